@@ -1,0 +1,90 @@
+"""The package's errors and warnings, and the helpers that word them."""
+
+import importlib
+import inspect
+import numbers
+import warnings
+from collections.abc import Collection, Iterable, Sized
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class InputError(ValueError):
+    """The data or an argument cannot be used. The message names the place and the remedy."""
+
+
+class LabelError(InputError, KeyError):
+    """A label is unknown or ambiguous."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class TooLargeError(InputError, MemoryError):
+    """What was asked for would not fit in memory, or would take hours."""
+
+
+class DataWarning(UserWarning):
+    """Part of the data was left out or filled in. The message says which."""
+
+
+class ConvergenceWarning(UserWarning):
+    """An iteration stopped at its limit, so its result is approximate."""
+
+
+def warn(message: str, category: type[Warning] = DataWarning) -> None:
+    """Warn at the first caller outside the package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def show(label: Any) -> str:
+    """Quote a label for a message."""
+    if isinstance(label, tuple):
+        return "(" + ", ".join(map(show, label)) + ")"
+    return repr(str(label)) if isinstance(label, str) else str(label)
+
+
+def listing(labels: Iterable[Any], most: int = 8) -> str:
+    """Quote the first few labels, and count the rest."""
+    items: Any = labels if isinstance(labels, Sized) else list(labels)
+    head = ", ".join(show(label) for label, _ in zip(items, range(most), strict=False))
+    return head + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def plural(count: int, noun: str) -> str:
+    """Write '1 row' or '3 rows'."""
+    if count != 1:
+        irregular = {"axis": "axes", "class": "classes", "category": "categories"}
+        noun = irregular.get(noun, noun + "s")
+    return f"{count:,} {noun}"
+
+
+def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
+    """Refuse an argument that is not one of its choices."""
+    if not (value is None or isinstance(value, str)) or value not in choices:
+        raise InputError(f"{name}={value!r} is not known. Use one of {listing(choices, 30)}.")
+
+
+def check_count(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+    """Refuse an argument that is not a whole number in range."""
+    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not whole or value < least or (most is not None and value > most):
+        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name}={value!r} cannot be used. Give a whole number {span}.")
+    return int(value)
+
+
+def require(module: str, package: str, extra: str, purpose: str) -> Any:
+    """Import an optional dependency, or say what to install."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs {package}. Run `pip install {package}`, "
+            f"or install pyctdp with its [{extra}] extra."
+        ) from error
