@@ -1,0 +1,1 @@
+"""Numbers only, no labels: models as operators, solvers and searches. Private."""

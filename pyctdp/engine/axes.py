@@ -1,0 +1,55 @@
+"""The rules that make every solver give the same axes: rank, ties and signs."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from .._typing import Array
+
+#: A singular value below this share of the scaled counts' norm is rounding noise.
+NOISE = 1e-12
+#: So is one below this share of the first singular value.
+NEGLIGIBLE = 1e-10
+#: Singular values closer than this, relatively, are tied.
+TIE = 1e-10
+
+
+def rank_of(singular: Array, scale: float) -> int:
+    """How many of the singular values are not noise."""
+    return int((singular > max(NOISE * scale, NEGLIGIBLE * singular.max(initial=0))).sum())
+
+
+def probes(length: int, count: int) -> Array:
+    """Fixed vectors in general position. More of them extend, and never change, the first."""
+    raw = np.random.PCG64(2013).random_raw((count, length))
+    return (raw / 2.0**63 - 1).T
+
+
+def tie_groups(singular: Array, scale: float) -> list[tuple[int, int]]:
+    """The runs of equal singular values, as (start, stop)."""
+    apart = -np.diff(singular) > TIE * singular[:-1] + 1e-14 * scale
+    return list(pairwise([0, *(np.flatnonzero(apart) + 1).tolist(), len(singular)]))
+
+
+def untied(singular: Array, vectors: Array, count: int, scale: float) -> Array:
+    """The combinations of ``vectors`` that make the first ``count`` axes.
+
+    Any rotation of tied axes is as good as another. Ours are the projections of the probes on
+    the tied subspace, made orthonormal in turn.
+    """
+    mix = np.eye(vectors.shape[1], count)
+    for start, stop in tie_groups(singular, scale):
+        if start < count and stop - start > 1:
+            kept = min(stop, count) - start
+            seen = vectors[:, start:stop].T @ probes(len(vectors), kept)
+            mix[start:stop, start : start + kept] = np.linalg.qr(seen)[0]
+    return mix
+
+
+def signs(vectors: Array) -> Array:
+    """For each axis, the sign that makes its largest entry positive; the first among equals."""
+    if not vectors.size:
+        return np.ones(vectors.shape[1])
+    size = np.abs(vectors)
+    leader = np.argmax(size >= size.max(axis=0) * (1 - 1e-7), axis=0)
+    return np.where(vectors[leader, np.arange(vectors.shape[1])] < 0, -1.0, 1.0)

@@ -1,0 +1,146 @@
+"""The column bands of a residual table, each on its own and against one another."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from .._errors import ConvergenceWarning, warn
+from .._options import ensure_fits
+from .._progress import Progress, steps
+from .._typing import Array
+from .axes import NOISE
+from .model import Model
+from .normal import Normal
+from .partition import Partition, ratio
+from .residual import Operator, Residual, Transposed
+from .solvers import SMALL, Solution, choose, cross_product, solve
+from .storage import take
+
+MAX_ROUNDS = 100
+
+
+def one_band(z: Operator, members: Array) -> Operator:
+    """An operator with the rows of Z and the singular values of one of its column bands."""
+    if isinstance(z, Transposed):
+        return z.T.take_rows(members).T
+    if z.model.profile is None:
+        within = None if z.model.within is None else z.model.within[:, members]
+        model = Model(Partition.single(len(members)), within)
+        counts, rank = take(z.counts, None, members), min(z.rank, len(members))
+        return replace(z, counts=counts, model=model, b=z.b[members], rank=rank)
+    # This model needs each row's total over all bands, so the others stay, with no weight.
+    mask = np.zeros(z.shape[1])
+    mask[members] = 1
+    return replace(z.rescaled(1.0, mask), rank=min(z.rank, len(members)))
+
+
+def band_axes(z: Operator, cols: Partition, count: int) -> list[Solution]:
+    """Each column band's own decomposition."""
+    members = list(cols.members())
+    return [solve(one_band(z, members[j]), count) for j in steps("Separate analyses", cols.size)]
+
+
+def _gram(z: Operator) -> Array | None:
+    """Z'Z, if it is cheap."""
+    if isinstance(z, Residual) and z.shape[1] <= 2048 and choose(z, 1) != "lanczos":
+        return cross_product(z)[0]
+    if z.shape[1] <= 512 and z.shape[0] * z.shape[1] <= SMALL:
+        matrix = z.dense()
+        return matrix.T @ matrix
+    return None
+
+
+def first_eigenvalues(z: Operator, cols: Partition) -> Array:
+    """Each column band's first eigenvalue; zero for a band that equals its model."""
+    gram = _gram(z)
+    if gram is None:
+        values = [found.singular.max(initial=0) ** 2 for found in band_axes(z, cols, 1)]
+    else:
+        values = [np.linalg.eigvalsh(gram[np.ix_(at, at)])[-1] for at in cols.members()]
+    return np.where(np.array(values) > (NOISE * z.scale) ** 2, values, 0.0)
+
+
+def inverses(sizes: Array) -> Array:
+    """1 / size. A band of size zero adds nothing under any weight, and takes the mean's."""
+    alive = sizes > 0
+    return 1 / np.where(alive, sizes, sizes[alive].mean() if alive.any() else 1.0)
+
+
+def balance(
+    z: Operator, partitions: tuple[Partition, Partition], masses: tuple[Array, Array], sides: list
+) -> tuple[list[Array], list[float], list[Array]]:
+    """Divide the weights of each band on these sides by its first eigenvalue, in turn.
+
+    Returns, for rows and columns: the factors on the masses by band, which leave weights that sum
+    to 1; the sum that they had before that; and the first eigenvalues last seen.
+    """
+    factors = [np.ones(part.size) for part in partitions]
+    sums, firsts = [1.0, 1.0], [np.ones(part.size) for part in partitions]
+    with Progress("Balancing") as progress:
+        for _ in range(MAX_ROUNDS):
+            change = 0.0
+            for side in sides:
+                part = partitions[side]
+                now = z.rescaled(*(np.sqrt(factors[n])[partitions[n].codes] for n in (0, 1)))
+                firsts[side] = first_eigenvalues(now if side else now.T, part)
+                moved = factors[side] * inverses(firsts[side])
+                sums[side] = float(moved @ part.sums(masses[side]))
+                moved /= sums[side]
+                step = (moved - factors[side])[part.codes] * masses[side]
+                change, factors[side] = max(change, step @ step), moved
+            progress.step()
+            if len(sides) == 1 or change <= 1e-15:
+                return factors, sums, firsts
+    warn(
+        f"Balancing rows and columns did not converge in {MAX_ROUNDS} rounds (squared change "
+        f"{change:.1e}). The weights are those of the last round; balance one side only for an "
+        "exact answer.",
+        ConvergenceWarning,
+    )
+    return factors, sums, firsts
+
+
+def band_products(z: Operator, cols: Partition) -> Array:
+    """For each pair of column bands, the squared norm of Z_j' Z_h."""
+    gram = _gram(z)
+    if gram is not None:
+        return cols.sums(cols.across(gram**2))
+    if isinstance(z, Transposed):
+        return _by_row_products(z.T, cols)
+    plain = z.model.profile is None and z.model.within is not None and not z.model.by_band
+    if plain and sparse.issparse(z.counts):
+        return _sparse_products(z, cols)
+    width, product = z.shape[1], Normal(z)
+    out, panel = np.zeros((cols.size, cols.size)), max(1, 2**22 // width)
+    for step in steps("Products of bands", -(-width // panel)):
+        at = np.arange(step * panel, min((step + 1) * panel, width))
+        lines = product(np.eye(width, len(at), -at[0]))
+        out += Partition(cols.codes[at], cols.size).sums(cols.sums(lines**2).T)
+    return out
+
+
+def _by_row_products(z: Residual, rows: Partition) -> Array:
+    """The same norms, as inner products of the bands' cross-products on the shared side."""
+    ensure_fits("The bands' cross-products", rows.size, z.shape[1], z.shape[1])
+    grams = np.array([cross_product(z.take_rows(at))[0].ravel() for at in rows.members()])
+    return grams @ grams.T
+
+
+def _sparse_products(z: Residual, cols: Partition) -> Array:
+    """Z_j is S_j less its projection on one unit vector u_j, so Pythagoras gives the norms."""
+    assert z.model.within is not None
+    scaled = sparse.csr_array(z.counts * z.a[:, None] * z.b)
+    unit = z.model.within.toarray()[0] * z.b
+    unit = ratio(unit, np.sqrt(cols.sums(unit**2))[cols.codes])
+    flipped, whole = scaled.T.tocsr(), np.zeros((cols.size, cols.size))
+    for step in steps("Products of bands", -(-len(unit) // 500)):
+        at = slice(500 * step, 500 * (step + 1))
+        lines = flipped[at] @ scaled
+        lines.data **= 2
+        whole += Partition(cols.codes[at], cols.size).sums(cols.across(lines))
+    along = (flipped @ (scaled @ cols.spread(unit[:, None]))).toarray()
+    one_side, both = cols.sums(along**2), cols.sums(along * unit[:, None])
+    return (whole - one_side - one_side.T + both**2).clip(0)

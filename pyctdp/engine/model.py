@@ -1,0 +1,139 @@
+"""The models of Pardo et al. (2013), as linear maps on a row of counts.
+
+For a row x of row band l, with total r and with total s[j] in column band j, every model is
+
+    model[k] = s[j(k)] * within[l, k] + r * profile[l, k]
+
+so it is stored as at most two row bands x columns tables, and never as rows x columns.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array
+from .partition import Partition, ratio
+from .storage import entry_rows, with_entries
+
+#: Each kind of model, and what it becomes when the table is transposed.
+TRANSPOSED = {
+    "none": "none",
+    "independence": "independence",
+    "row_bands": "col_bands",
+    "col_bands": "row_bands",
+    "internal": "internal",
+    "blocks": "blocks",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A fitted model. A table with one line serves every row band.
+
+    With both terms (ICA), ``profile`` holds the plain band profiles, and the residual is taken in
+    two steps: first from the profile, then within each column band.
+    """
+
+    cols: Partition
+    within: sparse.csr_array | None = None
+    profile: sparse.csr_array | None = None
+
+    @classmethod
+    def fit(
+        cls,
+        kind: str,
+        cols: Partition,
+        col_totals: Array,
+        band_totals: Callable[[], sparse.csr_array],
+    ) -> Model:
+        """Fit from the column totals and, if the kind needs it, the row bands x columns table."""
+        within = profile = None
+        if kind in ("col_bands", "internal"):
+            within = sparse.csr_array(cols.shares(col_totals)[None])
+        if kind == "independence":
+            profile = sparse.csr_array(col_totals[None] / col_totals.sum())
+        if kind in ("row_bands", "internal"):
+            profile = _shares(band_totals(), Partition.single(len(col_totals)))
+        if kind == "blocks":
+            within = _shares(band_totals(), cols)
+        return cls(cols, within, profile)
+
+    @property
+    def by_band(self) -> bool:
+        """Whether rows of different bands have different models."""
+        return any(t is not None and t.shape[0] > 1 for t in (self.within, self.profile))
+
+    def band(self, band: int) -> BandModel:
+        """The model of one row band."""
+        within, profile = _line(self.within, band), _line(self.profile, band)
+        if within is not None and profile is not None:
+            profile = profile - self.cols.sums(profile)[self.cols.codes] * within
+        return BandModel(self.cols, within, profile)
+
+
+def _shares(totals: sparse.csr_array, cols: Partition) -> sparse.csr_array:
+    """Divide each entry by the total of its block."""
+    blocks = entry_rows(totals) * cols.size + cols.codes[totals.indices]
+    if totals.shape[0] * cols.size > totals.nnz:
+        blocks = np.unique(blocks, return_inverse=True)[1]
+    return with_entries(totals, ratio(totals.data, np.bincount(blocks, totals.data)[blocks]))
+
+
+def _line(table: sparse.csr_array | None, band: int) -> Array | None:
+    if table is None:
+        return None
+    start, stop = table.indptr[band : band + 2] if table.shape[0] > 1 else table.indptr
+    line = np.zeros(table.shape[1])
+    line[table.indices[start:stop]] = table.data[start:stop]
+    return line
+
+
+@dataclass(frozen=True, eq=False)
+class BandModel:
+    """The model of the rows of one band, with its two terms as dense vectors."""
+
+    cols: Partition
+    within: Array | None
+    profile: Array | None
+
+    @cached_property
+    def _factors(self) -> tuple[Array | None, Array | None]:
+        """P and Q of model = x P Q, each where BLAS applies it faster than NumPy's indexing."""
+        width, bands = len(self.cols.codes), self.cols.size
+        if self.within is None:
+            return np.ones((width, 1)), None if self.profile is None else self.profile[None]
+        if bands > 32 or width > 10_000:
+            return None, None
+        gather = np.eye(bands)[self.cols.codes]
+        scatter = np.ascontiguousarray(gather.T * self.within)
+        scatter += 0 if self.profile is None else self.profile
+        return gather if width <= 16 * bands else None, scatter
+
+    def residual(self, rows: Any) -> Array:
+        """A new dense array of rows minus their model."""
+        rows = rows.toarray() if sparse.issparse(rows) else rows
+        if self.within is None and self.profile is None:
+            return np.array(rows, order="C")
+        gather, scatter = self._factors
+        sums = self.cols.across(rows) if gather is None else rows @ gather
+        if scatter is not None:
+            model = np.dot(sums, scatter)
+        else:
+            model = sums.take(self.cols.codes, axis=1)
+            model *= self.within
+            if self.profile is not None:
+                model += np.dot(sums.sum(axis=1, keepdims=True), self.profile[None])
+        return np.subtract(rows, model, out=model)
+
+    def fold(self, vectors: Array) -> Array:
+        """W such that ``rows @ W`` equals ``residual(rows) @ vectors``."""
+        folded = vectors
+        if self.within is not None:
+            folded = folded - self.cols.sums(self.within[:, None] * vectors)[self.cols.codes]
+        return folded if self.profile is None else folded - self.profile @ vectors

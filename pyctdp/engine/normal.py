@@ -1,0 +1,81 @@
+"""The product Z'Z v, for Lanczos: the model is applied as two sparse factors.
+
+One product then costs a pass over the stored counts, however many bands there are.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array
+from .margins import totals_across
+from .passes import Passes
+from .storage import entry_rows, transposed_dot
+
+if TYPE_CHECKING:
+    from .residual import Residual
+
+
+class Normal:
+    """Callable that multiplies vectors by the cross-product of a residual table."""
+
+    def __init__(self, residual: Residual) -> None:
+        model, self._passes = residual.model, Passes(residual.counts, coarse=True)
+        self._a2, self._b = residual.a**2, residual.b[:, None]
+        self._cols, self._shares = model.cols, None
+        codes, (height, width) = residual.codes, residual.shape
+        if model.profile is not None:
+            self._right = model.profile
+            lines = codes if model.profile.shape[0] > 1 else np.zeros_like(codes)
+            self._left = sparse.csr_array(
+                (residual.totals, lines, np.arange(height + 1)), (height, model.profile.shape[0])
+            )
+        elif model.within is not None and model.by_band:
+            sums = sparse.csr_array(totals_across(residual.counts, model.cols))
+            self._left, self._right = _block_factors(sums, codes, model.within, model.cols.codes)
+        else:
+            self._left, self._right = sparse.csr_array((height, 1)), sparse.csr_array((1, width))
+        if model.within is not None and model.within.shape[0] == 1:
+            self._shares = model.within.toarray().T
+
+    def __call__(self, vectors: Array) -> Array:
+        cols, shares = self._cols, self._shares
+        vectors = vectors * self._b
+        if shares is not None:
+            vectors = vectors - cols.sums(shares * vectors)[cols.codes]
+        vectors = np.ascontiguousarray(vectors)
+        counts, model = np.zeros(vectors.shape), np.zeros((self._right.shape[0], vectors.shape[1]))
+        per_row = [self._a2, self._left]
+        for one, other in self._passes.map("Pass", _task, per_row, vectors, self._right @ vectors):
+            counts += one
+            model += other
+        out = counts - transposed_dot(self._right, model)
+        if shares is not None:
+            out -= shares * cols.sums(out)[cols.codes]
+        return out * self._b
+
+
+def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
+    scores = piece @ vectors
+    scores -= left @ folded
+    scores *= a2[:, None]
+    return transposed_dot(piece, scores), transposed_dot(left, scores)
+
+
+def _block_factors(
+    sums: sparse.csr_array, row_codes: Array, within: sparse.csr_array, col_codes: Array
+) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """Rows x blocks totals and blocks x columns shares, over the blocks that hold counts."""
+    bands = sums.shape[1]
+    of_sums = row_codes[entry_rows(sums)] * bands + sums.indices
+    of_shares = entry_rows(within) * bands + col_codes[within.indices]
+    size = within.shape[0] * bands
+    if size > within.nnz:
+        blocks, codes = np.unique(np.concatenate([of_sums, of_shares]), return_inverse=True)
+        of_sums, of_shares, size = codes[: sums.nnz], codes[sums.nnz :], len(blocks)
+    left = sparse.csr_array((sums.data, of_sums, sums.indptr), (sums.shape[0], size))
+    right = sparse.csr_array((within.data, (of_shares, within.indices)), (size, within.shape[1]))
+    return left, right

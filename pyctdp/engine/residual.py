@@ -1,0 +1,215 @@
+"""The one operator behind every Euclidean method: Z = diag(a) (counts - model) diag(b)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._options import ensure_fits
+from .._typing import Array, Counts
+from . import tasks
+from .margins import band_totals
+from .model import TRANSPOSED, Model
+from .partition import Partition
+from .passes import Passes
+from .storage import is_dask, is_sparse, take, transposed
+
+
+@dataclass(frozen=True, eq=False)
+class Residual:
+    """A scaled residual table that is never stored.
+
+    ``totals`` are the row totals of the counts, ``rank`` is the most axes that the model leaves,
+    and ``scale`` bounds the norm of the scaled counts, which sets the level of rounding noise.
+    """
+
+    counts: Counts
+    rows: Partition
+    model: Model
+    a: Array
+    b: Array
+    totals: Array
+    rank: int
+    scale: float
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.a), len(self.b)
+
+    @property
+    def T(self) -> Transposed:
+        return Transposed(self)
+
+    @cached_property
+    def passes(self) -> Passes:
+        return Passes(self.counts)
+
+    @property
+    def codes(self) -> Array:
+        """The rows' bands, as far as the model tells them apart."""
+        return self.rows.codes if self.model.by_band else np.zeros(len(self.a), dtype=np.int8)
+
+    def rescaled(self, a: Array | float, b: Array | float) -> Residual:
+        """The operator with its rows and columns multiplied by these factors."""
+        scale = self.scale * float(np.max(a) * np.max(b))
+        return replace(self, a=self.a * a, b=self.b * b, scale=scale)
+
+    def take_rows(self, rows: Array) -> Residual:
+        """Some rows, under the model of the whole."""
+        return replace(
+            self,
+            counts=take(self.counts, rows),
+            rows=Partition(self.rows.codes[rows], self.rows.size),
+            a=self.a[rows],
+            totals=self.totals[rows],
+            rank=min(self.rank, len(rows)),
+        )
+
+    def run(self, label: str, task: Any, *shared: Any) -> Any:
+        """Map a function of `tasks` over the pieces."""
+        return self.passes.map(label, task, [self.codes, self.a], self.model, *shared)
+
+    def _stack(self, label: str, task: Any, operand: Array) -> Array:
+        return self.passes.stack(label, task, [self.codes, self.a], self.model, operand)
+
+    def dense(self, what: str = "The residual table") -> Array:
+        """Z itself, if it fits."""
+        ensure_fits(what, *self.shape)
+        return self._stack("Residuals", tasks.entries, self.b)
+
+    def dot(self, vectors: Array) -> Array:
+        """Z @ vectors."""
+        return self._stack("Coordinates", tasks.dot, vectors * self.b[:, None])
+
+    def tdot(self, vectors: Array) -> Array:
+        """Z.T @ vectors."""
+        return self._down(vectors, apart=False)[:, 0]
+
+    def band_dot(self, vectors: Array) -> Array:
+        """Z @ vectors, apart for each column band: rows x bands x vectors."""
+        return self._stack("Partial points", tasks.band_dot, vectors * self.b[:, None])
+
+    def band_tdot(self, vectors: Array) -> Array:
+        """Z.T @ vectors, apart for each row band: columns x bands x vectors."""
+        return self._down(vectors, apart=True)
+
+    def _down(self, vectors: Array, apart: bool) -> Array:
+        out = np.zeros((len(self.b), self.rows.size if apart else 1, vectors.shape[1]))
+        per_row = [self.rows.codes if apart else self.codes, vectors * self.a[:, None]]
+        for part in self.passes.map("Coordinates", tasks.band_tdot, per_row, self.model, apart):
+            for band, values in part.items():
+                out[:, band] += values
+        return out * self.b[:, None, None]
+
+    def _squares(
+        self, codes: Array, row_split: Partition | None, col_split: Partition | None, apart: bool
+    ) -> tuple[Array, Array]:
+        row_split = row_split or Partition.single(len(self.b))
+        width = len(self.b) if col_split is None else col_split.size
+        across, down = [], np.zeros((self.rows.size if apart else 1, width))
+        shared = self.model, self.b, row_split, col_split, apart
+        for by_row, by_band in self.passes.map("Inertia", tasks.squares, [codes, self.a], *shared):
+            across.append(by_row)
+            for band, values in by_band.items():
+                down[band] += values
+        return np.concatenate(across), down
+
+    def squares(self) -> tuple[Array, Array]:
+        """The sums of squares of the rows, and of the columns."""
+        across, down = self._squares(self.codes, None, None, apart=False)
+        return across[:, 0], down[0]
+
+    def band_squares(self) -> Array:
+        """Each row's sum of squares in each column band."""
+        return self._squares(self.codes, self.model.cols, None, apart=False)[0]
+
+    def band_tsquares(self) -> Array:
+        """Each column's sum of squares in each row band."""
+        return self._squares(self.rows.codes, None, None, apart=True)[1].T
+
+    def block_squares(self) -> Array:
+        """Each block's sum of squares."""
+        return self._squares(self.rows.codes, None, self.model.cols, apart=True)[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Transposed:
+    """A `Residual` seen from the other side."""
+
+    T: Residual
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.T.shape[1], self.T.shape[0]
+
+    @property
+    def scale(self) -> float:
+        return self.T.scale
+
+    @property
+    def a(self) -> Array:
+        return self.T.b
+
+    @property
+    def b(self) -> Array:
+        return self.T.a
+
+    def rescaled(self, a: Array | float, b: Array | float) -> Transposed:
+        return self.T.rescaled(b, a).T
+
+    def dense(self, what: str = "The residual table") -> Array:
+        return self.T.dense(what).T
+
+    def dot(self, vectors: Array) -> Array:
+        return self.T.tdot(vectors)
+
+    def tdot(self, vectors: Array) -> Array:
+        return self.T.dot(vectors)
+
+    def band_dot(self, vectors: Array) -> Array:
+        return self.T.band_tdot(vectors)
+
+    def band_squares(self) -> Array:
+        return self.T.band_tsquares()
+
+    def block_squares(self) -> Array:
+        return self.T.block_squares().T
+
+
+Operator = Residual | Transposed
+
+
+def residual(
+    counts: Counts,
+    kind: str,
+    partitions: tuple[Partition, Partition],
+    totals: tuple[Array, Array],
+    scales: tuple[Array, Array],
+) -> Residual:
+    """Fit a model to the counts, and return the scaled residual, worked by rows."""
+    (rows, cols), (a, b) = partitions, scales
+    model = Model.fit(kind, cols, totals[1], lambda: band_totals(counts, rows))
+    lost_rows = {"none": 0, "independence": 1, "col_bands": 1}.get(kind, rows.size)
+    lost_cols = {"none": 0, "independence": 1, "row_bands": 1}.get(kind, cols.size)
+    rank = min(len(a) - lost_rows, len(b) - lost_cols)
+    # The counts scaled by their margins' inverse roots have norm 1.
+    scale = float(np.sqrt(np.max(a * a * totals[0]) * np.max(b * b * totals[1])))
+    return Residual(counts, rows, model, a, b, totals[0], rank, scale)
+
+
+def tall_residual(
+    counts: Counts,
+    kind: str,
+    partitions: tuple[Partition, Partition],
+    totals: tuple[Array, Array],
+    scales: tuple[Array, Array],
+) -> Operator:
+    """`residual`, worked along whichever side is longer, as the solvers prefer."""
+    # Sparse Dask blocks span all columns: transposed, they would make a single piece.
+    if counts.shape[0] >= counts.shape[1] or (is_dask(counts) and is_sparse(counts)):
+        return residual(counts, kind, partitions, totals, scales)
+    flipped = partitions[::-1], totals[::-1], scales[::-1]
+    return residual(transposed(counts), TRANSPOSED[kind], *flipped).T

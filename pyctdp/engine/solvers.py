@@ -1,0 +1,141 @@
+"""The decomposition of a residual table, by whichever solver suits its shape."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._options import OPTIONS, ensure_fits
+from .._typing import Array
+from . import lanczos, tasks
+from .axes import NOISE, rank_of, signs, untied
+from .normal import Normal
+from .passes import single_blas
+from .residual import Operator, Residual, Transposed
+from .storage import is_dask, is_sparse
+
+#: Tables up to this many cells go to LAPACK.
+SMALL = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Z's leading axes: ``left`` is U S and ``right`` is V S.
+
+    ``singular`` holds every singular value that the solver found, which may be more than the axes.
+    ``row_squares`` and ``col_squares`` are exact sums of squares over all axes.
+    """
+
+    singular: Array
+    left: Array
+    right: Array
+    row_squares: Array
+    col_squares: Array
+    solver: str
+
+    @property
+    def count(self) -> int:
+        return self.left.shape[1]
+
+    @property
+    def T(self) -> Solution:
+        squares = self.col_squares, self.row_squares
+        return Solution(self.singular, self.right, self.left, *squares, self.solver)
+
+    def flipped(self, by: Array) -> Solution:
+        """The same axes, multiplied by these signs."""
+        return replace(self, left=self.left * by, right=self.right * by)
+
+
+def choose(z: Residual, count: int) -> str:
+    """The solver for this table and this many axes."""
+    height, width = z.shape
+    if OPTIONS["solver"] != "auto":
+        return str(OPTIONS["solver"])
+    if is_dask(z.counts):
+        short = 2048
+    elif height * width <= SMALL:
+        return "svd"
+    else:
+        short = 256 if is_sparse(z.counts) else 512
+    return "gram" if width <= short or count > width // 8 else "lanczos"
+
+
+def solve(z: Operator, count: int | None) -> Solution:
+    """The first ``count`` axes of Z, or as many as its rank.
+
+    On each axis the column with the largest contribution is positive.
+    """
+    tall = z.T if isinstance(z, Transposed) else z
+    count = tall.rank if count is None else min(count, tall.rank)
+    name = choose(tall, count)
+    found = {"svd": _by_svd, "gram": _by_gram, "lanczos": _by_lanczos}[name](tall, count)
+    found = found.T if isinstance(z, Transposed) else found
+    by = signs(found.right)
+    for vectors in (found.left, found.right):
+        vectors *= by
+    return found
+
+
+def _kept(z: Residual, singular: Array, vectors: Array, count: int) -> tuple[Array, Array]:
+    """The singular values that are not noise, and the mix of ``vectors`` that gives the axes."""
+    singular = singular[: min(z.rank, rank_of(singular, z.scale))]
+    return singular, untied(singular, vectors, min(count, len(singular)), z.scale)
+
+
+def _by_svd(z: Residual, count: int) -> Solution:
+    matrix = z.dense()
+    u, singular, vt = np.linalg.svd(matrix, full_matrices=False)
+    singular, mix = _kept(z, singular, vt.T, count)
+    left, right = matrix @ (vt.T @ mix), matrix.T @ (u @ mix)
+    np.square(matrix, out=matrix)
+    return Solution(singular, left, right, matrix.sum(axis=1), matrix.sum(axis=0), "svd")
+
+
+def cross_product(z: Residual) -> tuple[Array, Array]:
+    """Z'Z, and the rows' sums of squares."""
+    width = z.shape[1]
+    ensure_fits("The cross-product", width, width, remedy="Ask for fewer axes")
+    product, squares = np.zeros((width, width)), []
+    for part, by_row in z.run("Cross-product", tasks.gram, z.b):
+        product += part
+        squares.append(by_row)
+    return product, np.concatenate(squares)
+
+
+def _by_gram(z: Residual, count: int) -> Solution:
+    with single_blas(z.shape[1] <= 512):
+        product, row_squares = cross_product(z)
+        values, vectors = np.linalg.eigh(product)
+        values, vectors = values[::-1][: z.rank], vectors[:, ::-1][:, : z.rank]
+        graded = count and (values[count - 1] <= 1e-4 * values[0] or values[-1] < 1e-6 * values[0])
+        if graded:
+            # Squaring has cost the small eigenvalues their digits: take the root by QR instead.
+            root = np.empty((0, z.shape[1]))
+            for part in z.run("QR factorisation", tasks.triangle, z.b):
+                root = np.linalg.qr(np.vstack([root, part]), mode="r")
+            u, singular, vt = np.linalg.svd(root, full_matrices=False)
+            singular, mix = _kept(z, singular, vt.T, count)
+            vectors, right = vt.T @ mix, root.T @ (u @ mix)
+        else:
+            singular, mix = _kept(z, np.sqrt(values.clip(0)), vectors, count)
+            vectors = vectors @ mix
+            # One more product gives the columns of tiny mass their full relative precision.
+            right = product @ vectors / singular[: mix.shape[1]]
+        left = z.dot(vectors)
+    return Solution(singular, left, right, row_squares, product.diagonal().copy(), "gram")
+
+
+def _by_lanczos(z: Residual, count: int) -> Solution:
+    with single_blas():
+        row_squares, col_squares = z.squares()
+        vectors = np.empty((z.shape[1], 0))
+        if row_squares.sum() > (NOISE * z.scale) ** 2:
+            # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
+            spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
+            vectors = lanczos.leading(Normal(z), z.shape[1], count, z.scale, spare)
+        u, singular, vt = np.linalg.svd(z.dot(vectors), full_matrices=False)
+        values, mix = _kept(z, singular, vectors @ vt.T, count)
+        left, right = (u * singular) @ mix, z.tdot(u @ mix)
+    return Solution(values[:count], left, right, row_squares, col_squares, "lanczos")

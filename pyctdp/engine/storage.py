@@ -1,0 +1,128 @@
+"""The few operations that differ between NumPy, SciPy sparse and Dask counts."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._options import ensure_fits
+from .._typing import Array, Counts
+
+
+def is_dask(counts: Any) -> bool:
+    """Tell a Dask collection without importing Dask."""
+    return type(counts).__module__.split(".")[0] == "dask"
+
+
+def is_sparse(counts: Counts) -> bool:
+    """Whether the counts, or their Dask blocks, are sparse."""
+    return bool(sparse.issparse(counts._meta if is_dask(counts) else counts))
+
+
+def transposed(counts: Counts) -> Counts:
+    """Swap rows and columns. Sparse counts stay in CSR form."""
+    if not is_sparse(counts):
+        return counts.T
+    if is_dask(counts):
+        import dask.array as da
+
+        return da.blockwise(transposed, "ji", counts, "ij", meta=counts._meta, dtype=float)
+    return counts.T.tocsr()
+
+
+def take(counts: Counts, rows: Array | None = None, cols: Array | None = None) -> Counts:
+    """Select rows and columns by position; None keeps them all."""
+    if is_dask(counts) and is_sparse(counts):
+        return _take_sparse_blocks(counts, rows, cols)
+    if rows is not None:
+        counts = counts[rows]
+    if cols is None:
+        return counts
+    return counts.take(cols, axis=1) if isinstance(counts, np.ndarray) else counts[:, cols]
+
+
+def _take_sparse_blocks(counts: Counts, rows: Array | None, cols: Array | None) -> Counts:
+    import dask
+    import dask.array as da
+
+    for axis, wanted in enumerate((rows, cols)):
+        if wanted is None:
+            continue
+        ends = np.cumsum(counts.chunks[axis])
+        owner = np.searchsorted(ends, wanted, side="right")
+        grid = np.moveaxis(counts.to_delayed(), axis, 0)
+        lines = []
+        for run in np.split(np.arange(len(wanted)), np.flatnonzero(np.diff(owner)) + 1):
+            block = owner[run[0]]
+            local = wanted[run] - (ends[block] - counts.chunks[axis][block])
+            where = (local, None) if axis == 0 else (None, local)
+            line = []
+            for piece, other in zip(grid[block], counts.chunks[1 - axis], strict=True):
+                shape = (len(run), other) if axis == 0 else (other, len(run))
+                part = dask.delayed(take)(piece, *where)
+                line.append(da.from_delayed(part, shape, meta=counts._meta))
+            lines.append(da.concatenate(line, axis=1 - axis))
+        counts = da.concatenate(lines, axis=axis)
+    return counts
+
+
+def dense(counts: Counts, what: str) -> Array:
+    """The counts as a float array in memory, if they fit."""
+    if isinstance(counts, np.ndarray):
+        return np.asarray(counts, dtype=float)
+    ensure_fits(what, *counts.shape)
+    if is_dask(counts):
+        return np.asarray(lazy_dense(counts).compute(), dtype=float)
+    return counts.toarray()
+
+
+def lazy_dense(counts: Counts) -> Counts:
+    """A Dask array with NumPy blocks."""
+    if not is_sparse(counts):
+        return counts
+    return counts.map_blocks(sparse.csr_array.toarray, meta=np.empty((0, 0)), dtype=float)
+
+
+def row_view(matrix: Any, rows: slice | Array) -> Any:
+    """Rows of an array. A run of CSR rows shares its values, which SciPy's slicing copies."""
+    if not sparse.issparse(matrix) or not isinstance(rows, slice):
+        return matrix[rows]
+    starts = matrix.indptr[rows.start : rows.stop + 1]
+    view = sparse.csr_array((len(starts) - 1, matrix.shape[1]))
+    view.data = matrix.data[starts[0] : starts[-1]]
+    view.indices = matrix.indices[starts[0] : starts[-1]]
+    view.indptr = starts - starts[0]
+    return view
+
+
+def transposed_dot(matrix: Any, values: Array) -> Array:
+    """``matrix.T @ values``, again without the copy that SciPy makes of a view."""
+    if not sparse.issparse(matrix):
+        return (values.T @ matrix).T
+    flipped = sparse.csc_array(matrix.shape[::-1])
+    flipped.data, flipped.indices, flipped.indptr = matrix.data, matrix.indices, matrix.indptr
+    return flipped @ values
+
+
+def entry_rows(matrix: sparse.csr_array) -> Array:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def with_entries(matrix: sparse.csr_array, values: Array) -> sparse.csr_array:
+    """The same pattern with other values."""
+    out = sparse.csr_array(matrix.shape)
+    out.data, out.indices, out.indptr = values, matrix.indices, matrix.indptr
+    return out
+
+
+def gathered(counts: Counts, what: str) -> Counts:
+    """Dask counts brought into this process: sparse if they are, else dense if they fit."""
+    if not is_dask(counts):
+        return counts
+    if not is_sparse(counts):
+        return dense(counts, what)
+    import dask
+
+    (blocks,) = dask.compute(counts.to_delayed().tolist())
+    return sparse.block_array(blocks, format="csr")

@@ -1,0 +1,143 @@
+"""What is computed on one piece of the residual table.
+
+Every task takes the piece, its rows' bands and scales, the model and the columns' scales. The
+model is subtracted before anything is squared, so a table close to its model loses no digits.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array
+from .model import BandModel, Model
+from .partition import Partition
+from .passes import strips
+from .sparse_squares import sparse_squares
+from .storage import row_view, transposed_dot
+
+#: Cells in a dense strip: a few of them fit in a core's cache.
+STRIP_CELLS = 32_768
+
+
+def _bands(
+    piece: Any, codes: Array, model: Model, height: int
+) -> Iterator[tuple[int, BandModel, slice | Array, Any]]:
+    for band, runs in strips(piece, codes, height):
+        local = model.band(band)
+        for run in runs:
+            yield band, local, run, row_view(piece, run)
+
+
+def _height(width: int) -> int:
+    return max(STRIP_CELLS // width, min(32, max(1, 2**20 // width)))
+
+
+def _residuals(piece: Any, codes: Array, a: Array, model: Model) -> Iterator[tuple[Any, Array]]:
+    """Strips of the residual, scaled on the rows only."""
+    width = piece.shape[1]
+    height = max(_height(width), min(width, 512, 2**20 // width))
+    for _, local, run, rows in _bands(piece, codes, model, height):
+        strip = local.residual(rows)
+        strip *= a[run, None]
+        yield run, strip
+
+
+def entries(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array:
+    """The scaled residual itself."""
+    out = np.empty(piece.shape)
+    for run, strip in _residuals(piece, codes, a, model):
+        out[run] = strip * b
+    return out
+
+
+def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Array, Array]:
+    """The columns' cross-product, and each row's sum of squares."""
+    product, squares, weights = np.zeros((len(b), len(b))), np.empty(len(a)), b * b
+    for run, strip in _residuals(piece, codes, a, model):
+        product += strip.T @ strip
+        squares[run] = np.square(strip, out=strip) @ weights
+    return product * b * b[:, None], squares
+
+
+def triangle(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array:
+    """R of the piece's QR factorisation: the cross-product's root, found without squaring."""
+    height = max(4 * len(b), 2**20 // len(b))
+    root = np.empty((0, len(b)))
+    for start in range(0, len(a), height):
+        run = slice(start, min(start + height, len(a)))
+        strip = entries(row_view(piece, run), codes[run], a[run], model, b)
+        root = np.linalg.qr(np.vstack([root, strip]), mode="r")
+    return root
+
+
+def squares(
+    piece: Any,
+    codes: Array,
+    a: Array,
+    model: Model,
+    b: Array,
+    row_split: Partition,
+    col_split: Partition | None,
+    apart: bool,
+) -> tuple[Array, dict[int, Array]]:
+    """Sums of squares: of each row by ``row_split``, and of each column, by row band if apart.
+
+    The second answer is added up further by ``col_split``, if there is one.
+    """
+    by_row = np.empty((len(a), row_split.size))
+    by_band: dict[int, Array] = {}
+    weights, is_sparse = b * b, sparse.issparse(piece)
+    height = max(1, 2**20 // model.cols.size) if is_sparse else _height(len(b))
+    for band, local, run, rows in _bands(piece, codes, model, height):
+        if is_sparse:
+            across, down = sparse_squares(rows, local, a[run] ** 2, weights, row_split)
+        else:
+            strip = local.residual(rows)
+            np.square(strip, out=strip)
+            down = a[run] ** 2 @ strip
+            whole = row_split.size == 1
+            across = strip @ weights[:, None] if whole else row_split.across(strip * weights)
+        by_row[run] = across * a[run, None] ** 2
+        down = down * weights if col_split is None else col_split.sums(down * weights)
+        key = band if apart else 0
+        by_band[key] = by_band.get(key, 0) + down
+    return by_row, by_band
+
+
+def dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Array:
+    """The residual times vectors that already carry the columns' scales."""
+    out = np.empty((len(a), vectors.shape[1]))
+    for _, local, run, rows in _bands(piece, codes, model, len(a)):
+        out[run] = rows @ local.fold(vectors)
+    out *= a[:, None]
+    return out
+
+
+def band_dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Array:
+    """`dot`, kept apart by column band: rows x bands x vectors."""
+    cols = model.cols
+    spread = cols.spread(vectors)
+    out = np.empty((len(a), cols.size, vectors.shape[1]))
+    for _, local, run, rows in _bands(piece, codes, model, max(1, 2**20 // spread.shape[1])):
+        part = rows @ spread
+        part = part.toarray() if sparse.issparse(part) else part
+        part = part.reshape(rows.shape[0], *out.shape[1:])
+        sums = cols.across(rows)
+        if local.within is not None:
+            part -= sums[:, :, None] * cols.sums(local.within[:, None] * vectors)
+        if local.profile is not None:
+            part -= sums.sum(axis=1)[:, None, None] * cols.sums(local.profile[:, None] * vectors)
+        out[run] = part
+    out *= a[:, None, None]
+    return out
+
+
+def band_tdot(piece: Any, codes: Array, vectors: Array, model: Model, apart: bool) -> dict:
+    """The transposed residual times vectors that carry the rows' scales, by row band if apart."""
+    out: dict[int, Array] = {}
+    for band, local, run, rows in _bands(piece, codes, model, len(codes)):
+        key = band if apart else 0
+        out[key] = out.get(key, 0) + local.residual(transposed_dot(rows, vectors[run]).T).T
+    return out
