@@ -1,0 +1,64 @@
+"""Several tables on the same rows, side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._errors import InputError, listing, show, warn
+from ..engine import storage
+from .side import Side
+from .table import Table
+
+
+def juxtapose(tables: Mapping[Any, Any], shared: str = "rows") -> Table:
+    """One band for each table, aligned by label. What a table lacks counts as zeros there."""
+    if not tables:
+        raise InputError("The mapping holds no table. Give {name: table, ...}.")
+    noun = shared[:-1]
+    parts: dict[Any, Table] = {}
+    for name, data in tables.items():
+        try:
+            table = data if isinstance(data, Table) else Table(data)
+        except InputError as error:
+            raise type(error)(f"In the table {show(name)}: {error}") from None
+        parts[name] = table if shared == "rows" else table.T
+    first = next(iter(parts.values()))
+    labels = first.rows
+    for name, table in parts.items():
+        if table.rows.nlevels != labels.nlevels or not table.rows.isin(labels).any():
+            raise InputError(
+                f"The table {show(name)} shares no {noun} label with those before it: it has "
+                f"{listing(table.rows, 3)}, and they have {listing(labels, 3)}. Label them alike."
+            )
+        labels = labels.append(table.rows[~table.rows.isin(labels)]).set_names(labels.names)
+    blocks = []
+    for name, table in parts.items():
+        counts = table.counts
+        if not table.rows.equals(labels):
+            at = table.rows.get_indexer(labels)
+            if (at < 0).any():
+                warn(
+                    f"The table {show(name)} lacks the {noun} {listing(labels[at < 0])}, "
+                    "which counts as zeros there."
+                )
+            counts = storage.take(counts, at.clip(0)) * (at >= 0)[:, None]
+        blocks.append(counts)
+    if any(map(storage.is_dask, blocks)):
+        counts = np.concatenate([storage.lazy_dense(block) for block in blocks], axis=1)
+    elif any(map(storage.is_sparse, blocks)):
+        counts = sparse.hstack([sparse.csr_array(block) for block in blocks], format="csr")
+    else:
+        counts = np.hstack(blocks)
+    pairs = [
+        (name, " ".join(map(str, label)) if table._cols.banded else label)
+        for name, table in parts.items()
+        for label in table.cols
+    ]
+    point = first.factors[-1]
+    band = "table" if "table" not in (point, *labels.names) else "table_"
+    cols = pd.MultiIndex.from_tuples(pairs, names=[band, point])
+    joined = Table._of(counts, Side(labels), Side(cols), any(t._signed for t in parts.values()))
+    return joined if shared == "rows" else joined.T

@@ -1,0 +1,97 @@
+"""Tables from records: one per cell, or one per observation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._errors import InputError, listing, show, warn
+from .._options import ensure_fits
+from .._typing import Array, Counts
+from .side import combine, unknown
+
+#: Names that a column of counts goes by.
+COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
+
+
+def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], count: Any) -> None:
+    """Refuse factors that the records lack, or that are named twice."""
+    names = [*rows, *cols, *([] if count is None else [count])]
+    if not rows or not cols:
+        raise InputError("Name at least one factor in rows= and one in cols=.")
+    for name in names:
+        if name not in columns:
+            raise unknown(name, "column of the records called", columns)
+        if names.count(name) > 1 or list(columns).count(name) > 1:
+            raise InputError(f"The column {show(name)} occurs twice. Use each column once.")
+    spare = [name for name in columns if name not in names and str(name).lower() in COUNT_NAMES]
+    if count is None and spare:
+        warn(
+            f"Each record counts as one observation, and the column {listing(spare)} is ignored. "
+            f"If it holds the counts, pass count={spare[0]!r}."
+        )
+
+
+def categories(column: pd.Series) -> tuple[Array, pd.Index]:
+    """Codes and labels: in a categorical's own order, else in order of first appearance."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.codes.to_numpy(), column.cat.categories.rename(column.name)
+    codes, labels = pd.factorize(column)
+    return codes, labels.rename(column.name)
+
+
+def code(records: pd.DataFrame, names: Sequence[Any]) -> tuple[Array, pd.Index]:
+    """Each record's place on a side, and that side's labels."""
+    factors = [categories(records[name]) for name in names]
+    for name, (codes, _) in zip(names, factors, strict=True):
+        if (codes < 0).any():
+            raise InputError(
+                f"The record {show(records.index[np.argmax(codes < 0)])} has no {show(name)}. "
+                "Fill it in with fillna, or leave such records out with dropna."
+            )
+    return combine(factors, len(records))
+
+
+def weights(records: pd.DataFrame, count: Any, factors: Sequence[Any]) -> Array:
+    """Each record's count. They are checked one by one, as a sum could hide a negative."""
+    if count is None:
+        return np.ones(len(records))
+    column = records[count]
+    text = np.zeros(len(column), bool)
+    if column.dtype.kind not in "biuf":
+        text = column.map(lambda cell: isinstance(cell, str)).to_numpy(dtype=bool)
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    bad = ~(np.isfinite(values) & (values >= 0))
+    if bad.any() or text.any():
+        at = int(np.argmax(bad if bad.any() else text))
+        raise InputError(
+            f"The record {show(records.index[at])} "
+            f"({listing([records[name].iloc[at] for name in factors])}) has the count "
+            f"{show(column.iloc[at])}. Counts are finite numbers, zero or more: correct it, or "
+            "leave the record out."
+        )
+    return values
+
+
+def tally(rows: Array, cols: Array, values: Array, shape: tuple[int, int], thin: Any) -> Counts:
+    """Add the records up by cell. ``thin`` asks for a sparse table; None decides by size."""
+    cells = shape[0] * shape[1]
+    if thin or (thin is None and cells > max(1_000_000, 4 * len(values))):
+        counts = sparse.csr_array((values, (rows, cols)), shape=shape)
+        counts.eliminate_zeros()
+        return counts
+    ensure_fits("The dense table", *shape, remedy="Pass sparse=True")
+    return np.bincount(rows * shape[1] + cols, values, cells).reshape(shape)
+
+
+def from_records(
+    records: pd.DataFrame, rows: Sequence[Any], cols: Sequence[Any], count: Any, thin: bool | None
+) -> tuple[Counts, pd.Index, pd.Index]:
+    """The counts, row labels and column labels of records in memory."""
+    if not len(records):
+        raise InputError("There are no records. Give at least one.")
+    values = weights(records, count, [*rows, *cols])
+    (i, row_index), (k, col_index) = code(records, rows), code(records, cols)
+    return tally(i, k, values, (len(row_index), len(col_index)), thin), row_index, col_index
