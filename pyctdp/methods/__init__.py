@@ -1,0 +1,1 @@
+"""One file per method: table -> engine -> result. Private; `pyctdp` exports the functions."""

@@ -1,0 +1,1 @@
+"""Labelled results, aids to interpretation and partial points. Private."""
