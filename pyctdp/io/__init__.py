@@ -1,0 +1,1 @@
+"""Files in, results out. Private; `pyctdp` exports `read_table` and `load`."""
