@@ -144,3 +144,12 @@ def _sparse_products(z: Residual, cols: Partition) -> Array:
     along = (flipped @ (scaled @ cols.spread(unit[:, None]))).toarray()
     one_side, both = cols.sums(along**2), cols.sums(along * unit[:, None])
     return (whole - one_side - one_side.T + both**2).clip(0)
+
+
+def band_sizes(z: Operator, cols: Partition, measure: str) -> Array:
+    """Each column band's "first_eigenvalue", "inertia", or the "norm" of its cross-product."""
+    if measure == "first_eigenvalue":
+        return first_eigenvalues(z, cols)
+    inertia = z.block_squares().sum(axis=0)
+    sizes = inertia if measure == "inertia" else np.sqrt(band_products(z, cols).diagonal())
+    return np.where(inertia > (NOISE * z.scale) ** 2, sizes, 0.0)

@@ -57,6 +57,12 @@ class Residual:
         scale = self.scale * float(np.max(a) * np.max(b))
         return replace(self, a=self.a * a, b=self.b * b, scale=scale)
 
+    def regrouped(self, rows: Partition) -> Residual:
+        """The same residual, held dense so that its rows can take any other bands."""
+        values, none = self.dense("The supplementary bands"), Model(self.model.cols)
+        a, b = np.ones(len(self.a)), np.ones(len(self.b))
+        return Residual(values, rows, none, a, b, self.totals, self.rank, self.scale)
+
     def take_rows(self, rows: Array) -> Residual:
         """Some rows, under the model of the whole."""
         return replace(

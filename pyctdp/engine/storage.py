@@ -126,3 +126,21 @@ def gathered(counts: Counts, what: str) -> Counts:
 
     (blocks,) = dask.compute(counts.to_delayed().tolist())
     return sparse.block_array(blocks, format="csr")
+
+
+def scaled_by_band(counts: Counts, factors: Array, codes: Array) -> Counts:
+    """Multiply each row by its own factor in each column band."""
+    if is_dask(counts):
+        import dask.array as da
+
+        lines = da.from_array(factors, (counts.chunks[0], -1))
+        bands = da.from_array(codes, (counts.chunks[1],))
+        operands = counts, "ik", lines, "ij", bands, "k"
+        meta = counts._meta.astype(float)
+        return da.blockwise(scaled_by_band, "ik", *operands, concatenate=True, meta=meta)
+    if sparse.issparse(counts):
+        at = entry_rows(counts), codes[counts.indices]
+        return with_entries(counts, counts.data * factors[at])
+    scaled = factors.take(codes, axis=1)
+    scaled *= counts
+    return scaled

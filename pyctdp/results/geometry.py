@@ -58,13 +58,17 @@ class Geometry:
         masses, factors = self.totals(side) / self.table.total, self.factors[side]
         return masses if factors is None else masses * factors[self.partition(side).codes]
 
+    def _units(self, totals: Array) -> Array:
+        """Each side's factor in going from residual counts to X."""
+        return np.sqrt(self.table.total) / totals
+
     @cached_property
     def fitted(self) -> Operator:
         """The residual operator, for use just after the counts were checked."""
         counts = self.table._counts
         if self.given is not None:
             counts = storage.dense(counts, "The table minus its model") - self.given
-        a, b = (np.sqrt(self.weights[n] * self.table.total) / self.totals(n) for n in (0, 1))
+        a, b = (np.sqrt(self.weights[n]) * self._units(self.totals(n)) for n in (0, 1))
         partitions, totals = (
             (self.partition(0), self.partition(1)),
             (self.totals(0), self.totals(1)),
@@ -114,7 +118,7 @@ class Geometry:
 
         kind = TRANSPOSED[self.kind] if side else self.kind
         fit = Model.fit(kind, self.partition(1 - side), self.totals(1 - side), by_band)
-        a, b = np.sqrt(self.table.total) / totals, self.fitted.a if side else self.fitted.b
+        a, b = self._units(totals), self.fitted.a if side else self.fitted.b
         scale = float(np.sqrt(np.sum(a * a * totals**2)) * b.max())
         return Residual(counts, rows, fit, a, b, totals, min(points.shape), scale)
 
@@ -136,3 +140,14 @@ class Geometry:
             )
         lines = (self.given.T if side else self.given)[at]
         return lines * (points._margins.rows / self.totals(side)[at])[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class CovarianceGeometry(Geometry):
+    """X = F - model under unit weights: Choulakian (2021), equation 11."""
+
+    def _weights(self, side: int) -> Array:
+        return np.ones(self.table.shape[side])
+
+    def _units(self, totals: Array) -> Array:
+        return np.full(len(totals), self.table.total**-0.5)
