@@ -11,3 +11,5 @@ from .table import Table
 from . import datasets
 from .io.netcdf import load
 from .io.read import read_records, read_table
+from .methods.sets import mfact, sa, statis
+from .methods.taxicab import interbattery, qsr, seriate, tca

@@ -11,6 +11,7 @@ import pandas as pd
 from .._errors import InputError, LabelError, listing, plural, show, warn
 from .._typing import Array
 from ..engine import storage
+from ..engine.partition import Partition
 from ..table import Table, as_table, reshape
 from ..table.inputs import unpack
 from ..table.side import Side, as_list
@@ -39,25 +40,30 @@ class Selection:
         return lines
 
     def collapsed(self, rows: bool, cols: bool) -> Selection:
-        """The selection on the table of band totals. Supplementary points stay as they are."""
-        table = collapse(self.table, rows, cols)
-        sup = [
-            None if points is None else collapse(points, False, across)
-            for points, across in zip(self.sup, (cols, rows), strict=True)
-        ]
-        return Selection(table, (sup[0], sup[1]), self.empty)
+        """The selection on the table of band totals."""
+        pairs = zip(self.table._sides, (rows, cols), strict=True)
+        return self._summed([(s.partition, Side(s.bands)) if on else None for s, on in pairs])
+
+    def merged(self, rows: bool, cols: bool) -> Selection:
+        """The selection with proportional rows, or columns, of the same band added up."""
+        tables = (self.table if rows else None, self.table.T if cols else None)
+        return self._summed([None if t is None else reshape.proportional(t) for t in tables])
+
+    def _summed(self, groups: list[tuple[Partition, Side] | None]) -> Selection:
+        """Add up groups of active points. Supplementary points stay apart."""
+        rows, cols = (
+            None if points is None else _add_up(points, None, across)
+            for points, across in zip(self.sup, groups[::-1], strict=True)
+        )
+        return Selection(_add_up(self.table, *groups), (rows, cols), self.empty)
 
 
-def collapse(table: Table, rows: bool, cols: bool) -> Table:
-    """Add up the rows of each row band, the columns of each column band, or both."""
-    if not rows and not cols:
+def _add_up(table: Table, *groups: tuple[Partition, Side] | None) -> Table:
+    if not any(groups):
         return table
-    wanted = list(zip(table._sides, (rows, cols), strict=True))
-    counts = reshape.collapse(
-        table.counts, *(side.partition if on else None for side, on in wanted)
-    )
-    down, across = (Side(side.bands) if on else side for side, on in wanted)
-    return table._derived(counts, down, across)
+    counts = reshape.collapse(table.counts, *(None if g is None else g[0] for g in groups))
+    rows, cols = (s if g is None else g[1] for s, g in zip(table._sides, groups, strict=True))
+    return table._derived(counts, rows, cols)
 
 
 def _is_data(value: Any) -> bool:

@@ -11,9 +11,10 @@ import pandas as pd
 from .._errors import InputError, listing, show
 from .._options import OPTIONS
 from .._typing import Counts
+from ..engine.axes import probes
 from ..engine.margins import band_totals, totals_across
 from ..engine.partition import Partition
-from ..engine.storage import dense, is_sparse
+from ..engine.storage import dense, gathered, is_sparse
 from .cube import cube
 from .inputs import stack
 from .long import from_records
@@ -104,3 +105,22 @@ def merged(side: Side, factor: str, groups: Mapping[Any, Any]) -> tuple[Partitio
     index = pd.MultiIndex.from_arrays(levels) if side.banded else levels[0]
     first = index[~index.duplicated()]
     return Partition(first.get_indexer(index), len(first)), Side(first)
+
+
+def proportional(table: Table) -> tuple[Partition, Side]:
+    """Group the rows of a band that have one profile, under their labels joined by " + "."""
+    side, counts = table._rows, gathered(table.counts, "Merging proportional rows")
+    marks = counts @ probes(counts.shape[1], 2) / table._margins.rows[:, None]
+    order = np.lexsort((marks[:, 0], side.partition.codes))
+    apart = (np.abs(np.diff(marks[order], axis=0)) > 1e-13).any(axis=1)
+    apart |= np.diff(side.partition.codes[order]) != 0
+    runs = np.empty(len(order), int)
+    runs[order] = np.append(0, np.cumsum(apart))
+    groups = Partition(pd.factorize(runs)[0], int(runs.max()) + 1)
+    if groups.size == len(side):
+        return groups, side
+    names = side.index.get_level_values(-1)
+    labels = [" + ".join(map(str, names[at])) for at in groups.members()]
+    frame = side.index[[at[0] for at in groups.members()]].to_frame(index=False)
+    frame[side.names[-1]] = labels
+    return groups, Side(frame.set_index(list(side.names)).index)
