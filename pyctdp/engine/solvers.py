@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -112,7 +113,7 @@ def _by_gram(z: Residual, count: int) -> Solution:
         graded = count and (values[count - 1] <= 1e-4 * values[0] or values[-1] < 1e-6 * values[0])
         if graded:
             # Squaring has cost the small eigenvalues their digits: take the root by QR instead.
-            root = np.empty((0, z.shape[1]))
+            root: Any = np.empty((0, z.shape[1]))
             for part in z.run("QR factorisation", tasks.triangle, z.b):
                 root = np.linalg.qr(np.vstack([root, part]), mode="r")
             u, singular, vt = np.linalg.svd(root, full_matrices=False)

@@ -64,7 +64,7 @@ def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Ar
 def triangle(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array:
     """R of the piece's QR factorisation: the cross-product's root, found without squaring."""
     height = max(4 * len(b), 2**20 // len(b))
-    root = np.empty((0, len(b)))
+    root: Any = np.empty((0, len(b)))
     for start in range(0, len(a), height):
         run = slice(start, min(start + height, len(a)))
         strip = entries(row_view(piece, run), codes[run], a[run], model, b)

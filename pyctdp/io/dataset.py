@@ -53,7 +53,8 @@ def to_dataset(result: Result) -> xr.Dataset:
 
 def frames_to_dataset(tables: dict[str, pd.DataFrame]) -> xr.Dataset:
     """A table with named columns is one variable; any other gives a variable for each column."""
-    dims, variables = _Dimensions(), {}
+    dims = _Dimensions()
+    variables: dict[str, Any] = {}
     for key, frame in sorted(tables.items(), key=lambda pair: pair[0] == "eig"):
         matrix = any(frame.columns.names)
         hint = key.removesuffix("_coord") if matrix else key

@@ -16,7 +16,7 @@ from ..table.side import unknown
 from .atomic import replacing
 
 _SHEET_LIMITS = (1_048_576, 16_384)
-_LATEX = {
+_LATEX: dict[str, Any] = {
     **{c: f"\\{c}" for c in "&%$#_{}"},
     **{c: f"{{{c}}}" for c in "[]*"},
     "\\": r"\textbackslash{}",

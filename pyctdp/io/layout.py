@@ -137,7 +137,7 @@ def _label_columns(grid: Grid, used: Array, data: Array) -> int:
     texts, numbers = (kinds == TEXT).sum(axis=0), (kinds == NUMBER).sum(axis=0)
     textual = np.flatnonzero(texts > numbers)
     if len(textual) and (
-        textual[-1] >= 4 and len(textual) <= textual[-1] or textual[-1] == len(used) - 1
+        (textual[-1] >= 4 and len(textual) <= textual[-1]) or textual[-1] == len(used) - 1
     ):
         at = used[textual[-1]]
         row = data[np.argmax(kinds[:, textual[-1]] == TEXT)]

@@ -92,7 +92,7 @@ class Encoder:
             return ["frame", *map(self, (columns, value.index, value.columns))]
         if isinstance(value, xr.DataArray):
             labels = [value.get_index(dim).rename(dim) for dim in value.dims]
-            return ["cube", *map(self, (value.to_numpy(), labels, value.name))]
+            return ["cube", self(value.to_numpy()), self(labels), self(value.name)]
         if isinstance(value, dict):
             return ["dict", self(list(value)), self(list(value.values()))]
         if isinstance(value, list | tuple):

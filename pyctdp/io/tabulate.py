@@ -43,7 +43,7 @@ def wide(grid: Grid, layout: Layout, decimal: str | None, thousands: str | None)
     across = filled_down(grid.text(slice(head), cols).T)
     row_names, col_names = _names(grid, layout)
     empty = (grid.kinds[np.ix_(rows, cols)] == BLANK).all(axis=1)
-    if len(labels) == 1 and empty[0] and 1 < empty.sum() and not (empty[1:] & empty[:-1]).any():
+    if len(labels) == 1 and empty[0] and empty.sum() > 1 and not (empty[1:] & empty[:-1]).any():
         warn(
             f"The lines with no counts ({listing(down[empty, 0])}) were read as headings of row "
             "bands. If they are empty rows, delete them or write their zeros."

@@ -34,7 +34,7 @@ def decode(data: bytes, encoding: str | None) -> str:
         encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-        if max(even, odd) > 10 * min(even, odd):
+        if max(even, odd) > 10 * min(even, odd) + len(data[:2000]) / 20:
             encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")
@@ -45,7 +45,11 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"It is not {encoding} ({error}). Pass the right encoding=.") from None
         text = _code_page(data)
     if "\0" in text.rstrip("\0"):
-        raise InputError("It is not a table in a known format. Save it as CSV or xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"It has a NUL byte on line {line}, so it is not text, nor another known format. "
+            "Save it as CSV or xlsx."
+        )
     return text.rstrip("\0").lstrip("\ufeff")
 
 

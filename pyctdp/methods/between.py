@@ -67,7 +67,7 @@ def decompose(
     """
     selection = select(table, row_sup, col_sup)
     call = call_text("decompose", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    parts = {}
+    parts: dict[str, Analysis] = {}
     for part in PARTS:
         rows, cols = part.split("_")
         own = selection.collapsed(rows == "between", cols == "between")

@@ -15,7 +15,7 @@ from ..table import Table
 A = TypeVar("A", bound=Analysis)
 
 
-def call_text(method: str, *positional: str, **arguments: Any) -> str:
+def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
     """The call that gives a result, with data shown by name and empty arguments left out."""
     given = (f"{name}={_literal(name, v)}" for name, v in arguments.items() if _shown(name, v))
     return f"ctdp.{method}({', '.join([*(positional or ['table']), *given])})"
@@ -67,3 +67,17 @@ def fit(
     for values in (axes.singular, *axes.coord, *axes.dist2):
         np.asarray(values).flags.writeable = False
     return kind(title, call, geometry, axes, recipe, **fields)
+
+
+def need_axes(result: Any, kind: type, function: str) -> None:
+    """Refuse anything but a result of this kind that has axes."""
+    if not isinstance(result, kind):
+        example = "ca or ibca" if kind is Analysis else "ca, ibca or tca"
+        raise InputError(
+            f"{function} cannot take a {type(result).__name__}. Give it the result of a method "
+            f"such as {example}."
+        )
+    if not result.ncp:  # type: ignore[attr-defined]
+        raise InputError(
+            f"{function} needs axes, and this table equals its model. Try another model."
+        )

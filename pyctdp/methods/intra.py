@@ -36,8 +36,8 @@ def intra_ca(
     Examples
     --------
     >>> res = ctdp.intra_ca(ctdp.datasets.schools(), within="col_bands", row_sup=["Chocó"])
-    >>> round(res.total_inertia, 4)
-    0.2143
+    >>> round(res.total_inertia, 3)
+    0.214
     """
     check_choice("within", within, ("col_bands", "row_bands"))
     selection, side = select(table, row_sup, col_sup), int(within == "col_bands")

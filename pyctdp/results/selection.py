@@ -84,6 +84,11 @@ def select(data: Any, row_sup: Any = None, col_sup: Any = None, quiet: bool = Fa
     ]
     table = whole._take(*keep)
     totals = table._margins
+    if table._signed and min(totals.rows.min(), totals.cols.min()) < 0:
+        raise InputError(
+            "A row or column has a negative total, which cannot be a mass. Analyse a flux with "
+            "exchange_ca, or give a coding a larger offset."
+        )
     if not (totals.rows > 0).any():
         raise InputError("Every active count is zero. Give a table with some counts.")
     empty: list[pd.Index | None] = [None, None]

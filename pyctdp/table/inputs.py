@@ -31,7 +31,7 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
         data = next(iter(data.data_vars.values()))
     if not (sparse.issparse(data) or is_dask(data) or isinstance(data, xr.DataArray)):
         data = _as_array(data)
-    if not hasattr(data, "ndim") or hasattr(data, "npartitions") and not hasattr(data, "chunks"):
+    if not hasattr(data, "ndim") or (hasattr(data, "npartitions") and not hasattr(data, "chunks")):
         raise InputError("A Dask DataFrame is read in long form: use Table.from_long.")
     if not 2 <= data.ndim <= 4 and not (isinstance(data, xr.DataArray) and data.ndim > 4):
         raise InputError(
@@ -52,7 +52,7 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
 
 def _as_array(data: Any) -> np.ndarray:
     if isinstance(data, np.ma.MaskedArray):
-        return data.astype(float).filled(np.nan)
+        return np.ma.filled(data.astype(float), np.nan)
     try:
         array = np.asarray(data)
     except ValueError:

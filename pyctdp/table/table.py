@@ -163,7 +163,8 @@ class Table:
         """The rows x columns counts: a read-only NumPy array, a SciPy CSR array or a Dask array."""
         if self._shared:
             now, before = survey(self._counts, self._signed), self._margins
-            same = (np.allclose(now[n], before[n], rtol=1e-13, atol=0) for n in (0, 1))
+            pairs = (now.rows, before.rows), (now.cols, before.cols)
+            same = (np.allclose(*pair, rtol=1e-13, atol=0) for pair in pairs)
             if now.fault is not None or not all(same):
                 raise InputError(
                     "The array that this table shares with its caller has changed since the table "

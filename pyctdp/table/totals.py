@@ -64,7 +64,7 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
         # A label such as "N" or "average" is mostly an ordinary category.
         terms = plain | (ranks == 1) if ranks[row] > 1 else plain
         choices = (plain, terms) if (terms != plain).any() else (plain,)
-        if any(_is_total(counts, labels, row, use, unit, ranks[row]) for use in choices):
+        if any(_is_total(counts, labels, int(row), use, unit, ranks[row]) for use in choices):
             found.proven.append(int(row))
         elif ranks[row] > 1:
             (found.wrong if ranks[row] == 3 else found.doubtful).append(int(row))
