@@ -1,0 +1,129 @@
+"""A rule that assigns rows to known classes, and how well it does."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from .._errors import InputError
+from .._typing import Array, Counts
+from ..engine.partition import ratio
+from ..table import Table, answers
+from .base import Result, by_axis
+from .selection import conform
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Scores are ``profile @ loadings - offset``; a row goes to the nearest centre, less bonus."""
+
+    loadings: Array
+    offset: Array
+    centres: Array
+    bonus: Array
+
+    def scores(self, counts: Counts) -> Array:
+        profiles = ratio(
+            np.asarray(counts @ self.loadings), np.asarray(counts.sum(axis=1))[:, None]
+        )
+        return profiles - self.offset
+
+    def assign(self, counts: Counts) -> Array:
+        scores = self.scores(counts)
+        gaps = (
+            cdist(scores, self.centres, "sqeuclidean")
+            if scores.shape[1]
+            else 0 * scores.sum(1)[:, None]
+        )
+        return np.asarray((gaps - self.bonus).argmin(axis=1))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Discriminant(Result):
+    """A fitted rule. ``table`` holds the training rows, as counts or as an indicator table."""
+
+    title: str
+    call: str
+    table: Table
+    classes: pd.Index
+    _categorical: bool
+    _rule: Rule
+    _truth: Array
+    _held_out: Array | None
+
+    _plots: ClassVar[dict[str, str]] = {"map": "discriminant_map"}
+
+    def _rows(self, data: Any) -> Table:
+        if data is None:
+            return self.table
+        if self._categorical:
+            return answers.recoded(data, self.table._cols)
+        rows = conform(data, self.table, 0, self.table.cols)
+        if rows is None:
+            raise InputError("Every new row is empty. Give some counts.")
+        return rows
+
+    def scores(self, data: Any = None) -> pd.DataFrame:
+        """The coordinates of new rows, or of the training rows, on the discriminant axes."""
+        rows = self._rows(data)
+        return by_axis(self._rule.scores(rows.counts), rows.rows)
+
+    def predict(self, data: Any = None) -> pd.Series:
+        """The class of new rows, or of the training rows."""
+        rows = self._rows(data)
+        return pd.Series(self.classes[self._rule.assign(rows.counts)], rows.rows, name="class")
+
+    @property
+    def centres(self) -> pd.DataFrame:
+        """The classes' centroids on the discriminant axes."""
+        return by_axis(self._rule.centres.copy(), self.classes)
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """Each column's part in the scores, which are the means of these over a row's profile."""
+        return by_axis(self._rule.loadings - self._rule.offset, self.table.cols)
+
+    def _confusion(self, assigned: Array) -> pd.DataFrame:
+        k = len(self.classes)
+        counts = np.bincount(self._truth * k + assigned, minlength=k * k).reshape(k, k)
+        return pd.DataFrame(counts, self.classes.rename("actual"), self.classes.rename("predicted"))
+
+    @property
+    def training_confusion(self) -> pd.DataFrame:
+        """Actual by predicted classes of the training rows. It flatters the rule."""
+        return self._confusion(self._rule.assign(self.table.counts))
+
+    @property
+    def confusion(self) -> pd.DataFrame:
+        """Actual by predicted classes, each row predicted by a rule fitted without its fold."""
+        if self._held_out is None:
+            raise InputError("The rule was not cross-validated. Fit it with folds=10, say.")
+        return self._confusion(self._held_out)
+
+    @property
+    def accuracy(self) -> float:
+        """The share of rows that cross-validation classes rightly."""
+        return float(np.trace(self.confusion) / len(self._truth))
+
+    def _header(self) -> list[str]:
+        lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
+        if self._held_out is not None:
+            largest = np.bincount(self._truth).max() / len(self._truth)
+            lines.append(
+                f"Cross-validated accuracy: {self.accuracy:.1%}; "
+                f"the largest class holds {largest:.1%}."
+            )
+        return lines
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        tables = {} if self._held_out is None else {"confusion": self.confusion}
+        return tables | {
+            "training_confusion": self.training_confusion,
+            "class_coord": self.centres,
+            "loadings": self.loadings,
+        }
