@@ -78,9 +78,8 @@ def cluster(
         "seed": seed or None,
     }
     call = call_text("cluster", result.call, k=classes, side=side, ncp=ncp, **options)
-    return Clustering(
-        call, result, suggested, SIDES[side], count, linkage, (before.codes, after.codes)
-    )
+    codes = before.codes, after.codes
+    return Clustering(call, result, suggested, SIDES[side], count, linkage, codes, leaves.codes)
 
 
 def _suggested(linkage: Array, inside_leaves: float, distinct: int) -> int:

@@ -33,6 +33,7 @@ class ChiSquareTest(Result):
     table: Table
     statistic: float
 
+    call: ClassVar[str] = "ctdp.chi2_test(table)"
     _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap"}
 
     @classmethod

@@ -76,6 +76,8 @@ class Clustering(Result):
     _ncp: int
     _linkage: Array
     _codes: tuple[Array, Array]
+    #: Each point's leaf of the tree.
+    _leaves: Array
 
     _plots: ClassVar[dict[str, str]] = {"map": "class_map", "dendrogram": "dendrogram"}
 

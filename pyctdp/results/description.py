@@ -38,7 +38,7 @@ class Description(Result):
     title: str
     _frames: dict[str, pd.DataFrame]
 
-    _plots: ClassVar[dict[str, str]] = {"test_values": "test_value_bars"}
+    _plots: ClassVar[dict[str, str]] = {"test_values": "characteristic_bars"}
 
     def _frame(self, name: str) -> pd.DataFrame | None:
         return self._frames[name].copy() if name in self._frames else None

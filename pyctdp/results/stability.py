@@ -7,11 +7,13 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .._errors import InputError, check_choice, check_count
 from .._typing import Array
 from .analysis import SIDES, Analysis
 from .base import Result, axis_names, by_axis
+from .selection import NOUNS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,14 +60,20 @@ class Bootstrap(Result):
 
     def ellipses(self, side: str = "rows", axes: tuple[int, int] = (1, 2)) -> pd.DataFrame:
         """Each point's confidence ellipse: centre, semi-axes, and major axis angle in degrees."""
-        coord, covariance = self._spread(side)
         at = [check_count("axes", axis, 1, self.analysis.ncp) - 1 for axis in axes]
         if len(at) != 2:
             raise InputError(f"axes={axes!r} cannot be used. Give two axis numbers.")
-        values, vectors = np.linalg.eigh(covariance[:, at][:, :, at])
-        minor, major = np.sqrt(values.clip(0) * -2 * np.log1p(-self.level)).T
+        return self._regions(side, at)
+
+    def _regions(self, side: str, at: list[int]) -> pd.DataFrame:
+        """Ellipses on a plane; on one axis they are flat, and are intervals."""
+        coord, covariance = self._spread(side)
+        spare = (0, 2 - len(at))
+        spread = np.pad(covariance[:, at][:, :, at], ((0, 0), spare, spare))
+        values, vectors = np.linalg.eigh(spread)
+        minor, major = np.sqrt(values.clip(0) * special.chdtri(len(at), 1 - self.level)).T
         angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
-        x, y = coord.to_numpy()[:, at].T
+        x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T
         return pd.DataFrame(
             {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}, coord.index
         )
@@ -83,7 +91,7 @@ class Bootstrap(Result):
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         errors = {
-            f"Standard errors of the {s}": self.standard_errors(s).iloc[:, :ncp]
+            f"Standard errors of the {NOUNS[SIDES[s]]}s": self.standard_errors(s).iloc[:, :ncp]
             for s in self._sides
         }
         return {"Eigenvalues": self.eig, **errors}

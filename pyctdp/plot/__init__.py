@@ -1,0 +1,31 @@
+"""Figures. Each function takes a result and ``ax=``, and returns the matplotlib axes.
+
+``result.plot(kind, **options)`` calls them. None changes matplotlib's global settings.
+"""
+
+from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
+from .heatmaps import residual_heatmap, seriated_heatmap
+from .maps import block_grid, class_map, ellipse_map, factor_map, tcov_map
+from .other_maps import band_map, discriminant_map, joint_biplot, partial_points, score_map
+from .tree import dendrogram
+
+__all__ = [
+    "band_map",
+    "block_grid",
+    "characteristic_bars",
+    "class_map",
+    "contributions",
+    "dendrogram",
+    "discriminant_map",
+    "ellipse_map",
+    "factor_map",
+    "inertia_parts",
+    "joint_biplot",
+    "null_bands",
+    "partial_points",
+    "residual_heatmap",
+    "score_map",
+    "scree",
+    "seriated_heatmap",
+    "tcov_map",
+]

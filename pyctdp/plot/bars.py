@@ -1,0 +1,171 @@
+"""Bar charts: eigenvalues, contributions, parts of the inertia and tests."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .._errors import InputError, check_choice, check_count
+from ..results.analysis import SIDES
+from ..results.decomposition import Decomposition
+from ..results.description import Description
+from ..results.mapped import Mapped
+from ..results.selection import NOUNS
+from ..results.stability import Bootstrap, MonteCarloTest
+from ..results.taxicab import TaxicabAnalysis
+from .plane import axis_places
+from .style import GREY, canvas, color_of, key, name, open_frame, tick
+
+
+def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]:
+    """Horizontal bars, the first on top."""
+    ax = open_frame(canvas(ax, (7.5, 1.3 + 0.26 * max(len(values), 5))))
+    bars = ax.barh(range(len(values)), values.to_numpy(), color=colors)
+    tick(ax.yaxis, range(len(values)), values.index)
+    ax.set_ylim(max(len(values), 1) - 0.4, -0.6)
+    return ax, bars
+
+
+def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None = None) -> Axes:
+    """The first ``n`` eigenvalues with their shares or bootstrap intervals; or the dispersions.
+
+    Examples
+    --------
+    >>> len(ctdp.ca(ctdp.datasets.brands()).plot("scree").patches)
+    7
+    """
+    taxicab = isinstance(result, TaxicabAnalysis)
+    frame = (result.dispersion.to_frame() if taxicab else result.eig)[: check_count("n", n)]
+    axis_places(None, len(frame))
+    ax, values = open_frame(canvas(ax, (7.5, 3.6))), frame.iloc[:, 0].to_numpy()
+    places = np.arange(1, len(frame) + 1)
+    bars = ax.bar(places, values, color=color_of(5 if isinstance(result, Bootstrap) else 0))
+    if isinstance(result, Bootstrap):
+        ax.vlines(places, frame["lower"], frame["upper"], color="black")
+    elif not taxicab:
+        ax.bar_label(bars, [f"{share:.1f}%" for share in frame["percent"]], size=8, padding=2)
+    ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
+    ax.set(xlim=(0.4, len(frame) + 0.6), ymargin=0.1)
+    what = "Dispersion" if taxicab else "Eigenvalue"
+    return name(ax, f"{what}s" if title is None else title, "Axis", what)
+
+
+def contributions(
+    result: Mapped,
+    axis: int = 1,
+    *,
+    side: str = "rows",
+    top: int = 20,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The ``top`` largest contributions to an axis, signed as the points' coordinates are.
+
+    The dashed lines mark the contribution that all points would have if they were equal.
+
+    Examples
+    --------
+    >>> ax = ctdp.ibca(ctdp.datasets.schools()).plot("contrib", top=3)
+    >>> ax.get_yticklabels()[0].get_text()
+    'P5: Bogotá'
+    """
+    check_choice("side", side, SIDES)
+    (at,) = axis_places(check_count("axis", axis), result.ncp)
+    cloud = result._points(SIDES[side])
+    values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud._coord[:, at])
+    shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]
+    ax, _ = _across(ax, shown, [color_of(int(value < 0)) for value in shown])
+    ax.axvline(0, color="black", lw=0.8)
+    for sign in (-1, 1):
+        ax.axvline(sign * 100 / len(values), color=GREY, lw=0.8, ls="--")
+    ax.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
+    title = f"Contributions of the {NOUNS[SIDES[side]]}s to Dim {axis}" if title is None else title
+    return name(ax, title, "Contribution (%), on the point's side of the axis")
+
+
+def inertia_parts(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+    """The inertia of each part of `decompose`, or of each interaction.
+
+    Examples
+    --------
+    >>> ctdp.decompose(ctdp.datasets.schools(), row_sup=["Chocó"]).plot().texts[3].get_text()
+    '0.186 (70.4%)'
+    """
+    values = result.inertia
+    ax, bars = _across(ax, values, color_of(0))
+    if isinstance(result, Decomposition):
+        texts = [
+            f"{part}\n{terms}".replace(", ", ",\n") for part, terms in result.interactions.items()
+        ]
+        ax.set_yticks(range(len(texts)), texts, parse_math=False)
+    shares = values / (values.sum() or 1)
+    texts = [f"{value:.3g} ({share:.1%})" for value, share in zip(values, shares, strict=True)]
+    ax.bar_label(bars, texts, size=8, padding=3)
+    ax.set_xlim(0, 1.25 * values.max() or 1)
+    return name(ax, "Decomposition of the inertia" if title is None else title, "Inertia")
+
+
+def characteristic_bars(
+    result: Description, *, top: int = 4, title: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """For each class or axis, the ``top`` largest test values; else the largest correlations.
+
+    Examples
+    --------
+    >>> found = ctdp.cluster(ctdp.ca(ctdp.datasets.brands()), k=3)
+    >>> len(found.describe().plot(top=2).patches)
+    6
+    """
+    frames = [frame for frame in result.tables().values() if frame.index.nlevels > 1]
+    measure = "test_value" if any("test_value" in frame for frame in frames) else "correlation"
+    lines = [
+        (label[0], ", ".join(map(str, label[1:])), value)
+        for frame in frames
+        if measure in frame
+        for label, value in frame[measure].items()
+    ]
+    if not lines:
+        raise InputError("The description has no test values to draw. Give it some variables.")
+    frame = pd.DataFrame(lines, columns=["group", "item", "value"])
+    frame["code"], groups = pd.factorize(frame["group"])
+    frame = frame.sort_values("value", key=np.abs, ascending=False).groupby("code")
+    frame = frame.head(check_count("top", top)).sort_values(
+        ["code", "value"], ascending=[True, False]
+    )
+    ax, _ = _across(ax, frame.set_index("item")["value"], list(map(color_of, frame["code"])))
+    ax.axvline(0, color="black", lw=0.8)
+    for limit in (-2, 2) if measure == "test_value" else ():
+        ax.axvline(limit, color=GREY, lw=0.8, ls="--")
+    prefix = "class " if frames[0].index.names[0] == "class" else ""
+    handles = [Patch(color=color_of(n)) for n in range(len(groups))]
+    key(ax, handles, [f"{prefix}{g}" for g in groups], loc="upper left", bbox_to_anchor=(1, 1))
+    return name(
+        ax, result.title if title is None else title, measure.replace("_", " ").capitalize()
+    )
+
+
+def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each observed statistic against the value that 95% of its null replicates stay under.
+
+    Examples
+    --------
+    >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).plot().texts[0].get_text()
+    'p = 0.05'
+    """
+    frame = result.tables()["tests"]
+    ax, _ = _across(ax, frame.iloc[:, 0], color_of(5))
+    places = np.arange(len(frame))
+    ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")
+    ends = np.maximum(frame.iloc[:, 0], frame["null_95"])
+    for place, end, p in zip(places, ends, frame["p_value"], strict=True):
+        ax.annotate(f"p = {p:.2g}", (end, place), (4, -3), textcoords="offset points", size=8)
+    ax.set_xlim(0, 1.2 * ends.max() or 1)
+    handles = [Patch(color=color_of(5)), Line2D([], [], color="black", marker="|", ls="", ms=9)]
+    key(ax, handles, ["observed", "95% of the null"], loc="upper left", bbox_to_anchor=(1, 1))
+    return name(ax, result.title if title is None else title, str(frame.columns[0]).capitalize())

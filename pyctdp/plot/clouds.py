@@ -1,0 +1,167 @@
+"""The rows or the columns of a result on a plane: which are chosen, coloured and labelled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, check_count
+from .._typing import Array
+from ..engine.partition import Partition
+from ..results.selection import NOUNS
+from ..table.side import Side, as_list, unknown
+from .plane import Plane
+from .style import FAINT, GREY, color_of, marker_of
+
+#: With no more points than this on a map, all are labelled; else the leading ones of each cloud.
+ALL_LABELLED, LEADING = 100, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Active or supplementary points of one side, placed on a plane."""
+
+    plane: Plane
+    side: int
+    cloud: Any
+    xy: Array
+    supplementary: bool = False
+
+    @property
+    def labels(self) -> Side:
+        return self.cloud._side
+
+    def aid(self, aid: str) -> Array | None:
+        """The "contrib" or "cos2" on the plane as a whole, if these points have it."""
+        if not hasattr(self.cloud, aid):
+            return None
+        values = np.abs(getattr(self.cloud, aid).to_numpy()[:, self.plane.at])
+        if aid == "cos2":
+            return values.sum(axis=1)
+        sizes = getattr(self.cloud, "_eigenvalues", np.ones(max(self.plane.at) + 1))[self.plane.at]
+        return values @ sizes / sizes.sum()
+
+    def ranking(self) -> Array:
+        """Positions by decreasing contribution, or else distance from the origin."""
+        scores = self.aid("contrib")
+        return np.argsort(-((self.xy**2).sum(axis=1) if scores is None else scores), kind="stable")
+
+    def tips(self, at: Array) -> list[str]:
+        aids = [aid for aid in ("contrib", "cos2") if hasattr(self.cloud, aid)]
+        values = {aid: getattr(self.cloud, aid).to_numpy() for aid in aids}
+        return [
+            self.plane.tip(self.labels.index[n], self.xy[n], **{a: values[a][n] for a in aids})
+            for n in at
+        ]
+
+
+def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: Any) -> list[Array]:
+    """For each layer, a mask of the points that pass every selection."""
+    wanted = as_list(bands)
+    known = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
+    for band in (band for band in wanted if band not in known):
+        raise unknown(band, "band on this map called", known or ["(none)"])
+    sides = {layer.side for layer in layers if layer.labels.bands.isin(wanted).any()}
+    masks = []
+    for layer in layers:
+        mask = np.ones(len(layer.xy), bool)
+        if layer.side in sides:
+            mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
+        if min_cos2 is not None:
+            if (cos2 := layer.aid("cos2")) is None or not 0 <= min_cos2 <= 1:
+                raise InputError("min_cos2= needs a Euclidean result, and a number from 0 to 1.")
+            mask &= cos2 >= min_cos2
+        if top is not None and not layer.supplementary:
+            order = layer.ranking()
+            mask[order[mask[order]][check_count("top", top) :]] = False
+        masks.append(mask)
+    return masks
+
+
+class Palette:
+    """Gives each group of points a colour, a marker and a line of the legend."""
+
+    def __init__(self, plane: Plane) -> None:
+        self._plane = plane
+        self._styles: dict[tuple[int, Any], tuple[str, str]] = {}
+
+    def style(self, side: int, group: Any) -> tuple[str, str]:
+        if (side, group) not in self._styles:
+            rank = sum(own == side for own, _ in self._styles)
+            style = color_of(len(self._styles)), marker_of(side, rank)
+            taken = (1 - side, group) in self._styles
+            self._plane.explain(f"{group} ({NOUNS[side]}s)" if taken else group, *style)
+            self._styles[side, group] = style
+        return self._styles[side, group]
+
+
+def draw_groups(
+    layer: Layer, mask: Array, groups: Partition, styles: list[tuple[str, str]]
+) -> list[Any]:
+    """Draw each group in its style, and return each point's colour."""
+    for members, style in zip(groups.members(), styles, strict=True):
+        if len(at := members[mask[members]]):
+            scatter(layer, at, *style)
+    return np.array([color for color, _ in styles], object)[groups.codes].tolist()
+
+
+def draw_shaded(layer: Layer, mask: Array, values: Array | None, most: float) -> Any:
+    """Draw points on a colour scale; in grey, if they have no such value."""
+    at, marker = np.flatnonzero(mask), marker_of(layer.side, 0)
+    if values is None or layer.supplementary:
+        scatter(layer, at, GREY, marker)
+        return None
+    return scatter(layer, at, values[at], marker, cmap="viridis_r", vmin=0, vmax=most)
+
+
+def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> Any:
+    """Draw some of a layer's points."""
+    return layer.plane.points(
+        layer.xy[at],
+        color,
+        marker,
+        hollow=layer.supplementary,
+        tips=lambda: layer.tips(at),
+        **{"crowd": len(layer.xy), **style},
+    )
+
+
+def draw_rest(layer: Layer, mask: Array) -> None:
+    """The points that were not selected stay, faintly, to show the shape of the cloud."""
+    if not mask.all():
+        scatter(layer, np.flatnonzero(~mask), FAINT, marker_of(layer.side, 0), size=10, zorder=1.9)
+
+
+def labelled(layer: Layer, mask: Array, labels: Any, crowd: int) -> Array:
+    """The positions to label, the leading ones first."""
+    order = layer.ranking()
+    order = order[mask[order]]
+    if isinstance(labels, str) and labels == "auto":
+        return order if crowd <= ALL_LABELLED or len(order) <= 2 * LEADING else order[:LEADING]
+    if isinstance(labels, bool):
+        return order if labels else order[:0]
+    if isinstance(labels, int | np.integer):
+        return order[: check_count("labels", labels, 0)]
+    index, wanted = layer.labels.index, as_list(labels)
+    named = index.get_level_values(-1).isin(wanted) | index.to_flat_index().isin(wanted)
+    return order[named[order]]
+
+
+def check_labels(layers: list[Layer], labels: Any) -> None:
+    """Refuse a label to show that is not on the map."""
+    if isinstance(labels, bool | int | np.integer) or (
+        isinstance(labels, str) and labels == "auto"
+    ):
+        return
+    own = [label for layer in layers for label in layer.labels.index.get_level_values(-1)]
+    known = {*own, *(label for layer in layers for label in layer.labels.index)}
+    for label in (label for label in as_list(labels) if label not in known):
+        raise unknown(label, "point on this map called", own)
+
+
+def texts(side: Side, at: Array, bands_shown: bool) -> pd.Index:
+    """Labels without their band, where colour gives it or no other point has that label."""
+    return side.index[at] if not bands_shown and not side.nested else side.points[at]

@@ -1,0 +1,148 @@
+"""A factorial plane: the one routine that every map is drawn with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.lines import Line2D
+
+from .._errors import InputError, check_count, plural
+from .._typing import Array
+from ..table.side import as_list
+from .labels import Labels
+from .style import FAINT, canvas, key, name, text_of
+
+#: A cloud of more points is drawn with small dots, and as an image inside a vector file.
+MANY = 3000
+#: For each drawn cloud, a function that words each point's figures, for the report.
+TIPS: WeakKeyDictionary[Artist, Callable[[], list[str]]] = WeakKeyDictionary()
+
+
+def axis_places(axes: Any, count: int) -> list[int]:
+    """The positions of the axes to draw: two, or the only one that there is."""
+    if not count:
+        raise InputError("There is nothing to draw: the table equals its model, and has no axes.")
+    numbers = [1, 2][:count] if axes is None else as_list(axes)
+    if len(numbers) not in (1, 2) or len(set(numbers)) < len(numbers):
+        raise InputError(f"axes={axes!r} cannot be used. Give two axis numbers, such as (1, 2).")
+    places = [check_count("axes", number) - 1 for number in numbers]
+    if max(places) >= count:
+        raise InputError(
+            f"axes={axes!r} cannot be used: the result has {plural(count, 'axis')}. Choose among "
+            "them, or fit again with a larger ncp."
+        )
+    return places
+
+
+class Plane:
+    """Axes at equal scales, with the points, labels and legend that are added to them."""
+
+    def __init__(self, ax: Axes | None, count: int, axes: Any = None, flip: Any = None) -> None:
+        self.at = axis_places(axes, count)
+        flipped = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
+        self.signs = np.where(np.isin(self.at, flipped), -1.0, 1.0)
+        self._ax = ax
+        self._entries: dict[Any, Artist] = {}
+        self._drawn = [np.zeros((1, 2))]
+
+    @property
+    def ax(self) -> Axes:
+        """Made on first use, so that a refused option leaves no empty figure behind."""
+        if self._ax is None:
+            self._ax = canvas(None) if len(self.at) > 1 else canvas(None, (7.5, 2.8))
+        return self._ax
+
+    def xy(self, coord: Any) -> Array:
+        """Coordinates on all axes, as places on this plane."""
+        values = np.asarray(coord)[..., self.at] * self.signs
+        return values if len(self.at) > 1 else np.concatenate([values, 0 * values], axis=-1)
+
+    def points(
+        self,
+        xy: Array,
+        color: Any,
+        marker: str = "o",
+        *,
+        hollow: bool = False,
+        size: float = 24,
+        crowd: int = 0,
+        tips: Callable[[], list[str]] | None = None,
+        **style: Any,
+    ) -> PathCollection:
+        """Draw points. ``crowd`` is the size of the cloud that they are part of."""
+        many = max(crowd, len(xy)) > MANY
+        if hollow:
+            style |= {"facecolors": "none", "edgecolors": color, "linewidths": 1.0}
+        else:
+            style |= {"color" if isinstance(color, str) else "c": color, "linewidths": 0}
+        style = {"zorder": 2 if many else 3, "alpha": None, **style}
+        if many:
+            size, style["alpha"] = 2, np.clip(4000 / max(crowd, len(xy)), 0.03, 0.5)
+        elif marker in "PX*":
+            size *= 1.5
+        drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
+        self._drawn.append(xy)
+        if max(crowd, len(xy)) <= 300:
+            Labels.of(self.ax).avoid(xy)
+        if tips is not None and not many:
+            TIPS[drawn] = tips
+        return drawn
+
+    def label(self, xy: Array, text: Any, color: Any, **style: Any) -> None:
+        Labels.of(self.ax).add(xy, text_of(text), color=color, size=8, **style)
+
+    def named(self, xy: Array, texts: Sequence[Any], color: str, marker: str, **style: Any) -> None:
+        """Draw points, and label the 40 that are farthest out."""
+        texts = list(texts)
+        self.points(xy, color, marker, tips=lambda: list(map(self.tip, texts, xy)), **style)
+        for at in np.argsort(-(xy**2).sum(axis=1), kind="stable")[:40]:
+            self.label(xy[at], texts[at], color)
+
+    def tip(self, label: Any, xy: Array, **aids: Array) -> str:
+        """One point's figures on this plane."""
+        lines = [text_of(label, 200)]
+        for n, axis in enumerate(self.at):
+            figures = "".join(f", {aid} {values[axis]:.3g}" for aid, values in aids.items())
+            lines.append(f"Dim {axis + 1}: {xy[n]:.3g}{figures}")
+        return "\n".join(lines)
+
+    def lines(self, paths: Any, color: Any, width: float = 1.0) -> None:
+        self.ax.add_collection(LineCollection(paths, colors=color, linewidths=width, zorder=1.8))
+
+    def explain(self, text: Any, color: str, marker: str, hollow: bool = False) -> None:
+        """Add a line to the legend."""
+        face = "none" if hollow else color
+        self._entries[text] = Line2D([], [], ls="", marker=marker, ms=5, color=color, mfc=face)
+
+    def finish(self, title: str, axis_label: Callable[[int], str], legend: bool = True) -> Axes:
+        """Draw the frame and the legend."""
+        ax, flat = self.ax, len(self.at) == 1
+        ax.axhline(0, color=FAINT, lw=0.8, zorder=1)
+        ax.axvline(0, color=FAINT, lw=0.8, zorder=1)
+        ax.margins(0.08)
+        if flat:
+            ax.set(yticks=[], ylim=(-1, 1))
+        else:
+            shared = ax.get_shared_x_axes().joined(ax, ax) and ax.get_shared_y_axes().joined(ax, ax)
+            ax.set_aspect("equal", "box" if shared else "datalim")
+        if legend and 1 < len(self._entries) <= 24:
+            key(ax, list(self._entries.values()), list(self._entries), **self._legend_place())
+        return name(ax, title, *map(axis_label, self.at))
+
+    def _legend_place(self) -> dict[str, Any]:
+        """Beside a lone map that has a layout engine to make room; else in the emptiest corner."""
+        figure: Any = self.ax.figure
+        if figure.get_constrained_layout() and len(figure.axes) == 1:
+            return {"loc": "upper left", "bbox_to_anchor": (1, 1), "handletextpad": 0.1}
+        xy = np.vstack(self._drawn)
+        xy = (xy - xy.min(axis=0)) / np.ptp(xy, axis=0).clip(1e-300)
+        corners = {"upper right": (1, 1), "upper left": (0, 1), "lower left": (0, 0)}
+        corners["lower right"] = (1, 0)
+        room = {place: np.abs(xy - at).max(axis=1).min() for place, at in corners.items()}
+        return {"loc": max(room, key=room.__getitem__), "handletextpad": 0.1}

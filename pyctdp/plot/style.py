@@ -1,0 +1,76 @@
+"""What all figures share: their canvas, colours, markers and plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+#: From the colour-blind-safe schemes of Okabe and Ito, then of Tol; dark enough for text.
+COLORS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222"),
+    *("#882255", "#999933", "#332288"),
+)
+#: Shape repeats what colour says. Rows are blunt, and columns are pointed.
+MARKERS = ("osDPXh8", "^v<>d*p")
+GREY, FAINT = "#666666", "#CCCCCC"
+SIZE = (7.5, 5.5)
+#: Whether new figures are for a file, and so stay out of pyplot.
+DETACHED = ContextVar("detached", default=False)
+
+
+def color_of(number: int) -> str:
+    return COLORS[number % len(COLORS)]
+
+
+def marker_of(side: int, number: int) -> str:
+    return MARKERS[side][number % len(MARKERS[side])]
+
+
+def canvas(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+    """The caller's axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    if DETACHED.get():
+        return Figure(size, layout="constrained").add_subplot()
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot()
+
+
+def text_of(label: Any, most: int = 32) -> str:
+    """A label on one printable line."""
+    text = ": ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def name(ax: Axes, title: str, x: str = "", y: str = "") -> Axes:
+    """Title the figure and its axes. As in every text here, a dollar sign starts no formula."""
+    ax.set_title(text_of(title, 100), loc="left", size=10, parse_math=False)
+    ax.set_xlabel(text_of(x, 80), size=9, parse_math=False)
+    ax.set_ylabel(text_of(y, 80), size=9, parse_math=False)
+    ax.tick_params(labelsize=8)
+    return ax
+
+
+def open_frame(ax: Axes) -> Axes:
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def tick(axis: Axis, places: Iterable[float], labels: Iterable[Any], **style: Any) -> None:
+    axis.set_ticks(list(places), [text_of(one, 44) for one in labels], parse_math=False, **style)
+
+
+def key(ax: Axes, handles: Sequence[Any], labels: Sequence[Any], **place: Any) -> Legend:
+    """A legend. Its texts are set afterwards, as matplotlib hides those that start with "_"."""
+    legend = ax.legend(handles, ["-"] * len(handles), fontsize=8, frameon=False, **place)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=text_of(label, 40), parse_math=False)
+    return legend
