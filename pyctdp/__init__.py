@@ -12,7 +12,8 @@ from ._errors import ConvergenceWarning, DataWarning, InputError, LabelError, To
 from ._options import set_options
 from ._version import __version__
 from .io.netcdf import load
-from .io.read import read_records, read_table
+from .io.read import read_table
+from .io.records import read_records
 from .methods.between import between_ca, decompose
 from .methods.ca import ca, chi2_test
 from .methods.cluster import cluster

@@ -31,7 +31,7 @@ def _clean(cell: Any) -> str | float:
     return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
 
 
-def _kind(cell: str | float) -> int:
+def kind_of(cell: str | float) -> int:
     if not isinstance(cell, str):
         return MISSING if np.isnan(cell) else NUMBER
     if not cell:
@@ -80,7 +80,7 @@ class Grid:
     @cached_property
     def kinds(self) -> Array:
         """Each cell's kind: BLANK, NUMBER, MISSING or TEXT."""
-        return np.array([_kind(value) for value in self.values], np.int8)[self.codes]
+        return np.array([kind_of(value) for value in self.values], np.int8)[self.codes]
 
     @cached_property
     def _texts(self) -> Array:

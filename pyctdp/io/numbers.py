@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
-from .._errors import InputError, plural, warn
+from .._errors import InputError, plural, show, warn
 from .._typing import Array
-from .grid import BLANK, MISSING, Grid
+from .grid import BLANK, MISSING, Grid, kind_of
 
 
 def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
@@ -88,6 +89,24 @@ def _by_habit(grid: Grid, differ: Array, uses: Array) -> str | None:
         return None
     dotted = any("." in str(grid.values[code]) for code in np.flatnonzero(differ))
     return "." if not dotted or 2 * uses[differ].sum() > uses.sum() else None
+
+
+def read_measures(column: pd.Series, decimal: str | None) -> Array:
+    """A column of text as numbers of either sign, with NaN for those that are missing."""
+    codes, texts = pd.factorize(column.astype(object))
+    given = np.array([kind_of(str(text)) != MISSING for text in texts], bool)
+    marks = (decimal,) if decimal else ".,"
+    readings = [np.array([*map(_parser(m, None), map(str, texts)), np.nan]) for m in marks]
+    values = min(readings, key=lambda own: np.isnan(own).sum())
+    bad, fault = np.isnan(values[:-1]) & given, "is not a number. Correct it"
+    if not bad.any() and (np.isnan(readings[0]) == np.isnan(readings[-1])).all():
+        bad = (readings[0] != readings[-1])[:-1] & given
+        fault = "may have a decimal mark or a thousands separator. Say which with decimal="
+    if bad.any():
+        at = int(np.argmax(codes == np.argmax(bad)))
+        where = f"in the column {show(column.name)}, line {column.index[at]},"
+        raise InputError(f"{show(column.iloc[at])} {where} {fault}.")
+    return values[codes]
 
 
 def notice_blanks(blanks: int) -> None:

@@ -17,7 +17,7 @@ from ..table.side import as_list, make_side, unknown
 from ..table.totals import find_totals, label_ranks
 from . import netcdf, rfiles, tabulate
 from .frame import framed
-from .grid import BLANK, Grid
+from .grid import Grid
 from .layout import Layout, Records, detect
 from .numbers import notice_blanks
 from .sheets import sheet_grid
@@ -82,8 +82,8 @@ def read_table(
         check_count(option, 0 if value is None else value, 0)
     if (rows is None) != (cols is None):
         raise InputError("Give rows= and cols= together.")
-    with _naming(path) as file:
-        found, bands = _open(
+    with naming(path) as file:
+        found, bands = open_file(
             file, encoding, sep, check_count("skip_rows", skip_rows, 0), sheet, name
         )
         if storage.is_dask(found):
@@ -128,7 +128,7 @@ def _has_columns(grid: Grid, rows: Any, cols: Any, count: Any, *layout: int | No
 
 
 @contextmanager
-def _naming(path: str | PathLike[str]) -> Iterator[Path]:
+def naming(path: str | PathLike[str]) -> Iterator[Path]:
     """Put the file's name before each error about it."""
     if not isinstance(path, str | PathLike):
         raise InputError("Give the path of a file. Data in memory goes to Table.")
@@ -138,7 +138,7 @@ def _naming(path: str | PathLike[str]) -> Iterator[Path]:
         raise type(error)(f"{path}: {error}") from error.__cause__
 
 
-def _open(
+def open_file(
     file: Path, encoding: str | None, sep: str | None, skip: int, sheet: Any, name: str | None
 ) -> tuple[Any, list[Any]]:
     """A grid, a data frame, raw counts or a table; and the band sizes that the file gives."""
@@ -286,39 +286,3 @@ def _side(labels: pd.Index, noun: str) -> Any:
             "cols= if the lines are records."
         )
     return make_side(labels, None, noun)
-
-
-def read_records(
-    path: str | PathLike[str],
-    *,
-    skip_rows: int = 0,
-    sep: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    name: str | None = None,
-) -> pd.DataFrame:
-    """Read one line per respondent and one column per question, as text, for `mca`.
-
-    A blank is a missing answer. A first column without a name gives the index. The options are
-    those of `read_table`.
-
-    Examples
-    --------
-    >>> path = folder / "answers.csv"
-    >>> _ = path.write_text("country,answer\\nNA,01\\nFR,\\nFR,02\\n")
-    >>> ctdp.read_records(path).isna().sum().tolist()
-    [0, 1]
-    """
-    with _naming(path) as file:
-        found, _ = _open(file, encoding, sep, check_count("skip_rows", skip_rows, 0), sheet, name)
-        if isinstance(found, pd.DataFrame):
-            return found
-        if storage.is_dask(found):
-            return found.compute()
-        if not isinstance(found, Grid):
-            raise InputError("It holds counts, and not one line per respondent. Use read_table.")
-        grid = framed(found, titles=not skip_rows, footnotes_apart=True)
-        used = np.flatnonzero((grid.kinds != BLANK).any(axis=0)).tolist()
-        frame = tabulate.record_frame(grid, used).reset_index(drop=True)
-        frame.index += 1
-        return frame.set_index("").rename_axis(None) if frame.columns[0] == "" else frame

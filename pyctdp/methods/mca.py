@@ -14,6 +14,7 @@ from ..results.geometry import Geometry
 from ..results.mca import MultipleAnalysis, further_categories, weighted
 from ..results.selection import Selection, select
 from ..table import Table, answers, as_table
+from ..table.long import COUNT_NAMES
 from ..table.side import as_list, unknown
 from .fitting import call_text, fit
 
@@ -97,6 +98,7 @@ def mca(
         frame, masses = frame[keep], None if masses is None else masses[keep]
 
     active, burt = answers.indicator(frame[names]), method == "burt"
+    _warn_of_non_answers(active, weighted=weights is not None)
     sup = (
         None if row_sup is None else answers.recoded(row_sup, active._cols),
         further_categories(frame[quali], active, masses, burt) if quali else None,
@@ -111,6 +113,18 @@ def mca(
         values, result.ind._coord, np.ones(len(frame)) if masses is None else masses
     )
     return replace(result, _correlations=by_axis(found[0], pd.Index(quanti, name="variable")))
+
+
+def _warn_of_non_answers(active: Table, weighted: bool) -> None:
+    """Counts and identifiers look like any other column, and would silently shape the axes."""
+    for name, size in active.col_bands.items():
+        if not weighted and str(name).lower() in COUNT_NAMES:
+            warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
+        elif size == active.shape[0] >= 10:
+            warn(
+                f"The variable {show(name)} has another answer for each individual. If it names "
+                "them, make it the index."
+            )
 
 
 def fit_answers(

@@ -1,0 +1,208 @@
+"""The commands and their flags. A method has a flag for each argument of its function."""
+
+from __future__ import annotations
+
+import argparse
+import inspect
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import pyctdp
+
+#: Methods whose result has axes to cluster on, and those that can also be resampled.
+EUCLIDEAN = (
+    *("ca", "intra_ca", "ica", "ibca", "between_ca", "model_ca", "sa", "mfact", "statis"),
+    *("interbattery", "interaction_ca", "ternary_ca", "exchange_ca", "mca"),
+)
+MAPPED = (*EUCLIDEAN, "tca")
+METHODS = (
+    *MAPPED,
+    *("decompose", "separate_ca", "chi2_test", "loglinear", "rc", "interactions", "ca3"),
+    *("bda", "disqual"),
+)
+#: Methods that take one file for each table, and those that take one line per respondent.
+SETS, RECORDS = ("sa", "mfact", "statis"), ("mca", "bda", "disqual")
+
+
+class UsageError(Exception):
+    """The command itself is wrong."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See {self.prog} --help.")
+
+
+def _reader(name: str, read: Callable[[str], Any]) -> Callable[[str], Any]:
+    read.__name__ = name  # argparse words its error with this.
+    return read
+
+
+def _bands(text: str) -> Any:
+    parts = [part.rpartition("=") for part in text.split(",")]
+    if all(name for name, _, _ in parts):
+        return {name.strip(): int(size) for name, _, size in parts}
+    return [int(part) for part in text.split(",")]
+
+
+def _weighting(text: str) -> Any:
+    if text in ("first_eigenvalue", "inertia", "none"):
+        return None if text == "none" else text
+    return [float(part) for part in text.split(",")]
+
+
+_NAMES = _reader("list of names", lambda text: [name.strip() for name in text.split(",")])
+_NUMBERS = _reader("list of numbers", lambda text: [int(part) for part in text.split(",")])
+_NCP = _reader("number", lambda text: None if text == "all" else int(text))
+_SIZES = _reader("list of sizes", _bands)
+_POINTS = "a label, band:label or a whole band; repeat the flag, or separate with commas"
+
+
+def _flag(help: str, kind: Any = str, **more: Any) -> dict[str, Any]:
+    return {
+        "help": help,
+        **({"choices": kind} if isinstance(kind, tuple) else {"type": kind}),
+        **more,
+    }
+
+
+READING = {
+    "rows": _flag("the row factors, band first", _NAMES),
+    "cols": _flag("the column factors, band first", _NAMES),
+    "count": _flag("the column of counts, in long form"),
+    "row_bands": _flag("the sizes of the row bands: 7,8 or P5=7,P4=8", _SIZES),
+    "col_bands": _flag("the sizes of the column bands", _SIZES),
+    "totals": _flag("what to do with total rows and columns", ("auto", "drop", "keep")),
+    "header_rows": _flag("the number of header rows", int),
+    "label_cols": _flag("the number of label columns", int),
+    "skip_rows": _flag("the number of lines above the table", int),
+    "sep": _flag("the separator: a character, tab or space"),
+    "decimal": _flag("the decimal mark"),
+    "thousands": _flag("the thousands separator"),
+    "encoding": _flag("the text's encoding, such as cp1250"),
+    "sheet": _flag("the workbook's sheet"),
+    "name": _flag("the object of an R file, or the variable of a netCDF or Zarr file"),
+}
+FITTING = {
+    "ncp": _flag("the number of axes, or all", _NCP),
+    "row_sup": _flag(f"supplementary rows: {_POINTS}", action="append"),
+    "col_sup": _flag(f"supplementary columns: {_POINTS}", action="append"),
+    "within": _flag("the bands to centre", ("col_bands", "row_bands")),
+    "between": _flag("the bands to add up", ("row_bands", "col_bands", "both")),
+    "balance": _flag("give these bands one first eigenvalue", ("col_bands", "row_bands", "both")),
+    "by": _flag("what is analysed apart", ("blocks", "row_bands", "col_bands")),
+    "model": _flag("log-linear terms such as [AB][CD], or a file of expected counts"),
+    "generalised": {"help": "allow a model with other margins", "action": "store_true"},
+    "weighting": _flag("first_eigenvalue, inertia, none, or a weight per table", _weighting),
+    "shared": _flag("the side that the tables have in common", ("rows", "cols")),
+    "search": _flag("how each axis is found", ("auto", "exact", "ascent")),
+    "merge": _flag("first add up proportional points", ("rows", "cols", "both")),
+    "restarts": _flag("the starts of each kind for the ascent", int),
+    "factors": _flag("the factors to use, in order", _NAMES),
+    "ranks": _flag("the components of each factor, such as 2,2,2", _NUMBERS),
+    "max_iter": _flag("the most rounds", int),
+    "active": _flag("the active table", ("juxtaposed", "margin")),
+    "part": _flag("the part to analyse", ("flux", "symmetric")),
+    "method": _flag("the table to analyse", ("indicator", "burt")),
+    "quali_sup": _flag("supplementary categorical variables", _NAMES),
+    "quanti_sup": _flag("supplementary quantitative variables", _NAMES),
+    "weights": _flag("the column of weights"),
+    "missing": _flag("what a missing answer is", ("category", "drop", "error")),
+    "classes": _flag("the variable, or the row bands' factor, that gives the classes"),
+    "folds": _flag("the folds of the cross-validation", int),
+    "inertia": _flag("the share of the inertia that the axes reach", float),
+    "priors": _flag("the classes' prior shares", ("proportional", "equal")),
+}
+_TCA_MODEL = _flag("the model", ("ca", "col_bands", "row_bands", "ica", "ibca"))
+
+
+def _add(group: Any, name: str, **spec: Any) -> None:
+    group.add_argument("--" + name.replace("_", "-"), **spec)
+
+
+def parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
+    top = _Parser(prog="pyctdp", description=(pyctdp.__doc__ or "").split("\n")[0])
+    top.add_argument("--version", action="version", version=f"pyctdp {pyctdp.__version__}")
+    commands = top.add_subparsers(metavar="METHOD", required=True)
+    for name in ("read", *METHODS):
+        function = getattr(pyctdp, name, None)
+        about = (function.__doc__ or "") if function else "Show the table as it is read."
+        about = about.split("\n")[0].replace("`", "")
+        spelled = name.replace("_", "-")
+        aliases = [name] if name != spelled else []
+        sub = commands.add_parser(spelled, aliases=aliases, help=about, description=about)
+        sub.allow_abbrev = False
+        sub.set_defaults(command=name)
+        sub.add_argument("files", metavar="FILE", nargs="+" if name in SETS else 1)
+        if function:
+            _add_fitting(sub.add_argument_group("the method"), name, function)
+            _add_output(sub.add_argument_group("the output"), name)
+        reading = sub.add_argument_group("the file, where it is ambiguous")
+        for flag, spec in READING.items():
+            _add(reading, flag, default=argparse.SUPPRESS, **spec)
+        if name in RECORDS:
+            _add(reading, "index", default=argparse.SUPPRESS, help="the respondents' column")
+        _add(sub, "progress", action=argparse.BooleanOptionalAction, help="report on long runs")
+        _add(sub, "traceback", action="store_true", help="show where an error arose")
+    return top
+
+
+def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
+    for flag, parameter in inspect.signature(function).parameters.items():
+        if flag in FITTING:
+            spec = _TCA_MODEL if (name, flag) == ("tca", "model") else FITTING[flag]
+            needed = parameter.default is parameter.empty
+            _add(group, flag, default=argparse.SUPPRESS, required=needed, **spec)
+    if name in MAPPED:
+        _add(
+            group,
+            "clusters",
+            **_flag("cluster the rows in K classes, or as suggested", _auto),
+            nargs="?",
+            const="auto",
+            metavar="K",
+        )
+    if name in EUCLIDEAN:
+        _add(
+            group,
+            "bootstrap",
+            **_flag("confidence regions from N replicates (500)", int),
+            nargs="?",
+            const=500,
+            metavar="N",
+        )
+        _add(group, "size", **_flag("the sample size, if the counts are not whole", int))
+    if name in ("ca", "intra_ca", "ica", "ibca", "model_ca", "tca"):
+        _add(group, "qsr", action="store_true", help="add the quality of each axis's signs")
+    if name in (*MAPPED, *RECORDS):
+        _add(group, "seed", **_flag("the seed of all that is random", int), default=0)
+
+
+def _auto(text: str) -> int | str:
+    return text if text == "auto" else int(text)
+
+
+def _add_output(group: Any, name: str) -> None:
+    _add(group, "report", metavar="PAGE.html", help="write a self-contained report")
+    _add(group, "plot", metavar="FIGURE.png", help="write a figure: .png, .svg or .pdf")
+    _add(group, "kind", help="the kind of figure, such as map, scree, partial or dendrogram")
+    _add(group, "axes", type=_NUMBERS, metavar="1,2", help="the axes of a map")
+    about = "write the results: .xlsx, .nc, .rds, .tex, or a folder/ of CSV files"
+    _add(group, "output", metavar="PATH", action="append", default=[], help=about)
+    _add(group, "lines", type=_NCP, default=10, help="the lines of each table shown, or all")
+
+
+_FLAGS = "|".join([*READING, *FITTING, "index", "size", "kind", "axes", "seed"])
+
+
+def in_flags(message: str) -> str:
+    """A message with the arguments that it names written as flags."""
+
+    def flag(found: re.Match[str]) -> str:
+        value = "" if found[2] in (None, "True", "...") else f" {found[2]}"
+        return f"--{found[1].replace('_', '-')}{value}"
+
+    message = re.sub(r"Table\(counts, (.*?)\)", r"\1", message)
+    return re.sub(rf"(?<![\w'/(])({_FLAGS})=('[^']*'|\.\.\.|-?\w+(?:\.\d+)?)?", flag, message)

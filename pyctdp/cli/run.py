@@ -1,0 +1,182 @@
+"""One command: read, fit, write."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import pyctdp
+
+from .._errors import InputError, check_choice, listing, plural, warn
+from ..methods.fitting import call_text
+from ..results.base import Result, number
+from ..table import Table
+from ..table.juxtapose import juxtapose
+from ..table.long import COUNT_NAMES
+from .arguments import FITTING, READING, RECORDS
+
+_EXPORTS = {
+    ".xlsx": "to_excel",
+    ".nc": "to_netcdf",
+    ".rds": "to_rds",
+    ".tex": "to_latex",
+    "": "to_csv",
+}
+
+
+def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
+    """Do what the command asks, and return the text to print."""
+    given = vars(args)
+    options = {name: value for name, value in given.items() if name in FITTING}
+    reading = {name: value for name, value in given.items() if name in (*READING, "index")}
+    if args.command == "read":
+        return f"Read {args.files[0]}: {pyctdp.read_table(args.files[0], **reading)!r}"
+    _check_paths(args)
+    if args.command in RECORDS:
+        data, code = _records(args.files[0], reading, options)
+    else:
+        data, code = _tables(args.files, reading, options)
+    for side, name in enumerate(("row_sup", "col_sup")):
+        if name in options:
+            labels = data._sides[side].index if isinstance(data, Table) else data.index
+            options[name] = [one for text in options[name] for one in _points(text, labels)]
+    if args.command == "model_ca" and Path(options["model"]).is_file():
+        code += f"\nmodel = {call_text('read_table', repr(options['model']))}"
+        options["model"] = pyctdp.read_table(options["model"])
+    method = getattr(pyctdp, args.command)
+    if "seed" in inspect.signature(method).parameters:
+        options["seed"] = args.seed
+    result = method(data, **options)
+    further = _further(result, args)
+    parts = [f"Read {', '.join(args.files)}: {_describe(data)}."]
+    parts += [one.summary(args.lines) for one in (result, *further)]
+    if given.get("qsr"):
+        quality = pyctdp.qsr(result).T.to_string(float_format=lambda x: number(x, 4))
+        parts.append(f"Quality of the signs\n{quality}")
+    if args.plot:
+        _plot([*further[::-1], result], args)
+    for path in args.output:
+        getattr(result, _EXPORTS[Path(path).suffix.lower()])(path)
+    if args.report:
+        from ..plot.report import write_report
+
+        write_report(
+            result, args.report, reading=code, notices=[parts[0], *notices()], further=further
+        )
+    written = [path for path in (args.plot, *args.output, args.report) if path]
+    return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _check_paths(args: Namespace) -> None:
+    """Refuse before the work is done, and never write over the data."""
+    for path in args.output:
+        if Path(path).suffix.lower() not in _EXPORTS:
+            raise InputError(
+                f"--output {path} has no known ending. Use .xlsx, .nc, .rds or .tex; or a folder, "
+                "for one CSV file per table."
+            )
+    if not args.plot and (args.kind or args.axes):
+        raise InputError("--kind and --axes choose the figure of --plot. Give it a file.")
+    for path in filter(None, (args.plot, args.report, *args.output)):
+        if Path(path).exists() and any(Path(path).samefile(file) for file in args.files):
+            raise InputError(f"{path} is the data, and would be lost. Write to another file.")
+        if not Path(path).expanduser().resolve().parent.is_dir():
+            raise InputError(f"Cannot write {path}: its folder does not exist. Create it.")
+
+
+def _describe(data: Table | pd.DataFrame) -> str:
+    if isinstance(data, Table):
+        return data.describe()
+    return f"{plural(len(data), 'line')} of {plural(data.shape[1], 'variable')}: {listing(data.columns)}"
+
+
+def _tables(
+    files: list[str], reading: dict, options: dict, name: str = "table"
+) -> tuple[Table, str]:
+    """The table, and the code that reads it."""
+    calls = [call_text("read_table", repr(file), **reading) for file in files]
+    tables = [pyctdp.read_table(file, **reading) for file in files]
+    if len(files) == 1:
+        return tables[0], f"{name} = {calls[0]}"
+    stems = [Path(file).stem for file in files]
+    names = stems if len(set(stems)) == len(files) else files
+    if len(set(names)) < len(names):
+        raise InputError("A file is named twice. Give each table once.")
+    lines = "".join(f"    {key!r}: {call},\n" for key, call in zip(names, calls, strict=True))
+    joined = juxtapose(dict(zip(names, tables, strict=True)), options.get("shared", "rows"))
+    return joined, f"{name} = {{\n{lines}}}"
+
+
+def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFrame, str]:
+    """Answers, one line per respondent; or a table of counts, if the file holds one."""
+    index = reading.pop("index", None)
+    if not set(reading) <= set(inspect.signature(pyctdp.read_records).parameters):
+        return _tables([file], reading, options, "data")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            frame = pyctdp.read_records(file, **reading)
+        except InputError:
+            frame = None
+    stacked = frame is None or frame.columns.has_duplicates or "" in frame.columns
+    if frame is None or stacked or options.get("classes", frame.columns[0]) not in frame.columns:
+        return _tables([file], reading, options, "data")
+    first = frame.iloc[:, 0]
+    if index is None and frame.shape[1] > 2 and len(frame) >= 10 and first.is_unique:
+        index = str(first.name)
+        warn(f"The column {index!r} differs on every line, and was taken for the lines' names.")
+    counts = [name for name in frame.columns if str(name).lower() in COUNT_NAMES]
+    if counts and "classes" in options:
+        warn(f"The column {counts[0]!r} is read as a question. Give one line per individual.")
+    elif counts and "weights" not in options:
+        options["weights"] = counts[0]
+        warn(f"The column {counts[0]!r} was taken for the lines' weights.")
+    numeric = [*options.get("quanti_sup", []), *filter(None, [options.get("weights")])]
+    reading |= {"index": index, "numeric": numeric or None}
+    code = f"data = {call_text('read_records', repr(file), **reading)}"
+    return pyctdp.read_records(file, **reading), code
+
+
+def _points(text: str, labels: pd.Index) -> list[Any]:
+    """The labels that a flag's value names. A label may itself hold a comma or a colon."""
+    known = {str(one): one for level in range(labels.nlevels) for one in labels.unique(level)}
+    if text in known:
+        return [known[text]]
+    if "," in text:
+        return [one for part in text.split(",") for one in _points(part.strip(), labels)]
+    parts = [part.strip() for part in text.split(":", labels.nlevels - 1)]
+    return [tuple(known.get(part, part) for part in parts) if len(parts) > 1 else text]
+
+
+def _further(result: Any, args: Namespace) -> list[Result]:
+    further: list[Result] = []
+    if (n := getattr(args, "bootstrap", None)) is not None:
+        further.append(pyctdp.bootstrap(result, n, size=args.size, seed=args.seed))
+    if (k := getattr(args, "clusters", None)) is not None:
+        further.append(pyctdp.cluster(result, None if k == "auto" else k, seed=args.seed))
+    return further
+
+
+def _plot(results: list[Result], args: Namespace) -> None:
+    """The figure, from the first result that has that kind."""
+    from .. import plot
+    from ..plot.files import figure_of, save
+
+    kinds = {kind: one for one in results[::-1] for kind in one._plots}
+    kind = args.kind or next(iter(results[0]._plots))
+    check_choice("kind", kind, kinds)
+    options = {}
+    if args.axes:
+        takes = inspect.signature(getattr(plot, kinds[kind]._plots[kind])).parameters
+        if "axes" not in takes and ("axis" not in takes or len(args.axes) > 1):
+            raise InputError(
+                f"The figure {kind!r} cannot be drawn for those axes. Leave --axes out."
+            )
+        options = {"axes": args.axes} if "axes" in takes else {"axis": args.axes[0]}
+    save(figure_of(kinds[kind], kind, **options), args.plot)
