@@ -47,6 +47,12 @@ def summed(table: Table, rows: Sequence[str], cols: Sequence[str]) -> tuple[Coun
     return collapse(table.counts, *groups), sides[0], sides[1]
 
 
+def placeholders(sides: Sequence[Side], kept: Sequence[Any]) -> tuple[list[Side], list[str]]:
+    """Name the one point of a side that was summed away, so that its cube can be squeezed."""
+    named = [s if kept[n] else Side(s.index.rename(f" {n}")) for n, s in enumerate(sides)]
+    return named, [f" {n}" for n in (0, 1) if not kept[n]]
+
+
 def crossed(
     table: Table, rows: Sequence[str], cols: Sequence[str], fill: bool
 ) -> tuple[Counts, pd.Index, pd.Index]:
@@ -61,12 +67,15 @@ def crossed(
                 "absent='zero' to count those cells as zeros."
             )
     kept = [[name for name in side.names if name in (*rows, *cols)] for side in table._sides]
-    counts, down_side, across_side = summed(table, *kept)
+    counts, *sides = summed(table, *kept)
+    (down_side, across_side), spare = placeholders(sides, kept)
     cells = np.prod([float(len(s.factor(n)[1])) for s in (down_side, across_side) for n in s.names])
     if is_sparse(counts) or 32 * cells > OPTIONS["max_bytes"]:
         listed = records(counts, down_side, across_side, " count", zeros=False)
         return from_records(listed, rows, cols, " count", None)
-    values, row_index, col_index = stack(cube(counts, down_side, across_side), [*rows], [*cols])
+    values, row_index, col_index = stack(
+        cube(counts, down_side, across_side).squeeze(spare, drop=True), [*rows], [*cols]
+    )
     return (np.nan_to_num(values) if fill else values), row_index, col_index
 
 

@@ -284,8 +284,7 @@ class Table:
         _ = self._margins
         kept = [[name for name in side.names if name in names] for side in self._sides]
         counts, *sides = reshape.summed(self, *kept)
-        spare = [f" {n}" for n in (0, 1) if not kept[n]]
-        sides = [s if kept[n] else Side(s.index.rename(f" {n}")) for n, s in enumerate(sides)]
+        sides, spare = reshape.placeholders(sides, kept)
         return cube.cube(counts, *sides).squeeze(spare, drop=True).transpose(*names)
 
     def sel(self, indexers: Mapping[str, Any] | None = None, **categories: Any) -> Table:
