@@ -93,7 +93,8 @@ def _check_paths(args: Namespace) -> None:
 def _describe(data: Table | pd.DataFrame) -> str:
     if isinstance(data, Table):
         return data.describe()
-    return f"{plural(len(data), 'line')} of {plural(data.shape[1], 'variable')}: {listing(data.columns)}"
+    variables = f"{plural(data.shape[1], 'variable')}: {listing(data.columns)}"
+    return f"{plural(len(data), 'line')} of {variables}"
 
 
 def _tables(

@@ -19,7 +19,8 @@ from .residual import Operator, Residual, Transposed
 from .solvers import SMALL, Solution, choose, cross_product, solve
 from .storage import take
 
-MAX_ROUNDS = 100
+#: Balancing stops after this many rounds, or when the weights' squared change is this small.
+MAX_ROUNDS, SETTLED = 100, 1e-15
 
 
 def one_band(z: Operator, members: Array) -> Operator:
@@ -70,7 +71,12 @@ def inverses(sizes: Array) -> Array:
 
 
 def balance(
-    z: Operator, partitions: tuple[Partition, Partition], masses: tuple[Array, Array], sides: list
+    z: Operator,
+    partitions: tuple[Partition, Partition],
+    masses: tuple[Array, Array],
+    sides: list,
+    rounds: int,
+    settled: float,
 ) -> tuple[list[Array], list[float], list[Array]]:
     """Divide the weights of each band on these sides by its first eigenvalue, in turn.
 
@@ -80,7 +86,7 @@ def balance(
     factors = [np.ones(part.size) for part in partitions]
     sums, firsts = [1.0, 1.0], [np.ones(part.size) for part in partitions]
     with Progress("Balancing") as progress:
-        for _ in range(MAX_ROUNDS):
+        for _ in range(rounds):
             change = 0.0
             for side in sides:
                 part = partitions[side]
@@ -92,10 +98,10 @@ def balance(
                 step = (moved - factors[side])[part.codes] * masses[side]
                 change, factors[side] = max(change, step @ step), moved
             progress.step()
-            if len(sides) == 1 or change <= 1e-15:
+            if len(sides) == 1 or change <= settled:
                 return factors, sums, firsts
     warn(
-        f"Balancing rows and columns did not converge in {MAX_ROUNDS} rounds (squared change "
+        f"Balancing rows and columns did not converge in {rounds} rounds (squared change "
         f"{change:.1e}). The weights are those of the last round; balance one side only for an "
         "exact answer.",
         ConvergenceWarning,

@@ -20,7 +20,8 @@ def hypergeometric(
     T under the rule "half", 2 T under "full", and 2 T less the count's own probability under "mid".
     """
     seen, drawn, marked = (np.array(a, float) for a in np.broadcast_arrays(seen, drawn, marked))
-    above = seen * total >= drawn * marked
+    # A count that is just as expected is below for FactoMineR's catdes, and above for FactoClass.
+    above = (np.greater if rule == "mid" else np.greater_equal)(seen * total, drawn * marked)
     # Below expectation, the tail is the upper one of the unmarked items.
     x = np.where(above, seen, drawn - seen).ravel()
     m, n = np.where(above, marked, total - marked).ravel(), drawn.ravel()

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._errors import InputError, check_choice, listing, warn
 from .._typing import Array
-from ..engine.bands import balance as balance_bands
+from ..engine import bands
 from ..results.analysis import Analysis
 from ..results.geometry import Geometry
 from ..results.selection import NOUNS, Selection, select
@@ -119,24 +119,37 @@ def _doubly(
     check_choice("balance", balance, _BALANCED)
     check_ncp(ncp)
     geometry = Geometry(select(table, row_sup, col_sup), kind)
-    recipe: dict[str, Any] = {"method": method, "balance": balance}
-    if balance is not None:
-        if not any(geometry.table._sides[side].banded for side in _BALANCED[balance]):
+    call = call_text(method, ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
+    return fit_balanced(geometry, ncp, title, call, {"method": method, "balance": balance})
+
+
+def fit_balanced(
+    geometry: Geometry,
+    ncp: int | None,
+    title: str,
+    call: str,
+    recipe: dict[str, Any],
+    rounds: int = bands.MAX_ROUNDS,
+    settled: float = bands.SETTLED,
+) -> Analysis:
+    """`fit`, after the balancing that the recipe asks for."""
+    balance = recipe["balance"]
+    if sides := _BALANCED[balance]:
+        if not any(geometry.table._sides[side].banded for side in sides):
             raise InputError(
                 f"balance={balance!r} finds no such bands in this table. Give them as "
                 "Table(counts, row_bands=..., col_bands=...), or leave balance out."
             )
         partitions = geometry.partition(0), geometry.partition(1)
-        factors, sums, firsts = balance_bands(
-            geometry.fitted, partitions, geometry.weights, _BALANCED[balance]
+        factors, sums, firsts = bands.balance(
+            geometry.fitted, partitions, geometry.weights, sides, rounds, settled
         )
-        for side in _BALANCED[balance]:
+        for side in sides:
             name_idle_bands(geometry.selection, side, firsts[side])
         geometry = replace(geometry, factors=(factors[0], factors[1]))
-        recipe["_homothety"] = sums
-        what = "row and column" if balance == "both" else NOUNS[_BALANCED[balance][0]]
+        recipe = {**recipe, "_homothety": sums, "_first_eigenvalues": firsts}
+        what = "row and column" if balance == "both" else NOUNS[sides[0]]
         title += f", with balanced {what} bands"
-    call = call_text(method, ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
     return fit(geometry, ncp, title, call, recipe)
 
 

@@ -44,6 +44,8 @@ def observed(result: Analysis) -> Counts:
     """What was counted: the cells, or in MCA each individual's multiplicity."""
     if isinstance(result, MultipleAnalysis):
         return np.ones(result._answers.shape[0]) if result._weights is None else result._weights
+    if any(own is not None for own in getattr(result._geometry, "masses", ())):
+        raise InputError("Given weights cannot be resampled. Fit the method with its own weights.")
     if result.table._signed:
         raise InputError(
             "This coding has no counts to resample. Resample the individuals yourself."

@@ -54,8 +54,11 @@ class Geometry:
         """The weights of the rows and of the columns."""
         return self._weights(0), self._weights(1)
 
+    def _masses(self, side: int) -> Array:
+        return self.totals(side) / self.table.total
+
     def _weights(self, side: int) -> Array:
-        masses, factors = self.totals(side) / self.table.total, self.factors[side]
+        masses, factors = self._masses(side), self.factors[side]
         return masses if factors is None else masses * factors[self.partition(side).codes]
 
     def _units(self, totals: Array) -> Array:
@@ -140,6 +143,17 @@ class Geometry:
             )
         lines = (self.given.T if side else self.given)[at]
         return lines * (points._margins.rows / self.totals(side)[at])[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedGeometry(Geometry):
+    """The same X under other ``masses``, as some R functions allow."""
+
+    masses: tuple[Array | None, Array | None] = (None, None)
+
+    def _masses(self, side: int) -> Array:
+        own = self.masses[side]
+        return super()._masses(side) if own is None else own
 
 
 @dataclass(frozen=True, eq=False)

@@ -137,6 +137,12 @@ class PartialPoints:
         values = between / (between + self._within.sum(axis=(0, 1)))
         return pd.Series(values, axis_names(len(between)), name="similarity")
 
+    @property
+    def overall_similarity(self) -> float:
+        """The same ratio over all the axes together; 1 if there are none."""
+        between = self._points._eigenvalues.sum()
+        return float(between / (between + self._within.sum())) if between else 1.0
+
     @cached_property
     def _projected(self) -> Array:
         """Each partial cloud's inertia along each axis, before dilation."""
@@ -148,12 +154,19 @@ class PartialPoints:
         inertia = (self._mass * self._shares * self._dist2).sum(axis=0)
         return by_axis(ratio(self._projected, inertia[:, None]), self._bands)
 
+    @cached_property
+    def _correlations(self) -> Array:
+        """Bands x partial axes x global axes."""
+        weighted = self._coord * self._mass[:, :, None]
+        products = np.tensordot(weighted, self._points._coord, (0, 0))
+        norms = np.sqrt(self._projected)
+        norms *= norms > 1e-10 * norms.max(axis=0)
+        return ratio(products, norms[:, :, None] * np.sqrt(self._points._eigenvalues))
+
     @frozen
     def correlation(self) -> pd.DataFrame:
         """On each axis, the correlation of each partial cloud with the global one."""
-        products = np.einsum("ij,ijs,is->js", self._mass, self._coord, self._points._coord)
-        norms = np.sqrt(self._projected * self._points._eigenvalues)
-        return by_axis(ratio(products, norms * (norms > 1e-10 * norms.max(axis=0))), self._bands)
+        return by_axis(np.einsum("jss->js", self._correlations).copy(), self._bands)
 
     def __repr__(self) -> str:
         return (

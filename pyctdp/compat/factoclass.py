@@ -1,0 +1,137 @@
+"""FactoClass's strategy: axes, then Ward's method, k-means and test values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from ..methods.cluster import cluster
+from ..methods.describe import describe_classes
+from ..results.clustering import Clustering
+from ..results.factominer import flat_labels
+from .ade4 import dudi_acm
+from .fields import Fields, r_frame, r_vector, unbanded
+
+#: FactoClass's columns: our name for each, and its decimals.
+_COUNTS = {
+    "Test_Value": ("test_value", 3),
+    "p_Value": ("p_value", 3),
+    "Class_Cat": ("percent_of_category", 1),
+    "Cat_Class": ("percent_in_class", 1),
+    "Global": ("percent_overall", 1),
+    "Weight": ("weight", 0),
+}
+_MEANS = {
+    "Test_Value": ("test_value", 3),
+    "Class_Mean": ("mean", 3),
+    "Frequency": ("count", 0),
+    "Global_Mean": ("mean_overall", 3),
+}
+
+
+def FactoClass(
+    dfact: Any,
+    metodo: Callable[..., Fields],
+    dfilu: Any = None,
+    nf: int = 2,
+    nfcl: int = 10,
+    k_clust: int = 3,
+    scanFC: bool = True,
+    n_max: int = 5000,
+    n_clus: int = 1000,
+    sign: float = 2.0,
+    conso: bool = True,
+    n_indi: int = 25,
+    row_w: Any = None,
+) -> Fields:
+    """FactoClass's ``FactoClass``: `cluster` and `describe_classes`.
+
+    ``metodo`` is `dudi_coa`, `dudi_acm`, or a function of ``(dfact, nf=)`` that returns a dudi with
+    the same rows. ``scanFC`` and ``n_indi`` are ignored.
+
+    Examples
+    --------
+    >>> table = ctdp.datasets.schools().drop("Chocó")
+    >>> found = ctdp.compat.FactoClass(table, ctdp.compat.dudi_coa, nfcl=5, k_clust=4)
+    >>> found.clus_summ["Aft_Size"].tolist()
+    [1, 9, 12, 6, 28]
+    """
+    if not callable(metodo):
+        raise InputError(f"metodo={metodo!r} cannot be used. Give compat.dudi_coa or dudi_acm.")
+    extra = {"row_w": row_w} if metodo is dudi_acm else {}
+    dudi, wide = metodo(dfact, nf=nf, **extra), metodo(dfact, nf=nfcl, **extra)
+    stage = n_clus if len(wide.li) >= n_max else len(wide.li)
+    found = cluster(wide.result, k_clust, ncp=nfcl, consolidate=conso, first_stage=stage)
+    labels, merges = r_vector(found.labels), found.linkage
+    nodes = {"Nodo": np.arange(len(merges)) + len(merges) + 2}
+    nodes |= {"Prim": merges[:, 0].astype(int) + 1, "Benj": merges[:, 1].astype(int) + 1}
+    more = [] if dfilu is None else [_aligned(dfilu, labels.index)]
+    if metodo is dudi_acm:
+        data = pd.concat([_aligned(dfact, labels.index).astype("category"), *more], axis=1)
+        about = describe_classes(labels, data)
+    else:
+        counts = pd.concat([unbanded(dfact).to_frame().loc[labels.index], *more], axis=1)
+        about = describe_classes(labels, frequencies=counts)
+    fields = {
+        "dudi2": wide,
+        "dudi": dudi,
+        "nfcl": wide.nf,
+        "k": found.k,
+        "indices": pd.DataFrame({**nodes, "Indice": merges[:, 2]}, range(1, len(merges) + 1)),
+        "cluster": labels,
+        "cor_clus": r_frame(
+            found.after._groups.means(dudi.li.to_numpy(), dudi.lw.to_numpy()),
+            "Axis",
+            found.centres.index,
+        ),
+        "clus_summ": _summary(found, conso),
+        "carac_cont": _by_class(about.quantitative, _MEANS, sign),
+        "carac_cate": _by_class(about.categories, _COUNTS, sign),
+        "carac_frec": _by_class(about.frequencies, _COUNTS, sign),
+    }
+    return Fields("FactoClass", fields, found)
+
+
+def _aligned(data: Any, rows: pd.Index) -> pd.DataFrame:
+    """Variables with a line for each row: by label, or else by position as in R."""
+    frame = pd.DataFrame(data)
+    frame = frame.set_axis(flat_labels(frame.index))
+    if rows.isin(frame.index).all():
+        return frame.loc[rows]
+    if len(frame) != len(rows):
+        raise InputError(f"dfilu has {len(frame)} lines. Give one for each of {len(rows)} rows.")
+    return frame.set_axis(rows)
+
+
+def _summary(found: Clustering, consolidated: bool) -> pd.DataFrame:
+    names = {"Size": "size", "Inertia": "inertia", "Weight": "weight", "Dist_2": "dist2"}
+    stages = {"Bef_": found.before, "Aft_": found.after} if consolidated else {"": found.before}
+    columns = {
+        prefix + name: one.classes[ours].round(4)
+        for name, ours in names.items()
+        for prefix, one in stages.items()
+    }
+    return pd.DataFrame(
+        {
+            name: {**values, "TOTAL": np.nan if "Dist" in name else values.sum()}
+            for name, values in columns.items()
+        }
+    ).round(4)
+
+
+def _by_class(frame: pd.DataFrame | None, columns: dict, least: float) -> dict | None:
+    if frame is None:
+        return None
+    frame["weight"] = frame["count"].groupby(level=frame.index.names[1:]).transform("sum")
+    frame = pd.DataFrame(
+        {name: frame[ours].round(digits) for name, (ours, digits) in columns.items()}
+    )
+    found = {}
+    for label, lines in frame.groupby(level=0):
+        lines = lines[lines["Test_Value"].abs() >= least]
+        found[label] = lines.set_axis([".".join(map(str, key[1:])) for key in lines.index])
+    return found

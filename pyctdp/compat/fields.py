@@ -1,0 +1,103 @@
+"""R's lists, and R's ways of labelling what is in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, listing
+from ..results.factominer import flat_labels
+from ..table import Table, as_table
+
+
+class Fields(Mapping[str, Any]):
+    """An R list: ``x$row.coor`` is ``x.row_coor`` or ``x["row.coor"]``, and ``x$as`` is ``x.as_``.
+
+    ``result`` is the pyctdp result behind it, with its ``summary``, ``plot`` and exports.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.brands())
+    >>> dudi.li.columns.tolist(), dudi["nf"], dudi.result.ncp
+    (['Axis1', 'Axis2'], 2, 2)
+    """
+
+    def __init__(self, kind: str, fields: Mapping[str, Any], result: Any = None, **kept: Any):
+        self._kind, self._fields, self._kept, self.result = kind, dict(fields), kept, result
+
+    def __getitem__(self, name: str) -> Any:
+        name = name.replace(".", "_").rstrip("_")
+        # Tables as large as the data are built when they are first asked for.
+        if isinstance(self._fields[name], partial):
+            self._fields[name] = self._fields[name]()
+        return self._fields[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name.rstrip("_") not in self._fields:
+            raise AttributeError(f"This {self._kind} has no {name!r}. It has {listing(self, 40)}.")
+        return self[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    def __dir__(self) -> list[str]:
+        return [*self._fields, "result"]
+
+    def __repr__(self) -> str:
+        return f"<{self._kind} with {', '.join(self)}>"
+
+
+def expect(given: Any, kinds: tuple[str, ...], function: str) -> Fields:
+    """Refuse anything but the answer of one of these functions."""
+    if not isinstance(given, Fields) or given._kind not in kinds:
+        raise InputError(f"{function} takes the result of {' or '.join(kinds)}. Call that first.")
+    return given
+
+
+def r_frame(frame: Any, prefix: str, index: Any = None) -> pd.DataFrame:
+    """Points x axes, with flat labels and columns such as Axis1."""
+    columns = [f"{prefix}{n + 1}" for n in range(frame.shape[1])]
+    return pd.DataFrame(
+        np.array(frame), flat_labels(frame.index) if index is None else index, columns
+    )
+
+
+def r_table(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(np.array(frame), flat_labels(frame.index), flat_labels(frame.columns))
+
+
+def r_vector(series: pd.Series) -> pd.Series:
+    return pd.Series(np.array(series), flat_labels(series.index))
+
+
+def unbanded(data: Any) -> Table:
+    """The table as R holds it: with one label for each row and column."""
+    table = as_table(data)
+    return Table._labelled(table.counts.copy(), flat_labels(table.rows), flat_labels(table.cols))
+
+
+def blocked(table: Table, row_blocks: Any, col_blocks: Any) -> Table:
+    """Runs of rows and of columns, from their sizes. Without names they are 1, 2, ..."""
+    sizes = [
+        dict(own) if isinstance(own, Mapping | pd.Series) else dict(enumerate(np.ravel(own), 1))
+        for own in (row_blocks, col_blocks)
+    ]
+    labels = []
+    for own, length, noun in zip(sizes, table.shape, ("row", "column"), strict=True):
+        values = pd.to_numeric(pd.Series(list(own.values())), errors="coerce").to_numpy(float)
+        if not ((values > 0) & (values % 1 == 0)).all() or values.sum() != length:
+            raise InputError(
+                f"The {noun} blocks ({listing(own.values())}) do not fit the table. Give positive "
+                f"sizes that add up to its {length} {noun}s."
+            )
+        labels.append(np.repeat([str(name) for name in own], values.astype(int)))
+    return Table(table, *labels)

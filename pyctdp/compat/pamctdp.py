@@ -1,0 +1,271 @@
+"""pamctdp's functions."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, check_choice, check_count
+from .._typing import Array
+from ..methods.between import decompose
+from ..methods.fitting import call_text
+from ..methods.intra import fit_balanced
+from ..results.analysis import Analysis
+from ..results.decomposition import PARTS
+from ..results.factominer import flat_labels
+from ..results.geometry import WeightedGeometry
+from ..results.selection import select
+from ..table import Table
+from .ade4 import band_fields, dudi_fields, source
+from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
+
+_MODELS = {"C": ("ica", "internal"), "B": ("ibca", "blocks")}
+_WEIGHTS = {"coa": None, "mfac": "col_bands", "mfar": "row_bands", "mfa": "both"}
+#: For rows and for columns: their name, the prefix of their axes, and their bands' letter.
+_SIDES = (("row", "Axis", "l"), ("col", "Comp", "j"))
+
+
+def _masses(given: Any, name: str, whole: pd.Index, active: pd.Index) -> Array | None:
+    if given is None:
+        return None
+    values = np.array(given, float).ravel()
+    values = values[whole.isin(active)] if len(values) == len(whole) else values
+    if len(values) != len(active) or not (np.isfinite(values) & (values > 0)).all():
+        raise InputError(f"{name} needs {len(active)} positive weights. Give one for each point.")
+    return values
+
+
+def witwit_model(
+    dudi: Fields,
+    row_blocks: Any,
+    col_blocks: Any,
+    pfil: Any = None,
+    pcol: Any = None,
+    model: str = "C",
+    weight: str = "coa",
+    scannf: bool = True,
+    nf: int = 2,
+    eps: float = 1e-15,
+    iter: int = 100,
+) -> Fields:
+    """pamctdp's ``witwit.model``: `ica` (model "C") or `ibca` ("B"), balanced as ``weight`` says.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
+    >>> wwm = ctdp.compat.witwit_model(dudi, [7, 8, 7, 6], [4, 4, 4], model="B")
+    >>> wwm.eig[:2].round(4).tolist()
+    [0.1299, 0.0254]
+    """
+    check_choice("model", model, _MODELS)
+    check_choice("weight", weight, _WEIGHTS)
+    whole = blocked(source(dudi, "witwit_model"), row_blocks, col_blocks)
+    selection, (method, kind) = select(whole, quiet=True), _MODELS[model]
+    table, balance = selection.table, _WEIGHTS[weight]
+    masses = (
+        _masses(pfil, "pfil", whole.rows, table.rows),
+        _masses(pcol, "pcol", whole.cols, table.cols),
+    )
+    result = fit_balanced(
+        WeightedGeometry(selection, kind, masses=masses),
+        nf,
+        method.upper() + ("" if pfil is None and pcol is None else " under given weights"),
+        call_text(method, ncp=nf, balance=balance),
+        {"method": method, "balance": balance},
+        check_count("iter", iter),
+        eps,
+    )
+    fields = dudi_fields(result) | band_fields(result)
+    fields |= {"hom": result.homothety.to_numpy(copy=True), "model": partial(_model, result)}
+    fields |= {"rbl": r_vector(table.row_bands), "cbl": r_vector(table.col_bands)}
+    if weight == "mfa":
+        for (name, _, _), side, firsts in zip(
+            _SIDES, table._sides, result._recipe["_first_eigenvalues"], strict=True
+        ):
+            fields[f"sepeig_{name}"] = r_vector(pd.Series(firsts, side.bands))
+    return Fields("witwit_model", fields, result)
+
+
+def _model(result: Analysis) -> pd.DataFrame:
+    return r_table(result.model / result.table.total)
+
+
+def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
+    """pamctdp's ``partial.wwm``: ``Analysis.partial``, dilated by "weight" or else by "bands".
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
+    >>> wwm = ctdp.compat.witwit_model(dudi, [7, 8, 7, 6], [4, 4, 4], model="B")
+    >>> ctdp.compat.partial_wwm(wwm, dil=False).betj.round(1).tolist()
+    [81.1, 29.9]
+    """
+    result = expect(ACww, ("witwit_model",), "partial_wwm").result
+    fields = {"dil": bool(dil), "nf": result.ncp, "lw": ACww.lw, "cw": ACww.cw}
+    for side, (name, prefix, _) in enumerate(_SIDES):
+        seen, letter = result.partial(f"{name}s", "weight" if dil else "bands"), _SIDES[1 - side][2]
+        bands, own = flat_labels(seen._bands), flat_labels(result.table._sides[side].index)
+        pairs = pd.MultiIndex.from_product([range(1, len(bands) + 1), range(1, len(own) + 1)])
+        index = [f"{label}-{n + 1}" for n in range(len(bands)) for label in own]
+        cwit, wit = r_frame(seen.within_parts, prefix, index), r_frame(seen.within_inertia, prefix)
+        # Under dil, pamctdp leaves the dilation in these qualities, and twice in inLJ.
+        dilation = 1 / (ACww.lbw if side else ACww.cbw).to_numpy() if dil else np.ones(len(bands))
+        axes = [f"F{s + 1}{band}" for band in bands for s in range(result.ncp)]
+        fields |= {
+            f"{name}_coor": r_frame(seen.coord, prefix, index),
+            f"{name}_rel": r_frame(100 * seen.cos2, prefix, index),
+            f"{name}_cwit": cwit,
+            f"{name}_cwitS": cwit.sum(axis=1),
+            f"{name}_wit": wit,
+            f"{name}_witS": wit.sum(axis=1),
+            f"qua{letter}": r_frame(100 * seen.cloud_cos2 * dilation[:, None], prefix),
+            f"bet{letter}": pd.Series(100 * seen.similarity.to_numpy(), wit.columns),
+            f"bet{letter}S": 100 * seen.overall_similarity,
+            ("ji", "lk")[side]: pd.DataFrame(list(pairs), index, list(("ji", "lk")[side])),
+            f"cancor{letter}": r_frame(
+                seen._correlations.reshape(len(axes), result.ncp), prefix, axes
+            ),
+        }
+        if not side:
+            fields["inLJ"] = r_table(result.block_inertia * dilation**2)
+    return Fields("partial_wwm", fields | {"call": result.call}, result)
+
+
+def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float = 1000) -> Fields:
+    """pamctdp's ``inertia.wwm``: the bands' aids, with Table 2 of Pardo et al. (2013).
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
+    >>> wwm = ctdp.compat.witwit_model(dudi, [7, 8, 7, 6], [4, 4, 4], model="B")
+    >>> ctdp.compat.inertia_wwm(wwm, ti=10000).col["Contr1"].tolist()
+    [29.0, 47.0, 24.0, 100.0]
+    """
+    result = expect(x, ("witwit_model",), "inertia_wwm").result
+    plane = [check_count(name, n, 1, result.ncp) for name, n in (("xax", xax), ("yax", yax))]
+    fields: dict[str, Any] = {}
+    for side, (name, prefix, letter) in enumerate(_SIDES):
+        bands = result.col_bands if side else result.row_bands
+        share = 100 * bands.inertia / result.total_inertia
+        columns = {f"Inertia({letter})": ti * bands.inertia, f"Contr({letter})": share}
+        for n in plane:
+            axis = f"Dim {n}"
+            columns[f"Inertia{n}"] = ti * bands.projected_inertia[axis]
+            columns |= {f"Contr{n}": bands.contrib[axis], f"Qual{n}": 100 * bands.cos2[axis]}
+        columns[f"QualPlane{xax}-{yax}"] = columns[f"Qual{xax}"] + columns[f"Qual{yax}"]
+        table = r_table(pd.DataFrame({**columns, f"Weight({letter})": 100 * bands.mass}))
+        totals = table.sum().where(~table.columns.str.startswith("Qual"))
+        groups = result._groups(side, x.hom[side])
+        # Each band's own first axis, against the global ones. A band with no inertia has NaN.
+        own = groups.own_axes.reindex([(band, "Dim 1") for band in share.index])
+        at = np.subtract(plane, 1)
+        fields |= {
+            f"cloud_{name}": r_vector(share),
+            f"rel_{name}": r_frame(100 * bands.cos2, prefix),
+            f"abs_{name}": r_frame(bands.contrib, prefix),
+            name: pd.concat([table, totals.to_frame("Total").T]).round(dec),
+            f"coraxis{letter.upper()}": r_frame(own, "Axis", table.index).iloc[:, at],
+            f"dis_{name}": r_vector(result._points(side).dist2),
+            f"mfa_in{letter.upper()}": r_frame(groups.coord, "Inertia").iloc[:, at],
+        }
+    return Fields("inertia_wwm", fields, result)
+
+
+def wwinertia_ord(
+    parti: Fields, ax: int = 0, coro: str = "row", pato: str = "tot", can: int = 5, dec: int = 1
+) -> pd.DataFrame:
+    """pamctdp's ``wwinertia.ord``: the points with the most and the least within inertia x 10,000.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
+    >>> wwm = ctdp.compat.witwit_model(dudi, [7, 8, 7, 6], [4, 4, 4], model="B")
+    >>> parts = ctdp.compat.partial_wwm(wwm, dil=False)
+    >>> ctdp.compat.wwinertia_ord(parts, ax=1).index[0]
+    'Bolívar'
+    """
+    expect(parti, ("partial_wwm",), "wwinertia_ord")
+    check_choice("coro", coro, ("row", "col"))
+    check_choice("pato", pato, ("tot", "par"))
+    field = f"{coro}_{'wit' if pato == 'tot' else 'cwit'}"
+    values = (
+        parti[field].iloc[:, ax - 1] if check_count("ax", ax, 0, parti.nf) else parti[f"{field}S"]
+    )
+    order, count = (
+        np.argsort(-values.to_numpy(), kind="stable"),
+        min(check_count("can", can), len(values)),
+    )
+    ends = []
+    for at in (order[:count], order[::-1][:count]):
+        share = 100 * values.iloc[at] / values.sum()
+        columns = {"No": range(1, count + 1), "WitIner": 10000 * values.iloc[at], "PercWit": share}
+        ends.append(pd.DataFrame({**columns, "PercCum": share.cumsum()}))
+        if pato == "tot":
+            ends[-1]["Weight"] = 100 * parti["lw" if coro == "row" else "cw"].iloc[at]
+    return pd.concat([ends[0], ends[1][::-1]]).round(dec)
+
+
+def inerepa(tab: Any, rbl: Any, cbl: Any) -> Fields:
+    """pamctdp's ``inerepa``: `decompose`.
+
+    Examples
+    --------
+    >>> table = ctdp.datasets.schools().drop("Chocó")
+    >>> ctdp.compat.inerepa(table, [7, 8, 7, 6], [4, 4, 4]).iner.round(4).tolist()
+    [0.0062, 0.0442, 0.0281, 0.1863]
+    """
+    parts = decompose(blocked(unbanded(tab), rbl, cbl), ncp=1)
+    shapes = [parts[part].table.shape for part in PARTS]
+    fields = {
+        "iner": parts.inertia.set_axis(["inT", "winTL", "winTJ", "inACI"]),
+        "dimen": pd.DataFrame(shapes, ["T", "TL", "TJ", "tab"], ["rows", "columns"]),
+        "inACS": parts.total_inertia,
+    }
+    return Fields("inerepa", fields, parts)
+
+
+def wibca2mfa(ACww: Fields) -> Fields:
+    """pamctdp's ``wibca2mfa``: ``Analysis.mfa``, for the column bands and the row bands.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
+    >>> wwm = ctdp.compat.witwit_model(dudi, [7, 8, 7, 6], [4, 4, 4], model="B", weight="mfa")
+    >>> ctdp.compat.wibca2mfa(wwm).colb.RV.index.tolist()
+    ['1', '2', '3', 'MFA']
+    """
+    result, fields = expect(ACww, ("witwit_model",), "wibca2mfa").result, {}
+    for side, (name, prefix, _) in reversed(list(enumerate(_SIDES))):
+        groups = result._groups(side, ACww.hom[side])
+        labels = [*flat_labels(groups.coord.index), "MFA"]
+        own = {
+            "eig": groups.eig["eigenvalue"].to_numpy(copy=True),
+            "coor": r_frame(groups.coord, prefix),
+        }
+        own |= {
+            aid: pd.DataFrame(np.array(getattr(groups, aid)), labels, labels)
+            for aid in ("Lg", "RV")
+        }
+        fields[f"{name}b"] = Fields("MFA reading", own, groups)
+    return Fields("wibca2mfa", fields, result)
+
+
+def ctdp2df(tab: Any, rbl: Any, cbl: Any, iden: Any = (3, 3, 3, 3)) -> pd.DataFrame:
+    """pamctdp's ``ctdp2df``: ``Table.to_long``, column after column, as J, K, L, I and freq.
+
+    Examples
+    --------
+    >>> ctdp.compat.ctdp2df(ctdp.datasets.brands(), [3, 9], [8]).index[0]
+    '1.inn.1.Ora'
+    """
+    if np.shape(iden) != (4,):
+        raise InputError(f"iden={iden!r} cannot be used. Give a length for each of J, K, L and I.")
+    table = blocked(unbanded(tab), rbl, cbl).T
+    frame = Table(table.to_frame()).to_long(" freq").set_axis([*"JKLI", "freq"], axis=1)
+    parts = [
+        frame[name].astype(str).str[:length] for name, length in zip("JKLI", iden, strict=True)
+    ]
+    return frame.set_axis(parts[0].str.cat(parts[1:], sep=".").tolist())
