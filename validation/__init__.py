@@ -1,0 +1,1 @@
+"""Comparisons with R and with the papers, the benchmark and the simulations."""

@@ -1,0 +1,110 @@
+"""The tables that are compared on, and the answers of the R packages that Debian lacks.
+
+``python -m validation.cases`` records those answers anew. It needs the four packages.
+"""
+
+import json
+import os
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import pyctdp as ctdp
+import r_bridge
+from pyctdp.results.factominer import flat_labels
+
+HERE = Path(__file__).parent
+#: Names the folder whose data/ and reference/ hold the tables that may not be distributed.
+EXTERNAL = "PYCTDP_EXTERNAL"
+PACKAGES = {
+    "pamctdp": "pamctdp",
+    "factoclass": "FactoClass",
+    "simultanr": "SimultAnR",
+    "taxicabca": "TaxicabCA",
+}
+RECORDED = ("schools-pamctdp", "schools-factoclass", "schools-simultanr", "brands-taxicabca")
+
+
+def external(*parts: str) -> Path | None:
+    path = Path(os.environ.get(EXTERNAL, ""), *parts)
+    return path if EXTERNAL in os.environ and path.exists() else None
+
+
+def table(name: str) -> ctdp.Table | None:
+    """A table by name. Schools leaves Chocó out, as the paper does."""
+    if name == "schools":
+        return ctdp.datasets.schools().drop("Chocó")
+    if name == "brands":
+        return ctdp.datasets.brands()
+    path = external("data", f"{name}.csv")
+    bands = {"M": 9, "F": 9} if name == "shoplifting" else None
+    return None if path is None else ctdp.read_table(path, col_bands=bands)
+
+
+def r_inputs(given: ctdp.Table) -> dict:
+    """A table as R holds it: a data frame, and the sizes of its bands."""
+    names = flat_labels(given.cols).str.replace(" ", ".")  # Or R's data.frame would.
+    frame = pd.DataFrame(given.counts, flat_labels(given.rows), names)
+    return {"tab": frame, "rbl": given.row_bands, "cbl": given.col_bands}
+
+
+def survey() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Seeded answers to five questions, and further variables on the same people."""
+    rng = np.random.default_rng(7)
+    trait = rng.normal(size=(60, 2)) @ rng.normal(size=(2, 7)) + 0.6 * rng.normal(size=(60, 7))
+    cut = {f"q{n}": pd.qcut(trait[:, n], 3 + n % 2, list("abcd")[: 3 + n % 2]) for n in range(6)}
+    frame = pd.DataFrame(cut, [f"i{n}" for n in range(60)])
+    return frame.iloc[:, :5], frame.iloc[:, 5:].assign(age=40 + 9 * trait[:, 6], size=trait[:, 0])
+
+
+def extra_counts(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({"u": frame.iloc[:, 0] + 1, "v": frame.iloc[::-1, 3].to_numpy()})
+
+
+@cache
+def live(case: str) -> dict:
+    """Run a package on a table, as in "schools-pamctdp"."""
+    name, script = case.split("-")
+    inputs = r_inputs(table(name))
+    if script == "factoclass":
+        inputs |= dict(zip(("survey", "others"), survey(), strict=True))
+        inputs["extra"] = extra_counts(inputs["tab"])
+    answers = r_bridge.run((HERE / "r" / f"{script}.R").read_text("utf-8"), **inputs)
+    return {"source": f"{PACKAGES[script]} {r_bridge.version(PACKAGES[script])}", **answers}
+
+
+def _encode(value):
+    if isinstance(value, pd.DataFrame):
+        return {"index": list(value.index), "columns": list(value), "data": value.to_numpy()}
+    if isinstance(value, pd.Series):
+        return {"index": list(value.index), "data": value.to_numpy()}
+    return value.tolist()
+
+
+def _decode(node: dict):
+    if "index" not in node or "data" not in node:
+        return node
+    return (pd.DataFrame if "columns" in node else pd.Series)(**node)
+
+
+def read(path: Path) -> dict:
+    return json.loads(path.read_text("utf-8"), object_hook=_decode)
+
+
+def record() -> None:
+    lacking = [package for package in PACKAGES.values() if not r_bridge.available(package)]
+    if lacking:
+        sys.exit(f"Recording needs R, rpy2 and the R packages {', '.join(lacking)}. Install them.")
+    for case in RECORDED:
+        exact = json.dumps(live(case), default=_encode)
+        rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.13g}"))
+        text = json.dumps(rounded, ensure_ascii=False, separators=(",", ":"))
+        (HERE / "recorded" / f"{case}.json").write_text(text + "\n", "utf-8")
+        print(f"Recorded {case}.")
+
+
+if __name__ == "__main__":
+    record()
