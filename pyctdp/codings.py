@@ -179,7 +179,8 @@ def exchange(table: Any, coding: str = "juxtaposed") -> Table:
     out, cols = storage.dense(table.counts, "The exchange table")[:, at], table._cols.take(at)
     if coding in ("symmetric", "flux"):
         flux = coding == "flux"
-        return Table._of((out - out.T if flux else out + out.T) / 2, table._rows, cols, flux)
+        half = (out - out.T if flux else out + out.T) / 2
+        return Table._of(half, table._rows, cols, flux or table._signed)
 
     def twice(side: Side, name: str, labels: list[str]) -> Side:
         return Side(pd.concat(dict.fromkeys(labels, pd.Series(0, side.index)), names=[name]).index)

@@ -76,7 +76,7 @@ def check_inertia(agree, ours, theirs, hom):
 @pytest.mark.parametrize(("model", "weight"), FULL)
 def test_inertia_wwm(fit, model, weight):
     ours, theirs, _, agree = fit(model, weight, aid="band aids")
-    check_inertia(agree, compat.inertia_wwm(ours), theirs["inertia.wwm"], ours.hom)
+    check_inertia(agree, compat.inertia_wwm(ours, dec=14), theirs["inertia.wwm"], ours.hom)
 
 
 def test_inertia_wwm_on_another_plane(fit):

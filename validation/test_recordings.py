@@ -8,9 +8,16 @@ from .compare import TOLERANCE, relative_error
 from .conftest import lacking
 
 
+def number(value):
+    if isinstance(value, str):
+        return complex(value.replace("i", "j")).real
+    return np.nan if value is None else value
+
+
 def leaves(reference, recorded, path=()):
     if not isinstance(reference, dict):
-        yield path, np.array(reference, float), recorded
+        # pamctdp gives Lg and RV as complex numbers, which JSON holds as text.
+        yield path, np.vectorize(number, [float])(np.array(reference, object)), recorded
     elif set(reference) == {"column", "test_value"}:
         names = cases.r_inputs(cases.table("schools"))["tab"].columns
         assert list(names[np.subtract(reference["column"], 1)]) == list(recorded.index)

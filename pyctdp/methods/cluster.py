@@ -53,7 +53,7 @@ def cluster(
     """
     check_choice("side", side, SIDES)
     need_axes(result, Mapped, "cluster")
-    points, count = result._points(SIDES[side]), min(check_count("ncp", ncp), result.ncp)
+    points, count = result._subjects(SIDES[side])[0], min(check_count("ncp", ncp), result.ncp)
     coord, mass = np.ascontiguousarray(points._coord[:, :count]), points._mass
     stage = (1000 if len(mass) > 5000 else len(mass)) if first_stage is None else first_stage
     leaves = Partition(np.arange(len(mass)), len(mass))

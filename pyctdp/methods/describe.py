@@ -16,7 +16,6 @@ from ..results.chi_square import chi2_tail
 from ..results.clustering import Clustering
 from ..results.description import Description, by_frequencies, class_counts, ranked
 from ..results.mapped import Mapped
-from ..results.mca import MultipleAnalysis
 from ..table import Table, answers, as_table
 from ..table.side import Side
 from .fitting import need_axes
@@ -173,12 +172,8 @@ def describe_axes(
     """
     check_choice("side", side, SIDES)
     need_axes(result, Mapped, "describe_axes")
-    points = result._points(SIDES[side])
-    if isinstance(result, MultipleAnalysis) and side == "rows":
-        mass = np.ones(result._answers.shape[0]) if result._weights is None else result._weights
-        points = result.ind
-    else:
-        mass = points._mass
+    points = result._subjects(SIDES[side])[0]
+    mass = points._mass
     size, axes = len(mass), axis_names(result.ncp)
     weights = mass * size / mass.sum()
     coord = points._coord - weights @ points._coord / size

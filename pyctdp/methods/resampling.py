@@ -107,6 +107,8 @@ def refit(result: Analysis, counts: Counts, ncp: int) -> tuple[Analysis, list[Ar
         k: v for k, v in result._recipe.items() if k[0] != "_" and k != "method"
     }
     name, given = result._recipe["method"], result._geometry.given
+    if "model" in options and not sparse.issparse(counts):
+        counts = counts.clip(0)  # Proportional fitting takes no negative cell.
     rows, cols = (np.asarray(counts.sum(axis=axis)) for axis in (1, 0))
     if name == "exchange_ca":
         rows = cols = rows + cols

@@ -77,7 +77,7 @@ def contributions(
     """
     check_choice("side", side, SIDES)
     (at,) = axis_places(check_count("axis", axis), result.ncp)
-    cloud = result._points(SIDES[side])
+    cloud = result._subjects(SIDES[side])[0]
     values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud._coord[:, at])
     shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]
     ax, _ = _across(ax, shown, [color_of(int(value < 0)) for value in shown])

@@ -26,7 +26,7 @@ def dendrogram(
     >>> len(ax.get_yticklabels())
     12
     """
-    linkage, side = result.linkage, result.analysis._points(result._side)._side
+    linkage, side = result.linkage, result.analysis._subjects(result._side)[0]._side
     count = len(linkage) + 1
     shown = min(count, max(check_count("leaves", leaves, 2), result.k))
     classes = np.full(2 * count - 1, -1)

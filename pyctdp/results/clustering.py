@@ -16,6 +16,7 @@ from ..table import Table
 from .base import Result, by_axis
 from .description import Description, by_frequencies
 from .mapped import Mapped
+from .mca import MultipleAnalysis
 from .selection import NOUNS
 
 
@@ -86,8 +87,12 @@ class Clustering(Result):
         """The number of classes."""
         return int(self._codes[0].max()) + 1
 
+    @property
+    def _table(self) -> Table:
+        return self.analysis._subjects(self._side)[1]
+
     def _classes(self, stage: int) -> Classes:
-        points, groups = self.analysis._points(self._side), Partition(self._codes[stage], self.k)
+        points, groups = self.analysis._subjects(self._side)[0], Partition(self._codes[stage], self.k)
         return Classes(points._side.index, points._coord[:, : self._ncp], points._mass, groups)
 
     @frozen
@@ -133,13 +138,15 @@ class Clustering(Result):
     def as_bands(self) -> Table:
         """The active table with the classes as bands, for a further analysis."""
         labels = self.labels.reset_index(drop=True).map("class {}".format)
-        return Table(self.analysis.table, *((None, labels) if self._side else (labels, None)))
+        return Table(self._table, *((None, labels) if self._side else (labels, None)))
 
     def describe(self, convention: str = "factoclass") -> Description:
-        """The classes by the frequencies of the active table. See `describe_classes`."""
-        table = self.analysis.table.T if self._side else self.analysis.table
-        found = by_frequencies(table, self.after._groups, self.after._names, convention)
-        return Description("Description of the classes", {"frequencies": found})
+        """The classes by the active counts or answers. See `describe_classes`."""
+        table = self._table.T if self._side else self._table
+        answers = isinstance(self.analysis, MultipleAnalysis) and not self._side
+        name, rule = ("categories", "mid") if answers else ("frequencies", "full")
+        found = by_frequencies(table, self.after._groups, self.after._names, convention, rule)
+        return Description("Description of the classes", {name: found})
 
     def _header(self) -> list[str]:
         moved = int((self._codes[0] != self._codes[1]).sum())

@@ -107,7 +107,7 @@ def by_frequencies(
         warn("The classes' counts are not whole numbers, and were rounded for the test values.")
     counts = counts.round()
     # Answers are drawn by individual, and frequencies by occurrence.
-    drawn = (groups.sizes if rule == "mid" else counts.sum(axis=1))[:, None]
+    drawn = (counts.sum(axis=1) / (len(table.col_bands) if rule == "mid" else 1)).round()[:, None]
     marked, total = counts.sum(axis=0), float(drawn.sum())
     rule = "half" if convention == "factoclass" else rule
     values, p = hypergeometric(counts, drawn, marked, total, rule)

@@ -77,6 +77,10 @@ class Mapped(Result):
     def _points(self, side: int) -> Any:
         return self.col if side else self.row
 
+    def _subjects(self, side: int) -> tuple[Any, Table]:
+        """The points that users mean by rows or columns, and the table that counts them."""
+        return self._points(side), self.table
+
     def project(
         self, rows: Any = None, *, cols: Any = None, bands: Any = None, model: Any = None
     ) -> Any:

@@ -33,9 +33,20 @@ class MultipleAnalysis(Analysis):
         return bool(self._recipe["burt"])
 
     @frozen
-    def ind(self) -> Any:
+    def ind(self) -> Points:
         """The active individuals. They are the same for the indicator and the Burt table."""
-        return self._project(0, self._answers) if self._burt else self.row
+        if not self._burt:
+            return self.row
+        found, weights = self._project(0, self._answers), self._individuals._margins.rows
+        eigenvalues = self._indicator_values[: self.ncp]
+        return Points(found._side, found._coord, found._dist2, weights / weights.sum(), eigenvalues)
+
+    @property
+    def _individuals(self) -> Table:
+        return weighted(self._answers, self._weights)
+
+    def _subjects(self, side: int) -> tuple[Any, Table]:
+        return (self.col, self.table) if side else (self.ind, self._individuals)
 
     @property
     def var(self) -> Points:

@@ -43,7 +43,7 @@ def dilated(z: Operator, vectors: Array, shares: Array, root_mass: Array | float
     """Partial coordinates, points x bands x axes, whose mean under ``shares`` is the global one."""
     shape = z.shape[0], shares.shape[1], max(1, vectors.shape[1])
     ensure_fits("The partial points", *shape, remedy="Ask for fewer axes, or merge bands")
-    values = z.band_dot(vectors)
+    values = z.band_dot(vectors) if vectors.size else np.empty((*shape[:2], 0))
     values *= ratio(1.0, shares * np.reshape(root_mass, (-1, 1)))[:, :, None]
     return values
 

@@ -7,7 +7,7 @@ for (model in c("C", "B")) for (weight in c("coa", "mfac", "mfar", "mfa")) {
   one <- list(witwit.model = unclass(wwm))
   if (weight %in% c("coa", "mfa")) {
     parts <- partial.wwm(wwm, dil = FALSE)
-    one$inertia.wwm <- unclass(pamctdp:::inertia.wwm(wwm))
+    one$inertia.wwm <- unclass(pamctdp:::inertia.wwm(wwm, dec = 14))
     one$partial.wwm.dil_FALSE <- unclass(parts)
     one$partial.wwm.dil_TRUE <- unclass(partial.wwm(wwm, dil = TRUE))
     one$wibca2mfa <- wibca2mfa(wwm)
