@@ -1,0 +1,39 @@
+import pytest
+
+import pyctdp as ctdp
+
+from . import helpers
+
+
+@pytest.fixture
+def schools():
+    return ctdp.datasets.schools()
+
+
+@pytest.fixture
+def brands():
+    return ctdp.datasets.brands()
+
+
+@pytest.fixture(scope="session")
+def results():
+    found = helpers.every_result()
+    assert tuple(found) == helpers.KINDS
+    return found
+
+
+@pytest.fixture(params=helpers.KINDS)
+def result(request, results):
+    """Each kind of result in turn."""
+    return results[request.param]
+
+
+@pytest.fixture(params=helpers.METHODS)
+def name(request):
+    """Each model in turn."""
+    return request.param
+
+
+@pytest.fixture
+def method(name):
+    return helpers.METHODS[name]
