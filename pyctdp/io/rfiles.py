@@ -42,7 +42,9 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
             raise unknown(name, "table in it called", tables)
     else:
         chosen = list(tables)
-    if len(chosen) > 1:
+    parents = {key.rpartition("$")[0] for key in chosen}
+    # In one list of ade4's, "tab" is the table. Separate objects are the user's to choose from.
+    if len(parents) == 1 and (any(parents) or data[:2] != b"RD"):
         chosen = [key for key in chosen if key.split("$")[-1] == "tab"] or chosen
     if len(chosen) != 1:
         raise InputError(

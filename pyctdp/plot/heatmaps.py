@@ -13,6 +13,7 @@ from .._typing import Array
 from ..engine.taxicab import sign
 from ..methods.taxicab import seriate
 from ..results.mapped import Mapped
+from ..results.quality import check_centred
 from ..table import Table
 from ..table.side import Side
 from .plane import axis_places
@@ -90,6 +91,7 @@ def seriated_heatmap(
     'Residuals in the order of Dim 2'
     """
     _check_size(result.table)
+    check_centred(result, "The seriated heat map")
     (at,) = axis_places(check_count("axis", axis), result.ncp)
     frame = seriate(result, axis, "covariance")
     clouds = result.row, result.col

@@ -92,7 +92,10 @@ class Clustering(Result):
         return self.analysis._subjects(self._side)[1]
 
     def _classes(self, stage: int) -> Classes:
-        points, groups = self.analysis._subjects(self._side)[0], Partition(self._codes[stage], self.k)
+        points, groups = (
+            self.analysis._subjects(self._side)[0],
+            Partition(self._codes[stage], self.k),
+        )
         return Classes(points._side.index, points._coord[:, : self._ncp], points._mass, groups)
 
     @frozen
