@@ -20,8 +20,10 @@ def to_r(r: Any, value: Any) -> Any:
     array = np.asarray(value)
     if array.dtype.kind in "OU":
         return _texts(r, array.ravel())
-    kind = r.BoolSexpVector if array.dtype == bool else r.FloatSexpVector
-    vector = kind(array.ravel("F").tolist())
+    if array.dtype == bool:
+        vector = r.BoolSexpVector(array.ravel("F").tolist())
+    else:
+        vector = r.FloatSexpVector.from_memoryview(memoryview(array.astype(float).ravel("F").data))
     return structure(vector, dim=r.IntSexpVector(array.shape)) if array.ndim > 1 else vector
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import shutil
+import warnings
 from functools import cache
 from typing import Any
 
@@ -11,9 +13,15 @@ from . import convert
 
 @cache
 def _r() -> Any:
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     from rpy2 import rinterface
 
-    rinterface.initr()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
+        rinterface.initr()
+    # With R's library path, a child process could load the system's libpython in place of ours.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    os.environ.update({} if libraries is None else {"LD_LIBRARY_PATH": libraries})
     rinterface.evalr("options(warn = -1, device = function(...) grDevices::pdf(NULL))")
     return rinterface
 

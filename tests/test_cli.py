@@ -86,8 +86,8 @@ def test_notices_go_to_standard_error(run, brands):
     status, _, err = run("ca totals.csv")
     assert status == 0
     assert (
-        err
-        == "pyctdp: notice: Left out 1 total column: 'Total'. Pass --totals 'keep' if that is data.\n"
+        err == "pyctdp: notice: Left out 1 total column: 'Total'. "
+        "Pass --totals 'keep' if that is data.\n"
     )
 
 

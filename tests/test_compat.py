@@ -17,7 +17,7 @@ def test_fields_answer_to_rs_spelling(schools, capsys):
     within = compat.wca(dudi, schools.rows.get_level_values(0))
     assert within["as"] is within.as_
     close(pickle.loads(pickle.dumps(dudi)).tab, dudi.tab)
-    with pytest.raises(AttributeError, match="no 'rows'.*'li'"):
+    with pytest.raises(AttributeError, match=r"no 'rows'.*'li'"):
         _ = dudi.rows
     assert capsys.readouterr() == ("", "")
 

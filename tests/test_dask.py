@@ -18,7 +18,7 @@ FACTORS = {"rows": ("row_band", "row"), "cols": ("col_band", "column"), "count":
 
 @pytest.fixture(scope="module")
 def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(n_workers=2, processes=True, **options) as found:
         yield found
 

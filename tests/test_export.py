@@ -78,7 +78,7 @@ def test_a_newer_format_asks_for_an_upgrade(brands, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(netcdf, "FORMAT_VERSION", 99)
         brands.to_netcdf(tmp_path / "t.nc")
-    with pytest.raises(ctdp.InputError, match="version 99.*Upgrade"):
+    with pytest.raises(ctdp.InputError, match=r"version 99.*Upgrade"):
         ctdp.load(tmp_path / "t.nc")
 
 

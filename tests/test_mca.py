@@ -63,7 +63,7 @@ def test_unused_and_unseen_categories():
     frame = survey()
     res = ctdp.mca(frame.assign(q0=frame["q0"].cat.add_categories("never")))
     same_analysis(res, ctdp.mca(frame))
-    with pytest.raises(ctdp.LabelError, match="answers 'never' to 'q0'.*'a', 'b', 'c'"):
+    with pytest.raises(ctdp.LabelError, match=r"answers 'never' to 'q0'.*'a', 'b', 'c'"):
         res.project(frame.iloc[:1].assign(q0="never"))
 
 

@@ -97,7 +97,7 @@ def test_interactions_add_up_and_the_two_way_ones_are_margins(cube, factors):
 
 
 def test_nested_factors_are_refused(schools):
-    with pytest.raises(ctdp.InputError, match="crossed factors.*factors="):
+    with pytest.raises(ctdp.InputError, match=r"crossed factors.*factors="):
         ctdp.interactions(schools)
 
 

@@ -25,7 +25,7 @@ def test_several_sheets_ask_which(tmp_path, schools, brands, ending):
     with pd.ExcelWriter(path := tmp_path / f"two.{ending}") as book:
         schools.to_frame().to_excel(book, sheet_name="schools")
         brands.to_frame().to_excel(book, sheet_name="brands")
-    with pytest.raises(ctdp.InputError, match="'schools', 'brands'. Choose with sheet="):
+    with pytest.raises(ctdp.InputError, match=r"'schools', 'brands'. Choose with sheet="):
         ctdp.read_table(path)
     assert ctdp.read_table(path, sheet="brands").equals(brands)
     assert ctdp.read_table(path, sheet=0).equals(schools)
@@ -83,7 +83,7 @@ def test_r_objects(name):
 
 
 def test_several_r_objects_ask_which():
-    with pytest.raises(ctdp.InputError, match="'matrix'.*Choose with name="):
+    with pytest.raises(ctdp.InputError, match=r"'matrix'.*Choose with name="):
         ctdp.read_table(FILES / "objects.rda")
 
 

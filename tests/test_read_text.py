@@ -6,6 +6,7 @@ import io
 import lzma
 import warnings
 import zipfile
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,7 @@ def test_titles_footnotes_gaps_and_stray_spaces(read, table):
 def test_band_labels_written_once(read, schools):
     lines = [line.split(",") for line in text_of(schools).splitlines()]
     lines[0][2:] = [cell if n % 4 == 0 else "" for n, cell in enumerate(lines[0][2:])]
-    for above, line in reversed(list(zip(lines[3:], lines[4:], strict=False))):
+    for above, line in reversed(list(pairwise(lines[3:]))):
         line[0] = "" if line[0] == above[0] else line[0]
     assert read("\n".join(map(",".join, lines))).equals(schools)
     lines[1][:2] = lines.pop(2)[:2]
@@ -130,7 +131,7 @@ def test_long_form_and_observations(read, schools):
     people = long.loc[long.index.repeat(long["count"])].drop(columns="count")
     found = read(people.to_csv(index=False))
     close(found.to_frame().loc[schools.rows, schools.cols], schools.counts)
-    with pytest.raises(ctdp.InputError, match="3 factors.*rows= and cols="):
+    with pytest.raises(ctdp.InputError, match=r"3 factors.*rows= and cols="):
         read(people.iloc[:, 1:].to_csv(index=False))
 
 
@@ -252,7 +253,7 @@ def test_totals_in_long_form(read, brands):
 def test_a_total_that_does_not_add_up_is_an_error(read, brands):
     frame = with_totals(brands.to_frame()).iloc[:, :-1]
     frame.iloc[-1, 0] += 7
-    with pytest.raises(ctdp.InputError, match="'Total' is labelled as a total.*totals='drop'"):
+    with pytest.raises(ctdp.InputError, match=r"'Total' is labelled as a total.*totals='drop'"):
         read(frame.to_csv())
     same_table(read(frame.to_csv(), "total row", totals="drop"), brands)
 

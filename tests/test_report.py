@@ -20,7 +20,8 @@ HOSTILE = [
     '"><img src=x onerror=alert(1)>',
     "東京",
 ]
-FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync window-size=1200,900"
+FLAGS = """headless disable-gpu disable-quic no-first-run disable-background-networking
+    disable-component-update disable-sync window-size=1200,900"""
 
 
 @pytest.fixture(scope="module")

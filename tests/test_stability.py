@@ -56,7 +56,7 @@ def test_seeds(brands):
 @pytest.mark.parametrize("run", [ctdp.bootstrap, ctdp.axes_test])
 def test_fractions_need_a_sample_size(brands, run):
     res = ctdp.ca(brands.counts / brands.total, ncp=2)
-    with pytest.raises(ctdp.InputError, match="not whole numbers.*size="):
+    with pytest.raises(ctdp.InputError, match=r"not whole numbers.*size="):
         run(res, 10)
     ours, whole = run(res, 10, size=int(brands.total)), run(ctdp.ca(brands.counts, ncp=2), 10)
     close(*(next(iter(one.tables().values())) for one in (ours, whole)))

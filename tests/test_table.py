@@ -124,10 +124,12 @@ def test_the_callers_data_is_neither_changed_nor_followed(wrap, method):
     close(method(table).row.coord, before, 0)
 
 
-def test_a_large_shared_array_that_changes_is_noticed():
+@pytest.mark.parametrize("flip", [False, True])
+@pytest.mark.parametrize("change", [[[8, 0], [0, 0]], [[1, -1], [-1, 1]], [[np.nan, 0], [0, 0]]])
+def test_a_large_shared_array_that_changes_is_noticed(change, flip):
     counts = np.ones((30_000, 70))
-    table = ctdp.Table(counts)
-    counts[5, 5] = 9
+    table = ctdp.Table(counts).T if flip else ctdp.Table(counts)
+    counts[:2, :2] += change
     with pytest.raises(ctdp.InputError, match="has changed"):
         ctdp.ca(table)
 

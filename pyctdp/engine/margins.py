@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Counts
+from .axes import probes
 from .partition import Partition
 from .passes import Passes, strips
 from .storage import entry_rows, is_sparse, row_view, transposed_dot
@@ -48,6 +49,12 @@ def _survey(piece: Any, signed: bool) -> Margins:
     return Margins(rows, cols, (row, col, piece[row, col]))
 
 
+def fingerprint(counts: Counts) -> Array:
+    """A number for each row that nearly any change to it would alter. It costs one read."""
+    weights = 1.5 + probes(counts.shape[1], 1)[:, 0]
+    return Passes(counts, coarse=True).stack("Checking the counts", _times, (), weights)
+
+
 def band_totals(counts: Counts, rows: Partition) -> sparse.csr_array:
     """The row bands x columns table of sums."""
     parts = Passes(counts).map("Adding up the bands", _band_totals, [rows.codes])
@@ -75,7 +82,8 @@ def totals_across(counts: Counts, cols: Partition) -> Array | sparse.csr_array:
 
 
 def _times(piece: Any, matrix: Any) -> Any:
-    return piece @ matrix
+    with np.errstate(invalid="ignore", over="ignore"):
+        return piece @ matrix
 
 
 def _across(piece: Array, cols: Partition) -> Array:

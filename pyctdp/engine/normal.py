@@ -13,7 +13,7 @@ from scipy import sparse
 from .._typing import Array
 from .margins import totals_across
 from .passes import Passes
-from .storage import entry_rows, transposed_dot
+from .storage import entry_rows, plain_dot, transposed_dot
 
 if TYPE_CHECKING:
     from .residual import Residual
@@ -59,7 +59,7 @@ class Normal:
 
 
 def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
-    scores = piece @ vectors
+    scores = plain_dot(piece, vectors)
     scores -= left @ folded
     scores *= a2[:, None]
     return transposed_dot(piece, scores), transposed_dot(left, scores)

@@ -45,7 +45,7 @@ class Residual:
 
     @cached_property
     def passes(self) -> Passes:
-        return Passes(self.counts)
+        return Passes(self.counts, coarse=True)
 
     @property
     def codes(self) -> Array:

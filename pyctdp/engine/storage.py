@@ -95,10 +95,15 @@ def row_view(matrix: Any, rows: slice | Array) -> Any:
     return view
 
 
+def plain_dot(matrix: Any, values: Array) -> Array:
+    """``matrix @ values``, for a few vectors. BLAS is faster when they are the rows."""
+    return matrix @ values if sparse.issparse(matrix) else np.dot(values.T, matrix.T).T
+
+
 def transposed_dot(matrix: Any, values: Array) -> Array:
     """``matrix.T @ values``, again without the copy that SciPy makes of a view."""
     if not sparse.issparse(matrix):
-        return (values.T @ matrix).T
+        return np.dot(values.T, matrix).T  # Unlike @, this frees other threads for a short answer.
     flipped = sparse.csc_array(matrix.shape[::-1])
     flipped.data, flipped.indices, flipped.indptr = matrix.data, matrix.indices, matrix.indptr
     return flipped @ values

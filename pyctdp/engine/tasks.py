@@ -15,7 +15,7 @@ from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
 from .sparse_squares import sparse_squares
-from .storage import row_view, transposed_dot
+from .storage import plain_dot, row_view, transposed_dot
 
 #: Cells in a dense strip: a few of them fit in a core's cache.
 STRIP_CELLS = 32_768
@@ -57,7 +57,7 @@ def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Ar
     product, squares, weights = np.zeros((len(b), len(b))), np.empty(len(a)), b * b
     for run, strip in _residuals(piece, codes, a, model):
         product += strip.T @ strip
-        squares[run] = np.square(strip, out=strip) @ weights
+        squares[run] = np.dot(np.square(strip, out=strip), weights)
     return product * b * b[:, None], squares
 
 
@@ -96,9 +96,9 @@ def squares(
         else:
             strip = local.residual(rows)
             np.square(strip, out=strip)
-            down = a[run] ** 2 @ strip
+            down = np.dot(a[run] ** 2, strip)
             whole = row_split.size == 1
-            across = strip @ weights[:, None] if whole else row_split.across(strip * weights)
+            across = np.dot(strip, weights)[:, None] if whole else row_split.across(strip * weights)
         by_row[run] = across * a[run, None] ** 2
         down = down * weights if col_split is None else col_split.sums(down * weights)
         key = band if apart else 0
@@ -110,8 +110,7 @@ def dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Arr
     """The residual times vectors that already carry the columns' scales."""
     out = np.empty((len(a), vectors.shape[1]))
     for _, local, run, rows in _bands(piece, codes, model, len(a)):
-        out[run] = rows @ local.fold(vectors)
-    out *= a[:, None]
+        out[run] = plain_dot(rows, local.fold(vectors)) * a[run, None]
     return out
 
 

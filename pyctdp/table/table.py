@@ -15,7 +15,7 @@ import xarray as xr
 from .._errors import InputError, check_choice, plural, show, warn
 from .._typing import Array, Counts
 from ..engine import storage
-from ..engine.margins import Margins, survey
+from ..engine.margins import Margins, fingerprint, survey
 from . import cube, long, reshape
 from .inputs import owned, unpack
 from .side import DEFAULT_NAMES, Side, as_list, make_side, unknown
@@ -48,16 +48,17 @@ class Table:
     _cols: Side
     #: Whether cells may be negative, as in Escofier's coding.
     _signed = False
-    #: Whether the caller holds the same memory.
-    _shared = False
+    #: The counts' fingerprint, if the caller holds the same memory.
+    _fingerprint: Array | None = None
 
     def __init__(self, counts: Any, row_bands: Any = None, col_bands: Any = None) -> None:
         if isinstance(counts, Table):
-            self._signed, self._shared = counts._signed, counts._shared
+            self._signed, self._fingerprint = counts._signed, counts._fingerprint
             values, rows, cols = counts.counts, counts.rows, counts.cols
         else:
             values, rows, cols = unpack(counts)
-            values, self._shared = owned(values)
+            values, shared = owned(values)
+            self._fingerprint = fingerprint(values) if shared else None
         self._set(values, make_side(rows, row_bands, "row"), make_side(cols, col_bands, "column"))
         if not storage.is_dask(values):
             _ = self._margins
@@ -155,17 +156,19 @@ class Table:
         return margins
 
     @property
+    def _shared(self) -> bool:
+        return self._fingerprint is not None
+
+    @property
     def _sides(self) -> tuple[Side, Side]:
         return self._rows, self._cols
 
     @property
     def counts(self) -> Counts:
         """The rows x columns counts: a read-only NumPy array, a SciPy CSR array or a Dask array."""
-        if self._shared:
-            now, before = survey(self._counts, self._signed), self._margins
-            pairs = (now.rows, before.rows), (now.cols, before.cols)
-            same = (np.allclose(*pair, rtol=1e-13, atol=0) for pair in pairs)
-            if now.fault is not None or not all(same):
+        if self._fingerprint is not None:
+            moved = np.abs(fingerprint(self._counts) - self._fingerprint)
+            if not (moved <= 1e-13 * self._fingerprint).all():
                 raise InputError(
                     "The array that this table shares with its caller has changed since the table "
                     "was made. Make the table again, or give it a copy."
@@ -231,7 +234,8 @@ class Table:
         table = Table._of(storage.transposed(self.counts), rows, cols, self._signed)
         if "_margins" in self.__dict__:
             table.__dict__["_margins"] = Margins(self._margins.cols, self._margins.rows, None)
-        table._shared = self._shared and not storage.is_sparse(self._counts)
+        if self._shared and not storage.is_sparse(self._counts):
+            table._fingerprint = fingerprint(table._counts)
         return table
 
     def transpose(self) -> Table:
