@@ -38,8 +38,9 @@ def test_replicates_of_a_vast_sample_sit_on_the_analysis(results, kind, how):
 
 def test_projected_errors_are_those_of_a_multinomial_mean(brands):
     """A small row's coordinate is the mean of the standard column scores over its counts."""
-    res = ctdp.ca(brands, ncp=2)
-    counts = brands.to_frame().loc["B"]
+    # With a hundred times the counts the axes are sure, and have no bias to add.
+    res = ctdp.ca(100 * brands.to_frame(), ncp=2)
+    counts = 100 * brands.to_frame().loc["B"]
     variance = counts @ (res.col.standard - res.row.coord.loc["B"]) ** 2 / counts.sum() ** 2
     errors = ctdp.bootstrap(res, 2000).standard_errors().loc["B"]
     close(errors, np.sqrt(variance), 0.06)  # About four standard errors of 2,000 replicates.

@@ -102,7 +102,8 @@ def refit(result: Analysis, counts: Counts, ncp: int) -> tuple[Analysis, list[Ar
     """The result's method on other counts, with the positions of the points that have any."""
     if isinstance(result, MultipleAnalysis):
         again: Analysis = fit_answers(result._answers, counts, result._burt, ncp, "")
-        return again, [np.flatnonzero(counts), np.flatnonzero(result._answers._counts.T @ counts)]
+        chosen = np.flatnonzero(result._answers._counts.T @ counts)
+        return again, [chosen if result._burt else np.flatnonzero(counts), chosen]
     options: dict[str, Any] = {
         k: v for k, v in result._recipe.items() if k[0] != "_" and k != "method"
     }

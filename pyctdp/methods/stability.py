@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.linalg import orthogonal_procrustes
 
 from .._errors import InputError, check_choice, check_count, listing, warn
 from .._options import ensure_fits
@@ -16,32 +15,15 @@ from ..results.decomposition import PARTS, Decomposition
 from ..results.mca import MultipleAnalysis
 from ..results.stability import Bootstrap, MonteCarloTest
 from ..table import Table
+from .alignment import Pair
 from .between import decompose
 from .fitting import call_text, need_axes
 from .mca import fit_answers
 from .resampling import draw, null_sampler, observed, padded, refit, sample_size
 
 
-def positions(result: Analysis, again: Analysis, kept: list[Array], method: str) -> list[Array]:
-    """The rows and columns of a refit, in the frame of the original axes."""
-    count, weights = result.ncp, again._geometry.weights
-    sides = [1] if isinstance(result, MultipleAnalysis) else [0, 1]
-    if isinstance(result, MultipleAnalysis) and result._burt:
-        kept = [kept[1], kept[1]]
-    own = [result._axes.coord[side][kept[side]] for side in (0, 1)]
-    if method == "projected":
-        found = []
-        for side in sides:
-            standard = own[1 - side] / result._axes.singular[:count]
-            scores = again._geometry.operator(side).dot(
-                standard * np.sqrt(weights[1 - side])[:, None]
-            )
-            found.append(scores / np.sqrt(weights[side])[:, None])
-        return found
-    new = [padded(again._axes.coord[side], count) for side in (0, 1)]
-    pair = [np.vstack([c[n] * np.sqrt(weights[n])[:, None] for n in sides]) for c in (new, own)]
-    turn = orthogonal_procrustes(*pair)[0]
-    return [new[side] @ turn for side in sides]
+def _outer(lines: Array) -> Array:
+    return lines[:, :, None] * lines[:, None]
 
 
 def bootstrap(
@@ -66,7 +48,8 @@ def bootstrap(
     method : "projected" or "refit"
         Project each replicate on the original axes, which asks where the points are on this map;
         or take its own axes, turned onto the original ones by Procrustes rotation, which also
-        counts the map's own instability.
+        counts the map's own instability. Axes that are fitted to a sample push its points
+        outwards, so a projected region is widened by that bias, as the replicates show it.
     level : float
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
@@ -91,24 +74,26 @@ def bootstrap(
     ensure_fits("The covariances", sum(result.table.shape), count, count, remedy="Fit fewer axes")
     singular = np.empty((check_count("n", n, 10), count))
     draws = {side: np.zeros(result.table.shape[side]) for side in sides}
-    sums = {side: np.zeros((len(draws[side]), count)) for side in sides}
+    sums, biases = ({side: np.zeros((len(draws[side]), count)) for side in sides} for _ in range(2))
     squares = {side: np.zeros((len(draws[side]), count, count)) for side in sides}
     for replicate in steps("Bootstrap", n):
-        again, kept = refit(result, draw(counts, total, rng), count)
-        singular[replicate] = padded(again._axes.singular, count)
-        for side, coord in zip(sides, positions(result, again, kept, method), strict=True):
-            shift = coord - result._axes.coord[side][kept[side]]
-            draws[side][kept[side]] += 1
-            sums[side][kept[side]] += shift
-            squares[side][kept[side]] += shift[:, :, None] * shift[:, None]
+        pair = Pair(result, *refit(result, draw(counts, total, rng), count))
+        singular[replicate] = padded(pair.again._axes.singular, count)
+        for side in sides:
+            at = pair.kept[side]
+            shift = pair.positions(side, method) - result._axes.coord[side][at]
+            draws[side][at] += 1
+            sums[side][at] += shift
+            squares[side][at] += _outer(shift)
+            if method == "projected":
+                biases[side][at] += pair.overfit(side)
     for side in sides:
         if (rare := draws[side] <= 2).any():
             labels = listing(result.table._sides[side].index[rare])
             warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
         times = draws[side].clip(2)[:, None, None]
-        squares[side] = (squares[side] - sums[side][:, :, None] * sums[side][:, None] / times) / (
-            times - 1
-        )
+        squares[side] = (squares[side] - _outer(sums[side]) / times) / (times - 1)
+        squares[side] += _outer(biases[side]) / times**2
     call = call_text(
         "bootstrap", result.call, n=n, method=method, level=level, size=size, seed=seed
     )

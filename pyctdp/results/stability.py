@@ -36,13 +36,13 @@ class Bootstrap(Result):
         """Each eigenvalue with its interval.
 
         A sample overstates its eigenvalues, and a resample overstates them again. So the interval
-        reflects the replicates about the estimate, on the scale of singular values.
+        is a normal one about the singular value less that bias, of which half counts as error.
         """
         own = self.analysis._axes.singular[: self.analysis.ncp]
-        high, low = np.quantile(
-            self._singular, [(1 + self.level) / 2, (1 - self.level) / 2], axis=0
-        )
-        columns = {"eigenvalue": own, "lower": 2 * own - high, "upper": 2 * own - low}
+        bias = self._singular.mean(axis=0) - own
+        error = np.hypot(self._singular.std(axis=0, ddof=1), bias / 2)
+        margin = special.ndtri((1 + self.level) / 2) * error
+        columns = {"eigenvalue": own, "lower": own - bias - margin, "upper": own - bias + margin}
         return pd.DataFrame(columns, axis_names(len(own))).clip(lower=0) ** 2
 
     def _spread(self, side: str) -> tuple[pd.DataFrame, Array]:
@@ -54,7 +54,7 @@ class Bootstrap(Result):
         return self.analysis._points(SIDES[side]).coord[draws > 2], covariance[draws > 2]
 
     def standard_errors(self, side: str = "rows") -> pd.DataFrame:
-        """The standard error of each coordinate."""
+        """The standard error of each coordinate, with any bias that `bootstrap` allows for."""
         coord, covariance = self._spread(side)
         return by_axis(np.sqrt(np.einsum("iss->is", covariance)), coord.index)
 
