@@ -273,3 +273,33 @@ def test_records_keep_text_and_read_the_numbers_that_are_named(tmp_path):
     assert frame["height"].dropna().tolist() == [1.82, -1.5]
     with pytest.raises(ctdp.InputError, match="'FR' in the column 'country', line 3, is not a num"):
         ctdp.read_records(path, numeric="country")
+
+
+LONG = "place,answer,n\nChocó,yes,3\nChocó,no,1\nMeta,yes,2\nMeta,no,7\n"
+
+
+def test_accents_are_one_label_however_they_are_encoded(read):
+    assert read(LONG.replace("ó", "o\u0301", 1)).equals(read(LONG))
+
+
+@pytest.mark.parametrize("typed", ["Yes", "yes.", "ｙｅｓ"])
+def test_a_category_typed_in_two_ways_is_pointed_out(read, typed):
+    assert read(LONG.replace("yes", typed, 1), f"'{typed}' and 'yes' were kept").shape == (2, 3)
+
+
+def test_total_records_with_blank_factors(read):
+    text = LONG + "Total,,13\n"
+    assert read(text, "1 total line: 6").equals(read(LONG))
+    with pytest.raises(ctdp.InputError, match="'answer' at line 6, field 2 is blank"):
+        read(text.replace("13", "14"))
+
+
+def test_records_under_two_header_lines_ask(read):
+    with pytest.raises(ctdp.InputError, match="skip_rows=1"):
+        read("Keys,,Values\n" + LONG)
+    assert read("Keys,,Values\n" + LONG, skip_rows=1).equals(read(LONG))
+
+
+def test_the_coarser_of_two_nested_factors_is_the_band(read, schools):
+    long = schools.to_long()[["department", "group", "shift", "score", "count"]]
+    assert read(long.to_csv(index=False)).equals(schools)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -26,7 +27,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 def _clean(cell: Any) -> str | float:
     if not isinstance(cell, str):
         return "" if cell is None else float(cell)
-    text = " ".join(_INVISIBLE.sub("", cell).split())
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     # Exports write ="01" to keep a spreadsheet from making a number of it.
     return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
 

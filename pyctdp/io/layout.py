@@ -106,6 +106,11 @@ def detect(grid: Grid, header_rows: int | None, label_cols: int | None) -> Layou
         factors = [int(k) for k in label_at if kinds[0, k] != BLANK]
         if len(factors) > 1:
             return Records(factors, int(count_at[0]))
+    if len(count_at) == 1 and labels > 1 and head > 1 and header_rows is None:
+        raise InputError(
+            f"It has one column of counts under {head} header lines. If its lines are records, "
+            f"pass over the lines above their names with skip_rows={grid.lines[head - 1] - 1}."
+        )
     return Layout(head, named, label_at, count_at, corner)
 
 

@@ -285,4 +285,6 @@ def _side(labels: pd.Index, noun: str) -> Any:
             f"the labels differ; or set {hint}= if the next cells are labels too, or rows= and "
             "cols= if the lines are records."
         )
+    for level in range(labels.nlevels):
+        tabulate.notice_alike(labels.unique(level))
     return make_side(labels, None, noun)

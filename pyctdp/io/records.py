@@ -60,6 +60,8 @@ def read_records(
             grid = framed(frame, titles=not skip_rows, footnotes_apart=True)
             used = np.flatnonzero((grid.kinds != BLANK).any(axis=0)).tolist()
             frame = tabulate.record_frame(grid, used)
+            for _, answers in frame.items():
+                tabulate.notice_alike(pd.Index(answers.unique()))
         elif not isinstance(frame, pd.DataFrame):
             raise InputError("It holds counts, and not one line per respondent. Use read_table.")
         for column in (*as_list(index), *as_list(numeric)):

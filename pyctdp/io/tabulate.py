@@ -1,5 +1,6 @@
 """From a grid and its layout to counts with labels."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from .._errors import InputError, listing, plural, show, warn
 from .._typing import Array, Counts
 from ..table import long
 from ..table.side import as_list, unknown
+from ..table.totals import label_ranks
 from .grid import BLANK, Grid
 from .layout import Layout, Records, filled_down
 from .numbers import notice_blanks, read_counts
@@ -118,15 +120,8 @@ def from_records(
             f"Its lines are records of {plural(len(names), 'factor')} ({listing(names)}). Say "
             "which make the rows and the columns, with rows= and cols=."
         )
-    split = len(names) // 2 if split is None else split
     frame = record_frame(grid, records.factors)
-    if (gaps := np.argwhere(frame.isna().to_numpy())).size:
-        i, k = gaps[0]
-        raise InputError(
-            f"The {show(names[k])} at {grid.place(i + 1, records.factors[k])} is blank. Give it a "
-            "label, or delete the line."
-        )
-    values, unit = np.ones(len(frame)), 0.0
+    values, unit, kept = np.ones(len(frame)), 0.0, np.ones(len(frame), bool)
     if records.count is not None:
         body, at = np.arange(1, len(grid.lines)), np.array([records.count])
         column, blank, unit = read_counts(
@@ -134,5 +129,45 @@ def from_records(
         )
         values = column[:, 0]
         notice_blanks(int(blank.sum()))
-    (i, rows), (k, cols) = long.code(frame, names[:split]), long.code(frame, names[split:])
+        kept = ~_total_lines(frame, values)
+    if (gaps := np.argwhere(frame.isna().to_numpy() & kept[:, None])).size:
+        i, k = gaps[0]
+        raise InputError(
+            f"The {show(names[k])} at {grid.place(i + 1, records.factors[k])} is blank. Give it a "
+            "label, or delete the line."
+        )
+    frame, values = frame[kept], values[kept]
+    sides = [names[: split or len(names) // 2], names[split or len(names) // 2 :]]
+    if split is None:
+        sides = [_band_first(frame, side) for side in sides]
+    (i, rows), (k, cols) = (long.code(frame, side) for side in sides)
     return Raw(long.tally(i, k, values, (len(rows), len(cols)), None), rows, cols, unit)
+
+
+def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
+    """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
+    partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
+    for at in np.flatnonzero(partial)[:1000]:
+        labels = frame.iloc[at].dropna()
+        own = labels[label_ranks(pd.Index(labels)) < 2] if len(labels) else labels
+        terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
+        found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
+    if found.any():
+        warn(f"Left out {plural(found.sum(), 'total line')}: {listing(frame.index[found])}.")
+    return found
+
+
+def _band_first(frame: pd.DataFrame, names: list[str]) -> list[str]:
+    """Of two nested factors, the coarser is the band."""
+    sizes, pairs = frame[names].nunique().tolist(), len(frame[names].drop_duplicates())
+    return names[::-1] if sizes[0] == pairs > sizes[-1] else names
+
+
+def notice_alike(labels: pd.Index) -> None:
+    """Point out labels that may be one category, typed in two ways."""
+    seen: dict[str, str] = {}
+    for label in (label for label in labels if isinstance(label, str)):
+        first = seen.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip("."), label)
+        if first != label:
+            warn(f"{first!r} and {label!r} were kept apart. If they are one, spell them alike.")
+            return
