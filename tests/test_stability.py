@@ -82,3 +82,18 @@ def test_each_part_is_tested_under_its_own_model(schools):
     without = like(schools, ctdp.ibca(schools).model.round())
     p = ctdp.parts_test(without, 49).p_values
     assert p.equals(pd.Series([0.02, 0.02, 0.02, 1.0], p.index, name="p_value"))
+
+
+@pytest.mark.parametrize("method", [ctdp.sa, ctdp.mfact, ctdp.ica])
+def test_axes_of_a_small_sparse_table_can_be_tested(method):
+    for seed in range(4):
+        p = ctdp.axes_test(method(random_table(seed, (7, 6), (2, 2), 0.3)), 10).p_values
+        assert p.between(1 / 11, 1).all()
+
+
+def test_replicates_that_lose_columns_or_margins_are_still_fitted():
+    thin = ctdp.Table(np.array([[[9, 1], [0, 4]], [[3, 0], [1, 8]], [[5, 0], [0, 5]]]))
+    flows = np.random.default_rng(3).poisson(0.5, (5, 5))
+    for res in (ctdp.interaction_ca(thin), ctdp.exchange_ca(flows)):
+        assert ctdp.axes_test(res, 40).p_values.between(1 / 41, 1).all()
+        all_finite(ctdp.bootstrap(res, 40))

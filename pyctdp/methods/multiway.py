@@ -13,7 +13,7 @@ from ..engine.partition import Partition
 from ..results.analysis import Analysis
 from ..results.geometry import Geometry
 from ..results.multiway import Interactions, ThreeWayAnalysis, possible, weighted_dependence
-from ..results.selection import select
+from ..results.selection import Selection, select
 from ..table import Table, as_table
 from ..table.side import as_list
 from .fitting import call_text, fit
@@ -129,12 +129,18 @@ def interaction_ca(table: Any, *, factors: Any = None, ncp: int | None = 5) -> A
     if factors is not None:
         table = table.flatten(as_list(factors)[:-2], as_list(factors)[-2:])
     selection = select(table)
-    cols, totals = selection.table._cols, selection.table._margins
+    cols = selection.table._cols
     if len(cols.names) != 2 or cols.nested:
         raise InputError(
             "interaction_ca needs two crossed column factors. Name the factors with factors=, "
             f"those two last; the table has {listing(table.factors)}."
         )
+    return fit_interaction(selection, ncp, call_text("interaction_ca", factors=factors, ncp=ncp))
+
+
+def fit_interaction(selection: Selection, ncp: int | None, call: str = "") -> Analysis:
+    """`interaction_ca` without its checks, which a resampled table need not pass."""
+    cols, totals = selection.table._cols, selection.table._margins
     counts = storage.dense(selection.table.counts, "The interaction table")
     profiles = -totals.rows[:, None] / selection.table.total
     for codes, labels in map(cols.factor, cols.names):
@@ -142,7 +148,6 @@ def interaction_ca(table: Any, *, factors: Any = None, ncp: int | None = 5) -> A
         profiles = profiles + (groups.across(counts) / groups.sums(totals.cols))[:, codes]
     geometry = Geometry(selection, "none", given=profiles * totals.cols)
     title = f"Correspondence analysis of the interaction of {' and '.join(cols.names)}"
-    call = call_text("interaction_ca", factors=factors, ncp=ncp)
     return fit(geometry, ncp, title, call, {"method": "interaction_ca"})
 
 

@@ -12,31 +12,21 @@ from .._typing import Array, Counts
 from ..engine import ipf, storage
 from ..results.analysis import Analysis
 from ..results.mca import MultipleAnalysis
+from ..results.selection import select
 from ..table import Table
 from .ca import ca
 from .exchange import exchange_ca
 from .intra import ibca, ica, intra_ca
 from .mca import fit_answers
 from .model import model_ca
-from .multiway import interaction_ca
+from .multiway import fit_interaction
 from .sets import mfact, sa, statis
 from .taxicab import interbattery
 
 _METHODS: dict[str, Callable[..., Analysis]] = {
-    method.__name__: method
-    for method in (
-        ca,
-        intra_ca,
-        ica,
-        ibca,
-        model_ca,
-        interaction_ca,
-        exchange_ca,
-        interbattery,
-        sa,
-        mfact,
-        statis,
-    )
+    **{method.__name__: method for method in (ca, intra_ca, ica, ibca, model_ca, exchange_ca)},
+    **{method.__name__: method for method in (interbattery, sa, mfact, statis)},
+    "interaction_ca": lambda table, ncp: fit_interaction(select(table), ncp),
 }
 
 
@@ -91,8 +81,8 @@ def null_sampler(expected: Array, size: int, rng: np.random.Generator) -> Callab
     expected = (
         np.where(np.abs(expected) < 1e-12 * expected.max(), 0, expected) * size / expected.sum()
     )
-    if (expected >= 0).all():
-        return lambda: draw(expected, size, rng)
+    if (expected >= 0).all() or min(expected.sum(axis=0).min(), expected.sum(axis=1).min()) < 0:
+        return lambda: draw(expected.clip(0), size, rng)
     floor = 1e-3 * np.outer(expected.sum(axis=1), expected.sum(axis=0)) / size
     possible = ipf.fit(expected, np.maximum(expected, floor), [(0,), (1,)])[0]
     return lambda: draw(possible, size, rng) + (expected - possible)
@@ -108,8 +98,11 @@ def refit(result: Analysis, counts: Counts, ncp: int) -> tuple[Analysis, list[Ar
         k: v for k, v in result._recipe.items() if k[0] != "_" and k != "method"
     }
     name, given = result._recipe["method"], result._geometry.given
-    if "model" in options and not sparse.issparse(counts):
-        counts = counts.clip(0)  # Proportional fitting takes no negative cell.
+    if not sparse.issparse(counts):
+        # A null table may have negative cells. Proportional fitting and the roots of SA take none,
+        # and they must not cancel a point's mass.
+        cancelled = min(counts.sum(axis=0).min(), counts.sum(axis=1).min()) <= 1e-9
+        counts = counts.clip(0) if cancelled or "model" in options or name == "sa" else counts
     rows, cols = (np.asarray(counts.sum(axis=axis)) for axis in (1, 0))
     if name == "exchange_ca":
         rows = cols = rows + cols
