@@ -1,0 +1,124 @@
+"""What is timed. Each function loads its input and returns a job, which answers with a check."""
+
+import io
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import pyctdp as ctdp
+import r_bridge
+
+from .. import workloads
+
+
+def _load(path):
+    return pickle.loads(Path(path).read_bytes())
+
+
+def ours(path, method):
+    """From the raw array to labelled coordinates, contributions and cos2 on five axes."""
+
+    def fit(counts, rows, cols):
+        res = getattr(ctdp, method)(ctdp.Table(counts, rows, cols), ncp=5)
+        _ = [(side.coord, side.contrib, side.cos2) for side in (res.row, res.col)]
+        return res.eig["eigenvalue"].iloc[0]
+
+    fit(np.random.default_rng(0).poisson(9, (600, 600)), [300, 300], [300, 300])  # Start BLAS.
+    data = _load(path)
+    return lambda: fit(*data)
+
+
+R_CALLS = {
+    "ade4": "ade4::witwit.coa(ade4::dudi.coa(tab, FALSE, 5), rbl, cbl, FALSE, 5)$eig[1]",
+    "pamctdp": 'pamctdp::witwit.model(ade4::dudi.coa(tab, FALSE, 5), rbl, cbl, model = "B", '
+    "scannf = FALSE, nf = 5)$eig[1]",
+    "FactoMineR": 'FactoMineR::MFA(tab, cbl, rep("f", length(cbl)), graph = FALSE)$eig[1, 1]',
+}
+
+
+def in_r(path, package):
+    """The data frame is made beforehand, and R computes no contributions for ade4 or pamctdp."""
+    counts, rows, cols = _load(path)
+    keep = f"library({package}); options(held = list(as.data.frame(x), rbl, cbl)); 1"
+    r_bridge.run(keep, x=counts, rbl=rows, cbl=cols)
+    r_bridge.run("gc(); 1")
+    fetch = 'held <- getOption("held"); tab <- held[[1]]; rbl <- held[[2]]; cbl <- held[[3]]\n'
+    return lambda: float(np.ravel(r_bridge.run(fetch + R_CALLS[package]))[0])
+
+
+def prince_ca(path):
+    import prince
+
+    counts = _load(path)[0]
+
+    def fit():
+        frame = pd.DataFrame(counts)
+        found = prince.CA(n_components=5, random_state=0).fit(frame)
+        for side in ("row", "column"):
+            getattr(found, f"{side}_coordinates")(frame)
+            getattr(found, f"{side}_cosine_similarities")(frame)
+        return found.eigenvalues_[0]
+
+    return fit
+
+
+def bare_svds(path):
+    """Six triplets of the table, scaled beforehand. The first is the trivial one."""
+    from scipy.sparse.linalg import svds
+
+    counts = _load(path)[0]
+    scaled = (counts / np.sqrt(counts.sum(axis=1))[:, None] / np.sqrt(counts.sum(axis=0))).tocsr()
+    return lambda: np.sort(svds(scaled, 6, random_state=0)[1])[-2] ** 2
+
+
+def taxicab(width, axes):
+    counts = workloads.taxicab(m=width)[0]
+    return lambda: ctdp.tca(counts, ncp=axes, search="exact").dispersion.to_numpy()
+
+
+def enumeration(axes):
+    """Every sign vector, by matrix products."""
+    shares = workloads.taxicab()[0]
+    shares, width = shares / shares.sum(), shares.shape[1]
+
+    def search():
+        left, found = shares - np.outer(shares.sum(axis=1), shares.sum(axis=0)), []
+        for _ in range(axes):
+            best = (0, None)
+            for start in range(0, 2 ** (width - 1), 2**12):
+                signs = 1.0 - 2 * (np.arange(start, start + 2**12)[:, None] >> np.arange(width) & 1)
+                values = np.abs(signs @ left.T).sum(axis=1)
+                best = max(best, (values.max(), signs[values.argmax()]), key=lambda pair: pair[0])
+            scores = left @ best[1]
+            left = left - np.outer(scores, np.sign(scores) @ left) / best[0]
+            found.append(best[0])
+        return np.array(found)
+
+    return search
+
+
+def clustering(path):
+    res = ctdp.ica(ctdp.Table(*_load(path)))
+    return lambda: ctdp.cluster(res, 8).classes["size"].sum()
+
+
+def drawing(path):
+    from pyctdp.plot.files import figure_of
+
+    res = ctdp.ica(ctdp.Table(*_load(path)))
+    return lambda: figure_of(res).savefig(io.BytesIO(), format="png")
+
+
+def questionnaire():
+    codes = np.random.default_rng(0).integers(0, 5, (20, 1_000_000), dtype=np.int8)
+    frame = pd.DataFrame(
+        {n: pd.Categorical.from_codes(c, list("abcde")) for n, c in enumerate(codes)}
+    )
+
+    def fit():
+        res = ctdp.mca(frame)
+        return [aid.shape for aid in (res.ind.coord, res.ind.contrib, res.ind.cos2)]
+
+    return fit

@@ -1,0 +1,45 @@
+"""Time and peak memory of one job, in a process of its own. Memory is read from Linux's /proc."""
+
+import gc
+import multiprocessing
+import re
+import statistics
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class Measure(NamedTuple):
+    seconds: float
+    #: The rise of the resident set over what held the input, and its highest level.
+    extra: float
+    peak: float
+    answer: Any
+
+    def cells(self) -> list[str]:
+        return [f"{self.seconds:.3g} s", f"{self.extra / 1e6:,.0f} MB"]
+
+
+def _resident(field: str) -> float:
+    return 1024 * float(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def _run(prepare, arguments) -> Measure:
+    job = prepare(*arguments)
+    gc.collect()
+    Path("/proc/self/clear_refs").write_text("5")  # Forget the peak of the preparation.
+    before, times = _resident("VmRSS"), []
+    while len(times) < 9 and sum(times) < 8:
+        start = time.perf_counter()
+        answer = job()
+        times.append(time.perf_counter() - start)
+        if len(times) == 1:
+            peak = _resident("VmHWM")
+    return Measure(statistics.median(times), peak - before, peak, answer)
+
+
+def measure(prepare, *arguments) -> Measure:
+    """``prepare`` loads the input and returns the job: the median of nine runs, or of 8 s."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run, prepare, arguments).result()
