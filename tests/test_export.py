@@ -58,20 +58,24 @@ def test_tables_come_back_with_their_types(schools, tmp_path):
             assert type(again.counts) is type(table.counts)
 
 
-def test_files_of_format_version_1_open_whole(result, request, tmp_path):
+def test_files_of_format_version_1_open_whole(schools, tmp_path):
     """These files are never written again: a new format adds its own beside them."""
-    name = request.node.callspec.params["result"]
     with tarfile.open(Path(__file__).parent / "files" / "format-1.tar.xz") as archive:
-        (tmp_path / "old.nc").write_bytes(archive.extractfile(f"{name}.nc").read())
-    old, plain = ctdp.load(tmp_path / "old.nc"), xr.load_dataset(tmp_path / "old.nc")
-    assert type(old) is type(result)
-    assert plain.attrs["pyctdp_format_version"] == 1
-    rebuilt = old.to_xarray()
-    for key, values in plain.items():
-        if values.dtype.kind == "f":
-            close(rebuilt[key], values)
-        else:
-            assert (rebuilt[key].values == values.values).all()
+        for member in archive:
+            (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
+    for name in ("dense", "sparse"):
+        assert ctdp.load(tmp_path / f"table-{name}.nc").equals(schools)
+    saved = list(tmp_path.glob("result-*.nc"))
+    assert len(saved) == 26
+    for path in saved:
+        plain, rebuilt = xr.load_dataset(path), ctdp.load(path).to_xarray()
+        assert plain.attrs["pyctdp_format_version"] == 1
+        for key, values in plain.items():
+            if values.dtype.kind == "f":
+                # Some aids are zero but for rounding, which differs between machines.
+                np.testing.assert_allclose(rebuilt[key], values, 1e-9, 1e-12, err_msg=path.name)
+            else:
+                assert (rebuilt[key].values == values.values).all()
 
 
 def test_a_newer_format_asks_for_an_upgrade(brands, tmp_path, monkeypatch):

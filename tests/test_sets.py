@@ -64,6 +64,21 @@ def test_sa_inertias_and_reconstruction(tables):
     close(ctdp.sa(tables, "inertia").total_inertia, 3)
 
 
+def test_specific_and_common_inertia_make_each_compromise(tables):
+    res = ctdp.sa(tables, ncp=3)
+    close(res.specific_inertia, (res.partial_rows.coord**2).mul(res.own_mass, axis=0))
+    whole = (res.specific_inertia + res.common_inertia).groupby(level=1).sum()
+    close(whole, (res.row.coord**2).mul(res.row.mass, axis=0))
+    close(res.compromise_contrib.groupby(level=1).sum(), 100)
+
+
+def test_the_tables_own_axes_are_related_as_their_separate_analyses_are(tables):
+    """In SA a table's own axes are those of its CA, as unit vectors under its own masses."""
+    own = [ctdp.ca(frame, ncp=2).row for frame in tables.values()]
+    units = np.hstack([points.standard.mul(np.sqrt(points.mass), axis=0) for points in own])
+    close(ctdp.sa(tables, ncp=2).group.between_own_axes, units.T @ units)
+
+
 def test_given_weights(tables):
     found = ctdp.sa(tables)
     same_analysis(ctdp.sa(tables, found.band_weights.to_dict()), found)

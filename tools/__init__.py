@@ -1,0 +1,1 @@
+"""Scripts that build and check the docs and the distribution."""
