@@ -1,0 +1,47 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint validate record simulate bench docs vignettes wheel
+
+demo: $(VENV)/.core
+	@mkdir -p out
+	$(BIN)/pyctdp ibca pyctdp/datasets/schools.csv --row-sup Chocó \
+		--plot out/schools.png --report out/schools.html
+
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+validate: $(VENV)/.validation
+	$(BIN)/pytest -q -rs validation
+
+record: $(VENV)/.validation
+	$(BIN)/python -m validation.cases
+
+simulate: $(VENV)/.validation
+	$(BIN)/python -m validation.simulations
+
+bench: $(VENV)/.validation
+	$(BIN)/python -m validation.benchmark
+
+docs: $(VENV)/.dev
+	$(BIN)/python -m tools.reference
+
+vignettes: $(VENV)/.dev
+	$(BIN)/python -m tools.vignettes $(FLAGS)
+
+wheel: $(VENV)/.dev
+	$(BIN)/python -m tools.check_install
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# Each extra is installed once, and again when the dependencies change.
+$(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.$(if $(filter core,$*),,[$*])'
+	@touch $@

@@ -1,0 +1,61 @@
+"""Install from a built wheel and from a git URL, each in an empty environment, and use them."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import venv
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+USE = """
+import sys, pyctdp as ctdp
+assert ctdp.__file__.startswith(sys.prefix)
+res = ctdp.ibca(ctdp.datasets.schools(), row_sup="Chocó")
+assert round(res.total_inertia, 4) == 0.1856
+try:
+    res.to_excel("results.xlsx")
+except ImportError as error:
+    assert "pip install openpyxl" in str(error)
+else:
+    raise AssertionError("an optional library came with the core")
+"""
+
+
+def run(*command: object, cwd: Path) -> str:
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stdout}\n{done.stderr}")
+    return done.stdout
+
+
+def use(source: object, folder: Path) -> None:
+    venv.create(folder, with_pip=True)
+    python = folder / "bin" / "python"
+    run(python, "-m", "pip", "install", source, cwd=folder)
+    run(python, "-c", USE, cwd=folder)
+    (folder / "table.csv").write_bytes((ROOT / "pyctdp/datasets/schools.csv").read_bytes())
+    flags = "--row-sup", "Chocó", "--plot", "map.png", "--report", "page.html"
+    printed = run(folder / "bin" / "pyctdp", "ibca", "table.csv", *flags, cwd=folder)
+    assert "Total inertia: 0.1856" in printed
+    assert "<svg" in (folder / "page.html").read_text("utf-8")
+    assert (folder / "map.png").stat().st_size > 10_000
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
+        (wheel,) = folder.glob("*.whl")
+        names = zipfile.ZipFile(wheel).namelist()
+        assert "pyctdp/py.typed" in names
+        assert all(name.startswith("pyctdp") for name in names), "the wheel holds other folders"
+        use(wheel, folder / "from-wheel")
+        use(f"git+{ROOT.as_uri()}", folder / "from-git")
+    print("The wheel and the git URL both install and work.")
+
+
+if __name__ == "__main__":
+    main()
