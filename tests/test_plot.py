@@ -131,6 +131,23 @@ def test_a_large_map_labels_the_leading_points_only():
     assert max(len(c.get_offsets()) for c in ax.collections if c.get_rasterized()) == 200_000
 
 
+def test_every_class_of_a_large_cloud_leaves_ink():
+    res = ctdp.ca(np.random.default_rng(0).poisson(9, (20_000, 5)))
+    ax = res.plot(show="rows", color=np.arange(20_000) % 7, labels=False, legend=False)
+    clouds = [cloud for cloud in ax.collections if cloud.get_rasterized()]
+
+    def pixels(shown):
+        for cloud in clouds:
+            cloud.set_visible(cloud is shown)
+        ax.figure.canvas.draw()
+        return np.array(ax.figure.canvas.buffer_rgba())
+
+    blank = pixels(None)
+    inked = [(pixels(cloud) != blank).any(axis=2).sum() for cloud in clouds]
+    assert len(inked) == 7
+    assert min(inked) > 0.8 * max(inked) > 0
+
+
 def test_labels_are_never_formulas():
     frame = pd.DataFrame(np.eye(4) + np.arange(1, 5), ["$\\nope{$", "_b", "c", "d"])
     res = ctdp.ibca(ctdp.Table(frame, ["$\\x$", "$\\x$", "_y", "_y"], list("uuvv")))

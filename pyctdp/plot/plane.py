@@ -83,7 +83,8 @@ class Plane:
             style |= {"color" if isinstance(color, str) else "c": color, "linewidths": 0}
         style = {"zorder": 2 if many else 3, "alpha": None, **style}
         if many:
-            size, style["alpha"] = 2, np.clip(4000 / max(crowd, len(xy)), 0.03, 0.5)
+            # At this size a thin marker would vanish.
+            size, marker, style["alpha"] = 2, "o", np.clip(4000 / max(crowd, len(xy)), 0.06, 0.5)
         elif marker in "PX*":
             size *= 1.5
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
