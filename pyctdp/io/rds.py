@@ -1,5 +1,6 @@
 """A result as an R file: FactoMineR's CA object, or a list of data frames."""
 
+import gzip
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -68,4 +69,6 @@ def to_rds(result: Result, path: str | PathLike[str]) -> None:
     else:
         content = {name: _data_frame(frame) for name, frame in result.tables().items()}
     with replacing(path) as draft:
-        rdata.write_rds(draft, content, constructor_dict={_Tagged: tagged})
+        # rdata would pack each of its small writes, at gzip's slowest level.
+        rdata.write_rds(draft, content, compression=None, constructor_dict={_Tagged: tagged})
+        draft.write_bytes(gzip.compress(draft.read_bytes(), 3))

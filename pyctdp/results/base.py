@@ -157,7 +157,7 @@ class Result:
         return to_latex(self, path, table, digits)
 
     def to_rds(self, path: Path) -> None:
-        """Write an R file: a FactoMineR ``CA`` object if the result has axes, else its tables."""
+        """Write an R file: FactoMineR's ``CA`` object for a Euclidean analysis, else the tables."""
         from ..io.rds import to_rds
 
         to_rds(self, path)
