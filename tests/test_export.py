@@ -1,5 +1,6 @@
 """Results out, and back."""
 
+import pickle
 import tarfile
 from pathlib import Path
 
@@ -38,6 +39,11 @@ def test_every_result_goes_to_every_format(result, tmp_path):
     assert result.to_latex().count(r"\begin{tabular}") == len(tables)
     result.to_rds(tmp_path / "r.rds")
     assert rdata.parser.parse_file(tmp_path / "r.rds").object.value
+
+
+def test_results_can_be_pickled_after_use(result):
+    result.summary()
+    assert pickle.loads(pickle.dumps(result)).equals(result)
 
 
 def test_a_loaded_result_still_computes(schools, tmp_path):
@@ -92,7 +98,8 @@ def test_the_numbers_arrive_unrounded(schools, tmp_path):
     res.to_csv(tmp_path / "rows.csv", "row_coord")
     close(pd.read_csv(tmp_path / "rows.csv", index_col=[0, 1]), res.row.coord, 1e-15)
     res.to_excel(tmp_path / "r.xlsx")
-    close(pd.read_excel(tmp_path / "r.xlsx", "row_coord", index_col=[0, 1]), res.row.coord, 1e-15)
+    sheet = pd.read_excel(tmp_path / "r.xlsx", "row_coord", index_col=[0, 1], engine="openpyxl")
+    close(sheet, res.row.coord, 1e-15)
 
 
 def test_labels_stay_text(risky, tmp_path):

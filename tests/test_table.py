@@ -44,6 +44,7 @@ def test_wide_long_and_observations_agree(schools):
     long, factors = schools.to_long(), {"rows": ("group", "department"), "cols": ("shift", "score")}
     people = long.loc[long.index.repeat(long["count"])].drop(columns="count")
     assert ctdp.Table(schools.to_frame()).equals(schools)
+    close(np.asarray(schools), schools.counts, 0)
     assert ctdp.Table.from_long(long, **factors, count="count").equals(schools)
     assert ctdp.Table.from_long(people.sample(frac=1, random_state=0), **factors).equals(schools)
     assert ctdp.Table.from_long(long, **factors, count="count", sparse=True).equals(schools)

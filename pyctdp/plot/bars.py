@@ -20,7 +20,7 @@ from ..results.selection import NOUNS
 from ..results.stability import Bootstrap, MonteCarloTest
 from ..results.taxicab import TaxicabAnalysis
 from .plane import axis_places
-from .style import GREY, canvas, color_of, key, name, open_frame, tick
+from .style import GREY, canvas, color_of, drawing, key, name, open_frame, tick
 
 
 def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]:
@@ -32,6 +32,7 @@ def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]
     return ax, bars
 
 
+@drawing
 def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None = None) -> Axes:
     """The first ``n`` eigenvalues with their shares or bootstrap intervals; or the dispersions.
 
@@ -56,6 +57,7 @@ def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None
     return name(ax, f"{what}s" if title is None else title, "Axis", what)
 
 
+@drawing
 def contributions(
     result: Mapped,
     axis: int = 1,
@@ -89,6 +91,7 @@ def contributions(
     return name(ax, title, "Contribution (%), on the point's side of the axis")
 
 
+@drawing
 def inertia_parts(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
     """The inertia of each part of `decompose`, or of each interaction.
 
@@ -111,6 +114,7 @@ def inertia_parts(result: Any, *, title: str | None = None, ax: Axes | None = No
     return name(ax, "Decomposition of the inertia" if title is None else title, "Inertia")
 
 
+@drawing
 def characteristic_bars(
     result: Description, *, top: int = 4, title: str | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -150,6 +154,7 @@ def characteristic_bars(
     )
 
 
+@drawing
 def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | None = None) -> Axes:
     """Each observed statistic against the value that 95% of its null replicates stay under.
 

@@ -17,7 +17,7 @@ from ..results.quality import check_centred
 from ..table import Table
 from ..table.side import Side
 from .plane import axis_places
-from .style import canvas, name, tick
+from .style import canvas, drawing, name, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS, MAX_TICKS = 4_000_000, 60
@@ -53,6 +53,7 @@ def _heat(
     return ax
 
 
+@drawing
 def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
     """The result's ``pearson_residuals``, band by band, with the bands' borders.
 
@@ -78,6 +79,7 @@ def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None =
     return name(ax, "Departures from the model" if title is None else title)
 
 
+@drawing
 def seriated_heatmap(
     result: Mapped, axis: int = 1, *, title: str | None = None, ax: Axes | None = None
 ) -> Axes:

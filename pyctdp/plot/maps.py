@@ -24,12 +24,13 @@ from ..table.side import as_list, unknown
 from . import clouds
 from .clouds import Layer, Palette
 from .plane import MANY, Plane
-from .style import GREY, canvas, marker_of, text_of
+from .style import GREY, canvas, drawing, marker_of, text_of
 
 _SHOWN = {"both": (0, 1), "rows": (0,), "cols": (1,), None: ()}
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
 
 
+@drawing
 def factor_map(
     result: Mapped,
     axes: Any = None,
@@ -206,6 +207,7 @@ def _centroids(layer: Layer, colors: list[Any]) -> None:
     plane.explain("band centroid", GREY, "*")
 
 
+@drawing
 def tcov_map(result: TaxicabAnalysis, axes: Any = None, **options: Any) -> Axes:
     """The TCov map of Choulakian (2021): each point at mass times its taxicab coordinates.
 
@@ -219,6 +221,7 @@ def tcov_map(result: TaxicabAnalysis, axes: Any = None, **options: Any) -> Axes:
     return factor_map(result, axes, **{"title": "TCov map", **options}, scaling="tcov")
 
 
+@drawing
 def class_map(result: Clustering, axes: Any = None, **options: Any) -> Axes:
     """The clustered points, coloured by class. The options are those of `factor_map`.
 
@@ -236,6 +239,7 @@ def class_map(result: Clustering, axes: Any = None, **options: Any) -> Axes:
     return factor_map(result.analysis, axes, **defaults | options)
 
 
+@drawing
 def ellipse_map(result: Bootstrap, axes: Any = None, **options: Any) -> Axes:
     """The factor map with a confidence region round each labelled point.
 
@@ -270,6 +274,7 @@ def ellipse_map(result: Bootstrap, axes: Any = None, **options: Any) -> Axes:
     return ax
 
 
+@drawing
 def block_grid(
     result: SeparateAnalyses, axes: Any = None, *, bands: Any = None, ax: Any = None, **options: Any
 ) -> Any:

@@ -19,7 +19,7 @@ from ..results.sets import SetAnalysis
 from . import clouds
 from .clouds import Layer
 from .plane import Plane
-from .style import GREY, color_of, marker_of
+from .style import GREY, color_of, drawing, marker_of
 
 
 def _plain_label(axis: int) -> str:
@@ -38,6 +38,7 @@ def _need_bands(result: Analysis, side: int, figure: str) -> None:
         raise InputError(f"{figure} needs {NOUNS[side]} bands, and the table has none. Give some.")
 
 
+@drawing
 def partial_points(
     result: Analysis,
     axes: Any = None,
@@ -101,6 +102,7 @@ def partial_points(
     return plane.finish(title, result._axis_label, legend)
 
 
+@drawing
 def band_map(
     result: Analysis,
     axes: Any = None,
@@ -142,6 +144,7 @@ def _two_clouds(plane: Plane, frames: Any, names: Any) -> None:
         plane.explain(name, color_of(side), marker_of(side, 0))
 
 
+@drawing
 def score_map(
     result: RCModel,
     axes: Any = None,
@@ -165,6 +168,7 @@ def score_map(
     return plane.finish(title, lambda axis: f"Dim {axis + 1}: association {sizes[axis]:.3g}")
 
 
+@drawing
 def joint_biplot(
     result: ThreeWayAnalysis,
     axes: Any = None,
@@ -192,6 +196,7 @@ def joint_biplot(
     return plane.finish(title, _plain_label)
 
 
+@drawing
 def discriminant_map(
     result: Discriminant,
     axes: Any = None,

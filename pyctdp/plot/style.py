@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import functools
+from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+
+from .._errors import InputError, listing
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 #: From the colour-blind-safe schemes of Okabe and Ito, then of Tol; dark enough for text.
 COLORS = (
@@ -22,6 +27,21 @@ GREY, FAINT = "#666666", "#CCCCCC"
 SIZE = (7.5, 5.5)
 #: Whether new figures are for a file, and so stay out of pyplot.
 DETACHED = ContextVar("detached", default=False)
+
+
+def drawing(function: F) -> F:
+    """Make a public figure refuse a result that does not have it."""
+
+    @functools.wraps(function)
+    def checked(result: Any, *arguments: Any, **options: Any) -> Any:
+        if function.__name__ not in (kinds := getattr(result, "_plots", {})).values():
+            remedy = f"Use {listing(kinds.values())}" if kinds else "Give it the result of a method"
+            raise InputError(
+                f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
+            )
+        return function(result, *arguments, **options)
+
+    return cast(F, checked)
 
 
 def color_of(number: int) -> str:

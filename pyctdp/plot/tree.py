@@ -10,9 +10,10 @@ from .._errors import check_count
 from ..engine.clusters import cut
 from ..results.clustering import Clustering
 from . import clouds
-from .style import GREY, canvas, color_of, name, tick
+from .style import GREY, canvas, color_of, drawing, name, tick
 
 
+@drawing
 def dendrogram(
     result: Clustering, *, leaves: int = 60, title: str | None = None, ax: Axes | None = None
 ) -> Axes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -144,13 +145,15 @@ class Analysis(Mapped):
         z = geometry.project(side, points, model)
         coord, dist2 = z.dot(vectors), z.squares()[0]
         snap(coord, dist2, geometry.fitted.scale, z.scale / np.sqrt(len(dist2)))
+        return Supplementary(
+            points._rows, coord, dist2, functools.partial(self._seen, side, points, z)
+        )
 
-        def partial() -> pd.DataFrame:
-            values = dilated(z, vectors, geometry.shares(side, "bands", points), 1.0)
-            bands = self.table._sides[1 - side].bands
-            return partial_frame(values, partial_index(points._rows, bands))
-
-        return Supplementary(points._rows, coord, dist2, partial)
+    def _seen(self, side: int, points: Table, z: Operator) -> pd.DataFrame:
+        """The partial coordinates of projected points."""
+        shares = self._geometry.shares(side, "bands", points)
+        index = partial_index(points._rows, self.table._sides[1 - side].bands)
+        return partial_frame(dilated(z, self._unit(1 - side), shares, 1.0), index)
 
     @frozen
     def row_bands(self) -> Bands:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .._errors import plural
 from .._frozen import frozen
 from .._typing import Array
 from ..engine.partition import ratio
@@ -52,7 +53,7 @@ class Cloud:
         return side_by_side(ncp, {}, coord=self.coord)
 
     def __repr__(self) -> str:
-        return f"<{len(self._side):,} points, with {', '.join(self._aids())}>"
+        return f"<{plural(len(self._side), 'point')}, with {', '.join(self._aids())}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -25,12 +25,20 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
         )
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"{show(str(data))} is not a table. Read a file with read_table(path).")
+    if isinstance(data, list | tuple) and any(
+        hasattr(one, "columns") or hasattr(one, "cols") for one in data[:1]
+    ):
+        raise InputError("Several tables need names. Give them as {name: table, ...}.")
     if isinstance(data, pd.DataFrame):
         return _from_frame(data), data.index, data.columns
     if isinstance(data, xr.Dataset) and len(data.data_vars) == 1:
         data = next(iter(data.data_vars.values()))
     if not (sparse.issparse(data) or is_dask(data) or isinstance(data, xr.DataArray)):
-        data = _as_array(data)
+        given, data = data, _as_array(data)
+        if not data.ndim:
+            raise InputError(
+                f"The given {type(given).__name__} is not a table. Give a DataFrame or an array."
+            )
     if not hasattr(data, "ndim") or (hasattr(data, "npartitions") and not hasattr(data, "chunks")):
         raise InputError("A Dask DataFrame is read in long form: use Table.from_long.")
     if not 2 <= data.ndim <= 4 and not (isinstance(data, xr.DataArray) and data.ndim > 4):
@@ -97,8 +105,8 @@ def _from_objects(values: np.ndarray, rows: pd.Index, cols: pd.Index) -> np.ndar
         i, k = np.argwhere(bad)[0]
         raise InputError(
             f"The cell at row {show(rows[i])}, column {show(cols[k])} holds {values[i, k]!r}, "
-            "which is not a number. Correct it, or move a column of labels to the index with "
-            "set_index."
+            "which is not a number. Correct it; or move a column of labels to the index with "
+            "set_index; or, if the lines are records, use Table.from_long."
         )
     return np.where(missing, np.nan, values).astype(float)
 

@@ -366,6 +366,9 @@ class Table:
         """The table as a DataFrame, with the bands in its index and header."""
         return self._frame(np.array(storage.dense(self.counts, "The DataFrame")))
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(storage.dense(self.counts, "The array"), dtype, copy=copy)
+
     def to_long(self, count: str = "count") -> pd.DataFrame:
         """One record per cell. The zeros of a sparse table are left out."""
         if count in self.factors:
