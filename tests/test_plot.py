@@ -1,4 +1,6 @@
 import copy
+import gc
+import weakref
 from itertools import combinations
 
 import matplotlib
@@ -9,6 +11,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 import pyctdp as ctdp
+from pyctdp.plot.files import figure_of
 from validation import workloads
 
 from .helpers import close
@@ -146,6 +149,14 @@ def test_every_class_of_a_large_cloud_leaves_ink():
     inked = [(pixels(cloud) != blank).any(axis=2).sum() for cloud in clouds]
     assert len(inked) == 7
     assert min(inked) > 0.8 * max(inked) > 0
+
+
+def test_a_figure_that_is_done_with_is_freed(brands):
+    res = ctdp.ca(brands)
+    figures = [weakref.ref(res.plot().figure), weakref.ref(figure_of(res))]
+    plt.close("all")
+    gc.collect()
+    assert [figure() for figure in figures] == [None, None]
 
 
 def test_labels_are_never_formulas():

@@ -43,8 +43,8 @@ def save(figure: Figure, path: str | PathLike[str]) -> None:
 def inline_svg(figure: Figure, prefix: str) -> str:
     """The figure as an element whose ids start with ``prefix``, and whose points have tips."""
     tips: list[str] = []
-    for cloud in (cloud for ax in figure.axes for cloud in ax.collections if cloud in TIPS):
-        own = TIPS[cloud]()
+    for cloud in (cloud for ax in figure.axes for cloud in ax.collections if hasattr(cloud, TIPS)):
+        own = getattr(cloud, TIPS)()
         # The SVG writer wraps each marker that has a link in an element of its own.
         cloud.set_urls([str(len(tips) + n) for n in range(len(own))])
         tips += own

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,12 +15,12 @@ from .._errors import InputError, check_count, plural
 from .._typing import Array
 from ..table.side import as_list
 from .labels import Labels
-from .style import FAINT, canvas, key, name, text_of
+from .style import DETACHED, FAINT, canvas, key, name, text_of
 
 #: A cloud of more points is drawn with small dots, and as an image inside a vector file.
 MANY = 3000
-#: For each drawn cloud, a function that words each point's figures, for the report.
-TIPS: WeakKeyDictionary[Artist, Callable[[], list[str]]] = WeakKeyDictionary()
+#: The attribute of a cloud, drawn for a file, whose function words each point's figures.
+TIPS = "_pyctdp_tips"
 
 
 def axis_places(axes: Any, count: int) -> list[int]:
@@ -91,8 +90,8 @@ class Plane:
         self._drawn.append(xy)
         if max(crowd, len(xy)) <= 300:
             Labels.of(self.ax).avoid(xy)
-        if tips is not None and not many:
-            TIPS[drawn] = tips
+        if tips is not None and not many and DETACHED.get():
+            setattr(drawn, TIPS, tips)
         return drawn
 
     def label(self, xy: Array, text: Any, color: Any, **style: Any) -> None:
