@@ -9,10 +9,9 @@ from scipy import sparse
 from ._errors import check_choice, require
 from ._typing import Array, Counts
 from .engine.partition import ratio
-from .methods.ca import ca
+from .methods.ca import scored_ca
 from .methods.mca import mca
 from .results.analysis import Analysis
-from .results.selection import select
 from .table import Table, answers
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
@@ -62,9 +61,8 @@ class CATransformer(_Coordinates):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the axes."""
         table = self._table(X, reset=True)
-        self.result_ = ca(select(table, quiet=True).table, ncp=self.n_components)
-        self.components_ = np.zeros((self.result_.ncp, table.shape[1]))
-        self.components_[:, self.result_.table.cols] = self.result_.col.standard.T
+        self.result_, standard = scored_ca(table, self.n_components)
+        self.components_ = standard.T
         return self
 
     def transform(self, X: Any) -> Array:

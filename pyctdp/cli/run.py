@@ -18,7 +18,7 @@ from ..methods.fitting import call_text
 from ..results.base import Result, number
 from ..table import Table
 from ..table.juxtapose import juxtapose
-from ..table.long import COUNT_NAMES
+from ..table.long import count_columns
 from .arguments import FITTING, READING, RECORDS
 
 _EXPORTS = {
@@ -132,7 +132,7 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     if index is None and frame.shape[1] > 2 and len(frame) >= 10 and first.is_unique:
         index = str(first.name)
         warn(f"The column {index!r} differs on every line, and was taken for the lines' names.")
-    counts = [name for name in frame.columns if str(name).lower() in COUNT_NAMES]
+    counts = count_columns(frame.columns)
     if counts and "classes" in options:
         warn(f"The column {counts[0]!r} is read as a question. Give one line per individual.")
     elif counts and "weights" not in options:

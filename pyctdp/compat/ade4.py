@@ -14,6 +14,7 @@ from ..methods.ca import ca
 from ..methods.intra import ica, intra_ca
 from ..methods.mca import mca
 from ..results.analysis import Analysis
+from ..results.factominer import dotted
 from ..table import Table, answers
 from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
 
@@ -80,7 +81,7 @@ def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fi
     'a.x'
     """
     result = mca(df, ncp=nf, weights=row_w, missing="error")
-    fields, names = dudi_fields(result), result.table.cols.map(lambda key: "{}.{}".format(*key))
+    fields, names = dudi_fields(result), result.table.cols.map(dotted)
     fields |= {name: fields[name].set_axis(names) for name in ("cw", "c1", "co")}
     fields["tab"] = partial(lambda: _tab(result).set_axis(names, axis=1))
     return Fields("dudi_acm", {**fields, "cr": r_frame(result.eta2, "RS")}, result)

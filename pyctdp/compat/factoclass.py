@@ -12,7 +12,7 @@ from .._errors import InputError
 from ..methods.cluster import cluster
 from ..methods.describe import describe_classes
 from ..results.clustering import Clustering
-from ..results.factominer import flat_labels
+from ..results.factominer import dotted, flat_labels
 from .ade4 import dudi_acm
 from .fields import Fields, r_frame, r_vector, unbanded
 
@@ -133,5 +133,5 @@ def _by_class(frame: pd.DataFrame | None, columns: dict, least: float) -> dict |
     found = {}
     for label, lines in frame.groupby(level=0):
         lines = lines[lines["Test_Value"].abs() >= least]
-        found[label] = lines.set_axis([".".join(map(str, key[1:])) for key in lines.index])
+        found[label] = lines.set_axis([dotted(key[1:]) for key in lines.index])
     return found

@@ -13,7 +13,7 @@ from ..engine.significance import correlations, mean_test_values
 from ..methods.fitting import call_text, fit
 from ..results.analysis import Analysis
 from ..results.base import by_axis
-from ..results.factominer import ca_fields, flat_labels
+from ..results.factominer import ca_fields, dotted, flat_labels
 from ..results.geometry import WeightedGeometry
 from ..results.selection import select
 from ..table import Table, answers, as_table
@@ -101,7 +101,7 @@ def CA(
 
 def _categories(result: Analysis, indicator: Table) -> dict[str, pd.DataFrame]:
     """Each category is the supplementary row that adds up its members."""
-    names, table = indicator.cols.map(lambda key: "{}.{}".format(*key)), result.table
+    names, table = indicator.cols.map(dotted), result.table
     sums = indicator.counts.T @ table.counts
     points = result.project(pd.DataFrame(sums, names, table.cols))
     sizes, coord = sums.sum(axis=1, keepdims=True), points.coord.to_numpy()

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._errors import InputError, listing, show
 from .._typing import Array
-from ..table.long import COUNT_NAMES
+from ..table.long import count_columns
 from ..table.totals import label_ranks
 from .grid import BLANK, NUMBER, TEXT, Grid
 
@@ -123,7 +123,7 @@ def _as_records(grid: Grid, used: Array) -> Records | None:
     body = grid.kinds[1:]
     textual = [k for k in named if (body[:, k] == TEXT).sum() > (body[:, k] == NUMBER).sum()]
     numeric = [k for k in named if k not in textual]
-    counts = [k for k in numeric if grid.text(0, k).lower() in COUNT_NAMES]
+    counts = [k for k in numeric if count_columns([grid.text(0, k)])]
     keys = pd.DataFrame(grid.codes[1:, textual or named[:1]])
     if counts and len(named) > 2:
         others = [k for k in named if k != counts[-1]]

@@ -213,8 +213,8 @@ def _from_parquet(records: Any, rows: Any, cols: Any, count: str | None) -> Tabl
             "with rows= and cols=, and the counts with count=."
         )
     if count is None:
-        spare = (n for n in records.columns if n not in (*as_list(rows), *as_list(cols)))
-        count = next((n for n in spare if str(n).lower() in long.COUNT_NAMES), None)
+        factors = [*as_list(rows), *as_list(cols)]
+        count = next(iter(long.count_columns(records.columns, factors)), None)
     return Table.from_long(records, rows, cols, count)
 
 

@@ -94,8 +94,7 @@ def named_records(grid: Grid, rows: Any, cols: Any, count: Any) -> Records:
     header = grid.text(0, slice(None)).tolist()
     factors = [*as_list(rows), *as_list(cols)]
     if count is None:
-        spare = (n for n in header if n not in factors and n.lower() in long.COUNT_NAMES)
-        count = next(spare, None)
+        count = next(iter(long.count_columns(header, factors)), None)
     long.check_columns(pd.Index(header), as_list(rows), as_list(cols), count)
     return Records(
         [header.index(n) for n in factors], None if count is None else header.index(count)

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
+from .._typing import Array
 from ..results.analysis import Analysis
 from ..results.chi_square import ChiSquareTest
 from ..results.geometry import Geometry
 from ..results.selection import select
+from ..table import Table
 from .fitting import call_text, fit
 
 
@@ -33,6 +37,14 @@ def ca(table: Any, *, ncp: int | None = 5, row_sup: Any = None, col_sup: Any = N
     geometry = Geometry(select(table, row_sup, col_sup), "independence")
     call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     return fit(geometry, ncp, "Correspondence analysis", call, {"method": "ca"})
+
+
+def scored_ca(whole: Table, ncp: int | None) -> tuple[Analysis, Array]:
+    """A CA, and its standard column coordinates, with 0 for a column that has no counts."""
+    result = ca(select(whole, quiet=True).table, ncp=ncp)
+    standard = np.zeros((whole.shape[1], result.ncp))
+    standard[whole._margins.cols != 0] = result.col.standard
+    return result, standard
 
 
 def chi2_test(table: Any) -> ChiSquareTest:

@@ -13,31 +13,24 @@ from ..engine import storage
 from ..engine.axes import signs
 from ..engine.margins import band_totals
 from ..engine.partition import Partition
-from ..results.analysis import Analysis
 from ..results.discriminant import Discriminant, Rule
-from ..results.selection import select
 from ..table import Table, answers, as_table
-from .ca import ca
+from .ca import scored_ca
 from .describe import places
 from .fitting import call_text, check_ncp
 
 
-def _axes(counts: Counts, ncp: int | None) -> tuple[Analysis, Array]:
-    """A CA, and its standard column coordinates, with 0 for a column that has no counts."""
-    whole = Table._labelled(counts, *map(pd.RangeIndex, counts.shape))
-    result = ca(select(whole, quiet=True).table, ncp=ncp)
-    standard = np.zeros((counts.shape[1], result.ncp))
-    standard[result.table.cols] = result.col.standard
-    return result, standard
+def _unlabelled(counts: Counts) -> Table:
+    return Table._labelled(counts, *map(pd.RangeIndex, counts.shape))
 
 
 def _barycentric(counts: Counts, classes: Partition) -> Rule:
-    result, standard = _axes(band_totals(counts, classes), None)
+    result, standard = scored_ca(_unlabelled(band_totals(counts, classes)), None)
     return Rule(standard, np.zeros(result.ncp), result.row._coord, np.zeros(classes.size))
 
 
 def _linear(counts: Counts, classes: Partition, ncp: int | None, share: float, priors: str) -> Rule:
-    result, standard = _axes(counts, ncp)
+    result, standard = scored_ca(_unlabelled(counts), ncp)
     if ncp is None:
         standard = standard[:, : 1 + int((result.eig["cumulative"] < 100 * share - 1e-9).sum())]
     factors = result.row._coord[:, : standard.shape[1]]

@@ -14,7 +14,7 @@ from ..results.geometry import Geometry
 from ..results.mca import MultipleAnalysis, further_categories, weighted
 from ..results.selection import Selection, select
 from ..table import Table, answers, as_table
-from ..table.long import COUNT_NAMES
+from ..table.long import count_columns
 from ..table.side import as_list, unknown
 from .fitting import call_text, fit
 
@@ -118,7 +118,7 @@ def mca(
 def _warn_of_non_answers(active: Table, weighted: bool) -> None:
     """Counts and identifiers look like any other column, and would silently shape the axes."""
     for name, size in active.col_bands.items():
-        if not weighted and str(name).lower() in COUNT_NAMES:
+        if not weighted and count_columns([name]):
             warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
         elif size == active.shape[0] >= 10:
             warn(

@@ -17,7 +17,7 @@ from ..results.quality import check_centred
 from ..table import Table
 from ..table.side import Side
 from .plane import axis_places
-from .style import canvas, drawing, name, tick
+from .style import canvas, color_bar, drawing, name, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS, MAX_TICKS = 4_000_000, 60
@@ -41,9 +41,7 @@ def _heat(
     # Rounding noise is not stretched over the whole scale.
     most = most if most > 1e-11 else 1.0
     image = ax.imshow(values, "RdBu_r", aspect="auto", vmin=-most, vmax=most)
-    bar = ax.figure.colorbar(image, ax=ax, shrink=0.7)
-    bar.set_label(measure, size=9)
-    bar.ax.tick_params(labelsize=8)
+    color_bar(ax, image, measure)
     lines = (ax.axhline, ax.axvline)
     for axis, own, line, cuts in zip((ax.yaxis, ax.xaxis), labels, lines, borders, strict=True):
         own = own if len(own) <= MAX_TICKS else []

@@ -24,7 +24,7 @@ from ..table.side import as_list, unknown
 from . import clouds
 from .clouds import Layer, Palette
 from .plane import MANY, Plane
-from .style import GREY, canvas, drawing, marker_of, text_of
+from .style import GREY, canvas, color_bar, drawing, marker_of, text_of
 
 _SHOWN = {"both": (0, 1), "rows": (0,), "cols": (1,), None: ()}
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
@@ -149,9 +149,7 @@ def _shaded(plane: Plane, layers: list[Layer], masks: list[Array], aid: str) -> 
     for side in dict.fromkeys(layer.side for layer in layers):
         plane.explain(("rows", "columns")[side], GREY, marker_of(side, 0))
     shaded = next(one for one in drawn if one is not None)
-    bar = plane.ax.figure.colorbar(shaded, ax=plane.ax, shrink=0.7)
-    bar.set_label(_SCALES[aid], size=9)
-    bar.ax.tick_params(labelsize=8)
+    color_bar(plane.ax, shaded, _SCALES[aid])
     return [["#222222"] * len(layer.xy) for layer in layers]
 
 

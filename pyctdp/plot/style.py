@@ -84,6 +84,12 @@ def open_frame(ax: Axes) -> Axes:
     return ax
 
 
+def color_bar(ax: Axes, shaded: Any, measure: str) -> None:
+    bar = ax.figure.colorbar(shaded, ax=ax, shrink=0.7)
+    bar.set_label(measure, size=9)
+    bar.ax.tick_params(labelsize=8)
+
+
 def tick(axis: Axis, places: Iterable[float], labels: Iterable[Any], **style: Any) -> None:
     axis.set_ticks(list(places), [text_of(one, 44) for one in labels], parse_math=False, **style)
 

@@ -12,10 +12,15 @@ from .analysis import Analysis
 MAX_CELLS = 20_000_000
 
 
+def dotted(key: tuple) -> str:
+    """Several labels as one, the way R joins them."""
+    return ".".join(map(str, key))
+
+
 def flat_labels(index: pd.Index) -> pd.Index:
     """One distinct text for each point: its own label, with its band only if that repeats."""
     own = index.get_level_values(-1)
-    labels = own.map(str) if own.is_unique else index.map(lambda key: ".".join(map(str, key)))
+    labels = own.map(str) if own.is_unique else index.map(dotted)
     labels = pd.Index(list(labels), dtype=object)
     repeat = pd.Series(labels).groupby(labels.to_numpy(), sort=False).cumcount()
     return pd.Index([f"{a}.{n}" if n else a for a, n in zip(labels, repeat, strict=True)])

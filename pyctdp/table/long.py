@@ -1,6 +1,6 @@
 """Tables from records: one per cell, or one per observation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,12 @@ from .._typing import Array, Counts
 from .side import combine, unknown
 
 #: Names that a column of counts goes by.
-COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
+_COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
+
+
+def count_columns(names: Iterable[Any], taken: Sequence[Any] = ()) -> list[Any]:
+    """Those of the names, other than the ``taken`` ones, that a column of counts goes by."""
+    return [name for name in names if name not in taken and str(name).lower() in _COUNT_NAMES]
 
 
 def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], count: Any) -> None:
@@ -26,7 +31,7 @@ def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], c
             raise unknown(name, "column of the records called", columns)
         if names.count(name) > 1 or list(columns).count(name) > 1:
             raise InputError(f"The column {show(name)} occurs twice. Use each column once.")
-    spare = [name for name in columns if name not in names and str(name).lower() in COUNT_NAMES]
+    spare = count_columns(columns, names)
     if count is None and spare:
         warn(
             f"Each record counts as one observation, and the column {listing(spare)} is ignored. "
