@@ -4,11 +4,14 @@ import importlib
 import inspect
 import numbers
 import warnings
-from collections.abc import Collection, Iterable, Sized
+from collections.abc import Collection, Iterable, Iterator, Sized
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 _PACKAGE = str(Path(__file__).parent)
+_HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
 class InputError(ValueError):
@@ -34,8 +37,22 @@ class ConvergenceWarning(UserWarning):
     """An iteration stopped at its limit, so its result is approximate."""
 
 
+@contextmanager
+def collecting() -> Iterator[list[str]]:
+    """Gather this thread's data warnings in a list, and leave Python's filters alone."""
+    heard: list[str] = []
+    token = _HEARD.set(heard)
+    try:
+        yield heard
+    finally:
+        _HEARD.reset(token)
+
+
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Warn at the first caller outside the package."""
+    if category is DataWarning and (heard := _HEARD.get()) is not None:
+        heard.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

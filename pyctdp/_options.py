@@ -1,7 +1,9 @@
 """Settings shared by every method, and the memory limit that they define."""
 
+import numbers
 import os
-from typing import Any
+import threading
+from typing import Any, Literal
 
 from ._errors import InputError, TooLargeError, check_choice
 
@@ -13,11 +15,16 @@ def _quarter_of_memory() -> int:
         return 4 * 2**30
 
 
-OPTIONS: dict[str, Any] = {"progress": "auto", "solver": "auto", "max_bytes": _quarter_of_memory()}
+_DEFAULTS = {"progress": "auto", "solver": "auto", "max_bytes": _quarter_of_memory()}
+#: The calls in force, the latest last. A block that ends takes out its own call, and no other.
+_CALLS: list["set_options"] = []
+_LOCK = threading.Lock()
 
 
 class set_options:
     """Change settings, for good or inside a ``with`` block.
+
+    A block holds for its own thread. A block in the main thread holds for all threads.
 
     Parameters
     ----------
@@ -39,25 +46,37 @@ class set_options:
     def __init__(
         self,
         *,
-        progress: bool | str | None = None,
-        solver: str | None = None,
-        max_bytes: int | None = None,
+        progress: bool | Literal["auto"] | None = None,
+        solver: Literal["auto", "svd", "gram", "lanczos"] | None = None,
+        max_bytes: float | None = None,
     ) -> None:
         if progress not in (None, True, False, "auto"):
             raise InputError(f"progress={progress!r} is not known. Use True, False or 'auto'.")
         if solver is not None:
             check_choice("solver", solver, ("auto", "svd", "gram", "lanczos"))
-        if max_bytes is not None and not max_bytes > 0:
+        if max_bytes is not None and not (isinstance(max_bytes, numbers.Real) and max_bytes > 0):
             raise InputError(f"max_bytes={max_bytes!r} cannot be used. Give a positive size.")
         given = {"progress": progress, "solver": solver, "max_bytes": max_bytes}
-        self._before = dict(OPTIONS)
-        OPTIONS.update({name: value for name, value in given.items() if value is not None})
+        self._values = {name: value for name, value in given.items() if value is not None}
+        self._thread: threading.Thread | None = None
+        with _LOCK:
+            _CALLS.append(self)
 
     def __enter__(self) -> None:
-        return None
+        self._thread = threading.current_thread()
 
     def __exit__(self, *exception: object) -> None:
-        OPTIONS.update(self._before)
+        with _LOCK:
+            _CALLS[:] = [call for call in _CALLS if call is not self]
+
+
+def option(name: str) -> Any:
+    """The setting that holds for this thread."""
+    reaching = (None, threading.current_thread(), threading.main_thread())
+    for call in _CALLS[::-1]:
+        if name in call._values and call._thread in reaching:
+            return call._values[name]
+    return _DEFAULTS[name]
 
 
 def in_bytes(size: float) -> str:
@@ -69,15 +88,24 @@ def in_bytes(size: float) -> str:
     return f"{size:,.1f} TB"
 
 
-def ensure_fits(what: str, *shape: int, remedy: str = "Work on part of the table") -> None:
-    """Refuse to build a dense float array over the memory limit."""
+def _size(shape: tuple[int, ...]) -> float:
     size = 8.0
     for length in shape:
         size *= length
-    if size > OPTIONS["max_bytes"]:
+    return size
+
+
+def fits(*shape: int) -> bool:
+    """Whether a dense float array of this shape is within the memory limit."""
+    return bool(_size(shape) <= option("max_bytes"))
+
+
+def ensure_fits(what: str, *shape: int, remedy: str = "Work on part of the table") -> None:
+    """Refuse to build a dense float array over the memory limit."""
+    if not fits(*shape):
         cells = " x ".join(f"{length:,}" for length in shape)
         raise TooLargeError(
-            f"{what} would take {in_bytes(size)} ({cells} cells), over the limit of "
-            f"{in_bytes(OPTIONS['max_bytes'])}. {remedy}, or raise the limit with "
+            f"{what} would take {in_bytes(_size(shape))} ({cells} cells), over the limit of "
+            f"{in_bytes(option('max_bytes'))}. {remedy}, or raise the limit with "
             "set_options(max_bytes=...)."
         )

@@ -1,51 +1,87 @@
-"""One line of progress on standard error, for runs that turn out to be long."""
+"""A progress bar, for runs that turn out to be long."""
 
 import sys
 import time
 from collections.abc import Iterator
-from typing import ClassVar, Self
+from importlib.util import find_spec
+from math import log
+from threading import local
+from typing import Any, Self
 
-from ._options import OPTIONS
+from ._options import option
 
 DELAY = 2.0
+_LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
+_THREAD = local()
 
 
 class Progress:
-    """Count the steps of a run. Only the outermost run in progress is shown."""
+    """The share of a run that is done. The outermost run of a thread has the bar.
 
-    _open: ClassVar[int] = 0
+    A run inside it moves that bar on, within the current step.
+    """
 
-    def __init__(self, label: str, total: int | None = None) -> None:
-        self._label, self._total, self._done = label, total, 0
-        self._start = self._last = time.monotonic()
-        self._shown = self._enabled = False
+    def __init__(self, label: str, total: float = 1.0) -> None:
+        self._label, self._total = label, max(total, 1e-300)
+        self._done = self._inner = 0.0
+        self._bar: Any = None
 
     def __enter__(self) -> Self:
-        wanted = OPTIONS["progress"]
-        if wanted == "auto":
-            wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-        self._enabled = wanted and Progress._open == 0
-        Progress._open += 1
+        self._open: list[Progress] = vars(_THREAD).setdefault("open", [])
+        self._open.append(self)
+        self._start, self._wanted = time.monotonic(), len(self._open) == 1 and _wanted()
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        Progress._open -= 1
-        if self._shown:
-            self._write("\n")
+    def __exit__(self, kind: object, *exception: object) -> None:
+        self._open.remove(self)
+        if self._bar is not None:
+            self._bar.update(1 - self._bar.n if kind is None else 0)
+            self._bar.close()
 
-    def step(self, count: int = 1) -> None:
+    def step(self, count: float = 1) -> None:
         """Record finished steps."""
-        self._done += count
-        now = time.monotonic()
-        due = now - self._start >= DELAY and (not self._shown or now - self._last > 0.25)
-        if self._enabled and due:
-            self._last, self._shown = now, True
-            self._write("")
+        self.reach(self._done + count)
 
-    def _write(self, end: str) -> None:
-        done = f"{self._done / self._total:4.0%}" if self._total else f"step {self._done}"
-        elapsed = time.monotonic() - self._start
-        print(f"\r{self._label}: {done}, {elapsed:.0f} s", end=end, file=sys.stderr, flush=True)
+    def reach(self, done: float) -> None:
+        """Record how much of the total is done."""
+        self._done = max(self._done, min(done, self._total))
+        if self._open:
+            outer = self._open[0]
+            # A step may hold several inner runs, so one of them counts for half of it at most.
+            inner = 0 if outer is self else self._done / self._total / 2
+            outer._show((outer._done + inner) / outer._total)
+
+    def settle(self, error: float, goal: float) -> None:
+        """Record an iteration by how far its error has fallen from 1 to ``goal``, in digits."""
+        self.reach(self._total * min(0.99, log(min(max(error, goal), 1)) / log(goal)))
+
+    def _show(self, share: float) -> None:
+        if not self._wanted or (self._bar is None and time.monotonic() - self._start < DELAY):
+            return
+        if self._bar is None:
+            self._bar = _bar(self._label, time.monotonic() - self._start)
+        self._bar.update(max(0.0, min(share, 1.0) - self._bar.n))
+
+
+def _wanted() -> bool:
+    if (wanted := option("progress")) != "auto":
+        return bool(wanted)
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _bar(label: str, elapsed: float) -> Any:
+    # Without ipywidgets, a notebook shows the text bar.
+    if "ipykernel" in sys.modules and find_spec("ipywidgets"):
+        from tqdm.auto import tqdm
+    else:
+        from tqdm import tqdm
+
+    class Bar(tqdm):
+        monitor_interval = 0  # Or tqdm would leave a thread behind.
+
+    bar = Bar(desc=label, total=1.0, bar_format=_LAYOUT, smoothing=0, miniters=0)
+    bar.start_t -= elapsed
+    return bar
 
 
 def steps(label: str, total: int) -> Iterator[int]:

@@ -38,7 +38,7 @@ def fitted(method, counts, rows, cols):
 @pytest.mark.parametrize("method", [ctdp.ica, ctdp.ibca])
 @pytest.mark.parametrize("workload", [workloads.tall, workloads.square])
 def test_a_dense_fit_takes_under_half_its_input(workload, method, monkeypatch):
-    monkeypatch.setattr("pyctdp.engine.passes.cores", lambda: 2)
+    monkeypatch.setattr("pyctdp.engine.threads.cores", lambda: 2)
     data = workload()
     assert peak_bytes(lambda: fitted(method, *data))[1] < data[0].nbytes / 2
 

@@ -41,7 +41,7 @@ def fit_rc(
         for _ in range(max_iter):
             rows, one = _newton(counts / total, rows, cols)
             cols, other = _newton(counts.T / total, cols, rows)
-            progress.step()
+            progress.settle(max(one, other), 1e-12)
             if max(one, other) < 1e-12:
                 break
     products = rows[:, 1:] @ cols[:, 1:].T

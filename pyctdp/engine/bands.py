@@ -97,7 +97,7 @@ def balance(
                 moved /= sums[side]
                 step = (moved - factors[side])[part.codes] * masses[side]
                 change, factors[side] = max(change, step @ step), moved
-            progress.step()
+            progress.settle(change, max(settled, 1e-30))
             if len(sides) == 1 or change <= settled:
                 return factors, sums, firsts
     warn(

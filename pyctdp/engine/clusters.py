@@ -87,13 +87,13 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
             )
             if not moved.sizes.all() or np.array_equal(moved.codes, groups.codes):
                 break
+            progress.settle(float(np.mean(moved.codes != groups.codes)), 0.5 / len(points))
             groups = moved
-            progress.step()
         codes = groups.codes.copy()
         for _ in range(MAX_ROUNDS):
             if not _transfer(points, weights, codes, start.size):
                 return Partition(codes, start.size)
-            progress.step()
+            progress.step(0)
     warn(
         f"k-means did not settle in {MAX_ROUNDS} rounds; its classes are approximate.",
         ConvergenceWarning,

@@ -30,7 +30,7 @@ def fit(counts: Array, start: Array, terms: Terms, max_iter: int = 1000) -> tupl
                 fitted *= ratio(target, margin)
             if off <= 1e-13:
                 return fitted, True
-            progress.step()
+            progress.settle(off, 1e-13)
     warn(
         f"Proportional fitting did not converge in {max_iter} rounds: a margin is still off by "
         f"{2 * off:.1e} of itself. With many zeros the estimate may not exist; raise max_iter, or "

@@ -60,11 +60,11 @@ def _stage(
         projected[new, :size] = images[new] @ basis[:size].T
         values, mix = np.linalg.eigh(projected[:size, :size])
         values, mix = values[::-1], np.ascontiguousarray(mix[:, ::-1].T)
-        progress.step()
         # Random probes see about 1 / length of the largest eigenvalue, and the next pass the rest.
         if values[0] <= floor and (new.start or values[0] * length < 1e-4 * floor):
             return values[:0], basis[:0].T
         wanted, misfit, active = _judge(values, mix, basis[:size], images[:size], count, spare)
+        progress.settle(np.linalg.norm(misfit[:wanted], axis=1).max() / values[0], TOLERANCE)
         if wanted and not len(active):
             break
         fresh = _orthonormal(misfit[active[:width]], basis[:size], locked)

@@ -1,10 +1,6 @@
 """One pass over the counts, piece by piece: on threads, or on the active Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -14,46 +10,12 @@ from scipy import sparse
 from .._progress import Progress
 from .._typing import Array, Counts
 from .storage import is_dask, is_sparse, row_view
+from .threads import threads
 
 #: Stored cells in a piece. The cuts depend on the table alone, so sums repeat exactly.
 PIECE_CELLS = 800_000
 #: The most that a dense Dask task holds.
 DASK_BYTES = 32 * 2**20
-
-
-def cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-@cache
-def _blas() -> Any:
-    try:
-        from threadpoolctl import ThreadpoolController
-    except ImportError:
-        return None
-    return ThreadpoolController().select(user_api="blas")
-
-
-def single_blas(wanted: bool = True) -> AbstractContextManager[Any]:
-    """Hold BLAS to one thread, if threadpoolctl is installed: its idle threads spin on a core."""
-    return _blas().limit(limits=1) if wanted and _blas() is not None else nullcontext()
-
-
-@contextmanager
-def threads(tasks: int, uses_blas: bool) -> Iterator[Callable[..., Iterator[Any]]]:
-    """An ordered ``map``, on every core unless BLAS's own threads would fight it."""
-    if tasks < 2 or cores() < 2 or (uses_blas and _blas() is None):
-        yield map
-        return
-    with single_blas():
-        pool = ThreadPoolExecutor(min(cores(), tasks))
-        try:
-            yield pool.map
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 class Passes:
@@ -84,7 +46,7 @@ class Passes:
                 calls = [arguments(i) for i in range(count)]
                 yield from _run_on_dask(task, calls, shared, progress)
                 return
-            with threads(count, uses_blas=not self._sparse) as each:
+            with threads(count) as each:
                 for answer in each(lambda i: _run(task, *arguments(i), *shared), range(count)):
                     progress.step()
                     yield answer

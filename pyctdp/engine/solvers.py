@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._options import OPTIONS, ensure_fits
+from .._options import ensure_fits, option
 from .._typing import Array
 from . import lanczos, tasks
 from .axes import NOISE, rank_of, signs, untied
 from .normal import Normal
-from .passes import single_blas
 from .residual import Operator, Residual, Transposed
 from .storage import is_dask, is_sparse
+from .threads import single_blas
 
 #: Tables up to this many cells go to LAPACK.
 SMALL = 250_000
@@ -52,8 +52,8 @@ class Solution:
 def choose(z: Residual, count: int) -> str:
     """The solver for this table and this many axes."""
     height, width = z.shape
-    if OPTIONS["solver"] != "auto":
-        return str(OPTIONS["solver"])
+    if option("solver") != "auto":
+        return str(option("solver"))
     if is_dask(z.counts):
         short = 2048
     elif height * width <= SMALL:

@@ -63,7 +63,7 @@ def ascent(
     random = rng.choice([-1.0, 1.0], (x.shape[1], restarts))
     u = np.hstack([sign(x.tdot(np.hstack([picks[0], sign(x.dot(picks[1]))]))), random])
     values, live = np.full(u.shape[1], -1.0), np.arange(u.shape[1])
-    with Progress("Taxicab ascent") as progress:
+    with Progress("Taxicab ascent", len(live)) as progress:
         while len(live):
             scores = x.dot(u[:, live])
             reached = np.abs(scores).sum(axis=0)
@@ -71,7 +71,7 @@ def ascent(
             values[live], live = reached, live[rising]
             if len(live):
                 u[:, live] = sign(x.tdot(sign(scores[:, rising])))
-            progress.step()
+            progress.reach(len(values) - len(live))
     best = u[:, values >= values.max() * (1 - exact.TIE)]
     best = best * best[0]
     return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]

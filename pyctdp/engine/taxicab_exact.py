@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from .._progress import Progress
 from .._typing import Array
-from .passes import threads
+from .threads import threads
 
 #: Values this close, relatively, are tied.
 TIE = 1e-12
@@ -96,7 +96,7 @@ def search(matrix: Array, guess: Array) -> Array:
     starts, finalists = range(0, heads_total, span), []
     with (
         Progress("Exact taxicab search", len(starts)) as progress,
-        threads(len(starts), True) as each,
+        threads(len(starts)) as each,
     ):
         for found in each(run, starts):
             finalists += found

@@ -1,13 +1,12 @@
 """Drawing tables like a result's own, and fitting its method to them."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .._errors import DataWarning, InputError, check_count, show
+from .._errors import InputError, check_count, collecting, show
 from .._typing import Array, Counts
 from ..engine import ipf, storage
 from ..results.analysis import Analysis
@@ -127,8 +126,7 @@ def refit(result: Analysis, counts: Counts, ncp: int) -> tuple[Analysis, list[Ar
         side = int(options["shared"] == "rows")
         weights = dict(zip(result.table._sides[side].bands, options["weighting"], strict=True))
         options["weighting"] = {band: weights[band] for band in table._sides[side].bands}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with collecting():
         return _METHODS[name](table, ncp=ncp, **options), kept
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, listing, show
-from .._options import OPTIONS
+from .._options import option
 from .._typing import Counts
 from ..engine.axes import probes
 from ..engine.margins import band_totals, totals_across
@@ -70,7 +70,7 @@ def crossed(
     counts, *sides = summed(table, *kept)
     (down_side, across_side), spare = placeholders(sides, kept)
     cells = np.prod([float(len(s.factor(n)[1])) for s in (down_side, across_side) for n in s.names])
-    if is_sparse(counts) or 32 * cells > OPTIONS["max_bytes"]:
+    if is_sparse(counts) or 32 * cells > option("max_bytes"):
         listed = records(counts, down_side, across_side, " count", zeros=False)
         return from_records(listed, rows, cols, " count", None)
     values, row_index, col_index = stack(

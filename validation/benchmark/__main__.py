@@ -13,7 +13,7 @@ from scipy import sparse
 
 import pyctdp as ctdp
 import r_bridge
-from pyctdp.engine.passes import cores
+from pyctdp.engine.threads import cores
 
 from .. import workloads
 from . import jobs
