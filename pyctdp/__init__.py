@@ -5,85 +5,63 @@ The public interface is what ``__all__`` lists here and in `pyctdp.codings`, `py
 """
 
 import importlib as _importlib
+from types import ModuleType as _Module
 from typing import Any as _Any
 
-from . import codings, datasets
-from ._errors import ConvergenceWarning, DataWarning, InputError, LabelError, TooLargeError
-from ._options import set_options
-from ._version import __version__
-from .io.netcdf import load
-from .io.read import read_table
-from .io.records import read_records
-from .methods.between import between_ca, decompose
-from .methods.ca import ca, chi2_test
-from .methods.cluster import cluster
-from .methods.describe import describe_axes, describe_classes
-from .methods.discriminant import bda, disqual
-from .methods.exchange import exchange_ca
-from .methods.intra import ibca, ica, intra_ca
-from .methods.loglinear import loglinear, rc
-from .methods.mca import mca
-from .methods.model import model_ca
-from .methods.multiway import ca3, interaction_ca, interactions, ternary_ca
-from .methods.separate import separate_ca
-from .methods.sets import mfact, sa, statis
-from .methods.stability import axes_test, bootstrap, parts_test
-from .methods.taxicab import interbattery, qsr, seriate, tca
-from .results.analysis import Analysis
-from .results.base import Result
-from .results.taxicab import TaxicabAnalysis
-from .table import Table
+from . import codings as codings
+from . import datasets as datasets
+from ._errors import ConvergenceWarning as ConvergenceWarning
+from ._errors import DataWarning as DataWarning
+from ._errors import InputError as InputError
+from ._errors import LabelError as LabelError
+from ._errors import TooLargeError as TooLargeError
+from ._options import set_options as set_options
+from ._version import __version__ as __version__
+from .core.analysis import Analysis as Analysis
+from .core.result import Result as Result
+from .inference.describe import describe_axes as describe_axes
+from .inference.describe import describe_classes as describe_classes
+from .inference.regions import bootstrap as bootstrap
+from .inference.tests import axes_test as axes_test
+from .inference.tests import parts_test as parts_test
+from .io.read.records import read_records as read_records
+from .io.read.tables import read_table as read_table
+from .io.saved.netcdf import load as load
+from .methods import weighted as _weighted  # noqa: F401  (Saved files may hold it.)
+from .methods.association.fit import loglinear as loglinear
+from .methods.association.fit import rc as rc
+from .methods.between import between_ca as between_ca
+from .methods.between import decompose as decompose
+from .methods.ca import ca as ca
+from .methods.ca import chi2_test as chi2_test
+from .methods.cluster.fit import cluster as cluster
+from .methods.discriminant.fit import bda as bda
+from .methods.discriminant.fit import disqual as disqual
+from .methods.exchange import exchange_ca as exchange_ca
+from .methods.interaction import interaction_ca as interaction_ca
+from .methods.intra import ibca as ibca
+from .methods.intra import ica as ica
+from .methods.intra import intra_ca as intra_ca
+from .methods.mca.fit import mca as mca
+from .methods.model.fit import model_ca as model_ca
+from .methods.multiway.fit import ca3 as ca3
+from .methods.multiway.fit import interactions as interactions
+from .methods.multiway.fit import ternary_ca as ternary_ca
+from .methods.separate import separate_ca as separate_ca
+from .methods.sets.fit import mfact as mfact
+from .methods.sets.fit import sa as sa
+from .methods.sets.fit import statis as statis
+from .methods.taxicab.fit import interbattery as interbattery
+from .methods.taxicab.fit import qsr as qsr
+from .methods.taxicab.fit import seriate as seriate
+from .methods.taxicab.fit import tca as tca
+from .methods.taxicab.result import TaxicabAnalysis as TaxicabAnalysis
+from .table import accessor as _accessor  # noqa: F401  (It registers array.ctdp.)
+from .table.table import Table as Table
 
-__all__ = [
-    "Analysis",
-    "ConvergenceWarning",
-    "DataWarning",
-    "InputError",
-    "LabelError",
-    "Result",
-    "Table",
-    "TaxicabAnalysis",
-    "TooLargeError",
-    "__version__",
-    "axes_test",
-    "bda",
-    "between_ca",
-    "bootstrap",
-    "ca",
-    "ca3",
-    "chi2_test",
-    "cluster",
-    "codings",
-    "datasets",
-    "decompose",
-    "describe_axes",
-    "describe_classes",
-    "disqual",
-    "exchange_ca",
-    "ibca",
-    "ica",
-    "interaction_ca",
-    "interactions",
-    "interbattery",
-    "intra_ca",
-    "load",
-    "loglinear",
-    "mca",
-    "mfact",
-    "model_ca",
-    "parts_test",
-    "qsr",
-    "rc",
-    "read_records",
-    "read_table",
-    "sa",
-    "separate_ca",
-    "seriate",
-    "set_options",
-    "statis",
-    "tca",
-    "ternary_ca",
-]
+# One line above exports a name.
+__all__ = ["__version__", "codings", "datasets"]
+__all__ += [n for n, value in globals().items() if n[0] != "_" and not isinstance(value, _Module)]
 
 
 def __getattr__(name: str) -> _Any:

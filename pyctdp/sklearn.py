@@ -8,11 +8,13 @@ from scipy import sparse
 
 from ._errors import check_choice, require
 from ._typing import Array, Counts
+from .core.analysis import Analysis
 from .engine.partition import ratio
 from .methods.ca import scored_ca
-from .methods.mca import mca
-from .results.analysis import Analysis
-from .table import Table, answers
+from .methods.mca.fit import mca
+from .table import answers
+from .table.stacked import Stacked
+from .table.table import held, stacked
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 
@@ -53,10 +55,10 @@ class CATransformer(_Coordinates):
     def __init__(self, n_components: int = 2) -> None:
         self.n_components = n_components
 
-    def _table(self, data: Any, reset: bool) -> Table:
+    def _table(self, data: Any, reset: bool) -> Stacked:
         checks = {"accept_sparse": "csr", "ensure_non_negative": True, "dtype": float}
         values = validate_data(self, data, reset=reset, **checks)
-        return Table(sparse.csr_array(values) if sparse.issparse(values) else values)
+        return stacked(sparse.csr_array(values) if sparse.issparse(values) else values)
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the axes."""
@@ -69,7 +71,7 @@ class CATransformer(_Coordinates):
         """Project rows on the axes."""
         check_is_fitted(self)
         table = self._table(X, reset=False)
-        return self._coordinates(table._counts, table._margins.rows)
+        return self._coordinates(table.raw, table.margins.rows)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -109,6 +111,6 @@ class MCATransformer(_Coordinates):
     def transform(self, X: Any) -> Array:
         """Project individuals on the axes."""
         check_is_fitted(self)
-        cols = self.result_.table._cols
+        cols = held(self.result_.table).col_labels
         table = answers.recoded(self._frame(X, reset=False), cols, self.handle_unknown == "ignore")
-        return self._coordinates(table._counts, len(cols.bands))
+        return self._coordinates(table.raw, len(cols.bands))

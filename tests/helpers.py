@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
+from pyctdp.table.stacked import Stacked
+from pyctdp.table.table import public
 
 METHODS = {
     "ca": ctdp.ca,
@@ -34,7 +36,7 @@ def random_table(seed, shape=None, bands=(3, 3), mean=6.0):
 
 def like(table, counts):
     """Other counts under a table's labels."""
-    return ctdp.Table._labelled(ctdp.Table(counts).counts, table.rows, table.cols)
+    return public(Stacked.labelled(ctdp.Table(counts).counts, table.rows, table.cols))
 
 
 def model_of(name, table):

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
-from pyctdp.cli import arguments, main
+from pyctdp._registry import OFFERED
+from pyctdp.cli import main
 
 from .helpers import close, same_analysis, survey
 
@@ -62,10 +63,11 @@ COMMANDS = {
 }
 
 
-@pytest.mark.parametrize("method", arguments.METHODS)
+@pytest.mark.parametrize("method", OFFERED)
 def test_every_method_prints_draws_and_saves(run, tmp_path, method):
     status, out, err = run(
-        f"{method.replace('_', '-')} {COMMANDS[method]} --plot f.png --output r.nc"
+        f"{method.replace('_', '-')} {COMMANDS.get(method, 'schools.csv')} --plot f.png --output "
+        f"r.nc"
     )
     assert (status, err) == (0, "")
     assert ctdp.load("r.nc").summary() in out

@@ -1,8 +1,6 @@
 """Results out, and back."""
 
 import pickle
-import tarfile
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -10,12 +8,10 @@ import pandas as pd
 import pytest
 import rdata
 import xarray as xr
-from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.io import netcdf
 
-from .helpers import close, like
+from .helpers import close
 
 RISKY = ["=1+1", "@cmd", "+SUM(A1)", "50% & $x_1$", "007"]
 
@@ -44,52 +40,6 @@ def test_every_result_goes_to_every_format(result, tmp_path):
 def test_results_can_be_pickled_after_use(result):
     result.summary()
     assert pickle.loads(pickle.dumps(result)).equals(result)
-
-
-def test_a_loaded_result_still_computes(schools, tmp_path):
-    res = ctdp.ibca(schools, balance="both", row_sup="Chocó")
-    res.to_netcdf(tmp_path / "r.nc")
-    again = ctdp.load(tmp_path / "r.nc")
-    close(again.partial_cols.coord, res.partial_cols.coord)
-    close(again.project(schools).coord, res.project(schools).coord)
-    assert ctdp.bootstrap(again, 10).equals(ctdp.bootstrap(res, 10))
-
-
-def test_tables_come_back_with_their_types(schools, tmp_path):
-    odd = pd.DataFrame([[1, 2], [3, 4]], pd.to_datetime(["2008-01-01", "2009-01-01"]), [1, "1"])
-    for table in (schools, like(schools, sparse.csr_array(schools.counts)), ctdp.Table(odd)):
-        table.to_netcdf(tmp_path / "t.nc")
-        for again in (ctdp.load(tmp_path / "t.nc"), ctdp.read_table(tmp_path / "t.nc")):
-            assert again.equals(table)
-            assert type(again.counts) is type(table.counts)
-
-
-def test_files_of_format_version_1_open_whole(schools, tmp_path):
-    """These files are never written again: a new format adds its own beside them."""
-    with tarfile.open(Path(__file__).parent / "files" / "format-1.tar.xz") as archive:
-        for member in archive:
-            (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
-    for name in ("dense", "sparse"):
-        assert ctdp.load(tmp_path / f"table-{name}.nc").equals(schools)
-    saved = list(tmp_path.glob("result-*.nc"))
-    assert len(saved) == 26
-    for path in saved:
-        plain, rebuilt = xr.load_dataset(path), ctdp.load(path).to_xarray()
-        assert plain.attrs["pyctdp_format_version"] == 1
-        for key, values in plain.items():
-            if values.dtype.kind == "f":
-                # Some aids are zero but for rounding, which differs between machines.
-                np.testing.assert_allclose(rebuilt[key], values, 1e-9, 1e-12, err_msg=path.name)
-            else:
-                assert (rebuilt[key].values == values.values).all()
-
-
-def test_a_newer_format_asks_for_an_upgrade(brands, tmp_path, monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(netcdf, "FORMAT_VERSION", 99)
-        brands.to_netcdf(tmp_path / "t.nc")
-    with pytest.raises(ctdp.InputError, match=r"version 99.*Upgrade"):
-        ctdp.load(tmp_path / "t.nc")
 
 
 def test_the_numbers_arrive_unrounded(schools, tmp_path):

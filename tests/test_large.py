@@ -58,7 +58,7 @@ def test_what_cannot_fit_is_refused_with_its_size(text):
     res = ctdp.ca(table, ncp=1)
     asks = [table.to_frame, res.reconstruct, lambda: res.residuals, lambda: res.model]
     with ctdp.set_options(max_bytes=2**30):
-        for ask in (*asks, lambda: table.flat, lambda: res.chi2.expected):
+        for ask in (*asks, lambda: table.flat.values, lambda: res.chi2.expected):
             with pytest.raises(ctdp.TooLargeError, match=r"24 GB \(100,000 x 30,000"):
                 ask()
         with pytest.raises(ctdp.TooLargeError, match=r"cube would take 4\.8 TB"):

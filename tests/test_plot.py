@@ -12,6 +12,7 @@ from matplotlib.colors import to_hex
 
 import pyctdp as ctdp
 from pyctdp.plot.files import figure_of
+from pyctdp.table.table import held
 from validation import workloads
 
 from .helpers import close
@@ -51,7 +52,7 @@ def test_labels_follow_a_later_change_of_size_or_layout(schools):
 
 def test_every_figure_takes_axes_and_leaves_the_settings_alone(result):
     before = copy.deepcopy(dict(matplotlib.rcParams))
-    banded = getattr(result, "table", None) is not None and result.table._cols.banded
+    banded = getattr(result, "table", None) is not None and held(result.table).col_labels.banded
     for kind in result._plots:
         unfit = kind in ("partial", "bands") and not banded
         if unfit or (

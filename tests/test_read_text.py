@@ -203,7 +203,7 @@ def zipped(data):
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
 def test_packed_files_and_their_limit(read, schools, pack, monkeypatch):
     assert read(pack(text_of(schools).encode())).equals(schools)
-    monkeypatch.setattr("pyctdp.io.source.MAX_BYTES", 100_000)
+    monkeypatch.setattr("pyctdp.io.read.source.MAX_BYTES", 100_000)
     with pytest.raises(ctdp.TooLargeError, match="expands past the limit of 100 kB"):
         read(pack(b"x,1,2\n" * 100_000))
 

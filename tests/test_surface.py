@@ -25,7 +25,7 @@ def of_class(name, kind):
         owner = next((base for base in kind.__mro__ if member in vars(base)), kind)
         if member[0] != "_" and owner.__module__.startswith("pyctdp"):
             value = getattr(kind, member, None)
-            own = inspect.isroutine(value) and owner is kind and hasattr(value, "__code__")
+            own = inspect.isroutine(value) and hasattr(value, "__code__")
             yield from of_function(f"{name}.{member}", value) if own else [f"{name}.{member}"]
     yield from (f"{name} plot {figure}" for figure in getattr(kind, "_plots", ()))
 

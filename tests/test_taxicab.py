@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
+from pyctdp.core.mapped import fit_of
 
 from .helpers import METHODS, close, close_axes, like, model_of, random_table
 
@@ -66,7 +67,7 @@ def test_ties_and_zero_scores_follow_the_rule():
         res = ctdp.tca(1 + 4 * np.eye(4), ncp=1, search=search)
         assert np.sign(res.col.coord["Dim 1"]).tolist() == [1, 1, -1, -1]
     res = ctdp.tca([[4, 1], [2, 2], [1, 4]])
-    assert res._signs[0][:, 0].tolist() == [1, -1, -1]
+    assert fit_of(res).axes.signs[0][:, 0].tolist() == [1, -1, -1]
 
 
 def test_the_ascent_is_seeded_unproven_and_keeps_a_sparse_table_sparse():

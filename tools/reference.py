@@ -8,7 +8,6 @@ import re
 from pathlib import Path
 
 import pyctdp
-from pyctdp import results
 from pyctdp._frozen import frozen
 
 DOCS = Path(__file__).resolve().parent.parent / "docs" / "api"
@@ -16,7 +15,8 @@ NOTE = "<!-- Built from the docstrings by `make docs`. -->"
 #: The classes that users meet as results, or as parts of results.
 RESULTS = """Result Mapped Analysis Cloud Located Points Supplementary Bands PartialPoints
     ChiSquareTest Decomposition SeparateAnalyses SetAnalysis SimultaneousAnalysis StatisAnalysis
-    Groups SupplementaryGroups TaxicabAnalysis TaxicabPoints MultipleAnalysis FittedModel
+    Groups SupplementaryGroups TaxicabAnalysis TaxicabPoints TaxicabBands
+    MultipleAnalysis Categories FittedModel
     LogLinearModel RCModel Multiway Interactions ThreeWayAnalysis Clustering Classes Description
     Bootstrap MonteCarloTest Discriminant"""
 
@@ -76,8 +76,9 @@ def entry(name: str, value, called: bool = True) -> str:
 
 def result_classes() -> dict[str, type]:
     found = {}
-    for module in pkgutil.iter_modules(results.__path__):
-        found |= vars(importlib.import_module(f"{results.__name__}.{module.name}"))
+    for module in pkgutil.walk_packages(pyctdp.__path__, "pyctdp."):
+        if module.name.split(".")[1] in ("core", "methods", "inference"):
+            found |= vars(importlib.import_module(module.name))
     return {name: found[name] for name in RESULTS.split()}
 
 

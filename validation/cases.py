@@ -14,7 +14,7 @@ import pandas as pd
 
 import pyctdp as ctdp
 import r_bridge
-from pyctdp.results.factominer import flat_labels
+from pyctdp.io.write.factominer import flat_labels
 
 HERE = Path(__file__).parent
 #: Names the folder whose data/ and reference/ hold the tables that may not be distributed.

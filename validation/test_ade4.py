@@ -128,3 +128,19 @@ def test_dudi_acm(r, weighted):
     ours = compat.dudi_acm(frame, pd.Series(weights, frame.index), nf=4)
     theirs = r_bridge.run(code, frame=frame, weights=weights)
     agree.fields(ours, theirs, axes(ours, theirs))
+
+
+def test_randtest_of_bca(r, data):
+    """The same statistic, and the same distribution of it under permutation."""
+    fac = np.resize(list("abc"), len(data["tab"]))
+    code = """set.seed(1)
+        x <- randtest(bca(dudi, factor(fac), scannf = FALSE), 4000, output = "full")
+        list(obs = x$obs, sim = x$sim, p = x$pvalue)"""
+    theirs = r_bridge.run(DUDI + code, **data, fac=fac)
+    parts = ctdp.decompose(ctdp.Table(data["tab"], fac))
+    ours = ctdp.parts_test(parts, 1000, unit="rows").tables()["tests"].loc["between_within"]
+    r("parts_test", "ade4")(ours["inertia"] / parts.total_inertia, theirs["obs"])
+    for share, own in ((0.5, "null_median"), (0.95, "null_95"), (1 - ours["p_value"], "inertia")):
+        below = np.mean(theirs["sim"] < ours[own] / parts.total_inertia)
+        # Four standard errors of the difference between the two simulations.
+        assert abs(below - share) < 4 * np.sqrt(share * (1 - share) * (1 / 1000 + 1 / 4000))

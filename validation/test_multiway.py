@@ -52,7 +52,11 @@ def test_loglin(r, cube, name, terms):
     ours = ctdp.loglinear(counts, [[counts.dims[n - 1] for n in term] for term in terms])
     agree(ours.fitted.values.ravel(), theirs["fit"].ravel(), "fit")
     agree(ours.g2, theirs["lrt"], "G2")
-    assert ours.df == theirs["df"]
+    # loglin counts the cells that a zero margin forces to zero. glm, without them, does not.
+    formula = " + ".join("*".join(f"Var{n}" for n in term) for term in terms)
+    code = f"""cells <- as.data.frame(as.table(x))[as.vector(fit) > 0, ]
+        glm(Freq ~ {formula}, gaussian, cells)$df.residual"""
+    assert ours.df == r_bridge.run(code, x=counts.values, fit=theirs["fit"])
     # R's statistic is 0 / 0 where a cell is fitted as zero.
     kept = theirs["fit"] > 0
     pearson = ((counts.values - theirs["fit"])[kept] ** 2 / theirs["fit"][kept]).sum()

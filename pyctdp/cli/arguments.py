@@ -6,23 +6,13 @@ import argparse
 import inspect
 import re
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn, get_args, get_origin, get_type_hints
 
 import pyctdp
 
-#: Methods whose result has axes to cluster on, and those that can also be resampled.
-EUCLIDEAN = (
-    *("ca", "intra_ca", "ica", "ibca", "between_ca", "model_ca", "sa", "mfact", "statis"),
-    *("interbattery", "interaction_ca", "ternary_ca", "exchange_ca", "mca"),
-)
-MAPPED = (*EUCLIDEAN, "tca")
-METHODS = (
-    *MAPPED,
-    *("decompose", "separate_ca", "chi2_test", "loglinear", "rc", "interactions", "ca3"),
-    *("bda", "disqual"),
-)
-#: Methods that take one file for each table, and those that take one line per respondent.
-SETS, RECORDS = ("sa", "mfact", "statis"), ("mca", "bda", "disqual")
+from .._registry import OFFERED
+from ..core.analysis import Analysis
+from ..core.mapped import Mapped
 
 
 class UsageError(Exception):
@@ -88,33 +78,35 @@ FITTING = {
     "ncp": _flag("the number of axes, or all", _NCP),
     "row_sup": _flag(f"supplementary rows: {_POINTS}", action="append"),
     "col_sup": _flag(f"supplementary columns: {_POINTS}", action="append"),
-    "within": _flag("the bands to centre", ("col_bands", "row_bands")),
-    "between": _flag("the bands to add up", ("row_bands", "col_bands", "both")),
-    "balance": _flag("give these bands one first eigenvalue", ("col_bands", "row_bands", "both")),
-    "by": _flag("what is analysed apart", ("blocks", "row_bands", "col_bands")),
-    "model": _flag("log-linear terms such as [AB][CD], or a file of expected counts"),
+    "within": _flag("the bands to centre"),
+    "between": _flag("the bands to add up"),
+    "balance": _flag("give these bands one first eigenvalue"),
+    "by": _flag("what is analysed apart"),
+    "model": _flag("the model; log-linear terms such as [AB][CD], or a file of expected counts"),
     "generalised": {"help": "allow a model with other margins", "action": "store_true"},
     "weighting": _flag("first_eigenvalue, inertia, none, or a weight per table", _weighting),
-    "shared": _flag("the side that the tables have in common", ("rows", "cols")),
-    "search": _flag("how each axis is found", ("auto", "exact", "ascent")),
-    "merge": _flag("first add up proportional points", ("rows", "cols", "both")),
+    "shared": _flag("the side that the tables have in common"),
+    "search": _flag("how each axis is found"),
+    "merge": _flag("first add up proportional points"),
     "restarts": _flag("the starts of each kind for the ascent", int),
     "factors": _flag("the factors to use, in order", _NAMES),
     "ranks": _flag("the components of each factor, such as 2,2,2", _NUMBERS),
     "max_iter": _flag("the most rounds", int),
-    "active": _flag("the active table", ("juxtaposed", "margin")),
-    "part": _flag("the part to analyse", ("flux", "symmetric")),
-    "method": _flag("the table to analyse", ("indicator", "burt")),
+    "active": _flag("the active table"),
+    "part": _flag("the part to analyse"),
+    "method": _flag("the table to analyse"),
     "quali_sup": _flag("supplementary categorical variables", _NAMES),
     "quanti_sup": _flag("supplementary quantitative variables", _NAMES),
     "weights": _flag("the column of weights"),
-    "missing": _flag("what a missing answer is", ("category", "drop", "error")),
+    "missing": _flag("what a missing answer is"),
     "classes": _flag("the variable, or the row bands' factor, that gives the classes"),
     "folds": _flag("the folds of the cross-validation", int),
     "inertia": _flag("the share of the inertia that the axes reach", float),
-    "priors": _flag("the classes' prior shares", ("proportional", "equal")),
+    "priors": _flag("the classes' prior shares"),
+    "weight_type": _flag("what the weights are"),
+    "formula": _flag("the additive model"),
+    "test": _flag("the null of the higher terms"),
 }
-_TCA_MODEL = _flag("the model", ("ca", "col_bands", "row_bands", "ica", "ibca"))
 
 
 def _add(group: Any, name: str, **spec: Any) -> None:
@@ -126,8 +118,8 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(prog="pyctdp", description=(pyctdp.__doc__ or "").split("\n")[0])
     top.add_argument("--version", action="version", version=f"pyctdp {pyctdp.__version__}")
     commands = top.add_subparsers(metavar="METHOD", required=True)
-    for name in ("read", *METHODS):
-        function = getattr(pyctdp, name, None)
+    for name in ("read", *OFFERED):
+        function, takes = OFFERED.get(name, (None, "table"))
         about = (function.__doc__ or "") if function else "Show the table as it is read."
         about = about.split("\n")[0].replace("`", "")
         spelled = name.replace("_", "-")
@@ -135,27 +127,46 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(spelled, aliases=aliases, help=about, description=about)
         sub.allow_abbrev = False
         sub.set_defaults(command=name)
-        sub.add_argument("files", metavar="FILE", nargs="+" if name in SETS else 1)
+        sub.add_argument("files", metavar="FILE", nargs="+" if takes == "tables" else 1)
         if function:
             _add_fitting(sub.add_argument_group("the method"), name, function)
             _add_output(sub.add_argument_group("the output"), name)
         reading = sub.add_argument_group("the file, where it is ambiguous")
         for flag, spec in READING.items():
             _add(reading, flag, default=argparse.SUPPRESS, **spec)
-        if name in RECORDS:
+        if takes == "records":
             _add(reading, "index", default=argparse.SUPPRESS, help="the respondents' column")
         _add(sub, "progress", action=argparse.BooleanOptionalAction, help="report on long runs")
         _add(sub, "traceback", action="store_true", help="show where an error arose")
     return top
 
 
+def _choices(hint: Any) -> tuple[str, ...]:
+    """The words that an argument takes, if it takes nothing else."""
+    if get_origin(hint) is Literal:
+        return get_args(hint)
+    kinds = [kind for kind in get_args(hint) if kind is not type(None)]
+    return _choices(kinds[0]) if len(kinds) == 1 else ()
+
+
+def flags_of(function: Callable[..., Any]) -> dict[str, dict[str, Any]]:
+    """A method's own flags: its arguments that have a description here, or a choice of words."""
+    flags, hints = {}, get_type_hints(function)
+    for name in list(inspect.signature(function).parameters)[1:]:
+        choices = _choices(hints.get(name))
+        # --kind is the figure's.
+        if (choices or name in FITTING) and name != "kind":
+            spec = FITTING.get(name, {"help": f"see the help of pyctdp.{function.__name__}"})
+            flags[name] = {"help": spec["help"], "choices": choices} if choices else spec
+    return flags
+
+
 def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
-    for flag, parameter in inspect.signature(function).parameters.items():
-        if flag in FITTING:
-            spec = _TCA_MODEL if (name, flag) == ("tca", "model") else FITTING[flag]
-            needed = parameter.default is parameter.empty
-            _add(group, flag, default=argparse.SUPPRESS, required=needed, **spec)
-    if name in MAPPED:
+    parameters = inspect.signature(function).parameters
+    for flag, spec in flags_of(function).items():
+        needed = parameters[flag].default is inspect.Parameter.empty
+        _add(group, flag, default=argparse.SUPPRESS, required=needed, **spec)
+    if mapped := issubclass(OFFERED[name].returns, Mapped):
         _add(
             group,
             "clusters",
@@ -164,7 +175,7 @@ def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
             const="auto",
             metavar="K",
         )
-    if name in EUCLIDEAN:
+    if issubclass(OFFERED[name].returns, Analysis):
         _add(
             group,
             "bootstrap",
@@ -173,10 +184,11 @@ def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
             const=500,
             metavar="N",
         )
+        _add(group, "unit", **_flag("what was sampled", ("counts", "rows", "cols")))
         _add(group, "size", **_flag("the sample size, if the counts are not whole", int))
-    if name in ("ca", "intra_ca", "ica", "ibca", "model_ca", "tca"):
+    if mapped:
         _add(group, "qsr", action="store_true", help="add the quality of each axis's signs")
-    if name in (*MAPPED, *RECORDS):
+    if mapped or "seed" in inspect.signature(function).parameters:
         _add(group, "seed", **_flag("the seed of all that is random", int), default=0)
 
 
@@ -194,7 +206,7 @@ def _add_output(group: Any, name: str) -> None:
     _add(group, "lines", type=_NCP, default=10, help="the lines of each table shown, or all")
 
 
-_FLAGS = "|".join([*READING, *FITTING, "index", "size", "kind", "axes", "seed"])
+_FLAGS = "|".join([*READING, *FITTING, "index", "unit", "size", "kind", "axes", "seed"])
 
 
 def in_flags(message: str) -> str:

@@ -14,12 +14,13 @@ import pandas as pd
 import pyctdp
 
 from .._errors import InputError, check_choice, listing, plural, warn
-from ..methods.fitting import call_text
-from ..results.base import Result, number
-from ..table import Table
+from .._registry import OFFERED
+from ..core.calls import call_text
+from ..core.result import Result, figures_of, number
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
-from .arguments import FITTING, READING, RECORDS
+from ..table.table import Table, held, public, stacked
+from .arguments import READING, flags_of
 
 _EXPORTS = {
     ".xlsx": "to_excel",
@@ -33,23 +34,23 @@ _EXPORTS = {
 def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     """Do what the command asks, and return the text to print."""
     given = vars(args)
-    options = {name: value for name, value in given.items() if name in FITTING}
     reading = {name: value for name, value in given.items() if name in (*READING, "index")}
     if args.command == "read":
         return f"Read {args.files[0]}: {pyctdp.read_table(args.files[0], **reading)!r}"
     _check_paths(args)
-    if args.command in RECORDS:
+    method, takes = OFFERED[args.command]
+    options = {name: given[name] for name in flags_of(method) if name in given}
+    if takes == "records":
         data, code = _records(args.files[0], reading, options)
     else:
         data, code = _tables(args.files, reading, options)
     for side, name in enumerate(("row_sup", "col_sup")):
         if name in options:
-            labels = data._sides[side].index if isinstance(data, Table) else data.index
+            labels = held(data).sides[side].index if isinstance(data, Table) else data.index
             options[name] = [one for text in options[name] for one in _points(text, labels)]
-    if args.command == "model_ca" and Path(options["model"]).is_file():
+    if Path(options.get("model", "")).is_file() and "choices" not in flags_of(method)["model"]:
         code += f"\nmodel = {call_text('read_table', repr(options['model']))}"
         options["model"] = pyctdp.read_table(options["model"])
-    method = getattr(pyctdp, args.command)
     if "seed" in inspect.signature(method).parameters:
         options["seed"] = args.seed
     result = method(data, **options)
@@ -64,7 +65,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     for path in args.output:
         getattr(result, _EXPORTS[Path(path).suffix.lower()])(path)
     if args.report:
-        from ..plot.report import write_report
+        from ..report.page import write_report
 
         write_report(
             result, args.report, reading=code, notices=[parts[0], *notices()], further=further
@@ -110,8 +111,10 @@ def _tables(
     if len(set(names)) < len(names):
         raise InputError("A file is named twice. Give each table once.")
     lines = "".join(f"    {key!r}: {call},\n" for key, call in zip(names, calls, strict=True))
-    joined = juxtapose(dict(zip(names, tables, strict=True)), options.get("shared", "rows"))
-    return joined, f"{name} = {{\n{lines}}}"
+    joined = juxtapose(
+        dict(zip(names, tables, strict=True)), options.get("shared", "rows"), inside=stacked
+    )
+    return public(joined), f"{name} = {{\n{lines}}}"
 
 
 def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFrame, str]:
@@ -125,8 +128,8 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
             frame = pyctdp.read_records(file, **reading)
         except InputError:
             frame = None
-    stacked = frame is None or frame.columns.has_duplicates or "" in frame.columns
-    if frame is None or stacked or options.get("classes", frame.columns[0]) not in frame.columns:
+    layered = frame is None or frame.columns.has_duplicates or "" in frame.columns
+    if frame is None or layered or options.get("classes", frame.columns[0]) not in frame.columns:
         return _tables([file], reading, options, "data")
     first = frame.iloc[:, 0]
     if index is None and frame.shape[1] > 2 and len(frame) >= 10 and first.is_unique:
@@ -158,7 +161,7 @@ def _points(text: str, labels: pd.Index) -> list[Any]:
 def _further(result: Any, args: Namespace) -> list[Result]:
     further: list[Result] = []
     if (n := getattr(args, "bootstrap", None)) is not None:
-        further.append(pyctdp.bootstrap(result, n, size=args.size, seed=args.seed))
+        further.append(pyctdp.bootstrap(result, n, unit=args.unit, size=args.size, seed=args.seed))
     if (k := getattr(args, "clusters", None)) is not None:
         further.append(pyctdp.cluster(result, None if k == "auto" else k, seed=args.seed))
     return further
@@ -169,12 +172,12 @@ def _plot(results: list[Result], args: Namespace) -> None:
     from .. import plot
     from ..plot.files import figure_of, save
 
-    kinds = {kind: one for one in results[::-1] for kind in one._plots}
-    kind = args.kind or next(iter(results[0]._plots))
+    kinds = {kind: one for one in results[::-1] for kind in figures_of(one)}
+    kind = args.kind or next(iter(figures_of(results[0])))
     check_choice("kind", kind, kinds)
     options = {}
     if args.axes:
-        takes = inspect.signature(getattr(plot, kinds[kind]._plots[kind])).parameters
+        takes = inspect.signature(getattr(plot, figures_of(kinds[kind])[kind])).parameters
         if "axes" not in takes and ("axis" not in takes or len(args.axes) > 1):
             raise InputError(
                 f"The figure {kind!r} cannot be drawn for those axes. Leave --axes out."

@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
+from .._sides import COLS, ROWS
+from ..core.analysis import Analysis
+from ..core.mapped import fit_of, points_of
+from ..core.points import labels_of
+from ..io.write.factominer import dotted
 from ..methods.between import between_ca
 from ..methods.ca import ca
 from ..methods.intra import ica, intra_ca
-from ..methods.mca import mca
-from ..results.analysis import Analysis
-from ..results.factominer import dotted
-from ..table import Table, answers
+from ..methods.mca.fit import mca
+from ..table import answers
+from ..table.table import Table, held, public
 from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
 
 
@@ -38,17 +42,19 @@ def dudi_fields(result: Analysis) -> dict[str, Any]:
 
 
 def _tab(result: Analysis) -> pd.DataFrame:
-    table = result.table
-    return r_table(result.residuals * table.total / np.outer(*table._margins[:2]))
+    table = fit_of(result).table
+    return r_table(result.residuals * table.total / np.outer(*table.margins[:2]))
 
 
 def band_fields(result: Analysis) -> dict[str, Any]:
     """The fields of ``witwit.coa`` about the bands."""
     fields = {}
-    for side, (letter, prefix) in enumerate((("l", "Axis"), ("c", "Comp"))):
-        points, bands = result._points(side), result.col_bands if side else result.row_bands
+    for side, letter, prefix in ((ROWS, "l", "Axis"), (COLS, "c", "Comp")):
+        points, bands = points_of(result, side), result.col_bands if side else result.row_bands
         # The variances are under the table's own margins, whatever the weights of the analysis.
-        spread = points._side.partition.means(points._coord**2, result._geometry.totals(side))
+        spread = labels_of(points).partition.means(
+            points.coord.to_numpy() ** 2, fit_of(result).geometry.totals(side)
+        )
         fields[f"{letter}bvar"] = r_frame(spread, prefix, r_vector(bands.mass).index)
         fields[f"{letter}bw"] = r_vector(bands.mass)
     return fields
@@ -100,11 +106,16 @@ def _classes(x: Fields, fac: Any, function: str) -> tuple[Table, pd.Series, list
 def _against(x: Fields, result: Analysis, prefix: str) -> dict[str, Any]:
     """The parent analysis's rows and axes, on the axes of this one."""
     parent = x.result
-    rows = parent._geometry.operator().dot(result._unit(1)) / np.sqrt(x.lw.to_numpy())[:, None]
+    rows = (
+        fit_of(parent).geometry.operator().dot(fit_of(result).unit(COLS))
+        / np.sqrt(x.lw.to_numpy())[:, None]
+    )
     return {
         "ratio": result.total_inertia / (parent.total_inertia or 1),
         "ls": r_frame(rows, prefix, x.li.index),
-        "as": r_frame(parent._unit(1).T @ result._unit(1), "Axis", x.li.columns),
+        "as": r_frame(
+            fit_of(parent).unit(COLS).T @ fit_of(result).unit(COLS), "Axis", x.li.columns
+        ),
     }
 
 
@@ -135,7 +146,7 @@ def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """
     table, _, levels = _classes(x, fac, "bca")
     order = np.argsort(pd.Index(levels).get_indexer(table.rows.get_level_values(0)), kind="stable")
-    result = between_ca(table._take(order, None), "row_bands", ncp=nf)
+    result = between_ca(public(held(table).take(order, None)), "row_bands", ncp=nf)
     return Fields("bca", dudi_fields(result) | _against(x, result, "CS"), result)
 
 

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from ..methods.cluster import cluster
-from ..methods.describe import describe_classes
-from ..results.clustering import Clustering
-from ..results.factominer import dotted, flat_labels
+from ..engine.partition import Partition
+from ..inference.describe import describe_classes
+from ..io.write.factominer import dotted, flat_labels
+from ..methods.cluster.fit import cluster
+from ..methods.cluster.result import Clustering
 from .ade4 import dudi_acm
 from .fields import Fields, r_frame, r_vector, unbanded
 
@@ -84,7 +85,9 @@ def FactoClass(
         "indices": pd.DataFrame({**nodes, "Indice": merges[:, 2]}, range(1, len(merges) + 1)),
         "cluster": labels,
         "cor_clus": r_frame(
-            found.after._groups.means(dudi.li.to_numpy(), dudi.lw.to_numpy()),
+            Partition(found.labels.to_numpy() - 1, found.k).means(
+                dudi.li.to_numpy(), dudi.lw.to_numpy()
+            ),
             "Axis",
             found.centres.index,
         ),

@@ -9,15 +9,19 @@ import pandas as pd
 
 from .._errors import InputError, show
 from .._typing import Array
+from ..core.analysis import Analysis
+from ..core.calls import call_text
+from ..core.mapped import fit_of
+from ..core.result import by_axis
+from ..core.selection import select
 from ..engine.significance import correlations, mean_test_values
-from ..methods.fitting import call_text, fit
-from ..results.analysis import Analysis
-from ..results.base import by_axis
-from ..results.factominer import ca_fields, dotted, flat_labels
-from ..results.geometry import WeightedGeometry
-from ..results.selection import select
-from ..table import Table, answers, as_table
-from ..table.side import as_list, unknown
+from ..io.write.factominer import ca_fields, dotted, flat_labels
+from ..methods import ca as ca_method
+from ..methods.weighted import Weighted
+from ..table import answers
+from ..table.labels import as_list, unknown
+from ..table.stacked import Stacked
+from ..table.table import Table, stacked
 from .fields import Fields
 
 
@@ -59,7 +63,7 @@ def CA(
     ['Oracle', 'Nokia']
     """
     mixed = isinstance(X, pd.DataFrame) and (quanti_sup is not None or quali_sup is not None)
-    frame = X if mixed else as_table(X).to_frame()
+    frame = X if mixed else stacked(X).to_frame()
     frame = frame.set_axis(flat_labels(frame.index)).set_axis(flat_labels(frame.columns), axis=1)
     rows = _mask(row_sup, frame.index, "row_sup")
     given = {"col_sup": col_sup, "quanti_sup": quanti_sup, "quali_sup": quali_sup}
@@ -76,19 +80,17 @@ def CA(
         active = frame.columns[counted & ~cols]
         left_out = selection.table.cols.isin(active[_mask(excl, active, "excl")])
         # As in FactoMineR, these columns stay, with next to no weight.
-        masses = np.where(left_out, 1e-15, selection.table._margins.cols / selection.table.total)
+        masses = np.where(left_out, 1e-15, selection.table.margins.cols / selection.table.total)
     sup = {"row_sup": list(frame.index[rows]) or None, "col_sup": list(frame.columns[cols]) or None}
-    geometry = WeightedGeometry(selection, "independence", masses=(None, masses))
-    recipe = {"method": "ca" if masses is None else "specific_ca"}
-    result: Analysis = fit(
-        geometry, ncp, "Correspondence analysis", call_text("ca", ncp=ncp, **sup), recipe
-    )
+    method = ca_method.CA() if masses is None else Weighted("independence", given=(None, masses))
+    title, call = "Correspondence analysis", call_text("ca", ncp=ncp, **sup)
+    result: Analysis = method.analyse(selection, ncp, title, call)
     fields, lines = ca_fields(result), frame.loc[result.table.rows]
     fields["call"] |= {"Xtot": frame, "row_w": weights[~rows], "excl": excl, "call": result.call}
     fields["call"] |= {n: v for n, v in {"row_sup": row_sup, **given}.items() if v is not None}
     if quanti.any():
         values = lines.loc[:, quanti].to_numpy(float, na_value=np.nan)
-        found = correlations(values, result.row._coord, result.row._mass)[0]
+        found = correlations(values, result.row.coord.to_numpy(), result.row.mass.to_numpy())[0]
         fields["quanti_sup"] = {
             "coord": (coord := by_axis(found, frame.columns[quanti])),
             "cos2": coord**2,
@@ -99,16 +101,20 @@ def CA(
     return Fields("CA", nested, result)
 
 
-def _categories(result: Analysis, indicator: Table) -> dict[str, pd.DataFrame]:
+def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]:
     """Each category is the supplementary row that adds up its members."""
     names, table = indicator.cols.map(dotted), result.table
     sums = indicator.counts.T @ table.counts
     points = result.project(pd.DataFrame(sums, names, table.cols))
     sizes, coord = sums.sum(axis=1, keepdims=True), points.coord.to_numpy()
-    eta2 = indicator._cols.partition.sums(sizes * coord**2) / table.total / result.row._eigenvalues
+    eta2 = (
+        indicator.col_labels.partition.sums(sizes * coord**2)
+        / table.total
+        / fit_of(result).singular ** 2
+    )
     return {
         "coord": points.coord,
         "cos2": points.cos2,
         "v_test": by_axis(mean_test_values(coord, sizes, table.total, np.ones(1)), names),
-        "eta2": by_axis(eta2, indicator._cols.bands),
+        "eta2": by_axis(eta2, indicator.col_labels.bands),
     }

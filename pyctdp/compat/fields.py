@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, listing
-from ..results.factominer import flat_labels
-from ..table import Table, as_table
+from ..io.write.factominer import flat_labels
+from ..table.stacked import Stacked
+from ..table.table import Table, public, stacked
 
 
 class Fields(Mapping[str, Any]):
@@ -81,8 +82,10 @@ def r_vector(series: pd.Series) -> pd.Series:
 
 def unbanded(data: Any) -> Table:
     """The table as R holds it: with one label for each row and column."""
-    table = as_table(data)
-    return Table._labelled(table.counts.copy(), flat_labels(table.rows), flat_labels(table.cols))
+    table = stacked(data)
+    return public(
+        Stacked.labelled(table.counts.copy(), flat_labels(table.rows), flat_labels(table.cols))
+    )
 
 
 def blocked(table: Table, row_blocks: Any, col_blocks: Any) -> Table:

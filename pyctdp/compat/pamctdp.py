@@ -9,21 +9,29 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_choice, check_count
+from .._sides import COLS, ROWS, Side
 from .._typing import Array
+from ..core.analysis import Analysis, groups_of
+from ..core.calls import call_text
+from ..core.mapped import fit_of, points_of
+from ..core.partial import PartialCloud, PartialPoints
+from ..core.selection import select
+from ..io.write.factominer import flat_labels
 from ..methods.between import decompose
-from ..methods.fitting import call_text
-from ..methods.intra import fit_balanced
-from ..results.analysis import Analysis
-from ..results.decomposition import PARTS
-from ..results.factominer import flat_labels
-from ..results.geometry import WeightedGeometry
-from ..results.selection import select
-from ..table import Table
+from ..methods.decomposition import PARTS
+from ..methods.intra import Balance, Within
+from ..methods.weighted import Weighted
+from ..table.table import Table
 from .ade4 import band_fields, dudi_fields, source
 from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
 
 _MODELS = {"C": ("ica", "internal"), "B": ("ibca", "blocks")}
-_WEIGHTS = {"coa": None, "mfac": "col_bands", "mfar": "row_bands", "mfa": "both"}
+_WEIGHTS: dict[str, Balance | None] = {
+    "coa": None,
+    "mfac": "col_bands",
+    "mfar": "row_bands",
+    "mfa": "both",
+}
 #: For rows and for columns: their name, the prefix of their axes, and their bands' letter.
 _SIDES = (("row", "Axis", "l"), ("col", "Comp", "j"))
 
@@ -69,21 +77,19 @@ def witwit_model(
         _masses(pfil, "pfil", whole.rows, table.rows),
         _masses(pcol, "pcol", whole.cols, table.cols),
     )
-    result = fit_balanced(
-        WeightedGeometry(selection, kind, masses=masses),
-        nf,
-        method.upper() + ("" if pfil is None and pcol is None else " under given weights"),
+    given, steps = pfil is not None or pcol is not None, (check_count("iter", iter), eps)
+    chosen = Weighted(kind, balance, *steps, masses) if given else Within(kind, balance, *steps)
+    title, call = (
+        method.upper() + " under given weights" * given,
         call_text(method, ncp=nf, balance=balance),
-        {"method": method, "balance": balance},
-        check_count("iter", iter),
-        eps,
     )
+    result = chosen.analyse(selection, nf, title, call)
     fields = dudi_fields(result) | band_fields(result)
     fields |= {"hom": result.homothety.to_numpy(copy=True), "model": partial(_model, result)}
-    fields |= {"rbl": r_vector(table.row_bands), "cbl": r_vector(table.col_bands)}
+    fields |= {"rbl": r_vector(result.table.row_bands), "cbl": r_vector(result.table.col_bands)}
     if weight == "mfa":
         for (name, _, _), side, firsts in zip(
-            _SIDES, table._sides, result._recipe["_first_eigenvalues"], strict=True
+            _SIDES, table.sides, fit_of(result).estimates["first_eigenvalues"], strict=True
         ):
             fields[f"sepeig_{name}"] = r_vector(pd.Series(firsts, side.bands))
     return Fields("witwit_model", fields, result)
@@ -105,9 +111,10 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
     """
     result = expect(ACww, ("witwit_model",), "partial_wwm").result
     fields = {"dil": bool(dil), "nf": result.ncp, "lw": ACww.lw, "cw": ACww.cw}
-    for side, (name, prefix, _) in enumerate(_SIDES):
-        seen, letter = result.partial(f"{name}s", "weight" if dil else "bands"), _SIDES[1 - side][2]
-        bands, own = flat_labels(seen._bands), flat_labels(result.table._sides[side].index)
+    for side, (name, prefix, _) in zip(Side, _SIDES, strict=True):
+        cloud = PartialCloud(fit_of(result), side, "weight" if dil else "bands")
+        seen, letter = PartialPoints(cloud), _SIDES[side.other][2]
+        bands, own = flat_labels(cloud.bands), flat_labels(fit_of(result).table.sides[side].index)
         pairs = pd.MultiIndex.from_product([range(1, len(bands) + 1), range(1, len(own) + 1)])
         index = [f"{label}-{n + 1}" for n in range(len(bands)) for label in own]
         cwit, wit = r_frame(seen.within_parts, prefix, index), r_frame(seen.within_inertia, prefix)
@@ -126,7 +133,7 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
             f"bet{letter}S": 100 * seen.overall_similarity,
             ("ji", "lk")[side]: pd.DataFrame(list(pairs), index, list(("ji", "lk")[side])),
             f"cancor{letter}": r_frame(
-                seen._correlations.reshape(len(axes), result.ncp), prefix, axes
+                cloud.correlations.reshape(len(axes), result.ncp), prefix, axes
             ),
         }
         if not side:
@@ -147,7 +154,7 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
     result = expect(x, ("witwit_model",), "inertia_wwm").result
     plane = [check_count(name, n, 1, result.ncp) for name, n in (("xax", xax), ("yax", yax))]
     fields: dict[str, Any] = {}
-    for side, (name, prefix, letter) in enumerate(_SIDES):
+    for side, (name, prefix, letter) in zip(Side, _SIDES, strict=True):
         bands = result.col_bands if side else result.row_bands
         share = 100 * bands.inertia / result.total_inertia
         columns = {f"Inertia({letter})": ti * bands.inertia, f"Contr({letter})": share}
@@ -158,7 +165,7 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
         columns[f"QualPlane{xax}-{yax}"] = columns[f"Qual{xax}"] + columns[f"Qual{yax}"]
         table = r_table(pd.DataFrame({**columns, f"Weight({letter})": 100 * bands.mass}))
         totals = table.sum().where(~table.columns.str.startswith("Qual"))
-        groups = result._groups(side, x.hom[side])
+        groups = groups_of(result, side, x.hom[side])
         # Each band's own first axis, against the global ones. A band with no inertia has NaN.
         own = groups.own_axes.reindex([(band, "Dim 1") for band in share.index])
         at = np.subtract(plane, 1)
@@ -168,7 +175,7 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
             f"abs_{name}": r_frame(bands.contrib, prefix),
             name: pd.concat([table, totals.to_frame("Total").T]).round(dec),
             f"coraxis{letter.upper()}": r_frame(own, "Axis", table.index).iloc[:, at],
-            f"dis_{name}": r_vector(result._points(side).dist2),
+            f"dis_{name}": r_vector(points_of(result, side).dist2),
             f"mfa_in{letter.upper()}": r_frame(groups.coord, "Inertia").iloc[:, at],
         }
     return Fields("inertia_wwm", fields, result)
@@ -238,8 +245,8 @@ def wibca2mfa(ACww: Fields) -> Fields:
     ['1', '2', '3', 'MFA']
     """
     result, fields = expect(ACww, ("witwit_model",), "wibca2mfa").result, {}
-    for side, (name, prefix, _) in reversed(list(enumerate(_SIDES))):
-        groups = result._groups(side, ACww.hom[side])
+    for side, (name, prefix, _) in zip((COLS, ROWS), _SIDES[::-1], strict=True):
+        groups = groups_of(result, side, ACww.hom[side])
         labels = [*flat_labels(groups.coord.index), "MFA"]
         own = {
             "eig": groups.eig["eigenvalue"].to_numpy(copy=True),

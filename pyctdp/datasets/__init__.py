@@ -2,8 +2,8 @@
 
 from importlib import resources
 
-from ..io.read import read_table
-from ..table import Table
+from ..io.read.tables import read_table
+from ..table.table import Table
 
 __all__ = ["brands", "schools"]
 

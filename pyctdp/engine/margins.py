@@ -52,7 +52,12 @@ def _survey(piece: Any, signed: bool) -> Margins:
 def fingerprint(counts: Counts) -> Array:
     """A number for each row that nearly any change to it would alter. It costs one read."""
     weights = 1.5 + probes(counts.shape[1], 1)[:, 0]
-    return Passes(counts, coarse=True).stack("Checking the counts", _times, (), weights)
+    return times(counts, weights)
+
+
+def times(counts: Counts, matrix: Array) -> Array:
+    """``counts @ matrix``, in memory."""
+    return Passes(counts, coarse=True).stack("Multiplying", _times, (), matrix)
 
 
 def band_totals(counts: Counts, rows: Partition) -> sparse.csr_array:

@@ -51,6 +51,10 @@ class Passes:
                     progress.step()
                     yield answer
 
+    def pieces(self) -> Iterator[Any]:
+        """The pieces themselves, one at a time."""
+        return (piece.compute() if self._lazy else piece for piece in self._pieces)
+
     def stack(
         self, label: str, task: Callable[..., Array], per_row: Sequence[Any] = (), *shared: Any
     ) -> Array:

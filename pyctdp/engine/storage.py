@@ -1,10 +1,12 @@
 """The few operations that differ between NumPy, SciPy sparse and Dask counts."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .._errors import InputError
 from .._options import ensure_fits
 from .._typing import Array, Counts
 
@@ -149,3 +151,22 @@ def scaled_by_band(counts: Counts, factors: Array, codes: Array) -> Counts:
     scaled = factors.take(codes, axis=1)
     scaled *= counts
     return scaled
+
+
+def scaled_rows(counts: Counts, factors: Array) -> Counts:
+    """Multiply each row by its own factor."""
+    return scaled_by_band(counts, factors[:, None], np.zeros(counts.shape[1], np.intp))
+
+
+def checked_csr(
+    data: Array, indices: Array, starts: Array, shape: Sequence[int]
+) -> sparse.csr_array:
+    """A sparse array from a file. SciPy would follow a wrong index out of its memory."""
+    sound: Any = all(one.dtype.kind in "iu" and one.ndim == 1 for one in (indices, starts))
+    sound = sound and len(starts) == shape[0] + 1 and len(data) == len(indices)
+    sound = (
+        sound and starts[0] == 0 and starts[-1] == len(data) and (starts[1:] >= starts[:-1]).all()
+    )
+    if not sound or (len(indices) and not 0 <= indices.min() <= indices.max() < shape[1]):
+        raise InputError("Its sparse matrix has damaged indices. Save or copy it again.")
+    return sparse.csr_array((data, indices, starts), tuple(shape))

@@ -1,22 +1,50 @@
 """The analyses between bands, and the four parts of the inertia."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Literal
 
 from .._errors import check_choice
-from ..results.analysis import Analysis
-from ..results.decomposition import PARTS, Decomposition
-from ..results.geometry import Geometry
-from ..results.selection import select
-from .fitting import call_text, fit, need_bands
+from .._records import record
+from .._registry import offered
+from .._sides import Side
+from ..core.analysis import Analysis
+from ..core.calls import call_text, need_bands
+from ..core.fit import Estimates
+from ..core.geometry import Geometry
+from ..core.selection import Selection, select
+from ..table.table import PointsLike, TableLike, public
+from .ca import CA
+from .decomposition import PARTS, Decomposition
 
 
+@record("between")
+@dataclass(frozen=True, eq=False)
+class Between(CA):
+    """The analysis of the table summed over the bands of its ``rows``, its ``cols`` or both."""
+
+    rows: bool
+    cols: bool
+    #: A model of the engine, for what is left.
+    model: str = "independence"
+
+    def prepared(self, source: Selection) -> Selection:
+        return source.collapsed(self.rows, self.cols)
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return Geometry(selection, self.model)
+
+    def notes(self, result: Analysis) -> list[str]:
+        return super().notes(result) if self.model == "independence" else []
+
+
+@offered()
 def between_ca(
-    table: Any,
-    between: str = "row_bands",
+    table: TableLike,
+    between: Literal["row_bands", "col_bands", "both"] = "row_bands",
     *,
     ncp: int | None = 5,
-    row_sup: Any = None,
-    col_sup: Any = None,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
 ) -> Analysis:
     """Between-band CA: the CA of the table of band totals.
 
@@ -35,17 +63,19 @@ def between_ca(
     ['full day', 'morning', 'afternoon']
     """
     check_choice("between", between, ("row_bands", "col_bands", "both"))
-    selection = select(table, row_sup, col_sup)
-    sides = between != "col_bands", between != "row_bands"
-    for side in (n for n in (0, 1) if sides[n]):
+    selection, sides = (
+        select(table, row_sup, col_sup),
+        (between != "col_bands", between != "row_bands"),
+    )
+    for side in (side for side in Side if sides[side]):
         need_bands(selection.table, side, f"between_ca(between={between!r})")
     call = call_text("between_ca", between=between, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    geometry = Geometry(selection.collapsed(*sides), "independence")
-    return fit(geometry, ncp, "Between-band correspondence analysis", call, {"method": "ca"})
+    return Between(*sides).analyse(selection, ncp, "Between-band correspondence analysis", call)
 
 
+@offered()
 def decompose(
-    table: Any, *, ncp: int | None = 5, row_sup: Any = None, col_sup: Any = None
+    table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
 ) -> Decomposition:
     """Split the inertia of `ca` in four: between or within row bands, and likewise for columns.
 
@@ -70,8 +100,7 @@ def decompose(
     parts: dict[str, Analysis] = {}
     for part in PARTS:
         rows, cols = part.split("_")
-        own = selection.collapsed(rows == "between", cols == "between")
         title = f"Correspondence analysis {rows} row bands and {cols} column bands"
-        recipe = {"method": "ica", "balance": None}
-        parts[part] = fit(Geometry(own, "internal"), ncp, title, f"{call}[{part!r}]", recipe)
-    return Decomposition(selection.table, call, parts)
+        method = Between(rows == "between", cols == "between", "internal")
+        parts[part] = method.analyse(selection, ncp, title, f"{call}[{part!r}]")
+    return Decomposition(public(selection.table), call, parts)

@@ -1,19 +1,63 @@
 """Simple correspondence analysis, and the test of independence."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
+from .._errors import listing
+from .._records import record
+from .._registry import offered
 from .._typing import Array
-from ..results.analysis import Analysis
-from ..results.chi_square import ChiSquareTest
-from ..results.geometry import Geometry
-from ..results.selection import select
-from ..table import Table
-from .fitting import call_text, fit
+from ..core.analysis import Analysis
+from ..core.calls import call_text
+from ..core.chi_square import ChiSquareTest, chi_square_sentence, counted
+from ..core.fit import Fit
+from ..core.mapped import fit_of
+from ..core.method import Method
+from ..core.selection import select
+from ..engine import storage
+from ..table.stacked import Stacked
+from ..table.table import PointsLike, TableLike, public
+
+#: From this first eigenvalue up, Benzécri expects two nearly diagonal blocks.
+NEAR_DIAGONAL = 0.7
 
 
-def ca(table: Any, *, ncp: int | None = 5, row_sup: Any = None, col_sup: Any = None) -> Analysis:
+@record("ca")
+@dataclass(frozen=True, eq=False)
+class CA(Method):
+    """The departures from independence."""
+
+    def notes(self, result: Analysis) -> list[str]:
+        fit = fit_of(result)
+        test = [chi_square_sentence(result.chi2)] if counted(fit.table) else []
+        return test if fit.table.signed else test + _block_note(fit)
+
+
+def _block_note(fit: Fit) -> list[str]:
+    """The note of Choulakian (2021), section 5.2.3, if the first eigenvalue calls for it."""
+    first = fit.axes.singular[0] ** 2
+    if first < NEAR_DIAGONAL:
+        return []
+    rows, cols = (coord[:, 0] for coord in fit.axes.coord)
+    lines = [
+        f"The first eigenvalue is {first:.3f}. From {NEAR_DIAGONAL} up, the table is often close "
+        "to two diagonal blocks, which Dim 1 only tells apart:"
+    ]
+    table = fit.table
+    for row_mask, col_mask in ((rows > 0, cols > 0), (rows <= 0, cols <= 0)):
+        line = f"  {listing(table.rows[row_mask], 6)} with {listing(table.cols[col_mask], 6)}"
+        if not storage.is_dask(table.raw):
+            share = row_mask @ (table.raw @ col_mask.astype(float)) / table.total
+            line += f" ({share:.1%} of the counts)"
+        lines.append(line)
+    return [*lines, "Analyse each block alone, or try tca. seriate(result) shows the blocks."]
+
+
+@offered()
+def ca(
+    table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
+) -> Analysis:
     """Simple correspondence analysis: the departures from independence.
 
     The PCA of ``(f_ik - f_i f_k) / (f_i f_k)`` under the margins as weights: Pardo et al. (2013),
@@ -34,20 +78,20 @@ def ca(table: Any, *, ncp: int | None = 5, row_sup: Any = None, col_sup: Any = N
     >>> round(res.total_inertia, 4)
     0.2648
     """
-    geometry = Geometry(select(table, row_sup, col_sup), "independence")
     call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    return fit(geometry, ncp, "Correspondence analysis", call, {"method": "ca"})
+    return CA().analyse(select(table, row_sup, col_sup), ncp, "Correspondence analysis", call)
 
 
-def scored_ca(whole: Table, ncp: int | None) -> tuple[Analysis, Array]:
+def scored_ca(whole: Stacked, ncp: int | None) -> tuple[Analysis, Array]:
     """A CA, and its standard column coordinates, with 0 for a column that has no counts."""
-    result = ca(select(whole, quiet=True).table, ncp=ncp)
+    result = ca(public(select(whole, quiet=True).table), ncp=ncp)
     standard = np.zeros((whole.shape[1], result.ncp))
-    standard[whole._margins.cols != 0] = result.col.standard
+    standard[whole.margins.cols != 0] = result.col.standard
     return result, standard
 
 
-def chi2_test(table: Any) -> ChiSquareTest:
+@offered()
+def chi2_test(table: TableLike) -> ChiSquareTest:
     """Pearson's test of independence between rows and columns, with its residuals.
 
     The statistic is ``sum((observed - expected)^2 / expected)``, which is the total count times

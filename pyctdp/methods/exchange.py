@@ -1,20 +1,85 @@
 """The two parts of an exchange table."""
 
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from .._errors import check_choice
-from ..codings import exchange
-from ..results.analysis import Analysis
-from ..results.geometry import Geometry
-from ..results.selection import select
-from .fitting import call_text, fit
+import numpy as np
+
+from .._errors import InputError, check_choice, listing
+from .._records import record
+from .._registry import offered
+from .._sides import ROWS, Side
+from .._typing import Array, Counts, Unit
+from ..codings.crossings import Exchange
+from ..core.analysis import Analysis
+from ..core.calls import call_text
+from ..core.fit import Estimates, Fit
+from ..core.geometry import Geometry
+from ..core.method import Method
+from ..core.newcomers import among
+from ..core.selection import Selection, select
+from ..engine import storage
+from ..engine.residual import Residual
+from ..table.stacked import Stacked
+from ..table.table import TableLike, stacked
+from .ca import CA
 
 
-def exchange_ca(table: Any, part: str = "flux", *, ncp: int | None = 5) -> Analysis:
+@dataclass(frozen=True, eq=False)
+class FluxGeometry(Geometry):
+    """The flows K minus the mean exchanges, whose margins weigh both sides."""
+
+    @property
+    def centred(self) -> bool:
+        return True
+
+    def totals(self, side: Side) -> Array:
+        return (self.table.margins.rows + self.table.margins.cols) / 2
+
+    def _departures(self) -> Counts:
+        flows = storage.dense(self.table.raw, "The exchange table")
+        return (flows - flows.T) / 2
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Residual:
+        """A place's new flows one way are set against those that the table has the other way."""
+        flows = storage.dense(points.raw, "The new flows")
+        if model is None:
+            at = among(points.row_labels, self.table.sides[side])
+            if (at < 0).any():
+                raise InputError(
+                    f"The flux of {listing(points.rows[at < 0])} needs its flows both ways. Pass "
+                    "their mean, (outflows + inflows) / 2, as model=."
+                )
+            back = storage.dense(self.table.along(side.other).take(at, None).counts, "The flows")
+            model = (flows + back) / 2
+        return self._projected(side, points, flows - model, model.sum(axis=1))
+
+
+@record("flux")
+@dataclass(frozen=True, eq=False)
+class Flux(Method):
+    """The net flows of a square table, whose columns are in the order of its rows."""
+
+    def masses(self, table: Stacked, side: Side) -> Array:
+        return table.margins.rows + table.margins.cols
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return FluxGeometry(selection, "none")
+
+    def check_unit(self, fit: Fit, unit: Unit) -> None:
+        if unit != "counts":
+            raise InputError("Each place is both a row and a column. Use unit='counts'.")
+
+
+@offered()
+def exchange_ca(
+    table: TableLike, part: Literal["flux", "symmetric"] = "flux", *, ncp: int | None = 5
+) -> Analysis:
     """The mean exchanges ``(K + K') / 2``, or the net flows ``(K - K') / 2`` under their weights.
 
     Together they make the CA of Yagolnitzer's table: Cazes (2011), section IV 1. The eigenvalues
     of the flux come in equal pairs, and each pair's plane is read by areas, not by axes.
+    For the flux, ``table`` holds the flows K and ``model`` the mean exchanges.
 
     Parameters
     ----------
@@ -30,12 +95,13 @@ def exchange_ca(table: Any, part: str = "flux", *, ncp: int | None = 5) -> Analy
     [50.0, 50.0]
     """
     check_choice("part", part, ("flux", "symmetric"))
-    symmetric = exchange(table, "symmetric")
-    selection, call = select(symmetric), call_text("exchange_ca", part=part, ncp=ncp)
+    coding, call = (
+        Exchange.of(stacked(table), "symmetric"),
+        call_text("exchange_ca", part=part, ncp=ncp),
+    )
+    selection = select(coding.rebuilt(coding.flows))
     title = f"Correspondence analysis of the {part} part of an exchange table"
-    recipe = {"method": "exchange_ca", "part": part}
     if part == "symmetric":
-        return fit(Geometry(selection, "independence"), ncp, title, call, recipe)
-    kept = symmetric._margins.rows > 0
-    given = (symmetric.counts - exchange(table, "flux").counts)[kept][:, kept]
-    return fit(Geometry(selection, "none", given=given), ncp, title, call, recipe)
+        return CA().analyse(selection, ncp, title, call)
+    kept = np.flatnonzero(Flux().masses(coding.flows, ROWS))
+    return Flux().analyse(replace(selection, table=coding.flows.take(kept, kept)), ncp, title, call)

@@ -1,26 +1,76 @@
 """The analyses within bands: intra-band CA, ICA and IBCA."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from .._errors import InputError, check_choice, listing, warn
-from .._typing import Array
+from .._records import record
+from .._registry import offered
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, BandsName
+from ..core.analysis import Analysis
+from ..core.calls import call_text, need_bands
+from ..core.fit import Estimates, Fit
+from ..core.geometry import Geometry
+from ..core.method import Method
+from ..core.selection import Selection, select
 from ..engine import bands
-from ..results.analysis import Analysis
-from ..results.geometry import Geometry
-from ..results.selection import NOUNS, Selection, select
-from .fitting import call_text, check_ncp, fit, need_bands
+from ..table.table import PointsLike, TableLike
 
-_BALANCED = {None: [], "col_bands": [1], "row_bands": [0], "both": [1, 0]}
+Balance: TypeAlias = Literal["col_bands", "row_bands", "both"]
+_BALANCED = {None: [], "col_bands": [COLS], "row_bands": [ROWS], "both": [COLS, ROWS]}
 
 
+@record("within")
+@dataclass(frozen=True, eq=False)
+class Within(Method):
+    """A ``model`` of the engine, with the bands of some sides balanced."""
+
+    model: str
+    balance: Balance | None = None
+    rounds: int = bands.MAX_ROUNDS
+    settled: float = bands.SETTLED
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return Geometry(selection, self.model, estimates.get("factors", (None, None)))
+
+    def estimate(self, selection: Selection) -> Estimates:
+        check_choice("balance", self.balance, _BALANCED)
+        if not (sides := _BALANCED[self.balance]):
+            return {}
+        if not any(selection.table.sides[side].banded for side in sides):
+            raise InputError(
+                f"balance={self.balance!r} finds no such bands in this table. Give them as "
+                "Table(counts, row_bands=..., col_bands=...), or leave balance out."
+            )
+        plain = self.geometry(selection, {})
+        partitions = plain.partition(ROWS), plain.partition(COLS)
+        factors, sums, firsts = bands.balance(
+            plain.fitted, partitions, plain.weights, sides, self.rounds, self.settled
+        )
+        for side in sides:
+            name_idle_bands(selection, side, firsts[side])
+        return {
+            "factors": tuple(factors),
+            "homothety": sums,
+            "first_eigenvalues": firsts,
+            "balanced": [side.bands for side in sides],
+        }
+
+    def result(self, title: str, call: str, fit: Fit) -> Analysis:
+        if nouns := [side.noun for side in sorted(_BALANCED[self.balance])]:
+            title += f", with balanced {' and '.join(nouns)} bands"
+        return Analysis(title, call, fit)
+
+
+@offered()
 def intra_ca(
-    table: Any,
-    within: str = "col_bands",
+    table: TableLike,
+    within: BandsName = "col_bands",
     *,
     ncp: int | None = 5,
-    row_sup: Any = None,
-    col_sup: Any = None,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
 ) -> Analysis:
     """Intra-band CA: what is left once each band is centred on its own centroid.
 
@@ -39,22 +89,21 @@ def intra_ca(
     >>> round(res.total_inertia, 3)
     0.214
     """
-    check_choice("within", within, ("col_bands", "row_bands"))
-    selection, side = select(table, row_sup, col_sup), int(within == "col_bands")
+    side, selection = Side.of_bands(within, "within"), select(table, row_sup, col_sup)
     need_bands(selection.table, side, f"intra_ca(within={within!r})")
     call = call_text("intra_ca", within=within, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    title = f"Intra-{NOUNS[side]}-band correspondence analysis"
-    recipe = {"method": "intra_ca", "within": within}
-    return fit(Geometry(selection, within), ncp, title, call, recipe)
+    title = f"Intra-{side.noun}-band correspondence analysis"
+    return Within(within).analyse(selection, ncp, title, call)
 
 
+@offered()
 def ica(
-    table: Any,
+    table: TableLike,
     *,
     ncp: int | None = 5,
-    row_sup: Any = None,
-    col_sup: Any = None,
-    balance: str | None = None,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+    balance: Balance | None = None,
 ) -> Analysis:
     """Internal correspondence analysis: within the row bands and the column bands at once.
 
@@ -74,17 +123,19 @@ def ica(
     >>> round(ctdp.ica(ctdp.datasets.schools(), row_sup=["Chocó"]).total_inertia, 4)
     0.1863
     """
+    call = call_text("ica", ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
     title = "Internal correspondence analysis (ICA)"
-    return _doubly("ica", "internal", title, table, ncp, row_sup, col_sup, balance)
+    return Within("internal", balance).analyse(select(table, row_sup, col_sup), ncp, title, call)
 
 
+@offered()
 def ibca(
-    table: Any,
+    table: TableLike,
     *,
     ncp: int | None = 5,
-    row_sup: Any = None,
-    col_sup: Any = None,
-    balance: str | None = None,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+    balance: Balance | None = None,
 ) -> Analysis:
     """Intra-block correspondence analysis: the departures from independence inside each block.
 
@@ -102,62 +153,16 @@ def ibca(
     >>> round(ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"]).total_inertia, 4)
     0.1856
     """
+    call = call_text("ibca", ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
     title = "Intra-block correspondence analysis (IBCA)"
-    return _doubly("ibca", "blocks", title, table, ncp, row_sup, col_sup, balance)
+    return Within("blocks", balance).analyse(select(table, row_sup, col_sup), ncp, title, call)
 
 
-def _doubly(
-    method: str,
-    kind: str,
-    title: str,
-    table: Any,
-    ncp: int | None,
-    row_sup: Any,
-    col_sup: Any,
-    balance: str | None,
-) -> Analysis:
-    check_choice("balance", balance, _BALANCED)
-    check_ncp(ncp)
-    geometry = Geometry(select(table, row_sup, col_sup), kind)
-    call = call_text(method, ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
-    return fit_balanced(geometry, ncp, title, call, {"method": method, "balance": balance})
-
-
-def fit_balanced(
-    geometry: Geometry,
-    ncp: int | None,
-    title: str,
-    call: str,
-    recipe: dict[str, Any],
-    rounds: int = bands.MAX_ROUNDS,
-    settled: float = bands.SETTLED,
-) -> Analysis:
-    """`fit`, after the balancing that the recipe asks for."""
-    balance = recipe["balance"]
-    if sides := _BALANCED[balance]:
-        if not any(geometry.table._sides[side].banded for side in sides):
-            raise InputError(
-                f"balance={balance!r} finds no such bands in this table. Give them as "
-                "Table(counts, row_bands=..., col_bands=...), or leave balance out."
-            )
-        partitions = geometry.partition(0), geometry.partition(1)
-        factors, sums, firsts = bands.balance(
-            geometry.fitted, partitions, geometry.weights, sides, rounds, settled
-        )
-        for side in sides:
-            name_idle_bands(geometry.selection, side, firsts[side])
-        geometry = replace(geometry, factors=(factors[0], factors[1]))
-        recipe = {**recipe, "_homothety": sums, "_first_eigenvalues": firsts}
-        what = "row and column" if balance == "both" else NOUNS[sides[0]]
-        title += f", with balanced {what} bands"
-    return fit(geometry, ncp, title, call, recipe)
-
-
-def name_idle_bands(selection: Selection, side: int, sizes: Array) -> None:
+def name_idle_bands(selection: Selection, side: Side, sizes: Array) -> None:
     """Warn of the bands whose inertia is zero, and so cannot be divided by."""
-    idle = selection.table._sides[side].bands[sizes == 0]
+    idle = selection.table.sides[side].bands[sizes == 0]
     if len(idle):
         warn(
-            f"The {NOUNS[side]} band {listing(idle)} has no inertia of its own, so it cannot be "
+            f"The {side.noun} band {listing(idle)} has no inertia of its own, so it cannot be "
             "balanced. It adds nothing to the axes, and takes the weight of an average band."
         )

@@ -1,28 +1,35 @@
 """The separate CA of each block, or of each band."""
 
+from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from .._errors import check_choice
+from .._errors import InputError, check_choice
 from .._progress import steps
-from ..results.analysis import Analysis
-from ..results.decomposition import SeparateAnalyses
-from ..results.geometry import Geometry
-from ..results.selection import select
-from .fitting import call_text, check_ncp, fit
+from .._registry import offered
+from .._sides import Side
+from .._typing import Array
+from ..core.analysis import Analysis
+from ..core.calls import call_text, check_ncp
+from ..core.mapped import fit_of, with_fit
+from ..core.selection import select
+from ..table.table import PointsLike, TableLike, public
+from .ca import CA
+from .decomposition import SeparateAnalyses
 from .intra import ibca
 
 
+@offered()
 def separate_ca(
-    table: Any,
-    by: str = "blocks",
+    table: TableLike | Analysis,
+    by: Literal["blocks", "row_bands", "col_bands"] = "blocks",
     *,
     ncp: int | None = 5,
-    row_sup: Any = None,
-    col_sup: Any = None,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
 ) -> SeparateAnalyses:
     """The simple CA of each block, with each axis turned to agree with the global one.
 
@@ -47,37 +54,40 @@ def separate_ca(
     check_choice("by", by, ("blocks", "row_bands", "col_bands"))
     check_ncp(ncp)
     if isinstance(table, Analysis):
+        if row_sup is not None or col_sup is not None:
+            raise InputError(
+                "A result has its own supplementary points. Give row_sup= and col_sup= to the "
+                "method that made it, or give separate_ca the table."
+            )
         whole, call = table, call_text("separate_ca", table.call, by=by, ncp=ncp)
     else:
         whole = ibca(table, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
         call = call_text("separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    active = whole.table
+    active = fit_of(whole).table
     split = [by != "col_bands", by != "row_bands"]
     members = [
         list(side.partition.members()) if on else [np.arange(len(side))]
-        for side, on in zip(active._sides, split, strict=True)
+        for side, on in zip(active.sides, split, strict=True)
     ]
-    bands = [side.bands for side, on in zip(active._sides, split, strict=True) if on]
+    bands = [side.bands for side, on in zip(active.sides, split, strict=True) if on]
     labels = pd.MultiIndex.from_product(bands) if len(bands) > 1 else bands[0]
     places = list(product(*members))
     analyses, filled = [], np.zeros(len(labels), bool)
     for n in steps("Separate analyses", len(places)):
-        block = active._take(*places[n])
+        block = active.take(*places[n])
         filled[n] = block.total > 0
         if filled[n]:
-            geometry = Geometry(select(block, quiet=True), "independence")
             name = " x ".join(map(str, labels[n])) if len(bands) > 1 else labels[n]
             title = f"Correspondence analysis of {name}"
-            own: Analysis = fit(geometry, ncp, title, f"{call}[{labels[n]!r}]", {"method": "ca"})
-            kept = [at[sums != 0] for at, sums in zip(places[n], block._margins[:2], strict=True)]
+            own = CA().analyse(select(block, quiet=True), ncp, title, f"{call}[{labels[n]!r}]")
+            kept = [at[sums != 0] for at, sums in zip(places[n], block.margins[:2], strict=True)]
             analyses.append(_oriented(own, whole, kept))
-    return SeparateAnalyses(active, call, labels[filled], analyses, labels[~filled])
+    return SeparateAnalyses(public(active), call, labels[filled], analyses, labels[~filled])
 
 
-def _oriented(own: Analysis, whole: Analysis, places: list) -> Analysis:
-    common = min(own.ncp, whole.ncp)
-    agreement = np.zeros(own.ncp)
-    for side, at in enumerate(places):
-        products = own._axes.coord[side][:, :common] * whole._axes.coord[side][at, :common]
-        agreement[:common] += own._geometry.weights[side] @ products
-    return own._flipped(np.where(agreement < 0, -1.0, 1.0))
+def _oriented(own: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
+    fit, common, agreement = fit_of(own), min(own.ncp, whole.ncp), np.zeros(own.ncp)
+    for side, at in zip(Side, places, strict=True):
+        products = fit.axes.coord[side][:, :common] * fit_of(whole).axes.coord[side][at, :common]
+        agreement[:common] += fit.geometry.weights[side] @ products
+    return with_fit(own, replace(fit, axes=fit.axes.flipped(np.where(agreement < 0, -1.0, 1.0))))

@@ -3,10 +3,11 @@
 ``result.plot(kind, **options)`` calls them. None changes matplotlib's global settings.
 """
 
+from .bands import band_map, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
 from .heatmaps import residual_heatmap, seriated_heatmap
 from .maps import block_grid, class_map, ellipse_map, factor_map, tcov_map
-from .other_maps import band_map, discriminant_map, joint_biplot, partial_points, score_map
+from .scores import discriminant_map, joint_biplot, score_map
 from .tree import dendrogram
 
 __all__ = [

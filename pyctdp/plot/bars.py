@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from .._errors import InputError, check_choice, check_count
-from ..results.analysis import SIDES
-from ..results.decomposition import Decomposition
-from ..results.description import Description
-from ..results.mapped import Mapped
-from ..results.selection import NOUNS
-from ..results.stability import Bootstrap, MonteCarloTest
-from ..results.taxicab import TaxicabAnalysis
+from .._errors import InputError, check_count
+from .._sides import Side
+from .._typing import SideName
+from ..core.description import Description
+from ..core.mapped import Mapped, subjects_of
+from ..inference.results import Bootstrap, MonteCarloTest
+from ..methods.decomposition import Decomposition
+from ..methods.taxicab.result import TaxicabAnalysis
 from .plane import axis_places
 from .style import GREY, canvas, color_of, drawing, key, name, open_frame, tick
 
@@ -62,7 +62,7 @@ def contributions(
     result: Mapped,
     axis: int = 1,
     *,
-    side: str = "rows",
+    side: SideName = "rows",
     top: int = 20,
     title: str | None = None,
     ax: Axes | None = None,
@@ -77,17 +77,18 @@ def contributions(
     >>> ax.get_yticklabels()[0].get_text()
     'P5: Bogotá'
     """
-    check_choice("side", side, SIDES)
     (at,) = axis_places(check_count("axis", axis), result.ncp)
-    cloud = result._subjects(SIDES[side])[0]
-    values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud._coord[:, at])
+    cloud = subjects_of(result, Side.named(side)).points
+    values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud.coord.iloc[:, at])
     shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]
     ax, _ = _across(ax, shown, [color_of(int(value < 0)) for value in shown])
     ax.axvline(0, color="black", lw=0.8)
     for sign in (-1, 1):
         ax.axvline(sign * 100 / len(values), color=GREY, lw=0.8, ls="--")
     ax.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
-    title = f"Contributions of the {NOUNS[SIDES[side]]}s to Dim {axis}" if title is None else title
+    title = (
+        f"Contributions of the {Side.named(side).noun}s to Dim {axis}" if title is None else title
+    )
     return name(ax, title, "Contribution (%), on the point's side of the axis")
 
 
@@ -163,7 +164,7 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).plot().texts[0].get_text()
     'p = 0.05'
     """
-    frame = result.tables()["tests"]
+    frame = result.tables()["tests"].dropna()
     ax, _ = _across(ax, frame.iloc[:, 0], color_of(5))
     places = np.arange(len(frame))
     ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")
@@ -173,4 +174,8 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     ax.set_xlim(0, 1.2 * ends.max() or 1)
     handles = [Patch(color=color_of(5)), Line2D([], [], color="black", marker="|", ls="", ms=9)]
     key(ax, handles, ["observed", "95% of the null"], loc="upper left", bbox_to_anchor=(1, 1))
-    return name(ax, result.title if title is None else title, str(frame.columns[0]).capitalize())
+    return name(
+        ax,
+        result.title if title is None else title,
+        f"{str(frame.columns[0]).capitalize()} (unit: {result.unit})",
+    )

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_count
+from .._sides import Side
 from .._typing import Array
+from ..core.points import eigenvalues_of, labels_of
 from ..engine.partition import Partition
-from ..results.selection import NOUNS
-from ..table.side import Side, as_list, unknown
+from ..table.labels import Labels, as_list, unknown
 from .plane import Plane
 from .style import FAINT, GREY, color_of, marker_of
 
@@ -25,14 +26,14 @@ class Layer:
     """Active or supplementary points of one side, placed on a plane."""
 
     plane: Plane
-    side: int
+    side: Side
     cloud: Any
     xy: Array
     supplementary: bool = False
 
     @property
-    def labels(self) -> Side:
-        return self.cloud._side
+    def labels(self) -> Labels:
+        return labels_of(self.cloud)
 
     def aid(self, aid: str) -> Array | None:
         """The "contrib" or "cos2" on the plane as a whole, if these points have it."""
@@ -41,7 +42,7 @@ class Layer:
         values = np.abs(getattr(self.cloud, aid).to_numpy()[:, self.plane.at])
         if aid == "cos2":
             return values.sum(axis=1)
-        sizes = getattr(self.cloud, "_eigenvalues", np.ones(max(self.plane.at) + 1))[self.plane.at]
+        sizes = eigenvalues_of(self.cloud)[self.plane.at]
         return values @ sizes / sizes.sum()
 
     def ranking(self) -> Array:
@@ -86,14 +87,14 @@ class Palette:
 
     def __init__(self, plane: Plane) -> None:
         self._plane = plane
-        self._styles: dict[tuple[int, Any], tuple[str, str]] = {}
+        self._styles: dict[tuple[Side, Any], tuple[str, str]] = {}
 
-    def style(self, side: int, group: Any) -> tuple[str, str]:
+    def style(self, side: Side, group: Any) -> tuple[str, str]:
         if (side, group) not in self._styles:
             rank = sum(own == side for own, _ in self._styles)
             style = color_of(len(self._styles)), marker_of(side, rank)
-            taken = (1 - side, group) in self._styles
-            self._plane.explain(f"{group} ({NOUNS[side]}s)" if taken else group, *style)
+            taken = (side.other, group) in self._styles
+            self._plane.explain(f"{group} ({side.noun}s)" if taken else group, *style)
             self._styles[side, group] = style
         return self._styles[side, group]
 
@@ -162,6 +163,6 @@ def check_labels(layers: list[Layer], labels: Any) -> None:
         raise unknown(label, "point on this map called", own)
 
 
-def texts(side: Side, at: Array, bands_shown: bool) -> pd.Index:
+def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
     """Labels without their band, where colour gives it or no other point has that label."""
     return side.index[at] if not bands_shown and not side.nested else side.points[at]

@@ -14,8 +14,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from .._errors import InputError
+from ..core.result import Result
 from ..io.atomic import replacing
-from ..results.base import Result
 from .plane import TIPS
 from .style import DETACHED
 

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 
 from .._errors import TooLargeError, check_count
 from .._typing import Array
-from ..engine.taxicab import sign
-from ..methods.taxicab import seriate
-from ..results.mapped import Mapped
-from ..results.quality import check_centred
-from ..table import Table
-from ..table.side import Side
+from ..core.mapped import Mapped
+from ..methods.taxicab.fit import seriate
+from ..methods.taxicab.quality import check_centred
+from ..methods.taxicab.search import sign
+from ..table.labels import Labels
+from ..table.table import Table, held
 from .plane import axis_places
 from .style import canvas, color_bar, drawing, name, tick
 
@@ -61,7 +61,7 @@ def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None =
     5
     """
     _check_size(result.table)
-    sides: tuple[Side, Side] = result.table._sides
+    sides: tuple[Labels, Labels] = held(result.table).sides
     orders = [np.concatenate(list(side.partition.members())) for side in sides]
     frame = result.pearson_residuals.iloc[orders[0], orders[1]]
     labels = [side.points[order] for side, order in zip(sides, orders, strict=True)]
@@ -95,6 +95,9 @@ def seriated_heatmap(
     (at,) = axis_places(check_count("axis", axis), result.ncp)
     frame = seriate(result, axis, "covariance")
     clouds = result.row, result.col
-    borders = [(sign(one._coord[:, [at]] * one._mass[:, None]) > 0).sum(axis=0) for one in clouds]
+    borders = [
+        (sign(one.coord.to_numpy()[:, [at]] * one.mass.to_numpy()[:, None]) > 0).sum(axis=0)
+        for one in clouds
+    ]
     ax = _heat(ax, frame, (frame.index, frame.columns), borders, "Residual covariance")
     return name(ax, f"Residuals in the order of Dim {axis}" if title is None else title)

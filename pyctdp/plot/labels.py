@@ -14,7 +14,7 @@ from textalloc.non_overlapping_boxes import get_non_overlapping_boxes
 from .._typing import Array
 
 
-class Labels(Artist):
+class Placer(Artist):
     """Places the labels of one axes each time it is drawn at another size or with other limits.
 
     A layout engine, a zoom or another file format would undo a placement that was made once. The
@@ -34,7 +34,7 @@ class Labels(Artist):
         ax.add_artist(self)
 
     @classmethod
-    def of(cls, ax: Axes) -> Labels:
+    def of(cls, ax: Axes) -> Placer:
         """The one placer of these axes, so that figures drawn over each other share it."""
         return next((one for one in ax.artists if isinstance(one, cls)), None) or cls(ax)
 
@@ -51,6 +51,9 @@ class Labels(Artist):
 
     def draw(self, renderer: Any) -> None:
         ax = self._ax
+        if any(label.axes is None for label in self._texts):  # The user has removed some.
+            self._texts, self._placed_for = [one for one in self._texts if one.axes is not None], ()
+            self._leaders.set_segments([])
         state: Any = (ax.bbox.bounds, ax.viewLim.bounds, type(renderer).__name__)
         if state != self._placed_for and self._texts:
             self._placed_for = state
@@ -58,13 +61,13 @@ class Labels(Artist):
 
     def _place(self, renderer: Any) -> None:
         ax, frame, unit = self._ax, self._ax.bbox, renderer.points_to_pixels(1.0)
-        boxes = []
+        boxes: list[tuple[Any, ...]] = []
         for label in self._texts:
             label.set(visible=True, annotation_clip=False)
             size = label.get_window_extent(renderer).size
             boxes.append((*ax.transData.transform(label.xy), *size, ""))
             label.set_visible(False)
-        shown = [n for n, box in enumerate(boxes) if frame.contains(*box[:2])]
+        shown = [n for n, box in enumerate(boxes) if frame.contains(box[0], box[1])]
         centres = ax.transData.transform(self._points)
         obstacles = np.hstack([centres - 2 * unit, centres + 2 * unit])
         if (legend := ax.get_legend()) is not None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,40 +11,40 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 
 from .._errors import InputError, LabelError, check_choice
-from .._typing import Array
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, AxesLike, LabelsLike
+from ..core.analysis import SCALINGS, Analysis, Scaling, scaled
+from ..core.mapped import Mapped, axis_labels, clouds_of
 from ..engine.partition import Partition
-from ..methods.describe import places
-from ..results.analysis import SCALINGS, SIDES, Analysis
-from ..results.clustering import Clustering
-from ..results.decomposition import SeparateAnalyses
-from ..results.mapped import Mapped
-from ..results.stability import Bootstrap
-from ..results.taxicab import TaxicabAnalysis
+from ..inference.results import Bootstrap, clouds_with_regions, regions_of
+from ..methods.cluster.result import Clustering, side_of
+from ..methods.decomposition import SeparateAnalyses
+from ..methods.taxicab.result import TaxicabAnalysis
 from ..table import answers
-from ..table.side import as_list, unknown
+from ..table.labels import as_list, places, unknown
 from . import clouds
 from .clouds import Layer, Palette
 from .plane import MANY, Plane
 from .style import GREY, canvas, color_bar, drawing, marker_of, text_of
 
-_SHOWN = {"both": (0, 1), "rows": (0,), "cols": (1,), None: ()}
+_SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
 
 
 @drawing
 def factor_map(
     result: Mapped,
-    axes: Any = None,
+    axes: AxesLike | None = None,
     *,
-    show: str = "both",
-    scaling: str = "symmetric",
-    color: Any = "auto",
+    show: Literal["both", "rows", "cols"] = "both",
+    scaling: Scaling | Literal["tcov"] = "symmetric",
+    color: str | Clustering | Iterable[Hashable] = "auto",
     top: int | None = None,
     min_cos2: float | None = None,
-    bands: Any = None,
-    labels: Any = "auto",
-    flip: Any = None,
-    trajectories: str | None = None,
+    bands: LabelsLike = None,
+    labels: bool | int | LabelsLike = "auto",
+    flip: AxesLike | None = None,
+    trajectories: Literal["rows", "cols", "both"] | None = None,
     centroids: bool = False,
     supplementary: bool = True,
     legend: bool = True,
@@ -115,25 +116,25 @@ def factor_map(
             plane.label(layer.xy[n], text, "black" if len(own) > MANY else own[n], style=slant)
         if len(own) > MANY:
             clouds.scatter(layer, at, "black", marker_of(layer.side, 0), size=12, crowd=0)
-    return plane.finish(result.title if title is None else title, result._axis_label, legend)
+    return plane.finish(result.title if title is None else title, axis_labels(result), legend)
 
 
 def _layers(
-    result: Mapped, plane: Plane, sides: tuple[int, ...], scaling: str, supplementary: bool
+    result: Mapped, plane: Plane, sides: tuple[Side, ...], scaling: str, supplementary: bool
 ) -> list[Layer]:
     euclidean = isinstance(result, Analysis)
     check_choice("scaling", scaling, SCALINGS if euclidean else ("symmetric", "tcov"))
-    layers, found = [], result._clouds()
+    layers, found = [], clouds_of(result)
     for aside in (False, True)[: 1 + supplementary]:
         for side in sides:
-            if (name := ("row", "col")[side] + "_sup" * aside) not in found:
+            if (name := side.prefix + "_sup" * aside) not in found:
                 continue
-            cloud = found[name][1]
+            cloud = found[name]
             # A scaling by mass has no place for a point that has none.
             if (scaling == "tcov" or SCALINGS[scaling][side][1]) and not hasattr(cloud, "mass"):
                 continue
             if isinstance(result, Analysis):
-                coord = result._scaled(side, scaling, cloud)
+                coord = scaled(result, side, scaling, cloud)
             else:
                 coord = cloud.tcov if scaling == "tcov" else cloud.coord
             layers.append(Layer(plane, side, cloud, plane.xy(coord), aside))
@@ -184,7 +185,7 @@ def _classes(layers: list[Layer], given: Any) -> tuple[Layer, Partition, list[An
     clustering = isinstance(given, Clustering)
     labels = given.labels if clustering else pd.Series(given)
     for layer in (layer for layer in layers if not layer.supplementary):
-        if clustering and layer.side != given._side:
+        if clustering and layer.side != side_of(given):
             continue
         try:
             at = places(layer.labels.index, labels.index, "color")
@@ -198,7 +199,7 @@ def _classes(layers: list[Layer], given: Any) -> tuple[Layer, Partition, list[An
 
 def _centroids(layer: Layer, colors: list[Any]) -> None:
     part, plane = layer.labels.partition, layer.plane
-    centres = part.means(layer.xy, getattr(layer.cloud, "_mass", np.ones(len(layer.xy))))
+    centres = part.means(layer.xy, layer.cloud.mass.to_numpy())
     for centre, band, at in zip(centres, layer.labels.bands, part.members(), strict=True):
         plane.points(centre[None], colors[at[0]], "*", size=110, zorder=4)
         plane.label(centre, band, colors[at[0]], weight="bold")
@@ -206,7 +207,7 @@ def _centroids(layer: Layer, colors: list[Any]) -> None:
 
 
 @drawing
-def tcov_map(result: TaxicabAnalysis, axes: Any = None, **options: Any) -> Axes:
+def tcov_map(result: TaxicabAnalysis, axes: AxesLike | None = None, **options: Any) -> Axes:
     """The TCov map of Choulakian (2021): each point at mass times its taxicab coordinates.
 
     The options are those of `factor_map`.
@@ -220,7 +221,7 @@ def tcov_map(result: TaxicabAnalysis, axes: Any = None, **options: Any) -> Axes:
 
 
 @drawing
-def class_map(result: Clustering, axes: Any = None, **options: Any) -> Axes:
+def class_map(result: Clustering, axes: AxesLike | None = None, **options: Any) -> Axes:
     """The clustered points, coloured by class. The options are those of `factor_map`.
 
     Examples
@@ -228,7 +229,7 @@ def class_map(result: Clustering, axes: Any = None, **options: Any) -> Axes:
     >>> ctdp.cluster(ctdp.ca(ctdp.datasets.brands()), k=3).plot().get_title("left")
     '3 classes of rows'
     """
-    show, noun = (("rows", "rows"), ("cols", "columns"))[result._side]
+    show, noun = side_of(result).key, f"{side_of(result).noun}s"
     defaults: dict[str, Any] = {
         "show": show,
         "color": result,
@@ -238,7 +239,7 @@ def class_map(result: Clustering, axes: Any = None, **options: Any) -> Axes:
 
 
 @drawing
-def ellipse_map(result: Bootstrap, axes: Any = None, **options: Any) -> Axes:
+def ellipse_map(result: Bootstrap, axes: AxesLike | None = None, **options: Any) -> Axes:
     """The factor map with a confidence region round each labelled point.
 
     The options are those of `factor_map`, but for ``scaling``.
@@ -252,14 +253,19 @@ def ellipse_map(result: Bootstrap, axes: Any = None, **options: Any) -> Axes:
     if "scaling" in options:
         raise InputError("The regions are in principal coordinates. Leave scaling= out.")
     title = f"{100 * result.level:g}% confidence regions"
-    options = {"show": "both" if len(result._sides) > 1 else "cols", "title": title, **options}
+    names = clouds_with_regions(result)
+    options = {
+        "show": "both" if {"rows", "cols"} <= {*names} else names[0],
+        "title": title,
+        **options,
+    }
     ax = options.pop("ax", None)
     before = 0 if ax is None else len(ax.texts)
     ax = factor_map(result.analysis, axes, **options, ax=ax)
     plane = Plane(ax, result.analysis.ncp, axes, options.get("flip"))
     colors = {tuple(text.xy): text.get_color() for text in ax.texts[before:]}  # type: ignore[attr-defined]
-    for side in (s for s in result._sides if SIDES[s] in _SHOWN[options["show"]]):
-        regions = result._regions(side, plane.at).to_numpy()
+    for side in (s for s in names if Side(s.startswith("col")) in _SHOWN[options["show"]]):
+        regions = regions_of(result, side, plane.at).to_numpy()
         centres = regions[:, :2] * np.resize(plane.signs, 2)
         for centre, (major, minor, angle) in zip(map(tuple, centres), regions[:, 2:], strict=True):
             if centre in colors or (not colors and len(regions) <= clouds.ALL_LABELLED):
@@ -274,7 +280,12 @@ def ellipse_map(result: Bootstrap, axes: Any = None, **options: Any) -> Axes:
 
 @drawing
 def block_grid(
-    result: SeparateAnalyses, axes: Any = None, *, bands: Any = None, ax: Any = None, **options: Any
+    result: SeparateAnalyses,
+    axes: AxesLike | None = None,
+    *,
+    bands: LabelsLike = None,
+    ax: Any = None,
+    **options: Any,
 ) -> Any:
     """The map of each block's own CA, in a grid: Pardo et al. (2013), Figure 7.
 
@@ -286,7 +297,7 @@ def block_grid(
     >>> ctdp.separate_ca(ctdp.datasets.schools()).plot(bands="P5").shape
     (1, 3)
     """
-    index, wanted = result._labels.append(result.empty), as_list(bands)
+    index, wanted = result.tables()["blocks"].index.append(result.empty), as_list(bands)
     levels = [index.unique(level) for level in range(index.nlevels)]
     for band in (band for band in wanted if not any(band in level for level in levels)):
         raise unknown(band, "band", [one for level in levels for one in level])

@@ -12,9 +12,9 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 
 from .._errors import InputError, check_count, plural
-from .._typing import Array
-from ..table.side import as_list
-from .labels import Labels
+from .._typing import Array, AxesLike
+from ..table.labels import as_list
+from .labels import Placer
 from .style import DETACHED, FAINT, canvas, key, name, text_of
 
 #: A cloud of more points is drawn with small dots, and as an image inside a vector file.
@@ -42,7 +42,13 @@ def axis_places(axes: Any, count: int) -> list[int]:
 class Plane:
     """Axes at equal scales, with the points, labels and legend that are added to them."""
 
-    def __init__(self, ax: Axes | None, count: int, axes: Any = None, flip: Any = None) -> None:
+    def __init__(
+        self,
+        ax: Axes | None,
+        count: int,
+        axes: AxesLike | None = None,
+        flip: AxesLike | None = None,
+    ) -> None:
         self.at = axis_places(axes, count)
         flipped = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
         self.signs = np.where(np.isin(self.at, flipped), -1.0, 1.0)
@@ -89,13 +95,13 @@ class Plane:
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
         self._drawn.append(xy)
         if max(crowd, len(xy)) <= 300:
-            Labels.of(self.ax).avoid(xy)
+            Placer.of(self.ax).avoid(xy)
         if tips is not None and not many and DETACHED.get():
             setattr(drawn, TIPS, tips)
         return drawn
 
     def label(self, xy: Array, text: Any, color: Any, **style: Any) -> None:
-        Labels.of(self.ax).add(xy, text_of(text), color=color, size=8, **style)
+        Placer.of(self.ax).add(xy, text_of(text), color=color, size=8, **style)
 
     def named(self, xy: Array, texts: Sequence[Any], color: str, marker: str, **style: Any) -> None:
         """Draw points, and label the 40 that are farthest out."""

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
 from .._errors import InputError, listing
+from .._sides import Side
+from ..core.result import figures_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,7 +36,7 @@ def drawing(function: F) -> F:
 
     @functools.wraps(function)
     def checked(result: Any, *arguments: Any, **options: Any) -> Any:
-        if function.__name__ not in (kinds := getattr(result, "_plots", {})).values():
+        if function.__name__ not in (kinds := figures_of(result)).values():
             remedy = f"Use {listing(kinds.values())}" if kinds else "Give it the result of a method"
             raise InputError(
                 f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
@@ -48,7 +50,7 @@ def color_of(number: int) -> str:
     return COLORS[number % len(COLORS)]
 
 
-def marker_of(side: int, number: int) -> str:
+def marker_of(side: Side, number: int) -> str:
     return MARKERS[side][number % len(MARKERS[side])]
 
 

@@ -7,8 +7,10 @@ from matplotlib.axes import Axes
 from scipy.cluster import hierarchy
 
 from .._errors import check_count
-from ..engine.clusters import cut
-from ..results.clustering import Clustering
+from ..core.mapped import subjects_of
+from ..core.points import labels_of
+from ..methods.cluster.clusters import cut
+from ..methods.cluster.result import Clustering, leaves_of, side_of
 from . import clouds
 from .style import GREY, canvas, color_of, drawing, name, tick
 
@@ -27,11 +29,11 @@ def dendrogram(
     >>> len(ax.get_yticklabels())
     12
     """
-    linkage, side = result.linkage, result.analysis._subjects(result._side)[0]._side
+    linkage, side = result.linkage, labels_of(subjects_of(result.analysis, side_of(result)).points)
     count = len(linkage) + 1
     shown = min(count, max(check_count("leaves", leaves, 2), result.k))
     classes = np.full(2 * count - 1, -1)
-    classes[result._leaves] = result._codes[0]
+    classes[leaves_of(result)] = result.before.labels.to_numpy() - 1
     for node in range(count - result.k):
         classes[count + node] = classes[int(linkage[node, 0])]
     ax = canvas(ax, (7.5, 1.4 + 0.15 * max(shown, 12)))
@@ -44,7 +46,7 @@ def dendrogram(
         link_color_func=lambda node: GREY if classes[node] < 0 else color_of(int(classes[node])),
         ax=ax,
     )
-    sizes = np.bincount(cut(linkage, shown)[result._leaves], minlength=len(classes))
+    sizes = np.bincount(cut(linkage, shown)[leaves_of(result)], minlength=len(classes))
     names = clouds.texts(side, np.arange(count), False) if count == len(side) else []
     texts = [names[n] if n < len(names) else f"({sizes[n]:,} points)" for n in drawn["leaves"]]
     tick(ax.yaxis, 5 + 10 * np.arange(shown), texts)

@@ -1,76 +1,69 @@
-"""The counts as xarray arrays: stacked, and with one dimension per factor."""
+"""The stacked array with one dimension for each factor."""
+
+from __future__ import annotations
 
 from math import prod
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from .._options import ensure_fits
-from .._typing import Counts
-from ..engine.storage import dense, is_dask, is_sparse, lazy_dense, take
-from .side import DEFAULT_NAMES, WHOLE, Side
+from .._sides import Side
+from .._typing import Array
+from ..engine import storage
+from . import roles
+from .labels import DEFAULT_NAMES, WHOLE, Labels, free_name
+from .stacked import Stacked
 
 
-def _values(counts: Counts, what: str) -> Any:
-    if is_dask(counts):
-        return lazy_dense(counts)
-    return dense(counts, what) if is_sparse(counts) else counts
+def unstacked(table: Stacked, what: str = "The cube") -> xr.DataArray:
+    """NaN where a cell does not exist; a view, if none is absent. Factors keep their roles."""
+    counts = table.counts
+    coords, places = factor_coords(table.sides), [cube_places(own) for own in table.sides]
+    whole = [np.array_equal(at, np.arange(size)) for at, size in places]
+    if storage.is_dask(counts):
+        counts = storage.lazy_dense(counts)
+    elif storage.is_sparse(counts) or not all(whole):
+        sizes = coords.sizes.values()
+        ensure_fits(what, *sizes, remedy="Use table.margin(...) or table.sel(...) first")
+        counts = storage.dense(counts, what)
+    # Unstacking by place keeps the table's own order, which unstacking by label would sort.
+    variable = xr.Variable([0, 1], counts)
+    for side, labels in zip(Side, table.sides, strict=True):
+        if not whole[side]:
+            at, size = places[side]
+            source = np.full(size, len(at))
+            source[at] = np.arange(len(at))
+            variable = variable.astype(float).pad({int(side): (0, 1)}).isel({int(side): source})
+        variable = variable.unstack({int(side): {n: coords.sizes[n] for n in labels.names}})
+    return xr.DataArray(variable, coords, name="count")
 
 
-def flat(counts: Counts, rows: Side, cols: Side) -> xr.DataArray:
-    """Two dimensions. A side with bands is stacked, as "rows" or "columns"."""
-    dims, coords = [], xr.Coordinates()
-    for side, stacked in ((rows, "rows"), (cols, "columns")):
-        while stacked in rows.names + cols.names:
-            stacked += "_"
-        dims.append(stacked if side.banded else side.names[0])
-        if side.banded:
-            coords.update(xr.Coordinates.from_pandas_multiindex(side.index, stacked))
-        else:
-            coords.update({dims[-1]: side.index})
-    return xr.DataArray(_values(counts, "The flat array"), coords, dims, name="count")
+def cube_places(labels: Labels) -> tuple[Array, int]:
+    """Each point's place among all the combinations of its factors, and their number."""
+    factors = [labels.factor(name) for name in labels.names]
+    sizes = [len(categories) for _, categories in factors]
+    return np.asarray(np.ravel_multi_index([codes for codes, _ in factors], sizes)), prod(sizes)
 
 
-def cube(counts: Counts, rows: Side, cols: Side) -> xr.DataArray:
-    """One dimension per factor, with NaN where a cell does not exist. A view, if none is absent."""
-    factors = [[side.factor(name) for name in side.names] for side in (rows, cols)]
-    shape = [len(labels) for side in factors for _, labels in side]
-    places: list[Any] = []
-    for side in factors:
-        sizes = [len(labels) for _, labels in side]
-        at = np.ravel_multi_index([codes for codes, _ in side], sizes)
-        places.append(None if len(at) == prod(sizes) and (np.diff(at) > 0).all() else (at, sizes))
-    if not is_dask(counts) and (is_sparse(counts) or any(places)):
-        ensure_fits("The cube", *shape, remedy="Use table.margin(...) or table.sel(...) first")
-    values = _values(counts, "The cube")
-    if any(places):
-        values = np.pad(values.astype(float), ((0, 1), (0, 1)), constant_values=np.nan)
-        sources = []
-        for place, length in zip(places, counts.shape, strict=True):
-            source = np.arange(length) if place is None else np.full(prod(place[1]), length)
-            if place is not None:
-                source[place[0]] = np.arange(length)
-            sources.append(source)
-        values = take(values, *sources)
-    coords = [(labels.name, labels) for side in factors for _, labels in side]
-    return xr.DataArray(values.reshape(shape), coords, name="count")
+def factor_coords(sides: tuple[Labels, Labels]) -> xr.Coordinates:
+    """A coordinate for each factor, with its role."""
+    return xr.Coordinates(
+        {
+            name: xr.Variable([name], labels.factor(name)[1], attributes)
+            for side, labels in zip(Side, sides, strict=True)
+            for name, attributes in roles.attributes(labels, side, nesting=True).items()
+        }
+    )
 
 
-def four_way(array: xr.DataArray, rows: Side, cols: Side) -> xr.DataArray:
+def four_way(array: xr.DataArray, sides: tuple[Labels, Labels]) -> xr.DataArray:
     """Give a side without bands its single band, to make four dimensions."""
-    for side, noun in ((rows, "row"), (cols, "column")):
-        name = DEFAULT_NAMES[noun][0]
-        if not side.banded and array.ndim < 4:
-            while name in array.dims:
-                name = (
-                    "row_band"
-                    if name == "col_band" and "row_band" not in array.dims
-                    else name + "_"
-                )
-            at = array.dims.index(side.names[0])
-            coords = {**array.coords, name: [WHOLE]}
-            dims = (*array.dims[:at], name, *array.dims[at:])
-            values = array.data[(slice(None),) * at + (None,)]
-            array = xr.DataArray(values, coords, dims, name="count")
+    for side, labels in zip(Side, sides, strict=True):
+        if not labels.banded and array.ndim < 4:
+            role = DEFAULT_NAMES[side.noun][0]
+            spare = role in array.dims and "row_band" not in array.dims
+            name = free_name("row_band" if spare else role, array.dims)
+            array = array.expand_dims(name, array.dims.index(labels.names[0]))
+            array = array.assign_coords({name: (name, [WHOLE], {roles.ROLE: role})})
     return array

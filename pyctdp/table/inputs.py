@@ -7,13 +7,18 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from .._errors import InputError, show
-from .._typing import Counts
+from .._errors import InputError, listing, show, warn
+from .._sides import Side
+from .._typing import Array, Counts
 from ..engine.storage import is_dask, take
-from .side import DEFAULT_NAMES, WHOLE
+from . import roles
+from .duck import SparseCounts
+from .labels import DEFAULT_NAMES, WHOLE
+from .roles import nested_pairs
 
 #: Counts up to this many stored cells are copied. Larger ones are shared with the caller.
 COPIED_CELLS = 2_000_000
+_DIMS = [*DEFAULT_NAMES["row"], *DEFAULT_NAMES["column"]]
 
 
 def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
@@ -31,10 +36,11 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
         raise InputError("Several tables need names. Give them as {name: table, ...}.")
     if isinstance(data, pd.DataFrame):
         return _from_frame(data), data.index, data.columns
-    if isinstance(data, xr.Dataset) and len(data.data_vars) == 1:
-        data = next(iter(data.data_vars.values()))
+    data = as_array(data)
+    if isinstance(data, SparseCounts) or (hasattr(data, "fill_value") and hasattr(data, "tocsr")):
+        data = _from_duck(data)
     if not (sparse.issparse(data) or is_dask(data) or isinstance(data, xr.DataArray)):
-        given, data = data, _as_array(data)
+        given, data = data, _as_numpy(data)
         if not data.ndim:
             raise InputError(
                 f"The given {type(given).__name__} is not a table. Give a DataFrame or an array."
@@ -47,18 +53,31 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
             "Table.from_long."
         )
     if data.ndim > 2 and not isinstance(data, xr.DataArray):
-        names = [*DEFAULT_NAMES["row"], *DEFAULT_NAMES["column"]]
-        data = xr.DataArray(data, dims=names[-data.ndim :])
+        data = xr.DataArray(data, dims=_DIMS[-data.ndim :])
     if isinstance(data, xr.DataArray):
-        dims = [str(dim) for dim in data.dims]
-        return stack(data, dims[: data.ndim // 2], dims[data.ndim // 2 :])
+        return stack(data, *roles.by_position(data))
     if np.isnan(data.shape).any():
         raise InputError("The Dask array's shape is unknown. Call its compute_chunk_sizes() first.")
     rows, cols = pd.RangeIndex(data.shape[0]), pd.RangeIndex(data.shape[1])
     return _numeric(data, rows, cols), rows, cols
 
 
-def _as_array(data: Any) -> np.ndarray:
+def as_array(data: Any) -> Any:
+    """A Dataset of one variable as that variable. Anything else as it is."""
+    alone = isinstance(data, xr.Dataset) and len(data.data_vars) == 1
+    return next(iter(data.data_vars.values())) if alone else data
+
+
+def _from_duck(data: Any) -> Counts:
+    """Our own sparse array, or one of the package sparse, as CSR."""
+    if isinstance(data, SparseCounts):
+        return data.counts
+    if data.fill_value != 0:
+        raise InputError(f"The sparse array is filled with {data.fill_value}. Use fillna(0).")
+    return data.tocsr() if data.ndim == 2 else xr.DataArray(data, dims=_DIMS[-data.ndim :])
+
+
+def _as_numpy(data: Any) -> np.ndarray:
     if isinstance(data, np.ma.MaskedArray):
         return np.ma.filled(data.astype(float), np.nan)
     try:
@@ -112,32 +131,54 @@ def _from_objects(values: np.ndarray, rows: pd.Index, cols: pd.Index) -> np.ndar
 
 
 def stack(cube: xr.DataArray, rows: list[str], cols: list[str]) -> tuple[Counts, Any, Any]:
-    """Flatten a cube. Rows and columns of a stacked side that are all NaN do not exist."""
-    cube = cube.transpose(*rows, *cols)
-    row_index, col_index = _labels(cube, rows), _labels(cube, cols)
-    values = cube.data if is_dask(cube.data) else cube.to_numpy()
-    values = _numeric(values.reshape(len(row_index), len(col_index)), row_index, col_index)
-    if cube.ndim > 2 and values.dtype.kind == "f":
-        absent = np.isnan(values)
-        gone = absent.all(axis=1), absent.all(axis=0)
-        if is_dask(values):
-            import dask
+    """Flatten a cube, without the combinations of a stacked side that do not exist."""
+    indexes = [_labels(cube, dims) for dims in (rows, cols)]
+    variable = cube.variable.transpose(*rows, *cols)
+    if cube.ndim > 2 and cube.size:
+        variable = variable.stack({0: rows, 1: cols})
+    values = variable.data
+    if hasattr(values, "tocsr"):
+        values = _from_duck(values)
+    elif not is_dask(values):
+        values = variable.to_numpy()
+    values = _numeric(values, *indexes)
+    if cube.ndim == 2:
+        return values, indexes[0], indexes[1]
+    nested = [any(set(pair) <= set(dims) for pair in nested_pairs(cube)) for dims in (rows, cols)]
+    keep = _existing(values, indexes, nested)
+    down, across = (own if at is None else own[at] for own, at in zip(indexes, keep, strict=True))
+    return take(values, *keep), down, across
 
-            gone = dask.compute(*gone)
-        keep = [
-            np.flatnonzero(~mask) if index.nlevels > 1 and 0 < mask.sum() < len(mask) else None
-            for mask, index in zip(gone, (row_index, col_index), strict=True)
-        ]
-        values = take(values, *keep)
-        row_index = row_index if keep[0] is None else row_index[keep[0]]
-        col_index = col_index if keep[1] is None else col_index[keep[1]]
-    return values, row_index, col_index
+
+def _existing(values: Counts, indexes: list[pd.Index], nested: list[bool]) -> list[Array | None]:
+    """A combination does not exist if it is all NaN, or if a sum has turned that into zeros."""
+    if sparse.issparse(values) or not (values.dtype.kind == "f" or any(nested)):
+        return [None, None]
+    absent = np.isnan(values)
+    gone = [absent.all(axis=side.other) for side in Side]
+    blank = [(absent | (values == 0)).all(axis=s.other) if nested[s] else None for s in Side]
+    if is_dask(values):
+        import dask
+
+        gone, blank = dask.compute(gone, blank)
+    keep: list[Array | None] = []
+    for side, index, mask, zeros in zip(Side, indexes, gone, blank, strict=True):
+        if zeros is not None:
+            points = index.get_level_values(-1)
+            mask = mask | (zeros & points.isin(points[~mask][points[~mask].duplicated()]))
+            if len(lost := points[~points.isin(points[~mask]) & ~gone[side]].unique()):
+                warn(f"Left out the {side.noun} {listing(lost)}, with no counts in any band.")
+        some = index.nlevels > 1 and 0 < mask.sum() < len(mask)
+        keep.append(np.flatnonzero(~mask) if some else None)
+    return keep
 
 
 def _labels(cube: xr.DataArray, dims: list[str]) -> pd.Index:
     levels = [cube.get_index(dim) for dim in dims]
     if len(levels) > 1 and list(levels[0]) == [WHOLE] and dims[0] in ("row_band", "col_band"):
         levels = levels[1:]
+    if len(levels) > 1 and any(level.nlevels > 1 for level in levels):
+        raise InputError(f"One of {listing(dims)} is stacked already. Unstack it first.")
     return levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels)
 
 

@@ -1,6 +1,6 @@
 """Several tables on the same rows, side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,20 +8,24 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, listing, show, warn
+from .._typing import SideName
 from ..engine import storage
-from .side import Side
-from .table import Table
+from .coding import Merged, Summed
+from .labels import Labels
+from .stacked import Stacked
 
 
-def juxtapose(tables: Mapping[Any, Any], shared: str = "rows") -> Table:
+def juxtapose(
+    tables: Mapping[Any, Any], shared: SideName = "rows", *, inside: Callable[[Any], Stacked]
+) -> Stacked:
     """One band for each table, aligned by label. What a table lacks counts as zeros there."""
     if not tables:
         raise InputError("The mapping holds no table. Give {name: table, ...}.")
     noun = shared[:-1]
-    parts: dict[Any, Table] = {}
+    parts: dict[Any, Stacked] = {}
     for name, data in tables.items():
         try:
-            table = data if isinstance(data, Table) else Table(data)
+            table = inside(data)
         except InputError as error:
             raise type(error)(f"In the table {show(name)}: {error}") from None
         parts[name] = table if shared == "rows" else table.T
@@ -53,12 +57,14 @@ def juxtapose(tables: Mapping[Any, Any], shared: str = "rows") -> Table:
     else:
         counts = np.hstack(blocks)
     pairs = [
-        (name, " ".join(map(str, label)) if table._cols.banded else label)
+        (name, " ".join(map(str, label)) if table.col_labels.banded else label)
         for name, table in parts.items()
         for label in table.cols
     ]
     point = first.factors[-1]
     band = "table" if "table" not in (point, *labels.names) else "table_"
     cols = pd.MultiIndex.from_tuples(pairs, names=[band, point])
-    joined = Table._of(counts, Side(labels), Side(cols), any(t._signed for t in parts.values()))
+    joined = Stacked.of(counts, Labels(labels), Labels(cols), any(t.signed for t in parts.values()))
+    if coded := [table for table in parts.values() if table.coding is not None]:
+        joined.coding = Merged() if all(table.unit == "rows" for table in coded) else Summed()
     return joined if shared == "rows" else joined.T

@@ -10,7 +10,7 @@ from scipy import sparse
 from .._errors import InputError, listing, show, warn
 from .._options import ensure_fits
 from .._typing import Array, Counts
-from .side import combine, unknown
+from .labels import combine, unknown
 
 #: Names that a column of counts goes by.
 _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")

@@ -3,61 +3,125 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from math import prod
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+import xarray as xr
+from scipy import sparse
 
 from .._errors import InputError, listing, show
-from .._options import option
-from .._typing import Counts
+from .._options import fits
+from .._sides import COLS, ROWS, Side
+from .._typing import Counts, Names
 from ..engine.axes import probes
 from ..engine.margins import band_totals, totals_across
 from ..engine.partition import Partition
 from ..engine.storage import dense, gathered, is_sparse
-from .cube import cube
+from .coding import Merged, Summed
+from .cube import cube_places, unstacked
+from .duck import unwrapped, wrapped
 from .inputs import stack
+from .labels import WHOLE, Labels, as_list, free_name, unknown
 from .long import from_records
-from .side import Side, as_list, unknown
+from .stacked import Stacked
 
-if TYPE_CHECKING:
-    from .table import Table
+#: A split of one side's points into groups, and the groups' labels.
+Grouping: TypeAlias = tuple[Partition, Labels]
 
 
-def collapse(counts: Counts, rows: Partition | None, cols: Partition | None) -> Counts:
-    """Add up the rows and the columns of each group; None leaves a side alone."""
+def _add_up(data: Any, rows: Partition | None, cols: Partition | None) -> Any:
+    counts = unwrapped(data)
     thin = is_sparse(counts)
     if rows is not None:
         counts = band_totals(counts, rows)
     if cols is not None:
         counts = totals_across(counts, cols)
     small = counts.shape[0] * counts.shape[1] <= 1_000_000
-    return (
-        dense(counts, "The summed table") if is_sparse(counts) and (small or not thin) else counts
+    if is_sparse(counts) and (small or not thin):
+        counts = dense(counts, "The summed table")
+    return wrapped(counts)
+
+
+def grouped(table: Stacked, rows: Grouping | None, cols: Grouping | None) -> Stacked:
+    """Add up the rows and the columns of each group; None leaves a side alone.
+
+    This is a groupby sum with the engine's kernel, as xarray's own loops over the groups.
+    """
+    if rows is None and cols is None:
+        return table
+    _, dims, groups = (table.counts, table.margins), table.array.dims, (rows, cols)
+    sums = xr.apply_ufunc(
+        _add_up,
+        table.array.variable,
+        kwargs={"rows": rows and rows[0], "cols": cols and cols[0]},
+        input_core_dims=[dims],
+        output_core_dims=[dims],
+        exclude_dims=set(dims),
+        dask="allowed",
     )
+    down, across = (own if g is None else g[1] for own, g in zip(table.sides, groups, strict=True))
+    coding = table.coding
+    if coding is not None:
+        kept = coding.unit == "rows" and coding.sample is None and groups[table.flipped] is None
+        coding = Merged() if kept else Summed()
+    notes = None if rows else table.notes[ROWS], None if cols else table.notes[COLS]
+    found = Stacked.of(unwrapped(sums.data), down, across, table.signed, coding, notes)
+    found.flipped = table.flipped
+    return found
 
 
-def summed(table: Table, rows: Sequence[str], cols: Sequence[str]) -> tuple[Counts, Side, Side]:
-    """Sum over all factors but these, each of which stays on its side."""
-    groups, sides = [], []
-    for side, names in ((table._rows, rows), (table._cols, cols)):
-        group, kept = (None, side) if tuple(names) == side.names else side.group(names)
-        groups.append(group)
-        sides.append(kept)
-    return collapse(table.counts, *groups), sides[0], sides[1]
+def summed(table: Stacked, names: Sequence[str]) -> Stacked:
+    """Sum over all factors but these, which stay on their sides and take this order."""
+    groups: list[Grouping | None] = []
+    for side, labels in zip(Side, table.sides, strict=True):
+        kept = tuple(name for name in names if name in labels.names)
+        groups.append(None if kept == labels.names else labels.group(kept))
+        if not kept:
+            point = pd.Index([WHOLE], name=free_name(f" {side.key}", table.factors))
+            groups[-1] = Partition.single(len(labels)), Labels(point)
+    return grouped(table, *groups)
 
 
-def placeholders(sides: Sequence[Side], kept: Sequence[Any]) -> tuple[list[Side], list[str]]:
-    """Name the one point of a side that was summed away, so that its cube can be squeezed."""
-    named = [s if kept[n] else Side(s.index.rename(f" {n}")) for n, s in enumerate(sides)]
-    return named, [f" {n}" for n in (0, 1) if not kept[n]]
+def margin(table: Stacked, names: Sequence[str]) -> xr.DataArray:
+    """The sums over all other factors, with a dimension for each of these."""
+    _ = table.margins
+    cube = unstacked(summed(table, [name for name in table.factors if name in names]))
+    return cube.squeeze([dim for dim in cube.dims if dim not in names], drop=True).transpose(*names)
 
 
-def crossed(
-    table: Table, rows: Sequence[str], cols: Sequence[str], fill: bool
+def checked_factors(table: Stacked, names: Names) -> list[str]:
+    """Names of the table's factors, each once."""
+    found = as_list(names)
+    for name in found:
+        if name not in table.factors:
+            raise unknown(name, "factor", table.factors)
+        if found.count(name) > 1:
+            raise InputError(f"The factor {show(name)} is named twice. Name it once.")
+    return found
+
+
+def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = False) -> Stacked:
+    """The factors stacked anew, summed over those left out."""
+    checked_factors(table, rows + cols)
+    if not rows or not cols:
+        raise InputError("Name at least one factor in rows= and one in cols=.")
+    _ = table.margins
+    for side in Side:
+        if {*rows} <= {*table.sides[side].names} and {*cols} <= {*table.sides[side.other].names}:
+            sums = summed(table, rows + cols)
+            return sums.T.relabelled(*sums.sides[::-1]) if side else sums
+    found = Stacked.labelled(*_crossed(table, rows, cols, fill), table.signed)
+    found.coding = table.coding and Summed()
+    return found
+
+
+def _crossed(
+    table: Stacked, rows: list[str], cols: list[str], fill: bool
 ) -> tuple[Counts, pd.Index, pd.Index]:
     """A flattening in which a side takes factors from both of the table's sides."""
-    for side in (table._rows, table._cols):
+    for side in table.sides:
         up, down = ([name for name in names if name in side.names] for names in (rows, cols))
         sizes = [side.group(names)[0].size for names in (up + down, up, down)]
         if sizes[0] < sizes[1] * sizes[2] and not fill:
@@ -66,22 +130,18 @@ def crossed(
                 "has cells that do not exist. Keep nested factors on one side, or pass "
                 "absent='zero' to count those cells as zeros."
             )
-    kept = [[name for name in side.names if name in (*rows, *cols)] for side in table._sides]
-    counts, *sides = summed(table, *kept)
-    (down_side, across_side), spare = placeholders(sides, kept)
-    cells = np.prod([float(len(s.factor(n)[1])) for s in (down_side, across_side) for n in s.names])
-    if is_sparse(counts) or 32 * cells > option("max_bytes"):
-        listed = records(counts, down_side, across_side, " count", zeros=False)
-        return from_records(listed, rows, cols, " count", None)
-    values, row_index, col_index = stack(
-        cube(counts, down_side, across_side).squeeze(spare, drop=True), [*rows], [*cols]
-    )
+    sums = summed(table, [name for name in table.factors if name in rows + cols])
+    cells = prod(cube_places(labels)[1] for labels in sums.sides)
+    if is_sparse(sums.raw) or not fits(4, cells):
+        return from_records(records(sums, " count", zeros=False), rows, cols, " count", None)
+    values, row_index, col_index = stack(margin(sums, rows + cols), rows, cols)
     return (np.nan_to_num(values) if fill else values), row_index, col_index
 
 
-def records(counts: Counts, rows: Side, cols: Side, name: str, zeros: bool) -> pd.DataFrame:
+def records(table: Stacked, name: str, zeros: bool = True) -> pd.DataFrame:
     """One record per cell, with a categorical column per factor."""
-    if is_sparse(counts) and hasattr(counts, "tocoo"):
+    counts = table.counts
+    if sparse.issparse(counts):
         cells = counts.tocoo()
         i, k, values = cells.row, cells.col, cells.data
     else:
@@ -89,14 +149,14 @@ def records(counts: Counts, rows: Side, cols: Side, name: str, zeros: bool) -> p
         i, k = np.nonzero(np.ones(matrix.shape, bool) if zeros else matrix)
         values = matrix[i, k]
     columns: dict[str, Any] = {}
-    for side, at in ((rows, i), (cols, k)):
+    for side, at in zip(table.sides, (i, k), strict=True):
         for factor in side.names:
             codes, labels = side.factor(factor)
             columns[factor] = pd.Categorical.from_codes(codes[at], labels.rename(None))
     return pd.DataFrame({**columns, name: values})
 
 
-def merged(side: Side, factor: str, groups: Mapping[Any, Any]) -> tuple[Partition, Side]:
+def merged(side: Labels, factor: str, groups: Mapping[Any, Any]) -> Grouping:
     """Relabel categories of a factor, and group the points that then share their labels."""
     codes, labels = side.factor(factor)
     renamed: dict[Any, Any] = {}
@@ -113,13 +173,13 @@ def merged(side: Side, factor: str, groups: Mapping[Any, Any]) -> tuple[Partitio
     ]
     index = pd.MultiIndex.from_arrays(levels) if side.banded else levels[0]
     first = index[~index.duplicated()]
-    return Partition(first.get_indexer(index), len(first)), Side(first)
+    return Partition(first.get_indexer(index), len(first)), Labels(first)
 
 
-def proportional(table: Table) -> tuple[Partition, Side]:
+def proportional(table: Stacked) -> Grouping:
     """Group the rows of a band that have one profile, under their labels joined by " + "."""
-    side, counts = table._rows, gathered(table.counts, "Merging proportional rows")
-    marks = counts @ probes(counts.shape[1], 2) / table._margins.rows[:, None]
+    side, counts = table.row_labels, gathered(table.counts, "Merging proportional rows")
+    marks = counts @ probes(counts.shape[1], 2) / table.margins.rows[:, None]
     order = np.lexsort((marks[:, 0], side.partition.codes))
     apart = (np.abs(np.diff(marks[order], axis=0)) > 1e-13).any(axis=1)
     apart |= np.diff(side.partition.codes[order]) != 0
@@ -132,4 +192,4 @@ def proportional(table: Table) -> tuple[Partition, Side]:
     labels = [" + ".join(map(str, names[at])) for at in groups.members()]
     frame = side.index[[at[0] for at in groups.members()]].to_frame(index=False)
     frame[side.names[-1]] = labels
-    return groups, Side(frame.set_index(list(side.names)).index)
+    return groups, Labels(frame.set_index(list(side.names)).index)

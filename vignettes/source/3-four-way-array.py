@@ -18,6 +18,14 @@ dict(schools.cube.sizes)
 schools.cube.sel(department="Huila", shift="morning").to_pandas()
 
 # %% [markdown]
+# Each factor keeps its role through xarray's operations, and `.ctdp` has every method. Here are the
+# morning schools alone, within the groups; and the result is an array on the same factors.
+
+# %%
+morning = schools.cube.sel(shift="morning").ctdp.ica()
+morning.cube["residuals"].sel(group="P5").dropna("department").squeeze().to_pandas().round(1)
+
+# %% [markdown]
 # ## Margins and flattenings
 
 # %%
@@ -61,6 +69,11 @@ ax = rest.plot("residuals")
 
 # %%
 ax = rest.plot(top=6, title="What differs between shifts, beyond each department's level")
+
+# %%
+by_row = rest.cube[["row_inertia", "row_dist2"]].to_dataframe().dropna()
+by_row["dist2_rank"] = by_row["row_dist2"].rank(ascending=False).astype(int)
+by_row.nlargest(3, "row_inertia").round(4)
 
 # %% [markdown]
 # ## The answer

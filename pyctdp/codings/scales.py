@@ -1,0 +1,145 @@
+"""The codings of measurements and ratings, with their fitted parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, LabelError, listing, show
+from .._records import record
+from .._typing import Array, Unseen
+from ..engine import storage
+from ..engine.partition import ratio
+from ..table import answers
+from ..table.coding import Coding
+from ..table.stacked import Stacked
+
+
+def measured(frame: pd.DataFrame, name: Any) -> Array:
+    values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float, na_value=np.nan)
+    if not np.isfinite(values).all():
+        at = int(np.argmin(np.isfinite(values)))
+        raise InputError(
+            f"The variable {show(name)} has {show(frame[name].iloc[at])} for the individual "
+            f"{show(frame.index[at])}. Give a finite number, or leave that line out."
+        )
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class Scales(Coding):
+    """A band of columns for each variable, which its own ``parameters`` define."""
+
+    parameters: dict[Any, Any]
+    signed: ClassVar[bool] = False
+
+    @property
+    def variables(self) -> pd.Index:
+        return pd.Index(list(self.parameters), tupleize_cols=False)
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+        """A variable's column labels and cells."""
+        raise NotImplementedError
+
+    def value(self, name: Any, table: Stacked, at: Array) -> Any:
+        """The inverse of `band`, for the columns ``at``."""
+        raise NotImplementedError
+
+    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+        if lacking := [name for name in self.parameters if name not in frame.columns]:
+            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        bands = {name: self.band(frame, name, unseen) for name in self.parameters}
+        pairs = [(name, label) for name, (labels, _) in bands.items() for label in labels]
+        counts = np.hstack([values for _, values in bands.values()])
+        rows, cols = answers.individuals(frame), answers.category_labels(pairs)
+        return Stacked.of(counts, rows, cols, self.signed, self)
+
+    def decoded(self, table: Stacked) -> pd.DataFrame:
+        pairs = zip(table.col_labels.bands, table.col_labels.partition.members(), strict=True)
+        return pd.DataFrame({name: self.value(name, table, at) for name, at in pairs}, table.rows)
+
+
+def _cells(table: Stacked, at: Array, width: int) -> Array:
+    if len(at) != width:
+        raise InputError("The coded table has lost some of its columns. Give the raw data.")
+    return storage.dense(table.counts, "The coded table")[:, at]
+
+
+@record("doubling_coding", "bounds")
+@dataclass(frozen=True, eq=False)
+class Doubling(Scales):
+    """The parameters are the two ends of each scale."""
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+        values, (low, high) = measured(frame, name), self.parameters[name]
+        slack = 1e-12 * (high - low)
+        if (outside := (values < low - slack) | (values > high + slack)).any():
+            raise InputError(
+                f"The variable {show(name)} has {values[outside][0]:g} for the individual "
+                f"{show(frame.index[outside][0])}, outside {low:g} to {high:g}. "
+                "Set lower= and upper=."
+            )
+        return ["+", "-"], np.column_stack([values - low, high - values]).clip(0)
+
+    def value(self, name: Any, table: Stacked, at: Array) -> Array:
+        return _cells(table, at, 2)[:, 0] + self.parameters[name][0]
+
+
+@record("fuzzy_coding", "hinges clipped")
+@dataclass(frozen=True, eq=False)
+class Fuzzy(Scales):
+    """The parameters are the hinges. ``clipped`` variables had values beyond them."""
+
+    clipped: tuple[Any, ...] = ()
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+        values, hinges = measured(frame, name), self.parameters[name]
+        labels = [f"{hinge:.4g}" for hinge in hinges]
+        labels = labels if len(set(labels)) == len(hinges) else [repr(h) for h in hinges]
+        shares = [np.interp(values, hinges, unit) for unit in np.eye(len(hinges))]
+        return labels, np.column_stack(shares)
+
+    def value(self, name: Any, table: Stacked, at: Array) -> Array:
+        if name in self.clipped:
+            raise InputError(
+                f"The new table's hinges have cut off some values of {show(name)}, so it cannot be "
+                "coded again with those of the fit. Give the raw data."
+            )
+        return _cells(table, at, len(self.parameters[name])) @ self.parameters[name]
+
+
+@record("escofier_coding", "variables offset standardise")
+@dataclass(frozen=True, eq=False)
+class Escofier(Scales):
+    """The parameters are a measurement's (mean, scale), or the list of a variable's categories."""
+
+    offset: float
+    standardise: bool
+    signed = True
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+        own = self.parameters[name]
+        if isinstance(own, tuple):
+            values = (measured(frame, name) - own[0]) / own[1]
+            return ["+", "-"], np.column_stack([self.offset + values, self.offset - values]) / 2
+        known = answers.category_labels([(name, label) for label in own])
+        return own, self.offset * answers.recoded(frame, known, unseen == "ignore").raw.toarray()
+
+    def value(self, name: Any, table: Stacked, at: Array) -> Any:
+        own = self.parameters[name]
+        if isinstance(own, tuple):
+            return _cells(table, at, 2) @ [own[1], -own[1]] + own[0]
+        return answers.chosen_categories(table, at)
+
+    def refitted(self, table: Stacked) -> Stacked:
+        counts, labels = np.array(storage.dense(table.counts, "The coded table")), table.col_labels
+        for name, at in zip(labels.bands, labels.partition.members(), strict=True):
+            if isinstance(self.parameters.get(name), tuple):
+                centred = counts[:, at] - counts[:, at].mean(axis=0)
+                if self.standardise:
+                    centred = ratio(centred, 2 * centred.std(axis=0))
+                counts[:, at] = self.offset / 2 + centred
+        return table.with_counts(counts)

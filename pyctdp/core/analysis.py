@@ -1,0 +1,286 @@
+"""The result of every Euclidean method."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, check_choice
+from .._frozen import frozen
+from .._options import ensure_fits
+from .._records import record
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, BandsName, Dilation, SideName
+from ..engine.axes import NOISE
+from ..engine.residual import Operator
+from ..table.stacked import Stacked
+from .chi_square import ChiSquareTest
+from .fit import snap
+from .groups import Groups
+from .labelled import Cube
+from .mapped import Mapped, points_of
+from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
+from .points import Bands, Points, Supplementary
+from .result import axis_names
+from .selection import select
+
+#: For each scaling, the powers of the singular values and of the masses on rows, then columns.
+SCALINGS = {
+    "symmetric": ((1, 0), (1, 0)),
+    "row_principal": ((1, 0), (0, 0)),
+    "col_principal": ((0, 0), (1, 0)),
+    "contribution": ((1, 0), (0, 0.5)),
+    "col_contribution": ((0, 0.5), (1, 0)),
+    "symmetric_contribution": ((1, 0.5), (1, 0.5)),
+}
+
+Scaling: TypeAlias = Literal[
+    "symmetric",
+    "row_principal",
+    "col_principal",
+    "contribution",
+    "col_contribution",
+    "symmetric_contribution",
+]
+
+ANALYSIS_FIGURES = {
+    "map": "factor_map",
+    "scree": "scree",
+    "contrib": "contributions",
+    "partial": "partial_points",
+    "residuals": "residual_heatmap",
+    "bands": "band_map",
+    "seriated": "seriated_heatmap",
+}
+
+
+@record("analysis", "title call fit")
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Mapped):
+    """The axes of a table minus a model, with every aid to their interpretation.
+
+    Contributions are in percent, and squared cosines run from 0 to 1. On each axis the column
+    that contributes most is positive.
+
+    Examples
+    --------
+    >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
+    >>> res.row_bands.contrib["Dim 1"].round(1).tolist()
+    [67.1, 23.9, 8.3, 0.7]
+    """
+
+    _plots: ClassVar[dict[str, str]] = ANALYSIS_FIGURES
+
+    @property
+    def solver(self) -> str:
+        """The solver that was used: "svd", "gram" or "lanczos"."""
+        return self._fit.axes.solver
+
+    @frozen
+    def total_inertia(self) -> float:
+        """The inertia over all axes. It is exact, however few were computed."""
+        return self._fit.inertia
+
+    @frozen
+    def eig(self) -> pd.DataFrame:
+        """Eigenvalue, percent and cumulative percent: all of them, or ``ncp`` after Lanczos."""
+        return eigenvalue_frame(self._fit.axes.singular**2, self.total_inertia)
+
+    def _cloud(self, side: Side) -> Points:
+        axes, weights = self._fit.axes, self._geometry.weights[side]
+        labels, eigenvalues = self._fit.table.sides[side], axes.singular[: self.ncp] ** 2
+        return Points(labels, axes.coord[side], axes.dist2[side], weights, eigenvalues)
+
+    def _axis_label(self, axis: int) -> str:
+        value, percent = self.eig.iloc[axis, :2]
+        return f"Dim {axis + 1}: {value:.3g} ({percent:.1f}%)"
+
+    def _explained(self, count: int) -> tuple[Array, Array]:
+        return self._fit.unit(ROWS)[:, :count] * self._fit.axes.singular[:count], self._fit.unit(
+            COLS
+        )[:, :count]
+
+    def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Supplementary:
+        geometry, vectors = self._geometry, self._fit.unit(side.other)
+        z = geometry.project(side, points, model)
+        coord, dist2 = z.dot(vectors), z.squares()[0]
+        snap(coord, dist2, geometry.fitted.scale, z.scale / np.sqrt(len(dist2)))
+        return Supplementary(
+            points.row_labels, coord, dist2, functools.partial(self._seen, side, points, z)
+        )
+
+    def _seen(self, side: Side, points: Stacked, z: Operator) -> pd.DataFrame:
+        """The partial coordinates of projected points."""
+        shares = self._geometry.shares(side, "bands", points)
+        index = partial_index(points.row_labels, self._fit.table.sides[side.other].bands)
+        return partial_frame(dilated(z, self._fit.unit(side.other), shares, 1.0), index)
+
+    @frozen
+    def row_bands(self) -> Bands:
+        """The row bands: ``contrib``, ``cos2``, ``inertia``, ``mass`` and centroids ``coord``."""
+        return Bands.of(self.row)
+
+    @frozen
+    def col_bands(self) -> Bands:
+        """The column bands."""
+        return Bands.of(self.col)
+
+    @frozen
+    def block_inertia(self) -> pd.DataFrame:
+        """The inertia of each block: row bands x column bands."""
+        rows, cols = (side.bands for side in self._fit.table.sides)
+        ensure_fits("The blocks' inertias", len(rows), len(cols))
+        z = self._geometry.operator()
+        values = z.block_squares()
+        return pd.DataFrame(np.where(values > (NOISE * z.scale) ** 2, values, 0.0), rows, cols)
+
+    def partial(self, side: SideName = "rows", dilation: Dilation = "bands") -> PartialPoints:
+        """The rows as seen from each column band, or the columns from each row band.
+
+        Parameters
+        ----------
+        side : "rows" or "cols"
+        dilation : "bands" or "weight"
+            Multiply by the number of bands, as Pardo et al. (2013) do in section 4.1, or by the
+            inverse of each band's weight, as pamctdp does by default.
+
+        Examples
+        --------
+        >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
+        >>> res.partial("rows").similarity.iloc[:2].round(3).tolist()
+        [0.811, 0.299]
+        """
+        check_choice("dilation", dilation, ("bands", "weight"))
+        own = Side.named(side)
+        return PartialPoints(PartialCloud(self._fit, own, dilation))
+
+    @frozen
+    def partial_rows(self) -> PartialPoints:
+        """``partial("rows")``."""
+        return self.partial("rows")
+
+    @frozen
+    def partial_cols(self) -> PartialPoints:
+        """``partial("cols")``."""
+        return self.partial("cols")
+
+    def mfa(self, bands: BandsName = "col_bands") -> Groups:
+        """Read a balanced analysis as the multiple factor analysis of its row or column bands.
+
+        This is pamctdp's ``wibca2mfa``: eigenvalues on the scale where each band's first is 1,
+        the bands' own coordinates, and Lg and RV between them.
+
+        Examples
+        --------
+        >>> res = ctdp.ibca(ctdp.datasets.schools(), balance="both", row_sup=["Chocó"])
+        >>> res.mfa("col_bands").eig["eigenvalue"].round(3).tolist()[:2]
+        [2.187, 0.662]
+        """
+        side = Side.of_bands(bands, "bands")
+        if side.bands not in self._fit.estimates.get("balanced", ()):
+            raise InputError(f"The {bands} are not balanced. Fit with balance={bands!r} or 'both'.")
+        return groups_of(self, side, self.homothety[bands])
+
+    @property
+    def homothety(self) -> pd.Series:
+        """What the balanced weights summed to before rescaling (pamctdp's ``hom``); else 1."""
+        sums = self._fit.estimates.get("homothety", [1.0, 1.0])
+        return pd.Series(sums, ["row_bands", "col_bands"], name="homothety")
+
+    def biplot(self, scaling: Scaling = "symmetric") -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The row and column coordinates under a scaling.
+
+        "symmetric" has both in principal coordinates. "row_principal" and "col_principal" have the
+        other side in standard coordinates, so that scalar products approximate the profiles'
+        departures from the model. "contribution" is Greenacre's biplot: principal rows, and columns
+        whose squares are their contributions; "col_contribution" is its transpose.
+        "symmetric_contribution" is the CA contribution map of Choulakian (2021), section 5.4.
+
+        Examples
+        --------
+        >>> rows, cols = ctdp.ca(ctdp.datasets.brands()).biplot("contribution")
+        >>> round(float((cols["Dim 1"] ** 2).sum()), 9)
+        1.0
+        """
+        check_choice("scaling", scaling, SCALINGS)
+        rows, cols = (scaled(self, side, scaling, points_of(self, side)) for side in Side)
+        return rows, cols
+
+    @frozen
+    def chi2(self) -> ChiSquareTest:
+        """Pearson's test of independence of the active table, whatever the model."""
+        plain = self._geometry.plain and self._geometry.kind == "independence"
+        table = self._fit.table
+        if not (table.margins.rows.all() and table.margins.cols.all()):
+            return ChiSquareTest.of(select(table, quiet=True))
+        return ChiSquareTest.of(self._fit.selection, self.total_inertia if plain else None)
+
+    def _side_of_interest(self) -> Side:
+        rows, cols = self._fit.table.sides
+        return Side(cols.banded or not rows.banded)
+
+    def _cube(self) -> Cube:
+        cube = super()._cube()
+        cube.add("eigenvalue", [cube.axis], lambda: self._fit.singular**2)
+        for side, (own, other) in zip(Side, (cube.sides, cube.sides[::-1]), strict=True):
+            if other.banded:
+                seen, dims = PartialCloud(self._fit, side, "bands"), [*own.names, other.names[0]]
+                for aid in ("coord", "cos2"):
+                    compute = functools.partial(getattr, seen, aid)
+                    cube.add(f"partial_{side.prefix}_{aid}", [*dims, cube.axis], compute, own)
+        return cube
+
+    def _header(self) -> list[str]:
+        lines = super()._header()
+        if self.ncp:
+            lines += [f"Total inertia: {self.total_inertia:.4g}.", *self._fit.method.notes(self)]
+        return lines
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        return {"Eigenvalues": self.eig, **super()._sections(ncp)} if self.ncp else {}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        return {"eig": self.eig, **super().tables()}
+
+
+def eigenvalue_frame(values: Array, total: float) -> pd.DataFrame:
+    """The layout of ``eig``."""
+    percent = 100 * values / total if len(values) else values
+    columns = {"eigenvalue": values, "percent": percent, "cumulative": percent.cumsum()}
+    return pd.DataFrame(columns, axis_names(len(values)))
+
+
+def need_axes(result: Any, kind: type[Mapped], function: str) -> None:
+    """Refuse anything but a result of this kind that has axes."""
+    if not isinstance(result, kind):
+        example = "ca or ibca" if kind is Analysis else "ca, ibca or tca"
+        raise InputError(
+            f"{function} cannot take a {type(result).__name__}. Give it the result of a method "
+            f"such as {example}."
+        )
+    if not result.ncp:
+        raise InputError(
+            f"{function} needs axes, and this table equals its model. Try another model."
+        )
+
+
+def groups_of(result: Analysis, side: Side, scale: float = 1.0) -> Groups:
+    """The bands of a side, each as one point."""
+    return Groups(points_of(result, side), result._fit, side, result.eig, scale)
+
+
+def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFrame:
+    """A cloud's coordinates under one of `SCALINGS`."""
+    of_singular, of_mass = SCALINGS[scaling][side]
+    coord = cloud.coord * result._fit.singular ** (of_singular - 1.0)
+    return coord.mul(cloud.mass**of_mass, axis=0) if of_mass else coord
+
+
+def side_of_interest(result: Analysis) -> Side:
+    """The side whose bands a figure shows by default."""
+    return result._side_of_interest()

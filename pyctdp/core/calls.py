@@ -1,0 +1,46 @@
+"""The checks of a call, and its text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._errors import InputError, check_count
+from .._sides import Side
+from ..table.stacked import Stacked
+from ..table.table import Table
+
+
+def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
+    """The call that gives a result, with data shown by name and empty arguments left out."""
+    given = (f"{name}={_literal(name, v)}" for name, v in arguments.items() if _shown(name, v))
+    return f"ctdp.{method}({', '.join([*(positional or ['table']), *given])})"
+
+
+def _shown(name: str, value: Any) -> bool:
+    return value is not None or name in ("ncp", "weighting")
+
+
+def _literal(name: str, value: Any) -> str:
+    if isinstance(value, Table) or getattr(value, "ndim", 0) >= 2:
+        return name
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple) and not isinstance(value, Mapping):
+        items = [_literal(name, item) for item in value]
+        inner = ", ".join(items) + ("," if isinstance(value, tuple) and len(items) == 1 else "")
+        text = f"[{inner}]" if isinstance(value, list) else f"({inner})"
+        return text if len(text) < 2000 else name
+    return repr(value)
+
+
+def check_ncp(ncp: int | None) -> int | None:
+    """A number of axes, or None for all."""
+    return None if ncp is None else check_count("ncp", ncp)
+
+
+def need_bands(table: Stacked, side: Side, method: str) -> None:
+    """Refuse a method about bands on a side that has none."""
+    if not table.sides[side].banded:
+        raise InputError(
+            f"{method} needs {side.noun} bands, and this table has none. Give them as "
+            f"Table(counts, {side.bands}=...), or as a second level of labels."
+        )

@@ -1,0 +1,115 @@
+"""Pearson's test of independence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .._options import ensure_fits
+from .._records import record
+from ..table.stacked import Stacked
+from ..table.table import Table, held, public
+from .geometry import Geometry
+from .result import Result
+from .selection import Selection
+
+
+def chi2_tail(statistic: float, df: int) -> float:
+    """The chi-square p-value; 1 if there is no degree of freedom."""
+    return float(special.chdtrc(df, max(statistic, 0))) if df > 0 else 1.0
+
+
+def p_text(value: float) -> str:
+    """A p-value for a sentence."""
+    return "p < 1e-300" if value < 1e-300 else f"p = {value:.3g}"
+
+
+@record("chi_square_test", "table statistic")
+@dataclass(frozen=True, eq=False, repr=False)
+class ChiSquareTest(Result):
+    """The test's ``statistic``, ``df`` and ``p_value``, without continuity correction.
+
+    The null is independence in one sample of counts. A coded table is no such sample, so its
+    p-value is NaN.
+    """
+
+    table: Table
+    statistic: float
+
+    call: ClassVar[str] = "ctdp.chi2_test(table)"
+    _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap"}
+
+    @classmethod
+    def of(cls, selection: Selection, inertia: float | None = None) -> ChiSquareTest:
+        if inertia is None:
+            inertia = Geometry(selection, "independence").operator().block_squares().sum()
+        return cls(public(selection.table), float(inertia * selection.table.total))
+
+    @property
+    def df(self) -> int:
+        """The degrees of freedom."""
+        return (self.table.shape[0] - 1) * (self.table.shape[1] - 1)
+
+    @property
+    def p_value(self) -> float:
+        """The chance of so large a statistic under independence."""
+        return chi2_tail(self.statistic, self.df) if counted(held(self.table)) else np.nan
+
+    @property
+    def expected(self) -> pd.DataFrame:
+        """The counts expected under independence."""
+        ensure_fits("The expected table", *self.table.shape)
+        rows, cols, _ = held(self.table).margins
+        return held(self.table).frame(np.outer(rows, cols / self.table.total))
+
+    @property
+    def pearson_residuals(self) -> pd.DataFrame:
+        """(observed - expected) / sqrt(expected)."""
+        z = Geometry(Selection(held(self.table)), "independence").operator()
+        return held(self.table).frame(z.dense() * np.sqrt(self.table.total))
+
+    def _header(self) -> list[str]:
+        lines = [
+            "Pearson's chi-square test",
+            f"Table: {self.table.describe()}.",
+            chi_square_sentence(self),
+        ]
+        rows, cols, _ = held(self.table).margins
+        if self.p_value >= 0 and (least := rows.min() * cols.min() / self.table.total) < 5:
+            lines.append(f"The least expected count is {least:.2g}, so the p-value is rough.")
+        return lines
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        small = self.table.shape[0] * self.table.shape[1] <= 1_000_000
+        return {"Pearson residuals": self.pearson_residuals} if small else {}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        test = {"statistic": self.statistic, "df": self.df, "p_value": self.p_value}
+        return {
+            "test": pd.DataFrame(test, pd.Index(["independence"], name="model")),
+            "expected": self.expected,
+            "pearson_residuals": self.pearson_residuals,
+        }
+
+
+def counted(table: Stacked) -> bool:
+    """Whether each observation is in one cell, as the chi-square tests assume."""
+    return table.coding is None and not table.signed
+
+
+#: What stands in place of a p-value for any other table.
+NOT_COUNTS = "The cells of a coded table are not independent counts, so it has no chi-square test."
+
+
+def chi_square_sentence(test: ChiSquareTest) -> str:
+    if np.isnan(test.p_value):
+        return f"{NOT_COUNTS} Use axes_test."
+    return (
+        f"Chi-square of independence: {test.statistic:.6g} on {test.df:,} degrees of freedom "
+        f"({p_text(test.p_value)}; unit: counts)."
+    )

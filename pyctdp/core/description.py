@@ -1,0 +1,145 @@
+"""Descriptions of classes and of axes by other variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, check_choice, warn
+from .._records import record
+from .._typing import Array
+from ..core.partial import partial_index
+from ..core.result import Result
+from ..engine import storage
+from ..engine.margins import band_totals
+from ..engine.partition import Partition, ratio
+from ..engine.significance import hypergeometric
+from ..table.labels import Labels
+from ..table.stacked import Stacked
+
+Convention: TypeAlias = Literal["factoclass", "factominer"]
+
+_HEADINGS = {
+    "frequencies": "Frequencies",
+    "categories": "Categories",
+    "quantitative": "Quantitative variables",
+    "variables": "Links with whole variables",
+}
+
+
+@record("description", "title frames")
+@dataclass(frozen=True, eq=False, repr=False)
+class Description(Result):
+    """Tables indexed by class or axis first, with the most characteristic lines on top.
+
+    ``frequencies``, ``categories``, ``quantitative`` and ``variables`` are None where no such
+    variable was given.
+    """
+
+    title: str
+    _frames: dict[str, pd.DataFrame]
+
+    _plots: ClassVar[dict[str, str]] = {"test_values": "characteristic_bars"}
+
+    def _frame(self, name: str) -> pd.DataFrame | None:
+        return self._frames[name].copy() if name in self._frames else None
+
+    @property
+    def frequencies(self) -> pd.DataFrame | None:
+        """Test values of the columns of counts."""
+        return self._frame("frequencies")
+
+    @property
+    def categories(self) -> pd.DataFrame | None:
+        """Test values of the categories."""
+        return self._frame("categories")
+
+    @property
+    def quantitative(self) -> pd.DataFrame | None:
+        """Test values of the class means, or correlations with the axes."""
+        return self._frame("quantitative")
+
+    @property
+    def variables(self) -> pd.DataFrame | None:
+        """Each variable as a whole: a squared correlation ratio, or a chi-square test."""
+        return self._frame("variables")
+
+    def _header(self) -> list[str]:
+        return [
+            self.title,
+            "A test value beyond 2 or -2 marks a characteristic line. Null: no link with the class "
+            "or "
+            "axis; unit: individuals for variables, counts for frequencies.",
+            "The variables that made the classes or axes are linked to them by construction, so "
+            "their p-values only rank them.",
+        ]
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        sections = {}
+        for name, frame in self._frames.items():
+            if frame.index.nlevels == 1:
+                sections[_HEADINGS[name]] = frame
+                continue
+            for label, lines in frame.groupby(level=0, sort=False):
+                kept = lines[lines["p_value"] < 0.05].droplevel(0)
+                sections[f"{_HEADINGS[name]}, {frame.index.names[0]} {label}"] = kept
+        return sections
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        return {name: frame.copy() for name, frame in self._frames.items()}
+
+
+def ranked(groups: pd.Index, items: Labels, **columns: Array) -> pd.DataFrame:
+    """Groups x items arrays as one frame, sorted in each group by the first of them."""
+    shape = len(groups), len(items)
+    values = {name: np.broadcast_to(array, shape).ravel() for name, array in columns.items()}
+    order = np.lexsort((-next(iter(values.values())), np.arange(shape[0]).repeat(shape[1])))
+    return pd.DataFrame(values, partial_index(items, groups)).iloc[order]
+
+
+def class_counts(table: Stacked, groups: Partition, sizes: Array | None = None) -> Array:
+    """The classes x columns table."""
+    counts = table.counts if sizes is None else storage.scaled_rows(table.counts, sizes)
+    return storage.dense(band_totals(counts, groups), "The classes' counts")
+
+
+def by_frequencies(
+    table: Stacked,
+    groups: Partition,
+    names: pd.Index,
+    convention: str,
+    rule: str = "full",
+    sizes: Array | None = None,
+) -> pd.DataFrame:
+    """Hypergeometric test values of each column in each class; ``rule`` is FactoMineR's.
+
+    ``sizes`` are the observations that each row is worth.
+    """
+    check_choice("convention", convention, ("factoclass", "factominer"))
+    if table.signed:
+        raise InputError("Test values need counts. Describe the classes by the original variables.")
+    counts = class_counts(table, groups, sizes)
+    if sizes is None and not np.allclose(counts, counts.round(), rtol=1e-12, atol=1e-9):
+        warn("The classes' counts are not whole numbers, and were rounded for the test values.")
+    # Answers are drawn by individual, and frequencies by occurrence.
+    drawn = (counts.sum(axis=1) / (len(table.col_labels.bands) if rule == "mid" else 1)).round()[
+        :, None
+    ]
+    counts = np.minimum(counts.round(), drawn)
+    marked, total = counts.sum(axis=0), float(drawn.sum())
+    rule = "half" if convention == "factoclass" else rule
+    values, p = hypergeometric(counts, drawn, marked, total, rule)
+    return ranked(
+        names,
+        table.col_labels,
+        test_value=values,
+        p_value=p,
+        count=counts,
+        percent_in_class=100 * ratio(counts, drawn),
+        percent_overall=100 * ratio(marked, total),
+        percent_of_category=100 * ratio(counts, marked),
+    )

@@ -1,0 +1,107 @@
+"""A method fitted to a table, in numbers. Results put the labels back on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from .._records import record
+from .._sides import COLS, ROWS, Side
+from .._typing import Array
+from ..engine.axes import NOISE
+from ..engine.solvers import Solution
+from ..table.stacked import Stacked
+from .geometry import Geometry
+from .selection import Selection
+
+if TYPE_CHECKING:
+    from .method import Method
+
+#: What a method estimates on the way to its geometry, by name.
+Estimates: TypeAlias = dict[str, Any]
+
+
+@record("axes", "singular_values coordinates squared_distances solver")
+@dataclass(frozen=True, eq=False)
+class Axes:
+    """The numbers of a decomposition. The pairs hold rows, then columns."""
+
+    singular: Array
+    coord: tuple[Array, Array]
+    dist2: tuple[Array, Array]
+    solver: str
+
+    @classmethod
+    def of(cls, found: Solution, geometry: Geometry) -> Axes:
+        """Turn the solver's arrays into coordinates, in place."""
+        z, (rows, cols) = geometry.fitted, geometry.weights
+        for scores, squares, weights, other in (
+            (found.left, found.row_squares, rows, z.b),
+            (found.right, found.col_squares, cols, z.a),
+        ):
+            scores /= np.sqrt(weights)[:, None]
+            squares /= weights
+            snap(scores, squares, z.scale, other.max() * np.sqrt(geometry.table.total))
+        if not len(found.singular):
+            found.row_squares[:], found.col_squares[:] = 0, 0
+        coord, dist2 = (found.left, found.right), (found.row_squares, found.col_squares)
+        for values in (found.singular, *coord, *dist2):
+            np.asarray(values).flags.writeable = False
+        return cls(found.singular, coord, dist2, found.solver)
+
+    @property
+    def count(self) -> int:
+        return int(self.coord[ROWS].shape[1])
+
+    def flipped(self, signs: Array) -> Axes:
+        return replace(self, coord=(self.coord[ROWS] * signs, self.coord[COLS] * signs))
+
+
+def snap(coord: Array, dist2: Array, scale: float, farthest: float) -> None:
+    """Put at the origin the points that only rounding keeps from it."""
+    noise = dist2 <= max(NOISE * scale, 1e-14 * farthest) ** 2
+    if noise.any():
+        coord[noise], dist2[noise] = 0, 0
+
+
+@record("fit", "method source selection estimates axes")
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """``source`` is what the method was given, and ``selection`` the table that it made of that."""
+
+    method: Method
+    source: Selection
+    selection: Selection
+    estimates: Estimates
+    #: `Axes`, if the method is Euclidean.
+    axes: Any
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        return self.method.geometry(self.selection, self.estimates)
+
+    @property
+    def table(self) -> Stacked:
+        return self.selection.table
+
+    @property
+    def singular(self) -> Array:
+        """The singular values of the axes that have coordinates."""
+        return self.axes.singular[: self.axes.count]
+
+    @property
+    def inertia(self) -> float:
+        return float(self.geometry.weights[COLS] @ self.axes.dist2[COLS])
+
+    def unit(self, side: Side) -> Array:
+        """The singular vectors of one side."""
+        root = np.sqrt(self.geometry.weights[side])[:, None]
+        return self.axes.coord[side] * root / self.singular
+
+    def placed(self, side: Side, standard: Array) -> Array:
+        """A side's points on the axes that these standard coordinates of the other side define."""
+        own, other = (np.sqrt(self.geometry.weights[s])[:, None] for s in (side, side.other))
+        return self.geometry.operator(side).dot(standard * other) / own

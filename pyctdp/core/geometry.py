@@ -1,0 +1,197 @@
+"""A table, a model and weights: all that defines a Euclidean analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .._errors import InputError, listing, warn
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, Counts, Dilation
+from ..engine import storage
+from ..engine.margins import band_totals, totals_across
+from ..engine.model import TRANSPOSED, Model
+from ..engine.partition import Partition
+from ..engine.residual import Operator, Residual, tall_residual
+from ..table.stacked import Stacked
+from .newcomers import band_codes
+from .selection import Selection
+
+#: The kinds of model that centre a row on its own band.
+_BY_BAND = ("row_bands", "internal", "blocks")
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """PCA(X, M, D) with X = (F - model) / (r c'): Pardo et al. (2013), equation 7.
+
+    ``kind`` names a model of the engine. ``factors`` multiply the masses, by band.
+    """
+
+    selection: Selection
+    kind: str
+    factors: tuple[Array | None, Array | None] = (None, None)
+
+    @property
+    def table(self) -> Stacked:
+        return self.selection.table
+
+    @property
+    def plain(self) -> bool:
+        """Whether the kind of model says it all: the weights are the table's own margins."""
+        return type(self) is Geometry and all(factor is None for factor in self.factors)
+
+    @property
+    def centred(self) -> bool:
+        """Whether the axes are centred under the table's own margins."""
+        return self.plain
+
+    def totals(self, side: Side) -> Array:
+        return self.table.totals(side)
+
+    def partition(self, side: Side) -> Partition:
+        return self.table.sides[side].partition
+
+    @cached_property
+    def weights(self) -> tuple[Array, Array]:
+        """The weights of the rows and of the columns."""
+        return self._weights(ROWS), self._weights(COLS)
+
+    def _masses(self, side: Side) -> Array:
+        return self.totals(side) / self.table.total
+
+    def _weights(self, side: Side) -> Array:
+        masses, factors = self._masses(side), self.factors[side]
+        return masses if factors is None else masses * factors[self.partition(side).codes]
+
+    def _units(self, side: Side, totals: Array) -> Array:
+        """A side's factor in going from residual counts to X."""
+        return np.sqrt(self.table.total) / totals
+
+    def _departures(self) -> Counts:
+        """The counts, less any model that the engine does not fit."""
+        return self.table.raw
+
+    @cached_property
+    def fitted(self) -> Operator:
+        """The residual operator, for use just after the counts were checked."""
+        a, b = (np.sqrt(self.weights[side]) * self._units(side, self.totals(side)) for side in Side)
+        partitions = self.partition(ROWS), self.partition(COLS)
+        totals = self.totals(ROWS), self.totals(COLS)
+        return tall_residual(self._departures(), self.kind, partitions, totals, (a, b))
+
+    def operator(self, side: Side = ROWS) -> Operator:
+        """The residual operator with this side as its rows."""
+        _ = self.table.counts  # Fails if counts shared with the caller have changed.
+        return self.fitted.T if side else self.fitted
+
+    def to_counts(self, scaled: Array) -> Array:
+        """Undo the operator's scaling of a rows x columns array, in place."""
+        scaled /= self.fitted.a[:, None]
+        scaled /= self.fitted.b
+        return scaled
+
+    def residuals(self) -> Array:
+        """The counts minus the model."""
+        return self.to_counts(self.operator().dense())
+
+    def shares(self, side: Side, dilation: Dilation, points: Stacked | None = None) -> Array:
+        """The weight of each partial point in its global point: points x bands, or 1 x bands."""
+        bands = self.partition(side.other)
+        if dilation == "bands":
+            return np.full((1, bands.size), 1 / bands.size)
+        weights = bands.sums(self.weights[side.other])
+        return weights[None] / weights.sum()
+
+    def kind_along(self, side: Side) -> str:
+        return TRANSPOSED[self.kind] if side else self.kind
+
+    def centres_on_bands(self, side: Side) -> bool:
+        """Whether a point's model depends on its band."""
+        return self.kind_along(side) in _BY_BAND
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Residual:
+        """The residual of new points, scaled so that its rows are their full coordinates."""
+        if model is not None:
+            raise InputError("model= is for the results of model_ca. Leave it out here.")
+        return self._projected(side, points, points.raw, points.margins.rows)
+
+    def _projected(self, side: Side, points: Stacked, counts: Counts, totals: Array) -> Residual:
+        active, cols = self.partition(side), self.partition(side.other)
+        rows, by_band = Partition.single(len(totals)), None
+        if self.centres_on_bands(side):
+            codes, new = band_codes(points.row_labels, self.table.sides[side], side)
+            rows, whole = Partition(codes, active.size + len(new)), self.table.counts
+            sums = totals_across(whole, active).T if side else band_totals(whole, active)
+            own = band_totals(counts, rows)[active.size :]
+            by_band = sparse.vstack([sparse.csr_array(sums), own], format="csr")
+            if self.kind == "blocks":
+                counts = _without_strays(side, points, cols.across(by_band) > 0, codes, cols)
+        fit = Model.fit(self.kind_along(side), cols, self.totals(side.other), lambda: by_band)
+        a, b = self._units(side, totals), self.fitted.a if side else self.fitted.b
+        scale = float(np.sqrt(np.sum(a * a * totals**2)) * b.max())
+        return Residual(counts, rows, fit, a, b, totals, min(points.shape), scale)
+
+
+def _without_strays(
+    side: Side, points: Stacked, filled: Array, codes: Array, cols: Partition
+) -> Counts:
+    """An empty block has no profile to depart from, so counts there are no departure."""
+    if filled.all():
+        return points.raw
+    sums = storage.dense(totals_across(points.raw, cols), "The points' totals by band")
+    if (stray := (sums != 0) & ~filled[codes]).any():
+        warn(
+            f"The {side.noun} {listing(points.rows[stray.any(axis=1)])} has counts in "
+            f"{listing(points.col_labels.bands[stray.any(axis=0)])}, where its band has none. "
+            "That block has no model, so its partial point there is put at the origin."
+        )
+    return storage.scaled_by_band(points.raw, 1.0 * filled[codes], cols.codes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GivenGeometry(Geometry):
+    """The model is the table ``given``, and ``extend`` gives that of other points."""
+
+    given: Array
+    extend: Callable[[Side, Stacked], Array]
+    keeps_margins: bool = True
+    kind: str = "none"
+
+    @property
+    def centred(self) -> bool:
+        return self.keeps_margins
+
+    def _departures(self) -> Counts:
+        return storage.dense(self.table.raw, "The table minus its model") - self.given
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Residual:
+        counts = storage.dense(points.raw, "The new points")
+        counts = counts - (self.extend(side, points) if model is None else model)
+        return self._projected(side, points, counts, points.margins.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedGeometry(Geometry):
+    """The same X under other ``masses``, as some R functions allow."""
+
+    masses: tuple[Array | None, Array | None] = (None, None)
+
+    def _masses(self, side: Side) -> Array:
+        own = self.masses[side]
+        return super()._masses(side) if own is None else own
+
+
+@dataclass(frozen=True, eq=False)
+class CovarianceGeometry(Geometry):
+    """X = F - model under unit weights: Choulakian (2021), equation 11."""
+
+    def _weights(self, side: Side) -> Array:
+        return np.ones(self.table.shape[side])
+
+    def _units(self, side: Side, totals: Array) -> Array:
+        return np.full(len(totals), self.table.total**-0.5)

@@ -1,0 +1,279 @@
+"""What all results with row and column points share, Euclidean or taxicab."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._errors import InputError, LabelError, check_count, listing
+from .._frozen import frozen
+from .._options import ensure_fits
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, CountsLike, LabelsLike, RecordsLike, Unseen
+from ..engine import storage
+from ..table.stacked import Stacked
+from ..table.table import Table, TableLike, public
+from .fit import Fit
+from .geometry import Geometry
+from .labelled import Cube
+from .newcomers import band_codes
+from .result import Result
+
+
+class Subjects(NamedTuple):
+    """The points that users mean by rows or columns, and the table that counts them."""
+
+    points: Any
+    table: Stacked
+    supplementary: Any
+    #: The observations that each is worth, if they are weighted individuals.
+    sizes: Array | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mapped(Result):
+    """Rows and columns on axes. ``call`` is the Python call that gives the result."""
+
+    title: str
+    call: str
+    _fit: Fit
+
+    @property
+    def _geometry(self) -> Geometry:
+        return self._fit.geometry
+
+    @property
+    def table(self) -> Table:
+        """The active table."""
+        return public(self._fit.table)
+
+    @property
+    def ncp(self) -> int:
+        """The number of axes that have coordinates."""
+        return self._fit.axes.count
+
+    def _cloud(self, side: Side) -> Any:
+        raise NotImplementedError
+
+    def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
+        raise NotImplementedError
+
+    def _explained(self, count: int) -> tuple[Array, Array]:
+        """Two factors of the part of the residual counts that the first axes account for."""
+        raise NotImplementedError
+
+    def _axis_label(self, axis: int) -> str:
+        raise NotImplementedError
+
+    @frozen
+    def row(self) -> Any:
+        """The active rows, with ``coord``, ``contrib``, ``mass`` and the other aids."""
+        return self._cloud(ROWS)
+
+    @frozen
+    def col(self) -> Any:
+        """The active columns."""
+        return self._cloud(COLS)
+
+    def _supplementary(self, side: Side) -> Any:
+        points = self._geometry.selection.sup[side]
+        return None if points is None else self._project(side, points)
+
+    @frozen
+    def row_sup(self) -> Any:
+        """The supplementary rows, or None."""
+        return self._supplementary(ROWS)
+
+    @frozen
+    def col_sup(self) -> Any:
+        """The supplementary columns, or None."""
+        return self._supplementary(COLS)
+
+    def _subjects(self, side: Side) -> Subjects:
+        return Subjects(
+            points_of(self, side), self._fit.table, self.col_sup if side else self.row_sup
+        )
+
+    def project(
+        self,
+        rows: TableLike | RecordsLike | pd.Series | None = None,
+        *,
+        cols: TableLike | RecordsLike | pd.Series | None = None,
+        bands: LabelsLike = None,
+        model: CountsLike | None = None,
+        unseen: Unseen = "error",
+    ) -> Any:
+        """Place new rows, or new columns, on the axes. Each is centred on its own band's model.
+
+        Parameters
+        ----------
+        rows, cols : DataFrame, Series, Table or array
+            The counts. Labelled ones are matched to the analysis by label, others by position.
+            For a coded table, the raw data or a table from the same coding function, which is
+            coded again with the analysis's own means, bounds and hinges.
+        bands : label, or one for each new point, optional
+            The bands of the points, if their labels do not give them.
+        model : array, optional
+            After `model_ca`, the expected counts of the new points, laid out like them.
+        unseen : "error" or "ignore"
+            Pass over the words or categories that the analysis has not seen, and count as zero
+            those that the new points lack.
+
+        Examples
+        --------
+        >>> table = ctdp.datasets.schools()
+        >>> res = ctdp.ibca(table)
+        >>> again = res.project(table.sel(department="Huila"))
+        >>> bool(np.allclose(again.coord, res.row.coord.loc[[("P4", "Huila")]]))
+        True
+        """
+        if (rows is None) == (cols is None):
+            raise InputError("Give new rows, or new columns as cols=, one kind at a time.")
+        side, fit = Side(rows is None), self._fit
+        points = fit.method.new_points(fit, side, cols if side else rows, bands, unseen)
+        if points is None:
+            raise InputError(f"Every new {side.noun} is empty. Give some counts.")
+        active = fit.table.sides[side]
+        if fit.geometry.centres_on_bands(side) and len(
+            new := band_codes(points.row_labels, active, side)[1]
+        ):
+            raise LabelError(
+                f"The analysis has no {side.noun} band {listing(new)}. Use one of "
+                f"{listing(active.bands)}; or fit again with the new band as supplementary."
+            )
+        if model is None:
+            return self._project(side, points)
+        expected = np.atleast_2d(np.asarray(model, float).T if side else np.asarray(model, float))
+        if expected.shape != points.shape or not np.isfinite(expected).all():
+            raise InputError(
+                f"model= needs a finite count for each of the {points.shape[0]} new "
+                f"{side.noun}s and {points.shape[1]} active {side.other.noun}s."
+            )
+        return self._project(side, points, expected)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """The counts minus the model."""
+        return self._fit.table.frame(self._geometry.residuals())
+
+    @property
+    def model(self) -> pd.DataFrame:
+        """The counts that the model expects."""
+        residuals = self._geometry.residuals()
+        return self._fit.table.frame(storage.dense(self.table.counts, "The model") - residuals)
+
+    @property
+    def pearson_residuals(self) -> pd.DataFrame:
+        """`residuals` over the root of the counts expected under independence.
+
+        For simple CA these are Pearson's residuals, whose squares add up to chi-square.
+        """
+        values = self._geometry.residuals()
+        values *= np.sqrt(self.table.total / self._geometry.totals(ROWS))[:, None]
+        values /= np.sqrt(self._geometry.totals(COLS))
+        return self._fit.table.frame(values)
+
+    def reconstruct(self, k: int | None = None) -> pd.DataFrame:
+        """The counts as the model and the first ``k`` axes give them back; all axes by default.
+
+        Examples
+        --------
+        >>> table = ctdp.datasets.brands()
+        >>> bool(np.allclose(ctdp.ca(table, ncp=None).reconstruct(), table.counts))
+        True
+        """
+        ensure_fits("The reconstructed table", *self.table.shape)
+        left, right = self._explained(self.ncp if k is None else check_count("k", k, 0, self.ncp))
+        return self.model + self._geometry.to_counts(left @ right.T)
+
+    @property
+    def cube(self) -> xr.Dataset:
+        """The coordinates, aids, partial points, model and residuals, on the table's own factors.
+
+        ``model`` and ``residuals`` have the dimensions of ``table.cube``. Each variable is computed
+        when it is first read, and is refused then if it is over the memory limit.
+
+        Examples
+        --------
+        >>> cube = ctdp.ibca(ctdp.datasets.schools()).cube
+        >>> cube["partial_row_coord"].dims
+        ('group', 'department', 'shift', 'axis')
+        >>> cube["residuals"].sel(department="Huila", group="P4").shape
+        (3, 4)
+        """
+        return self._cube().dataset(title=self.title, call=self.call)
+
+    def _cube(self) -> Cube:
+        cube = Cube(self._fit.table, self.ncp)
+        for name, (_, cloud) in self._clouds().items():
+            cube.add_cloud(name, cloud)
+        for name in ("model", "residuals"):
+            cube.add_cells(name, functools.partial(getattr, self, name))
+        return cube
+
+    def _clouds(self) -> dict[str, tuple[str, Any]]:
+        """Every set of points, by table name, with its heading."""
+        clouds = {
+            "row": ("Rows", self.row),
+            "col": ("Columns", self.col),
+            "row_sup": ("Supplementary rows", self.row_sup),
+            "col_sup": ("Supplementary columns", self.col_sup),
+        }
+        for side, labels in zip(Side, self._fit.table.sides, strict=True):
+            if labels.banded:
+                clouds[side.bands] = f"{side.noun.capitalize()} bands", getattr(self, side.bands)
+        return {name: pair for name, pair in clouds.items() if pair[1] is not None}
+
+    def _header(self) -> list[str]:
+        lines = [self.title, f"Call: {self.call}", *self._geometry.selection.notes()]
+        return lines if self.ncp else [*lines, "The table equals its model: there are no axes."]
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        if not self.ncp:
+            return {}
+        return {heading: cloud._section(ncp) for heading, cloud in self._clouds().values()}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        clouds = self._clouds().items()
+        return {key: t for name, (_, cloud) in clouds for key, t in cloud._tables(name).items()}
+
+
+def fit_of(result: Mapped) -> Fit:
+    return result._fit
+
+
+def with_fit(result: M, fit: Fit) -> M:
+    return replace(result, _fit=fit)
+
+
+def points_of(result: Mapped, side: Side) -> Any:
+    return result.col if side else result.row
+
+
+def subjects_of(result: Mapped, side: Side) -> Subjects:
+    return result._subjects(side)
+
+
+def clouds_of(result: Mapped) -> dict[str, Any]:
+    """Every set of points, by the name of its tables."""
+    return {name: cloud for name, (_, cloud) in result._clouds().items()}
+
+
+def explained_by(result: Mapped, count: int) -> tuple[Array, Array]:
+    """Two factors of the scaled residuals that the first axes account for."""
+    return result._explained(count)
+
+
+def axis_labels(result: Mapped) -> Callable[[int], str]:
+    """The text for an axis of a map, from its position."""
+    return result._axis_label
+
+
+M = TypeVar("M", bound=Mapped)

@@ -1,0 +1,164 @@
+"""Points that did not shape an analysis, lined up with those that did."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, LabelError, check_choice, listing, plural, show, warn
+from .._sides import Side
+from .._typing import Array, Unseen
+from ..engine import storage
+from ..table import answers
+from ..table.inputs import unpack
+from ..table.labels import Labels, as_list
+from ..table.stacked import Stacked
+from ..table.table import Table, stacked
+
+
+def is_data(value: Any) -> bool:
+    """Whether supplementary points are given as counts, and not by label."""
+    return isinstance(value, Table | Stacked) or len(getattr(value, "shape", ())) >= 2
+
+
+def warn_empty(labels: Any, noun: str) -> None:
+    warn(f"Left out {plural(len(labels), noun)} with no counts: {listing(labels)}.")
+
+
+def not_empty(points: Stacked, noun: str) -> Stacked | None:
+    """The rows that have counts, if any."""
+    filled = points.margins.rows != 0
+    if filled.all():
+        return points
+    warn_empty(points.rows[~filled], noun)
+    return points.take(np.flatnonzero(filled), None) if filled.any() else None
+
+
+def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen) -> Stacked | None:
+    """New individuals under the table's own coding; None if the data are plain counts."""
+    coding = table.coding
+    if coding is None or coding.variables is None or side != table.flipped:
+        return None
+    if isinstance(data, Table | Stacked):
+        new = stacked(data).along(side)
+        if new.coding is None or new.coding is coding or new.flipped:
+            return None
+        frame = new.coding.decoded(new)
+        return None if frame is None else coding.code(frame, unseen)
+    if isinstance(data, pd.Series):
+        data = data.to_frame(name="new" if data.name is None else data.name).T.infer_objects()
+    names = list(data) if isinstance(data, Mapping) else getattr(data, "columns", ())
+    if isinstance(names, pd.MultiIndex) or not coding.variables.isin(list(names)).any():
+        return None
+    return coding.code(answers.as_frame(data), unseen)
+
+
+def _as_rows(data: Any, table: Stacked, side: Side) -> tuple[Stacked, bool]:
+    """The new points as rows, and whether their counts have labels."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame(name="new" if data.name is None else data.name)
+        data = data if side else data.T
+    elif not is_data(data) and np.ndim(data) == 1:
+        data = np.asarray(data)[:, None] if side else np.asarray(data)[None]
+    labelled = isinstance(data, Table | Stacked | str | PathLike) or any(
+        hasattr(data, name) for name in ("dims", "columns")
+    )
+    if table.signed and not isinstance(data, Table | Stacked):
+        data = Stacked.labelled(*unpack(data), signed=True)
+    return stacked(data).along(side), labelled
+
+
+def _columns(labels: pd.Index, other: Labels, known: pd.Index, side: Side, strict: bool) -> Array:
+    """Where each active label is among the new ones; -1 if it is not there."""
+    wanted, noun = other.index, side.other.noun
+    if labels.nlevels < wanted.nlevels and other.nested:
+        wanted, known = other.points, known.droplevel(0)
+    alike = labels.nlevels == wanted.nlevels
+    at = labels.get_indexer(wanted) if alike else np.full(len(wanted), -1)
+    if (at < 0).all() or (strict and (at < 0).any()):
+        raise LabelError(
+            f"The new {side.noun}s lack the {noun} {listing(wanted[at < 0])}. Give every "
+            f"active {noun}, under the same label."
+        )
+    if strict and len(strange := labels[~labels.isin(known)]):
+        raise LabelError(
+            f"The new {side.noun}s have the {noun} {listing(strange)}, which the analysis "
+            "does not know. Leave it out, or project with unseen='ignore'."
+        )
+    return np.asarray(at)
+
+
+def conform(
+    data: Any,
+    table: Stacked,
+    side: Side,
+    known: pd.Index,
+    bands: Any = None,
+    unseen: Unseen = "error",
+) -> Stacked | None:
+    """New points of a side as rows, in the order of the active table; None if all are empty.
+
+    ``known`` are the labels that the other side may have; those that are not active are dropped.
+    """
+    check_choice("unseen", unseen, ("error", "ignore"))
+    coded, other = _coded(data, table, side, unseen), table.sides[side.other]
+    new, labelled = _as_rows(data, table, side) if coded is None else (coded, True)
+    labels = new.cols
+    if not labelled:
+        if len(labels) not in (len(other), len(known)):
+            raise InputError(
+                f"The new {side.noun}s have {len(labels)} counts each, but the analysis has "
+                f"{plural(len(other), side.other.noun)}. Give one count for each, in the same "
+                f"order."
+            )
+        labels = other.index if len(labels) == len(other) else known
+    at = _columns(labels, other, known, side, strict=coded is None and unseen == "error")
+    same = len(at) == len(labels) and (at == np.arange(len(at))).all()
+    counts = storage.take(new.counts, None, None if same else at.clip(0))
+    if (at < 0).any():
+        counts = storage.scaled_by_band(
+            counts, np.tile([1.0, 0.0], (new.shape[0], 1)), 1 * (at < 0)
+        )
+    counts = counts.copy() if same and new.shared else counts
+    own = new.row_labels if bands is None else _in_bands(new.row_labels, bands, table.sides[side])
+    return not_empty(Stacked.of(counts, own, other, new.signed), f"new {side.noun}")
+
+
+def _in_bands(points: Labels, bands: Any, active: Labels) -> Labels:
+    bands = as_list(bands) * len(points) if len(as_list(bands)) == 1 else as_list(bands)
+    if len(bands) != len(points):
+        raise InputError(f"Give one band, or one for each of the {len(points)} new points.")
+    names = [active.names[0], points.names[-1]]
+    labels = pd.MultiIndex.from_arrays([bands, points.index.get_level_values(-1)])
+    return Labels(labels.set_names(names if names[0] != names[1] else ["band", names[1]]))
+
+
+def among(points: Labels, active: Labels) -> Array:
+    """Each point's place among the active ones; -1 if it is not one of them."""
+    if points.index.nlevels == active.index.nlevels:
+        return np.asarray(active.index.get_indexer(points.index))
+    if active.nested and points.index.nlevels == active.points.nlevels:
+        return np.asarray(active.points.get_indexer(points.index))
+    return np.full(len(points), -1)
+
+
+def band_codes(points: Labels, active: Labels, side: Side) -> tuple[Array, pd.Index]:
+    """Each point's band among the active ones, then among the new bands, which are returned."""
+    none = active.bands[:0]
+    if not active.banded:
+        return np.zeros(len(points), np.intp), none
+    if not points.banded:
+        at = among(points, active)
+        if (at < 0).any() and len(active.bands) > 1:
+            raise LabelError(
+                f"The {side.noun} {show(points.index[np.argmax(at < 0)])} has no band, and this "
+                f"analysis centres each {side.noun} on its band. Label it (band, label), or pass "
+                f"bands= to project; the bands are {listing(active.bands)}."
+            )
+        return active.partition.codes[at], none
+    new = points.bands[~points.bands.isin(active.bands)]
+    return active.bands.append(new).get_indexer(points.bands)[points.partition.codes], new

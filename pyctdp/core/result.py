@@ -1,0 +1,185 @@
+"""What every result offers: a summary, its tables, figures and exports."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from .._errors import check_choice, check_count
+from .._typing import FilePath
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def axis_names(count: int) -> pd.Index:
+    """Dim 1, Dim 2, ..."""
+    return pd.Index([f"Dim {n + 1}" for n in range(count)], name="axis")
+
+
+def by_axis(values: Any, index: pd.Index) -> pd.DataFrame:
+    """A frame with one column for each axis, on the memory of ``values``."""
+    return pd.DataFrame(values, index, axis_names(values.shape[1]), copy=False)
+
+
+def side_by_side(ncp: int, first: Mapping[str, Any], **aids: pd.DataFrame) -> pd.DataFrame:
+    """FactoMineR's layout: some columns, then the aids of each axis in turn."""
+    columns = {("", name): values for name, values in first.items()}
+    frames = list(aids.values())
+    for axis in frames[0].columns[:ncp]:
+        columns |= {(axis, name): frame[axis] for name, frame in aids.items()}
+    return pd.DataFrame(
+        {key: values.to_numpy() for key, values in columns.items()}, frames[0].index
+    )
+
+
+def number(value: float, digits: int) -> str:
+    """Fixed decimals, unless they would hide a small value's first digit."""
+    tiny = 1e-13 < abs(value) < 0.5 * 10.0**-digits
+    return f"{value:.1e}" if tiny else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+class Summary(str):
+    """Text that shows as itself at a prompt."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Result:
+    """The base of every result. Results are immutable."""
+
+    #: Each kind of figure, and the function of `pyctdp.plot` that draws it. The first is default.
+    _plots: ClassVar[dict[str, str]] = {}
+
+    def _header(self) -> list[str]:
+        """The title, then a few sentences."""
+        raise NotImplementedError
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        """The tables of the summary, by heading."""
+        return {name.replace("_", " ").capitalize(): t for name, t in self.tables().items()}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        raise NotImplementedError
+
+    def _shown(self, nb_elements: int | None, ncp: int) -> dict[str, pd.DataFrame]:
+        shown = {}
+        for heading, frame in self._sections(check_count("ncp", ncp)).items():
+            if nb_elements is not None and len(frame) > check_count("nb_elements", nb_elements):
+                heading = f"{heading} (the first {nb_elements} of {len(frame):,})"
+            shown[heading] = frame.iloc[:nb_elements, :24]
+        return shown
+
+    def summary(self, nb_elements: int | None = 10, ncp: int = 3, digits: int = 3) -> Summary:
+        """The main figures as text, in FactoMineR's manner.
+
+        Parameters
+        ----------
+        nb_elements : int or None
+            The lines shown of each table; None shows them all.
+        ncp : int
+            The axes shown.
+        digits : int
+            The decimals shown.
+        """
+        parts = ["\n".join(self._header())]
+        for heading, frame in self._shown(nb_elements, ncp).items():
+            text = frame.to_string(float_format=lambda x: number(x, digits), index_names=False)
+            parts.append(f"{heading}\n{text if len(frame) else '(none)'}")
+        return Summary("\n\n".join(parts))
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._header(), "See .summary(), .plot() and .tables()."])
+
+    def _repr_html_(self) -> str:
+        title, *notes = map(escape, self._header())
+        parts = [f"<h4>{title}</h4><p>{'<br>'.join(notes)}</p>"]
+        for n, (heading, frame) in enumerate(self._shown(10, 3).items()):
+            table = frame.to_html(float_format=lambda x: number(x, 3), border=0)
+            parts.append(
+                f"<details{'' if n else ' open'}><summary>{escape(heading)}</summary>{table}"
+                "</details>"
+            )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def plot(self, kind: str | None = None, **options: Any) -> Any:
+        """Draw a figure and return its matplotlib axes.
+
+        ``kind`` names the figure, and ``options`` go to its function in `pyctdp.plot`.
+        """
+        from .. import plot
+
+        kind = next(iter(self._plots)) if kind is None else kind
+        check_choice("kind", kind, self._plots)
+        return getattr(plot, self._plots[kind])(self, **options)
+
+    def report(self, path: FilePath) -> None:
+        """Write a self-contained HTML page with the tables and figures."""
+        from ..report.page import write_report
+
+        write_report(self, path)
+
+    def to_xarray(self) -> xr.Dataset:
+        """The tables as one labelled dataset."""
+        from ..io.write.dataset import to_dataset
+
+        return to_dataset(self)
+
+    def to_netcdf(self, path: FilePath) -> None:
+        """Save the result. `load` gives it back whole, and any netCDF reader sees its tables."""
+        from ..io.saved.netcdf import save
+
+        save(self, path)
+
+    def to_excel(self, path: FilePath) -> None:
+        """Write a workbook with a sheet for each table."""
+        from ..io.write.export import to_excel
+
+        to_excel(self, path)
+
+    def to_csv(self, path: FilePath, table: str | None = None) -> None:
+        """Write one table to a file or, without ``table``, all of them into a folder."""
+        from ..io.write.export import to_csv
+
+        to_csv(self, path, table)
+
+    def to_latex(
+        self, path: FilePath | None = None, table: str | None = None, digits: int = 3
+    ) -> str:
+        """One table, or all, as LaTeX for the booktabs package; written to ``path`` if given."""
+        from ..io.write.export import to_latex
+
+        return to_latex(self, path, table, digits)
+
+    def to_rds(self, path: FilePath) -> None:
+        """Write an R file: FactoMineR's ``CA`` object for a Euclidean analysis, else the tables."""
+        from ..io.write.rds import to_rds
+
+        to_rds(self, path)
+
+    def equals(self, other: object) -> bool:
+        """Whether another result is of the same kind, with the same tables."""
+        if not isinstance(other, type(self)) or self._header() != other._header():
+            return False
+        ours, theirs = self.tables(), other.tables()
+        return list(ours) == list(theirs) and all(ours[key].equals(theirs[key]) for key in ours)
+
+
+def header_of(result: Result) -> list[str]:
+    """The title, then a few sentences."""
+    return result._header()
+
+
+def sections_of(result: Result, ncp: int) -> dict[str, pd.DataFrame]:
+    """The tables of the summary, by heading."""
+    return result._sections(ncp)
+
+
+def figures_of(result: object) -> dict[str, str]:
+    """Each kind of figure that a result has, and the function that draws it."""
+    return result._plots if isinstance(result, Result) else {}

@@ -1,0 +1,137 @@
+"""Which rows and columns of a table are active, supplementary or left out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, collecting, listing
+from .._records import record
+from .._sides import COLS, ROWS, Side
+from .._typing import Array
+from ..table.labels import Labels
+from ..table.reshape import Grouping, grouped, proportional
+from ..table.stacked import Stacked
+from ..table.table import PointsLike, TableLike, stacked
+from .newcomers import conform, is_data, not_empty, warn_empty
+
+
+@record("selection", "table supplementary empty weights survey groups")
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The active table and, for rows then columns, the supplementary points and the empty ones.
+
+    Each supplementary table has its points as rows, whichever side they come from.
+    """
+
+    table: Stacked
+    sup: tuple[Stacked | None, Stacked | None] = (None, None)
+    empty: tuple[pd.Index | None, pd.Index | None] = (None, None)
+    #: The rows' weights: numbers of individuals or, if ``survey``, shares of a population.
+    weights: Array | None = None
+    survey: bool = False
+    #: For a side that was added up, the active point that each of the original ones went into.
+    groups: tuple[Array | None, Array | None] = (None, None)
+
+    @property
+    def sizes(self) -> Array:
+        """The observations that each row is worth. Survey weights add up to Kish's size."""
+        if self.weights is None:
+            return np.ones(self.table.shape[ROWS])
+        shares = self.weights / self.weights.max()
+        return shares * shares.sum() / (shares @ shares) if self.survey else self.weights
+
+    def notes(self) -> list[str]:
+        lines = [f"Table: {self.table.describe()}."]
+        for side, sup, empty in zip(Side, self.sup, self.empty, strict=True):
+            if sup is not None:
+                lines.append(f"Supplementary {side.noun}s: {listing(sup.rows)}.")
+            if empty is not None:
+                lines.append(f"Empty {side.noun}s, left out: {listing(empty)}.")
+        return lines
+
+    def known(self, side: Side) -> pd.Index:
+        """The labels of a side's active, empty and supplementary points."""
+        known, aside = self.table.sides[side].index, self.sup[side]
+        for extra in (self.empty[side], None if aside is None else aside.rows):
+            if extra is not None and extra.nlevels == known.nlevels:
+                known = known.append(extra[~extra.isin(known)])
+        return known
+
+    def take(self, rows: Array | None, cols: Array | None) -> Selection:
+        """Some active points, with the supplementary ones that still have counts."""
+        if rows is None and cols is None:
+            return self
+        with collecting():
+            down, across = (
+                None if points is None else not_empty(points.take(None, at), "")
+                for points, at in zip(self.sup, (cols, rows), strict=True)
+            )
+        weights = self.weights if self.weights is None or rows is None else self.weights[rows]
+        return replace(self, table=self.table.take(rows, cols), sup=(down, across), weights=weights)
+
+    def collapsed(self, rows: bool, cols: bool) -> Selection:
+        """The selection on the table of band totals."""
+        pairs = zip(self.table.sides, (rows, cols), strict=True)
+        return self._summed(*((s.partition, Labels(s.bands)) if on else None for s, on in pairs))
+
+    def merged(self, rows: bool, cols: bool) -> Selection:
+        """The selection with proportional rows, or columns, of the same band added up."""
+        pairs = zip(Side, (rows, cols), strict=True)
+        return self._summed(*(proportional(self.table.along(s)) if on else None for s, on in pairs))
+
+    def _summed(self, rows: Grouping | None, cols: Grouping | None) -> Selection:
+        """Add up groups of active points. Supplementary points stay apart."""
+        down, across = (
+            None if points is None else grouped(points, None, groups)
+            for points, groups in zip(self.sup, (cols, rows), strict=True)
+        )
+        codes = None if rows is None else rows[0].codes, None if cols is None else cols[0].codes
+        return Selection(grouped(self.table, rows, cols), (down, across), self.empty, groups=codes)
+
+
+def select(
+    data: TableLike | Stacked,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+    quiet: bool = False,
+) -> Selection:
+    """Set the supplementary points aside, and leave out what is then empty."""
+    # The cells where supplementary rows meet supplementary columns are never read.
+    whole, given = stacked(data, checked=row_sup is None or col_sup is None), (row_sup, col_sup)
+    aside = [
+        np.empty(0, int) if sup is None or is_data(sup) else labels.locate(sup, side.noun)
+        for side, labels, sup in zip(Side, whole.sides, given, strict=True)
+    ]
+    keep = [
+        np.delete(np.arange(length), at) if len(at) else None
+        for length, at in zip(whole.shape, aside, strict=True)
+    ]
+    table = whole.take(*keep)
+    totals = table.margins
+    if table.signed and min(totals.rows.min(), totals.cols.min()) < 0:
+        raise InputError(
+            "A row or column has a negative total, which cannot be a mass. Analyse a flux with "
+            "exchange_ca, or give a coding a larger offset."
+        )
+    if not (totals.rows > 0).any():
+        raise InputError("Every active count is zero. Give a table with some counts.")
+    empty: list[pd.Index | None] = [None, None]
+    for side in Side:
+        if not (sums := table.totals(side)).all():
+            empty[side], kept = table.sides[side].index[sums == 0], keep[side]
+            keep[side] = np.flatnonzero(sums) if kept is None else kept[sums != 0]
+            if not quiet:
+                warn_empty(empty[side], side.noun)
+    if empty[ROWS] is not None or empty[COLS] is not None:
+        table = whole.take(*keep)
+    sup: list[Stacked | None] = [None, None]
+    for side in Side:
+        if is_data(given[side]):
+            sup[side] = conform(given[side], table, side, whole.sides[side.other].index)
+        elif len(aside[side]):
+            points = whole.take(*side.pair(aside[side], keep[side.other])).along(side)
+            sup[side] = not_empty(points, f"supplementary {side.noun}")
+    return Selection(table, (sup[ROWS], sup[COLS]), (empty[ROWS], empty[COLS]))

@@ -1,0 +1,1 @@
+"""Sampling units, the bootstrap, tests and descriptions. Private."""

@@ -1,0 +1,69 @@
+"""An analysis and its replicates, seen in one frame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._sides import Side
+from .._typing import Array
+from ..core.fit import Fit
+from ..engine.partition import ratio
+from .replicates import Replicates
+
+
+@dataclass(frozen=True, eq=False)
+class Aligned:
+    """``sides`` are those whose points are the same in every replicate."""
+
+    fit: Fit
+    replicates: Replicates
+    sides: Sequence[Side]
+
+    @cached_property
+    def _turn(self) -> Array:
+        """The rotations that bring the replicates' axes nearest to the original ones."""
+        new, old = self.replicates, self.fit.axes.coord
+        products: Any = sum(
+            (new.coord[s] * new.weights[s][:, :, None]).mT @ old[s] for s in self.sides
+        )
+        u, _, vt = np.linalg.svd(products)
+        return u @ vt
+
+    def _original(self, side: Side) -> Array:
+        return (self.fit.axes.coord[side] / self.fit.singular)[None]
+
+    def positions(self, side: Side, method: str) -> Array:
+        """The replicates' points in the frame of the original axes."""
+        if method == "refit":
+            return self.replicates.coord[side] @ self._turn
+        return self.replicates.placed(side, self._original(side.other))
+
+    def supplementary(self, side: Side, method: str) -> tuple[Array, Array] | None:
+        """The same for the supplementary points, and which of them have counts."""
+        if method != "refit":
+            return self.replicates.supplementary(side, self._original(side.other))
+        return self.replicates.supplementary(side, self._standard(side.other, False) @ self._turn)
+
+    def _sources(self, side: Side, standard: Array) -> Array:
+        """The original points, on the axes of each replicate."""
+        count, length, ncp = standard.shape
+        coord = self.fit.placed(side, standard.swapaxes(0, 1).reshape(length, -1))
+        return coord.reshape(-1, count, ncp).swapaxes(0, 1)
+
+    def _standard(self, side: Side, filled: bool) -> Array:
+        """The replicates' standard coordinates; by transition, for a point that one lacks."""
+        coord, absent = self.replicates.coord[side], self.replicates.weights[side] == 0
+        if filled and absent.any():
+            guessed = self._sources(side, self._standard(side.other, False))
+            coord = np.where(absent[:, :, None], guessed, coord)
+        return coord * ratio(1.0, self.replicates.singular)[:, None]
+
+    def overfit(self, side: Side) -> Array:
+        """How far a replicate's points lie, on its own axes, from those that it was drawn from."""
+        sources = self._sources(side, self._standard(side.other, True))
+        return (self.replicates.coord[side] - sources) @ self._turn

@@ -1,0 +1,69 @@
+"""The null of the axes when whole rows were sampled: residual cells with random signs.
+
+Each cell keeps its size, so rows and columns may be overdispersed each in its own way, and only
+the links between the columns are lost.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._errors import InputError
+from .._options import ensure_fits
+from .._progress import steps
+from .._sides import Side
+from .._typing import Array
+from ..core.fit import Fit
+from ..engine.partition import Partition, ratio
+from .replicates import STACK
+
+
+def _constraints(fit: Fit, side: Side) -> Array:
+    """The orthonormal vectors on this side that the model leaves no residual along."""
+    geometry = fit.geometry
+    scales = geometry.operator(side).a
+    bands = (
+        geometry.partition(side)
+        if geometry.centres_on_bands(side)
+        else Partition.single(len(scales))
+    )
+    vectors = bands.spread(1 / scales[:, None]).toarray()
+    return vectors / np.linalg.norm(vectors, axis=0)
+
+
+def _undoing(squares: Array, basis: Array) -> Array:
+    """The factors that leave each line its sum of squares once ``basis`` is projected out again."""
+    kept, variances = 1 - 2 * np.square(basis).sum(axis=1), squares.copy()
+    for _ in range(30):
+        mixed = np.einsum("ia,ia->i", basis @ ((basis.T * variances) @ basis), basis)
+        variances *= ratio(squares, (kept * variances + mixed).clip(0)).clip(0, 4)
+    return np.sqrt(ratio(variances, squares))
+
+
+def flipped_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) -> Array:
+    """Replicates x axes: each axis's share of what the earlier ones leave, as an eigenvalue."""
+    if fit.geometry.kind == "none":
+        raise InputError(
+            f"This method's axes have no null for whole {side.noun}s. Use unit='counts', or test "
+            "the axes of ca, intra_ca, ica, ibca or mfact."
+        )
+    ensure_fits("The flipped residuals", 4, *fit.table.shape)
+    rest, simulated = fit.geometry.operator(side).dense(), np.zeros((n, fit.axes.count))
+    down, across = _constraints(fit, side), _constraints(fit, side.other)
+    most = max(1, STACK // rest.size)
+    for axis in steps("Monte Carlo", fit.axes.count):
+        squares = np.square(rest)
+        cells = rest * _undoing(squares.sum(axis=1), down)[:, None]
+        cells *= _undoing(squares.sum(axis=0), across)
+        for step in steps("Monte Carlo", -(-n // most)):
+            count = min(most, n - step * most)
+            z = np.where(rng.integers(2, size=(count, *rest.shape), dtype=bool), cells, -cells)
+            z -= down @ (down.T @ z)
+            z -= (z @ across) @ across.T
+            values = np.linalg.eigvalsh(z.mT @ z if z.shape[2] <= z.shape[1] else z @ z.mT)
+            shares = ratio(values[:, -1], values.sum(axis=1))
+            simulated[step * most :][:count, axis] = shares * squares.sum()
+        u, v = fit.unit(side)[:, [axis]], fit.unit(side.other)[:, [axis]]
+        rest = rest - fit.singular[axis] * u @ v.T
+        down, across = np.hstack([down, u]), np.hstack([across, v])
+    return simulated

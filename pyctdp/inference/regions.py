@@ -1,0 +1,124 @@
+"""The bootstrap: confidence regions for points, and intervals for eigenvalues."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+
+from .._errors import InputError, check_choice, check_count, listing, warn
+from .._options import ensure_fits
+from .._typing import Array, Unit
+from ..core.analysis import Analysis, need_axes
+from ..core.calls import call_text
+from ..core.mapped import clouds_of, fit_of
+from .alignment import Aligned
+from .results import Bootstrap
+from .samplers import sampler
+from .units import checked_unit, unit_text
+
+
+class _Scatter:
+    """Running sums of where the replicates put one cloud's points."""
+
+    def __init__(self, coord: Array) -> None:
+        self.coord, self.draws = coord, np.zeros(len(coord))
+        self.sums, self.biases = np.zeros(coord.shape), np.zeros(coord.shape)
+        self.squares = np.zeros((*coord.shape, coord.shape[1]))
+
+    def add(self, positions: Array, present: Array, overfit: Array | None = None) -> None:
+        shifts = ((positions - self.coord) * present[:, :, None]).swapaxes(0, 1)
+        self.draws += present.sum(axis=0)
+        self.sums += shifts.sum(axis=1)
+        self.squares += shifts.mT @ shifts
+        if overfit is not None:
+            self.biases += np.einsum("bis,bi->is", overfit, present)
+
+    def covariance(self) -> Array:
+        times = self.draws.clip(2)[:, None, None]
+        sums, biases = (lines[:, :, None] * lines[:, None] for lines in (self.sums, self.biases))
+        return (self.squares - sums / times) / (times - 1) + biases / times**2
+
+
+def bootstrap(
+    result: Analysis,
+    n: int = 500,
+    *,
+    method: Literal["projected", "refit"] = "projected",
+    level: float = 0.95,
+    unit: Unit | None = None,
+    size: int | None = None,
+    seed: int = 0,
+) -> Bootstrap:
+    """Confidence ellipses for the points, and intervals for the eigenvalues.
+
+    Each replicate is a new sample of the ``unit``, with its own coding, model and weights.
+    Supplementary points are drawn with it, and have regions too.
+
+    Parameters
+    ----------
+    result : the result of any Euclidean method
+    n : int
+        The number of replicates.
+    method : "projected" or "refit"
+        Project each replicate on the original axes, which asks where the points are on this map;
+        or take its own axes, turned onto the original ones by Procrustes rotation, which also
+        counts the map's own instability. Axes that are fitted to a sample push its points
+        outwards, so a projected region is widened by that bias, as the replicates show it.
+    level : float
+    unit : "counts", "rows" or "cols", optional
+        What was sampled. "counts" takes every observation for independent, and is the default
+        for a plain table. "rows" draws whole rows within their bands, as sites, genes and
+        documents need; the columns then have regions, and the rows do not. It is the default for
+        a questionnaire or a coding, whose rows are individuals.
+    size : int, optional
+        The number of observations. It is needed if the counts are not whole numbers.
+    seed : int
+
+    Examples
+    --------
+    >>> boot = ctdp.bootstrap(ctdp.ca(ctdp.datasets.brands(), ncp=2), n=50)
+    >>> radius = boot.ellipses("rows")["major"]
+    >>> bool(radius["C"] > 3 * radius["Fedex"])  # a small brand is less sure
+    True
+    """
+    check_choice("method", method, ("projected", "refit"))
+    need_axes(result, Analysis, "bootstrap")
+    if not 0 < level < 1:
+        raise InputError(
+            f"level={level!r} cannot be used. Give a number between 0 and 1, such as 0.95."
+        )
+    fit, count = fit_of(result), result.ncp
+    chosen = checked_unit(fit, unit)
+    draws, clouds = sampler(fit, chosen, size, seed), clouds_of(result)
+    names = [side.prefix + end for end in ("", "_sup") for side in draws.sides]
+    ensure_fits(
+        "The covariances",
+        sum(len(clouds[name].coord) for name in names if name in clouds),
+        count,
+        count,
+        remedy="Fit fewer axes",
+    )
+    scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
+    singular = []
+    for replicates in draws.replicates(check_count("n", n, 10)):
+        aligned = Aligned(fit, replicates, draws.sides)
+        singular.append(replicates.singular)
+        for side in draws.sides:
+            bias = aligned.overfit(side) if method == "projected" else None
+            scatters[side.prefix].add(
+                aligned.positions(side, method), replicates.weights[side] > 0, bias
+            )
+            if (found := aligned.supplementary(side, method)) is not None:
+                scatters[f"{side.prefix}_sup"].add(*found)
+    scatters = {name: one for name, one in scatters.items() if one.draws.any()}
+    for name, one in scatters.items():
+        if (rare := one.draws <= 2).any():
+            labels = listing(clouds[name].coord.index[rare])
+            warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
+    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
+    call = call_text("bootstrap", result.call, **options)
+    spreads = {name: (one.covariance(), one.draws) for name, one in scatters.items()}
+    return Bootstrap(
+        call, result, float(level), np.vstack(singular), spreads, unit_text(fit, chosen)
+    )

@@ -1,0 +1,134 @@
+"""A method fitted again to resampled data, seen on the points of the original fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import prod
+from typing import Protocol
+
+import numpy as np
+
+from .._errors import collecting
+from .._progress import steps
+from .._sides import COLS, ROWS, Side
+from .._typing import Array
+from ..core.fit import Fit
+from ..core.newcomers import among
+from ..core.selection import Selection
+from ..engine import storage
+from ..engine.batch import Batch, residuals
+from ..engine.partition import ratio
+
+#: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
+BATCHED, STACK = 10_000, 150_000
+
+
+def padded(values: Array, count: int) -> Array:
+    """The first ``count`` axes, with zeros for those that a replicate lacks."""
+    out = np.zeros((*values.shape[:-1], count))
+    out[..., : min(count, values.shape[-1])] = values[..., :count]
+    return out
+
+
+def refit(
+    fit: Fit, replicate: Selection, ncp: int, at: Sequence[Array | None] = (None, None)
+) -> tuple[Fit, list[Array]]:
+    """The method on a prepared replicate, and where its points that have counts are in ``fit``.
+
+    ``at`` says which points were drawn, for a side that was resampled.
+    """
+    filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > 1e-9) for side in Side]
+    pairs = zip(filled, replicate.table.shape, strict=True)
+    active = replicate.take(*(None if len(own) == length else own for own, length in pairs))
+    kept = [own if drawn is None else drawn[own] for own, drawn in zip(filled, at, strict=True)]
+    with collecting():
+        return fit.method.refitted(fit, active, kept, ncp), kept
+
+
+def batchable(fit: Fit) -> bool:
+    """Whether the engine's kind of model says it all, on a small table of plain counts."""
+    table = fit.table
+    small = prod(table.shape) <= BATCHED and not storage.is_dask(table.raw)
+    return small and fit.geometry.plain and table.coding is None
+
+
+def stacks(fit: Fit, total: int, label: str) -> Iterator[int]:
+    """The sizes of the stacks that make ``total`` replicates."""
+    most = max(1, STACK // prod(fit.table.shape))
+    return (min(most, total - most * n) for n in steps(label, -(-total // most)))
+
+
+def batch_of(fit: Fit, counts: Array) -> Batch:
+    geometry = fit.geometry
+    return Batch(geometry.kind, counts, (geometry.partition(ROWS), geometry.partition(COLS)))
+
+
+class Replicates(Protocol):
+    """Arrays run over replicates, then the original points. An absent point has the weight 0."""
+
+    singular: Array
+    coord: list[Array]
+    weights: list[Array]
+
+    def placed(self, side: Side, standard: Array) -> Array:
+        """A side's points on the axes that standard coordinates of the other side define."""
+
+    def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
+        """The same for its supplementary points, and which of them have counts."""
+
+
+class One:
+    """A single replicate of any method."""
+
+    def __init__(self, fit: Fit, again: Fit, kept: Sequence[Array]) -> None:
+        self.fit, self.again, self.kept, count = fit, again, kept, fit.axes.count
+        self.singular = padded(again.axes.singular, count)[None]
+        self.coord = [self._spread(s, padded(again.axes.coord[s], count)) for s in Side]
+        pairs = zip(kept, again.geometry.weights, fit.table.shape, strict=True)
+        self.weights = [np.bincount(*one)[None] for one in pairs]
+
+    def _spread(self, side: Side, values: Array) -> Array:
+        out = np.zeros((1, self.fit.table.shape[side], values.shape[1]))
+        out[0, self.kept[side]] = values
+        return out
+
+    def placed(self, side: Side, standard: Array) -> Array:
+        return self._spread(side, self.again.placed(side, standard[0, self.kept[side.other]]))
+
+    def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
+        known, points = self.fit.selection.sup[side], self.again.selection.sup[side]
+        if known is None or points is None:
+            return None
+        geometry, at = self.again.geometry, among(points.row_labels, known.row_labels)
+        vectors = (
+            standard[0, self.kept[side.other]] * np.sqrt(geometry.weights[side.other])[:, None]
+        )
+        out = np.zeros((1, known.shape[ROWS], standard.shape[2]))
+        with collecting():
+            out[0, at] = geometry.project(side, points).dot(vectors)
+        return out, np.isin(np.arange(known.shape[ROWS]), at)[None]
+
+
+class Many:
+    """A stack of replicates of a `batchable` fit, with its supplementary points and their bands."""
+
+    def __init__(self, fit: Fit, counts: Array, sup: Sequence[tuple[Array, Array] | None]) -> None:
+        self.batch, self.sup, self.geometry = batch_of(fit, counts), sup, fit.geometry
+        self.singular, self.coord = self.batch.axes(fit.axes.count)
+        self.weights = self.batch.weights
+
+    def placed(self, side: Side, standard: Array) -> Array:
+        own, other = (np.sqrt(self.weights[s])[:, :, None] for s in (side, side.other))
+        return self.batch.along(side) @ (standard * other) * ratio(1.0, own)
+
+    def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
+        if (points := self.sup[side]) is None:
+            return None
+        present = self.weights[side.other] > 0
+        points = points[0] * present[:, None], points[1]
+        counts, parts = self.batch.counts.mT if side else self.batch.counts, self.batch.partitions
+        lines = residuals(
+            self.geometry.kind_along(side), counts, parts[side], parts[side.other], points
+        )
+        totals = points[0].sum(axis=2)
+        return ratio(lines @ (standard * present[:, :, None]), totals[:, :, None]), totals > 0

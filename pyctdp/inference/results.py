@@ -1,0 +1,170 @@
+"""The results of resampling: confidence regions, and Monte Carlo tests."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeAlias, cast
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from .._errors import InputError, check_choice, check_count, listing
+from .._records import record
+from .._typing import Array
+from ..core.analysis import Analysis
+from ..core.mapped import clouds_of, fit_of
+from ..core.result import Result, axis_names, by_axis
+
+CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup"]
+_CLOUDS = {"rows": "row", "cols": "col", "row_sup": "row_sup", "col_sup": "col_sup"}
+_HEADINGS = {
+    "rows": "rows",
+    "cols": "columns",
+    "row_sup": "supplementary rows",
+    "col_sup": "supplementary columns",
+}
+
+
+@record("bootstrap", "call analysis level singular_values spreads unit")
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap(Result):
+    """The sampling variation of an analysis's points and eigenvalues, for a ``unit``."""
+
+    call: str
+    analysis: Analysis
+    level: float
+    #: Replicates x axes.
+    _singular: Array
+    #: For each cloud: points x axes x axes, and the replicates in which each point had counts.
+    _spreads: dict[str, tuple[Array, Array]]
+    unit: str
+
+    _plots: ClassVar[dict[str, str]] = {"map": "ellipse_map", "scree": "scree"}
+
+    @property
+    def eig(self) -> pd.DataFrame:
+        """Each eigenvalue with its interval.
+
+        A sample overstates its eigenvalues, and a resample overstates them again. So the interval
+        is a normal one about the singular value less that bias, of which half counts as error.
+        """
+        own = fit_of(self.analysis).singular
+        bias = self._singular.mean(axis=0) - own
+        error = np.hypot(self._singular.std(axis=0, ddof=1), bias / 2)
+        margin = special.ndtri((1 + self.level) / 2) * error
+        columns = {"eigenvalue": own, "lower": own - bias - margin, "upper": own - bias + margin}
+        return pd.DataFrame(columns, axis_names(len(own))).clip(lower=0) ** 2
+
+    def _spread(self, side: str) -> tuple[pd.DataFrame, Array]:
+        """The coordinates and covariances of the points that were drawn often enough."""
+        check_choice("side", side, _CLOUDS)
+        if _CLOUDS[side] not in self._spreads:
+            raise InputError(
+                f"There are no regions for side={side!r}: those points do not exist, are what is "
+                f"resampled, "
+                f"or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
+            )
+        covariance, draws = self._spreads[_CLOUDS[side]]
+        return clouds_of(self.analysis)[_CLOUDS[side]].coord[draws > 2], covariance[draws > 2]
+
+    def standard_errors(self, side: CloudName = "rows") -> pd.DataFrame:
+        """The standard error of each coordinate, with any bias that `bootstrap` allows for."""
+        coord, covariance = self._spread(side)
+        return by_axis(np.sqrt(np.einsum("iss->is", covariance)), coord.index)
+
+    def ellipses(self, side: CloudName = "rows", axes: tuple[int, int] = (1, 2)) -> pd.DataFrame:
+        """Each point's confidence ellipse: centre, semi-axes, and major axis angle in degrees."""
+        at = [check_count("axes", axis, 1, self.analysis.ncp) - 1 for axis in axes]
+        if len(at) != 2:
+            raise InputError(f"axes={axes!r} cannot be used. Give two axis numbers.")
+        return regions_of(self, side, at)
+
+    def _header(self) -> list[str]:
+        return [
+            f"Bootstrap of the {self.unit}",
+            f"Call: {self.call}",
+            f"{len(self._singular):,} replicates; regions at {100 * self.level:g}%; unit: "
+            f"{self.unit}.",
+        ]
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        errors = {
+            f"Standard errors of the {_HEADINGS[s]}": self.standard_errors(s).iloc[:, :ncp]
+            for s in clouds_with_regions(self)
+        }
+        return {"Eigenvalues": self.eig, **errors}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        tables = {"intervals": self.eig}
+        for side in clouds_with_regions(self):
+            tables[f"{_CLOUDS[side]}_standard_errors"] = self.standard_errors(side)
+            if self.analysis.ncp > 1:
+                tables[f"{_CLOUDS[side]}_ellipses"] = self.ellipses(side)
+        return tables
+
+
+@record("monte_carlo_test", "title call observed simulated sequential null unit")
+@dataclass(frozen=True, eq=False, repr=False)
+class MonteCarloTest(Result):
+    """Observed statistics against their simulated distributions, under ``null`` and ``unit``."""
+
+    title: str
+    call: str
+    _observed: pd.Series
+    #: Replicates x statistics.
+    _simulated: Array
+    #: Whether a test counts only if those before it reject.
+    _sequential: bool
+    null: str
+    unit: str
+
+    _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
+
+    @property
+    def p_values(self) -> pd.Series:
+        """(1 + replicates at least as large) / (1 + replicates); NaN where there is no test."""
+        reached = (self._simulated >= self._observed.to_numpy() * (1 - 1e-10)).sum(axis=0)
+        p = pd.Series(
+            (1 + reached) / (1 + len(self._simulated)), self._observed.index, name="p_value"
+        )
+        p = p.mask(np.isnan(self._simulated).all(axis=0))
+        return p.cummax() if self._sequential else p
+
+    def significant(self, alpha: float = 0.05) -> int:
+        """How many of the tests reject at this level: for axes, the number to keep."""
+        return int((self.p_values <= alpha).sum())
+
+    def _header(self) -> list[str]:
+        count = f"{self.significant()} of {self.p_values.count()} significant at 5%"
+        return [
+            self.title,
+            f"Call: {self.call}",
+            f"{len(self._simulated):,} replicates; {count}.",
+            f"Null: {self.null}; unit: {self.unit}.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        median, high = np.quantile(self._simulated, [0.5, 0.95], axis=0)
+        frame = self._observed.to_frame().assign(null_median=median, null_95=high)
+        return {"tests": frame.assign(p_value=self.p_values)}
+
+
+def clouds_with_regions(result: Bootstrap) -> list[CloudName]:
+    return [cast(CloudName, side) for side, name in _CLOUDS.items() if name in result._spreads]
+
+
+def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
+    """Ellipses on a plane; on one axis they are flat, and are intervals."""
+    coord, covariance = result._spread(side)
+    spare = (0, 2 - len(at))
+    spread = np.pad(covariance[:, at][:, :, at], ((0, 0), spare, spare))
+    values, vectors = np.linalg.eigh(spread)
+    minor, major = np.sqrt(values.clip(0) * special.chdtri(len(at), 1 - result.level)).T
+    angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
+    x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T
+    return pd.DataFrame(
+        {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}, coord.index
+    )

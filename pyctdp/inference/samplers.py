@@ -1,0 +1,195 @@
+"""The data of a fit, drawn again by their own unit: as observed, or under a null."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import check_count, collecting, warn
+from .._options import ensure_fits
+from .._progress import steps
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, Counts, Unit
+from ..core.fit import Fit
+from ..core.newcomers import band_codes, not_empty
+from ..core.selection import Selection
+from ..engine import storage
+from ..table.labels import Labels
+from ..table.stacked import Stacked
+from .draws import draw, draw_many, drawable, rearranged, shifted, unlinked, within_bands
+from .replicates import BATCHED, Many, One, Replicates, batch_of, batchable, padded, refit, stacks
+from .units import Derived, sample_size
+
+
+class CountSampler:
+    """Each observation falls in one cell, independently of the others."""
+
+    def __init__(self, fit: Fit, size: int | None, rng: np.random.Generator) -> None:
+        self.fit, self.rng, self.derived = fit, rng, Derived.of(fit.table)
+        self.sample = fit.table if self.derived is None else self.derived.sample
+        self.size = sample_size(self.sample.counts, self.sample.total, size)
+        self.sides = list(Side)
+
+    def _selection(self, counts: Counts, signed: bool = False) -> Selection:
+        sample = self.sample.with_counts(counts, signed)
+        return Selection(sample) if self.derived is None else self.derived.selection(sample)
+
+    def _share(self, points: Stacked) -> int:
+        """The observations of supplementary points, on the scale of the active ones."""
+        return max(1, round(points.total * self.size / self.sample.total))
+
+    def _one(self) -> One:
+        replicate = self._selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
+        if self.derived is None:
+            rows, cols = (
+                None
+                if own is None or own.signed
+                else not_empty(
+                    own.with_counts(draw(own.raw, own.total, self._share(own), self.rng)), ""
+                )
+                for own in self.fit.selection.sup
+            )
+            replicate = replace(replicate, sup=(rows, cols))
+        return One(self.fit, *refit(self.fit, replicate, self.fit.axes.count))
+
+    def _bands_of(self, side: Side) -> Array | None:
+        """The bands of the supplementary points; None if some are new."""
+        points = self.fit.selection.sup[side]
+        if points is None or not self.fit.geometry.centres_on_bands(side):
+            return np.zeros(0 if points is None else points.shape[ROWS], np.intp)
+        codes, new = band_codes(points.row_labels, self.fit.table.sides[side], side)
+        return None if len(new) else codes
+
+    def _stack(self, table: Stacked, size: int, count: int) -> Array:
+        return draw_many(storage.dense(table.raw, "Resampling"), size, count, self.rng)
+
+    def replicates(self, n: int) -> Iterator[Replicates]:
+        codes: list[Any] = [self._bands_of(side) for side in Side]
+        aside = sum(prod(own.shape) for own in self.fit.selection.sup if own is not None)
+        if not batchable(self.fit) or aside > BATCHED or any(own is None for own in codes):
+            for _ in steps("Bootstrap", n):
+                with collecting():
+                    one = self._one()
+                yield one
+            return
+        for count in stacks(self.fit, n, "Bootstrap"):
+            sup = [
+                None if own is None else (self._stack(own, self._share(own), count), bands)
+                for own, bands in zip(self.fit.selection.sup, codes, strict=True)
+            ]
+            yield Many(self.fit, self._stack(self.sample, self.size, count), sup)
+
+    def under(self, expected: Array, n: int, axis: int | None) -> Array:
+        """An eigenvalue, or else the inertia, of ``n`` tables whose mean is ``expected``."""
+        fit = self.fit
+        values: list[Any] = []
+        mean, shift = drawable(
+            expected if self.derived is None else self.derived.pooled(expected), self.size
+        )
+        if batchable(fit):
+            for count in stacks(fit, n, "Monte Carlo"):
+                batch = batch_of(fit, shifted(draw_many(mean, self.size, count, self.rng), shift))
+                values.append(batch.inertia() if axis is None else batch.eigenvalues()[:, axis])
+            return np.concatenate(values)
+        for _ in steps("Monte Carlo", n):
+            counts = shifted(draw(mean, self.size, self.size, self.rng), shift, fit.method.positive)
+            replicate = self._selection(counts, shift is not None and bool(counts.min() < 0))
+            again = refit(fit, replicate, (axis or 0) + 1)[0]
+            values.append(
+                again.inertia if axis is None else padded(again.singular, axis + 1)[axis] ** 2
+            )
+        return np.array(values)
+
+
+class PointSampler:
+    """Whole rows, or whole columns, were sampled within their bands."""
+
+    def __init__(self, fit: Fit, side: Side, size: int | None, rng: np.random.Generator) -> None:
+        self.fit, self.side, self.rng = fit, side, rng
+        self.derived = Derived.of(fit.source.table)
+        if size is not None and not fit.method.weighs:
+            warn(f"size= is not used: whole {side.noun}s are drawn, as many as there are.")
+        own = len(fit.source.sizes) if fit.source.survey else round(fit.source.sizes.sum())
+        self.size = own if size is None else check_count("size", size, 2)
+        #: Whether the points of the analysis are those that are drawn.
+        self.direct = self.derived is None and fit.selection.groups[side] is None
+        self.sides = [side.other] if self.direct else list(Side)
+
+    def _weighted(self) -> Selection:
+        """Individuals, each as often as it was drawn."""
+        source = self.fit.source
+        chances = np.ones(len(source.sizes)) if source.survey else source.sizes
+        times = draw(chances, chances.sum(), self.size, self.rng)
+        return replace(source, weights=times * source.sizes if source.survey else times)
+
+    def _drawn(self) -> tuple[Selection, Array | None]:
+        source, side = self.fit.source, self.side
+        if self.fit.method.weighs:
+            return replace(self._weighted(), sup=(None, source.sup[COLS])), None
+        if self.derived is not None:
+            sample = self.derived.sample
+            at = within_bands(sample.row_labels.partition, self.rng, again=True)
+            return self.derived.selection(rearranged(sample, ROWS, at)), None
+        at = within_bands(source.table.sides[side].partition, self.rng, again=True)
+        table, aside = rearranged(source.table, side, at), source.sup[side.other]
+        if table.coding is not None:
+            coded = table.coding.refitted(own := table.along(side))
+            table = table if coded is own else coded.along(side)
+        aside = None if aside is None else rearranged(aside, COLS, at)
+        return Selection(table, side.pair(None, aside)), at if self.direct else None
+
+    def _refit(self, source: Selection, at: Array | None = None) -> tuple[Fit, list[Array]]:
+        prepared = self.fit.method.prepared(source)
+        with collecting():
+            rows, cols = (None if own is None else not_empty(own, "") for own in prepared.sup)
+        replicate = replace(prepared, sup=(rows, cols))
+        return refit(self.fit, replicate, max(1, self.fit.axes.count), self.side.pair(at, None))
+
+    def replicates(self, n: int) -> Iterator[Replicates]:
+        return (One(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n))
+
+    def relabelled(self, order: Array) -> Fit:
+        """The fit when the points change places, and so bands."""
+        return self._refit(Selection(rearranged(self.fit.source.table, self.side, order)))[0]
+
+    @cached_property
+    def _individuals(self) -> Selection:
+        """One line for each individual."""
+        source = self.fit.source
+        if self.derived is not None:
+            return Selection(self.derived.sample)
+        if not self.fit.method.weighs or source.survey:
+            return Selection(
+                source.table.along(self.side), weights=source.weights, survey=source.survey
+            )
+        times = source.sizes
+        if (times % 1).any() or times.sum() != self.size:
+            times = self._weighted().sizes
+        ensure_fits(
+            "One line for each individual", self.size, 3 * len(source.table.col_labels.bands)
+        )
+        counts = storage.take(source.table.raw, np.repeat(np.arange(len(times)), times.astype(int)))
+        lines = Labels(pd.RangeIndex(self.size, name="individual"))
+        return Selection(
+            Stacked.of(counts, lines, source.table.col_labels, coding=source.table.coding)
+        )
+
+    def unlinked(self) -> Fit:
+        """The fit when each variable is permuted on its own."""
+        table = unlinked(self._individuals.table, self.rng)
+        if self.derived is not None:
+            return self._refit(self.derived.selection(table))[0]
+        return self._refit(replace(self._individuals, table=table.along(self.side)))[0]
+
+
+def sampler(fit: Fit, unit: Unit, size: int | None, seed: int) -> CountSampler | PointSampler:
+    rng = np.random.default_rng(check_count("seed", seed, 0))
+    if unit == "counts":
+        return CountSampler(fit, size, rng)
+    return PointSampler(fit, Side.named(unit), size, rng)

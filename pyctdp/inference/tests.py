@@ -1,0 +1,159 @@
+"""Monte Carlo tests of the axes, and of the parts of the inertia."""
+
+from __future__ import annotations
+
+from typing import cast
+
+import numpy as np
+
+from .._errors import InputError, check_count
+from .._progress import steps
+from .._sides import Side
+from .._typing import Array, Unit
+from ..core.analysis import Analysis, need_axes
+from ..core.calls import call_text, need_bands
+from ..core.mapped import fit_of
+from ..methods.between import decompose
+from ..methods.decomposition import PARTS, Decomposition
+from ..table.table import PointsLike, TableLike
+from .flips import flipped_eigenvalues
+from .replicates import padded
+from .results import MonteCarloTest
+from .samplers import CountSampler, PointSampler, sampler
+from .units import Derived, checked_unit, unit_text
+
+
+def axes_test(
+    result: Analysis,
+    n: int = 499,
+    *,
+    unit: Unit | None = None,
+    size: int | None = None,
+    seed: int = 0,
+) -> MonteCarloTest:
+    """How many axes are more than sampling noise?
+
+    A test counts only if those before it reject. The null follows the unit, and is printed.
+
+    - Counts: eigenvalue s is compared with that of tables drawn from the method's own model plus
+      the first s - 1 axes.
+    - Individuals of a questionnaire or a coding: each variable is permuted on its own.
+    - Whole rows, in an analysis between their bands: the band labels are permuted.
+    - Whole rows otherwise: the residuals of the first s - 1 axes get random signs, and axis s is
+      judged by its share of them. This allows for overdispersion, and cannot test the last axis.
+
+    A permutation is exact for the first axis, and cautious for the others.
+
+    Parameters
+    ----------
+    result : the result of any Euclidean method
+    n, unit, size, seed
+        As in `bootstrap`.
+
+    Examples
+    --------
+    >>> ctdp.axes_test(ctdp.ca(ctdp.datasets.brands(), ncp=4), n=99).significant()
+    2
+    """
+    need_axes(result, Analysis, "axes_test")
+    fit, n = fit_of(result), check_count("n", n, 10)
+    chosen = checked_unit(fit, unit)
+    draws = sampler(fit, chosen, size, seed)
+    if isinstance(draws, PointSampler):
+        null, simulated = _by_points(draws, n)
+    else:
+        null, axes = "the model and the earlier axes", steps("Monte Carlo", result.ncp)
+        simulated = np.column_stack(
+            [draws.under(result.reconstruct(s).to_numpy(), n, s) for s in axes]
+        )
+    call = call_text("axes_test", result.call, n=n, unit=unit, size=size, seed=seed)
+    values, about = result.eig["eigenvalue"].iloc[: result.ncp], (null, unit_text(fit, chosen))
+    return MonteCarloTest("Monte Carlo test of the axes", call, values, simulated, True, *about)
+
+
+def _by_points(draws: PointSampler, n: int) -> tuple[str, Array]:
+    """The null for whole rows or columns, and its eigenvalues."""
+    fit, side, coding = draws.fit, draws.side, draws.fit.source.table.coding
+    if fit.selection.groups[side] is not None and draws.derived is None:
+        length = fit.source.table.shape[side]
+        fits = (draws.relabelled(draws.rng.permutation(length)) for _ in steps("Permutations", n))
+        null = f"the {side.noun}s fall in their bands at random"
+    elif coding is not None and coding.variables is not None:
+        fits, null = (
+            (draws.unlinked() for _ in steps("Permutations", n)),
+            "the variables are independent",
+        )
+    else:
+        null = f"beyond the model and the earlier axes, the {side.other.noun}s are uncorrelated"
+        return null, flipped_eigenvalues(fit, side, n, draws.rng)
+    return null, np.array([padded(one.singular, fit.axes.count) ** 2 for one in fits])
+
+
+def parts_test(
+    parts: Decomposition | TableLike,
+    n: int = 499,
+    *,
+    unit: Unit | None = None,
+    size: int | None = None,
+    seed: int = 0,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+) -> MonteCarloTest:
+    """Is each part of `decompose` more than sampling noise?
+
+    With counts, a part's inertia is compared with that of tables drawn from its own model, which
+    keeps the
+    other parts: independence of the bands; independence within row bands, or within column bands,
+    of the summed table; and the additive model of ICA.
+
+    With ``unit="rows"`` the rows' band labels are permuted, as in ade4's ``randtest(bca(...))``.
+    That tests the parts between row bands. Sampled rows differ within their bands by nature, so
+    the other two parts have no test, and their p-value is NaN.
+
+    Parameters
+    ----------
+    parts : the result of `decompose`, or a table
+    row_sup, col_sup
+        As in `ca`, for a table. They take no part.
+    n, unit, size, seed
+        As in `bootstrap`.
+
+    Examples
+    --------
+    >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).p_values.tolist()
+    [0.05, 0.05, 0.05, 0.05]
+    """
+    if not isinstance(parts, Decomposition):
+        parts = decompose(parts, ncp=1, row_sup=row_sup, col_sup=col_sup)
+    elif row_sup is not None or col_sup is not None:
+        raise InputError("The parts are fitted already. Give row_sup= and col_sup= to decompose.")
+    whole, n = fit_of(parts["within_within"]), check_count("n", n, 10)
+    chosen, simulated = checked_unit(whole, unit), np.full((n, len(PARTS)), np.nan)
+    if chosen == "counts":
+        null = "the part is absent, and the others are as observed"
+        first = cast(CountSampler, sampler(whole, chosen, size, seed))
+        for at in steps("Monte Carlo", len(PARTS)):
+            checked_unit(fit := fit_of(part := parts[PARTS[at]]), chosen)
+            simulated[:, at] = CountSampler(fit, first.size, first.rng).under(
+                part.model.to_numpy(), n, None
+            )
+    else:
+        side = Side.named(chosen)
+        need_bands(whole.table, side, f"parts_test(unit={chosen!r})")
+        if Derived.of(whole.table) is not None:
+            raise InputError(
+                "This coded table's bands are variables. Test its axes with axes_test."
+            )
+        null = f"the {side.noun}s fall in their bands at random"
+        for at, name in enumerate(PARTS):
+            if name.split("_")[side] == "between":
+                draws = cast(PointSampler, sampler(fit_of(parts[name]), chosen, size, seed))
+                orders = (
+                    draws.rng.permutation(whole.table.shape[side]) for _ in steps("Permutations", n)
+                )
+                simulated[:, at] = [draws.relabelled(order).inertia for order in orders]
+    call = call_text("parts_test", parts.call, n=n, unit=unit, size=size, seed=seed)
+    title = "Monte Carlo test of the parts of the inertia"
+    return MonteCarloTest(
+        title, call, parts.inertia, simulated, False, null, unit_text(whole, chosen)
+    )

@@ -1,0 +1,106 @@
+"""What was sampled: the single observations, or whole rows or columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._errors import InputError, check_choice, check_count, show
+from .._sides import Side
+from .._typing import Array, Counts, Unit
+from ..core.fit import Fit
+from ..core.newcomers import among
+from ..core.selection import Selection
+from ..engine import storage
+from ..engine.passes import Passes
+from ..table.coding import Coding
+from ..table.stacked import Stacked
+
+
+def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
+    """The unit that was asked for, or the table's own; refused if it has no meaning."""
+    check_choice("unit", unit, (None, "counts", "rows", "cols"))
+    table = fit.source.table
+    own = table.unit if table.unit != "counts" else fit.table.unit
+    if own is None:
+        raise InputError(
+            "This table adds up a coding, so it no longer shows what was sampled. Analyse the "
+            "coded table itself, with between_ca if its bands are to be added up."
+        )
+    unit = unit or own
+    fit.method.check_unit(fit, unit)
+    if table.coding is not None and unit != own:
+        raise InputError(
+            f"unit={unit!r} has no meaning for this coded table, whose cells are not independent. "
+            f"Use unit={own!r}, or leave it out."
+        )
+    if unit == "counts" and table.signed:
+        raise InputError("This table has negative cells, and no counts to draw. Use unit='rows'.")
+    return unit
+
+
+def unit_text(fit: Fit, unit: Unit) -> str:
+    """The unit, for a sentence."""
+    if unit == "counts":
+        return "counts"
+    side = Side.named(unit)
+    if fit.source.table.coding is not None:
+        return "individuals"
+    return f"whole {side.noun}s"
+
+
+def _fraction(piece: Any) -> Array:
+    values = piece.data if sparse.issparse(piece) else piece
+    return values[np.abs(values - np.round(values)) > 1e-9][:1]
+
+
+def sample_size(counts: Counts, total: float, size: int | None) -> int:
+    """The number of observations, which only whole counts reveal."""
+    if size is not None:
+        return check_count("size", size, 2)
+    if len(odd := np.concatenate(list(Passes(counts).map("Checking the counts", _fraction)))):
+        raise InputError(
+            f"The counts are not whole numbers (one is {show(odd[0])}), so the number of "
+            "observations is unknown. Give it as size=; or, if the rows were sampled, unit='rows'."
+        )
+    return round(total)
+
+
+class Derived:
+    """A table that is a part of what a coding makes of another, which is what was sampled."""
+
+    def __init__(self, table: Stacked, coding: Coding, sample: Stacked) -> None:
+        self.table, self.coding, self.sample = table, coding, sample
+        self.whole = self._rebuilt(sample)
+        self.at = [
+            np.arange(len(own)) if len(own) == len(full) else among(own, full)
+            for own, full in zip(table.sides, self.whole.sides, strict=True)
+        ]
+        if min(at.min() for at in self.at) < 0:
+            raise InputError(
+                "This part of a coded table has other labels than the whole. Keep the coding's "
+                "labels, or analyse the whole table."
+            )
+
+    @classmethod
+    def of(cls, table: Stacked) -> Derived | None:
+        coding = table.coding
+        return (
+            None if coding is None or coding.sample is None else cls(table, coding, coding.sample)
+        )
+
+    def _rebuilt(self, sample: Stacked) -> Stacked:
+        return self.coding.rebuilt(sample).along(Side(self.table.flipped))
+
+    def selection(self, sample: Stacked) -> Selection:
+        """The same part, for another sample."""
+        counts = storage.take(self._rebuilt(sample).raw, *self.at)
+        return Selection(self.table.with_counts(counts, sample.signed))
+
+    def pooled(self, expected: Array) -> Array:
+        """The sample's mean, from that of the part."""
+        whole = np.array(storage.dense(self.whole.raw, "The coded table"))
+        whole[np.ix_(*self.at)] = expected
+        return self.coding.pooled(whole.T if self.table.flipped else whole)

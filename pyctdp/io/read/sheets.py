@@ -1,0 +1,127 @@
+"""The cells of a workbook's sheet.
+
+calamine reads a cell that holds an error as empty, which would make a zero of it, and it allocates
+a sheet's whole extent. So xlsx goes through openpyxl, and an ods file is scanned first.
+"""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from itertools import repeat
+from typing import Any
+from xml.etree import ElementTree
+
+from ..._errors import InputError, listing, require
+from ...table.labels import unknown
+from .grid import Grid
+from .source import check_cells
+
+Rows = Iterator[tuple[int, list[Any]]]
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+
+def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
+    """The cells of the sheet that is named, numbered from 0, or alone in holding anything."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            names, rows = (_ods if "content.xml" in archive.namelist() else _xlsx)(data, archive)
+            if sheet is None:
+                filled = [name for name in names if next(rows(name), None) is not None]
+                if len(filled) > 1:
+                    raise InputError(f"It has the sheets {listing(filled)}. Choose with sheet=.")
+                sheet = (filled or names)[0]
+            elif sheet not in names:
+                if not (str(sheet).isdigit() and int(sheet) < len(names)):
+                    raise unknown(sheet, "sheet", names)
+                sheet = names[int(sheet)]
+            return Grid.of(row for row in rows(str(sheet)) if row[0] > skip)
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(f"It is not a sound workbook ({error}). Save it again.") from error
+
+
+def _value(cell: Any) -> Any:
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        cell = cell.date()
+    number = isinstance(cell, int | float) and not isinstance(cell, bool)
+    return cell if number or cell is None else str(cell)
+
+
+def _filled(rows: Iterator[Sequence[Any]]) -> Rows:
+    for line, cells in enumerate(rows, 1):
+        values = [_value(cell) for cell in cells]
+        while values and values[-1] in (None, ""):
+            values.pop()
+        if values:
+            yield line, values
+
+
+def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[str], Rows]]:
+    openpyxl = require("openpyxl", "openpyxl", "io", "Reading xlsx")
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+    # A formula that no spreadsheet program has computed has no value, and must not become a zero.
+    pending = any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in parts)
+    formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if pending else None
+
+    def cells(source: Any, name: str) -> Any:
+        source[name].reset_dimensions()
+        return source[name].iter_rows()
+
+    def value(cell: Any, formula: Any) -> Any:
+        if cell.value is None:
+            return None if formula is None or cell.data_type == "str" else formula.value
+        if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
+            return str(cell.value).zfill(len(cell.number_format))
+        return cell.value
+
+    def rows(name: str) -> Rows:
+        twins = repeat(repeat(None)) if formulas is None else cells(formulas, name)
+        pairs = zip(cells(book, name), twins, strict=False)
+        return _filled(list(map(value, line, twin)) for line, twin in pairs)
+
+    return [one.title for one in book.worksheets], rows
+
+
+def _ods(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[str], Rows]]:
+    calamine = require("python_calamine", "python-calamine", "io", "Reading ods")
+    errors = _scan_ods(archive)
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def rows(name: str) -> Rows:
+        cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        for (sheet, i, k), text in errors.items():
+            if sheet == name and i < len(cells) and k < len(cells[i]):
+                cells[i][k] = text
+        return _filled(iter(cells))
+
+    return book.sheet_names, rows
+
+
+def _scan_ods(archive: zipfile.ZipFile) -> dict[tuple[str, int, int], str]:
+    """Check each sheet's extent, with repeats expanded, and find the cells that hold errors."""
+    errors: dict[tuple[str, int, int], str] = {}
+    sheet, row, width = "", 0, 0
+    for event, node in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
+        if event == "start" and node.tag == f"{_TABLE}table":
+            sheet, row, width = node.get(f"{_TABLE}name", ""), 0, 0
+        elif event == "end" and node.tag == f"{_TABLE}table-row":
+            height, col = int(node.get(f"{_TABLE}number-rows-repeated", 1)), 0
+            for cell in node:
+                span = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+                types = [value for key, value in cell.items() if key.endswith("value-type")]
+                if types or len(cell):
+                    width = max(width, col + span)
+                    check_cells((row + height) * width)
+                if "error" in types or (cell.get(f"{_TABLE}formula") and not types):
+                    errors[sheet, row, col] = "".join(cell.itertext()).strip() or "#N/A"
+                col += span
+            row += height
+            node.clear()
+    return errors

@@ -1,0 +1,171 @@
+"""Delimited and aligned text: its encoding, its separator and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..._errors import InputError, warn
+from .grid import Grid
+from .source import check_cells
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.|"")*"(?=\s|$)|[^ \t]+')
+_NUMERIC = re.compile(r"\s*-?\d[\d.,'’\s]*")
+_SEPARATORS = "\t;|,"
+
+Rows = Iterator[tuple[int, list[str]]]
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """Follow the option, else a byte-order mark, else try UTF-8 and then Windows-1252."""
+    if encoding is None:
+        encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+        if max(even, odd) > 10 * min(even, odd) + len(data[:2000]) / 20:
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"encoding={encoding!r} is not known. Try 'utf-8' or 'cp1252'.") from None
+    except UnicodeError as error:
+        if encoding is not None:
+            raise InputError(f"It is not {encoding} ({error}). Pass the right encoding=.") from None
+        text = _code_page(data)
+    if "\0" in text.rstrip("\0"):
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"It has a NUL byte on line {line}, so it is not text, nor another known format. "
+            "Save it as CSV or xlsx."
+        )
+    return text.rstrip("\0").lstrip("\ufeff")
+
+
+def _code_page(data: bytes) -> str:
+    if b"\0" in data:
+        return "\0 "
+    text = data.decode("cp1252", errors="replace")
+    word = re.search(r"\w*[^\x00-\x7f]+\w*", text)
+    assert word is not None
+    if "\ufffd" in text or re.search(r"[^\x00-\x7f\xa0]{4}|\w[ÃÂ][^\x00-\x7f]", text):
+        raise InputError(
+            f"It is not UTF-8, and as Windows-1252 it reads {word[0]!r}. Name its code page with "
+            "encoding=, such as 'cp1250', 'cp1251' or 'mac_roman'."
+        )
+    warn(
+        f"The file is not UTF-8, and was read as Windows-1252. If {word[0]!r} looks wrong, name "
+        "its code page with encoding=."
+    )
+    return text
+
+
+def text_grid(data: bytes, encoding: str | None, sep: str | None, skip: int) -> Grid:
+    """The cells of a text file."""
+    text = decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    if hint := re.match(r'"?sep=(.)"?\n', text):
+        sep, skip = sep or hint[1], max(skip, 1)
+    if skip:
+        text = "\n" * skip + "".join(text.split("\n", skip)[skip:])
+    sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep) or _separator(text)
+    if len(sep) != 1:
+        raise InputError(f"sep={sep!r} cannot be used. Give one character, or 'tab' or 'space'.")
+    check_cells(text.count("\n") + (0 if sep == " " else text.count(sep)))
+    return Grid.of(_spaced(text) if sep == " " else _delimited(text, sep), sep)
+
+
+def _delimited(text: str, sep: str) -> Rows:
+    reader = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if reader.line_num > start and any(
+                cell.count(sep) > 1 and "\n" in cell for cell in cells
+            ):
+                raise csv.Error("a quote is not closed")
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"Line {start} cannot be read ({error}). Check its quotes.") from None
+
+
+def _separator(text: str) -> str:
+    """The separator that cuts the lines most evenly, and leaves the most whole numbers."""
+    lines = list(islice((line for line in io.StringIO(text) if line.strip()), 200))
+    scores = {}
+    for sep in _SEPARATORS + " ":
+        try:
+            if sep == " ":
+                rows = [_TOKEN.findall(line.rstrip()) for line in lines]
+            else:
+                rows = list(csv.reader(lines, delimiter=sep, skipinitialspace=True))
+        except csv.Error:
+            continue
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        if widths:
+            even = widths.most_common(1)[0][1] / len(rows)
+            numbers = sum(bool(_NUMERIC.fullmatch(c.strip('"'))) for row in rows for c in row)
+            everywhere = sep != " " and even > 0.9 and len(rows[0]) > 1
+            scores[sep] = (everywhere, numbers if widths.total() > len(rows) / 3 else 0, even)
+    if " " in scores and len(scores) > 1:
+        # Commas inside numbers do not make a separator, nor do spaces around a separator.
+        loose = sum(
+            line.count(f" {s}") + line.count(f"{s} ") for line in lines for s in _SEPARATORS
+        )
+        tabbed = "\t" in scores and scores["\t"][2] > 0.5
+        if tabbed or loose > len(lines):
+            del scores[" "]
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _unquoted(token: str) -> str:
+    quoted = len(token) > 1 and token[0] == token[-1] == '"'
+    return token[1:-1].replace('\\"', '"').replace('""', '"') if quoted else token
+
+
+def _spaced(text: str) -> Rows:
+    """Split on spaces; or by position, if cells are left blank as in R's write.ftable."""
+    lines = {n + 1: line.rstrip() for n, line in enumerate(text.split("\n")) if line.strip()}
+    tokens = {n: _TOKEN.findall(line) for n, line in lines.items()}
+    numeric = {n: sum(bool(_NUMERIC.fullmatch(t)) for t in row) for n, row in tokens.items()}
+    usual = Counter(numeric.values()).most_common(1)[0][0] if lines else 0
+    body = [n for n in lines if numeric[n] >= usual] if usual else list(lines)
+    if not body:
+        return
+    widths = {len(tokens[n]) for n in body}
+    indented = [n for n, line in lines.items() if n < body[0] and line[0] == " "]
+    table = [n for n in lines if min(indented or [body[0] - 1]) <= n <= body[-1]]
+    aligned = _aligned({n: lines[n] for n in table}) if indented or len(widths) > 1 else None
+    for n, line in lines.items():
+        if aligned is not None:
+            yield n, aligned.get(n, [line])
+        elif body[0] <= n <= body[-1] or len(tokens[n]) + 1 in widths or len(tokens[n]) in widths:
+            yield n, [_unquoted(token) for token in tokens[n]]
+        else:
+            yield n, [_unquoted(t) for t in tokens[n]] if numeric[n] > 1 else [line]
+
+
+def _aligned(lines: dict[int, str]) -> dict[int, list[str]] | None:
+    """Cut at the gaps that all lines share, unless that would leave two numbers in a cell."""
+    used = np.zeros(max(map(len, lines.values())) + 2, np.int8)
+    for line in lines.values():
+        for token in _TOKEN.finditer(line):
+            used[token.start() + 1 : token.end() + 1] = 1
+    spans = np.flatnonzero(np.diff(used)).reshape(-1, 2)
+    rows = {n: [line[a:b].strip() for a, b in spans] for n, line in lines.items()}
+    for cell in (cell for row in rows.values() for cell in row):
+        parts = _TOKEN.findall(cell)
+        if len(parts) > 1 and all(_NUMERIC.fullmatch(p) or p[0] == '"' for p in parts):
+            return None
+    return {n: [_unquoted(cell) for cell in row] for n, row in rows.items()}

@@ -1,0 +1,1 @@
+"""The netCDF files that hold a table or a result whole."""

@@ -1,0 +1,1 @@
+"""Log-linear and RC association models."""

@@ -1,0 +1,178 @@
+"""Hierarchical log-linear models, and Goodman's RC association model."""
+
+import re
+import string
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from ..._errors import InputError, check_count, listing, show
+from ..._options import ensure_fits
+from ..._registry import offered
+from ..._sides import Side
+from ..._typing import Array, SupportsArray
+from ...core.calls import call_text
+from ...core.mapped import fit_of
+from ...core.selection import select
+from ...engine import storage
+from ...table.labels import as_list
+from ...table.reshape import margin
+from ...table.stacked import Stacked
+from ...table.table import TableLike, public, stacked
+from ..ca import ca
+from . import ipf
+from .goodman import fit_rc
+from .result import LogLinearModel, RCModel
+
+Terms: TypeAlias = tuple[tuple[str, ...], ...]
+#: A log-linear model as text, or as a list of terms.
+TermsLike: TypeAlias = str | Sequence[str | Sequence[str]]
+
+
+def read_terms(model: Any, factors: tuple[str, ...]) -> Terms:
+    """A model's highest terms, each as factor names in the table's order."""
+    if isinstance(model, str):
+        bracketed = re.fullmatch(r"(\s*\[[^\[\]]+\])+\s*", model)
+        model = re.findall(r"\[(.+?)\]", model) if bracketed else model.lstrip(" ~").split("+")
+    letters = dict(zip(string.ascii_uppercase, factors, strict=False))
+    found = []
+    for term in as_list(model):
+        names = set()
+        for word in _words(term, factors):
+            if word not in factors and not (word and set(str(word)) <= set(letters)):
+                known = ", ".join(f"{letter} or {show(name)}" for letter, name in letters.items())
+                raise InputError(
+                    f"The model names {show(word)}, which is not a factor. Use {known}, as in "
+                    f"'[{''.join(list(letters)[:-1])}][{list(letters)[-1]}]'."
+                )
+            names |= {word} if word in factors else {letters[letter] for letter in word}
+        found.append(tuple(name for name in factors if name in names))
+    if not found or not all(found):
+        raise InputError(f"The model has an empty term. Name some of {listing(factors)} in each.")
+    return tuple(t for t in dict.fromkeys(found) if not any(set(t) < set(u) for u in found))
+
+
+def _words(term: Any, factors: tuple[str, ...]) -> list[Any]:
+    if not isinstance(term, str):
+        return as_list(term)
+    parts = [part.strip() for part in re.split("[,:*]", term)] if term not in factors else [term]
+    return [word for part in parts for word in ([part] if part in factors else part.split())]
+
+
+@offered()
+def loglinear(
+    table: TableLike,
+    model: TermsLike,
+    *,
+    absent: xr.DataArray | SupportsArray | None = None,
+    max_iter: int = 1000,
+) -> LogLinearModel:
+    """Fit a hierarchical log-linear model by iterative proportional fitting.
+
+    The fitted counts keep the margins that the terms name: Pardo et al. (2013), section 3.2.2.
+    Cells that do not exist take no part. The degrees of freedom allow for them, and for the cells
+    that a zero margin forces to zero.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    model : str or list of terms
+        ``"[AB][CD]"``, with letters for ``table.factors`` in order; ``"[group shift][score]"``;
+        ``"group*shift + score"``; or ``[("group", "shift"), "score"]``.
+    absent : boolean DataArray on some factors, or array shaped like the table, optional
+        Further cells to set aside, such as structural zeros or a diagonal. They are fitted exactly.
+    max_iter : int
+        It warns if that many rounds are not enough.
+
+    Examples
+    --------
+    >>> fit = ctdp.loglinear(ctdp.datasets.schools(), "[ABC][ACD]")
+    >>> fit.df  # 3 shifts x (29 - 4) departments x (4 - 1) scores
+    225
+    """
+    counts = stacked(table)
+    terms, aside = read_terms(model, counts.factors), _absent_cells(absent, counts)
+    fitted, df, converged = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
+    title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
+    call = call_text("loglinear", model=list(terms), absent=absent)
+    return LogLinearModel(title, call, public(counts), fitted, df, converged, terms, aside)
+
+
+def _cells(table: Stacked) -> tuple[tuple[Array, ...], tuple[int, ...]]:
+    """Each cell's place in the cube of all factors, and that cube's shape."""
+    factors = [
+        (side, own.factor(name))
+        for side, own in zip(Side, table.sides, strict=True)
+        for name in own.names
+    ]
+    places = tuple(codes if side else codes[:, None] for side, (codes, _) in factors)
+    return places, tuple(len(labels) for _, (_, labels) in factors)
+
+
+def _absent_cells(absent: Any, table: Stacked) -> Array | None:
+    if absent is None:
+        return None
+    if isinstance(absent, xr.DataArray) and set(absent.dims) <= set(table.factors):
+        cube = margin(table, table.factors)
+        mask = absent.reindex_like(cube, fill_value=False).broadcast_like(cube)
+        return mask.transpose(*cube.dims).to_numpy().astype(bool)[_cells(table)[0]]
+    if np.shape(absent) != table.shape:
+        raise InputError(
+            f"absent= must be a DataArray on some of {listing(table.factors)}, or an array of "
+            f"shape {table.shape}."
+        )
+    return np.array(absent, bool)
+
+
+def fit_terms(
+    table: Stacked, terms: Terms, absent: Array | None, max_iter: int = 1000, df: bool = False
+) -> tuple[Array, int, bool]:
+    """The expected counts, the degrees of freedom if they are asked for, and if it converged."""
+    if table.signed:
+        raise InputError("A log-linear model needs counts, and this coding has negative cells.")
+    (at, shape), counts, _ = _cells(table), storage.dense(table.counts, "The counts"), table.margins
+    ensure_fits("The log-linear model", *shape)
+    exists, observed = np.zeros(shape, bool), np.zeros(shape)
+    exists[at] = True if absent is None else ~absent
+    observed[at] = counts * exists[at]
+    if not observed.any():
+        raise InputError("Every count is zero or absent. Give a table with some counts.")
+    axes = [tuple(map(table.factors.index, term)) for term in terms]
+    fitted, converged = ipf.fit(observed, exists, axes, max_iter)
+    free = ipf.degrees_of_freedom(fitted, axes) if df else 0
+    return np.where(exists[at], fitted[at], counts), free, converged
+
+
+@offered()
+def rc(table: TableLike, *, ncp: int = 1, max_iter: int = 5000) -> RCModel:
+    """Goodman's RC association model by maximum likelihood, started from the axes of `ca`.
+
+    ``log m_ik = a_i + b_k + sum_s phi_s u_is v_ks``: Cazes (2011), equation 4. Near independence
+    it is close to CA's reconstruction formula. It warns if it does not converge.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    ncp : int
+        The number of dimensions, or as many as CA finds.
+    max_iter : int
+
+    Examples
+    --------
+    >>> ctdp.rc(ctdp.datasets.brands(), ncp=2).df  # (12 - 3) x (8 - 3)
+    45
+    """
+    active = select(table).table
+    if active.signed:
+        raise InputError("The RC model needs counts, and this coding has negative cells.")
+    counts, start = storage.dense(active.counts, "The RC model"), ca(public(active), ncp=ncp)
+    rows, cols = (coord / np.sqrt(fit_of(start).singular) for coord in fit_of(start).axes.coord)
+    # With a strong association CA's scores overshoot on the log scale.
+    damping = min(1.0, 3 / np.abs(rows @ cols.T).max(initial=1e-9))
+    found = fit_rc(counts, rows * damping, cols, check_count("max_iter", max_iter))
+    fitted, rows, cols, association, converged = found
+    df = (counts.shape[0] - 1 - start.ncp) * (counts.shape[1] - 1 - start.ncp)
+    title, call = f"RC({start.ncp}) association model", call_text("rc", ncp=ncp)
+    return RCModel(title, call, public(active), fitted, df, converged, (rows, cols), association)

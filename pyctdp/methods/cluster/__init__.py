@@ -1,0 +1,1 @@
+"""Ward's method and k-means on the axes."""

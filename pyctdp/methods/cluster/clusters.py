@@ -1,0 +1,134 @@
+"""Ward's method and k-means for weighted points. SciPy's versions take no weights."""
+
+import numpy as np
+from scipy.cluster.vq import vq
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from ..._errors import ConvergenceWarning, warn
+from ..._progress import Progress, steps
+from ..._typing import Array
+from ...engine.partition import Partition
+
+MAX_ROUNDS = 1000
+
+
+def ward(points: Array, weights: Array) -> Array:
+    """The merges in SciPy's linkage format, with the inertia that each one loses as its height.
+
+    By the nearest-neighbour chain, in memory linear in the number of points.
+    """
+    count = len(points)
+    centres, masses, gone = points.T.copy(), weights.astype(float), np.zeros(count)
+    chain: list[int] = []
+    merges, levels = [], np.zeros(count)
+    for _ in steps("Ward", count - 1):
+        while True:
+            chain = chain or [int(gone.argmin())]
+            at = chain[-1]
+            gaps = centres - centres[:, [at]]
+            costs = np.einsum("si,si->i", gaps, gaps) * (
+                masses * masses[at] / (masses + masses[at])
+            )
+            costs += gone
+            costs[at] = np.inf
+            near = int(costs.argmin())
+            if len(chain) > 1 and costs[chain[-2]] <= costs[near]:
+                break
+            chain.append(near)
+        near = chain[-2]
+        del chain[-2:]
+        kept, lost = sorted((at, near))
+        # Rounding must not put a merge below those that it is made of.
+        levels[kept] = max(costs[near], levels[kept], levels[lost])
+        merges.append((levels[kept], kept, lost))
+        centres[:, kept] += (
+            (centres[:, lost] - centres[:, kept]) * masses[lost] / masses[[at, near]].sum()
+        )
+        masses[kept] += masses[lost]
+        gone[lost] = np.inf
+    node, sizes, linkage = np.arange(count), np.ones(count), np.empty((count - 1, 4))
+    for n, (level, kept, lost) in enumerate(sorted(merges, key=lambda merge: merge[0])):
+        sizes[kept] += sizes[lost]
+        linkage[n], node[kept] = (*sorted((node[kept], node[lost])), level, sizes[kept]), count + n
+    return linkage
+
+
+def cut(linkage: Array, classes: int) -> Array:
+    """Each leaf's top node, once all but the last ``classes - 1`` merges are made."""
+    count = len(linkage) + 1
+    top = np.arange(2 * count - 1)
+    for n in reversed(range(count - classes)):
+        top[linkage[n, :2].astype(int)] = top[count + n]
+    return top[:count]
+
+
+def first_stage(points: Array, weights: Array, count: int, seed: int) -> Partition:
+    """Many small classes, by a few rounds of k-means from points drawn by weight."""
+    drawn = np.random.default_rng(seed).choice(len(points), count, False, weights / weights.sum())
+    centres = np.unique(points[drawn], axis=0)
+    for _ in steps("First-stage k-means", 6):
+        used, codes = np.unique(KDTree(centres).query(points, workers=-1)[1], return_inverse=True)
+        groups = Partition(codes, len(used))
+        centres = groups.means(points, weights)
+    return groups
+
+
+def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -> Partition:
+    """Weighted k-means from a partition's centres, until moving no single point lowers the inertia.
+
+    That is Hartigan's rule, as in FactoClass. ``quick`` first moves all points together (Lloyd).
+    """
+    groups = start
+    with Progress("k-means") as progress:
+        for _ in range(MAX_ROUNDS if quick else 1):
+            moved = Partition(
+                vq(points, groups.means(points, weights), False)[0].astype(int), start.size
+            )
+            if not moved.sizes.all() or np.array_equal(moved.codes, groups.codes):
+                break
+            progress.settle(float(np.mean(moved.codes != groups.codes)), 0.5 / len(points))
+            groups = moved
+        codes = groups.codes.copy()
+        for _ in range(MAX_ROUNDS):
+            if not _transfer(points, weights, codes, start.size):
+                return Partition(codes, start.size)
+            progress.step(0)
+    warn(
+        f"k-means did not settle in {MAX_ROUNDS} rounds; its classes are approximate.",
+        ConvergenceWarning,
+    )
+    return Partition(codes, start.size)
+
+
+def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool:
+    """Move, one by one, the points whose move lowers the inertia. Say if any did."""
+    groups = Partition(codes.copy(), classes)
+    centres, masses, sizes = (
+        groups.means(points, weights),
+        groups.sums(weights),
+        groups.sizes.copy(),
+    )
+
+    def better(at: Array) -> Array:
+        own, lines, w = codes[at], np.arange(len(at)), weights[at]
+        squares = cdist(points[at], centres, "sqeuclidean")
+        costs = squares * masses / (masses + w[:, None])
+        staying = (
+            squares[lines, own] * masses[own] / np.maximum(masses[own] - w, 1e-300 + 1e-16 * w)
+        )
+        costs[lines, own] = np.where(sizes[own] > 1, staying * (1 - 1e-12), -1)
+        best = costs.argmin(axis=1)
+        return np.where(costs[lines, best] < costs[lines, own], best, own)
+
+    changed = False
+    for batch in np.array_split(np.arange(len(points)), 1 + len(points) * classes // 2**20):
+        for at in batch[better(batch) != codes[batch]]:
+            old, new = codes[at], better(np.array([at]))[0]
+            if new != old:
+                for k, w in ((old, -weights[at]), (new, weights[at])):
+                    masses[k] += w
+                    sizes[k] += 1 if w > 0 else -1
+                    centres[k] += (points[at] - centres[k]) * w / masses[k]
+                codes[at], changed = new, True
+    return changed

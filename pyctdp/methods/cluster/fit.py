@@ -1,0 +1,90 @@
+"""Clustering on the axes of an analysis."""
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, check_count
+from ..._sides import Side
+from ..._typing import Array, SideName
+from ...core.analysis import need_axes
+from ...core.calls import call_text
+from ...core.mapped import Mapped, subjects_of
+from ...engine.partition import Partition, ratio
+from . import clusters
+from .result import Clustering
+
+
+def cluster(
+    result: Mapped,
+    k: int | None = None,
+    *,
+    side: SideName = "rows",
+    ncp: int = 5,
+    consolidate: bool = True,
+    first_stage: int | None = None,
+    seed: int = 0,
+) -> Clustering:
+    """Classes of the rows or columns: Ward's method under their masses, then weighted k-means.
+
+    Merging a and b costs ``m_a m_b / (m_a + m_b) d^2(a, b)`` of inertia. This is FactoClass's
+    strategy (Pardo and Del Campo 2007).
+
+    Parameters
+    ----------
+    result : the result of any analysis with axes
+    k : int, optional
+        The number of classes. By default it is the one from 2 to 10 at which the within inertia
+        falls by the largest factor.
+    side : "rows" or "cols"
+    ncp : int
+        The number of axes used, or as many as the result has.
+    consolidate : bool
+        Whether k-means may move points between Ward's classes.
+    first_stage : int, optional
+        Run Ward on this many k-means classes, and not on the points. By default 1,000 when there
+        are over 5,000 points.
+    seed : int
+        For the first stage.
+
+    Examples
+    --------
+    >>> res = ctdp.ca(ctdp.datasets.schools(), row_sup=["Chocó"])
+    >>> ctdp.cluster(res, k=4).classes["size"].tolist()
+    [1, 9, 12, 6]
+    """
+    own = Side.named(side)
+    need_axes(result, Mapped, "cluster")
+    points, count = subjects_of(result, own).points, min(check_count("ncp", ncp), result.ncp)
+    coord, mass = np.ascontiguousarray(points.coord.to_numpy()[:, :count]), points.mass.to_numpy()
+    stage = (1000 if len(mass) > 5000 else len(mass)) if first_stage is None else first_stage
+    leaves = Partition(np.arange(len(mass)), len(mass))
+    if check_count("first_stage", stage, 2) < len(mass):
+        leaves = clusters.first_stage(coord, mass, stage, check_count("seed", seed, 0))
+    centres = leaves.means(coord, mass)
+    linkage = clusters.ward(centres, leaves.sums(mass))
+    distinct = 1 + int((linkage[:, 2] > 1e-20 * linkage[:, 2].sum()).sum())
+    suggested = _suggested(
+        linkage, mass @ ((coord - centres[leaves.codes]) ** 2).sum(axis=1), distinct
+    )
+    classes = suggested if k is None else check_count("k", k)
+    if classes > distinct:
+        raise InputError(
+            f"k={k} is more than the {distinct} distinct points. Ask for fewer classes."
+        )
+    before = Partition(pd.factorize(clusters.cut(linkage, classes)[leaves.codes])[0], classes)
+    after = clusters.consolidated(coord, mass, before, len(mass) > 5000) if consolidate else before
+    options = {
+        "consolidate": None if consolidate else False,
+        "first_stage": first_stage,
+        "seed": seed or None,
+    }
+    call = call_text("cluster", result.call, k=classes, side=side, ncp=ncp, **options)
+    codes = before.codes, after.codes
+    return Clustering(call, result, suggested, own.key, count, linkage, codes, leaves.codes)
+
+
+def _suggested(linkage: Array, inside_leaves: float, distinct: int) -> int:
+    within = np.append(np.cumsum(linkage[:, 2])[::-1], 0) + inside_leaves
+    # With nearly as many classes as points, the within inertia falls to nothing in any data.
+    most = min(10, distinct, max(2, len(within) // 2))
+    return 1 if most < 2 else 2 + int(np.argmin(ratio(within[1:most], within[: most - 1])))

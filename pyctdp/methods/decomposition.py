@@ -1,0 +1,130 @@
+"""Results made of several analyses: the four parts of the inertia, and the blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from .._errors import listing
+from .._records import record
+from ..core.analysis import Analysis
+from ..core.mapped import fit_of
+from ..core.result import Result
+from ..table.labels import Labels, unknown
+from ..table.table import Table, held
+
+PARTS = ("between_between", "within_between", "between_within", "within_within")
+
+
+@record("decomposition", "table call parts")
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition(Result):
+    """The four parts of a table's inertia: Pardo et al. (2013), equation 21.
+
+    The first word of a part's name is about rows, and the second about columns. ``parts[name]``
+    and ``parts.name`` open it as an analysis.
+    """
+
+    table: Table
+    call: str
+    _parts: dict[str, Analysis]
+
+    _plots: ClassVar[dict[str, str]] = {"inertia": "inertia_parts"}
+
+    def __getitem__(self, part: str) -> Analysis:
+        if part not in PARTS:
+            raise unknown(part, "part", PARTS)
+        return self._parts[part]
+
+    def __getattr__(self, part: str) -> Analysis:
+        if part not in PARTS:
+            raise AttributeError(f"A decomposition has no {part!r}. Its parts: {listing(PARTS)}.")
+        return self[part]
+
+    @property
+    def inertia(self) -> pd.Series:
+        """The inertia of each part."""
+        values = [self[part].total_inertia for part in PARTS]
+        return pd.Series(values, pd.Index(PARTS, name="part"), name="inertia")
+
+    @property
+    def total_inertia(self) -> float:
+        """The inertia of the simple CA, which the parts add up to."""
+        return float(self.inertia.sum())
+
+    @property
+    def interactions(self) -> pd.Series:
+        """The interactions that each part describes (section 3.4)."""
+        rows, cols = (_terms(side) for side in held(self.table).sides)
+        texts = [
+            ", ".join(f"{down} x {across}" for down in rows[i] for across in cols[k]) or "none"
+            for i, k in ((0, 0), (1, 0), (0, 1), (1, 1))
+        ]
+        return pd.Series(texts, pd.Index(PARTS, name="part"), name="interactions")
+
+    def _header(self) -> list[str]:
+        return [
+            "Decomposition of the inertia by bands",
+            f"Call: {self.call}",
+            *fit_of(self["within_within"]).selection.notes(),
+            f"Total inertia: {self.total_inertia:.4g}.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        inertia = self.inertia
+        percent = 100 * inertia / (self.total_inertia or 1)
+        parts = {"inertia": inertia, "percent": percent, "interactions": self.interactions}
+        return {"parts": pd.DataFrame(parts)}
+
+
+def _terms(side: Labels) -> tuple[list[str], list[str]]:
+    """The effects between this side's bands, and those within them."""
+    point = " x ".join(side.points.names)
+    if not side.banded:
+        return [], [point]
+    band = side.names[0]
+    return [band], [point] if side.nested else [point, f"{band} x {point}"]
+
+
+@record("separate_analyses", "table call labels analyses empty")
+@dataclass(frozen=True, eq=False, repr=False)
+class SeparateAnalyses(Result, Mapping[Any, Analysis]):
+    """A mapping from each block, or band, to its own CA. ``empty`` lists those with no counts."""
+
+    table: Table
+    call: str
+    _labels: pd.Index
+    _analyses: list[Analysis]
+    empty: pd.Index
+
+    _plots: ClassVar[dict[str, str]] = {"grid": "block_grid"}
+
+    def __getitem__(self, key: Any) -> Analysis:
+        labels = list(self._labels)
+        if key not in labels:
+            raise unknown(key, "block with counts called", labels)
+        return self._analyses[labels.index(key)]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._labels)
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def _header(self) -> list[str]:
+        lines = ["Separate correspondence analyses", f"Call: {self.call}"]
+        lines.append(f"Table: {self.table.describe()}.")
+        return lines + ([f"No counts in {listing(self.empty)}."] if len(self.empty) else [])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name. An axis that a block lacks has the eigenvalue 0."""
+        overview = [
+            [one.table.total, one.total_inertia, *[*one.eig["eigenvalue"], 0.0, 0.0][:2]]
+            for one in self._analyses
+        ]
+        columns = ["total", "inertia", "eigenvalue_1", "eigenvalue_2"]
+        return {"blocks": pd.DataFrame(overview, self._labels, columns)}

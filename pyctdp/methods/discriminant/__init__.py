@@ -1,0 +1,1 @@
+"""Barycentric discriminant analysis and DISQUAL."""

@@ -1,0 +1,220 @@
+"""Barycentric discriminant analysis and DISQUAL: Cazes (2011), section IX 3."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, check_choice, check_count, listing, show, warn
+from ..._progress import steps
+from ..._registry import offered
+from ..._typing import Array, Counts, RecordsLike
+from ...core.calls import call_text, check_ncp
+from ...engine import storage
+from ...engine.axes import signs
+from ...engine.margins import band_totals
+from ...engine.partition import Partition
+from ...table import answers
+from ...table.labels import places
+from ...table.stacked import Stacked
+from ...table.table import Table, TableLike, held, public, stacked
+from ..ca import scored_ca
+from .result import Discriminant, Rule
+
+Holds: TypeAlias = Literal["auto", "answers", "counts"]
+
+
+def _unlabelled(counts: Counts) -> Stacked:
+    return Stacked.labelled(counts, *map(pd.RangeIndex, counts.shape))
+
+
+def _barycentric(counts: Counts, classes: Partition) -> Rule:
+    result, standard = scored_ca(_unlabelled(band_totals(counts, classes)), None)
+    return Rule(standard, np.zeros(result.ncp), result.row.coord.to_numpy(), np.zeros(classes.size))
+
+
+def _linear(counts: Counts, classes: Partition, ncp: int | None, share: float, priors: str) -> Rule:
+    result, standard = scored_ca(_unlabelled(counts), ncp)
+    if ncp is None:
+        standard = standard[:, : 1 + int((result.eig["cumulative"] < 100 * share - 1e-9).sum())]
+    factors = result.row.coord.to_numpy()[:, : standard.shape[1]]
+    mean, means = factors.mean(axis=0), classes.means(factors, np.ones(len(factors)))
+    inside = factors - means[classes.codes]
+    values, vectors = np.linalg.eigh(inside.T @ inside / max(len(factors) - classes.size, 1))
+    # A direction with no variance inside the classes separates them perfectly; it is kept finite.
+    whiten = vectors / np.sqrt(np.maximum(values, 1e-10 * factors.var(axis=0).sum()))
+    spread = (means - mean) @ whiten * np.sqrt(classes.sizes)[:, None]
+    turn = whiten @ np.linalg.svd(spread, full_matrices=False)[2][: classes.size - 1].T
+    turn = turn * signs(standard @ turn)
+    bonus = 2 * np.log(classes.sizes) * (priors == "proportional")
+    return Rule(standard @ turn, mean @ turn, (means - mean) @ turn, bonus)
+
+
+def _holds_answers(data: Any, kind: str) -> bool:
+    """Numbers alone may be counts or the codes of answers, so that guess is not silent."""
+    check_choice("kind", kind, ("auto", "answers", "counts"))
+    if kind != "auto" or not isinstance(data, pd.DataFrame):
+        return kind == "answers"
+    if any(dtype.kind not in "iuf" for dtype in data.dtypes):
+        return True
+    codes = data.nunique().max() <= 10 and not ((data % 1 > 0).any(axis=None))
+    taken, other = ("answers", "counts") if codes else ("counts", "answers")
+    warn(
+        f"The columns are all numbers, and were taken for {taken}. Pass kind={other!r} if they are "
+        f"{other}, or kind={taken!r} to confirm."
+    )
+    return bool(codes)
+
+
+def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array, pd.Index]:
+    data = answers.as_frame(data) if isinstance(data, dict) else data
+    if isinstance(classes, str):
+        if isinstance(data, Table) and classes in held(data).row_labels.names:
+            classes = data.rows.get_level_values(classes)
+        elif classes in getattr(data, "columns", ()):
+            data, classes = data.drop(columns=classes), data[classes].to_numpy()
+        else:
+            raise InputError(
+                f"The data has no variable {show(classes)}. Give a class for each row."
+            )
+    categorical = _holds_answers(data, kind)
+    table = answers.indicator(answers.as_frame(data)) if categorical else stacked(data)
+    if isinstance(classes, pd.Series):
+        lines = data.index if isinstance(data, pd.DataFrame) else table.rows
+        classes = classes.iloc[places(lines, classes.index, "classes")]
+    labels = pd.Series(classes).reset_index(drop=True).rename("class")
+    if len(labels) != table.shape[0]:
+        raise InputError(
+            f"There are {len(labels)} classes for {table.shape[0]} rows. Give one each."
+        )
+    if (bad := labels.isna().to_numpy() | (table.margins.rows == 0)).any():
+        raise InputError(
+            f"The row {listing(table.rows[bad])} has no class or no counts. Leave it out."
+        )
+    codes, names = answers.categories(labels)
+    if len(names) < 2:
+        raise InputError(f"Every row is in the class {listing(names)}. Give at least two classes.")
+    return table, categorical, codes, pd.Index(names, name="class")
+
+
+def _discriminant(
+    title: str,
+    call: str,
+    data: Any,
+    classes: Any,
+    kind: str,
+    learn: Callable[[Counts, Partition], Rule],
+    folds: int | None,
+    seed: int,
+) -> Discriminant:
+    table, categorical, truth, names = _training(data, classes, kind)
+    counts, held_out = table.counts, None
+    if folds is not None:
+        folds = min(check_count("folds", folds, 2), len(truth))
+        shuffled = np.random.default_rng(check_count("seed", seed, 0)).permutation(len(truth))
+        fold, held_out = np.empty_like(truth), np.empty_like(truth)
+        fold[shuffled[np.argsort(truth[shuffled], kind="stable")]] = np.arange(len(truth)) % folds
+        for n in steps("Cross-validation", folds):
+            seen, codes = np.unique(truth[fold != n], return_inverse=True)
+            rule = learn(
+                storage.take(counts, np.flatnonzero(fold != n)), Partition(codes, len(seen))
+            )
+            held_out[fold == n] = seen[rule.assign(storage.take(counts, np.flatnonzero(fold == n)))]
+    rule = learn(counts, Partition(truth, len(names)))
+    return Discriminant(title, call, public(table), names, categorical, rule, truth, held_out)
+
+
+def _classes_text(classes: Any) -> str:
+    return repr(classes) if isinstance(classes, str) else "classes"
+
+
+@offered("records")
+def bda(
+    data: RecordsLike | TableLike,
+    classes: str | Iterable[Hashable],
+    *,
+    kind: Holds = "auto",
+    folds: int | None = 10,
+    seed: int = 0,
+) -> Discriminant:
+    """Barycentric discriminant analysis: the CA of the classes' totals.
+
+    A row is projected as a supplementary point, and goes to the nearest class: Cazes (2011),
+    section IX 3.
+
+    Parameters
+    ----------
+    data : DataFrame of categorical answers, or a table of counts
+    classes : a class for each row, or the name of a variable or of the row bands
+    kind : "auto", "answers" or "counts"
+        What a DataFrame holds. If it has numbers only, "auto" guesses, with a warning.
+    folds : int or None
+        The number of stratified folds for ``confusion``; None skips cross-validation.
+    seed : int
+        For the folds.
+
+    Examples
+    --------
+    >>> pets = pd.DataFrame({"sound": ["purr", "bark"] * 5, "pet": ["cat", "dog"] * 5})
+    >>> ctdp.bda(pets, "pet").predict({"sound": ["bark"]}).tolist()
+    ['dog']
+    """
+    call = call_text(
+        "bda",
+        "data",
+        _classes_text(classes),
+        kind=None if kind == "auto" else kind,
+        folds=folds,
+        seed=seed,
+    )
+    return _discriminant(
+        "Barycentric discriminant analysis", call, data, classes, kind, _barycentric, folds, seed
+    )
+
+
+@offered("records")
+def disqual(
+    data: RecordsLike | TableLike,
+    classes: str | Iterable[Hashable],
+    *,
+    kind: Holds = "auto",
+    ncp: int | None = None,
+    inertia: float = 0.9,
+    priors: Literal["proportional", "equal"] = "proportional",
+    folds: int | None = 10,
+    seed: int = 0,
+) -> Discriminant:
+    """DISQUAL: Fisher's linear discriminant analysis on the leading axes of the MCA.
+
+    Saporta's method, in Cazes (2011), section IX 3. Cross-validation fits the axes again in each
+    fold.
+
+    Parameters
+    ----------
+    ncp : int, optional
+        The number of axes. By default, as many as reach the share ``inertia``.
+    inertia : float
+    priors : "proportional" or "equal"
+    data, classes, kind, folds, seed
+        As in `bda`.
+
+    Examples
+    --------
+    >>> pets = pd.DataFrame({"sound": ["purr", "bark"] * 5, "pet": ["cat", "dog"] * 5})
+    >>> ctdp.disqual(pets, "pet").accuracy
+    1.0
+    """
+    check_choice("priors", priors, ("proportional", "equal"))
+    check_ncp(ncp)
+    if not 0 < inertia <= 1:
+        raise InputError(f"inertia={inertia!r} cannot be used. Give a share between 0 and 1.")
+    options = {"ncp": ncp, "inertia": inertia, "priors": priors, "folds": folds, "seed": seed}
+    call = call_text(
+        "disqual", "data", _classes_text(classes), kind=None if kind == "auto" else kind, **options
+    )
+
+    def learn(counts: Counts, groups: Partition) -> Rule:
+        return _linear(counts, groups, ncp, inertia, priors)
+
+    return _discriminant("DISQUAL", call, data, classes, kind, learn, folds, seed)

@@ -1,0 +1,286 @@
+"""Multiple correspondence analysis."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..._errors import InputError, check_choice, listing, plural, show, warn
+from ..._records import record
+from ..._registry import offered
+from ..._sides import ROWS, Side
+from ..._typing import Array, LabelsLike, RecordsLike, Unit, Unseen
+from ...codings.crossings import Burt
+from ...core.analysis import Analysis
+from ...core.calls import call_text
+from ...core.fit import Estimates, Fit
+from ...core.geometry import Geometry
+from ...core.mapped import fit_of
+from ...core.method import Method
+from ...core.newcomers import is_data, not_empty
+from ...core.result import by_axis
+from ...core.selection import Selection
+from ...engine.significance import correlations
+from ...table import answers
+from ...table.answers import Answers, weighted
+from ...table.coding import Summed
+from ...table.labels import Labels, as_list, places, unknown
+from ...table.long import count_columns
+from ...table.reshape import records
+from ...table.stacked import Stacked
+from ...table.table import Table, held, stacked
+from .result import MultipleAnalysis
+
+
+@record("mca")
+@dataclass(frozen=True, eq=False)
+class Multiple(Method):
+    """The source is the individuals' indicator table, and their weights."""
+
+    burt: bool
+    weighs = True
+
+    def prepared(self, source: Selection) -> Selection:
+        active, (lines, further), weights = source.table, source.sup, source.weights
+        table = answers.crossed(active, active, weights) if self.burt else weighted(active, weights)
+        if self.burt:
+            table.coding = Burt(active) if weights is None else Summed()
+        return Selection(
+            table, (lines, None if further is None else self._further(source, further.T))
+        )
+
+    def _further(self, source: Selection, indicator: Stacked) -> Stacked:
+        """The categories of other variables, as rows over the analysis's rows."""
+        if self.burt:
+            return answers.crossed(indicator, source.table, source.weights)
+        return weighted(indicator, source.weights).T
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        # Every row spreads evenly over the variables, so the model within bands is independence.
+        # It tells the solver that each variable loses one dimension.
+        return Geometry(selection, "col_bands")
+
+    def result(self, title: str, call: str, fit: Fit) -> MultipleAnalysis:
+        return MultipleAnalysis(title, call, fit)
+
+    def notes(self, result: Analysis) -> list[str]:
+        source = fit_of(result).source
+        if source.weights is None:
+            return []
+        kind = "Survey weights, worth" if source.survey else "Frequency weights, counting"
+        return [f"{kind} {source.sizes.sum():,.6g} individuals in tests."]
+
+    def new_points(
+        self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
+    ) -> Stacked | None:
+        check_choice("unseen", unseen, ("error", "ignore"))
+        if bands is not None:
+            raise InputError("Individuals have no bands in MCA. Leave bands= out.")
+        frame, active = _answers(data), fit.source.table
+        if side is ROWS:
+            new = answers.recoded(frame, active.col_labels, unseen == "ignore")
+            return not_empty(new, "new individual")
+        frame = frame.iloc[places(active.rows, frame.index, "the new variables")]
+        return self._further(fit.source, answers.indicator(frame.set_axis(active.rows)))
+
+    def check_unit(self, fit: Fit, unit: Unit) -> None:
+        if unit != "rows":
+            raise InputError("In MCA the individuals are what was sampled. Use unit='rows'.")
+
+
+def _answers(data: Any) -> pd.DataFrame:
+    """Answers, from themselves or from their indicator table."""
+    if isinstance(data, Table) and isinstance(coding := held(data).coding, Answers):
+        return coding.decoded(held(data))
+    return answers.as_frame(data.to_frame().T if isinstance(data, pd.Series) else data)
+
+
+@offered("records")
+def mca(
+    data: RecordsLike | Table | xr.DataArray,
+    method: Literal["indicator", "burt"] = "indicator",
+    *,
+    ncp: int | None = 5,
+    row_sup: LabelsLike | RecordsLike = None,
+    quali_sup: LabelsLike = None,
+    quanti_sup: LabelsLike = None,
+    weights: str | Iterable[float] | None = None,
+    weight_type: Literal["auto", "frequency", "survey"] = "auto",
+    missing: Literal["category", "drop", "error"] = "category",
+) -> MultipleAnalysis:
+    """Multiple correspondence analysis: the CA of the indicator table, or of the Burt table.
+
+    The two have the same axes, and the Burt table's eigenvalues are the squares of the other's:
+    Cazes (2011), section II. Categories that no active individual chose are left out.
+
+    Parameters
+    ----------
+    data : DataFrame of categorical answers, or a multiway Table
+        A table's cells become individuals, weighted by their counts.
+    method : "indicator" or "burt"
+    row_sup : labels, a mask or a DataFrame, optional
+        Supplementary individuals.
+    quali_sup, quanti_sup : names, optional
+        Supplementary variables, categorical and quantitative.
+    weights : name of a column, or one number for each line, optional
+        A Series is aligned by label.
+    weight_type : "auto", "frequency" or "survey"
+        A frequency weight counts identical individuals. Survey weights are shares of a population:
+        their scale changes nothing, and tests use Kish's effective size. The axes are the same.
+        "auto" takes whole numbers for frequencies. The summary says which were taken.
+    missing : "category", "drop" or "error"
+        A missing answer is the category "(missing)", as in FactoMineR; or drops its individual,
+        with a warning; or is an error.
+    ncp
+        As in `ca`.
+
+    Examples
+    --------
+    >>> res = ctdp.mca({"a": list("xxyyz"), "b": list("uuvvv")})
+    >>> round(res.total_inertia, 9)  # (categories - variables) / variables
+    1.5
+    """
+    check_choice("method", method, ("indicator", "burt"))
+    check_choice("missing", missing, ("category", "drop", "error"))
+    check_choice("weight_type", weight_type, ("auto", "frequency", "survey"))
+    call = call_text(
+        "mca",
+        "data",
+        method=method,
+        ncp=ncp,
+        row_sup=row_sup,
+        quali_sup=quali_sup,
+        quanti_sup=quanti_sup,
+        weights=weights,
+        weight_type=None if weight_type == "auto" else weight_type,
+        missing=None if missing == "category" else missing,
+    )
+    if hasattr(data, "dims") or (
+        isinstance(data, Table) and not isinstance(held(data).coding, Answers)
+    ):
+        if weights is not None:
+            raise InputError("A table's counts are its weights. Leave weights= out.")
+        if (table := stacked(cast(Any, data))).coding is not None:
+            raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
+        data, weights = records(table, " count"), " count"
+        weight_type = "frequency" if weight_type == "auto" else weight_type
+    frame = _answers(data)
+    named = [weights] if isinstance(weights, str) else []
+    quali, quanti = as_list(quali_sup), as_list(quanti_sup)
+    for name in (*quali, *quanti, *named):
+        if name not in frame.columns:
+            raise unknown(name, "variable", frame.columns)
+    names = [name for name in frame.columns if name not in (*quali, *quanti, *named)]
+    if not names:
+        raise InputError("No variable is active. Keep at least one.")
+    masses = None if weights is None else _weights(frame[weights] if named else weights, frame)
+
+    aside = np.empty(0, int)
+    keep = np.ones(len(frame), bool) if masses is None else masses > 0
+    if row_sup is not None and not (is_data(row_sup) or isinstance(row_sup, Mapping)):
+        aside = _lines(frame.index, row_sup)
+        keep[aside], row_sup = False, None
+    frame = frame.set_axis(answers.individuals(frame).index)
+    if len(aside):
+        row_sup = frame.iloc[aside]
+    if missing != "category":
+        keep &= ~_incomplete(frame[names], keep, missing)
+    if not keep.any():
+        raise InputError("No individual is active. Keep some, with positive weights.")
+    if not keep.all():
+        frame, masses = frame[keep], None if masses is None else masses[keep]
+
+    active, burt = answers.indicator(frame[names]), method == "burt"
+    _warn_of_non_answers(active, weighted=weights is not None)
+    _warn_of_dummies(frame[names])
+    sup = (
+        None if row_sup is None else answers.recoded(_answers(row_sup), active.col_labels),
+        answers.indicator(frame[quali]).T if quali else None,
+    )
+    whole = masses is None or bool((masses == masses.round()).all())
+    survey = masses is not None and (
+        weight_type == "survey" or (weight_type == "auto" and not whole)
+    )
+    source = Selection(active, sup, weights=masses, survey=survey)
+    title = f"Multiple correspondence analysis of the {'Burt' if burt else 'indicator'} table"
+    result = Multiple(burt).analyse(source, ncp, title, call)
+    if not quanti:
+        return result
+    for name in (name for name in quanti if frame[name].dtype.kind not in "biuf"):
+        raise InputError(f"The variable {show(name)} is not numeric. Move it to quali_sup.")
+    values = frame[quanti].to_numpy(float, na_value=np.nan)
+    found = correlations(values, result.ind.coord.to_numpy(), source.sizes)
+    return replace(result, _correlations=by_axis(found[0], pd.Index(quanti, name="variable")))
+
+
+def _warn_of_non_answers(active: Stacked, weighted: bool) -> None:
+    """Counts and identifiers look like any other column, and would silently shape the axes."""
+    for name, size in active.col_labels.band_sizes.items():
+        if not weighted and count_columns([name]):
+            warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
+        elif size == active.shape[0] >= 10:
+            warn(
+                f"The variable {show(name)} has another answer for each individual. If it names "
+                "them, make it the index."
+            )
+
+
+def _weights(given: Any, frame: pd.DataFrame) -> Array:
+    if isinstance(given, pd.Series):
+        given = given.iloc[places(frame.index, given.index, "weights")]
+    values = pd.to_numeric(pd.Series(np.ravel(given)), errors="coerce").to_numpy(float, copy=True)
+    if len(values) != len(frame):
+        raise InputError(f"There are {len(values)} weights for {len(frame)} lines. Give one each.")
+    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
+        raise InputError(
+            f"The weight of {listing(frame.index[bad])} is missing or negative. Give zero or more."
+        )
+    return values
+
+
+def _incomplete(frame: pd.DataFrame, active: Array, missing: str) -> Array:
+    gaps = frame.isna().to_numpy() & active[:, None]
+    lines = gaps.any(axis=1)
+    if lines.any() and missing == "error":
+        i, k = np.argwhere(gaps)[0]
+        raise InputError(
+            f"The individual {show(frame.index[i])} has no answer to {show(frame.columns[k])}. "
+            "Fill it in, or pass missing='category' or 'drop'."
+        )
+    if lines.any():
+        warn(
+            f"Left out {plural(lines.sum(), 'individual')} with missing answers: "
+            f"{listing(frame.index[lines])}."
+        )
+    return np.asarray(lines)
+
+
+def _lines(index: pd.Index, labels: Any) -> Array:
+    """The lines that have these labels, each of which may name several."""
+    wanted = as_list(labels)
+    if index.is_unique or all(isinstance(one, bool | np.bool_) for one in wanted):
+        return Labels(index).locate(labels, "individual")
+    distinct = index.unique()
+    return np.flatnonzero(index.isin(distinct[Labels(distinct).locate(labels, "individual")]))
+
+
+def _warn_of_dummies(frame: pd.DataFrame) -> None:
+    """Adjacent columns of zeros and ones with a single 1 on each line are one encoded question."""
+    run: list[Any] = []
+    ones = np.zeros(len(frame))
+    for name, column in frame.items():
+        binary = column.dtype.kind in "biuf" and column.isin([0, 1]).all()
+        values = column.to_numpy(float) if binary else np.zeros(len(frame))
+        if not binary or (ones + values).max() > 1:
+            run, ones = [], np.zeros(len(frame))
+        run, ones = [*run, name] if binary else run, ones + values
+        if len(run) > 1 and len(frame) >= 10 and ones.all():
+            warn(
+                f"The columns {listing(run)} look like one question, one-hot encoded, and each is "
+                "analysed as a question of its own. Give the answers (see pandas.from_dummies), "
+                "or analyse the zeros and ones with ca."
+            )
+            return

@@ -1,0 +1,202 @@
+"""The result of multiple correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..._frozen import frozen
+from ..._options import fits
+from ..._records import record
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array
+from ...core.analysis import Analysis
+from ...core.mapped import Subjects
+from ...core.points import Points, Supplementary
+from ...core.result import axis_names, by_axis, side_by_side
+from ...engine import storage
+from ...engine.partition import Partition, ratio
+from ...engine.significance import mean_test_values
+from ...table.answers import weighted
+from ...table.stacked import Stacked
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Categories(Supplementary):
+    """The categories of supplementary variables."""
+
+    _v_test: Array
+    _eta2: Array
+
+    @frozen
+    def v_test(self) -> pd.DataFrame:
+        """Each category's test value: how many standard errors its mean is from the origin."""
+        return by_axis(self._v_test, self._side.index)
+
+    @property
+    def eta2(self) -> pd.DataFrame:
+        """Each variable's squared correlation ratio with each axis."""
+        return by_axis(self._eta2.copy(), self._side.bands)
+
+    def _section(self, ncp: int) -> pd.DataFrame:
+        return side_by_side(ncp, {}, coord=self.coord, cos2=self.cos2, v_test=self.v_test)
+
+
+@record("multiple_analysis", "title call fit correlations")
+@dataclass(frozen=True, eq=False, repr=False)
+class MultipleAnalysis(Analysis):
+    """An `Analysis` of individuals ``ind`` and categories ``var``, with a band per variable.
+
+    ``project`` takes the answers of new individuals or, as ``cols``, new variables.
+    """
+
+    #: The correlations of the supplementary quantitative variables with the axes.
+    _correlations: pd.DataFrame | None = None
+
+    @property
+    def _burt(self) -> bool:
+        return bool(cast(Any, self._fit.method).burt)
+
+    @frozen
+    def ind(self) -> Points:
+        """The active individuals. They are the same for the indicator and the Burt table."""
+        if not self._burt:
+            return self.row
+        source = self._fit.source
+        found, masses = self._project(ROWS, source.table), source.sizes / source.sizes.sum()
+        return Points(
+            found._side,
+            found._coord,
+            found.dist2.to_numpy(),
+            masses,
+            self._indicator_values[: self.ncp],
+        )
+
+    def _subjects(self, side: Side) -> Subjects:
+        if side is COLS:
+            return super()._subjects(side)
+        source = self._fit.source
+        sizes = None if source.weights is None else source.sizes
+        return Subjects(self.ind, source.table, self.row_sup, sizes)
+
+    def _category_aids(self, coord: Array, totals: Array, bands: Partition) -> tuple[Array, Array]:
+        """Test values and correlation ratios, from categories' coordinates and their counts."""
+        roots = np.sqrt(self._indicator_values[: self.ncp])
+        means, shares = coord * roots / self._fit.singular, bands.shares(totals)[:, None]
+        size = self._fit.source.sizes.sum()
+        return mean_test_values(means, size * shares, size, np.ones(1)), bands.sums(
+            shares * means**2
+        )
+
+    def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Supplementary:
+        found = super()._project(side, points, model)
+        if side is ROWS:
+            return found
+        aids = self._category_aids(found._coord, points.margins.rows, found._side.partition)
+        return Categories(found._side, found._coord, found.dist2.to_numpy(), found._partial, *aids)
+
+    @property
+    def var(self) -> Points:
+        """The active categories: the same as ``col``."""
+        return self.col
+
+    @property
+    def ind_sup(self) -> Any:
+        """The supplementary individuals, or None."""
+        return self.row_sup
+
+    @property
+    def quali_sup(self) -> Any:
+        """The supplementary categories, with their ``v_test`` and ``eta2``; or None."""
+        return self.col_sup
+
+    @frozen
+    def quanti_sup(self) -> pd.DataFrame | None:
+        """The correlations of the supplementary quantitative variables with the axes, or None."""
+        return self._correlations
+
+    @property
+    def _indicator_values(self) -> Array:
+        return self._fit.axes.singular ** (1 if self._burt else 2)
+
+    @frozen
+    def eta2(self) -> pd.DataFrame:
+        """Each variable's squared correlation ratio with each axis."""
+        share = self.col_bands.contrib / 100 * len(self.table.col_bands)
+        return share * self._indicator_values[: self.ncp]
+
+    @frozen
+    def v_test(self) -> pd.DataFrame:
+        """Each category's test value: how many standard errors its mean is from the origin."""
+        table = self._fit.table
+        aids = self._category_aids(self.col._coord, table.margins.cols, table.col_labels.partition)
+        return by_axis(aids[0], table.cols)
+
+    @frozen
+    def corrected(self) -> pd.DataFrame:
+        """Benzécri's eigenvalues ``(Q / (Q - 1))^2 (lambda - 1 / Q)^2``, for lambda over 1 / Q.
+
+        ``benzecri`` gives them in percent of their sum. ``greenacre`` gives them in percent of the
+        mean inertia of the Burt table's off-diagonal blocks, which is less flattering.
+        """
+        return self._corrected(every=True)
+
+    def _corrected(self, every: bool) -> pd.DataFrame:
+        """Without every eigenvalue, only the fitted axes, and only Greenacre's percentages."""
+        values, source = self._indicator_values, self._fit.source
+        q, k, squares = len(self.table.col_bands), self.table.shape[COLS], (values**2).sum()
+        if self.solver == "lanczos":
+            ones = source.table.raw
+            burt = sparse.csr_array(ones.T @ weighted(source.table, source.weights).raw)
+            root = burt.sum(axis=0) ** -0.5
+            burt.data *= root[burt.indices] * root[storage.entry_rows(burt)]
+            squares = burt.data @ burt.data - 1
+            if every:
+                values = np.linalg.eigvalsh(storage.dense(burt, "The Burt table"))[::-1][1:]
+        factor = q / max(q - 1, 1)
+        adjusted = (factor * (values[values > (1 + 1e-10) / q] - 1 / q)) ** 2
+        columns = {"eigenvalue": adjusted}
+        if every or self.solver != "lanczos":
+            columns["benzecri"] = 100 * ratio(adjusted, adjusted.sum())
+        columns["greenacre"] = 100 * ratio(adjusted, factor * (squares - (k - q) / q**2))
+        return pd.DataFrame(columns, axis_names(len(adjusted)))
+
+    def _clouds(self) -> dict[str, tuple[str, Any]]:
+        clouds = super()._clouds() | {
+            "row": ("Individuals", self.ind),
+            "col": ("Categories", self.col),
+        }
+        return {name: pair for name, pair in clouds.items() if not name.endswith("bands")}
+
+    def _extras(self) -> dict[str, pd.DataFrame]:
+        width = self.table.shape[COLS]
+        small = width <= 1500 and fits(3, width, width)
+        extras = {
+            "corrected": self.corrected if small else self._corrected(every=False),
+            "variables_eta2": self.eta2,
+        }
+        return extras | ({} if self.quanti_sup is None else {"quanti_sup_coord": self.quanti_sup})
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        if not self.ncp:
+            return {}
+        headings = (
+            "Corrected inertias",
+            "Variables (eta2)",
+            "Supplementary variables (correlation)",
+        )
+        frames = [f.iloc[:, :ncp] if f.columns.name else f for f in self._extras().values()]
+        return super()._sections(ncp) | dict(zip(headings, frames, strict=False))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        return (
+            super().tables()
+            | self._extras()
+            | {"col_v_test": self.v_test}
+            | ({} if self.col_sup is None else {"variables_sup_eta2": self.col_sup.eta2})
+        )

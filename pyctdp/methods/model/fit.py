@@ -1,0 +1,165 @@
+"""Correspondence analysis with respect to a given model."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, LabelError, listing, show
+from ..._registry import offered
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array, CountsLike
+from ...core.analysis import Analysis
+from ...core.calls import call_text
+from ...core.mapped import fit_of
+from ...core.method import Method
+from ...core.newcomers import among
+from ...core.selection import Selection, select
+from ...engine import storage
+from ...table.inputs import unpack
+from ...table.stacked import Stacked
+from ...table.table import PointsLike, Table, TableLike, held, stacked
+from ..association.fit import TermsLike, read_terms
+from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells
+from .given import Association, Fixed, LogLinear
+
+
+@offered()
+def model_ca(
+    table: TableLike,
+    model: TermsLike | FittedModel | Table | CountsLike,
+    *,
+    generalised: bool = False,
+    ncp: int | None = 5,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+) -> Analysis:
+    """CA of the departures from a model, under the table's own weights.
+
+    The PCA of ``(f_ik - a_ik) / (f_i f_k)``: Pardo et al. (2013), equation 7, after Escofier.
+
+    Parameters
+    ----------
+    model : expected counts or proportions, log-linear terms, or a fitted model
+        Terms are written as for `loglinear`, and fitted to the active table. They are fitted again
+        to each new point and each resampled table, and so is a model that `loglinear` fitted to
+        these counts. Expected counts are fixed. They are matched by label if they have labels, and
+        may cover the supplementary points too.
+    generalised : bool
+        A model whose margins differ from the table's is refused, unless this asks for Escofier's
+        generalised analysis. The clouds are then not centred, and the axes mix the differences of
+        margins with the interactions.
+    table, ncp, row_sup, col_sup
+        As in `ca`.
+
+    Examples
+    --------
+    >>> res = ctdp.model_ca(ctdp.datasets.schools(), "[ABC][ACD]", row_sup=["Chocó"])
+    >>> round(res.total_inertia, 4)  # IBCA
+    0.1856
+    """
+    whole = stacked(table, checked=row_sup is None or col_sup is None)
+    selection = select(whole, row_sup, col_sup)
+    title, shown = "Correspondence analysis with respect to a model", "model"
+    method = _own_model(model, whole, selection.table, generalised)
+    if _names_terms(model):
+        terms = read_terms(model, selection.table.factors)
+        method, shown = LogLinear(terms, None, generalised), repr(list(terms))
+        named = "".join(f"[{', '.join(term)}]" for term in terms)
+        title = f"Correspondence analysis of the residuals of the log-linear model {named}"
+    elif method is None:
+        expected = model.model if isinstance(model, FittedModel) else model
+        given, rows, cols = _expected(expected, whole, selection)
+        method = Fixed(given, (rows, cols), generalised)
+    options = {
+        "generalised": generalised or None,
+        "ncp": ncp,
+        "row_sup": row_sup,
+        "col_sup": col_sup,
+    }
+    call = call_text("model_ca", "table", shown, **options)
+    result = method.analyse(selection, ncp, title + " (generalised)" * generalised, call)
+    if not generalised:
+        _check_margins(fit_of(result).estimates["model"], selection.table)
+    _ = result.row_sup, result.col_sup  # A point that the model lacks is refused now.
+    return result
+
+
+def _names_terms(model: Any) -> bool:
+    if isinstance(model, list | tuple) and len(model):
+        model = model[0][0] if isinstance(model[0], list | tuple) and len(model[0]) else model[0]
+    return isinstance(model, str)
+
+
+def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -> Method | None:
+    """A model that was fitted to these very counts is a method, and is fitted again as needed."""
+    if not isinstance(model, FittedModel):
+        return None
+    source = held(model.table)
+    if not (source.equals(active) or (source.equals(whole) and not generalised)):
+        return None
+    if isinstance(model, RCModel):
+        return Association(len(model.association), generalised)
+    assert isinstance(model, LogLinearModel)
+    if (absent := absent_cells(model)) is not None:
+        absent = absent[np.ix_(*map(among, active.sides, source.sides))]
+    return LogLinear(model.terms, absent, generalised)
+
+
+def _check_margins(model: Array, table: Stacked) -> None:
+    for side in Side:
+        ours, theirs = table.totals(side), model.sum(axis=side.other)
+        off = np.abs(theirs - ours) / ours
+        if off.max() > 1e-7:
+            at = int(off.argmax())
+            raise InputError(
+                f"The model does not keep the table's {side.noun} margins: it gives "
+                f"{show(table.sides[side].index[at])} {theirs[at]:.9g}, and the table has "
+                f"{ours[at]:.9g}. The clouds would not be centred. Use a model with the margins of "
+                "the active table, or pass generalised=True for Escofier's generalised analysis."
+            )
+
+
+def _expected(model: Any, whole: Stacked, selection: Selection) -> tuple[Array, Any, Any]:
+    """The model's counts for the active table, the supplementary rows and those columns."""
+    active, labelled = (
+        selection.table,
+        isinstance(model, Table | pd.DataFrame) or hasattr(model, "dims"),
+    )
+    try:
+        source = (
+            held(model)
+            if isinstance(model, Table)
+            else Stacked.labelled(*unpack(model), signed=True)
+        )
+        values = storage.dense(source.counts, "The model") * 1.0
+        total = source.total
+    except InputError as error:
+        raise type(error)(f"In the model: {error}") from None
+    labels = [source.rows, source.cols]
+    if not labelled:
+        like = next((t for t in (whole, active) if t.shape == source.shape), None)
+        if like is None:
+            raise InputError(f"The model has the shape {source.shape}. Give it {whole.shape}.")
+        labels = [like.rows, like.cols]
+    if np.isclose(total, 1, rtol=1e-9):
+        values *= whole.total if source.shape == whole.shape else active.total
+
+    def find(side: Side, wanted: pd.Index) -> Array:
+        same = labels[side].nlevels == wanted.nlevels
+        at = labels[side].get_indexer(wanted) if same else np.full(len(wanted), -1)
+        if (at < 0).any():
+            raise LabelError(
+                f"The model lacks the {side.noun} {listing(wanted[at < 0])}. Label it like the "
+                "table, and let it cover the supplementary points."
+            )
+        return np.asarray(at)
+
+    at = find(ROWS, active.rows), find(COLS, active.cols)
+    rows, cols = (
+        None if points is None else matrix[np.ix_(find(side, points.rows), at[side.other])]
+        for side, points, matrix in zip(Side, selection.sup, (values, values.T), strict=True)
+    )
+    return values[np.ix_(*at)], rows, cols

@@ -1,0 +1,193 @@
+"""Tables of three and more factors: Cazes (2011), section VI."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+
+from ..._errors import InputError, check_choice, check_count, listing, show, warn
+from ..._registry import offered
+from ..._typing import Names
+from ...core.analysis import Analysis
+from ...core.calls import call_text
+from ...core.chi_square import counted
+from ...core.selection import select
+from ...table.coding import Summed
+from ...table.labels import as_list
+from ...table.reshape import checked_factors, margin
+from ...table.stacked import Stacked
+from ...table.table import TableLike, held, public, stacked
+from ..ca import CA
+from . import tensor
+from .result import Interactions, ThreeWayAnalysis, possible, weighted_dependence
+
+
+def _cube(data: Any, factors: Names | None, method: str, count: int | None = None) -> xr.DataArray:
+    """The margin on some crossed factors, without its empty categories."""
+    table = stacked(data)
+    names = table.factors if factors is None else as_list(factors)
+    if len(names) < 2 or len(names) != (count or len(names)):
+        raise InputError(
+            f"{method} takes {count or 'two or more'} factors, not {len(names)}. Choose them with "
+            f"factors=, from {listing(table.factors)}."
+        )
+    if table.signed or not table.total:
+        raise InputError(f"{method} needs counts that are not negative, and not all zero.")
+    cube = margin(table, checked_factors(table, names)).compute()
+    if cube.isnull().any():
+        nested = next(s.names for s in table.sides if len(set(s.names) & set(names)) > 1)
+        raise InputError(
+            f"{method} needs crossed factors, but some combinations of {listing(nested)} do not "
+            "exist. Leave one of them out with factors=, or use decompose or loglinear."
+        )
+    for name in names:
+        filled = cube.sum([other for other in names if other != name]).to_numpy() > 0
+        if not filled.all():
+            warn(f"Left out the {name} {listing(cube.get_index(name)[~filled])}, with no counts.")
+            cube = cube.isel({name: filled})
+    return cube.astype(float)
+
+
+@offered()
+def interactions(
+    table: TableLike,
+    factors: Names | None = None,
+    *,
+    test: Literal["loglinear", "lancaster"] = "loglinear",
+) -> Interactions:
+    """Split phi-square into two-way and higher interactions, to choose a flattening.
+
+    ``phi2(I, J, T) = phi2(I, J) + phi2(J, T) + phi2(I, T) + INT(I, J, T)``: Cazes (2011),
+    equation 1, and likewise for four factors.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    factors : names, optional
+        The crossed factors to keep; all by default.
+    test : "loglinear" or "lancaster"
+        The null of a term of three or more factors: the log-linear model with every lower term,
+        by Pearson's statistic; or the independence of all factors, by the term's own inertia,
+        which rejects too often when the lower terms are strong.
+
+    Examples
+    --------
+    >>> found = ctdp.interactions(ctdp.datasets.schools(), ["department", "shift", "score"])
+    >>> found.inertia.idxmax()
+    'department x score'
+    """
+    check_choice("test", test, ("loglinear", "lancaster"))
+    call = call_text("interactions", factors=factors, test=None if test == "loglinear" else test)
+    counts = public(stacked(table))
+    return Interactions(
+        call, _cube(counts, factors, "interactions"), test if counted(held(counts)) else None
+    )
+
+
+@offered()
+def ca3(
+    table: TableLike,
+    ranks: Sequence[int] | None = None,
+    *,
+    factors: Names | None = None,
+    max_iter: int = 5000,
+) -> ThreeWayAnalysis:
+    """Carlier's three-way CA: Tucker3 of ``f_ijt / (f_i f_j f_t) - 1`` under the margins.
+
+    See Cazes (2011), section VI 2.2. It warns if it does not converge.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    ranks : three whole numbers, optional
+        The components of each factor; two each by default. ``fit_by_ranks`` helps to choose.
+    factors : three names, optional
+        Needed if the table has four.
+    max_iter : int
+
+    Examples
+    --------
+    >>> res = ctdp.ca3(ctdp.datasets.schools(), factors=["department", "shift", "score"])
+    >>> res.core.shape
+    (2, 2, 2)
+    """
+    cube = _cube(table, factors, "ca3", 3)
+    wanted = (2, 2, 2) if ranks is None else tuple(check_count("ranks", r) for r in as_list(ranks))
+    if len(wanted) != 3:
+        raise InputError(
+            f"ranks={ranks!r} cannot be used. Give one for each of {listing(cube.dims)}."
+        )
+    kept = tuple(map(min, wanted, cube.shape))
+    if not possible(kept):
+        kept = tuple(min(rank, int(np.prod(kept)) // rank) for rank in kept)
+    array = weighted_dependence(cube.to_numpy())
+    core, bases, converged = tensor.tucker(array, kept, check_count("max_iter", max_iter))
+    return ThreeWayAnalysis(
+        call_text("ca3", ranks=kept, factors=factors), cube, core, bases, converged
+    )
+
+
+@offered()
+def ternary_ca(
+    table: TableLike,
+    active: Literal["juxtaposed", "margin"] = "juxtaposed",
+    *,
+    factors: Names | None = None,
+    ncp: int | None = 5,
+) -> Analysis:
+    """CA of a series of tables I x J over T, with its margin tables as supplementary points.
+
+    See Cazes (2011), sections VI 1 and VI 2.1. Each supplementary point is labelled (set, label).
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    active : "juxtaposed" or "margin"
+        "juxtaposed" analyses I x (T, J), with T and J as supplementary columns. "margin" analyses
+        I x J summed over T, with T and (T, J) as supplementary columns. In both, T and (T, I) are
+        supplementary rows.
+    factors : the names of I, T and J, optional
+        By default the table's three factors, in order.
+    ncp
+        As in `ca`.
+
+    Examples
+    --------
+    >>> res = ctdp.ternary_ca(ctdp.datasets.schools(), factors=["group", "shift", "score"])
+    >>> res.col_sup.coord.loc["shift"].index.tolist()
+    ['full day', 'morning', 'afternoon']
+    """
+    check_choice("active", active, ("juxtaposed", "margin"))
+    cube = _cube(table, factors, "ternary_ca", 3)
+    i, t, j = map(str, cube.dims)
+    counts, labels = cube.to_numpy(), {name: cube.get_index(name) for name in (i, t, j)}
+
+    def points(values: Any, across: pd.Index, *sets: tuple[str, ...]) -> Stacked:
+        keys = [
+            (" x ".join(names), " | ".join(map(str, key)))
+            for names in sets
+            for key in pd.MultiIndex.from_product([labels[name] for name in names])
+        ]
+        index = pd.MultiIndex.from_tuples(keys, names=["set", "point"])
+        filled = np.flatnonzero(values.sum(axis=1))
+        return Stacked.labelled(values[filled], index[filled], across)
+
+    by_time, beside = counts.transpose(1, 0, 2), counts.reshape(len(counts), -1)
+    if active == "juxtaposed":
+        main = stacked(cube.drop_attrs())
+        diagonals = [
+            sparse.block_diag(list(part)) for part in (by_time, by_time.sum(1, keepdims=True))
+        ]
+        rows = points(sparse.csr_array(sparse.vstack(diagonals)), main.cols, (t, i), (t,))
+        cols = points(np.hstack([counts.sum(2), counts.sum(1)]).T, main.rows, (t,), (j,))
+    else:
+        main = stacked(cube.sum(t).drop_attrs())
+        rows = points(np.vstack([*by_time, by_time.sum(1)]), main.cols, (t, i), (t,))
+        cols = points(np.hstack([counts.sum(2), beside]).T, main.rows, (t,), (t, j))
+    main.coding = stacked(table).coding and Summed()
+    title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
+    call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
+    return CA().analyse(select(main, public(rows), public(cols.T)), ncp, title, call)

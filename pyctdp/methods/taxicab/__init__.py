@@ -1,0 +1,1 @@
+"""Taxicab CA, and the other tools of Choulakian (2021)."""

@@ -1,0 +1,231 @@
+"""Taxicab CA, the covariance decomposition, the quality of signs, and seriation."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, check_choice, check_count
+from ..._records import record
+from ..._registry import offered
+from ..._sides import Side
+from ...core.analysis import Analysis
+from ...core.calls import call_text, need_bands
+from ...core.fit import Estimates, Fit
+from ...core.geometry import CovarianceGeometry, Geometry
+from ...core.mapped import Mapped, fit_of, points_of
+from ...core.method import Method
+from ...core.selection import Selection, select
+from ...engine import storage
+from ...table.table import PointsLike, TableLike, stacked
+from .quality import check_centred, covariances, quality_frame
+from .result import TaxicabAnalysis
+from .search import TaxicabAxes, taxicab_svd
+from .seriation import in_order
+
+#: The models that `tca` takes, and the engine's names for them.
+_MODELS = {
+    "ca": "independence",
+    "col_bands": "col_bands",
+    "row_bands": "row_bands",
+    "ica": "internal",
+    "ibca": "blocks",
+}
+
+
+@record("tca")
+@dataclass(frozen=True, eq=False)
+class Taxicab(Method):
+    """The taxicab SVD of the residuals from a ``model`` of the engine."""
+
+    model: str
+    search: str = "auto"
+    merge: str | None = None
+    restarts: int | None = None
+    seed: int = 0
+
+    def prepared(self, source: Selection) -> Selection:
+        return source.merged(self.merge in ("rows", "both"), self.merge in ("cols", "both"))
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return Geometry(selection, self.model)
+
+    def decomposed(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
+        counts = geometry.table.raw
+        starts = self.restarts or (4 if storage.is_dask(counts) or counts.size > 1_000_000 else 32)
+        z = CovarianceGeometry(geometry.selection, self.model).fitted
+        return taxicab_svd(z, geometry.weights, ncp, self.search, starts, self.seed)
+
+    def result(self, title: str, call: str, fit: Fit) -> TaxicabAnalysis:
+        return TaxicabAnalysis(title, call, fit)
+
+
+@record("interbattery")
+@dataclass(frozen=True, eq=False)
+class Interbattery(Method):
+    """The covariances, under unit weights."""
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return CovarianceGeometry(selection, "independence")
+
+
+@offered()
+def tca(
+    table: TableLike,
+    model: Literal["ca", "col_bands", "row_bands", "ica", "ibca"] = "ca",
+    *,
+    ncp: int | None = 5,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+    search: Literal["auto", "exact", "ascent"] = "auto",
+    merge: Literal["rows", "cols", "both"] | None = None,
+    restarts: int | None = None,
+    seed: int = 0,
+) -> TaxicabAnalysis:
+    """Taxicab correspondence analysis, which rare rows and columns do not capture.
+
+    Each axis maximises ``|X u|_1`` over sign vectors u, where X is ``F - model`` less the earlier
+    axes: Choulakian (2021), equations 1 to 6 and 17. Among equally good sign vectors the first in
+    dictionary order is taken, + before -; a zero score counts as negative.
+
+    Parameters
+    ----------
+    model : "ca", "col_bands", "row_bands", "ica" or "ibca"
+        Independence, as in the paper; or, as this package's extension, the model of `intra_ca`,
+        `ica` or `ibca`.
+    search : "auto", "exact" or "ascent"
+        "auto" proves an axis when that should take under five seconds. "exact" is refused when it
+        should take over an hour. The result's ``proven`` says which axes were proven.
+    merge : None, "rows", "cols" or "both"
+        First add up proportional rows or columns of the same band. The coordinates do not change,
+        and the exact search can get much shorter.
+    restarts : int, optional
+        The ascent starts from this many rows, this many columns and this many random signs: 32,
+        or 4 for tables of over a million stored cells.
+    seed : int
+        For those random signs.
+    table, ncp, row_sup, col_sup
+        As in `ca`.
+
+    Examples
+    --------
+    >>> ctdp.tca(ctdp.datasets.brands(), ncp=3).dispersion.round(4).tolist()
+    [0.0476, 0.0318, 0.0203]
+    """
+    check_choice("model", model, _MODELS)
+    check_choice("search", search, ("auto", "exact", "ascent"))
+    check_choice("merge", merge, (None, "rows", "cols", "both"))
+    selection = select(table, row_sup, col_sup)
+    if model in ("row_bands", "col_bands"):
+        need_bands(selection.table, Side.of_bands(model, "model"), f"tca(model={model!r})")
+    restarts = None if restarts is None else check_count("restarts", restarts)
+    method = Taxicab(_MODELS[model], search, merge, restarts, check_count("seed", seed, 0))
+    call = call_text(
+        "tca",
+        model=None if model == "ca" else model,
+        ncp=ncp,
+        row_sup=row_sup,
+        col_sup=col_sup,
+        search=None if search == "auto" else search,
+        merge=merge,
+        restarts=restarts,
+        seed=seed or None,
+    )
+    title = "Taxicab correspondence analysis" + ("" if model == "ca" else f" on the {model} model")
+    return method.analyse(selection, ncp, title, call)
+
+
+@offered()
+def interbattery(
+    table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
+) -> Analysis:
+    """Tucker's interbattery analysis: the plain SVD of the covariances ``f_ik - f_i f_k``.
+
+    The Euclidean counterpart of the TCov map: Choulakian (2021), equations 11 to 13. Every point
+    has the weight 1, and the eigenvalues are the squares of the paper's sigma.
+
+    Parameters
+    ----------
+    table, ncp, row_sup, col_sup
+        As in `ca`.
+
+    Examples
+    --------
+    >>> res = ctdp.interbattery(ctdp.datasets.brands())
+    >>> bool(np.allclose((res.row.coord**2).sum(), res.eig["eigenvalue"][:5]))
+    True
+    """
+    call = call_text("interbattery", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    title = "Interbattery (covariance) analysis"
+    return Interbattery().analyse(select(table, row_sup, col_sup), ncp, title, call)
+
+
+def qsr(result: Mapped) -> pd.DataFrame:
+    """The quality of the signs of the residuals, for each axis of a CA or a taxicab CA.
+
+    An axis cuts the residual covariances in four quadrants. A quadrant's QSR is their sum over the
+    sum of their absolute values: Choulakian (2021), definitions 7 and 9. On intra-band CA, ICA and
+    IBCA this is this package's extension.
+
+    Returns
+    -------
+    DataFrame
+        ``overall``, from 0 to 1; ``pos_pos``, ``neg_neg``, ``pos_neg`` and ``neg_pos``, named by
+        the sign of their rows and then columns, from -1 to 1; and ``dispersion``, the taxicab
+        dispersion of the cut. For Euclidean axes also ``sACQ_*``, ``sRCQ_*``, ``sRES`` and
+        ``sigma`` (section 5.2.2).
+
+    Examples
+    --------
+    >>> ctdp.qsr(ctdp.tca(ctdp.datasets.brands(), ncp=2))["overall"].round(4).tolist()
+    [0.6701, 0.7299]
+    """
+    check_centred(result, "qsr")
+    return quality_frame(result)
+
+
+def seriate(
+    source: TableLike | Mapped,
+    axis: int = 1,
+    values: Literal["counts", "covariance", "density"] = "counts",
+) -> pd.DataFrame:
+    """A table in the order of its margins, or a result's table in the order of an axis.
+
+    These are Tables 2, 4 to 6 and 10 of Choulakian (2021).
+
+    Parameters
+    ----------
+    source : Table, or the result of an analysis
+    axis : int
+        The axis, from 1.
+    values : "counts", "covariance" or "density"
+        The counts, by coordinate; the residual covariances that the axis starts from, by mass
+        times coordinate; or those over the product of the masses, by coordinate.
+
+    Examples
+    --------
+    >>> ctdp.seriate(ctdp.datasets.brands()).index[:3].tolist()
+    ['Fedex', 'H', 'Nokia']
+    >>> res = ctdp.tca(ctdp.datasets.brands())
+    >>> round(1e4 * float(ctdp.seriate(res, 1, "covariance").loc["Nokia", "innovative"]))
+    60
+    """
+    check_choice("values", values, ("counts", "covariance", "density"))
+    if not isinstance(source, Mapped):
+        if values != "counts" or axis != 1:
+            raise InputError("A table has no axes. Give seriate the result of ca or tca.")
+        table = stacked(source)
+        return in_order(table.to_frame(), table.margins.rows, table.margins.cols)
+    if not source.ncp:
+        raise InputError("The result has no axes to sort by. Give seriate the table itself.")
+    at = check_count("axis", axis, 1, source.ncp) - 1
+    rows, cols = (points_of(source, side).coord.to_numpy()[:, at] for side in Side)
+    if values == "counts":
+        return in_order(source.table.to_frame(), rows, cols)
+    check_centred(source, f"values={values!r}")
+    cells, masses = next(islice(covariances(source), at, None)), fit_of(source).geometry.weights
+    if values == "density":
+        return in_order(fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols)
+    return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1])

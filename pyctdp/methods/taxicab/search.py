@@ -1,0 +1,154 @@
+"""The taxicab SVD: Choulakian (2021), equations 1 to 6."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._errors import TooLargeError
+from ..._options import ensure_fits
+from ..._progress import Progress
+from ..._records import record
+from ..._typing import Array
+from ...engine.axes import signs
+from ...engine.residual import Operator, Transposed
+from ...engine.solvers import SMALL
+from ...engine.storage import is_dask, is_sparse
+from . import exact
+
+#: The estimated seconds for one axis up to which the exact search is chosen, and allowed.
+AFFORDABLE, ALLOWED = 5.0, 3600.0
+
+
+def sign(scores: Array) -> Array:
+    """+1 if positive, else -1 (equation 3). A score that only rounding keeps from 0 is 0."""
+    return np.where(scores > 1e-13 * np.abs(scores).sum(axis=0), 1.0, -1.0)
+
+
+class Deflated:
+    """The residual covariance table less the axes found so far (equation 5)."""
+
+    def __init__(self, z: Operator) -> None:
+        self.z, self.shape = z, z.shape
+        self.a, self.b = np.empty((z.shape[0], 0)), np.empty((z.shape[1], 0))
+        self.dispersion = np.empty(0)
+        self._matrix: Array | None = z.dense() if z.shape[0] * z.shape[1] <= SMALL else None
+
+    def dot(self, u: Array) -> Array:
+        first = self.z.dot(u) if self._matrix is None else self._matrix @ u
+        return first - (self.a / self.dispersion) @ (self.b.T @ u)
+
+    def tdot(self, v: Array) -> Array:
+        first = self.z.tdot(v) if self._matrix is None else self._matrix.T @ v
+        return first - (self.b / self.dispersion) @ (self.a.T @ v)
+
+    def dense(self) -> Array:
+        first = self.z.dense() if self._matrix is None else self._matrix
+        return first - (self.a / self.dispersion) @ self.b.T
+
+    def remove(self, a: Array, b: Array) -> None:
+        self.a, self.b = np.hstack([self.a, a]), np.hstack([self.b, b])
+        self.dispersion = np.append(self.dispersion, np.abs(a).sum())
+
+
+def ascent(
+    x: Deflated, masses: tuple[Array, Array], restarts: int, rng: np.random.Generator
+) -> Array:
+    """The best column signs reached from the heaviest rows, the heaviest columns, and at random."""
+    picks = []
+    for mass in masses:
+        chosen = np.argsort(-mass, kind="stable")[:restarts]
+        picks.append(np.zeros((len(mass), len(chosen))))
+        picks[-1][chosen, np.arange(len(chosen))] = 1
+    random = rng.choice([-1.0, 1.0], (x.shape[1], restarts))
+    u = np.hstack([sign(x.tdot(np.hstack([picks[0], sign(x.dot(picks[1]))]))), random])
+    values, live = np.full(u.shape[1], -1.0), np.arange(u.shape[1])
+    with Progress("Taxicab ascent", len(live)) as progress:
+        while len(live):
+            scores = x.dot(u[:, live])
+            reached = np.abs(scores).sum(axis=0)
+            rising = reached > values[live] * (1 + exact.TIE)
+            values[live], live = reached, live[rising]
+            if len(live):
+                u[:, live] = sign(x.tdot(sign(scores[:, rising])))
+            progress.reach(len(values) - len(live))
+    best = u[:, values >= values.max() * (1 - exact.TIE)]
+    best = best * best[0]
+    return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]
+
+
+@record("taxicab_axes", "dispersion scores signs proven")
+@dataclass(frozen=True, eq=False)
+class TaxicabAxes:
+    """The scores (a, b), the signs (v, u) that give them, and which axes are proven optimal."""
+
+    dispersion: Array
+    scores: tuple[Array, Array]
+    signs: tuple[Array, Array]
+    proven: Array
+
+    @property
+    def count(self) -> int:
+        return len(self.dispersion)
+
+
+def taxicab_svd(
+    z: Operator,
+    masses: tuple[Array, Array],
+    count: int | None,
+    search: str,
+    restarts: int,
+    seed: int,
+) -> TaxicabAxes:
+    """The first axes of Z, by the "exact" search, the "ascent", or whichever is affordable."""
+    tall = z.T if isinstance(z, Transposed) else z
+    count = tall.rank if count is None else min(count, tall.rank)
+    ensure_fits("The taxicab ascent", max(z.shape), 3 * restarts, remedy="Ask for fewer restarts")
+    x, rng = Deflated(z), np.random.default_rng(seed)
+    row_signs, col_signs, proven = [np.empty((z.shape[0], 0))], [np.empty((z.shape[1], 0))], []
+    held = is_dask(tall.counts) or is_sparse(tall.counts)
+    may_search = search == "exact" or (search == "auto" and (not held or np.prod(z.shape) <= 4e6))
+    for _ in range(count):
+        u = ascent(x, masses, restarts, rng)
+        if np.abs(x.dot(u)).sum() <= 1e-12:
+            break
+        found = _exact(x, u, must=search == "exact") if may_search else None
+        u, v = _settled(x, u if found is None else found)
+        x.remove(x.dot(u), x.tdot(v))
+        row_signs.append(v)
+        col_signs.append(u)
+        proven.append(found is not None)
+    kept = np.hstack(row_signs), np.hstack(col_signs)
+    return TaxicabAxes(x.dispersion, (x.a, x.b), kept, np.array(proven, bool))
+
+
+def _exact(x: Deflated, guess: Array, must: bool) -> Array | None:
+    """Search over the shorter side, if the estimated cost allows."""
+    limit, wide = ALLOWED if must else AFFORDABLE, x.shape[0] < x.shape[1]
+    seconds = exact.least_seconds(min(x.shape))
+    if seconds <= limit:
+        matrix = x.dense().T if wide else x.dense()
+        start = (sign(x.dot(guess)) if wide else guess)[:, 0]
+        seconds = exact.estimated_seconds(matrix, start)
+    if seconds <= limit:
+        best = exact.search(matrix, start)[:, None]
+        return sign(x.tdot(best)) if wide else best
+    if must:
+        hours = seconds / 3600
+        cost = f"{hours:.3g} hours" if hours < 10_000 else f"{hours / 8766:.3g} years"
+        raise TooLargeError(
+            f"The exact search covers 2^{min(x.shape) - 1} sign vectors, which would take about "
+            f"{cost} an axis on one core. Use search='ascent', or merge categories."
+        )
+    return None
+
+
+def _settled(x: Deflated, u: Array) -> tuple[Array, Array]:
+    """Turn the axis so that its leading column is positive, and give zero scores the sign -1."""
+    u = u * signs(x.tdot(sign(x.dot(u))))
+    for _ in range(10):
+        u, before = sign(x.tdot(sign(x.dot(u)))), u
+        if (u == before).all():
+            break
+    return u, sign(x.dot(u))

@@ -1,0 +1,172 @@
+"""Maps of the bands, and of the points as each band sees them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._errors import InputError, LabelError, check_choice
+from .._sides import COLS, Side
+from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
+from ..core.analysis import Analysis, side_of_interest
+from ..core.mapped import axis_labels, clouds_of, fit_of, points_of
+from ..core.partial import PartialCloud, dilated
+from ..methods.sets.result import SetAnalysis
+from ..table.labels import as_list
+from . import clouds
+from .clouds import Layer
+from .plane import Plane
+from .style import GREY, color_of, drawing, marker_of
+
+
+def _need_bands(result: Analysis, side: Side, figure: str) -> None:
+    if not fit_of(result).table.sides[side].banded:
+        raise InputError(f"{figure} needs {side.noun} bands, and the table has none. Give some.")
+
+
+def _seen(
+    result: Analysis, plane: Plane, side: Side, dilation: Dilation
+) -> tuple[list[Layer], list[Array]]:
+    """The active points and any supplementary ones, and their partial coordinates."""
+    fit, cloud = fit_of(result), points_of(result, side)
+    layers, seen = (
+        [Layer(plane, side, cloud, plane.xy(cloud.coord))],
+        [PartialCloud(fit, side, dilation).coord],
+    )
+    if (points := fit.selection.sup[side]) is not None:
+        aside = clouds_of(result)[f"{side.prefix}_sup"]
+        layers.append(Layer(plane, side, aside, plane.xy(aside.coord), supplementary=True))
+        z, shares = fit.geometry.project(side, points), fit.geometry.shares(side, dilation, points)
+        seen.append(dilated(z, fit.unit(side.other), shares, 1.0))
+    return layers, seen
+
+
+def _named(layers: list[Layer], points: Any) -> list[Array]:
+    """For each layer, a mask of the points that these labels name."""
+    active, noun = layers[0].labels, layers[0].side.noun
+    masks = [np.zeros(len(layer.xy), bool) for layer in layers]
+    with suppress(LabelError):
+        masks[0][active.locate(points, noun)] = True
+        return masks
+    for label in [points] if isinstance(points, tuple) else as_list(points):
+        try:
+            masks[-1][layers[-1].labels.locate([label], noun)] = True
+        except LabelError:
+            masks[0][active.locate([label], noun)] = True
+    return masks
+
+
+@drawing
+def partial_points(
+    result: Analysis,
+    axes: AxesLike | None = None,
+    *,
+    side: SideName | None = None,
+    dilation: Dilation = "bands",
+    points: LabelsLike = None,
+    bands: LabelsLike = None,
+    top: int | None = None,
+    flip: AxesLike | None = None,
+    legend: bool = True,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each point joined to its partial points: Pardo et al. (2013), Figure 6.
+
+    Parameters
+    ----------
+    side : "rows" or "cols", optional
+        By default the rows, if the columns have bands.
+    dilation : "bands" or "weight"
+    points, bands, top : optional
+        Draw these points, those of these bands, or those that contribute most to the plane. With
+        none of them, the eight that contribute most, and the supplementary ones.
+    axes, flip, legend, title, ax
+        As in `factor_map`.
+
+    Examples
+    --------
+    >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
+    >>> len(res.plot("partial", bands="P5").texts)
+    7
+    """
+    n = side_of_interest(result).other if side is None else Side.named(side)
+    plane = Plane(ax, result.ncp, axes, flip)
+    _need_bands(result, n.other, f"The figure of partial {n.noun}s")
+    check_choice("dilation", dilation, ("bands", "weight"))
+    layers, seen = _seen(result, plane, n, dilation)
+    top = 8 if points is None and bands is None and top is None else top
+    masks = clouds.chosen(layers, top, None, bands)
+    if points is not None:
+        masks = [mask & named for mask, named in zip(masks, _named(layers, points), strict=True)]
+    places = [np.flatnonzero(mask) for mask in masks]
+    centres = np.vstack([layer.xy[at] for layer, at in zip(layers, places, strict=True)])
+    views = np.vstack([plane.xy(own[at]) for own, at in zip(seen, places, strict=True)])
+    names = [
+        text
+        for layer, at in zip(layers, places, strict=True)
+        for text in clouds.texts(layer.labels, at, False)
+    ]
+    for layer, at in zip(layers, places, strict=True):
+        clouds.scatter(layer, at, "black", "o", size=34, zorder=4, crowd=0)
+        if layer.supplementary and len(at):
+            plane.explain("supplementary", "black", "o", hollow=True)
+    plane.explain("global point", "black", "o")
+    for j, band in enumerate(fit_of(result).table.sides[n.other].bands):
+        xy, style = views[:, j], (color_of(j), marker_of(COLS, j))
+
+        def tips(xy: Any = xy, band: Any = band) -> list[str]:
+            return list(map(plane.tip, (f"{own} from {band}" for own in names), xy))
+
+        plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
+        plane.points(xy, *style, tips=tips)
+        plane.explain(band, *style)
+    for xy, text in zip(centres[:100], names, strict=False):
+        plane.label(xy, text, "black")
+    title = f"Partial {n.noun}s" if title is None else title
+    return plane.finish(title, axis_labels(result), legend)
+
+
+@drawing
+def band_map(
+    result: Analysis,
+    axes: AxesLike | None = None,
+    *,
+    side: SideName | None = None,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The bands themselves, each at its inertia along the two axes.
+
+    Parameters
+    ----------
+    side : "rows" or "cols", optional
+        By default the columns, if they have bands.
+    axes, title, ax
+        As in `factor_map`.
+
+    Examples
+    --------
+    >>> sorted(text.get_text() for text in ctdp.sa(ctdp.datasets.schools()).plot("bands").texts)
+    ['afternoon', 'full day', 'morning']
+    """
+    n, plane = (
+        side_of_interest(result) if side is None else Side.named(side),
+        Plane(ax, result.ncp, axes),
+    )
+    _need_bands(result, n, "The map of the bands")
+    coord = (result.col_bands if n else result.row_bands).projected_inertia
+    plane.named(plane.xy(coord), list(coord.index), color_of(0), "s")
+    if (
+        isinstance(result, SetAnalysis)
+        and n == side_of_interest(result)
+        and result.group_sup is not None
+    ):
+        coord = result.group_sup.coord
+        plane.named(plane.xy(coord), list(coord.index), GREY, "s", hollow=True)
+    plane.ax.update_datalim([(0, 0)])
+    title = f"Inertia of the {n.noun} bands along the axes" if title is None else title
+    return plane.finish(title, axis_labels(result))

@@ -1,0 +1,143 @@
+"""One self-contained HTML page for a result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from importlib import resources
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._version import __version__
+from ..core.analysis import Analysis
+from ..core.chi_square import counted
+from ..core.mapped import Mapped, fit_of
+from ..core.result import Result, figures_of, header_of, number, sections_of
+from ..io.atomic import replacing
+from ..methods.between import decompose
+from ..plot.files import figure_of, inline_svg
+
+#: The most lines and columns of a table that a page shows.
+MAX_LINES, MAX_COLUMNS = 1000, 40
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def write_report(
+    result: Result,
+    path: str | PathLike[str],
+    *,
+    reading: str = "",
+    notices: Sequence[str] = (),
+    further: Sequence[Result] = (),
+) -> None:
+    """Write the page. ``reading`` is the code that read the data, and gave the ``notices``."""
+    title, *notes = header_of(result)
+    body = [f"<h1>{escape(title)}</h1>", "<h2>What was read</h2>"]
+    body += [f'<p class="notice">{escape(notice)}</p>' for notice in notices]
+    body += _paragraphs(notes)
+    if _has_parts(result):
+        parts = decompose(result.table, ncp=1)  # type: ignore[attr-defined]
+        body += ["<h2>Decomposition of the inertia</h2>"]
+        body += ["<p>The inertia of the simple CA: between or within row bands, then columns.</p>"]
+        body += [*_figures(parts, "parts"), _table(parts.tables()["parts"])]
+    for n, one in enumerate((result, *further)):
+        heading, *notes = header_of(one)
+        body += [f"<h2>{escape(heading)}</h2>", *_paragraphs(notes)] if n else ["<h2>Results</h2>"]
+        body += [*_figures(one, f"r{n}"), *_tables(one)]
+    calls = [f"result = {one.call}" for one in (result,) if hasattr(one, "call")]
+    calls += [one.call.replace(result.call, "result") for one in further]  # type: ignore[attr-defined]
+    if calls:
+        code = "\n".join(filter(None, ["import pyctdp as ctdp", reading, *calls]))
+        body += ["<h2>To reproduce it</h2>", f'<pre id="call">{escape(code)}</pre>']
+    style, script = (
+        (resources.files(__package__) / f"report.{kind}").read_text("utf-8")
+        for kind in ("css", "js")
+    )
+    page = [
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{escape(title)}</title>\n<style>\n{style}</style>\n</head>\n<body>",
+        *body,
+        f'<p>Made with pyctdp {__version__}.</p>\n<div id="tip" hidden></div>',
+        f"<script>\n{script}</script>\n</body>\n</html>\n",
+    ]
+    with replacing(path) as draft:
+        draft.write_text("\n".join(page), encoding="utf-8", errors="backslashreplace")
+
+
+def _paragraphs(lines: Sequence[str]) -> list[str]:
+    return [f"<p>{escape(line)}</p>" for line in lines if not line.startswith("Call: ")]
+
+
+def _has_parts(result: Result) -> bool:
+    if not isinstance(result, Mapped):
+        return False
+    table = fit_of(result).table
+    return counted(table) and any(side.banded for side in table.sides)
+
+
+def _figures(result: Result, prefix: str) -> Iterator[str]:
+    """Every figure that this result allows."""
+    wanted: list[tuple[str, dict[str, Any]]] = []
+    for kind in figures_of(result):
+        if kind in ("partial", "contrib"):
+            wanted += [(kind, {"side": "rows"}), (kind, {"side": "cols"})]
+        elif kind != "seriated" or not isinstance(result, Analysis):
+            wanted.append((kind, {}))
+        if kind == "map" and isinstance(result, Mapped) and result.ncp > 2:
+            wanted.append((kind, {"axes": (3, 4) if result.ncp > 3 else (1, 3)}))
+    for n, (kind, options) in enumerate(wanted):
+        try:
+            figure = figure_of(result, kind, **options)
+        except InputError:
+            continue  # No axes, no bands on that side, or too many cells.
+        yield f'<figure data-kind="{kind}">{inline_svg(figure, f"{prefix}-{n}-")}</figure>'
+
+
+def _tables(result: Result) -> Iterator[str]:
+    sections = sections_of(result, 5)
+    if isinstance(result, Analysis) and _has_parts(result) and result.ncp:
+        bands = [len(side.bands) for side in fit_of(result).table.sides]
+        if min(bands) > 1 and max(bands) <= MAX_COLUMNS:
+            sections["Inertia of the blocks"] = result.block_inertia
+    for heading, frame in sections.items():
+        yield f"<h3>{escape(heading)}</h3>"
+        if len(frame) > MAX_LINES or frame.shape[1] > MAX_COLUMNS:
+            first = frame.iloc[:, 0].to_numpy()
+            kept = np.argsort(-np.abs(first), kind="stable") if first.dtype.kind == "f" else None
+            which = "first" if kept is None else "largest"
+            yield (
+                f"<p>The {which} {min(len(frame), MAX_LINES):,} of {len(frame):,} lines, and "
+                f"{min(frame.shape[1], MAX_COLUMNS)} of {frame.shape[1]:,} columns. "
+                "The exports hold them all.</p>"
+            )
+            frame = (frame if kept is None else frame.iloc[kept]).iloc[:MAX_LINES, :MAX_COLUMNS]
+        yield _table(frame)
+
+
+def _table(frame: pd.DataFrame) -> str:
+    def heading(label: Any, numeric: bool) -> str:
+        parts = label if isinstance(label, tuple) else ("" if label is None else label,)
+        text = "<br>".join(escape(str(part)) for part in parts if part != "")
+        return f"<th{'' if numeric else ' class=label'}><button>{text}</button></th>"
+
+    def cell(value: Any, numeric: bool) -> str:
+        if not numeric:
+            return f"<td class=label>{escape(str(value))}</td>"
+        shown = number(value, 4) if isinstance(value, float) else value
+        return f'<td data-value="{value:.12g}">{shown}</td>'
+
+    levels = [frame.index.get_level_values(n) for n in range(frame.index.nlevels)]
+    numeric = [False] * len(levels) + [kind.kind in "iuf" for kind in frame.dtypes]
+    head = "".join(map(heading, [*frame.index.names, *frame.columns], numeric))
+    lines = zip(*levels, *(column.tolist() for _, column in frame.items()), strict=True)
+    rows = "\n".join(f"<tr>{''.join(map(cell, line, numeric))}</tr>" for line in lines)
+    return (
+        f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n'
+        f"<tbody>\n{rows}\n</tbody></table></div>"
+    )

@@ -1,1 +1,0 @@
-"""Labelled results, aids to interpretation and partial points. Private."""

@@ -1,0 +1,146 @@
+"""From a user's counts, bands and choice of factors to the stacked array."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._errors import InputError, show, warn
+from .._sides import COLS, ROWS, Side
+from .._typing import BandsLike, Counts, Names
+from ..engine.margins import fingerprint
+from ..engine.storage import is_dask
+from . import roles
+from .inputs import as_array, owned, stack, unpack
+from .labels import Labels, as_list, make_labels, unknown
+from .reshape import flattened
+from .stacked import Notes, Stacked
+from .totals import label_ranks
+
+
+def built(
+    data: Any,
+    bands: tuple[BandsLike | None, BandsLike | None] = (None, None),
+    factors: tuple[Names | None, Names | None] = (None, None),
+) -> Stacked:
+    """The table that ``Table(data, ...)`` stands for. Its cells are not yet checked."""
+    data, wanted = as_array(data), [as_list(names) for names in factors]
+    if isinstance(data, xr.DataArray) and data.ndim > 1:
+        table, bands, wanted = _from_array(data, bands, wanted)
+    elif isinstance(data, Stacked):
+        table = data
+    else:
+        table = _owning(*unpack(data), bands)
+        bands = (None, None)
+    if any(wanted):
+        rest = [name for name in table.factors if name not in wanted[ROWS] + wanted[COLS]]
+        table = flattened(table, wanted[ROWS] or rest, wanted[COLS] or rest)
+    if bands[ROWS] is None and bands[COLS] is None:
+        return table
+    return table.relabelled(*_sides(table.rows, table.cols, bands, table.notes))
+
+
+def _sides(rows: pd.Index, cols: pd.Index, bands: Any, notes: Notes) -> tuple[Labels, Labels]:
+    down, across = (
+        make_labels(index, _named(bands[side], notes[side], side), side)
+        for side, index in zip(Side, (rows, cols), strict=True)
+    )
+    return down, across
+
+
+def _named(bands: Any, notes: pd.DataFrame | None, side: Side) -> Any:
+    """Bands that are given by the name of a coordinate."""
+    if not isinstance(bands, str) or notes is None:
+        return bands
+    if bands not in notes:
+        raise unknown(bands, f"coordinate of the {side.noun}s called", notes.columns)
+    return notes[bands].astype(object)
+
+
+def _owning(
+    values: Counts, rows: pd.Index, cols: pd.Index, bands: Any, notes: Notes = (None, None)
+) -> Stacked:
+    values, shared = owned(values)
+    table = Stacked.of(values, *_sides(rows, cols, bands, notes), notes=notes)
+    table.fingerprint = fingerprint(values) if shared else None
+    return table
+
+
+def _from_array(
+    array: xr.DataArray, bands: Any, wanted: list[list[str]]
+) -> tuple[Stacked, Any, list[list[str]]]:
+    """The array stacked, and the bands and the flattening that are left to apply."""
+    bands, dims = list(bands), [str(dim) for dim in array.dims]
+    for side, names in zip(Side, wanted, strict=True):
+        inner = names[0] in array.coords and names[0] not in array.xindexes if names else False
+        if inner and bands[side] is None and len(names) > 1:
+            bands[side] = names.pop(0)
+    named, split = wanted[ROWS] + wanted[COLS], roles.by_roles(array)
+    if not named:
+        split = roles.by_position(array)
+    elif set(named) <= set(dims) and len(set(named)) == len(named):
+        rest = [dim for dim in dims if dim not in named]
+        rows, cols = wanted[ROWS] or rest, wanted[COLS] or rest
+        if not rows or not cols:
+            raise InputError("Name at least one factor in rows= and one in cols=.")
+        parted = any((a in rows) != (b in rows) for a, b in roles.nested_pairs(array))
+        if len(rows + cols) == len(dims) and not (parted and split):
+            split, wanted = (rows, cols), [[], []]
+        elif split is None:
+            split = rows, cols + rest
+    split = split or (dims[:1], dims[1:])
+    values, down, across = stack(array, *split)
+    notes = _notes(array, split[ROWS], down), _notes(array, split[COLS], across)
+    if any(wanted):
+        return _owning(values, down, across, (None, None), notes), bands, wanted
+    return _owning(values, down, across, bands, notes), (None, None), wanted
+
+
+def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFrame | None:
+    """The coordinates along these dimensions that label nothing, with a line for each point."""
+    found = {}
+    for name, own in array.coords.items():
+        if name not in array.xindexes and own.ndim == 1 and own.dims[0] in dims:
+            at: Any = slice(None)
+            if len(dims) > 1 and index.nlevels > 1:
+                at = array.get_index(own.dims[0]).get_indexer(index.get_level_values(own.dims[0]))
+            found[str(name)] = np.broadcast_to(own.to_numpy()[at], len(index))
+    return pd.DataFrame(found) if found else None
+
+
+def warn_of_totals(table: Stacked) -> None:
+    """Notice the margins that pandas.crosstab and spreadsheets add at the end."""
+    for side in Side:
+        labels, sums = table.sides[side].index, table.totals(side)
+        halves = len(sums) > 2 and np.isclose(2 * sums[-1], sums.sum(), rtol=1e-9)
+        if halves and label_ranks(labels[-1:])[0]:
+            warn(
+                f"{show(labels[-1])} adds up the other {side.prefix}s, and is being analysed as "
+                f"data. Leave it out, for example with table.drop({side.key}=...)."
+            )
+
+
+def lacks_a_corner(table: Stacked) -> bool:
+    """Whether the missing cells are just those where a few rows meet a few columns.
+
+    That is how supplementary rows and columns are laid out, and no analysis uses those cells.
+    """
+    if not isinstance(table.raw, np.ndarray) or table.raw.dtype.kind != "f":
+        return False
+    gaps = np.isnan(table.raw)
+    rows, cols = gaps.any(axis=1), gaps.any(axis=0)
+    block = gaps.sum() == rows.sum() * cols.sum()
+    return bool(block and min(rows.sum(), cols.sum(), (~rows).sum(), (~cols).sum()) > 1)
+
+
+def check(table: Stacked) -> None:
+    """Refuse bad cells now, unless the table is lazy or supplementary points may cover them."""
+    if not is_dask(table.raw):
+        try:
+            _ = table.margins
+        except InputError:
+            if not lacks_a_corner(table):
+                raise

@@ -1,0 +1,70 @@
+"""What a table remembers of how it was made."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import pandas as pd
+
+from .._records import record
+from .._typing import Array, Unit, Unseen
+
+if TYPE_CHECKING:
+    from .stacked import Stacked
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    """A way to turn other data into a table, with its fitted parameters.
+
+    The cells of a coded table are not independent counts. By default its rows are individuals, and
+    its column bands are variables.
+    """
+
+    #: What was sampled; None if the table no longer shows it.
+    unit: ClassVar[Unit | None] = "rows"
+
+    @property
+    def variables(self) -> pd.Index | None:
+        """The variables that `code` needs; None if it cannot code new data."""
+        return None
+
+    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+        """New individuals, under these parameters."""
+        raise NotImplementedError
+
+    def decoded(self, table: Stacked) -> pd.DataFrame | None:
+        """The data behind a table that this coding made; None if it has no individuals."""
+        return None
+
+    def refitted(self, table: Stacked) -> Stacked:
+        """Resampled rows, coded with parameters of their own where those are estimates."""
+        return table
+
+    @property
+    def sample(self) -> Stacked | None:
+        """The table of what was sampled, if the coded table only derives from it."""
+        return None
+
+    def rebuilt(self, sample: Stacked) -> Stacked:
+        """The coded table of another `sample`."""
+        raise NotImplementedError
+
+    def pooled(self, expected: Array) -> Array:
+        """The mean of `sample`, from that of the coded table."""
+        raise NotImplementedError
+
+
+@record("merged_coding")
+@dataclass(frozen=True, eq=False)
+class Merged(Coding):
+    """A coding whose columns were added up. Its rows are still the individuals."""
+
+
+@record("summed_coding")
+@dataclass(frozen=True, eq=False)
+class Summed(Coding):
+    """A coding whose individuals were added up."""
+
+    unit = None

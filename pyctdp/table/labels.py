@@ -1,0 +1,297 @@
+"""The labels of one side of a table, and the bands that they fall into."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, LabelError, listing, show
+from .._sides import Side
+from .._typing import Array
+from ..engine.partition import Partition
+
+#: The names given to unnamed factors: the band's, then the point's.
+DEFAULT_NAMES = {"row": ("row_band", "row"), "column": ("col_band", "column")}
+#: The label of the one band of a side that has none.
+WHOLE = "all"
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """Rows or columns. With several levels in ``index``, the first is the band."""
+
+    index: pd.Index
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.index.names)
+
+    @property
+    def banded(self) -> bool:
+        return bool(self.index.nlevels > 1)
+
+    def factor(self, name: str) -> tuple[Array, pd.Index]:
+        """A factor's codes and categories, in order of first appearance."""
+        if not self.banded:
+            return np.arange(len(self)), self.index
+        level = self.names.index(name)
+        codes, used = pd.factorize(self.index.codes[level])
+        return codes, self.index.levels[level].take(used).rename(name)
+
+    @cached_property
+    def _bands(self) -> tuple[Partition, pd.Index]:
+        if not self.banded:
+            return Partition.single(len(self)), pd.Index([WHOLE], name="band")
+        codes, labels = self.factor(self.names[0])
+        return Partition(codes, len(labels)), labels
+
+    @property
+    def partition(self) -> Partition:
+        return self._bands[0]
+
+    @property
+    def bands(self) -> pd.Index:
+        return self._bands[1]
+
+    @property
+    def points(self) -> pd.Index:
+        """The labels without their band."""
+        return self.index.droplevel(0) if self.banded else self.index
+
+    @property
+    def nested(self) -> bool:
+        """Whether no label occurs in two bands."""
+        return bool(self.points.is_unique)
+
+    @classmethod
+    def of(cls, index: pd.Index) -> Labels:
+        """The labels that a selection left."""
+        return cls(index.remove_unused_levels() if isinstance(index, pd.MultiIndex) else index)
+
+    def take(self, positions: Array | None) -> Labels:
+        return self if positions is None else Labels.of(self.index[positions])
+
+    @property
+    def band_sizes(self) -> pd.Series:
+        return pd.Series(self.partition.sizes, self.bands, name="size", copy=True)
+
+    def group(self, names: Sequence[str]) -> tuple[Partition, Labels]:
+        """Bring together the points that agree on these factors."""
+        codes, index = combine([self.factor(name) for name in names], len(self))
+        return Partition(codes, len(index)), Labels(index)
+
+    def locate(self, labels: Any, noun: str) -> Array:
+        """The positions of points given by label, by (band, label), or by band; or by a mask."""
+        wanted = as_list(labels)
+        if wanted and all(isinstance(label, bool | np.bool_) for label in wanted):
+            if len(wanted) != len(self):
+                raise InputError(f"The mask has {len(wanted)} values for {len(self)} {noun}s.")
+            return np.flatnonzero(np.asarray(wanted))
+        if isinstance(labels, tuple) and self.banded and self._has(labels):
+            wanted = [labels]
+        found = [self._locate(label, noun) for label in wanted]
+        return pd.unique(np.concatenate([np.empty(0, np.intp), *found]))
+
+    def _has(self, label: tuple) -> bool:
+        return len(label) == self.index.nlevels and label in self.index
+
+    def _locate(self, label: Any, noun: str) -> Array:
+        label = tuple(label) if isinstance(label, list) else label
+        if isinstance(label, tuple) and self.banded and self._has(label):
+            return np.atleast_1d(np.arange(len(self))[self.index.get_loc(label)])
+        points = _matches(self._flat_points, label)
+        members = np.empty(0, np.intp)
+        if self.banded and len(band := _matches(self.bands, label)):
+            members = np.flatnonzero(self.partition.codes == band[0])
+        if len(points) > 1:
+            raise LabelError(
+                f"The {noun} label {show(label)} is ambiguous: it occurs in the bands "
+                f"{listing(self.bands[self.partition.codes[points]])}. "
+                f"Give (band, label), such as {show(self.index[points[0]])}."
+            )
+        if len(points) and len(members) and not np.array_equal(points, members):
+            raise LabelError(
+                f"{show(label)} is ambiguous: it names both a {noun} and a band. "
+                f"Give (band, label) pairs, such as {show(self.index[points[0]])}."
+            )
+        if not len(points) and not len(members):
+            raise unknown(label, f"{noun} or {noun} band" if self.banded else noun, self.points)
+        return points if len(points) else members
+
+    @cached_property
+    def _flat_points(self) -> pd.Index:
+        return self.points.to_flat_index()
+
+
+def _matches(index: pd.Index, label: Any) -> Array:
+    key = np.empty(1, dtype=object)
+    key[0] = label
+    found = index.get_indexer_for(pd.Index(key, tupleize_cols=False))
+    return np.asarray(found[found >= 0])
+
+
+def as_list(labels: Any) -> list[Any]:
+    """One label or several, as a list."""
+    if labels is None:
+        return []
+    return (
+        list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
+    )
+
+
+def unknown(label: Any, noun: str, known: Iterable[Any]) -> LabelError:
+    """The error for a label that is not among ``known``, with the nearest one."""
+    labels = list(dict.fromkeys(known))
+    texts = {str(one): one for one in labels[:5000]}
+    near = difflib.get_close_matches(str(label), texts, n=1)
+    hint = f"Did you mean {show(texts[near[0]])}?" if near else f"Use one of {listing(labels)}."
+    return LabelError(f"There is no {noun} {show(label)}. {hint}")
+
+
+def combine(factors: Sequence[tuple[Array, pd.Index]], length: int) -> tuple[Array, pd.Index]:
+    """Code the combinations that occur, ordered by the first factor, then by the next."""
+    if not factors:
+        return np.zeros(length, np.intp), pd.Index([WHOLE])
+    codes = np.zeros(length, np.int64)
+    for own, labels in factors:
+        codes = pd.factorize(codes * len(labels) + own, sort=True)[0]
+    example = np.empty(codes.max(initial=-1) + 1, np.intp)
+    example[codes] = np.arange(length)
+    if len(factors) == 1:
+        return codes, factors[0][1].take(factors[0][0][example])
+    index = pd.MultiIndex(
+        levels=[labels for _, labels in factors],
+        codes=[own[example] for own, _ in factors],
+        names=[labels.name for _, labels in factors],
+        verify_integrity=False,
+    )
+    return codes, index.remove_unused_levels()
+
+
+def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
+    """Check the labels, name their factors, and put them in ``bands`` if any are given."""
+    noun = side.noun
+    if isinstance(index, pd.MultiIndex) and (index.nlevels == 1 or bands is not None):
+        inner = index.get_level_values(-1) if index.nlevels <= 2 else index.droplevel(0)
+        index = index if index.nlevels > 1 and inner.has_duplicates else inner
+    index = _plain(index, noun)
+    if bands is not None:
+        codes, labels = _read_bands(bands, index, noun)
+        inner = [Labels(index).factor(name) for name in index.names] if index.nlevels > 1 else None
+        if inner is None:
+            simple = isinstance(index, pd.RangeIndex)
+            own, points = (np.arange(len(index)), index) if simple else pd.factorize(index)
+            inner = [(own, points.rename(index.name))]
+        index = pd.MultiIndex(
+            levels=[labels, *(level for _, level in inner)],
+            codes=[codes, *(own for own, _ in inner)],
+            names=[None if labels.name in index.names else labels.name, *index.names],
+            verify_integrity=False,
+        )
+    distinct = isinstance(index, pd.MultiIndex) and _every_label_once(index)
+    if not distinct and index.has_duplicates:
+        raise LabelError(
+            f"The {noun} label {listing(index[index.duplicated()].unique())} is repeated. Give "
+            f"each {noun} its own label or its own band, or add the repeats together."
+        )
+    band, point = DEFAULT_NAMES[noun]
+    defaults = [band, point, *(f"{point}_{n}" for n in range(2, index.nlevels))]
+    defaults = defaults if index.nlevels > 1 else [point]
+    names = [d if n is None else str(n) for n, d in zip(index.names, defaults, strict=True)]
+    return Labels(index.set_names(names))
+
+
+def _every_label_once(index: pd.MultiIndex) -> bool:
+    """A quick proof that no label repeats, which spares large tables the hashing."""
+    return bool((np.diff(index.codes[-1].astype(np.int64)) > 0).all())
+
+
+def _plain(index: pd.Index, noun: str) -> pd.Index:
+    """Labels with no gaps and no categorical type, whose unused categories would linger."""
+    if isinstance(index, pd.MultiIndex):
+        missing = np.any([codes < 0 for codes in index.codes], axis=0)
+        index = index.set_levels([_plain(level, noun) for level in index.levels])
+    else:
+        missing = index.isna()
+        if isinstance(index, pd.CategoricalIndex) and not missing.any():
+            index = pd.Index(np.asarray(index), name=index.name)
+    if missing.any():
+        raise LabelError(
+            f"The {noun} at position {np.argmax(missing)} has a missing label. Give it one; if "
+            "the label is the text NA, read the file with read_table."
+        )
+    return index
+
+
+def _read_bands(bands: Any, index: pd.Index, noun: str) -> tuple[Array, pd.Index]:
+    argument = "row_bands" if noun == "row" else "col_bands"
+    if isinstance(bands, Hashable) and not isinstance(bands, tuple | range):
+        raise InputError(
+            f"{argument}={bands!r} cannot be used. Give band sizes, or a band for each {noun}."
+        )
+    keyed = isinstance(bands, Mapping | pd.Series)
+    series = pd.Series(dict(bands)) if isinstance(bands, Mapping) else pd.Series(bands)
+    whole = series.dtype.kind in "iuf" and bool((series == series.round()).all())
+    positional = not keyed or isinstance(series.index, pd.RangeIndex)
+    by_label = not positional and series.index.is_unique and index.isin(series.index).all()
+    one_each = len(series) == len(index) and not (whole and (series == 1).all())
+    if whole and not by_label and not one_each:
+        if (series <= 0).any() or series.sum() != len(index):
+            raise InputError(
+                f"The sizes in {argument} ({listing(series.astype(int))}) add up to "
+                f"{int(series.sum())}, but the table has {len(index)} {noun}s. Give positive sizes "
+                f"that add up to {len(index)}, or a band for each {noun}."
+            )
+        made = [f"{noun[0].upper()}{n + 1}" for n in range(len(series))]
+        labels = pd.Index(made) if positional else series.index
+        return np.repeat(np.arange(len(series)), series.to_numpy(dtype=int)), labels
+    if by_label:
+        series = series.reindex(index)
+    elif not positional:
+        raise LabelError(
+            f"{argument} has no band for the {noun} {listing(index[~index.isin(series.index)])}. "
+            "Label it like the table, or pass a plain list in the table's order."
+        )
+    elif len(series) != len(index):
+        raise InputError(
+            f"{argument} has {len(series)} labels, but the table has {len(index)} {noun}s. "
+            f"Give a band for each {noun}, or band sizes."
+        )
+    codes, labels = pd.factorize(series.to_numpy())
+    if (codes < 0).any():
+        raise LabelError(
+            f"The {noun} {show(index[np.argmax(codes < 0)])} has no band in {argument}. "
+            "Give it one, or leave it out."
+        )
+    return codes, pd.Index(labels, name=series.name)
+
+
+def places(wanted: pd.Index, given: pd.Index, what: str) -> Array:
+    """Where each point is among ``given``: by label, by label without its band, or by position."""
+    for labels in (wanted, wanted.get_level_values(-1)):
+        comparable = labels.nlevels == given.nlevels and labels.is_unique and given.is_unique
+        if comparable and (at := given.get_indexer(labels)).min() >= 0:
+            return np.asarray(at)
+    if len(given) == len(wanted) and (isinstance(given, pd.RangeIndex) or given.equals(wanted)):
+        return np.arange(len(given))
+    lacking = wanted[~wanted.get_level_values(-1).isin(given.get_level_values(-1))]
+    raise LabelError(
+        f"There is no line of {what} for {listing(lacking if len(lacking) else wanted)}. Give one "
+        "line for each point, under its label."
+    )
+
+
+def free_name(name: str, taken: Collection[Hashable]) -> str:
+    """The name, with as many underscores as set it apart."""
+    while name in taken:
+        name += "_"
+    return name

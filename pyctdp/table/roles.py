@@ -1,0 +1,67 @@
+"""Each factor's role, kept as an attribute of its coordinate."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+import pandas as pd
+import xarray as xr
+
+from .._errors import listing, warn
+from .._sides import Side
+from .labels import DEFAULT_NAMES, Labels
+
+ROLE, NESTED = "ctdp_role", "ctdp_nested_in"
+_SIDE_OF = {name: side for side in Side for name in DEFAULT_NAMES[side.noun]}
+Split: TypeAlias = tuple[list[str], list[str]]
+
+
+def attributes(labels: Labels, side: Side, nesting: bool = False) -> dict[str, dict[str, str]]:
+    """The attributes of a side's coordinates, by factor."""
+    band, point = DEFAULT_NAMES[side.noun]
+    found = {name: {ROLE: point} for name in labels.names}
+    if labels.banded:
+        found[labels.names[0]][ROLE] = band
+        if nesting and len(labels.names) == 2 and len(labels.bands) > 1 and labels.nested:
+            found[labels.names[1]][NESTED] = labels.names[0]
+    return found
+
+
+def _attribute(array: xr.DataArray, dim: Hashable, name: str) -> Any:
+    """A stacked dimension has the role of its last level."""
+    index = array.indexes.get(dim)
+    own = index.names[-1] if isinstance(index, pd.MultiIndex) else dim
+    return array.coords[own].attrs.get(name) if own in array.coords else None
+
+
+def nested_pairs(array: xr.DataArray) -> list[tuple[str, str]]:
+    """(band, point) for the dimensions that are nested in another."""
+    pairs = ((_attribute(array, dim, NESTED), str(dim)) for dim in array.dims)
+    return [(band, point) for band, point in pairs if band in array.dims]
+
+
+def by_roles(array: xr.DataArray) -> Split | None:
+    """The dimensions of each side, bands first; None unless all have roles, on both sides."""
+    roles = {str(dim): _attribute(array, dim, ROLE) for dim in array.dims}
+    if not set(roles.values()) <= set(_SIDE_OF):
+        return None
+    ordered = sorted(roles, key=lambda dim: not roles[dim].endswith("band"))
+    rows, cols = ([dim for dim in ordered if _SIDE_OF[roles[dim]] is side] for side in Side)
+    return (rows, cols) if rows and cols else None
+
+
+def by_position(array: xr.DataArray) -> Split:
+    """The first half of the dimensions as rows, unless that parts two nested factors."""
+    dims, roles = [str(dim) for dim in array.dims], by_roles(array)
+    rows, cols = dims[: len(dims) // 2], dims[len(dims) // 2 :]
+    if roles is None or roles == (rows, cols):
+        return rows, cols
+    if any((band in rows) != (point in rows) for band, point in nested_pairs(array)):
+        return roles
+    warn(
+        f"The array is read by position, as {listing(rows)} by {listing(cols)}, but its roles say "
+        f"{listing(roles[0])} by {listing(roles[1])}. Use array.ctdp.table() to follow the roles, "
+        "or Table(array, rows=..., cols=...) to choose."
+    )
+    return rows, cols

@@ -1,0 +1,316 @@
+"""A table from the inside: its one DataArray, and what is cached from it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+
+from .._errors import InputError, plural, show
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, Counts, Unit
+from ..engine import storage
+from ..engine.margins import Margins, fingerprint, survey
+from . import roles
+from .coding import Coding
+from .duck import unwrapped, wrapped
+from .labels import DEFAULT_NAMES, Labels, free_name, make_labels
+
+#: Further columns that describe the points of each side, such as a taxonomy.
+Notes: TypeAlias = tuple[pd.DataFrame | None, pd.DataFrame | None]
+
+
+class Stacked:
+    """The counts as B(A) x D(C). The labels live in the coordinates of ``array``.
+
+    ``signed`` allows negative cells. ``coding`` says how the table was made, with rows and columns
+    exchanged if ``flipped``.
+    """
+
+    #: The counts' fingerprint, if the caller holds the same memory.
+    fingerprint: Array | None = None
+
+    def __init__(
+        self,
+        array: xr.DataArray,
+        signed: bool = False,
+        coding: Coding | None = None,
+        flipped: bool = False,
+    ) -> None:
+        self.array, self.signed, self.coding, self.flipped = array, signed, coding, flipped
+        self._freeze()
+
+    def _freeze(self) -> None:
+        if isinstance(self.raw, np.ndarray):
+            self.raw.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._freeze()  # Copying and unpickling make arrays writable again.
+
+    @classmethod
+    def of(
+        cls,
+        counts: Counts,
+        rows: Labels,
+        cols: Labels,
+        signed: bool = False,
+        coding: Coding | None = None,
+        notes: Notes = (None, None),
+    ) -> Stacked:
+        """A table from parts that the package made, and so owns."""
+        sides = rows, _named_apart(cols, rows)
+        table = cls(_array(counts, sides, notes), signed, coding)
+        table.__dict__["sides"] = sides
+        return table
+
+    @classmethod
+    def labelled(
+        cls, counts: Counts, rows: pd.Index, cols: pd.Index, signed: bool = False
+    ) -> Stacked:
+        """The same, from labels that have yet to be checked."""
+        return cls.of(counts, make_labels(rows, None, ROWS), make_labels(cols, None, COLS), signed)
+
+    @property
+    def raw(self) -> Counts:
+        """The counts, for use just after `counts` has checked them."""
+        return unwrapped(self.array.variable.data)
+
+    @property
+    def counts(self) -> Counts:
+        """The counts, read-only. Those shared with the caller are checked for changes."""
+        counts = self.raw
+        if self.fingerprint is not None:
+            moved = np.abs(fingerprint(counts) - self.fingerprint)
+            gaps = np.isnan(moved) & np.isnan(self.fingerprint)
+            if not ((moved <= 1e-13 * np.abs(self.fingerprint)) | gaps).all():
+                raise InputError(
+                    "The array that this table shares with its caller has changed since the table "
+                    "was made. Make the table again, or give it a copy."
+                )
+        if sparse.issparse(counts):
+            return storage.with_entries(counts, _read_only(counts.data))
+        return counts
+
+    @property
+    def shared(self) -> bool:
+        return self.fingerprint is not None
+
+    @cached_property
+    def sides(self) -> tuple[Labels, Labels]:
+        rows, cols = (Labels.of(self.array.get_index(dim)) for dim in self.array.dims)
+        return rows, cols
+
+    @property
+    def row_labels(self) -> Labels:
+        return self.sides[ROWS]
+
+    @property
+    def col_labels(self) -> Labels:
+        return self.sides[COLS]
+
+    @property
+    def rows(self) -> pd.Index:
+        return self.row_labels.index.copy()
+
+    @property
+    def cols(self) -> pd.Index:
+        return self.col_labels.index.copy()
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        return self.row_labels.names + self.col_labels.names
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.raw.shape
+
+    @property
+    def notes(self) -> Notes:
+        """The coordinates that label nothing, for each side."""
+        spare = {n: c for n, c in self.array.coords.items() if n not in self.array.xindexes}
+        rows, cols = (
+            {name: own.to_numpy() for name, own in spare.items() if own.dims == (dim,)}
+            for dim in self.array.dims
+        )
+        return pd.DataFrame(rows) if rows else None, pd.DataFrame(cols) if cols else None
+
+    @cached_property
+    def margins(self) -> Margins:
+        margins = survey(self.raw, self.signed)
+        if margins.fault is not None:
+            i, k, value = margins.fault
+            what, remedy = f"is negative ({value:g})", "Counts are zero or more: correct it"
+            if np.isnan(value):
+                what, remedy = "is missing", "Fill it in, with fillna(0) if it means none"
+            elif np.isinf(value) or value >= 0:
+                what, remedy = f"is too large to add up ({value:g})", "Give a finite count"
+            raise InputError(
+                f"The count at row {show(self.rows[i])}, column {show(self.cols[k])} {what}. "
+                f"{remedy}, or leave that row or column out."
+            )
+        return margins
+
+    def totals(self, side: Side) -> Array:
+        return self.margins.cols if side else self.margins.rows
+
+    @property
+    def total(self) -> float:
+        return float(self.margins.cols.sum())
+
+    @property
+    def unit(self) -> Unit | None:
+        """What was sampled, as far as the table knows."""
+        unit = "counts" if self.coding is None else self.coding.unit
+        return "cols" if unit == "rows" and self.flipped else unit
+
+    def like(self, array: xr.DataArray) -> Stacked:
+        """A table of the same origin, from what an xarray operation gave."""
+        counts = unwrapped(array.variable.data)
+        if self.shared and not storage.is_dask(counts):
+            own, theirs = (c.data if sparse.issparse(c) else c for c in (counts, self.raw))
+            if np.may_share_memory(own, theirs):
+                array = _holding(array, counts.copy())
+        return Stacked(array, self.signed, self.coding, self.flipped)
+
+    def with_counts(self, counts: Counts, signed: bool | None = None) -> Stacked:
+        """Other counts under the same labels."""
+        array = _holding(self.array, counts)
+        table = Stacked(array, self.signed if signed is None else signed, self.coding, self.flipped)
+        table.__dict__["sides"] = self.sides
+        return table
+
+    def relabelled(self, rows: Labels, cols: Labels) -> Stacked:
+        """The same counts under other labels."""
+        table = Stacked.of(self.raw, rows, cols, self.signed, self.coding, self.notes)
+        table.flipped, table.fingerprint = self.flipped, self.fingerprint
+        if "margins" in self.__dict__:
+            table.__dict__["margins"] = self.margins
+        return table
+
+    @property
+    def T(self) -> Stacked:
+        """Rows and columns exchanged, with their roles and their default names."""
+        swap = dict(zip(*DEFAULT_NAMES.values(), strict=True))
+        swap |= {new: old for old, new in swap.items()}
+        cols, rows = (
+            Labels(side.index.set_names([swap.get(name, name) for name in side.names]))
+            for side in self.sides
+        )
+        _ = self.counts
+        counts = unwrapped(self.array.T.variable.data)
+        table = Stacked.of(counts, rows, cols, self.signed, self.coding, self.notes[::-1])
+        table.flipped = not self.flipped
+        if "margins" in self.__dict__:
+            table.__dict__["margins"] = Margins(self.margins.cols, self.margins.rows, None)
+        if self.shared and not storage.is_sparse(counts):
+            table.fingerprint = fingerprint(counts)
+        return table
+
+    def along(self, side: Side) -> Stacked:
+        """The table with this side as its rows."""
+        return self.T if side else self
+
+    def take(self, rows: Array | None, cols: Array | None) -> Stacked:
+        """Rows and columns by position; None keeps them all."""
+        if rows is None and cols is None:
+            return self
+        _, array = self.counts, self.array
+        for side, at in zip(Side, (rows, cols), strict=True):
+            if at is not None and not len(at):
+                raise InputError(f"No {side.noun} is left. Keep at least one.")
+            array = array if at is None else array.isel({array.dims[side]: at})
+        return self.like(array)
+
+    def frame(self, values: Array) -> pd.DataFrame:
+        """Other values under the table's labels, on their own memory."""
+        return pd.DataFrame(values, self.rows, self.cols, copy=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.frame(np.array(storage.dense(self.counts, "The DataFrame")))
+
+    def equals(self, other: Stacked) -> bool:
+        """Whether another table has the same factors, labels and counts."""
+        if self.factors != other.factors:
+            return False
+        if not (self.rows.equals(other.rows) and self.cols.equals(other.cols)):
+            return False
+        pair = [self.counts, other.counts]
+        if any(map(storage.is_dask, pair)) or not all(map(storage.is_sparse, pair)):
+            pair = [storage.dense(counts, "The comparison") for counts in pair]
+        return not (pair[0] != pair[1]).sum()
+
+    def describe(self) -> str:
+        """One line with the shape, the bands and the total."""
+        parts = []
+        for side, noun in zip(self.sides, ("row", "column"), strict=True):
+            text = f"{plural(len(side), noun)} ({' x '.join(side.points.names)})"
+            if side.banded:
+                sizes = side.partition.sizes
+                pairs = zip(side.bands[:6], sizes, strict=False)
+                named = ", ".join(f"{band} {size:,}" for band, size in pairs)
+                more = ", ..." if len(sizes) > 6 else ""
+                text += f" in {plural(len(sizes), 'band')} ({side.names[0]}: {named}{more})"
+            parts.append(text)
+        lazy = storage.is_dask(self.raw)
+        total = "" if lazy and "margins" not in self.__dict__ else f"; total {self.total:,.10g}"
+        kind = "; Dask" if lazy else "; sparse" if storage.is_sparse(self.raw) else ""
+        return f"{parts[0]} by {parts[1]}{total}{kind}"
+
+
+def _read_only(values: Array) -> Array:
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
+def _named_apart(cols: Labels, rows: Labels) -> Labels:
+    names = list(cols.names)
+    for at, name in enumerate(names):
+        while names[at] in rows.names:
+            names[at] = f"{name}_col" if names[at] == name else f"{names[at]}_"
+    for side_names in (rows.names, names):
+        if len(set(side_names)) < len(side_names):
+            raise InputError(f"Two factors share a name in {side_names}. Rename one.")
+    return cols if tuple(names) == cols.names else Labels(cols.index.set_names(names))
+
+
+def _array(counts: Counts, sides: tuple[Labels, Labels], notes: Notes) -> xr.DataArray:
+    """Two dimensions. A side with bands is stacked, as "rows" or "columns"."""
+    taken = {*sides[ROWS].names, *sides[COLS].names}
+    dims: list[str] = []
+    variables: dict[Hashable, Any] = {}
+    indexes: dict[Hashable, Any] = {}
+    for side, labels, about in zip(Side, sides, notes, strict=True):
+        if labels.banded:
+            dims.append(free_name(f"{side.noun}s", taken))
+            own = xr.Coordinates.from_pandas_multiindex(labels.index, dims[-1])
+        else:
+            dims.append(labels.names[0])
+            own = xr.Coordinates({dims[-1]: labels.index})
+        variables |= own.variables
+        indexes |= own.xindexes
+        for name, attributes in roles.attributes(labels, side).items():
+            variables[name].attrs = attributes
+        for name, column in () if about is None else about.items():
+            if name not in taken:
+                variables[free_name(str(name), {*variables, "rows", "columns"})] = xr.Variable(
+                    dims[-1:], column.to_numpy(), fastpath=True
+                )
+    # The checked constructor imports Dask wherever it is installed, which takes most of a second.
+    data = xr.Variable(dims, wrapped(counts), fastpath=True)
+    return xr.DataArray(data, variables, name="count", indexes=indexes, fastpath=True)
+
+
+def _holding(array: xr.DataArray, counts: Counts) -> xr.DataArray:
+    """The same coordinates, on other counts."""
+    data, coords = (
+        xr.Variable(array.dims, wrapped(counts), fastpath=True),
+        dict(array.coords.variables),
+    )
+    return xr.DataArray(data, coords, name="count", indexes=dict(array.xindexes), fastpath=True)

@@ -1,0 +1,105 @@
+"""The table as an xarray array, and results on its factors."""
+
+import dask.array as da
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import sparse
+
+import pyctdp as ctdp
+from pyctdp._registry import OFFERED
+
+from .helpers import close, like, same_analysis
+
+
+def test_selecting_a_shift_keeps_the_nested_rows(schools):
+    morning = schools.cube.sel(shift="morning")
+    right = ctdp.ca(schools.to_frame()["morning"])
+    same_analysis(ctdp.ca(morning), right)
+    same_analysis(morning.ctdp.ca(), right)
+
+
+def test_summing_the_scores_keeps_the_roles(schools):
+    right = ctdp.ica(schools.to_frame().T.groupby(level="shift", sort=False).sum().T)
+    for res in (ctdp.ica(schools.cube.sum("score")), schools.cube.sum("score").ctdp.ica()):
+        assert res.table.factors == ("group", "department", "shift")
+        same_analysis(res, right)
+
+
+def test_roles_survive_transposing_and_netcdf(schools, tmp_path):
+    turned = schools.cube.transpose("score", "department", "shift", "group")
+    turned.to_netcdf(tmp_path / "cube.nc", engine="h5netcdf")
+    for array in (turned, xr.load_dataarray(tmp_path / "cube.nc")):
+        assert array.ctdp.table().equals(schools)
+
+
+def test_position_decides_with_a_warning_if_roles_differ(schools):
+    turned = schools.cube.transpose("shift", "score", "group", "department")
+    with pytest.warns(ctdp.DataWarning, match="read by position"):
+        assert ctdp.ca(turned).table.shape == (12, 29)
+
+
+def test_five_dimensions():
+    counts = np.random.default_rng(0).poisson(5, (2, 3, 2, 4, 3))
+    array = xr.DataArray(counts, dims=list("abcde"))
+    close(ctdp.Table(array, rows=["a", "b", "c"]).counts, counts.reshape(12, 12))
+    close(array.ctdp.table("e", ["a", "b"]).counts, counts.sum((2, 3)).reshape(6, 3).T)
+
+
+def test_a_band_may_be_a_coordinate(schools):
+    frame = schools.to_frame()["morning"]
+    coords = {"department": frame.index.droplevel(0), "score": frame.columns}
+    array = xr.DataArray(frame.to_numpy(), coords).assign_coords(
+        group=("department", frame.index.droplevel(1))
+    )
+    assert ctdp.Table(array, row_bands="group").equals(ctdp.Table(frame))
+    assert array.ctdp.table(["group", "department"]).equals(ctdp.Table(frame))
+    with pytest.raises(ctdp.LabelError, match="Did you mean 'group'"):
+        ctdp.Table(array, row_bands="grop")
+
+
+def test_every_method_is_on_the_accessor(schools):
+    assert set(OFFERED) < set(dir(schools.cube.ctdp))
+    same_analysis(schools.cube.ctdp.ibca(row_sup="Chocó"), ctdp.ibca(schools, row_sup="Chocó"))
+    with pytest.raises(AttributeError, match="Use one of"):
+        schools.cube.ctdp.pca()
+
+
+def test_flat_stays_sparse_or_lazy(schools):
+    thin, lazy = (
+        like(schools, sparse.csr_array(schools.counts)),
+        like(schools, da.from_array(schools.counts, 10)),
+    )
+    with ctdp.set_options(max_bytes=1000):
+        part = thin.flat.sel(group="P5")
+        assert part.data.nnz == np.count_nonzero(schools.counts[:7])
+        close(thin.flat.sum("rows"), schools.counts.sum(axis=0))
+        assert sparse.issparse(ctdp.Table(part).counts)
+    assert lazy.flat.chunks is not None
+    for table in (schools, thin, lazy):
+        assert ctdp.Table(table.flat).equals(schools)
+
+
+def test_the_cube_of_a_result(schools):
+    res = ctdp.ibca(schools, row_sup="Chocó")
+    cube = res.cube
+    assert cube["model"].dims == cube["residuals"].dims == res.table.cube.dims
+    np.testing.assert_allclose(cube["model"] + cube["residuals"], res.table.cube, atol=1e-10)
+    huila = cube.sel(group="P4", department="Huila")
+    close(huila["row_contrib"], res.row.contrib.loc["P4", "Huila"])
+    close(
+        huila["partial_row_coord"].sel(shift="morning"),
+        res.partial_rows.coord.loc["morning", "P4", "Huila"],
+    )
+    close(huila["row_bands_inertia"], res.row_bands.inertia["P4"])
+    close(cube["row_sup_coord"], res.row_sup.coord)
+    assert cube["row_mass"].sel(group="P5", department="Huila").isnull()
+
+
+def test_a_costly_variable_is_refused_only_when_read(schools):
+    with ctdp.set_options(max_bytes=6000):
+        cube = ctdp.ibca(schools, ncp=2).cube
+        assert "residuals" in repr(cube)
+        assert cube["col_coord"].notnull().all()
+        with pytest.raises(ctdp.TooLargeError, match="residuals"):
+            cube["residuals"].load()

@@ -1,0 +1,136 @@
+"""How often a test at 5% rejects a null that is true."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+import pyctdp as ctdp
+from pyctdp._registry import OFFERED
+from pyctdp.methods.decomposition import PARTS
+
+from .populations import CODINGS, answers, counts, ratings, sample, sites
+
+#: What a method needs besides the table, and the table that it is tried on.
+CALLS = {
+    "ca": ({}, "brands"),
+    "interbattery": ({}, "brands"),
+    "exchange_ca": ({}, "flows"),
+    "model_ca": ({"model": "[AB][AC][BC]"}, "crossed"),
+    "interaction_ca": ({}, "crossed"),
+    "ternary_ca": ({}, "crossed"),
+}
+
+
+def _rejects(test) -> bool:
+    return bool(test.p_values.iloc[-1] <= 0.05)
+
+
+@cache
+def _without(name: str, axis: int):
+    """The method, and a population that has its model and only the axes before this one."""
+    options, table = CALLS.get(name, ({}, "two groups"))
+    fit = partial(getattr(ctdp, name), ncp=axis, **options)
+    expected = fit(counts(table)).reconstruct(axis - 1)
+    if name == "between_ca":
+        expected = ctdp.ca(counts(table)).model
+    return fit, expected.clip(lower=0)
+
+
+def axis_of_counts(name: str, axis: int, seed: int) -> bool:
+    fit, expected = _without(name, axis)
+    return _rejects(
+        ctdp.axes_test(fit(sample(expected, np.random.default_rng(seed))), 19, seed=seed)
+    )
+
+
+def axis_of_sites(name: str, axis: int, unit: str, seed: int) -> bool:
+    table = sites(np.random.default_rng(seed), gradients=axis - 1)
+    res = getattr(ctdp, name)(table.T if unit == "cols" else table, ncp=axis)
+    return _rejects(ctdp.axes_test(res, 19, unit=unit, seed=seed))
+
+
+def axis_of_individuals(name: str, seed: int) -> bool:
+    rng = np.random.default_rng(seed)
+    if name in CODINGS:
+        res = ctdp.ca(CODINGS[name](ratings(rng)), ncp=1)
+    elif name.startswith("mca"):
+        res = ctdp.mca(
+            answers(rng), ncp=1, weights=rng.gamma(2, size=100) if "survey" in name else None
+        )
+    else:
+        res = ctdp.ca(getattr(ctdp.codings, name)(answers(rng)), ncp=1)
+    return _rejects(ctdp.axes_test(res, 19, seed=seed))
+
+
+def axis_of_exchanges(coding: str, seed: int) -> bool:
+    sizes = counts("flows").sum(axis=1).to_numpy()
+    flows = sample(pd.DataFrame(np.outer(sizes, sizes) / sizes.sum()), np.random.default_rng(seed))
+    return _rejects(
+        ctdp.axes_test(ctdp.ca(ctdp.codings.exchange(flows, coding), ncp=1), 19, seed=seed)
+    )
+
+
+@cache
+def _other_parts(part: str) -> pd.DataFrame:
+    table = counts("two groups")
+    fits = (ctdp.ca, ctdp.intra_ca, partial(ctdp.intra_ca, within="row_bands"), ctdp.ica)
+    h, by_cols, by_rows, c = (fit(table).model for fit in fits)
+    e = by_cols + by_rows - c
+    terms = dict(zip(PARTS, (e - h, by_cols - e, by_rows - e, table - c), strict=True))
+    # At half their strength, the other parts leave no cell negative.
+    expected = h + sum(term for name, term in terms.items() if name != part) / 2
+    assert (expected >= 0).all(axis=None)
+    return expected
+
+
+def part_of_counts(part: str, seed: int) -> bool:
+    """In a population that has the other three parts of the schools table, and not this one."""
+    drawn = sample(_other_parts(part), np.random.default_rng(seed))
+    return bool(ctdp.parts_test(drawn, 19, seed=seed).p_values[part] <= 0.05)
+
+
+def part_of_sites(part: str, seed: int) -> bool:
+    """The sites lie on two gradients, and their bands have nothing to do with those."""
+    table = sites(np.random.default_rng(seed), gradients=2)
+    return bool(ctdp.parts_test(table, 19, unit="rows", seed=seed).p_values[part] <= 0.05)
+
+
+def three_way(seed: int) -> bool:
+    """Strong two-way terms, and no three-way one."""
+    rng = np.random.default_rng(seed)
+    cells = rng.gamma(5, 1, (6, 3, 1)) * rng.gamma(5, 1, (6, 1, 4)) * rng.gamma(5, 1, (1, 3, 4))
+    drawn = rng.multinomial(5000, cells.ravel() / cells.sum()).reshape(cells.shape)
+    return bool(ctdp.interactions(drawn).terms["p_value"].iloc[-1] <= 0.05)
+
+
+_EUCLIDEAN = [
+    name
+    for name, one in OFFERED.items()
+    if one.takes != "records" and issubclass(one.returns, ctdp.Analysis)
+]
+_BY_ROWS = ("ca", "intra_ca", "ica", "ibca", "mfact", "between_ca", "interbattery")
+LEVELS = {
+    **{f"axes_test, {name} | counts": partial(axis_of_counts, name, 1) for name in _EUCLIDEAN},
+    **{
+        f"axes_test, {name}, axis 2 | counts": partial(axis_of_counts, name, 2)
+        for name in ("ca", "ibca")
+    },
+    **{
+        f"axes_test, exchange, {name} | counts": partial(axis_of_exchanges, name)
+        for name in ("juxtaposed", "yagolnitzer", "symmetric")
+    },
+    **{f"axes_test, {name} | rows": partial(axis_of_sites, name, 1, "rows") for name in _BY_ROWS},
+    "axes_test, ca, axis 2 | rows": partial(axis_of_sites, "ca", 2, "rows"),
+    "axes_test, ca | cols": partial(axis_of_sites, "ca", 1, "cols"),
+    **{
+        f"axes_test, {name} | individuals": partial(axis_of_individuals, name)
+        for name in (*CODINGS, "disjunctive", "burt", "mca", "mca, survey weights")
+    },
+    **{f"parts_test, {part} | counts": partial(part_of_counts, part) for part in PARTS},
+    **{
+        f"parts_test, {part} | rows": partial(part_of_sites, part)
+        for part in ("between_between", "between_within")
+    },
+    "interactions, three-way | counts": three_way,
+}
