@@ -47,6 +47,7 @@ from .methods.model.fit import model_ca as model_ca
 from .methods.multiway.fit import ca3 as ca3
 from .methods.multiway.fit import interactions as interactions
 from .methods.multiway.fit import ternary_ca as ternary_ca
+from .methods.nonsymmetric import nsca as nsca
 from .methods.separate import separate_ca as separate_ca
 from .methods.sets.fit import mfact as mfact
 from .methods.sets.fit import sa as sa

@@ -144,3 +144,14 @@ def test_randtest_of_bca(r, data):
         below = np.mean(theirs["sim"] < ours[own] / parts.total_inertia)
         # Four standard errors of the difference between the two simulations.
         assert abs(below - share) < 4 * np.sqrt(share * (1 - share) * (1 / 1000 + 1 / 4000))
+
+
+@pytest.mark.parametrize("response", ["cols", "rows"])
+def test_dudi_nsc(r, data, response):
+    theirs, agree = r_bridge.run("ade4::dudi.nsc(tab, FALSE, 4)", **data), r("nsca", "ade4")
+    res = ctdp.nsca(data["tab"] if response == "cols" else data["tab"].T, response, ncp=4)
+    rows, cols = (res.row, res.col) if response == "cols" else (res.col, res.row)
+    by = signs(rows.coord, theirs["li"])
+    agree(res.eig["eigenvalue"], theirs["eig"])
+    for ours, field in ((rows.coord, "li"), (cols.coord, "co"), (cols.standard, "c1")):
+        agree(ours * by, theirs[field], field)

@@ -1,0 +1,85 @@
+"""Non-symmetric correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._records import record
+from .._registry import offered
+from .._sides import COLS, Side
+from .._typing import Array, SideName
+from ..core.analysis import Analysis
+from ..core.calls import call_text
+from ..core.fit import Estimates
+from ..core.geometry import Geometry
+from ..core.mapped import fit_of
+from ..core.method import Method
+from ..core.selection import Selection, select
+from ..table.table import PointsLike, TableLike
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseGeometry(Geometry):
+    """The response's categories weigh alike, and their shares are not divided by its margin."""
+
+    response: Side = COLS
+
+    def _masses(self, side: Side) -> Array:
+        size = self.table.shape[side]
+        return np.full(size, 1 / size) if side is self.response else super()._masses(side)
+
+    def _units(self, side: Side, totals: Array) -> Array:
+        if side is not self.response:
+            return super()._units(side, totals)
+        return np.full(len(totals), self.table.shape[side] / np.sqrt(self.table.total))
+
+
+@record("nsca")
+@dataclass(frozen=True, eq=False)
+class NonSymmetric(Method):
+    """One side as the ``response`` to the other."""
+
+    response: SideName
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        side = Side.named(self.response, "response")
+        return ResponseGeometry(selection, "independence", response=side)
+
+    def notes(self, result: Analysis) -> list[str]:
+        fit = fit_of(result)
+        shares = fit.table.totals(Side.named(self.response)) / fit.table.total
+        tau = fit.inertia / len(shares) / (1 - shares @ shares)
+        return [f"Goodman and Kruskal's tau: {tau:.4g}."]
+
+
+@offered()
+def nsca(
+    table: TableLike,
+    response: SideName = "cols",
+    *,
+    ncp: int | None = 5,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+) -> Analysis:
+    """Non-symmetric CA: how one side, the predictor, changes the shares of the other.
+
+    With K columns as the response, the PCA of ``K (f_ik / f_i - f_k)`` under the weights ``f_i``
+    and ``1 / K``. This is Lauro and D'Ambra's method, on the scale of ade4's ``dudi.nsc``: the
+    inertia is K times the numerator of Goodman and Kruskal's tau. Rare responses count for little.
+
+    Parameters
+    ----------
+    response : "cols" or "rows"
+    table, ncp, row_sup, col_sup
+        As in `ca`.
+
+    Examples
+    --------
+    >>> round(ctdp.nsca([[5, 0], [0, 5]]).total_inertia, 9)  # 2 x 1/2: the prediction is perfect
+    1.0
+    """
+    call = call_text("nsca", response=response, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    title = "Non-symmetric correspondence analysis"
+    return NonSymmetric(response).analyse(select(table, row_sup, col_sup), ncp, title, call)
