@@ -118,7 +118,10 @@ def bootstrap(
             warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
     options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
     call = call_text("bootstrap", result.call, **options)
-    spreads = {name: (one.covariance(), one.draws) for name, one in scatters.items()}
+    spreads = {
+        name: (one.covariance(), one.draws, draws.observations(name))
+        for name, one in scatters.items()
+    }
     return Bootstrap(
         call, result, float(level), np.vstack(singular), spreads, unit_text(fit, chosen)
     )

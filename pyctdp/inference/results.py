@@ -36,8 +36,9 @@ class Bootstrap(Result):
     level: float
     #: Replicates x axes.
     _singular: Array
-    #: For each cloud: points x axes x axes, and the replicates in which each point had counts.
-    _spreads: dict[str, tuple[Array, Array]]
+    #: For each cloud: points x axes x axes; the replicates in which each point had counts; and
+    #: the observations behind it.
+    _spreads: dict[str, tuple[Array, Array, Array]]
     unit: str
 
     _plots: ClassVar[dict[str, str]] = {"map": "ellipse_map", "scree": "scree"}
@@ -56,8 +57,8 @@ class Bootstrap(Result):
         columns = {"eigenvalue": own, "lower": own - bias - margin, "upper": own - bias + margin}
         return pd.DataFrame(columns, axis_names(len(own))).clip(lower=0) ** 2
 
-    def _spread(self, side: str) -> tuple[pd.DataFrame, Array]:
-        """The coordinates and covariances of the points that were drawn often enough."""
+    def _spread(self, side: str) -> tuple[pd.DataFrame, Array, Array]:
+        """The coordinates, covariances and degrees of freedom of the points drawn often enough."""
         check_choice("side", side, _CLOUDS)
         if _CLOUDS[side] not in self._spreads:
             raise InputError(
@@ -65,12 +66,14 @@ class Bootstrap(Result):
                 f"resampled, "
                 f"or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
             )
-        covariance, draws = self._spreads[_CLOUDS[side]]
-        return clouds_of(self.analysis)[_CLOUDS[side]].coord[draws > 2], covariance[draws > 2]
+        covariance, draws, sizes = self._spreads[_CLOUDS[side]]
+        kept, coord = draws > 2, clouds_of(self.analysis)[_CLOUDS[side]].coord
+        df = 1 / (1 / (draws[kept] - 1) + 1 / (sizes[kept] - 1).clip(1))
+        return coord[kept], covariance[kept], df.clip(4)
 
     def standard_errors(self, side: CloudName = "rows") -> pd.DataFrame:
         """The standard error of each coordinate, with any bias that `bootstrap` allows for."""
-        coord, covariance = self._spread(side)
+        coord, covariance, _ = self._spread(side)
         return by_axis(np.sqrt(np.einsum("iss->is", covariance)), coord.index)
 
     def ellipses(self, side: CloudName = "rows", axes: tuple[int, int] = (1, 2)) -> pd.DataFrame:
@@ -158,11 +161,14 @@ def clouds_with_regions(result: Bootstrap) -> list[CloudName]:
 
 def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
     """Ellipses on a plane; on one axis they are flat, and are intervals."""
-    coord, covariance = result._spread(side)
+    coord, covariance, df = result._spread(side)
     spare = (0, 2 - len(at))
     spread = np.pad(covariance[:, at][:, :, at], ((0, 0), spare, spare))
     values, vectors = np.linalg.eigh(spread)
-    minor, major = np.sqrt(values.clip(0) * special.chdtri(len(at), 1 - result.level)).T
+    # Hotelling's quantile, as each covariance is estimated from few observations and replicates.
+    rest = df - len(at) + 1
+    reach = len(at) * df / rest * special.fdtri(len(at), rest, result.level)
+    minor, major = np.sqrt(values.clip(0) * reach[:, None]).T
     angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
     x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T
     return pd.DataFrame(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from math import prod
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,15 @@ from .replicates import BATCHED, Many, One, Replicates, batch_of, batchable, pad
 from .units import Derived, sample_size
 
 
+def _side(cloud: str) -> Side:
+    return Side(cloud.startswith("col"))
+
+
+def _points(fit: Fit, cloud: str) -> Stacked:
+    """The table that counts the points of "row", "col", "row_sup" or "col_sup"."""
+    return cast(Stacked, fit.selection.sup[_side(cloud)]) if cloud.endswith("sup") else fit.table
+
+
 class CountSampler:
     """Each observation falls in one cell, independently of the others."""
 
@@ -43,6 +52,14 @@ class CountSampler:
     def _share(self, points: Stacked) -> int:
         """The observations of supplementary points, on the scale of the active ones."""
         return max(1, round(points.total * self.size / self.sample.total))
+
+    def observations(self, cloud: str) -> Array:
+        """How many observations each point of a cloud is the mean of."""
+        table = _points(self.fit, cloud)
+        totals = (
+            table.margins.rows if cloud.endswith("sup") else self.fit.geometry.totals(_side(cloud))
+        )
+        return totals * self.size / self.sample.total
 
     def _one(self) -> One:
         replicate = self._selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
@@ -120,6 +137,27 @@ class PointSampler:
         #: Whether the points of the analysis are those that are drawn.
         self.direct = self.derived is None and fit.selection.groups[side] is None
         self.sides = [side.other] if self.direct else list(Side)
+
+    def observations(self, cloud: str) -> Array:
+        """How many sampled points each point of a cloud rests on."""
+        if (
+            _side(cloud) is self.side
+            and (groups := self.fit.selection.groups[self.side]) is not None
+        ):
+            return np.bincount(groups).astype(float)
+        source = self.fit.source
+        drawn = (
+            self.fit.source.table.shape[self.side]
+            if self.derived is None
+            else self.derived.sample.shape[ROWS]
+        )
+        drawn = (
+            source.sizes.sum() if source.survey else self.size if self.fit.method.weighs else drawn
+        )
+        return np.full(
+            _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
+            float(drawn),
+        )
 
     def _weighted(self) -> Selection:
         """Individuals, each as often as it was drawn."""

@@ -4,10 +4,12 @@
 # **Which departments have the best schools, once like is compared with like?** In 2008 the ICFES
 # graded 10,160 schools. Departments fall into four groups by population, and the four scores are
 # counted in each of three attendance shifts. This follows section 5 of Pardo, Bécue-Bertaut and
-# Ortiz (2013). As there, Chocó is supplementary: it is placed on the maps, and does not shape them.
+# Ortiz (2013). As there, Chocó is supplementary: it does not shape the axes. It lies so far out
+# that the maps leave it off, and its place is given in figures.
 
 # %%
 import matplotlib.pyplot as plt
+import pandas as pd
 
 import pyctdp as ctdp
 
@@ -80,8 +82,14 @@ axes = ctdp.separate_ca(res).plot(bands=["P5", "P4"], trajectories="cols")
 
 # %% [markdown]
 # ## The answer
-#
-# Within their size groups, Bogotá does best, and Bolívar, Magdalena and the other Caribbean
-# departments do worst. One axis, from high to inferior scores, holds 70% of the inertia. The three
-# shifts agree on it (81% of the partial points' inertia is common to them), and much less on the
-# second (30%). They disagree most on Bolívar, whose morning schools fall furthest behind.
+
+# %%
+first = pd.concat([res.row.coord, res.row_sup.coord])["Dim 1"].droplevel("group")
+first.sort_values().round(2).iloc[[0, 1, *range(-7, 0)]]
+
+# %% [markdown]
+# Within their size groups, Bogotá does best, and Chocó worst by far. Next to last come six of the
+# Caribbean departments, from Bolívar to Córdoba. The seventh, Cesar, is about average. One axis,
+# from high to inferior scores, holds 70% of the inertia. The three shifts agree on it (81% of the
+# partial points' inertia is common to them), and much less on the second (30%). They disagree most
+# on Bolívar, whose morning schools fall furthest behind.

@@ -79,5 +79,6 @@ by_row.nlargest(3, "row_inertia").round(4)
 # ## The answer
 #
 # The gap does differ, but that is a small part of the story: a department's overall level accounts
-# for most of what IBCA shows. Bogotá departs most from the common pattern. Its full-day schools
-# reach the high score even more often than its level predicts, and its afternoon schools less.
+# for most of what IBCA shows. Bogotá adds most to what is left, but only through its size: by
+# distance it ranks 18th, far behind small departments such as Guaviare. Its full-day schools reach
+# the high score even more often than its level predicts, and its afternoon schools less.

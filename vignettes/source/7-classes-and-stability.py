@@ -18,7 +18,8 @@ res = ctdp.ibca(ctdp.datasets.schools().drop("Chocó"))
 ax = ctdp.axes_test(res, n=199).plot()
 
 # %% [markdown]
-# Four axes are more than noise, though the last two only just.
+# Four axes are more than noise. The third is nearly twice what noise reaches, and the fourth a
+# quarter above it.
 #
 # ## Classes
 #

@@ -212,7 +212,11 @@ def _unit(call: str) -> str:
 
 def _bootstrap(old: Fields) -> Bootstrap:
     pairs = zip(("row", "col"), old["covariance"], old["draws"], strict=True)
-    spreads = {name: (covariance, draws) for name, covariance, draws in pairs if draws is not None}
+    spreads = {
+        name: (covariance, draws, np.full(len(draws), np.inf))
+        for name, covariance, draws in pairs
+        if draws is not None
+    }
     return Bootstrap(
         old["call"], old["analysis"], old["level"], old["singular"], spreads, _unit(old["call"])
     )
