@@ -76,7 +76,7 @@ def listing(labels: Iterable[Any], most: int = 8) -> str:
 def plural(count: int, noun: str) -> str:
     """Write '1 row' or '3 rows'."""
     if count != 1:
-        irregular = {"axis": "axes", "class": "classes", "category": "categories"}
+        irregular = {"axis": "axes", "class": "classes", "category": "categories", "dash": "dashes"}
         noun = irregular.get(noun, noun + "s")
     return f"{count:,} {noun}"
 

@@ -54,7 +54,7 @@ def test_a_negative_record_is_not_hidden_by_a_sum():
         (lambda t: ctdp.ica(t.counts, balance="both"), "no such bands"),
         (lambda t: ctdp.ca(t, row_sup=list(t.rows)), "No row is left"),
         (lambda t: ctdp.ca(0 * t.counts), "Every active count is zero"),
-        (lambda t: ctdp.ca("schools.csv"), "read_table"),
+        (lambda t: ctdp.Table("schools.csv"), "read_table"),
         (lambda t: ctdp.ca(ctdp.ca(t)), "Analysis is not a table"),
         (lambda t: ctdp.sa([t, t]), "need names"),
         (lambda t: ctdp.ca(t.to_long()), "Table.from_long"),

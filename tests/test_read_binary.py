@@ -1,6 +1,8 @@
 """Workbooks, R files and netCDF. validation/test_r_files.py reads what a live R writes."""
 
+import re
 import sys
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -93,8 +95,36 @@ def test_any_netcdf_cube(tmp_path, schools, engine):
     assert ctdp.read_table(tmp_path / "cube.nc").equals(schools)
 
 
-def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch):
-    path = workbook(tmp_path / "t.xlsx", LINES)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"pip install openpyxl.*\[io\]"):
-        ctdp.read_table(path)
+def test_a_missing_extra_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "rdata", None)
+    with pytest.raises(ImportError, match=r"pip install rdata.*\[io\]"):
+        ctdp.read_table(FILES / "objects.rda")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c r="C5"><f t="shared" si="0"/></c>',
+        '<c r="C5"><f>1+1</f>\n<v/></c>',
+        '<c r="C5" t="str"><f>1+1</f><v/></c>',
+        '<c r="C5"><f>1+1</f><v>0</v></c>',
+    ],
+)
+def test_no_form_of_uncomputed_formula_is_a_zero(tmp_path, cell):
+    source = zipfile.ZipFile(workbook(tmp_path / "t.xlsx", LINES))
+    with zipfile.ZipFile(tmp_path / "u.xlsx", "w") as out:
+        for name in source.namelist():
+            out.writestr(name, re.sub('<c r="C5".*?</c>', cell, source.read(name).decode()))
+    with pytest.raises(ctdp.InputError, match=r"cell C5 .* is missing"):
+        ctdp.read_table(tmp_path / "u.xlsx")
+
+
+def test_an_ods_number_shown_as_01_is_that_label(tmp_path):
+    pd.DataFrame({"a": [6, 7], "b": [9, 14]}, pd.Index([1, 2], name="code")).to_excel(
+        tmp_path / "t.ods"
+    )
+    source = zipfile.ZipFile(tmp_path / "t.ods")
+    with zipfile.ZipFile(tmp_path / "u.ods", "w") as out:
+        for name in source.namelist():
+            out.writestr(name, re.sub(rb"<text:p>([12])<", rb"<text:p>0\1<", source.read(name)))
+    assert list(ctdp.read_table(tmp_path / "u.ods").rows) == ["01", "02"]

@@ -14,10 +14,13 @@ import sys, pyctdp as ctdp
 assert ctdp.__file__.startswith(sys.prefix)
 res = ctdp.ibca(ctdp.datasets.schools(), row_sup="Chocó")
 assert round(res.total_inertia, 4) == 0.1856
+res.table.to_frame().to_excel("table.xlsx")
+assert ctdp.read_table("table.xlsx").equals(res.table)
+res.to_excel("results.xlsx")
 try:
-    res.to_excel("results.xlsx")
+    res.to_netcdf("results.nc")
 except ImportError as error:
-    assert "pip install openpyxl" in str(error)
+    assert "pip install h5netcdf" in str(error)
 else:
     raise AssertionError("an optional library came with the core")
 """

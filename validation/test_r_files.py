@@ -88,3 +88,41 @@ def test_factoextra_draws_our_results(r, tmp_path, method):
     assert list(theirs["labels"]) == list(res.table.rows.get_level_values(-1))
     wanted = np.vstack([res.row.coord, res.row_sup.coord, res.col.coord])[:, :2]
     agree(wanted, np.vstack(theirs["drawn"]))
+
+
+_PLAIN = "m <- matrix(c(5, 2, 9, 1, 7, 3), 3, dimnames = list(c('a', 'b', 'c'), c('x', 'y')))"
+ODD = {
+    "table(rep(rownames(m)[row(m)], m), rep(colnames(m)[col(m)], m))": list("abc"),
+    "ftable(table(rep(rownames(m)[row(m)], m), rep(colnames(m)[col(m)], m)))": list("abc"),
+    "data.frame(m, row.names = NULL)": list("123"),
+    "data.frame(day = as.Date('2020-01-01') + 0:2, m, row.names = NULL)": [
+        f"2020-01-0{n}" for n in (1, 2, 3)
+    ],
+    "{k <- data.frame(m); k$x <- structure(k$x * 2^-1074, class = 'integer64'); k}": list("abc"),
+}
+
+
+@pytest.mark.parametrize("code", ODD)
+def test_unnamed_dimensions_dates_and_long_integers(r, tmp_path, code):
+    agree, path = r("read_table", "stats"), tmp_path / "odd.rds"
+    counts = r_bridge.run(f"{_PLAIN}; saveRDS({code}, '{path}'); m")
+    table = ctdp.read_table(path)
+    assert (list(table.rows), list(table.cols)) == (ODD[code], ["x", "y"])
+    agree(table.counts, counts)
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("setNames(data.frame(m, m[, 1] + 1), c('x', 'x', 'z'))", "'x' is repeated"),
+        (
+            "{k <- as(Matrix::Matrix(m), 'CsparseMatrix'); k@i[2] <- 1073741825L; k}",
+            "damaged indices",
+        ),
+    ],
+)
+def test_a_repeated_name_or_a_damaged_index_is_refused(r, tmp_path, code, words):
+    r("", "stats")
+    r_bridge.run(f"{_PLAIN}; saveRDS({code}, '{tmp_path / 'odd.rds'}'); 1")
+    with pytest.raises(ctdp.InputError, match=words):
+        ctdp.read_table(tmp_path / "odd.rds")

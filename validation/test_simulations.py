@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from .simulations.coverage import REGIONS
-from .simulations.levels import LEVELS
+from .simulations.levels import CAUTIOUS, LEVELS
 from .simulations.pool import rate, workers
 
 
@@ -38,4 +38,4 @@ QUICK = (
 @pytest.mark.parametrize("name", [name for name in LEVELS if any(word in name for word in QUICK)])
 def test_tests_hold_their_level(pool, name):
     least, most = stats.binom.interval(0.998, 200, 0.05)
-    assert least <= round(200 * rate(pool, LEVELS[name], 200)) <= most
+    assert (0 if name in CAUTIOUS else least) <= round(200 * rate(pool, LEVELS[name], 200)) <= most

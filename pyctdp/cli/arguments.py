@@ -30,6 +30,8 @@ def _reader(name: str, read: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 def _bands(text: str) -> Any:
+    if not any(map(str.isdigit, text)) or not ({*",="} & {*text} or text.isdigit()):
+        return text
     parts = [part.rpartition("=") for part in text.split(",")]
     if all(name for name, _, _ in parts):
         return {name.strip(): int(size) for name, _, size in parts}
@@ -61,9 +63,13 @@ READING = {
     "rows": _flag("the row factors, band first", _NAMES),
     "cols": _flag("the column factors, band first", _NAMES),
     "count": _flag("the column of counts, in long form"),
-    "row_bands": _flag("the sizes of the row bands: 7,8 or P5=7,P4=8", _SIZES),
+    "row_bands": _flag(
+        "the sizes of the row bands: 7,8 or P5=7,P4=8; or a column that holds them", _SIZES
+    ),
     "col_bands": _flag("the sizes of the column bands", _SIZES),
     "totals": _flag("what to do with total rows and columns", ("auto", "drop", "keep")),
+    "use_cols": _flag("the only columns to read as counts or questions", _NAMES),
+    "skip_cols": _flag("columns to pass over", _NAMES),
     "header_rows": _flag("the number of header rows", int),
     "label_cols": _flag("the number of label columns", int),
     "skip_rows": _flag("the number of lines above the table", int),
@@ -120,7 +126,11 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(metavar="METHOD", required=True)
     for name in ("read", *OFFERED):
         function, takes = OFFERED.get(name, (None, "table"))
-        about = (function.__doc__ or "") if function else "Show the table as it is read."
+        about = (
+            (function.__doc__ or "")
+            if function
+            else "Show the table as it is read, and the role of each column and line."
+        )
         about = about.split("\n")[0].replace("`", "")
         spelled = name.replace("_", "-")
         aliases = [name] if name != spelled else []

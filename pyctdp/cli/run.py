@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -13,11 +12,15 @@ import pandas as pd
 
 import pyctdp
 
-from .._errors import InputError, check_choice, listing, plural, warn
+from .._errors import InputError, check_choice, collecting, listing, plural, warn
 from .._registry import OFFERED
 from ..core.calls import call_text
 from ..core.result import Result, figures_of, number
+from ..io.read.grid import NUMBER, kind_of
+from ..io.read.numbers import read_measures
+from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
+from ..table.labels import unknown
 from ..table.long import count_columns
 from ..table.table import Table, held, public, stacked
 from .arguments import READING, flags_of
@@ -36,7 +39,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     given = vars(args)
     reading = {name: value for name, value in given.items() if name in (*READING, "index")}
     if args.command == "read":
-        return f"Read {args.files[0]}: {pyctdp.read_table(args.files[0], **reading)!r}"
+        return _explained(args.files[0], reading)
     _check_paths(args)
     method, takes = OFFERED[args.command]
     options = {name: given[name] for name in flags_of(method) if name in given}
@@ -72,6 +75,15 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         )
     written = [path for path in (args.plot, *args.output, args.report) if path]
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _explained(file: str, reading: dict) -> str:
+    """The table, and the role that each part of the file was given."""
+    with recording() as given:
+        table = pyctdp.read_table(file, **reading)
+    width = max((len(one.role) for one in given), default=0)
+    lines = [f"  {one.role:<{width}}  {one.where}: {one.why}" for one in dict.fromkeys(given)]
+    return "\n".join([f"Read {file}: {table!r}", *(["", "Roles:"] * bool(lines)), *lines])
 
 
 def _check_paths(args: Namespace) -> None:
@@ -122,8 +134,7 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     index = reading.pop("index", None)
     if not set(reading) <= set(inspect.signature(pyctdp.read_records).parameters):
         return _tables([file], reading, options, "data")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with collecting() as heard:
         try:
             frame = pyctdp.read_records(file, **reading)
         except InputError:
@@ -135,7 +146,7 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     if index is None and frame.shape[1] > 2 and len(frame) >= 10 and first.is_unique:
         index = str(first.name)
         warn(f"The column {index!r} differs on every line, and was taken for the lines' names.")
-    counts = count_columns(frame.columns)
+    counts = [name for name in count_columns(frame.columns) if _counts_lines(frame, name)]
     if counts and "classes" in options:
         warn(f"The column {counts[0]!r} is read as a question. Give one line per individual.")
     elif counts and "weights" not in options:
@@ -144,7 +155,23 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     numeric = [*options.get("quanti_sup", []), *filter(None, [options.get("weights")])]
     reading |= {"index": index, "numeric": numeric or None}
     code = f"data = {call_text('read_records', repr(file), **reading)}"
-    return pyctdp.read_records(file, **reading), code
+    for notice in heard:
+        warn(notice)
+    for name in (
+        name for name in numeric if name in frame and frame[name].dtype.kind not in "biuf"
+    ):
+        frame[name] = read_measures(frame[name], reading.get("decimal"))
+    if index is not None and index not in frame:
+        raise unknown(index, "column called", frame.columns)
+    return frame if index is None else frame.set_index(index), code
+
+
+def _counts_lines(frame: pd.DataFrame, name: str) -> bool:
+    """A question may be called "frequency" too, but then the other answers repeat."""
+    numbers = all(kind_of(str(cell)) == NUMBER for cell in frame[name].dropna().unique())
+    return numbers and not (
+        name.lower().startswith("freq") and frame.drop(columns=name).duplicated().any()
+    )
 
 
 def _points(text: str, labels: pd.Index) -> list[Any]:

@@ -14,6 +14,7 @@ from .._sides import Side
 from .._typing import Array, Unseen
 from ..engine import storage
 from ..table import answers
+from ..table.foreign import as_counts, as_pandas, is_path
 from ..table.inputs import unpack
 from ..table.labels import Labels, as_list
 from ..table.stacked import Stacked
@@ -22,7 +23,7 @@ from ..table.table import Table, stacked
 
 def is_data(value: Any) -> bool:
     """Whether supplementary points are given as counts, and not by label."""
-    return isinstance(value, Table | Stacked) or len(getattr(value, "shape", ())) >= 2
+    return isinstance(value, Table | Stacked | PathLike) or len(getattr(value, "shape", ())) >= 2
 
 
 def warn_empty(labels: Any, noun: str) -> None:
@@ -49,6 +50,8 @@ def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen) -> Stacked | N
             return None
         frame = new.coding.decoded(new)
         return None if frame is None else coding.code(frame, unseen)
+    if is_path(data):
+        data = answers.as_frame(data)
     if isinstance(data, pd.Series):
         data = data.to_frame(name="new" if data.name is None else data.name).T.infer_objects()
     names = list(data) if isinstance(data, Mapping) else getattr(data, "columns", ())
@@ -62,12 +65,12 @@ def _as_rows(data: Any, table: Stacked, side: Side) -> tuple[Stacked, bool]:
     if isinstance(data, pd.Series):
         data = data.to_frame(name="new" if data.name is None else data.name)
         data = data if side else data.T
-    elif not is_data(data) and np.ndim(data) == 1:
+    elif not is_data(data) and not is_path(data) and np.ndim(data) == 1:
         data = np.asarray(data)[:, None] if side else np.asarray(data)[None]
     labelled = isinstance(data, Table | Stacked | str | PathLike) or any(
-        hasattr(data, name) for name in ("dims", "columns")
+        hasattr(data, name) for name in ("dims", "columns", "obs")
     )
-    if table.signed and not isinstance(data, Table | Stacked):
+    if table.signed and not isinstance(data, Table | Stacked) and not is_path(data):
         data = Stacked.labelled(*unpack(data), signed=True)
     return stacked(data).along(side), labelled
 
@@ -105,6 +108,8 @@ def conform(
     ``known`` are the labels that the other side may have; those that are not active are dropped.
     """
     check_choice("unseen", unseen, ("error", "ignore"))
+    if not is_path(data) and as_pandas(data) is not data:
+        data = as_counts(data) if table.coding is None else as_pandas(data)
     coded, other = _coded(data, table, side, unseen), table.sides[side.other]
     new, labelled = _as_rows(data, table, side) if coded is None else (coded, True)
     labels = new.cols

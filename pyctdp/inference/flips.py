@@ -40,6 +40,21 @@ def _undoing(squares: Array, basis: Array) -> Array:
     return np.sqrt(ratio(variances, squares))
 
 
+class _Pinned:
+    """Gives cross-products the observed diagonal, by changing the columns' variances alone.
+
+    Those variances were fitted to the sample. Left free, they would add its noise a second time.
+    """
+
+    def __init__(self, basis: Array, diagonal: Array) -> None:
+        self.projector, self.diagonal = np.eye(len(basis)) - basis @ basis.T, diagonal
+        self.inverse = np.linalg.pinv(self.projector**2, 1e-9, hermitian=True)
+
+    def __call__(self, products: Array) -> Array:
+        change = (self.diagonal - np.einsum("bkk->bk", products)) @ self.inverse
+        return products + (self.projector * change[:, None]) @ self.projector
+
+
 def flipped_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) -> Array:
     """Replicates x axes: each axis's share of what the earlier ones leave, as an eigenvalue."""
     if fit.geometry.kind == "none":
@@ -54,13 +69,19 @@ def flipped_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) 
     for axis in steps("Monte Carlo", fit.axes.count):
         squares = np.square(rest)
         cells = rest * _undoing(squares.sum(axis=1), down)[:, None]
+        lengths = np.linalg.norm(cells, axis=1)
         cells *= _undoing(squares.sum(axis=0), across)
+        pinned = (
+            _Pinned(across, squares.sum(axis=0)) if len(across) <= max(len(down), 500) else None
+        )
         for step in steps("Monte Carlo", -(-n // most)):
             count = min(most, n - step * most)
             z = np.where(rng.integers(2, size=(count, *rest.shape), dtype=bool), cells, -cells)
-            z -= down @ (down.T @ z)
             z -= (z @ across) @ across.T
-            values = np.linalg.eigvalsh(z.mT @ z if z.shape[2] <= z.shape[1] else z @ z.mT)
+            # Each row keeps its length, as overdispersion sets that, and not the signs.
+            z *= ratio(lengths, np.sqrt(np.einsum("bik,bik->bi", z, z)))[:, :, None]
+            z -= down @ (down.T @ z)
+            values = np.linalg.eigvalsh(z @ z.mT if pinned is None else pinned(z.mT @ z))
             shares = ratio(values[:, -1], values.sum(axis=1))
             simulated[step * most :][:count, axis] = shares * squares.sum()
         u, v = fit.unit(side)[:, [axis]], fit.unit(side.other)[:, [axis]]

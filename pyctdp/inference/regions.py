@@ -19,25 +19,26 @@ from .units import checked_unit, unit_text
 
 
 class _Scatter:
-    """Running sums of where the replicates put one cloud's points."""
+    """Running sums of the errors of one cloud's points."""
 
     def __init__(self, coord: Array) -> None:
-        self.coord, self.draws = coord, np.zeros(len(coord))
-        self.sums, self.biases = np.zeros(coord.shape), np.zeros(coord.shape)
+        self.coord, self.draws, self.sums = coord, np.zeros(len(coord)), np.zeros(coord.shape)
         self.squares = np.zeros((*coord.shape, coord.shape[1]))
 
-    def add(self, positions: Array, present: Array, overfit: Array | None = None) -> None:
-        shifts = ((positions - self.coord) * present[:, :, None]).swapaxes(0, 1)
+    def add(self, errors: Array, present: Array) -> None:
+        errors = (errors * present[:, :, None]).swapaxes(0, 1)
         self.draws += present.sum(axis=0)
-        self.sums += shifts.sum(axis=1)
-        self.squares += shifts.mT @ shifts
-        if overfit is not None:
-            self.biases += np.einsum("bis,bi->is", overfit, present)
+        self.sums += errors.sum(axis=1)
+        if errors.shape[1] == 1:
+            self.squares += np.einsum("is,it->ist", errors[:, 0], errors[:, 0])
+        else:
+            self.squares += errors.mT @ errors
 
-    def covariance(self) -> Array:
+    def covariance(self, with_bias: bool) -> Array:
         times = self.draws.clip(2)[:, None, None]
-        sums, biases = (lines[:, :, None] * lines[:, None] for lines in (self.sums, self.biases))
-        return (self.squares - sums / times) / (times - 1) + biases / times**2
+        if with_bias:
+            return self.squares / times
+        return (self.squares - self.sums[:, :, None] * self.sums[:, None] / times) / (times - 1)
 
 
 def bootstrap(
@@ -61,10 +62,11 @@ def bootstrap(
     n : int
         The number of replicates.
     method : "projected" or "refit"
-        Project each replicate on the original axes, which asks where the points are on this map;
-        or take its own axes, turned onto the original ones by Procrustes rotation, which also
-        counts the map's own instability. Axes that are fitted to a sample push its points
-        outwards, so a projected region is widened by that bias, as the replicates show it.
+        "projected" asks where the population's points lie on this map. Each replicate plays the
+        sample, and the sample the population: the error is how far a replicate's point lies from
+        the sample's, on the replicate's axes. That includes the bias of axes that are fitted to
+        the points. "refit" turns each replicate's own axes onto the original ones by Procrustes
+        rotation, which also counts the map's own instability.
     level : float
     unit : "counts", "rows" or "cols", optional
         What was sampled. "counts" takes every observation for independent, and is the default
@@ -100,17 +102,19 @@ def bootstrap(
         remedy="Fit fewer axes",
     )
     scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
-    singular = []
+    singular, projected = [], method == "projected"
     for replicates in draws.replicates(check_count("n", n, 10)):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
         for side in draws.sides:
-            bias = aligned.overfit(side) if method == "projected" else None
-            scatters[side.prefix].add(
-                aligned.positions(side, method), replicates.weights[side] > 0, bias
+            own = scatters[side.prefix]
+            errors = (
+                aligned.overfit(side) if projected else aligned.positions(side, method) - own.coord
             )
+            own.add(errors, replicates.weights[side] > 0)
             if (found := aligned.supplementary(side, method)) is not None:
-                scatters[f"{side.prefix}_sup"].add(*found)
+                own = scatters[f"{side.prefix}_sup"]
+                own.add(found[0] - own.coord, found[1])
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():
         if (rare := one.draws <= 2).any():
@@ -119,7 +123,7 @@ def bootstrap(
     options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
     call = call_text("bootstrap", result.call, **options)
     spreads = {
-        name: (one.covariance(), one.draws, draws.observations(name))
+        name: (one.covariance(projected), one.draws, draws.observations(name))
         for name, one in scatters.items()
     }
     return Bootstrap(

@@ -37,7 +37,7 @@ class Bootstrap(Result):
     #: Replicates x axes.
     _singular: Array
     #: For each cloud: points x axes x axes; the replicates in which each point had counts; and
-    #: the observations behind it.
+    #: the observations behind it, which are infinite if its covariance is taken as known.
     _spreads: dict[str, tuple[Array, Array, Array]]
     unit: str
 
@@ -69,7 +69,7 @@ class Bootstrap(Result):
         covariance, draws, sizes = self._spreads[_CLOUDS[side]]
         kept, coord = draws > 2, clouds_of(self.analysis)[_CLOUDS[side]].coord
         df = 1 / (1 / (draws[kept] - 1) + 1 / (sizes[kept] - 1).clip(1))
-        return coord[kept], covariance[kept], df.clip(4)
+        return coord[kept], covariance[kept], np.where(np.isinf(sizes[kept]), 1e15, df.clip(4))
 
     def standard_errors(self, side: CloudName = "rows") -> pd.DataFrame:
         """The standard error of each coordinate, with any bias that `bootstrap` allows for."""
@@ -168,6 +168,7 @@ def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
     # Hotelling's quantile, as each covariance is estimated from few observations and replicates.
     rest = df - len(at) + 1
     reach = len(at) * df / rest * special.fdtri(len(at), rest, result.level)
+    reach[df > 1e9] = special.chdtri(len(at), 1 - result.level)
     minor, major = np.sqrt(values.clip(0) * reach[:, None]).T
     angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
     x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T

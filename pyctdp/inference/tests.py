@@ -40,7 +40,8 @@ def axes_test(
     - Individuals of a questionnaire or a coding: each variable is permuted on its own.
     - Whole rows, in an analysis between their bands: the band labels are permuted.
     - Whole rows otherwise: the residuals of the first s - 1 axes get random signs, and axis s is
-      judged by its share of them. This allows for overdispersion, and cannot test the last axis.
+      judged by its share of them. This allows for overdispersion. It is cautious, and cannot test
+      the last axis.
 
     A permutation is exact for the first axis, and cautious for the others.
 

@@ -16,6 +16,7 @@ from .._sides import ROWS
 from .._typing import Array, Unseen
 from ..engine import storage
 from .coding import Coding, Merged
+from .foreign import as_pandas, is_path
 from .labels import Labels, make_labels
 from .stacked import Stacked
 from .table import Table
@@ -26,6 +27,11 @@ MISSING = "(missing)"
 
 def as_frame(data: Any) -> pd.DataFrame:
     """One line for each individual and one column for each variable."""
+    if is_path(data):
+        from ..io.read.records import read_records
+
+        return read_records(data)
+    data = as_pandas(data)
     if sparse.issparse(data):
         raise InputError(
             "A sparse matrix holds counts or indicators, not answers. Analyse it with ca, or give "

@@ -10,10 +10,11 @@ import xarray as xr
 
 from .._errors import InputError, show, warn
 from .._sides import COLS, ROWS, Side
-from .._typing import BandsLike, Counts, Names
+from .._typing import Array, BandsLike, Counts, Names
 from ..engine.margins import fingerprint
 from ..engine.storage import is_dask
 from . import roles
+from .foreign import annotated, as_counts, is_annotated
 from .inputs import as_array, owned, stack, unpack
 from .labels import Labels, as_list, make_labels, unknown
 from .reshape import flattened
@@ -27,11 +28,14 @@ def built(
     factors: tuple[Names | None, Names | None] = (None, None),
 ) -> Stacked:
     """The table that ``Table(data, ...)`` stands for. Its cells are not yet checked."""
-    data, wanted = as_array(data), [as_list(names) for names in factors]
+    data, wanted = as_array(as_counts(data)), [as_list(names) for names in factors]
     if isinstance(data, xr.DataArray) and data.ndim > 1:
         table, bands, wanted = _from_array(data, bands, wanted)
     elif isinstance(data, Stacked):
         table = data
+    elif is_annotated(data):
+        counts, rows, cols, notes = annotated(data)
+        table, bands = _owning(unpack(counts)[0], rows, cols, bands, notes), (None, None)
     else:
         table = _owning(*unpack(data), bands)
         bands = (None, None)
@@ -123,17 +127,15 @@ def warn_of_totals(table: Stacked) -> None:
             )
 
 
-def lacks_a_corner(table: Stacked) -> bool:
-    """Whether the missing cells are just those where a few rows meet a few columns.
+def is_corner(gaps: Array) -> bool:
+    """Whether the gaps are just where a few rows meet a few columns: the last ones, or several.
 
     That is how supplementary rows and columns are laid out, and no analysis uses those cells.
     """
-    if not isinstance(table.raw, np.ndarray) or table.raw.dtype.kind != "f":
-        return False
-    gaps = np.isnan(table.raw)
-    rows, cols = gaps.any(axis=1), gaps.any(axis=0)
-    block = gaps.sum() == rows.sum() * cols.sum()
-    return bool(block and min(rows.sum(), cols.sum(), (~rows).sum(), (~cols).sum()) > 1)
+    rows, cols = (np.asarray(gaps.any(axis=side.other)) for side in Side)
+    block = 0 < gaps.sum() == rows.sum() * cols.sum() and min((~rows).sum(), (~cols).sum()) > 1
+    last = all(own[-own.sum() :].all() for own in (rows, cols))
+    return bool(block and (last or min(rows.sum(), cols.sum()) > 1))
 
 
 def check(table: Stacked) -> None:
@@ -142,5 +144,5 @@ def check(table: Stacked) -> None:
         try:
             _ = table.margins
         except InputError:
-            if not lacks_a_corner(table):
+            if not isinstance(table.raw, np.ndarray) or not is_corner(np.isnan(table.raw)):
                 raise

@@ -13,6 +13,7 @@ from .._typing import Array, Counts
 from ..engine.storage import is_dask, take
 from . import roles
 from .duck import SparseCounts
+from .foreign import as_counts
 from .labels import DEFAULT_NAMES, WHOLE
 from .roles import nested_pairs
 
@@ -23,6 +24,7 @@ _DIMS = [*DEFAULT_NAMES["row"], *DEFAULT_NAMES["column"]]
 
 def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
     """The counts, row labels and column labels of anything that `Table` takes."""
+    data = as_counts(data)
     if isinstance(data, pd.Series) and data.index.nlevels > 1 and data.index.is_unique:
         raise InputError(
             "A Series is a table in long form. Use Table.from_long(series.reset_index(), "

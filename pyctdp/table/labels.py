@@ -161,13 +161,15 @@ def combine(factors: Sequence[tuple[Array, pd.Index]], length: int) -> tuple[Arr
     """Code the combinations that occur, ordered by the first factor, then by the next."""
     if not factors:
         return np.zeros(length, np.intp), pd.Index([WHOLE])
+    if len(factors) == 1:
+        used = np.bincount(factors[0][0], minlength=len(factors[0][1])) > 0
+        codes = factors[0][0] if used.all() else (used.cumsum() - 1)[factors[0][0]]
+        return codes.astype(np.intp, copy=False), factors[0][1][used]
     codes = np.zeros(length, np.int64)
     for own, labels in factors:
         codes = pd.factorize(codes * len(labels) + own, sort=True)[0]
     example = np.empty(codes.max(initial=-1) + 1, np.intp)
     example[codes] = np.arange(length)
-    if len(factors) == 1:
-        return codes, factors[0][1].take(factors[0][0][example])
     index = pd.MultiIndex(
         levels=[labels for _, labels in factors],
         codes=[own[example] for own, _ in factors],
@@ -219,7 +221,9 @@ def _plain(index: pd.Index, noun: str) -> pd.Index:
     """Labels with no gaps and no categorical type, whose unused categories would linger."""
     if isinstance(index, pd.MultiIndex):
         missing = np.any([codes < 0 for codes in index.codes], axis=0)
-        index = index.set_levels([_plain(level, noun) for level in index.levels])
+        index = index.set_levels(
+            [_plain(level, noun) for level in index.levels], verify_integrity=False
+        )
     else:
         missing = index.isna()
         if isinstance(index, pd.CategoricalIndex) and not missing.any():

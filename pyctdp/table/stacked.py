@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -258,7 +259,10 @@ class Stacked:
                 text += f" in {plural(len(sizes), 'band')} ({side.names[0]}: {named}{more})"
             parts.append(text)
         lazy = storage.is_dask(self.raw)
-        total = "" if lazy and "margins" not in self.__dict__ else f"; total {self.total:,.10g}"
+        total = ""
+        if not lazy or "margins" in self.__dict__:
+            with suppress(InputError):  # Supplementary points may yet cover missing cells.
+                total = f"; total {self.total:,.10g}"
         kind = "; Dask" if lazy else "; sparse" if storage.is_sparse(self.raw) else ""
         return f"{parts[0]} by {parts[1]}{total}{kind}"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from html import escape
+from os import PathLike
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..engine import storage
 from . import cube, long, reshape
 from .build import built, check, warn_of_totals
 from .duck import wrapped
+from .foreign import as_pandas
 from .juxtapose import juxtapose
 from .labels import as_list, unknown
 from .stacked import Stacked
@@ -36,13 +38,13 @@ class Table:
 
     Parameters
     ----------
-    counts : DataFrame, DataArray, ndarray, SciPy sparse array or Dask array
+    counts : DataFrame of any library, DataArray, AnnData, or NumPy, SciPy sparse or Dask array
         A two-level index or header gives the bands. Four dimensions are read as (A, B, C, D) and
         three as (B, C, D). Counts of over two million cells are shared with the caller and not
         copied; the table notices if they change.
     row_bands, col_bands : optional
         Band sizes as in R (``[7, 8, 7]`` or ``{"P5": 7, ...}``), a band label for each row, or the
-        name of an array's coordinate that holds those.
+        name of a coordinate, or of a column of AnnData's ``obs`` or ``var``, that holds those.
     rows, cols : names, optional
         The factors of each side, band first, for an array of any number of dimensions. With one of
         them given, the other side takes the rest. With both, the rest are summed over.
@@ -104,7 +106,7 @@ class Table:
         array([[1., 1.],
                [1., 2.]])
         """
-        rows, cols = as_list(rows), as_list(cols)
+        rows, cols, records = as_list(rows), as_list(cols), as_pandas(records)
         if not hasattr(records, "columns"):
             raise InputError("Table.from_long takes a DataFrame with a column for each factor.")
         long.check_columns(records.columns, rows, cols, count)
@@ -332,6 +334,10 @@ def stacked(data: TableLike | Stacked, checked: bool = True) -> Stacked:
         table = held(data) if isinstance(data, Table) else data
         _ = table.counts  # Fails if counts shared with the caller have changed.
         return table
+    if isinstance(data, str | PathLike):
+        from ..io.read.tables import read_table
+
+        return held(read_table(data))
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset):
         return juxtapose(data, inside=stacked)
     return held(Table(data)) if checked else built(data)

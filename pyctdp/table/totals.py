@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._typing import Array
 from ..engine.axes import probes
@@ -17,6 +18,36 @@ _WORDS = (
 _PLAINLY = re.compile(rf"\W*(?:{_WORDS})(?: g[eé]n[eé]ral)?\W*", re.I)
 _LIKELY = re.compile(rf"\b(?:{_WORDS})\b", re.I)
 _PERHAPS = re.compile(r"(?:all|both)\b.*|overall|margin|ensemble|tous|todos|alle|n|tot\.?|Σ", re.I)
+#: Every label that these three or `_MEAN` match holds one of these. A NUL marks a label's ends.
+_STEMS = (
+    *(
+        "tot",
+        "sum",
+        "som",
+        "gesamt",
+        "razem",
+        "итого",
+        "всего",
+        "計",
+        "计",
+        "σ",
+        "\0all",
+        "\0both",
+        "overall",
+    ),
+    *(
+        "margin",
+        "ensemble",
+        "tous",
+        "todos",
+        "\0n\0",
+        "\0\0",
+        "mean",
+        "average",
+        "moyenne",
+        "promedio",
+    ),
+)
 _MEAN = re.compile("mean|average|moyenne|promedio", re.I)
 
 
@@ -30,17 +61,55 @@ class Totals:
     wrong: list[int] = field(default_factory=list)
     #: Either the label or the sums hint at a total, and neither proves it.
     doubtful: list[int] = field(default_factory=list)
+    #: Each adds up the rows down to the next, and so names their band.
+    headings: list[int] = field(default_factory=list)
 
 
 def label_ranks(labels: pd.Index) -> Array:
     """How much each label says "total": 3 plainly, 2 likely, 1 perhaps, 0 not at all."""
     ranks = np.zeros(len(labels), int)
     for level in range(labels.nlevels):
-        codes, names = pd.factorize(labels.get_level_values(level), use_na_sentinel=False)
-        ranks = np.maximum(ranks, np.array([_rank(str(name)) for name in names])[codes])
+        codes, names = (
+            (labels.codes[level], labels.levels[level])
+            if isinstance(labels, pd.MultiIndex)
+            else (np.arange(len(labels)), labels)
+        )
+        ranks = np.maximum(ranks, _ranks(_texts(names))[codes])
     if labels.nlevels > 1:
-        repeats_band = labels.get_level_values(-1).astype(object) == labels.get_level_values(0)
+        bands, points = labels.levels[0], labels.levels[-1]
+        same = points.isin(bands[:1000])
+        places = np.full(len(points), -1)
+        places[same] = bands.get_indexer(points[same])
+        repeats_band = places[labels.codes[-1]] == labels.codes[0]
         ranks = np.maximum(ranks, repeats_band)
+    return ranks
+
+
+def _texts(labels: pd.Index) -> list[str]:
+    values = labels.to_numpy(object).tolist()
+    return (
+        values
+        if labels.inferred_type == "string" and not labels.hasnans
+        else list(map(str, values))
+    )
+
+
+def _ranks(labels: list[str]) -> Array:
+    """`_rank` for those of the labels that hold a stem, which one search of them all finds."""
+    ranks, joined = np.zeros(len(labels), int), "\0".join(["", *labels, ""]).lower()
+    if len(labels) < 200 or joined.count("\0") != len(labels) + 1:
+        return np.array(list(map(_rank, labels)), int)
+    stems = (stem for stem in _STEMS if stem.isascii() or not joined.isascii())
+    places = [
+        found.start()
+        for stem in stems
+        if stem in joined
+        for found in re.finditer(f"(?={stem})", joined)
+    ]
+    at, last = 0, 0
+    for place in sorted(places):
+        at, last = at + joined.count("\0", last, place + 1), place + 1
+        ranks[at - 1] = _rank(labels[at - 1])
     return ranks
 
 
@@ -58,7 +127,12 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
     """
     counts = counts[:, trusted] if trusted.any() and not trusted.all() else counts
     ranks, found = label_ranks(labels), Totals()
-    filled = np.asarray(abs(counts).sum(axis=1) > 0)
+    filled = np.asarray(counts @ np.ones(counts.shape[1]) > 0)
+    found.proven += _by_words(counts, labels, ranks, filled, unit)
+    if labels.nlevels == 1:
+        found.headings = _headings(counts, np.flatnonzero(filled & (ranks < 2)), unit)
+    filled[found.proven + found.headings] = False
+    ranks[found.proven + found.headings] = 3
     plain = ranks == 0
     for row in np.flatnonzero((ranks > 0) & filled):
         # A label such as "N" or "average" is mostly an ordinary category.
@@ -67,8 +141,10 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
         if any(_is_total(counts, labels, int(row), use, unit, ranks[row]) for use in choices):
             found.proven.append(int(row))
         elif ranks[row] > 1:
-            (found.wrong if ranks[row] == 3 else found.doubtful).append(int(row))
-    left = np.setdiff1d(np.flatnonzero(filled), found.proven + found.wrong)
+            wrong = ranks[row] == 3 and _could_be_total(counts, labels, int(row), plain)
+            (found.wrong if wrong else found.doubtful).append(int(row))
+    filled[found.proven + found.wrong] = False
+    left = np.flatnonzero(filled)
     while len(left) > 2:
         sure, unsure = _by_sums(counts[left] if len(left) < counts.shape[0] else counts, unit)
         if not sure:
@@ -76,6 +152,7 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
             break
         found.proven += left[sure].tolist()
         left = np.delete(left, sure)
+    found.proven += _apart(counts, left)
     found.proven.sort()
     return found
 
@@ -124,7 +201,8 @@ def _by_sums(counts: Array, unit: float) -> tuple[list[int], list[int]]:
     rows = np.arange(height)
     for edge, target in ((rows, running[:-1] - marks), (rows + 1, running[1:] + marks)):
         far = np.searchsorted(running[:, 0], target[:, 0] - slack).clip(0, height)
-        close = (abs(running[far] - target) <= slack).all(axis=1) & (abs(far - edge) >= 2)
+        close = (abs(running[far, 1] - target[:, 1]) <= slack) & (abs(far - edge) >= 2)
+        close &= abs(running[far, 0] - target[:, 0]) <= slack
         for row in np.flatnonzero(close):
             terms = np.arange(*sorted((edge[row], far[row])))
             line = _sum(counts, np.array([row]))
@@ -135,3 +213,70 @@ def _by_sums(counts: Array, unit: float) -> tuple[list[int], list[int]]:
                 elif whole:
                     unsure.append(int(row))
     return sorted(set(sure)), unsure
+
+
+def _could_be_total(counts: Array, labels: pd.Index, row: int, plain: Array) -> bool:
+    """A word such as "somme" among other words is too small to be their sum."""
+    if labels.nlevels > 1 or (row in (0, len(labels) - 1) and "tot" in str(labels[row]).lower()):
+        return True
+    sizes = counts @ np.ones(counts.shape[1])
+    return bool(plain.any() and sizes[row] > max(sizes[plain].max(), sizes[plain].sum() / 2))
+
+
+def _by_words(
+    counts: Array, labels: pd.Index, ranks: Array, filled: Array, unit: float
+) -> list[int]:
+    """Rows such as "BA" and "Total-F", which add up those called "BA-F", "MA-F" and so on."""
+    if labels.nlevels > 1 or len(labels) > 5000 or "".join(_texts(labels)).isalnum():
+        return []
+    words = [{*re.findall(r"[^\W_]+", _LIKELY.sub(" ", str(label)).lower())} for label in labels]
+    holders: dict[str, set[int]] = {}
+    for row in np.flatnonzero(ranks < 2):
+        for word in words[row] if len(words[row]) > 1 else ():
+            holders.setdefault(word, set()).add(int(row))
+    found = []
+    for row in np.flatnonzero(filled):
+        terms = set.intersection(*(holders.get(word, set()) for word in words[row] or [""])) - {row}
+        if len(terms) > 1:
+            line = _sum(counts, np.array([row]))
+            sure = ranks[row] > 1 or _telling(line, 8)
+            if sure and _equal(line, _sum(counts, np.array(sorted(terms))), len(terms), unit):
+                found.append(int(row))
+    return found
+
+
+def _headings(counts: Array, rows: Array, unit: float) -> list[int]:
+    """The subtotals of a pivot table's compact form, if they account for every row."""
+    sizes = (counts @ np.ones(counts.shape[1]))[rows]
+    running, heads, at = sizes.cumsum(), [], 0
+    while at < len(rows) - 1:
+        slack = 1e-9 * sizes[at] + unit * counts.shape[1]
+        end = max(at + 1, int(np.searchsorted(running, running[at] + sizes[at] - slack)))
+        terms = rows[at + 1 : end + 1]
+        if not _equal(_sum(counts, rows[at : at + 1]), _sum(counts, terms), len(terms), unit):
+            return []
+        heads.append(int(rows[at]))
+        at = end + 1
+    sure = at == len(rows) and 1 < len(heads) < len(rows) / 2
+    return heads if sure and _telling(_sum(counts, np.array(heads)), 8) else []
+
+
+def _apart(counts: Array, rows: Array) -> list[int]:
+    """Rows that are the sum of some others, wherever those stand. It needs a wide table to tell."""
+    if not 3 < len(rows) <= 200 or counts.shape[1] < len(rows) + 2 or sparse.issparse(counts):
+        return []
+    part, found = counts[:, :1000][rows], []
+    spectrum = np.linalg.eigvalsh(part @ part.T)
+    if spectrum[0] > 1e-13 * spectrum[-1]:
+        return []
+    basis: list[int] = []
+    for at in np.argsort(part.sum(axis=1), kind="stable"):
+        weights = np.linalg.lstsq(part[basis].T, part[at], rcond=None)[0].round(6)
+        terms = rows[basis][weights == 1]
+        line = counts[rows[at]]
+        summed = len(terms) > 1 and np.isin(weights, (0, 1)).all() and _telling(line, 100)
+        if summed and _equal(line, _sum(counts, terms), 0, 0):
+            found.append(int(rows[at]))
+        else:
+            basis.append(int(at))
+    return found

@@ -1,15 +1,11 @@
 """Prints the tables of docs/performance.md. A goal that is missed makes the exit status 1."""
 
-import pickle
 import platform
 import sys
-import tempfile
-from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
 import pyctdp as ctdp
 import r_bridge
@@ -18,62 +14,9 @@ from pyctdp.engine.threads import cores
 from .. import workloads
 from . import jobs
 from .cluster import beyond_memory
+from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
+from .files import files
 from .measure import measure
-
-
-def narrow_tall():
-    """The tall workload at 20,000 rows, without its one-column bands."""
-    counts, _, cols = workloads.tall()
-    kept = np.repeat(np.array(cols) > 1, cols)
-    return counts[:20_000, kept], [20_000], [size for size in cols if size > 1]
-
-
-WORKLOADS = {
-    "tall": workloads.tall,
-    "square": workloads.square,
-    "text": workloads.text,
-    "tall, 20,000 rows": narrow_tall,
-    "tall x 10": lambda: workloads.tall(2_000_000),
-    "text x 10": lambda: workloads.text(1_000_000),
-}
-SIZES, MISSED = {}, []
-
-
-@cache
-def folder():
-    return tempfile.TemporaryDirectory()
-
-
-@cache
-def stored(name):
-    data, path = WORKLOADS[name](), Path(folder().name) / f"{len(SIZES)}.pickle"
-    parts = (
-        [data[0].data, data[0].indices, data[0].indptr] if sparse.issparse(data[0]) else data[:1]
-    )
-    SIZES[name] = sum(part.nbytes for part in parts)
-    path.write_bytes(pickle.dumps(data))
-    return path
-
-
-@cache
-def ours(name, method):
-    return measure(jobs.ours, stored(name), method)
-
-
-def line(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def head(*cells):
-    print()
-    line(*cells)
-    line(*["---"] * len(cells))
-
-
-def goal(text, met):
-    if not met:
-        MISSED.append(text)
-    return text if met else f"**missed:** {text}"
 
 
 def versus(name, method, peer, theirs, least=None, same=1e-9):
@@ -178,7 +121,7 @@ def dask():
 
 
 def main(names):
-    sections = {one.__name__: one for one in (speed, growth, taxicab, others, dask)}
+    sections = {one.__name__: one for one in (speed, files, growth, taxicab, others, dask)}
     if not set(names) <= set(sections):
         sys.exit(f"Choose among {', '.join(sections)}.")
     if not r_bridge.available("FactoMineR") or not r_bridge.available("ade4"):

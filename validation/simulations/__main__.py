@@ -7,10 +7,10 @@ from itertools import product
 from scipy import stats
 
 from .coverage import REGIONS
-from .levels import LEVELS
+from .levels import CAUTIOUS, LEVELS
 from .pool import rate, workers
 
-COVERAGE, NULLS, SAMPLES, REPLICATES = (0.935, 0.97), 1000, 200, 100
+COVERAGE, NULLS, SAMPLES, REPLICATES = (0.935, 0.97), 1000, 200, 200
 
 
 def main(words: list[str]) -> int:
@@ -35,7 +35,9 @@ def main(words: list[str]) -> int:
         for name, trial in chosen(LEVELS).items():
             found = rate(pool, trial, NULLS)
             print(f"| {name} | {found:.1%} |", flush=True)
-            missed += [name] * (not least <= round(NULLS * found) <= most)
+            missed += [name] * (
+                not (0 if name in CAUTIOUS else least) <= round(NULLS * found) <= most
+            )
     print("\nMissed:", "; ".join(missed) or "none")
     return len(missed)
 

@@ -9,7 +9,7 @@ import pyctdp as ctdp
 from pyctdp._registry import OFFERED
 from pyctdp.methods.decomposition import PARTS
 
-from .populations import CODINGS, answers, counts, ratings, sample, sites
+from .populations import CODINGS, answers, clumped, counts, ratings, sample, sites
 
 #: What a method needs besides the table, and the table that it is tried on.
 CALLS = {
@@ -48,6 +48,11 @@ def axis_of_sites(name: str, axis: int, unit: str, seed: int) -> bool:
     table = sites(np.random.default_rng(seed), gradients=axis - 1)
     res = getattr(ctdp, name)(table.T if unit == "cols" else table, ncp=axis)
     return _rejects(ctdp.axes_test(res, 19, unit=unit, seed=seed))
+
+
+def axis_of_clumps(seed: int) -> bool:
+    res = ctdp.ca(clumped(np.random.default_rng(seed)), ncp=1)
+    return _rejects(ctdp.axes_test(res, 19, unit="rows", seed=seed))
 
 
 def axis_of_individuals(name: str, seed: int) -> bool:
@@ -122,6 +127,7 @@ LEVELS = {
     },
     **{f"axes_test, {name} | rows": partial(axis_of_sites, name, 1, "rows") for name in _BY_ROWS},
     "axes_test, ca, axis 2 | rows": partial(axis_of_sites, "ca", 2, "rows"),
+    "axes_test, ca, negative binomial | rows": axis_of_clumps,
     "axes_test, ca | cols": partial(axis_of_sites, "ca", 1, "cols"),
     **{
         f"axes_test, {name} | individuals": partial(axis_of_individuals, name)
@@ -133,4 +139,13 @@ LEVELS = {
         for part in ("between_between", "between_within")
     },
     "interactions, three-way | counts": three_way,
+}
+
+
+#: The test by random signs claims its level only as a bound.
+CAUTIOUS = {
+    name
+    for name, trial in LEVELS.items()
+    if trial is axis_of_clumps
+    or (getattr(trial, "func", None) is axis_of_sites and "between" not in name)
 }

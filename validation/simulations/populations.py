@@ -40,6 +40,12 @@ def sites(rng, size: int = 60, gradients: int = 0) -> ctdp.Table:
     return ctdp.Table(drawn, np.resize(list("abcd"), size), [4, 4, 4])
 
 
+def clumped(rng, size: int = 60) -> ctdp.Table:
+    """Independent species, each negative binomial, so that the abundant ones vary most."""
+    means = np.outer(rng.lognormal(0, 0.5, size), np.geomspace(3, 40, 12))
+    return ctdp.Table(rng.poisson(rng.gamma(4, means / 4)))
+
+
 def ratings(rng, size: int = 100, traits: int = 0) -> pd.DataFrame:
     """Six ratings from 0 to 10."""
     loadings = np.array([[2, 2, 2, 1.5, 1.5, 1], [1.2, -1.2, 0, 1.2, -1.2, 0]])[:traits]

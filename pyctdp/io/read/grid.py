@@ -7,7 +7,7 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -20,11 +20,20 @@ from .source import check_cells
 
 BLANK, NUMBER, MISSING, TEXT = range(4)
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ ]*|[.,]\d+)(?:[eE][-+]?\d+)?|[-+]?inf(?:inity)?", re.I)
-_MISSING = re.compile(r"n/?a|n\.a\.?|<na>|nan|null|none|#[\w/]+[!?]?|[-–—.?*:]+|=.*", re.I)
+_MISSING = re.compile(
+    r"n/?a|n\.[ad]\.?|<na>|nan|null|none|#[\w/]+[!?]?|[-–—.?*:…~]+|=.*|: \w+|\[[a-z]{1,3}\]"
+    r"|[<≤]=? ?\d+"
+    r"|suppressed|confidential",
+    re.I,
+)
+#: What may follow a count: a statistics office's flags, a footnote's mark, or a percent sign.
+_MARKED = re.compile(
+    r"(.*\d)( [bcdefnprsuz]{1,3}| [EPR]| ?\(\w{1,2}\)| ?\[[^\]]{1,8}\]| ?[*†‡¹²³⁴⁵ᵃᵇᶜ]+| ?%)"
+)
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 
 
-def _clean(cell: Any) -> str | float:
+def clean(cell: Any) -> str | float:
     if not isinstance(cell, str):
         return "" if cell is None else float(cell)
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
@@ -32,12 +41,27 @@ def _clean(cell: Any) -> str | float:
     return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
 
 
+def cleaned(cells: list[str]) -> list[str]:
+    """`clean` for many cells, most of which need nothing."""
+    joined = "\0".join(["", *cells, ""])
+    dirty = any(mark in joined for mark in ("  ", "\0 ", " \0", '="', "\t", "\n", "\r", "\x1a"))
+    return cells if joined.isascii() and not dirty else [str(clean(cell)) for cell in cells]
+
+
+def unmarked(cell: str) -> tuple[str, str]:
+    """A number, and the mark that follows it; or the cell itself, and nothing."""
+    found = None if cell[-1:].isdecimal() else _MARKED.fullmatch(cell)
+    return (found[1], found[2].strip()) if found and _NUMBER.fullmatch(found[1]) else (cell, "")
+
+
 def kind_of(cell: str | float) -> int:
     if not isinstance(cell, str):
         return MISSING if np.isnan(cell) else NUMBER
     if not cell:
         return BLANK
-    return NUMBER if _NUMBER.fullmatch(cell) else MISSING if _MISSING.fullmatch(cell) else TEXT
+    if _NUMBER.fullmatch(cell) or unmarked(cell)[1]:
+        return NUMBER
+    return MISSING if _MISSING.fullmatch(cell) else TEXT
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +77,10 @@ class Grid:
     lines: Array
     lengths: Array | None = None
     sep: str | None = None
+    #: If the grid is only the first and last lines of a large source: what reads all of its body.
+    whole: Any = None
+    #: The lines under the table.
+    footnotes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Sequence[Any]]], sep: str | None = None) -> Grid:
@@ -66,7 +94,7 @@ class Grid:
             lengths.append(len(cells))
             width = max(width, len(cells))
             check_cells(len(lines) * width)
-        values = [_clean(cell) for cell in seen]
+        values = [clean(cell) for cell in seen]
         sizes = np.array(lengths, int)
         codes = np.zeros((len(lines), width), np.int32)
         codes[np.arange(width) < sizes[:, None]] = flat
@@ -84,28 +112,31 @@ class Grid:
         return np.array([kind_of(value) for value in self.values], np.int8)[self.codes]
 
     @cached_property
-    def _texts(self) -> Array:
+    def labels(self) -> Array:
         return np.array([v if isinstance(v, str) else _as_label(v) for v in self.values], object)
 
     def text(self, rows: Any, cols: Any) -> Any:
         """Cells as labels. A spreadsheet's 2008.0 is "2008"."""
-        return self._texts[self.codes[rows, cols]]
+        return self.labels[self.codes[rows, cols]]
 
     def rows(self, kept: Any) -> Grid:
         lengths = None if self.lengths is None else self.lengths[kept]
-        grid = Grid(self.codes[kept], self.values, self.lines[kept], lengths, self.sep)
-        grid.__dict__.update(kinds=self.kinds[kept], _texts=self._texts)
+        grid = replace(self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths)
+        grid.__dict__.update(kinds=self.kinds[kept], labels=self.labels)
         return grid
 
     def place(self, row: int, col: int) -> str:
+        return self.place_at(self.lines[row], col)
+
+    def place_at(self, line: int, col: int) -> str:
         """Where a cell is, as its user would look for it."""
         if self.sep is not None:
-            return f"line {self.lines[row]}, field {col + 1}"
+            return f"line {line}, field {col + 1}"
         letters, n = "", col + 1
         while n:
             n, letter = divmod(n - 1, 26)
             letters = chr(65 + letter) + letters
-        return f"cell {letters}{self.lines[row]}"
+        return f"cell {letters}{line}"
 
 
 def _as_label(value: float) -> str:

@@ -1,14 +1,17 @@
 """Counts from cells, whichever way the file writes its decimals and thousands."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, plural, show, warn
+from ..._errors import InputError, show
 from ..._typing import Array
-from .grid import BLANK, MISSING, Grid, kind_of
+from .grid import MISSING, Grid, kind_of, unmarked
 
 
 def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
@@ -21,66 +24,75 @@ def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
     return lambda text: float(text.translate(plain)) if form.fullmatch(text) else np.nan
 
 
-def read_counts(
-    grid: Grid,
-    rows: Array,
-    cols: Array,
-    name: Callable[[int, int], str],
-    decimal: str | None,
-    thousands: str | None,
-) -> tuple[Array, Array, float]:
-    """The counts in these rows and columns, which of them are blank, and their rounding unit.
+#: What is odd about a cell: nothing; it is blank; a dash; it has a flag; a percent sign; no number.
+PLAIN, EMPTY, NIL, FLAGGED, PERCENT, UNREAD = range(6)
+_DASHES = ("-", "–", "—", "−")
 
-    ``name(i, k)`` words the labels of a cell, for errors.
-    """
-    if decimal not in (None, ".", ",") or (decimal is not None and decimal == thousands):
-        raise InputError(f"decimal={decimal!r} cannot be used. Give '.' or ',', unlike thousands=.")
-    if decimal is None and thousands in (".", ","):
-        decimal = "," if thousands == "." else "."
+
+class Notation(NamedTuple):
+    """How numbers are written, as far as that is known."""
+
+    decimal: str | None = None
+    thousands: str | None = None
+
+    def checked(self) -> Notation:
+        decimal, thousands = self
+        if decimal not in (None, ".", ",") or (decimal is not None and decimal == thousands):
+            raise InputError(
+                f"decimal={decimal!r} cannot be used. Give '.' or ',', unlike thousands=."
+            )
+        implied = {".": ",", ",": "."}.get(thousands or "")
+        return Notation(decimal or implied, thousands)
+
+
+def read_numbers(
+    grid: Grid, rows: Array, cols: Array, notation: Notation
+) -> tuple[Array, Array, Notation]:
+    """The numbers in these rows and columns, what is odd about each, and the notation they show."""
     codes = grid.codes[np.ix_(rows, cols)]
     uses = np.bincount(codes.ravel(), minlength=len(grid.values))
     uses[0] = 0
-    used = np.flatnonzero(uses)
-    readings = {}
-    for mark in (decimal,) if decimal else ".,":
-        parse, values = _parser(mark, thousands), np.zeros(len(grid.values))
-        cells = (grid.values[code] for code in used)
-        values[used] = [parse(cell) if isinstance(cell, str) else cell for cell in cells]
-        readings[mark] = values
-
-    def first(bad: Array) -> tuple[str, int, int]:
-        i, k = np.argwhere(bad[codes])[0]
-        text = grid.text(rows[i], cols[k])
-        return f"{text!r} at {grid.place(rows[i], cols[k])} ({name(i, k)})", rows[i], cols[k]
-
+    used, oddities = np.flatnonzero(uses), np.zeros(len(uses), np.int8)
+    parts = [
+        unmarked(cell) if isinstance(cell := grid.values[code], str) else (cell, "")
+        for code in used
+    ]
+    oddities[used] = [
+        NIL if cell in _DASHES else PERCENT if mark == "%" else FLAGGED * bool(mark)
+        for cell, mark in parts
+    ]
+    oddities[0], readings = EMPTY, {}
+    for mark in notation.decimal or ".,":
+        parse, values = _parser(mark, notation.thousands), np.zeros(len(uses))
+        values[used] = [parse(cell) if isinstance(cell, str) else cell for cell, _ in parts]
+        readings[mark] = np.where(oddities == NIL, 0, values)
     failures = {mark: uses @ np.isnan(values) for mark, values in readings.items()}
     best = min(failures, key=failures.__getitem__)
-    if decimal is None and not any(failures.values()):
-        differ = readings["."] != readings[","]
-        if differ.any():
-            best = _by_habit(grid, differ, uses) or ""
-            if not best:
-                raise InputError(
-                    f"{first(differ)[0]} may have a decimal mark or a thousands separator. Say "
-                    "which with decimal='.' or decimal=','."
-                )
-    values = readings[best]
-    if (bad := ~np.isfinite(values) | (values < 0)).any():
-        where, i, k = first(bad)
-        value = values[grid.codes[i, k]]
-        if grid.kinds[i, k] == MISSING:
+    settled = len(set(failures.values())) == len(failures)
+    if (
+        not settled
+        and (differ := np.nan_to_num(readings["."]) != np.nan_to_num(readings[","])).any()
+    ):
+        best, settled = _by_habit(grid, differ, uses) or "", True
+        if not best:
+            i, k = np.argwhere(differ[codes])[0]
             raise InputError(
-                f"The count {where} is missing. Write the count, or 0 if there is none."
+                f"{grid.text(rows[i], cols[k])!r} at {grid.place(rows[i], cols[k])} may have a "
+                "decimal mark or a thousands separator. Say which with decimal='.' or decimal=','."
             )
-        if value < 0:
-            raise InputError(f"The count {where} is negative. Counts are zero or more: correct it.")
-        raise InputError(
-            f"{where} is not a count. Correct it; or, if the layout was misread, set header_rows=, "
-            "label_cols=, skip_rows= or decimal=."
-        )
-    places = next((n for n in range(7) if np.array_equal(values, values.round(n))), 7)
-    unit = 10.0**-places if 0 < places < 7 else 0.0
-    return values[codes], grid.kinds[np.ix_(rows, cols)] == BLANK, unit
+    oddities[np.isnan(readings[best])] = UNREAD
+    return (
+        readings[best][codes],
+        oddities[codes],
+        Notation(best if settled else None, notation.thousands),
+    )
+
+
+def rounding_unit(counts: Array) -> float:
+    """The last decimal place of rounded counts; 0 if they are whole, or not rounded."""
+    values = np.nan_to_num(counts[:: -(-counts.size // 50_000) or 1])
+    places = next((n for n in range(7) if np.allclose(values, values.round(n), 1e-14, 0)), 7)
+    return 10.0**-places if 0 < places < 7 else 0.0
 
 
 def _by_habit(grid: Grid, differ: Array, uses: Array) -> str | None:
@@ -107,9 +119,3 @@ def read_measures(column: pd.Series, decimal: str | None) -> Array:
         where = f"in the column {show(column.name)}, line {column.index[at]},"
         raise InputError(f"{show(column.iloc[at])} {where} {fault}.")
     return values[codes]
-
-
-def notice_blanks(blanks: int) -> None:
-    """Say how many blank counts were read as zeros."""
-    if blanks:
-        warn(f"{plural(blanks, 'blank count')} {'was' if blanks == 1 else 'were'} read as zero.")

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
+
 import pandas as pd
 
-from ..._errors import InputError, check_count
-from ..._typing import FilePath, Names
-from ...engine import storage
+from ..._errors import InputError
+from ..._typing import FilePath, LabelsLike, Names
 from ...table.labels import as_list, unknown
-from . import tabulate
-from .frame import framed
+from .body import body_of
+from .extent import framed
+from .formats import naming, open_file
 from .grid import BLANK, Grid
-from .numbers import read_measures
-from .tables import naming, open_file
+from .numbers import Notation, read_measures
+from .options import Options
+from .respondents import respondents
+from .spelling import notice_alike
 
 
 def read_records(
@@ -21,6 +24,8 @@ def read_records(
     *,
     index: str | None = None,
     numeric: Names | None = None,
+    use_cols: LabelsLike = None,
+    skip_cols: LabelsLike = None,
     skip_rows: int = 0,
     sep: str | None = None,
     decimal: str | None = None,
@@ -30,7 +35,8 @@ def read_records(
 ) -> pd.DataFrame:
     """Read one line per respondent and one column per question, as text, for `mca`.
 
-    A blank is a missing answer.
+    A blank is a missing answer. Further header lines and footers, as survey tools write them, are
+    left out with a `DataWarning`.
 
     Parameters
     ----------
@@ -38,6 +44,8 @@ def read_records(
         The column that names the respondents. A first column without a name does so by itself.
     numeric : names, optional
         The columns to read as numbers, in which NA is missing too.
+    use_cols, skip_cols : names, optional
+        The only questions to read, or some to pass over.
     skip_rows, sep, decimal, encoding, sheet, name
         As in `read_table`.
 
@@ -48,27 +56,46 @@ def read_records(
     >>> ctdp.read_records(path).isna().sum().tolist()
     [0, 1]
     """
+    options, named = Options(), [*as_list(index), *as_list(numeric)]
     with naming(path) as file:
-        frame, _ = open_file(
-            file, encoding, sep, check_count("skip_rows", skip_rows, 0), sheet, name
-        )
-        if storage.is_dask(frame):
-            frame = frame.compute()
-        elif isinstance(frame, Grid):
-            grid = framed(frame, titles=not skip_rows, footnotes_apart=True)
-            used = np.flatnonzero((grid.kinds != BLANK).any(axis=0)).tolist()
-            frame = tabulate.record_frame(grid, used)
-            for _, answers in frame.items():
-                tabulate.notice_alike(pd.Index(answers.unique()))
-        elif not isinstance(frame, pd.DataFrame):
+        frame: Any
+        frame, _ = open_file(file, options, encoding, sep, skip_rows, sheet, name)
+        if type(frame) not in (pd.DataFrame, Grid):
             raise InputError("It holds counts, and not one line per respondent. Use read_table.")
-        for column in (*as_list(index), *as_list(numeric)):
-            if column not in frame.columns:
-                raise unknown(column, "column called", frame.columns)
+        grid = (
+            framed(frame, titles=not skip_rows, footnotes_apart=True)
+            if isinstance(frame, Grid)
+            else None
+        )
+        header = list(frame.columns) if grid is None else grid.text(0, slice(None)).tolist()
+        chosen, skipped = as_list(use_cols), as_list(skip_cols)
+        for column in (one for one in (*named, *chosen, *skipped) if one not in header):
+            raise unknown(column, "column called", header)
+        kept = [
+            k
+            for k, one in enumerate(header)
+            if one not in skipped and (not chosen or one in (*chosen, *named, ""))
+        ]
+        frame = frame.iloc[:, kept] if grid is None else _answers(grid, kept)
         for column in (c for c in as_list(numeric) if frame[c].dtype.kind not in "biuf"):
             frame[column] = read_measures(frame[column], decimal)
-        if frame.index.name == "line":
+        if grid is not None:
             frame.index = pd.RangeIndex(1, len(frame) + 1)
-        if index is None and frame.columns[0] == "":
-            return frame.set_index("").rename_axis(None)
+        if index is None and frame.shape[1] and frame.columns[0] == "":
+            return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]).rename(None))
         return frame if index is None else frame.set_index(index)
+
+
+def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
+    """These columns as text, by line number."""
+    cols = [k for k in cols if (grid.kinds[:, k] != BLANK).any()]
+    if not cols:
+        raise InputError("No column is left. Keep at least one.")
+    grid = respondents(grid, cols)
+    body, columns = body_of(grid, 1, cols, [], Notation()), {}
+    while body.texts:
+        codes, values = body.texts.pop()
+        notice_alike(pd.Index(pd.unique(values)))
+        columns[len(body.texts)] = pd.Series([one or None for one in values]).array.take(codes)
+    frame = pd.DataFrame(dict(sorted(columns.items())), body.lines, copy=False)
+    return frame.set_axis(grid.text(0, cols).tolist(), axis=1)

@@ -9,12 +9,15 @@ import pandas as pd
 import xarray as xr
 
 from ..._errors import InputError, listing, require
+from ..._sides import Side
+from ..._typing import Array
 from ...engine import storage
 from ...table.inputs import unpack
 from ...table.labels import unknown
-from .grid import Grid
-from .tabulate import Raw
+from .raw import Raw
 
+#: Follows a name that is empty or repeated, before its position.
+_APART = "\x1f"
 MAGIC = (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n", b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
 #: The names that ade4's and pamctdp's lists give to the sizes of the bands.
 _BANDS = (("row.blocks", "rbl", "rbl5"), ("col.blocks", "cbl", "cbl5"))
@@ -23,13 +26,14 @@ _BANDS = (("row.blocks", "rbl", "rbl5"), ("col.blocks", "cbl", "cbl5"))
 def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
     """The table in an R file, as a DataFrame or `Raw`, with the band sizes that come with it."""
     rdata = require("rdata", "rdata", "io", "Reading R files")
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "ftable": _ftable}
+    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CLASSES}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             parsed = rdata.parser.parse_data(
                 data, extension=".rda" if data[:2] == b"RD" else ".rds"
             )
+            _tell_apart(parsed.object, set())
             found = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
         except Exception as error:
             raise InputError(
@@ -53,18 +57,11 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
             else "It holds no matrix, data frame or table. Save one with saveRDS."
         )
     table, siblings = tables[chosen[0]]
-    if isinstance(table, pd.DataFrame) and not all(kind.kind in "iuf" for kind in table.dtypes):
-        return table, [None, None]
-    raw = _raw(table)
-    return (table if _may_be_records(table) else raw), [_sizes(siblings, n) for n in (0, 1)]
+    found = table.rename(columns=_own_name) if isinstance(table, pd.DataFrame) else _raw(table)
+    return found, [_sizes(siblings, side) for side in Side]
 
 
-def _may_be_records(table: Any) -> bool:
-    """A numeric data frame without row names may hold its labels in a column."""
-    return isinstance(table, pd.DataFrame) and isinstance(table.index, pd.RangeIndex)
-
-
-def _sizes(siblings: dict, side: int) -> Any:
+def _sizes(siblings: dict, side: Side) -> Any:
     for key in (key for key in _BANDS[side] if key in siblings):
         sizes = siblings[key]
         if isinstance(sizes, xr.DataArray):
@@ -76,7 +73,9 @@ def _sizes(siblings: dict, side: int) -> Any:
 def _tables(found: Any, path: str, siblings: dict) -> Iterator[tuple[str, tuple[Any, dict]]]:
     if isinstance(found, dict):
         for key, value in found.items():
-            yield from _tables(value, f"{path}${key}" if path else str(key), found)
+            yield from _tables(value, f"{path}${_shown(key)}" if path else _shown(key), found)
+    elif isinstance(found, list):
+        yield from _tables(dict(enumerate(found, 1)), path, siblings)
     elif getattr(found, "ndim", 0) >= 2 or isinstance(found, Raw) or hasattr(found, "Dimnames"):
         yield path, (found, siblings)
 
@@ -84,8 +83,10 @@ def _tables(found: Any, path: str, siblings: dict) -> Iterator[tuple[str, tuple[
 def _ftable(values: Any, attributes: Any) -> Raw:
     sides = []
     for key in ("row.vars", "col.vars"):
-        factors = {str(name): list(map(str, labels)) for name, labels in attributes[key].items()}
-        index = pd.MultiIndex.from_product(factors.values(), names=list(factors))
+        factors = attributes[key]
+        names = [_own_name(name) or None for name in factors] if isinstance(factors, dict) else None
+        levels = factors.values() if isinstance(factors, dict) else factors
+        index = pd.MultiIndex.from_product([list(map(str, own)) for own in levels], names=names)
         sides.append(index if index.nlevels > 1 else index.get_level_values(0))
     return Raw(np.ma.filled(np.ma.asarray(values, float), np.nan), *sides)
 
@@ -98,21 +99,12 @@ def _text(labels: Any, length: int, name: Any = None) -> pd.Index:
 def _raw(table: Any) -> Raw:
     if isinstance(table, Raw):
         return table
-    if isinstance(table, pd.DataFrame):
-        values = table.to_numpy(dtype=float, na_value=np.nan)
-        return Raw(values, _text(table.index, 0), _text(table.columns, 0))
     if hasattr(table, "Dimnames"):
-        if getattr(table, "class")[0] != "dgCMatrix":
-            raise InputError("Its sparse matrix is not a dgCMatrix. Convert it to one in R.")
-        values, rows, starts = map(np.asarray, (table.x, table.i, table.p))
-        counts = storage.checked_csr(values, rows, starts, table.Dim[::-1]).T.tocsr()
-        names = table.Dimnames.values() if isinstance(table.Dimnames, dict) else table.Dimnames
-        rows, cols = map(_text, names, counts.shape)
-        return Raw(counts, rows, cols)
+        return _matrix(table)
     array = table if isinstance(table, xr.DataArray) else xr.DataArray(table)
     labels = [
-        _text(array[dim].values if dim in array.coords else None, size, dim)
-        for dim, size in array.sizes.items()
+        _text(array[dim].values if dim in array.coords else None, size, _dimension(dim, n))
+        for n, (dim, size) in enumerate(array.sizes.items())
     ]
     return from_array(xr.DataArray(array.data, labels))
 
@@ -127,13 +119,90 @@ def from_array(array: xr.DataArray) -> Raw:
     return Raw(counts, rows, cols)
 
 
-def frame_grid(frame: pd.DataFrame) -> Grid:
-    """A data frame as the sheet that it would print as, so that it is read like one."""
-    numbered = isinstance(frame.index, pd.RangeIndex) or all(str(n).isdigit() for n in frame.index)
-    frame = frame if numbered else frame.reset_index(names="")
-    cells = frame.astype(object).where(frame.notna(), "NA")
-    lines = [list(map(str, frame.columns)), *cells.to_numpy().tolist()]
-    return Grid.of(
-        (n, [str(c) if isinstance(c, bool | np.bool_) else c for c in line])
-        for n, line in enumerate(lines, 1)
+def _tell_apart(node: Any, seen: set[int]) -> None:
+    """Mark the names of lists that are empty or repeated: rdata makes them the keys of a dict."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, list | tuple):
+            pending += node
+        if not hasattr(node, "info") or id(node) in seen or node.info.type.name == "STR":
+            continue
+        seen.add(id(node))
+        pending += [node.value, node.attributes]
+        entry = node.attributes if node.info.type.name == "VEC" else None
+        while entry is not None and entry.info.type.name == "LIST":
+            tag, (names, entry) = entry.tag.referenced_object or entry.tag, entry.value
+            if tag.value.value == b"names" and names.info.type.name == "STR":
+                taken = {b"", None}
+                for at, one in enumerate(names.value):
+                    if one.value in taken:
+                        one.value = (one.value or b"") + f"{_APART}{at + 1}".encode()
+                    taken.add(one.value)
+
+
+def _own_name(name: Any) -> str:
+    return str(name).partition(_APART)[0]
+
+
+def _shown(name: Any) -> str:
+    return str(name).replace(_APART, "." * bool(_own_name(name)))
+
+
+def _dimension(name: Any, at: int) -> str:
+    return _shown(name) if _own_name(name) else f"dim_{at}"
+
+
+def _matrix(table: Any) -> Raw:
+    """A matrix of the package Matrix."""
+    kind = getattr(table, "class")[0]
+    if kind == "dgeMatrix":
+        counts = np.asarray(table.x, float).reshape(table.Dim, order="F")
+    elif kind == "dgCMatrix":
+        values, rows, starts = map(np.asarray, (table.x, table.i, table.p))
+        counts = storage.checked_csr(values, rows, starts, table.Dim[::-1]).T.tocsr()
+    else:
+        raise InputError(f"It holds a {kind}. Convert it in R to a dgCMatrix, or with as.matrix.")
+    named = isinstance(table.Dimnames, dict)
+    names = [_own_name(name) or None for name in table.Dimnames] if named else [None, None]
+    down, across = map(
+        _text, table.Dimnames.values() if named else table.Dimnames, counts.shape, names
     )
+    return Raw(counts, down, across)
+
+
+def _numbers(values: Any) -> Array:
+    return np.ma.filled(np.ma.asarray(getattr(values, "values", values), float), np.nan)
+
+
+def _integer64(values: Any, attributes: Any) -> Any:
+    """bit64 keeps 64-bit integers in the bits of doubles, and the least of them for NA."""
+    whole = np.ascontiguousarray(getattr(values, "values", values), float).view(np.int64)
+    numbers = np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
+    return values.copy(data=numbers) if isinstance(values, xr.DataArray) else numbers
+
+
+def _moments(values: Any, attributes: Any) -> Array:
+    zone = str(np.ravel(attributes.get("tzone", [""]))[0]) or "UTC"
+    return (
+        pd.to_datetime(_numbers(values), unit="s", utc=True)
+        .tz_convert(zone)
+        .tz_localize(None)
+        .to_numpy()
+    )
+
+
+def _factor(values: Any, attributes: Any) -> pd.Categorical:
+    """A level may itself be NA."""
+    levels = pd.Index(["NA" if one is None else str(one) for one in attributes["levels"]])
+    return pd.Categorical.from_codes(np.nan_to_num(_numbers(values)).astype(int) - 1, levels)
+
+
+_CLASSES = {
+    "ftable": _ftable,
+    "integer64": _integer64,
+    "Date": lambda values, _: pd.to_datetime(_numbers(values), unit="D").to_numpy(),
+    "POSIXct": _moments,
+    "factor": _factor,
+    "ordered": _factor,
+}

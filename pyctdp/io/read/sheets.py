@@ -1,7 +1,8 @@
 """The cells of a workbook's sheet.
 
 calamine reads a cell that holds an error as empty, which would make a zero of it, and it allocates
-a sheet's whole extent. So xlsx goes through openpyxl, and an ods file is scanned first.
+a sheet's whole extent. It also drops the zeros of a number shown as 01. So xlsx goes through
+openpyxl, xls through xlrd, and an ods file is scanned first.
 """
 
 import datetime
@@ -20,16 +21,24 @@ from .grid import Grid
 from .source import check_cells
 
 Rows = Iterator[tuple[int, list[Any]]]
+_FORMULA = re.compile(rb"<(\w+:)?f[ />]")
+_UNCOMPUTED = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f( [^>]*)?/>)(?!\s*<(\w+:)?v>\s*[^<\s])")
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
     """The cells of the sheet that is named, numbered from 0, or alone in holding anything."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
-            names, rows = (_ods if "content.xml" in archive.namelist() else _xlsx)(data, archive)
+            if data.startswith(OLD_EXCEL):
+                names, rows = _xls(data)
+            else:
+                archive = zipfile.ZipFile(io.BytesIO(data))
+                names, rows = (_ods if "content.xml" in archive.namelist() else _xlsx)(
+                    data, archive
+                )
             if sheet is None:
                 filled = [name for name in names if next(rows(name), None) is not None]
                 if len(filled) > 1:
@@ -43,7 +52,9 @@ def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
     except (InputError, ImportError):
         raise
     except Exception as error:
-        raise InputError(f"It is not a sound workbook ({error}). Save it again.") from error
+        raise InputError(
+            f"It is not a sound workbook, or is encrypted ({error}). Save it again."
+        ) from error
 
 
 def _value(cell: Any) -> Any:
@@ -63,11 +74,16 @@ def _filled(rows: Iterator[Sequence[Any]]) -> Rows:
 
 
 def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[str], Rows]]:
-    openpyxl = require("openpyxl", "openpyxl", "io", "Reading xlsx")
+    import openpyxl
+    from openpyxl.utils.escape import unescape
+
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
     # A formula that no spreadsheet program has computed has no value, and must not become a zero.
-    pending = any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in parts)
+    # Libraries that write formulas leave an empty text or a 0, and ask for a computation.
+    stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+    marks = _FORMULA if stale else _UNCOMPUTED
+    pending = any(marks.search(part) for part in parts)
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if pending else None
 
     def cells(source: Any, name: str) -> Any:
@@ -75,11 +91,13 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[s
         return source[name].iter_rows()
 
     def value(cell: Any, formula: Any) -> Any:
+        if stale and pending and not cell.value and formula.data_type == "f":
+            return formula.value
         if cell.value is None:
             return None if formula is None or cell.data_type == "str" else formula.value
         if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
             return str(cell.value).zfill(len(cell.number_format))
-        return cell.value
+        return unescape(cell.value) if isinstance(cell.value, str) else cell.value
 
     def rows(name: str) -> Rows:
         twins = repeat(repeat(None)) if formulas is None else cells(formulas, name)
@@ -87,6 +105,27 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[s
         return _filled(list(map(value, line, twin)) for line, twin in pairs)
 
     return [one.title for one in book.worksheets], rows
+
+
+def _xls(data: bytes) -> tuple[list[str], Callable[[str], Rows]]:
+    xlrd = require("xlrd", "xlrd", "io", "Reading xls")
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value % 1 == 0:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            if re.fullmatch("00+", shown):
+                return f"{cell.value:0{len(shown)}.0f}"
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def rows(name: str) -> Rows:
+        return _filled(list(map(value, line)) for line in book.sheet_by_name(name).get_rows())
+
+    return book.sheet_names(), rows
 
 
 def _ods(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[str], Rows]]:
@@ -97,7 +136,9 @@ def _ods(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[st
     def rows(name: str) -> Rows:
         cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         for (sheet, i, k), text in errors.items():
-            if sheet == name and i < len(cells) and k < len(cells[i]):
+            if sheet == name:
+                cells += [[] for _ in range(i + 1 - len(cells))]
+                cells[i] += [""] * (k + 1 - len(cells[i]))
                 cells[i][k] = text
         return _filled(iter(cells))
 
@@ -105,7 +146,7 @@ def _ods(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[st
 
 
 def _scan_ods(archive: zipfile.ZipFile) -> dict[tuple[str, int, int], str]:
-    """Check each sheet's extent, with repeats expanded, and find the cells that hold errors."""
+    """Check each sheet's extent, with repeats expanded, and find what calamine misreads."""
     errors: dict[tuple[str, int, int], str] = {}
     sheet, row, width = "", 0, 0
     for event, node in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
@@ -119,8 +160,13 @@ def _scan_ods(archive: zipfile.ZipFile) -> dict[tuple[str, int, int], str]:
                 if types or len(cell):
                     width = max(width, col + span)
                     check_cells((row + height) * width)
+                shown = "".join(cell.itertext()).strip()
+                if "float" in types and re.fullmatch(r"0\d+", shown):
+                    errors |= {
+                        (sheet, row + i, col + k): shown for i in range(height) for k in range(span)
+                    }
                 if "error" in types or (cell.get(f"{_TABLE}formula") and not types):
-                    errors[sheet, row, col] = "".join(cell.itertext()).strip() or "#N/A"
+                    errors[sheet, row, col] = shown or "#N/A"
                 col += span
             row += height
             node.clear()

@@ -23,6 +23,7 @@ _MARKS = {
 }
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.|"")*"(?=\s|$)|[^ \t]+')
 _NUMERIC = re.compile(r"\s*-?\d[\d.,'’\s]*")
+_RULE = re.compile(r"^[ -]*-\+[-+]*-[ ]*$", re.M)
 _SEPARATORS = "\t;|,"
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -71,21 +72,49 @@ def _code_page(data: bytes) -> str:
     return text
 
 
-def text_grid(data: bytes, encoding: str | None, sep: str | None, skip: int) -> Grid:
-    """The cells of a text file."""
-    text = decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+def prepared(text: str, sep: str | None, skip: int) -> tuple[str, str]:
+    """The text with its skipped lines emptied, and its separator."""
     if hint := re.match(r'"?sep=(.)"?\n', text):
         sep, skip = sep or hint[1], max(skip, 1)
     if skip:
         text = "\n" * skip + "".join(text.split("\n", skip)[skip:])
+    if sep is None and is_ruled(text):
+        text, sep = _RULE.sub("", text).replace("|", " "), " "
     sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep) or _separator(text)
-    if len(sep) != 1:
+    if len(sep) != 1 or sep in '"\n\r':
         raise InputError(f"sep={sep!r} cannot be used. Give one character, or 'tab' or 'space'.")
+    return text, sep
+
+
+def is_ruled(text: str) -> bool:
+    """Whether lines and bars frame aligned columns, as in Stata's tabulate."""
+    rule = _RULE.search(text, 0, 20_000)
+    above = text[: rule.start()].rstrip("\n").rpartition("\n")[2] if rule else ""
+    return any(re.search(r"\S {2,}\S", cell.strip()) for cell in above.split("|")[1:])
+
+
+def is_aligned(text: str) -> bool:
+    return re.search(r"^ |\S {2,}\S", text, re.M) is not None
+
+
+def cells_of(text: str, sep: str, first: int = 1, aligned: bool = True) -> Rows:
+    """Each line's number, counted from ``first``, and its cells."""
+    if sep != " ":
+        return _delimited(text, sep, first)
+    if aligned:
+        return ((n + first - 1, cells) for n, cells in _spaced(text))
+    lines = enumerate(text.split("\n"), first)
+    return ((n, [_unquoted(token) for token in _TOKEN.findall(line)]) for n, line in lines)
+
+
+def text_grid(text: str, sep: str | None, skip: int) -> Grid:
+    """The cells of a text."""
+    text, sep = prepared(text, sep, skip)
     check_cells(text.count("\n") + (0 if sep == " " else text.count(sep)))
-    return Grid.of(_spaced(text) if sep == " " else _delimited(text, sep), sep)
+    return Grid.of(cells_of(text, sep), sep)
 
 
-def _delimited(text: str, sep: str) -> Rows:
+def _delimited(text: str, sep: str, first: int) -> Rows:
     reader = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
     start = 1
     try:
@@ -94,10 +123,12 @@ def _delimited(text: str, sep: str) -> Rows:
                 cell.count(sep) > 1 and "\n" in cell for cell in cells
             ):
                 raise csv.Error("a quote is not closed")
-            yield start, cells
+            yield start + first - 1, cells
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"Line {start} cannot be read ({error}). Check its quotes.") from None
+        raise InputError(
+            f"Line {start + first - 1} cannot be read ({error}). Check its quotes."
+        ) from None
 
 
 def _separator(text: str) -> str:

@@ -27,7 +27,6 @@ from ..write.dataset import frames_to_dataset, to_dataset
 from . import format1, format2
 from .arrays import GROUP, Damaged, Writer, bounded, checked
 
-MAGIC = (b"CDF\x01", b"CDF\x02", b"\x89HDF")
 FORMAT_VERSION = 2
 _VERSION = "pyctdp_format_version"
 #: The file ends with this mark and the SHA-256, in hexadecimal, of all that comes before it.
@@ -142,6 +141,7 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
     with path.open("rb") as stream:
         engine = "scipy" if stream.read(3) == b"CDF" else _engine()
     try:
+        options |= {} if engine == "scipy" else {"phony_dims": "sort"}
         dataset = xr.open_dataset(path, engine=engine, **options)
     except _FAULTS as error:
         raise InputError(
@@ -151,18 +151,24 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
         yield dataset
 
 
-def is_ours(path: Path) -> bool:
-    """Whether `save` wrote the file, and it still has the group that `load` needs."""
-    _check_seal(path)
+def root_names(path: Path) -> set[str]:
+    """The groups, variables and attributes at the root of an HDF5 file; none, for other files."""
     with path.open("rb") as stream:
         if stream.read(4) != b"\x89HDF":
-            return False
+            return set()
     _engine()
     try:
         with importlib.import_module("h5py").File(path) as file:
-            return _VERSION in file.attrs and (GROUP in file or "state" in file)
+            return {*file, *file.attrs}
     except _FAULTS as error:
         raise InputError(f"{path} is damaged ({error}). Save or copy it again.") from None
+
+
+def is_ours(path: Path) -> bool:
+    """Whether `save` wrote the file, and it still has the group that `load` needs."""
+    _check_seal(path)
+    names = root_names(path)
+    return _VERSION in names and bool(names & {GROUP, "state"})
 
 
 def load(path: FilePath) -> Any:

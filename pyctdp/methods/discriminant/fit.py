@@ -16,6 +16,7 @@ from ...engine.axes import signs
 from ...engine.margins import band_totals
 from ...engine.partition import Partition
 from ...table import answers
+from ...table.foreign import as_pandas, is_path
 from ...table.labels import places
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, held, public, stacked
@@ -68,7 +69,9 @@ def _holds_answers(data: Any, kind: str) -> bool:
 
 
 def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array, pd.Index]:
-    data = answers.as_frame(data) if isinstance(data, dict) else data
+    if is_path(data) and kind == "counts":
+        data = public(stacked(data))
+    data = answers.as_frame(data) if isinstance(data, dict) or is_path(data) else as_pandas(data)
     if isinstance(classes, str):
         if isinstance(data, Table) and classes in held(data).row_labels.names:
             classes = data.rows.get_level_values(classes)

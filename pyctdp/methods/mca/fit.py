@@ -27,6 +27,7 @@ from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
 from ...table.coding import Summed
+from ...table.foreign import is_path
 from ...table.labels import Labels, as_list, places, unknown
 from ...table.long import count_columns
 from ...table.reshape import records
@@ -167,6 +168,11 @@ def mca(
             raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
         data, weights = records(table, " count"), " count"
         weight_type = "frequency" if weight_type == "auto" else weight_type
+    if is_path(data):
+        from ...io.read.records import read_records
+
+        numeric = [*as_list(quanti_sup), *as_list(weights if isinstance(weights, str) else None)]
+        data = read_records(cast(Any, data), numeric=numeric)
     frame = _answers(data)
     named = [weights] if isinstance(weights, str) else []
     quali, quanti = as_list(quali_sup), as_list(quanti_sup)
@@ -219,7 +225,8 @@ def mca(
 def _warn_of_non_answers(active: Stacked, weighted: bool) -> None:
     """Counts and identifiers look like any other column, and would silently shape the axes."""
     for name, size in active.col_labels.band_sizes.items():
-        if not weighted and count_columns([name]):
+        labels = map(str, active.col_labels.points[active.cols.get_level_values(0) == name])
+        if not weighted and count_columns([name]) and all(map(str.isdigit, labels)):
             warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
         elif size == active.shape[0] >= 10:
             warn(

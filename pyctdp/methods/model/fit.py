@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,10 @@ from ...core.method import Method
 from ...core.newcomers import among
 from ...core.selection import Selection, select
 from ...engine import storage
+from ...table.foreign import as_counts
 from ...table.inputs import unpack
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, Table, TableLike, held, stacked
+from ...table.table import PointsLike, Table, TableLike, held, public, stacked
 from ..association.fit import TermsLike, read_terms
 from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells
 from .given import Association, Fixed, LogLinear
@@ -124,6 +126,7 @@ def _check_margins(model: Array, table: Stacked) -> None:
 
 def _expected(model: Any, whole: Stacked, selection: Selection) -> tuple[Array, Any, Any]:
     """The model's counts for the active table, the supplementary rows and those columns."""
+    model = public(stacked(model)) if isinstance(model, PathLike) else as_counts(model)
     active, labelled = (
         selection.table,
         isinstance(model, Table | pd.DataFrame) or hasattr(model, "dims"),

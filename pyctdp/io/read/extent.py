@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from ..._errors import InputError, listing, warn
+from . import roles
 from .grid import BLANK, NUMBER, TEXT, Grid
 
 _REMARK = re.compile(
@@ -47,6 +49,12 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
     def footnote(row: int) -> bool:
         if footnotes_apart and not gaps[max(row - 3, 0) : row].any():
             return remark(row)
+        if (
+            counts[row] == 1
+            and not remark(row)
+            and _is_empty_row(grid, row, left, usual, gaps[row - 1])
+        ):
+            return False
         if counts[row] == 1 and (firsts[row] == left or grid.kinds[row, firsts[row]] == TEXT):
             return True
         numbers = (grid.kinds[row, left + 1 :] == NUMBER).sum()
@@ -62,8 +70,31 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
     doubtful = [row for row in skipped if (grid.kinds[row, left + 1 :] == NUMBER).sum() > 1]
     if doubtful:
         warn(f"Line {listing(grid.lines[doubtful])} was taken for a note, and left out.")
-    grid = grid.rows(slice(start, stop))
+    roles.give(
+        "line", grid.lines[:start], "title", "above the header, and not laid out like the table"
+    )
+    roles.give("line", grid.lines[stop:], "note", "under the table, and not laid out like it")
+    notes = tuple(" ".join(grid.text(row, slice(None))).strip() for row in range(stop, len(counts)))
+    grid = replace(grid, footnotes=notes).rows(slice(start, stop))
     return _evened(grid, usual, ends[start:stop], counts[start:stop])
+
+
+def _is_empty_row(grid: Grid, row: int, left: int, usual: int, apart: bool) -> bool:
+    """A lone label that follows on, with all its separators and as short as those above it."""
+    label, above = grid.text(row, left), grid.text(slice(max(row - 30, 1), row), left)
+    if (
+        apart
+        or not label
+        or not len(above)
+        or (grid.lengths is not None and grid.lengths[row] < usual)
+    ):
+        return False
+    if (
+        not (grid.kinds[max(row - 5, 0) : row, left + 1 :] == NUMBER).any()
+        or not label[0].isalnum()
+    ):
+        return False
+    return len(label.split()) <= 1 + max(len(one.split()) for one in above)
 
 
 def _evened(grid: Grid, usual: int, ends: np.ndarray, counts: np.ndarray) -> Grid:
@@ -73,13 +104,17 @@ def _evened(grid: Grid, usual: int, ends: np.ndarray, counts: np.ndarray) -> Gri
         body = (grid.kinds[row, 1:] == NUMBER).any() and row > 0
         trailing = ends[row] == ends.max() <= usual
         if (body and not trailing and ends[row] >= 2) or ends[row] > usual:
-            raise InputError(
-                f"Line {grid.lines[row]} has {grid.lengths[row]} fields, where most have {usual}. "
-                "Add the missing separator, or put quotes round a label that holds one; check sep=."
-            )
+            raise ragged(grid.lines[row], grid.lengths[row], usual)
     width = ends[1:].max()
     if ends[0] == width - 1 == counts[0] and grid.lengths[0] < usual:
         codes = grid.codes.copy()
         codes[0] = np.roll(codes[0], 1)
-        return Grid(codes, grid.values, grid.lines, grid.lengths, grid.sep)
+        return replace(grid, codes=codes)
     return grid
+
+
+def ragged(line: int, fields: int, usual: int) -> InputError:
+    return InputError(
+        f"Line {line} has {fields} fields, where most have {usual}. Add the missing separator, or "
+        "put quotes round a label that holds one; check sep=."
+    )

@@ -1,0 +1,307 @@
+"""Files of records: one line for each cell, or for each observation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, collecting, listing, plural, show, warn
+from ..._typing import Array
+from ...table import long
+from ...table.labels import unknown
+from ...table.long import count_columns
+from ...table.totals import label_ranks
+from . import roles
+from .body import body_of, check_counts, notice_oddities
+from .columns import KEY_NAMES, other_numbers
+from .grid import BLANK, NUMBER, TEXT, Grid
+from .numbers import rounding_unit
+from .options import Options
+from .raw import Raw
+from .respondents import respondents
+
+#: Names that a column of counts may go by, beside the plain ones.
+_VALUES = re.compile(
+    r"(obs_?)?values?|valeur|valor|wert|total|number|effectif|anzahl|recuento|cases|abundance"
+    r"|weight|(.*[ _.])(count|freq)",
+    re.I,
+)
+_REMARKS = re.compile(r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|symbol)", re.I)
+
+
+@dataclass(frozen=True)
+class Records:
+    """The columns of the factors, and that of the counts; without one, each line counts once."""
+
+    factors: list[int]
+    count: int | None
+
+
+def _numeric(grid: Grid, cols: Iterable[int]) -> list[int]:
+    body = grid.kinds[1:]
+    return [
+        k
+        for k in cols
+        if (body[:, k] == TEXT).sum() <= (body[:, k] == NUMBER).sum() and body[:, k].any()
+    ]
+
+
+def _repeated(grid: Grid, cols: list[int]) -> float:
+    """The share of the lines that repeat an earlier one in these columns."""
+    return float(pd.DataFrame(grid.codes[1:, cols]).duplicated().mean()) if cols else 1.0
+
+
+def _count_named(grid: Grid, numeric: list[int]) -> list[int]:
+    """Those of the columns that are named for counts: plainly, or else as values."""
+    plain = [k for k in numeric if count_columns([grid.text(0, k)])]
+    return plain or [k for k in numeric if _VALUES.fullmatch(grid.text(0, k))]
+
+
+def as_records(grid: Grid, used: Array, options: Options) -> Records | None:
+    """Records have a full header and either a column named for counts, or no counts at all."""
+    header = grid.text(0, used)
+    named = [int(k) for k, name in zip(used, header, strict=True) if name or k != used[0]]
+    if "" in header[1:] or len(set(header)) < len(header) or len(named) < 2:
+        return None
+    numeric = _numeric(grid, named)
+    textual = [k for k in named if k not in numeric]
+    if len(numeric) <= 7 and (counts := _count_named(grid, numeric)):
+        return _counted(grid, named, textual, counts[-1], options)
+    if len(named) == 2 and _repeated(grid, textual or named[:1]) >= 0.5:
+        if named[1] in numeric and _repeated(grid, named[1:]) < 0.5:
+            raise _one_factor(grid, *named)
+        return Records(named, None)
+    if len(textual) < 2 or any(k != named[0] for k in numeric):
+        return None
+    serial = numeric and not _repeated(grid, named[:1])
+    roles.give("column", header[: bool(serial)], "code", "it numbers the lines")
+    chosen = [
+        k
+        for k in (textual if serial else named)
+        if not options.use_cols or k in options.chosen(grid)
+    ]
+    return Records(chosen, None)
+
+
+def _one_factor(grid: Grid, factor: int, count: int) -> InputError:
+    return InputError(
+        f"It counts by one factor only, {show(grid.text(0, factor))}, and a table needs two. If "
+        f"{show(grid.text(0, count))} is the other, name them with rows= and cols=."
+    )
+
+
+def _counted(
+    grid: Grid, named: list[int], textual: list[int], count: int, options: Options
+) -> Records | None:
+    """Records with this column of counts; None if the file is more like a wide table."""
+    others = [
+        k for k in named if k != count and (not options.use_cols or k in options.chosen(grid))
+    ]
+    if len(others) == 1 and _repeated(grid, others):
+        raise _one_factor(grid, others[0], count)
+    numeric, rows = [k for k in others if k not in textual], np.arange(1, len(grid.lines))
+    cols = np.array([count, *numeric])
+    odd = other_numbers(grid, rows, cols, list(grid.text(0, cols)), options.notation)
+    shares = [k for k in numeric if odd.get(k, ("",))[0] == "percentages"]
+    sparse_text = [
+        k
+        for k in others
+        if (grid.kinds[1:, k] == BLANK).mean() > 0.5
+        or (k > count and _REMARKS.fullmatch(grid.text(0, k)))
+    ]
+    remarks = [k for k in sparse_text if k > count and k in textual]
+    factors = [k for k in others if k not in (*shares, *remarks)]
+    keys = [k for k in factors if k in textual]
+    # A column of numbers is a factor if the lines need it to differ, or if it says it is a key.
+    doubtful = [
+        k
+        for k in factors
+        if k in numeric
+        and k not in odd
+        and not KEY_NAMES.fullmatch(grid.text(0, k))
+        and (k > count or _repeated(grid, keys or named[:1]) < 0.5)
+    ]
+    if len(factors) < 2 or (
+        len(keys) < len(factors) and _repeated(grid, keys or named[:1]) < 0.5 and len(keys) < 2
+    ):
+        return None
+    if doubtful:
+        if len(keys) < 2 or not count_columns([grid.text(0, count)]) or len(doubtful) > 2:
+            return None
+        raise InputError(
+            f"The column {listing(grid.text(0, doubtful))} stands beside the counts "
+            f"{show(grid.text(0, count))}. If the lines are records, give rows= and cols=; if "
+            f"every column holds counts, give label_cols={len(keys)}."
+        )
+    roles.leave_out("column", grid.text(0, shares), "percentages", "its name and its values say so")
+    roles.give(
+        "column", grid.text(0, remarks), "note", "it comes after the counts, and remarks on them"
+    )
+    return Records(factors, count)
+
+
+def named_records(grid: Grid, options: Options) -> Records:
+    """The records' columns, from the names of their factors, or of their counts."""
+    header, count = grid.text(0, slice(None)).tolist(), options.count
+    usable = [k for k, name in enumerate(header) if name and k not in options.skipped(grid)]
+    usable = [
+        k for k in usable if not options.use_cols or k in options.chosen(grid) or header[k] == count
+    ]
+    if not options.rows:
+        if count not in header:
+            raise unknown(count, "column of the records called", header)
+        textual = [k for k in usable if k not in _numeric(grid, usable)]
+        found = None
+        with suppress(InputError):
+            found = _counted(grid, usable, textual, header.index(count), options)
+        return found or Records([k for k in usable if header[k] != count], header.index(count))
+    with collecting():
+        long.check_columns(pd.Index(header), options.rows, options.cols, count)
+    factors = [header.index(name) for name in (*options.rows, *options.cols)]
+    if count is not None:
+        return Records(factors, header.index(count))
+    return Records(
+        factors,
+        _count_among(grid, _numeric(grid, [k for k in usable if k not in factors]), factors),
+    )
+
+
+def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | None:
+    """The column of counts, when only the factors were named."""
+    named, names = _count_named(grid, numeric), grid.text(0, numeric)
+    if named and count_columns([grid.text(0, named[0])]):
+        return named[0]
+    rest = named or [k for k in numeric if not KEY_NAMES.fullmatch(grid.text(0, k))]
+    once = not _repeated(grid, factors) and grid.whole is None
+    if len(rest) == 1 and (named or once):
+        warn(
+            f"The column {show(grid.text(0, rest[0]))} was taken for the counts. If each line "
+            f"counts once, pass it as skip_cols=."
+        )
+        return rest[0]
+    if rest and (named or once):
+        raise InputError(
+            f"The column {listing(grid.text(0, rest))} may hold the counts. Say which with count=, "
+            f"or leave them out with skip_cols=."
+        )
+    if rest:
+        warn(
+            f"Each line counts once, and the column {listing(names)} is ignored. If one holds the "
+            f"counts, pass it as count=."
+        )
+    return None
+
+
+def from_records(grid: Grid, records: Records, options: Options) -> Raw:
+    """Cross-tabulate. Unless the sides are named, the first half of the factors make the rows."""
+    numbers = [] if records.count is None else [records.count]
+    if not numbers:
+        grid = respondents(grid, records.factors)
+    body = body_of(grid, 1, records.factors, numbers, options.notation)
+    coded = dict(
+        zip(grid.text(0, records.factors), (one.coded() for one in body.texts), strict=True)
+    )
+    frame = pd.DataFrame(
+        {
+            name: pd.Categorical.from_codes(codes, pd.Index(texts.tolist()), validate=False)
+            for name, (codes, texts) in coded.items()
+        },
+        pd.Index(body.lines),
+    )
+    if not options.rows and len(coded) > 2:
+        constant = [name for name, (_, texts) in coded.items() if len(texts) < 2]
+        # Four factors of which one is constant may be a single band.
+        if len(coded) - len(constant) >= 2 and (len(coded), len(constant)) != (4, 1):
+            roles.give("column", constant, "constant", "it is the same on every line")
+            frame = frame.drop(columns=constant)
+    names = frame.columns.tolist()
+    if not options.rows and len(names) not in (2, 4):
+        raise InputError(
+            f"Its lines are records of {plural(len(names), 'factor')} ({listing(names)}). Say "
+            "which make the rows and the columns, with rows= and cols=."
+        )
+    roles.give("column", names, "factor", "it labels the records")
+    roles.give("column", grid.text(0, numbers), "count", "it holds a number for each record")
+    values, kept = body.numbers[:, 0] if numbers else np.ones(len(frame)), np.ones(len(frame), bool)
+    if numbers:
+        check_counts(
+            body,
+            body.numbers,
+            np.arange(len(frame)),
+            np.zeros(1, int),
+            lambda i, _: listing(frame.iloc[i]),
+            grid,
+        )
+        notice_oddities(body.odd)
+        kept = ~_total_lines(frame, values)
+    if (gaps := np.argwhere(frame.isna().to_numpy() & kept[:, None])).size:
+        i, k = gaps[0]
+        place = grid.place_at(body.lines[i], records.factors[list(coded).index(names[k])])
+        raise InputError(
+            f"The {show(names[k])} at {place} is blank. Give it a label, or delete the line."
+        )
+    if not kept.all():
+        frame, values = frame[kept], values[kept]
+    split = len(options.rows) or len(names) // 2
+    sides = [names[:split], names[split:]]
+    if not options.rows:
+        sides = [_band_first(frame, side) for side in sides]
+    (i, rows), (k, cols) = (long.code(frame, side) for side in sides)
+    counts = long.tally(i, k, values, (len(rows), len(cols)), None)
+    _check_sums(grid, records, options)
+    return Raw(counts, rows, cols, rounding_unit(values))
+
+
+def _check_sums(grid: Grid, records: Records, options: Options) -> None:
+    """Adding up over a column that was not named would count its totals twice."""
+    if not options.rows or records.count is None:
+        return
+    rest = [
+        k
+        for k in range(grid.codes.shape[1])
+        if k not in (*records.factors, records.count) and k not in options.skipped(grid)
+    ]
+    for k in rest:
+        labels = pd.Index(pd.unique(grid.text(slice(1, None), k)))
+        if len(labels) > 1 and (labels != "").all() and (label_ranks(labels) == 3).any():
+            raise InputError(
+                f"The column {show(grid.text(0, k))} has totals among its categories, which adding "
+                "up would count twice. Name it in rows= or cols= too."
+            )
+
+
+def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
+    """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
+    partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
+    for at in np.flatnonzero(partial)[:1000]:
+        labels = frame.iloc[at].dropna().astype(object)
+        own = labels[label_ranks(pd.Index(labels)) < 2] if len(labels) else labels
+        terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
+        found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
+    if found.any():
+        roles.give("line", frame.index[found], "total", "it is labelled so, and adds up others")
+        warn(f"Left out {plural(found.sum(), 'total line')}: {listing(frame.index[found])}.")
+    return found
+
+
+def _band_first(frame: pd.DataFrame, names: list[str]) -> list[str]:
+    """Of two nested factors, the coarser is the band."""
+    if len(names) < 2:
+        return names
+    sizes, pairs = frame[names].nunique().tolist(), len(frame[names].drop_duplicates())
+    return names[::-1] if sizes[0] == pairs > sizes[-1] else names
+
+
+def counted_by(grid: Grid, factors: list[int], count: int) -> Records:
+    """A lone column of numbers counts the cells if each comes once, or if its name says so."""
+    if _repeated(grid, factors) > 0.2 and not _count_named(grid, [count]):
+        raise InputError(
+            f"Its lines repeat, and the column {show(grid.text(0, count))} may count them or "
+            "measure something else. Pass it as count= or as skip_cols=."
+        )
+    return Records(factors, count)

@@ -1,0 +1,133 @@
+"""Files of arrays and of columns: netCDF, Zarr and Parquet."""
+
+from __future__ import annotations
+
+import glob
+import importlib
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..._errors import InputError, collecting, listing, require
+from ...table import roles
+from ...table.labels import unknown
+from ...table.table import Table
+from ..saved import netcdf
+from . import rfiles
+from .frames import frame_grid
+from .longform import named_records
+from .matrices import biom_table, h5ad
+from .options import Options
+from .raw import Raw
+from .source import check_cells
+
+
+def _chosen(names: list[str], name: str | None) -> str:
+    if name is not None and name not in names:
+        raise unknown(name, "array in it called", names)
+    if name is None and len(names) != 1:
+        raise InputError(
+            f"It holds the arrays {listing(names)}. Choose with name=."
+            if names
+            else "It holds no array of two or more dimensions. Save the counts as one."
+        )
+    return name or names[0]
+
+
+def _variable(dataset: xr.Dataset, name: str | None) -> xr.DataArray:
+    return dataset[
+        _chosen([str(k) for k, array in dataset.data_vars.items() if array.ndim >= 2], name)
+    ]
+
+
+def _as_text(array: xr.DataArray) -> xr.DataArray:
+    """Classic netCDF stores labels as bytes."""
+    coded = [dim for dim in array.dims if dim in array.coords and array[dim].dtype.kind == "S"]
+    return array.assign_coords({dim: np.char.decode(array[dim].values, "utf-8") for dim in coded})
+
+
+def from_hdf5(file: Path, name: str | None) -> Table | Raw:
+    """Our own file, any other netCDF, BIOM or AnnData."""
+    if netcdf.is_ours(file):
+        saved = netcdf.load(file)
+        table = saved if isinstance(saved, Table) else getattr(saved, "table", None)
+        if table is None:
+            raise InputError("It holds a result with no table. Open it with load.")
+        return table
+    if (groups := netcdf.root_names(file)) >= {"obs", "var"}:
+        return h5ad(file, name)
+    if groups >= {"observation", "sample"} and file.suffix != ".nc":
+        return biom_table(file)
+    with netcdf.opened(file, decode_timedelta=False) as dataset:
+        array = _variable(dataset, name)
+        check_cells(array.size)
+        array = _as_text(array.load())
+    if array.dtype.kind == "f":
+        array = array.where(
+            ~np.isclose(array, 9.96921e36)
+        )  # netCDF's mark for a cell never written.
+    if roles.by_roles(array) is not None:
+        return array.ctdp.table()
+    for dim in map(str, array.dims):  # Our own stacked labels, once xarray has rewritten the file.
+        levels = [str(key) for key in array.coords if str(key).startswith(f"{dim}_")]
+        if dim not in array.coords and len(levels) > 1:
+            names = {key: key.removeprefix(f"{dim}_") for key in levels}
+            array = array.set_index(cast(Any, {dim: levels})).rename(names)
+    return rfiles.from_array(array)
+
+
+def from_zarr(folder: Path, name: str | None) -> Table:
+    """A lazy table. An array without xarray's dimension names has numbered rows and columns."""
+    arrays = require("dask.array", "dask[array]", "dask", "Reading Zarr")
+    zarr = require("zarr", "zarr", "dask", "Reading Zarr")
+    found = zarr.open(str(folder), mode="r")
+    if not isinstance(found, zarr.Array):
+        tables = {key: one for key, one in found.arrays() if one.ndim >= 2}
+        found = tables[_chosen(list(tables), name)]
+        if "_ARRAY_DIMENSIONS" in found.attrs or getattr(found.metadata, "dimension_names", None):
+            return Table(_variable(xr.open_zarr(folder, consolidated=False), name))
+    return Table(arrays.from_zarr(found))
+
+
+def _partitioning(path: Path) -> Any:
+    """Labels in the names of folders stay text, so that 01 does not become 1."""
+    pyarrow = require("pyarrow.dataset", "pyarrow", "dask", "Reading Parquet")
+    files = [one.relative_to(path) for one in path.rglob("*.parq*")] if path.is_dir() else []
+    keys = dict.fromkeys(
+        part.partition("=")[0] for one in files for part in one.parts[:-1] if "=" in part
+    )
+    schema = importlib.import_module("pyarrow").schema([(key, "string") for key in keys])
+    return pyarrow.partitioning(schema, flavor="hive") if keys else None
+
+
+def parquet_frame(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(path, partitioning=_partitioning(path))
+    except (OSError, ValueError) as error:
+        raise InputError(f"It is not sound Parquet ({error}). Save or copy it again.") from None
+
+
+def parquet_table(path: Path, options: Options) -> Table | pd.DataFrame:
+    """Records whose factors are named stay lazy. Anything else is read as a frame."""
+    if not options.rows:
+        return parquet_frame(path)
+    frames = require("dask.dataframe", "dask[dataframe]", "dask", "Reading Parquet")
+    keys = _partitioning(path)
+    layout = (
+        {}
+        if keys is None
+        else {"dataset": {"partitioning": {"flavor": "hive", "schema": keys.schema}}}
+    )
+    records = frames.read_parquet(glob.escape(str(path)), index=False, **layout)
+    factors, count = [*options.rows, *options.cols], options.count
+    if not {*factors} <= {*records.columns}:
+        return parquet_frame(path)
+    if count is None:
+        sample = records.partitions[0].head(2000).reset_index(drop=True)
+        at = named_records(frame_grid(sample), options).count
+        count = None if at is None else records.columns[at]
+    with collecting():
+        return Table.from_long(records, options.rows, options.cols, count)
