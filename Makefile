@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint validate record simulate bench docs vignettes wheel
+.PHONY: demo test lint validate record simulate bench docs vignettes wheel oldest
 
 demo: $(VENV)/.core
 	@mkdir -p out
@@ -38,6 +38,9 @@ vignettes: $(VENV)/.dev
 
 wheel: $(VENV)/.dev
 	$(BIN)/python -m tools.check_install
+
+oldest:
+	$(PYTHON) -m tools.oldest
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

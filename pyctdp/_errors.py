@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import numbers
+import threading
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sized
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGE = str(Path(__file__).parent)
+_TURNS = threading.RLock()
 _HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
@@ -46,6 +48,17 @@ def collecting() -> Iterator[list[str]]:
         yield heard
     finally:
         _HEARD.reset(token)
+
+
+@contextmanager
+def ignoring(message: str = "", module: str = "") -> Iterator[None]:
+    """Silence a library's warnings, one thread at a time.
+
+    Python's filters are the whole process's. Two blocks that overlapped would leave them changed.
+    """
+    with _TURNS, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message, module=module)
+        yield
 
 
 def warn(message: str, category: type[Warning] = DataWarning) -> None:

@@ -2,14 +2,15 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from math import log
 from threading import local
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from ._options import option
 
+T = TypeVar("T")
 DELAY = 2.0
 _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 _THREAD = local()
@@ -90,3 +91,8 @@ def steps(label: str, total: int) -> Iterator[int]:
         for step in range(total):
             yield step
             progress.step()
+
+
+def steps_over(label: str, items: Sequence[T]) -> Iterator[T]:
+    """Iterate over the items with progress."""
+    return (items[step] for step in steps(label, len(items)))

@@ -1,25 +1,32 @@
 """scikit-learn transformers that give CA and MCA coordinates. They need the [sklearn] extra."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._errors import check_choice, require
-from ._typing import Array, Counts
+from ._errors import InputError, LabelError, check_choice, listing, require, warn
+from ._typing import Array, BandsLike, Counts
 from .core.analysis import Analysis
+from .core.result import axis_names
+from .core.selection import select
+from .engine import storage
+from .engine.margins import band_totals
 from .engine.partition import ratio
-from .methods.ca import scored_ca
+from .methods.ca import ca
+from .methods.intra import ica
 from .methods.mca.fit import mca
 from .table import answers
+from .table.build import built
 from .table.stacked import Stacked
-from .table.table import held, stacked
+from .table.table import held, public
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 
 from sklearn.base import BaseEstimator, TransformerMixin  # noqa: E402
-from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data  # noqa: E402
 
 __all__ = ["CATransformer", "MCATransformer"]
 
@@ -29,19 +36,52 @@ class _Coordinates(TransformerMixin, BaseEstimator):
 
     result_: Analysis
     components_: Array
+    mean_: Array
 
     def _coordinates(self, counts: Counts, totals: Array | float) -> Array:
         return ratio(np.asarray(counts @ self.components_.T), np.reshape(totals, (-1, 1)))
 
+    def _profiles(self, X: Any) -> Array:
+        """The reconstruction formula, about the mean profile."""
+        check_is_fitted(self)
+        coord = check_array(X, ensure_min_features=0)
+        if coord.shape[1] != len(self.components_):
+            raise InputError(f"X has {coord.shape[1]} axes. Give {len(self.components_)}.")
+        return self.mean_ * (1 + coord @ self.components_)
+
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Dim 1, Dim 2, ..."""
         check_is_fitted(self)
-        return np.asarray(self.result_.row.coord.columns, dtype=object)
+        if input_features is not None:
+            if len(input_features) != self.n_features_in_:
+                raise InputError(
+                    f"input_features should have length equal to {self.n_features_in_}."
+                )
+            if not np.array_equal(
+                getattr(self, "feature_names_in_", input_features), input_features
+            ):
+                raise InputError("input_features is not equal to feature_names_in_.")
+        return np.asarray(axis_names(len(self.components_)), dtype=object)
+
+
+def _weights(given: Any, length: int) -> Array:
+    weights = check_array(
+        given, ensure_2d=False, dtype=float, ensure_non_negative=True, input_name="sample_weight"
+    )
+    if weights.shape != (length,):
+        raise InputError(
+            f"sample_weight has the shape {weights.shape}. Give one for each of {length} rows."
+        )
+    if not weights.any():
+        raise InputError("Every sample weight is zero. Give some a positive one.")
+    return weights
 
 
 class CATransformer(_Coordinates):
     """Rows of counts as their coordinates on ``n_components`` CA axes.
 
+    With ``col_bands``, as `Table` takes them, the axes are those within the column bands. With
+    ``row_bands`` given to `fit` and to `transform`, they are within those too, which is `ica`.
     A column that is empty in training counts as an average one, and an empty row goes to the
     origin. The fitted analysis is ``result_``.
 
@@ -52,26 +92,75 @@ class CATransformer(_Coordinates):
     (12, 2)
     """
 
-    def __init__(self, n_components: int = 2) -> None:
+    def __init__(self, n_components: int = 2, col_bands: BandsLike | None = None) -> None:
         self.n_components = n_components
+        self.col_bands = col_bands
 
-    def _table(self, data: Any, reset: bool) -> Stacked:
+    def _counts(self, data: Any, reset: bool) -> Counts:
         checks = {"accept_sparse": "csr", "ensure_non_negative": True, "dtype": float}
         values = validate_data(self, data, reset=reset, **checks)
-        return stacked(sparse.csr_array(values) if sparse.issparse(values) else values)
+        return storage.canonical(values) if sparse.issparse(values) else values
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Find the axes."""
-        table = self._table(X, reset=True)
-        self.result_, standard = scored_ca(table, self.n_components)
-        self.components_ = standard.T
+    def fit(
+        self,
+        X: Any,
+        y: Any = None,
+        sample_weight: Any = None,
+        row_bands: Iterable[Hashable] | None = None,
+    ) -> Self:
+        """Find the axes. A weight multiplies a row's counts; ``row_bands`` has a band for each."""
+        counts = self._counts(X, reset=True)
+        # The fit keeps a copy, so that it outlives any change to X.
+        counts = (
+            counts.copy()
+            if sample_weight is None
+            else storage.scaled_rows(counts, _weights(sample_weight, counts.shape[0]))
+        )
+        labelled = isinstance(X, pd.DataFrame) and X.index.is_unique and not X.index.nlevels > 1
+        rows = X.index if labelled and not X.index.hasnans else pd.RangeIndex(counts.shape[0])
+        cols = pd.Index(getattr(self, "feature_names_in_", range(counts.shape[1])))
+        bands = None if row_bands is None else pd.Series(list(row_bands), dtype=object)
+        table = built(Stacked.labelled(counts, rows, cols), (bands, self.col_bands))
+        method = ca if bands is None and self.col_bands is None else ica
+        self.result_ = method(public(select(table, quiet=True).table), ncp=self.n_components)
+        self.mean_ = table.margins.cols / table.total
+        self.components_ = np.zeros((self.result_.ncp, counts.shape[1]))
+        self.components_[:, self.mean_ > 0] = self.result_.col.standard.T
+        self.centres_ = None
+        if bands is not None:
+            totals = band_totals(counts, table.row_labels.partition)
+            self.centres_ = pd.DataFrame(
+                self._coordinates(totals, totals.sum(axis=1)), table.row_labels.bands
+            )
         return self
 
-    def transform(self, X: Any) -> Array:
-        """Project rows on the axes."""
+    def transform(self, X: Any, row_bands: Iterable[Hashable] | None = None) -> Array:
+        """Project rows on the axes, each from its band's centre if the fit had row bands."""
         check_is_fitted(self)
-        table = self._table(X, reset=False)
-        return self._coordinates(table.raw, table.margins.rows)
+        counts = self._counts(X, reset=False)
+        coord = self._coordinates(counts, np.asarray(counts.sum(axis=1)))
+        if (row_bands is None) != (self.centres_ is None):
+            raise InputError("Give row_bands to both fit and transform, or to neither.")
+        if row_bands is None or self.centres_ is None:
+            return coord
+        bands = pd.Index(list(row_bands))
+        if len(bands) != len(coord) or not bands.isin(self.centres_.index).all():
+            raise LabelError(f"row_bands needs one of {listing(self.centres_.index)} for each row.")
+        return coord - self.centres_.loc[bands].to_numpy()
+
+    def fit_transform(
+        self,
+        X: Any,
+        y: Any = None,
+        sample_weight: Any = None,
+        row_bands: Iterable[Hashable] | None = None,
+    ) -> Array:
+        """`fit`, then `transform`."""
+        return self.fit(X, y, sample_weight, row_bands).transform(X, row_bands)
+
+    def inverse_transform(self, X: Any) -> Array:
+        """The row profiles that these coordinates stand for; with bands, in an average band."""
+        return self._profiles(X)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -97,15 +186,29 @@ class MCATransformer(_Coordinates):
         self.handle_unknown = handle_unknown
 
     def _frame(self, data: Any, reset: bool) -> pd.DataFrame:
-        validate_data(self, data, reset=reset, skip_check_array=True)
+        if not hasattr(data, "columns") and not sparse.issparse(data):
+            data = check_array(data, dtype=None, ensure_all_finite="allow-nan")
         frame = answers.as_frame(data)
+        validate_data(self, data, reset=reset, skip_check_array=True)
+        measured = [
+            name for name, one in frame.items() if one.dtype.kind == "f" and (one % 1 > 0).any()
+        ]
+        if measured and reset:  # As scikit-learn's own encoders take them.
+            warn(
+                f"Each value of the measurement {listing(measured)} is a category. Cut it into "
+                f"classes."
+            )
+        frame = frame.astype(dict.fromkeys(measured, object))
         return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Find the axes."""
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
-        self.result_ = mca(self._frame(X, reset=True), ncp=self.n_components)
+        frame = self._frame(X, reset=True)
+        weights = None if sample_weight is None else _weights(sample_weight, len(frame))
+        self.result_ = mca(frame, ncp=self.n_components, weights=weights)
         self.components_ = self.result_.col.standard.to_numpy().T
+        self.mean_ = self.result_.col.mass.to_numpy()
         return self
 
     def transform(self, X: Any) -> Array:
@@ -114,3 +217,16 @@ class MCATransformer(_Coordinates):
         cols = held(self.result_.table).col_labels
         table = answers.recoded(self._frame(X, reset=False), cols, self.handle_unknown == "ignore")
         return self._coordinates(table.raw, len(cols.bands))
+
+    def inverse_transform(self, X: Any) -> Array:
+        """For each variable, the category that these coordinates make likeliest."""
+        shares, cols = self._profiles(X), held(self.result_.table).col_labels
+        labels = cols.points.to_numpy(object)
+        return np.column_stack(
+            [labels[at[shares[:, at].argmax(axis=1)]] for at in cols.partition.members()]
+        )
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.categorical = tags.input_tags.string = tags.input_tags.allow_nan = True
+        return tags

@@ -1,11 +1,16 @@
 """Dask tables, on a real cluster of two worker processes on loopback."""
 
+import os
+import threading
+from pathlib import Path
+
 import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster, get_task_stream
+from scipy import sparse
 
 import pyctdp as ctdp
 from pyctdp import _progress
@@ -128,3 +133,71 @@ def test_progress_on_the_cluster(client, capsys, monkeypatch):
     with ctdp.set_options(progress=True):
         ctdp.ca(lazy(random_table(0, (200, 20)), 50))
     assert "Cross-product: 100%" in capsys.readouterr().err
+
+
+def _twice(block):
+    found = sparse.csr_array(block)
+    parts = np.repeat(found.data / 2, 2), np.repeat(found.indices, 2), found.indptr * 2
+    return sparse.csr_array(parts, found.shape)
+
+
+@pytest.mark.parametrize("chunks", [(20, 4), ((30, 0, 30), (4, 0, 4))])
+@pytest.mark.parametrize("wrap", [np.asarray, _twice, sparse.coo_matrix, sparse.csc_array])
+def test_blocks_get_the_checks_of_counts_in_memory(wrap, chunks):
+    counts = (15 * random_table(0, (60, 8)).counts).clip(0, 255).astype("u1")
+    meta = np.empty((0, 0), "u1") if wrap is np.asarray else sparse.csr_array((0, 0))
+    blocks = da.from_array(counts, chunks).map_blocks(wrap, meta=meta)
+    with ctdp.set_options(solver="lanczos"):
+        ours, right = (
+            ctdp.ibca(ctdp.Table(c, [30, 30], [4, 4]), row_sup=[1]) for c in (blocks, counts)
+        )
+    same_analysis(ours, right)
+
+
+def test_a_masked_cell_is_missing():
+    counts = np.ma.masked_equal(np.arange(1.0, 41).reshape(10, 4), 7)
+    for given in (counts, da.from_array(counts, 5)):
+        with pytest.raises(ctdp.InputError, match="row 1, column 2 is missing"):
+            ctdp.ca(given)
+
+
+def test_resampling_discriminating_and_saving_gather_nothing(tmp_path):
+    table = random_table(0, (400, 30))
+    held = lazy(table, (100, 30))
+    with ctdp.set_options(max_bytes=table.counts.nbytes - 1):
+        res = ctdp.ica(held, ncp=1)
+        for unit in ("counts", "rows"):
+            assert ctdp.bootstrap(res, 10, unit=unit).eig["lower"].iloc[0] > 0
+        assert ctdp.axes_test(res, approximate=True).significant() == 1
+        rule = ctdp.bda(held, "row_band", folds=2)
+        res.to_netcdf(tmp_path / "r.nc")
+    assert rule.confusion.equals(ctdp.bda(table, "row_band", folds=2).confusion)
+    assert ctdp.load(tmp_path / "r.nc").table.equals(held)
+
+
+def _fatal_once(block, folder, block_id=None):
+    """In the third pass over one block, this test's own worker dies."""
+    if block_id == (2, 0):
+        Path(folder, str(reads := len(os.listdir(folder)))).touch()
+        if reads == 2:
+            os._exit(1)
+    return block
+
+
+def test_a_fit_outlives_a_worker(client, tmp_path):
+    table = random_table(0, (200, 12))
+    counts = da.from_array(table.counts, (25, 12)).map_blocks(
+        _fatal_once, str(tmp_path), meta=np.empty((0, 0))
+    )
+    bands = (list(side.get_level_values(0)) for side in (table.rows, table.cols))
+    same_analysis(ctdp.ibca(ctdp.Table(counts, *bands)), ctdp.ibca(table))
+    assert len(os.listdir(tmp_path)) == 5  # Four passes, and the one that was lost.
+    client.wait_for_workers(2, 60)
+
+
+def test_workers_may_arrive_late():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=0, **options) as late, Client(late, timeout=1):
+        threading.Timer(2.5, late.scale, [1]).start()
+        table = random_table(0, (40, 8))
+        same_analysis(ctdp.ca(lazy(table, 20)), ctdp.ca(table))

@@ -74,6 +74,41 @@ def test_unseen_categories_in_a_transformer():
     assert np.isfinite(MCATransformer(handle_unknown="ignore").fit(survey()).transform(new)).all()
 
 
-@parametrize_with_checks([CATransformer()])
+def tied_axes(estimator):
+    why = "every answer of this check differs, so all axes are tied, and any turn of them is right"
+    name = "check_sample_weight_equivalence_on_dense_data"
+    return {name: why} if isinstance(estimator, MCATransformer) else {}
+
+
+@pytest.mark.filterwarnings("ignore::pyctdp.DataWarning")
+@parametrize_with_checks(
+    [CATransformer(), MCATransformer(handle_unknown="ignore")], expected_failed_checks=tied_axes
+)
 def test_scikit_learns_own_checks(estimator, check):
     check(estimator)
+
+
+def test_transformers_keep_names_invert_and_weigh(brands):
+    frame, people = brands.to_frame(), survey().astype(str)
+    fitted = CATransformer(7).fit(frame)
+    assert fitted.result_.table.equals(
+        brands.to_frame().pipe(lambda f: ctdp.Table(f.rename_axis(columns=None)))
+    )
+    close(fitted.inverse_transform(fitted.transform(frame)), frame.div(frame.sum(axis=1), axis=0))
+    fitted = MCATransformer(8).fit(people)
+    assert (fitted.inverse_transform(fitted.transform(people)) == people.to_numpy()).all()
+    for kind, data in ((CATransformer, frame), (MCATransformer, people)):
+        times = np.resize([1, 3, 0, 2], len(data))
+        repeated = kind().fit(data.iloc[np.repeat(np.arange(len(data)), times)])
+        close(kind().fit(data, sample_weight=times).transform(data), repeated.transform(data))
+
+
+def test_a_transformer_takes_bands(schools):
+    counts, groups = schools.counts, schools.rows.get_level_values(0)
+    close(
+        CATransformer(3, [4, 4, 4]).fit_transform(counts), ctdp.intra_ca(schools, ncp=3).row.coord
+    )
+    within = CATransformer(3, [4, 4, 4])
+    close(within.fit_transform(counts, row_bands=groups), ctdp.ica(schools, ncp=3).row.coord)
+    with pytest.raises(ctdp.InputError, match="both fit and transform"):
+        within.transform(counts)

@@ -80,3 +80,23 @@ def test_a_million_respondents_fit_in_two_gigabytes():
     assert shapes == [(1_000_000, 5)] * 3
     close(res.total_inertia, (100 - 20) / 20)
     assert peak < 1.5e9  # The rest is room for Python, the libraries and the answers.
+
+
+def test_the_summary_of_a_wide_mca_stays_within_the_limit():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(
+        {
+            name: rng.integers(0, size, 6000)
+            for name, size in zip("abcd", (3000, 3, 400, 300), strict=True)
+        }
+    )
+    with ctdp.set_options(max_bytes=30_000_000):
+        res = ctdp.mca(data, ncp=2)
+        tracemalloc.start()
+        assert "greenacre" in res.summary()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        with pytest.raises(ctdp.TooLargeError, match="Burt table"):
+            _ = res.corrected
+    assert peak < 30_000_000
+    close(res.tables()["corrected"]["greenacre"], res.corrected["greenacre"][:2])

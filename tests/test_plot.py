@@ -184,3 +184,15 @@ def test_bad_options_leave_no_figure(schools, options, words):
     with pytest.raises(ctdp.InputError, match=words):
         ctdp.ibca(schools).plot(**options)
     assert not plt.get_fignums()
+
+
+def test_labels_that_the_user_removes_or_hides_stay_gone(brands):
+    ax = ctdp.ca(brands).plot()
+    ax.figure.canvas.draw()
+    first, second, *rest = ax.texts
+    first.remove()
+    second.set_visible(False)
+    ax.set_xlim(-1, 1)
+    ax.figure.canvas.draw()
+    assert not second.get_visible()
+    assert any(text.get_visible() for text in rest)

@@ -18,13 +18,13 @@ FILES = Path(__file__).parent / "files"
 
 @pytest.mark.parametrize("ending", ["xlsx", "ods"])
 def test_workbooks_with_merged_bands(tmp_path, schools, ending):
-    schools.to_frame().to_excel(path := tmp_path / f"table.{ending}", startrow=2, startcol=1)
+    schools.to_frame().to_excel(path := f"{tmp_path}/table.{ending}", startrow=2, startcol=1)
     assert ctdp.read_table(path).equals(schools)
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "ods"])
 def test_several_sheets_ask_which(tmp_path, schools, brands, ending):
-    with pd.ExcelWriter(path := tmp_path / f"two.{ending}") as book:
+    with pd.ExcelWriter(path := f"{tmp_path}/two.{ending}") as book:
         schools.to_frame().to_excel(book, sheet_name="schools")
         brands.to_frame().to_excel(book, sheet_name="brands")
     with pytest.raises(ctdp.InputError, match=r"'schools', 'brands'. Choose with sheet="):
@@ -121,7 +121,7 @@ def test_no_form_of_uncomputed_formula_is_a_zero(tmp_path, cell):
 
 def test_an_ods_number_shown_as_01_is_that_label(tmp_path):
     pd.DataFrame({"a": [6, 7], "b": [9, 14]}, pd.Index([1, 2], name="code")).to_excel(
-        tmp_path / "t.ods"
+        tmp_path / "t.ods", engine="odf"
     )
     source = zipfile.ZipFile(tmp_path / "t.ods")
     with zipfile.ZipFile(tmp_path / "u.ods", "w") as out:

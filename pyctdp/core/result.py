@@ -138,13 +138,13 @@ class Result:
 
     def to_excel(self, path: FilePath) -> None:
         """Write a workbook with a sheet for each table."""
-        from ..io.write.export import to_excel
+        from ..io.write.excel import to_excel
 
         to_excel(self, path)
 
     def to_csv(self, path: FilePath, table: str | None = None) -> None:
         """Write one table to a file or, without ``table``, all of them into a folder."""
-        from ..io.write.export import to_csv
+        from ..io.write.delimited import to_csv
 
         to_csv(self, path, table)
 
@@ -152,7 +152,7 @@ class Result:
         self, path: FilePath | None = None, table: str | None = None, digits: int = 3
     ) -> str:
         """One table, or all, as LaTeX for the booktabs package; written to ``path`` if given."""
-        from ..io.write.export import to_latex
+        from ..io.write.latex import to_latex
 
         return to_latex(self, path, table, digits)
 

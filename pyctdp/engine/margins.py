@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .._errors import InputError
 from .._typing import Array, Counts
 from .axes import probes
 from .partition import Partition
 from .passes import Passes, strips
-from .storage import entry_rows, is_sparse, row_view, transposed_dot
+from .storage import entry_rows, is_dask, is_sparse, row_view, transposed_dot
 
 
 class Margins(NamedTuple):
@@ -20,18 +21,46 @@ class Margins(NamedTuple):
     fault: tuple[int, int, float] | None
 
 
-def survey(counts: Counts, signed: bool = False) -> Margins:
-    """Total the counts and look for a negative, missing or infinite cell, in one pass."""
-    passes = Passes(counts)
+def survey(counts: Counts, signed: bool = False) -> tuple[Margins, Counts]:
+    """Total the counts and look for a negative, missing or infinite cell, in one pass.
+
+    A Dask table is read anew on each pass, so it is returned with a check that it is still the
+    same.
+    """
+    if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
+        (cols, rows, flipped), checked = survey(counts.T, signed)
+        return Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2])), checked.T
+    passes, watched, marks = Passes(counts), is_dask(counts), []
     rows, cols, fault = np.empty(counts.shape[0]), np.zeros(counts.shape[1]), None
-    for i, part in enumerate(passes.map("Checking the counts", _survey, (), signed)):
+    for i, (part, mark) in enumerate(
+        passes.map("Checking the counts", _marked, (), signed, watched)
+    ):
         span = passes.spans[i]
         rows[span] = part.rows
+        marks.append(mark)
         if part.fault is None:
             cols += part.cols
         elif fault is None:
             fault = (part.fault[0] + span.start, *part.fault[1:])
-    return Margins(rows, cols, fault)
+    return Margins(rows, cols, fault), passes.checked(_unchanged, marks) if watched else counts
+
+
+def _mark(piece: Any) -> float:
+    down, across = (1.5 + probes(length, 1)[:, 0] for length in piece.shape)
+    return float(down @ _times(piece, across))
+
+
+def _marked(piece: Any, signed: bool, watched: bool) -> tuple[Margins, float]:
+    return _survey(piece, signed), _mark(piece) if watched else 0.0
+
+
+def _unchanged(piece: Any, mark: float) -> Any:
+    if not abs(_mark(piece) - mark) <= 1e-12 * abs(mark) + 1e-12:
+        raise InputError(
+            "The counts behind this Dask table have changed since it was first read. Make the "
+            "table again."
+        )
+    return piece
 
 
 def _survey(piece: Any, signed: bool) -> Margins:

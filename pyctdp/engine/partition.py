@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from .._options import ensure_fits
 from .._typing import Array
 
 
@@ -57,6 +58,7 @@ class Partition:
     def across(self, matrix: Array | sparse.csr_array) -> Array:
         """Add up the columns of each band, in every row."""
         if sparse.issparse(matrix):
+            ensure_fits("The sums by band", matrix.shape[0], self.size)
             return (matrix @ self.indicator).toarray()
         if self._runs is not None:
             return np.add.reduceat(matrix, self._runs, axis=1)

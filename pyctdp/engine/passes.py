@@ -1,5 +1,6 @@
 """One pass over the counts, piece by piece: on threads, or on the active Dask cluster."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
@@ -7,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._options import ensure_fits
 from .._progress import Progress
 from .._typing import Array, Counts
-from .storage import is_dask, is_sparse, row_view
+from . import lazy
+from .storage import is_dask, row_view
 from .threads import threads
 
 #: Stored cells in a piece. The cuts depend on the table alone, so sums repeat exactly.
 PIECE_CELLS = 800_000
-#: The most that a dense Dask task holds.
-DASK_BYTES = 32 * 2**20
 
 
 class Passes:
@@ -23,9 +24,9 @@ class Passes:
 
     def __init__(self, counts: Counts, coarse: bool = False) -> None:
         """``coarse`` suits a task that reads its piece once, and so gains nothing from a cache."""
-        self._lazy, self._sparse = is_dask(counts), is_sparse(counts)
+        self._lazy, self._counts = is_dask(counts), counts
         if self._lazy:
-            self._pieces, cuts = _dask_pieces(counts)
+            self._pieces, cuts = lazy.dask_pieces(counts)
         else:
             cuts = _cuts(counts, PIECE_CELLS * (4 if coarse and counts.dtype == float else 1))
         self.spans = [slice(start, stop) for start, stop in pairwise(cuts)]
@@ -37,19 +38,38 @@ class Passes:
     ) -> Iterator[Any]:
         """Yield ``task(piece, *its rows of per_row, *shared)`` for each piece, in order."""
 
-        def arguments(i: int) -> list[Any]:
-            return [self._pieces[i], *(row_view(data, self.spans[i]) for data in per_row)]
-
+        arguments = functools.partial(self._arguments, per_row)
         count = len(self.spans)
         with Progress(label, count) as progress:
             if self._lazy:
                 calls = [arguments(i) for i in range(count)]
-                yield from _run_on_dask(task, calls, shared, progress)
+                yield from lazy.computed(functools.partial(_run, task), calls, shared, progress)
                 return
             with threads(count) as each:
                 for answer in each(lambda i: _run(task, *arguments(i), *shared), range(count)):
                     progress.step()
                     yield answer
+
+    def _arguments(self, per_row: Sequence[Any], i: int) -> list[Any]:
+        return [self._pieces[i], *(row_view(data, self.spans[i]) for data in per_row)]
+
+    def rewritten(
+        self, label: str, task: Callable[..., Any], per_row: Sequence[Any] = (), *shared: Any
+    ) -> Counts:
+        """Like `stack`, for a task that answers with a new piece. A Dask table stays lazy."""
+        if not self._lazy:
+            return self.stack(label, task, per_row, *shared)
+        calls = [self._arguments(per_row, i) for i in range(len(self.spans))]
+        return lazy.joined(
+            lazy.delayed_calls(functools.partial(_run, task), calls, shared),
+            self.spans,
+            self._counts,
+        )
+
+    def checked(self, check: Callable[[Any, float], Any], marks: Sequence[float]) -> Counts:
+        """The same Dask table, with each piece going through ``check`` whenever it is read."""
+        calls = [[piece, mark] for piece, mark in zip(self._pieces, marks, strict=True)]
+        return lazy.joined(lazy.delayed_calls(check, calls, ()), self.spans, self._counts)
 
     def pieces(self) -> Iterator[Any]:
         """The pieces themselves, one at a time."""
@@ -62,6 +82,12 @@ class Passes:
         out = np.empty(0)
         for i, part in enumerate(self.map(label, task, per_row, *shared)):
             if i == 0:
+                ensure_fits(
+                    "An array with a line for each point",
+                    self.spans[-1].stop,
+                    *part.shape[1:],
+                    remedy="Ask for fewer axes",
+                )
                 out = np.empty((self.spans[-1].stop, *part.shape[1:]))
             out[self.spans[i]] = part
         return out
@@ -82,69 +108,6 @@ def _cuts(counts: Counts, most: int) -> list[int]:
     else:
         inner = np.arange(1, pieces) * rows // pieces
     return sorted({0, rows, *inner.tolist()})
-
-
-def _dask_pieces(counts: Counts) -> tuple[list[Any], list[int]]:
-    import dask
-
-    if is_sparse(counts):
-        join = dask.delayed(_side_by_side)
-        pieces = [join(*line) if len(line) > 1 else line[0] for line in counts.to_delayed()]
-    else:
-        most = max(1, DASK_BYTES // (8 * counts.shape[1]))
-        heights = [min(most, size - at) for size in counts.chunks[0] for at in range(0, size, most)]
-        counts = counts.rechunk({0: tuple(heights), 1: -1}, method="tasks")
-        pieces = list(counts.to_delayed().ravel())
-    return pieces, [0, *np.cumsum(counts.chunks[0]).tolist()]
-
-
-def _side_by_side(*blocks: sparse.csr_array) -> sparse.csr_array:
-    return sparse.hstack(blocks, format="csr")
-
-
-def active_cluster() -> Any:
-    """The current ``distributed`` client, or None."""
-    try:
-        from distributed import get_client
-
-        return get_client()
-    except (ImportError, ValueError):
-        return None
-
-
-def _run_on_dask(
-    task: Callable[..., Any], calls: list[list[Any]], shared: Sequence[Any], progress: Progress
-) -> list[Any]:
-    import dask
-    from dask.callbacks import Callback
-
-    client = active_cluster()
-
-    def send(values: Sequence[Any]) -> list[Any]:
-        if client is not None and values:
-            return list(client.scatter([(value,) for value in values], hash=False))
-        return [dask.delayed((value,), traverse=False) for value in values]
-
-    (common,) = send([tuple(shared)])
-    own = send([tuple(call[1:]) for call in calls])
-    tasks = [
-        dask.delayed(_run_sent)(task, call[0], sent, common)
-        for call, sent in zip(calls, own, strict=True)
-    ]
-    if client is None:
-        keys = {one.key for one in tasks}
-        with Callback(posttask=lambda key, *_: progress.step(key in keys)):
-            return list(dask.compute(*tasks))
-    from distributed import as_completed
-
-    futures = client.compute(tasks)
-    for _ in as_completed(futures):
-        progress.step()
-    return list(client.gather(futures))
-
-
-def _run_sent(task: Callable[..., Any], piece: Any, own: tuple, common: tuple) -> Any:
-    return _run(task, piece, *own[0], *common[0])
 
 
 def strips(piece: Any, codes: Array, height: int) -> Iterator[tuple[int, list[slice | Array]]]:

@@ -15,7 +15,7 @@ from .margins import band_totals
 from .model import TRANSPOSED, Model
 from .partition import Partition
 from .passes import Passes
-from .storage import is_dask, is_sparse, take, transposed
+from .storage import is_dask, is_sparse, lazy_dense, take, transposed
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +102,14 @@ class Residual:
         """Z.T @ vectors, apart for each row band: columns x bands x vectors."""
         return self._down(vectors, apart=True)
 
+    def drawn(self, left: Array, right: Array, scale: float, seed: int) -> Counts:
+        """Random counts about the model plus the part ``left @ right.T`` of Z, times ``scale``."""
+        per_row = [self.codes, left / self.a[:, None], np.arange(len(self.a))]
+        shared = self.model, right / self.b[:, None], scale, seed
+        return Passes(lazy_dense(self.counts) if is_dask(self.counts) else self.counts).rewritten(
+            "Drawing", tasks.null_piece, per_row, *shared
+        )
+
     def _down(self, vectors: Array, apart: bool) -> Array:
         out = np.zeros((len(self.b), self.rows.size if apart else 1, vectors.shape[1]))
         per_row = [self.rows.codes if apart else self.codes, vectors * self.a[:, None]]
@@ -174,6 +182,9 @@ class Transposed:
 
     def tdot(self, vectors: Array) -> Array:
         return self.T.dot(vectors)
+
+    def drawn(self, left: Array, right: Array, scale: float, seed: int) -> Counts:
+        return self.T.drawn(right, left, scale, seed).T
 
     def band_dot(self, vectors: Array) -> Array:
         return self.T.band_tdot(vectors)

@@ -170,3 +170,47 @@ def checked_csr(
     if not sound or (len(indices) and not 0 <= indices.min() <= indices.max() < shape[1]):
         raise InputError("Its sparse matrix has damaged indices. Save or copy it again.")
     return sparse.csr_array((data, indices, starts), tuple(shape))
+
+
+def canonical(matrix: Any) -> sparse.csr_array:
+    """Any SciPy sparse matrix as floats in CSR form, with one entry for each cell."""
+    if matrix.format == "coo":  # Its duplicates must not be added up in a narrow type.
+        matrix = sparse.coo_array(
+            (matrix.data.astype(float), (matrix.row, matrix.col)), matrix.shape
+        )
+    elif matrix.dtype != float and matrix.format in ("csr", "csc"):
+        matrix = type(matrix)(
+            (matrix.data.astype(float), matrix.indices.copy(), matrix.indptr.copy()), matrix.shape
+        )
+    counts = sparse.csr_array(matrix, dtype=float)
+    if not counts.has_canonical_format:
+        counts = counts.copy()
+        counts.sum_duplicates()
+    return counts
+
+
+def unmasked(values: Any) -> Array:
+    """A masked cell is a missing one."""
+    return (
+        np.ma.filled(values.astype(float), np.nan)
+        if isinstance(values, np.ma.MaskedArray)
+        else values
+    )
+
+
+def _checked_block(block: Any, thin: bool) -> Any:
+    block = block.tocsr() if hasattr(block, "tocsr") and not sparse.issparse(block) else block
+    if sparse.issparse(block):
+        return canonical(block) if thin else canonical(block).toarray()
+    values = np.asarray(unmasked(block), float)
+    return sparse.csr_array(values) if thin else values
+
+
+def checked_blocks(counts: Counts) -> Counts:
+    """A Dask array whose blocks are what counts in memory would be, and none of them empty."""
+    if any(0 in sizes for sizes in counts.chunks):
+        rows, cols = (np.flatnonzero(sizes).tolist() for sizes in counts.chunks)
+        counts = counts.blocks[rows].blocks[:, cols]
+    thin = hasattr(counts._meta, "tocsr")
+    meta = sparse.csr_array((0, 0)) if thin else np.empty((0, 0))
+    return counts.map_blocks(_checked_block, thin, meta=meta, dtype=float)

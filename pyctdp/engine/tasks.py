@@ -140,3 +140,26 @@ def band_tdot(piece: Any, codes: Array, vectors: Array, model: Model, apart: boo
         key = band if apart else 0
         out[key] = out.get(key, 0) + local.residual(transposed_dot(rows, vectors[run]).T).T
     return out
+
+
+def null_piece(
+    piece: Any,
+    codes: Array,
+    left: Array,
+    rows: Array,
+    model: Model,
+    right: Array,
+    scale: float,
+    seed: int,
+) -> Array:
+    """Poisson counts whose mean is the model plus ``left @ right.T``, in units of counts.
+
+    Where an additive model is negative, the cell is that mean, with no noise.
+    """
+    out, rng = np.empty(piece.shape), np.random.default_rng([seed, int(rows[0])])
+    for _, local, run, lines in _bands(piece, codes, model, _height(piece.shape[1])):
+        lines = lines.toarray() if sparse.issparse(lines) else lines
+        mean = (lines - local.residual(lines) + left[run] @ right.T) * scale
+        possible = mean.clip(0)
+        out[run] = rng.poisson(possible) + (mean - possible)
+    return out

@@ -27,6 +27,7 @@ def _constraints(fit: Fit, side: Side) -> Array:
         if geometry.centres_on_bands(side)
         else Partition.single(len(scales))
     )
+    ensure_fits("The bands' constraints", len(scales), bands.size)
     vectors = bands.spread(1 / scales[:, None]).toarray()
     return vectors / np.linalg.norm(vectors, axis=0)
 

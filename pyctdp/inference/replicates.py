@@ -21,6 +21,7 @@ from ..engine.partition import ratio
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
 BATCHED, STACK = 10_000, 150_000
+LARGE_CELLS = 1_000_000
 
 
 def padded(values: Array, count: int) -> Array:
@@ -48,7 +49,9 @@ def refit(
 def batchable(fit: Fit) -> bool:
     """Whether the engine's kind of model says it all, on a small table of plain counts."""
     table = fit.table
-    small = prod(table.shape) <= BATCHED and not storage.is_dask(table.raw)
+    small = (
+        prod(table.shape) <= BATCHED and max(table.shape) <= 500 and not storage.is_dask(table.raw)
+    )
     return small and fit.geometry.plain and table.coding is None
 
 
@@ -132,3 +135,8 @@ class Many:
         )
         totals = points[0].sum(axis=2)
         return ratio(lines @ (standard * present[:, :, None]), totals[:, :, None]), totals > 0
+
+
+def is_large(fit: Fit) -> bool:
+    """Whether hundreds of replicates would take minutes."""
+    return bool(prod(fit.table.shape) > LARGE_CELLS)

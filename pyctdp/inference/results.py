@@ -15,6 +15,7 @@ from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.mapped import clouds_of, fit_of
 from ..core.result import Result, axis_names, by_axis
+from ..engine.partition import ratio
 
 CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup"]
 _CLOUDS = {"rows": "row", "cols": "col", "row_sup": "row_sup", "col_sup": "col_sup"}
@@ -108,7 +109,7 @@ class Bootstrap(Result):
         return tables
 
 
-@record("monte_carlo_test", "title call observed simulated sequential null unit")
+@record("monte_carlo_test", "title call observed simulated sequential null unit normal")
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarloTest(Result):
     """Observed statistics against their simulated distributions, under ``null`` and ``unit``."""
@@ -122,18 +123,30 @@ class MonteCarloTest(Result):
     _sequential: bool
     null: str
     unit: str
+    #: Whether the replicates only give the mean and the spread of a normal null.
+    _normal: bool = False
 
     _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
 
     @property
     def p_values(self) -> pd.Series:
-        """(1 + replicates at least as large) / (1 + replicates); NaN where there is no test."""
+        """(1 + replicates at least as large) / (1 + replicates), or Student's; NaN for no test."""
         reached = (self._simulated >= self._observed.to_numpy() * (1 - 1e-10)).sum(axis=0)
         p = pd.Series(
             (1 + reached) / (1 + len(self._simulated)), self._observed.index, name="p_value"
         )
+        if self._normal:
+            mean, spread, df = self._prediction()
+            tail = special.stdtr(df, ratio(mean - self._observed.to_numpy(), spread))
+            p[:] = np.where(spread > 0, tail, reached > 0)
         p = p.mask(np.isnan(self._simulated).all(axis=0))
         return p.cummax() if self._sequential else p
+
+    def _prediction(self) -> tuple[Array, Array, int]:
+        """The centre, the scale and the degrees of freedom of one more replicate."""
+        count = len(self._simulated)
+        spread = self._simulated.std(axis=0, ddof=1) * np.sqrt(1 + 1 / count)
+        return self._simulated.mean(axis=0), spread, count - 1
 
     def significant(self, alpha: float = 0.05) -> int:
         """How many of the tests reject at this level: for axes, the number to keep."""
@@ -144,13 +157,16 @@ class MonteCarloTest(Result):
         return [
             self.title,
             f"Call: {self.call}",
-            f"{len(self._simulated):,} replicates; {count}.",
+            f"{len(self._simulated):,} replicates{', taken for normal' * self._normal}; {count}.",
             f"Null: {self.null}; unit: {self.unit}.",
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         median, high = np.quantile(self._simulated, [0.5, 0.95], axis=0)
+        if self._normal:
+            median, spread, df = self._prediction()
+            high = median + special.stdtrit(df, 0.95) * spread
         frame = self._observed.to_frame().assign(null_median=median, null_95=high)
         return {"tests": frame.assign(p_value=self.p_values)}
 

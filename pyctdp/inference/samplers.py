@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -16,14 +16,27 @@ from .._options import ensure_fits
 from .._progress import steps
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
+from ..core.analysis import Analysis
 from ..core.fit import Fit
+from ..core.mapped import explained_by
 from ..core.newcomers import band_codes, not_empty
 from ..core.selection import Selection
 from ..engine import storage
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from .draws import draw, draw_many, drawable, rearranged, shifted, unlinked, within_bands
-from .replicates import BATCHED, Many, One, Replicates, batch_of, batchable, padded, refit, stacks
+from .replicates import (
+    BATCHED,
+    Many,
+    One,
+    Replicates,
+    batch_of,
+    batchable,
+    is_large,
+    padded,
+    refit,
+    stacks,
+)
 from .units import Derived, sample_size
 
 
@@ -102,24 +115,51 @@ class CountSampler:
             ]
             yield Many(self.fit, self._stack(self.sample, self.size, count), sup)
 
-    def under(self, expected: Array, n: int, axis: int | None) -> Array:
-        """An eigenvalue, or else the inertia, of ``n`` tables whose mean is ``expected``."""
-        fit = self.fit
-        values: list[Any] = []
-        mean, shift = drawable(
+    def _nulls(self, result: Analysis, axes: int) -> Callable[[], Selection]:
+        """Draws tables whose mean is the model and the first axes."""
+        fit, table = self.fit, self.fit.table
+        if (
+            fit.geometry.kind != "none"
+            and self.derived is None
+            and (storage.is_dask(table.raw) or is_large(fit))
+        ):
+            z, factors, scale = (
+                fit.geometry.operator(),
+                explained_by(result, axes),
+                self.size / table.total,
+            )
+            return lambda: self._selection(
+                z.drawn(*factors, scale, int(self.rng.integers(2**62))), True
+            )
+        mean, shift = self._mean(result, axes)
+
+        def drawn() -> Selection:
+            counts = shifted(draw(mean, self.size, self.size, self.rng), shift, fit.method.positive)
+            return self._selection(counts, shift is not None and bool(counts.min() < 0))
+
+        return drawn
+
+    def _mean(self, result: Analysis, axes: int) -> tuple[Array, Array | None]:
+        expected = result.reconstruct(axes).to_numpy()
+        return drawable(
             expected if self.derived is None else self.derived.pooled(expected), self.size
         )
+
+    def under(self, result: Analysis, n: int, axis: int | None) -> Array:
+        """An eigenvalue of ``n`` tables with only the axes before it; or the inertia, with none."""
+        fit, axes = self.fit, axis or 0
+        values: list[Any] = []
         if batchable(fit):
+            mean, shift = self._mean(result, axes)
             for count in stacks(fit, n, "Monte Carlo"):
                 batch = batch_of(fit, shifted(draw_many(mean, self.size, count, self.rng), shift))
                 values.append(batch.inertia() if axis is None else batch.eigenvalues()[:, axis])
             return np.concatenate(values)
+        drawn = self._nulls(result, axes)
         for _ in steps("Monte Carlo", n):
-            counts = shifted(draw(mean, self.size, self.size, self.rng), shift, fit.method.positive)
-            replicate = self._selection(counts, shift is not None and bool(counts.min() < 0))
-            again = refit(fit, replicate, (axis or 0) + 1)[0]
+            again = refit(fit, drawn(), axes + 1)[0]
             values.append(
-                again.inertia if axis is None else padded(again.singular, axis + 1)[axis] ** 2
+                again.inertia if axis is None else padded(again.singular, axes + 1)[axes] ** 2
             )
         return np.array(values)
 

@@ -12,15 +12,26 @@ from .._sides import Side
 from .._typing import Array, Unit
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import call_text, need_bands
+from ..core.fit import Fit
 from ..core.mapped import fit_of
 from ..methods.between import decompose
 from ..methods.decomposition import PARTS, Decomposition
 from ..table.table import PointsLike, TableLike
 from .flips import flipped_eigenvalues
-from .replicates import padded
+from .replicates import is_large, padded
 from .results import MonteCarloTest
 from .samplers import CountSampler, PointSampler, sampler
 from .units import Derived, checked_unit, unit_text
+
+#: The replicates of an approximate test.
+FEW = 5
+
+
+def _replicates(fit: Fit, n: int, approximate: bool | None) -> tuple[int, bool]:
+    """How many to draw, and whether they are only to locate a normal null."""
+    check_count("n", n, 10)
+    normal = is_large(fit) if approximate is None else bool(approximate)
+    return FEW if normal else n, normal
 
 
 def axes_test(
@@ -30,6 +41,7 @@ def axes_test(
     unit: Unit | None = None,
     size: int | None = None,
     seed: int = 0,
+    approximate: bool | None = None,
 ) -> MonteCarloTest:
     """How many axes are more than sampling noise?
 
@@ -48,6 +60,9 @@ def axes_test(
     Parameters
     ----------
     result : the result of any Euclidean method
+    approximate : bool, optional
+        In place of ``n`` replicates, draw five, take the null for normal, and use Student's
+        prediction interval. This is the default over a million cells, where the null is narrow.
     n, unit, size, seed
         As in `bootstrap`.
 
@@ -57,19 +72,22 @@ def axes_test(
     2
     """
     need_axes(result, Analysis, "axes_test")
-    fit, n = fit_of(result), check_count("n", n, 10)
+    fit = fit_of(result)
+    asked, (n, normal) = n, _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
     if isinstance(draws, PointSampler):
         null, simulated = _by_points(draws, n)
     else:
         null, axes = "the model and the earlier axes", steps("Monte Carlo", result.ncp)
-        simulated = np.column_stack(
-            [draws.under(result.reconstruct(s).to_numpy(), n, s) for s in axes]
-        )
-    call = call_text("axes_test", result.call, n=n, unit=unit, size=size, seed=seed)
+        simulated = np.column_stack([draws.under(result, n, s) for s in axes])
+    call = call_text(
+        "axes_test", result.call, n=asked, unit=unit, size=size, seed=seed, approximate=approximate
+    )
     values, about = result.eig["eigenvalue"].iloc[: result.ncp], (null, unit_text(fit, chosen))
-    return MonteCarloTest("Monte Carlo test of the axes", call, values, simulated, True, *about)
+    return MonteCarloTest(
+        "Monte Carlo test of the axes", call, values, simulated, True, *about, normal
+    )
 
 
 def _by_points(draws: PointSampler, n: int) -> tuple[str, Array]:
@@ -97,6 +115,7 @@ def parts_test(
     unit: Unit | None = None,
     size: int | None = None,
     seed: int = 0,
+    approximate: bool | None = None,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
 ) -> MonteCarloTest:
@@ -114,6 +133,8 @@ def parts_test(
     Parameters
     ----------
     parts : the result of `decompose`, or a table
+    approximate
+        As in `axes_test`.
     row_sup, col_sup
         As in `ca`, for a table. They take no part.
     n, unit, size, seed
@@ -128,16 +149,15 @@ def parts_test(
         parts = decompose(parts, ncp=1, row_sup=row_sup, col_sup=col_sup)
     elif row_sup is not None or col_sup is not None:
         raise InputError("The parts are fitted already. Give row_sup= and col_sup= to decompose.")
-    whole, n = fit_of(parts["within_within"]), check_count("n", n, 10)
+    whole = fit_of(parts["within_within"])
+    asked, (n, normal) = n, _replicates(whole, n, approximate)
     chosen, simulated = checked_unit(whole, unit), np.full((n, len(PARTS)), np.nan)
     if chosen == "counts":
         null = "the part is absent, and the others are as observed"
         first = cast(CountSampler, sampler(whole, chosen, size, seed))
         for at in steps("Monte Carlo", len(PARTS)):
             checked_unit(fit := fit_of(part := parts[PARTS[at]]), chosen)
-            simulated[:, at] = CountSampler(fit, first.size, first.rng).under(
-                part.model.to_numpy(), n, None
-            )
+            simulated[:, at] = CountSampler(fit, first.size, first.rng).under(part, n, None)
     else:
         side = Side.named(chosen)
         need_bands(whole.table, side, f"parts_test(unit={chosen!r})")
@@ -153,8 +173,10 @@ def parts_test(
                     draws.rng.permutation(whole.table.shape[side]) for _ in steps("Permutations", n)
                 )
                 simulated[:, at] = [draws.relabelled(order).inertia for order in orders]
-    call = call_text("parts_test", parts.call, n=n, unit=unit, size=size, seed=seed)
+    call = call_text(
+        "parts_test", parts.call, n=asked, unit=unit, size=size, seed=seed, approximate=approximate
+    )
     title = "Monte Carlo test of the parts of the inertia"
     return MonteCarloTest(
-        title, call, parts.inertia, simulated, False, null, unit_text(whole, chosen)
+        title, call, parts.inertia, simulated, False, null, unit_text(whole, chosen), normal
     )

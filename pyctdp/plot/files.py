@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from xml.etree import ElementTree
 import matplotlib
 from matplotlib.figure import Figure
 
-from .._errors import InputError
+from .._errors import InputError, ignoring
 from ..core.result import Result
 from ..io.atomic import replacing
 from .plane import TIPS
@@ -49,9 +48,8 @@ def inline_svg(figure: Figure, prefix: str) -> str:
         cloud.set_urls([str(len(tips) + n) for n in range(len(own))])
         tips += own
     text = io.BytesIO()
-    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": prefix})
-    with settings, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # The browser brings its own fonts.
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": prefix, "svg.image_inline": True}
+    with ignoring("Glyph"), matplotlib.rc_context(settings):  # The browser brings its own fonts.
         figure.savefig(text, format="svg", dpi=150, metadata={"Date": None})
     root = ElementTree.fromstring(text.getvalue())
     for node in list(root.iter()):

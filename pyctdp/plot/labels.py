@@ -27,6 +27,7 @@ class Placer(Artist):
         super().__init__()
         self._ax, self._placed_for = ax, ()
         self._texts: list[Annotation] = []
+        self._crowded: set[Annotation] = set()
         self._points = np.empty((0, 2))
         self._leaders = LineCollection([], alpha=0.55, linewidths=0.5, zorder=2.5)
         ax.add_collection(self._leaders, autolim=False)
@@ -51,8 +52,13 @@ class Placer(Artist):
 
     def draw(self, renderer: Any) -> None:
         ax = self._ax
-        if any(label.axes is None for label in self._texts):  # The user has removed some.
-            self._texts, self._placed_for = [one for one in self._texts if one.axes is not None], ()
+        kept = [
+            one
+            for one in self._texts
+            if one.axes is not None and (one.get_visible() or one in self._crowded)
+        ]
+        if len(kept) < len(self._texts):  # The user has removed or hidden some.
+            self._texts, self._placed_for = kept, ()
             self._leaders.set_segments([])
         state: Any = (ax.bbox.bounds, ax.viewLim.bounds, type(renderer).__name__)
         if state != self._placed_for and self._texts:
@@ -95,6 +101,7 @@ class Placer(Artist):
                 leaders.append(ax.transData.inverted().transform([point, nearest]))
                 colors.append(self._texts[shown[at]].get_color())
         self._leaders.set(segments=leaders, color=colors)
+        self._crowded = {label for label in self._texts if not label.get_visible()}
 
 
 _UNUSED = (

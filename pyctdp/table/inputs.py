@@ -10,6 +10,7 @@ from scipy import sparse
 from .._errors import InputError, listing, show, warn
 from .._sides import Side
 from .._typing import Array, Counts
+from ..engine import storage
 from ..engine.storage import is_dask, take
 from . import roles
 from .duck import SparseCounts
@@ -81,7 +82,7 @@ def _from_duck(data: Any) -> Counts:
 
 def _as_numpy(data: Any) -> np.ndarray:
     if isinstance(data, np.ma.MaskedArray):
-        return np.ma.filled(data.astype(float), np.nan)
+        return storage.unmasked(data)
     try:
         array = np.asarray(data)
     except ValueError:
@@ -107,13 +108,8 @@ def _numeric(values: Any, rows: pd.Index, cols: pd.Index) -> Counts:
             raise InputError(f"The counts have the type {values.dtype}. Convert them to numbers.")
         values = _from_objects(values.astype(object), rows, cols)
     if sparse.issparse(values):
-        values = sparse.csr_array(values, dtype=float)
-        if not values.has_canonical_format:
-            values = values.copy()
-            values.sum_duplicates()
-    elif is_dask(values) and sparse.issparse(values._meta):
-        values = values.map_blocks(sparse.csr_array, dtype=float, meta=sparse.csr_array((0, 0)))
-    return values
+        return storage.canonical(values)
+    return storage.checked_blocks(values) if is_dask(values) else values
 
 
 def _from_objects(values: np.ndarray, rows: pd.Index, cols: pd.Index) -> np.ndarray:

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._errors import InputError
 from .._typing import Counts
-from ..engine.passes import active_cluster
+from ..engine.lazy import active_cluster
 from .long import code, weights
 
 #: Records in a block of rows, on average.

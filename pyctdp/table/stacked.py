@@ -95,7 +95,9 @@ class Stacked:
                     "was made. Make the table again, or give it a copy."
                 )
         if sparse.issparse(counts):
-            return storage.with_entries(counts, _read_only(counts.data))
+            view = storage.with_entries(counts, _read_only(counts.data))
+            view.indices, view.indptr = _read_only(counts.indices), _read_only(counts.indptr)
+            return view
         return counts
 
     @property
@@ -143,7 +145,7 @@ class Stacked:
 
     @cached_property
     def margins(self) -> Margins:
-        margins = survey(self.raw, self.signed)
+        margins, checked = survey(self.raw, self.signed)
         if margins.fault is not None:
             i, k, value = margins.fault
             what, remedy = f"is negative ({value:g})", "Counts are zero or more: correct it"
@@ -155,6 +157,8 @@ class Stacked:
                 f"The count at row {show(self.rows[i])}, column {show(self.cols[k])} {what}. "
                 f"{remedy}, or leave that row or column out."
             )
+        if storage.is_dask(checked):
+            self.array = _holding(self.array, checked)
         return margins
 
     def totals(self, side: Side) -> Array:

@@ -1,14 +1,17 @@
 """How often a test at 5% rejects a null that is true."""
 
 from functools import cache, partial
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
 from pyctdp._registry import OFFERED
+from pyctdp.inference import replicates
 from pyctdp.methods.decomposition import PARTS
 
+from .. import workloads
 from .populations import CODINGS, answers, clumped, counts, ratings, sample, sites
 
 #: What a method needs besides the table, and the table that it is tried on.
@@ -53,6 +56,20 @@ def axis_of_sites(name: str, axis: int, unit: str, seed: int) -> bool:
 def axis_of_clumps(seed: int) -> bool:
     res = ctdp.ca(clumped(np.random.default_rng(seed)), ncp=1)
     return _rejects(ctdp.axes_test(res, 19, unit="rows", seed=seed))
+
+
+@cache
+def _genes(axis: int):
+    """A smaller copy of the tall workload, with its own model and only the earlier axes."""
+    counts, _, cols = workloads.tall(500)
+    table = ctdp.Table(counts + 8, [200, 300], cols)
+    return ctdp.ica(table).reconstruct(axis - 1).clip(lower=0)
+
+
+def approximately(axis: int, seed: int) -> bool:
+    res = ctdp.ica(sample(_genes(axis), np.random.default_rng(seed)), ncp=axis)
+    with patch.object(replicates, "LARGE_CELLS", 0):
+        return _rejects(ctdp.axes_test(res, seed=seed))
 
 
 def axis_of_individuals(name: str, seed: int) -> bool:
@@ -128,6 +145,9 @@ LEVELS = {
     **{f"axes_test, {name} | rows": partial(axis_of_sites, name, 1, "rows") for name in _BY_ROWS},
     "axes_test, ca, axis 2 | rows": partial(axis_of_sites, "ca", 2, "rows"),
     "axes_test, ca, negative binomial | rows": axis_of_clumps,
+    **{
+        f"axes_test, ica, approximate, axis {n} | counts": partial(approximately, n) for n in (1, 2)
+    },
     "axes_test, ca | cols": partial(axis_of_sites, "ca", 1, "cols"),
     **{
         f"axes_test, {name} | individuals": partial(axis_of_individuals, name)

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ..._errors import InputError, require
 from ..._typing import Counts
+from ...engine import storage
 from ...table.foreign import annotated
 from .raw import Raw
 from .source import check_cells
@@ -29,9 +30,7 @@ def _counts(matrix: Any) -> Counts:
         return np.asarray(matrix, float)
     if matrix.format in ("csr", "csc"):
         matrix.check_format(full_check=True)
-    counts = sparse.csr_array(matrix, dtype=float)
-    counts.sum_duplicates()
-    return counts
+    return storage.canonical(matrix)
 
 
 @contextmanager

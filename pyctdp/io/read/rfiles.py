@@ -1,6 +1,5 @@
 """Tables from R's .rds and .rda files, without R."""
 
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, listing, require
+from ..._errors import InputError, ignoring, listing, require
 from ..._sides import Side
 from ..._typing import Array
 from ...engine import storage
@@ -27,8 +26,7 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
     """The table in an R file, as a DataFrame or `Raw`, with the band sizes that come with it."""
     rdata = require("rdata", "rdata", "io", "Reading R files")
     constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CLASSES}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with ignoring():
         try:
             parsed = rdata.parser.parse_data(
                 data, extension=".rda" if data[:2] == b"RD" else ".rds"

@@ -8,14 +8,13 @@ openpyxl, xls through xlrd, and an ods file is scanned first.
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
 from xml.etree import ElementTree
 
-from ..._errors import InputError, listing, require
+from ..._errors import InputError, ignoring, listing, require
 from ...table.labels import unknown
 from .grid import Grid
 from .source import check_cells
@@ -30,8 +29,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
     """The cells of the sheet that is named, numbered from 0, or alone in holding anything."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
+        with ignoring(module="openpyxl"):
             if data.startswith(OLD_EXCEL):
                 names, rows = _xls(data)
             else:

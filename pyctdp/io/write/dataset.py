@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.result import Result, header_of
+from ...table.labels import free_name
 
 
 def _plain(values: Any) -> np.ndarray:
@@ -38,7 +39,9 @@ class _Dimensions:
         if index.nlevels == 1:
             self.coords[name] = (name, _plain(index))
         for level in range(index.nlevels if index.nlevels > 1 else 0):
-            key = _safe(f"{name}_{index.names[level] or level}")
+            key = free_name(
+                _safe(f"{name}_{index.names[level] or level}"), {*self.coords, *self.known}
+            )
             self.coords[key] = (name, _plain(index.get_level_values(level)))
         return name
 
@@ -68,11 +71,14 @@ def frames_to_dataset(tables: dict[str, pd.DataFrame]) -> xr.Dataset:
         down = dims.name(frame.index, hint if hint != key or not matrix else f"{key}_row")
         if matrix and all(kind.kind in "iuf" for kind in frame.dtypes):
             across = dims.name(frame.columns, f"{key}_col", unless=down)
-            variables[key] = ((down, across), frame.to_numpy(copy=True))
+            variables[free_name(key, variables)] = ((down, across), frame.to_numpy(copy=True))
         else:
             for column in frame.columns:
                 name = _safe(column if key == "eig" else f"{key}_{column}")
-                variables[name] = ((down,), _plain(frame[column]).copy())
+                variables[free_name(name, variables)] = ((down,), _plain(frame[column]).copy())
     taken = {*dims.coords, *dims.known}
-    variables = {f"{key}_value" if key in taken else key: v for key, v in variables.items()}
+    variables = {
+        free_name(f"{key}_value", {*taken, *variables}) if key in taken else key: v
+        for key, v in variables.items()
+    }
     return xr.Dataset(variables, dims.coords)

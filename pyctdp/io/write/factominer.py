@@ -21,8 +21,11 @@ def dotted(key: tuple) -> str:
 def flat_labels(index: pd.Index) -> pd.Index:
     """One distinct text for each point: its own label, with its band only if that repeats."""
     own = index.get_level_values(-1)
-    labels = own.map(str) if own.is_unique else index.map(dotted)
-    labels = pd.Index(list(labels), dtype=object)
+    labels = pd.Index(
+        list(map(str, own.to_numpy(object)) if own.is_unique else map(dotted, index)), dtype=object
+    )
+    if labels.is_unique:
+        return pd.Index(labels.tolist())
     repeat = pd.Series(labels).groupby(labels.to_numpy(), sort=False).cumcount()
     return pd.Index([f"{a}.{n}" if n else a for a, n in zip(labels, repeat, strict=True)])
 

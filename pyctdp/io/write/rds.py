@@ -1,74 +1,82 @@
 """A result as an R file: FactoMineR's CA object, or a list of data frames."""
 
-import gzip
-from dataclasses import dataclass
-from os import PathLike
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import require
+from ..._typing import FilePath
 from ...core.analysis import Analysis
 from ...core.result import Result
 from ..atomic import replacing
+from .cells import texts_of
 from .factominer import ca_fields, flat_labels
+from .xdr import Strings, Tagged, write_rds
 
 
-@dataclass
-class _Tagged:
-    """A value with R attributes, which rdata has no Python type for."""
+class Frame(NamedTuple):
+    """A table that R is to hold as a data frame, and not as a matrix."""
 
-    value: Any
-    attributes: dict[str, Any]
+    frame: pd.DataFrame
 
 
-def _names(index: pd.Index) -> np.ndarray:
-    return np.array(list(flat_labels(index)), dtype=object)
+class _Converter:
+    """From pandas to R's values. The labels that many tables share are encoded once."""
+
+    def __init__(self) -> None:
+        self._known: list[tuple[pd.Index, Strings]] = []
+
+    def names(self, index: pd.Index) -> Strings:
+        for known, strings in self._known:
+            if known.is_(index) or (len(index) > 1000 and known.equals(index)):
+                return strings
+        self._known.append((index, Strings(texts_of(flat_labels(index)))))
+        return self._known[-1][1]
+
+    def _column(self, column: pd.Series) -> Any:
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            levels = Strings(texts_of(column.cat.categories))
+            return Tagged(column.cat.codes.to_numpy(int) + 1, {"levels": levels, "class": "factor"})
+        return column.to_numpy(float) if column.dtype.kind in "biuf" else Strings(texts_of(column))
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, Tagged):
+            inner = self(value.value)
+            inner = inner if isinstance(inner, Tagged) else Tagged(inner, {})
+            return Tagged(inner.value, inner.attributes | value.attributes)
+        if isinstance(value, dict):
+            return {name.replace("_", "."): self(item) for name, item in value.items()}
+        if isinstance(value, list):
+            return list(map(self, value))
+        if isinstance(value, pd.Series):
+            return Tagged(value.to_numpy(float), {"names": self.names(value.index)})
+        if isinstance(value, Frame):
+            names = {
+                "names": self.names(value.frame.columns),
+                "row.names": self.names(value.frame.index),
+            }
+            return Tagged(
+                [self._column(one) for _, one in value.frame.items()],
+                {**names, "class": "data.frame"},
+            )
+        if isinstance(value, pd.DataFrame):
+            labels = [self.names(value.index), self.names(value.columns)]
+            return Tagged(value.to_numpy(float), {"dim": np.array(value.shape), "dimnames": labels})
+        return value
 
 
-def _data_frame(frame: pd.DataFrame) -> _Tagged:
-    columns = [
-        column.to_numpy(float) if column.dtype.kind in "biuf" else column.map(str).to_numpy(object)
-        for _, column in frame.items()
-    ]
-    names = {"names": _names(frame.columns), "row.names": _names(frame.index)}
-    return _Tagged(columns, {**names, "class": "data.frame"})
-
-
-def _as_r(value: Any, key: str = "") -> Any:
-    if isinstance(value, dict):
-        return {name.replace("_", "."): _as_r(item, name) for name, item in value.items()}
-    if isinstance(value, pd.Series):
-        return _Tagged(value.to_numpy(float), {"names": _names(value.index)})
-    if isinstance(value, pd.DataFrame):
-        if key in ("X", "Xtot"):
-            return _data_frame(value)
-        shape, names = np.array(value.shape, np.int32), [_names(value.index), _names(value.columns)]
-        return _Tagged(value.to_numpy(float).ravel("F"), {"dim": shape, "dimnames": names})
-    return value
-
-
-def to_rds(result: Result, path: str | PathLike[str]) -> None:
+def to_rds(result: Result, path: FilePath) -> None:
     """Write a file for R's readRDS."""
-    rdata = require("rdata", "rdata", "io", "Writing R files")
-    to_r = rdata.conversion.to_r
-
-    def tagged(data: _Tagged, converter: Any) -> Any:
-        plain = converter.convert_to_r_object(data.value)
-        attributes = converter.convert_to_r_attributes(data.attributes)
-        classed = "class" in data.attributes
-        return to_r.build_r_object(
-            plain.info.type, value=plain.value, is_object=classed, attributes=attributes
-        )
-
+    convert = _Converter()
     if isinstance(result, Analysis):
-        fields = _as_r(ca_fields(result))
-        names, kinds = np.array(list(fields), object), np.array(["CA", "list"], object)
-        content: Any = _Tagged(list(fields.values()), {"names": names, "class": kinds})
+        fields = ca_fields(result)
+        fields["call"] |= {
+            name: Frame(fields["call"][name]) for name in ("X", "Xtot") if name in fields["call"]
+        }
+        content = convert(Tagged(fields, {"class": Strings(["CA", "list"])}))
     else:
-        content = {name: _data_frame(frame) for name, frame in result.tables().items()}
+        content = {name: convert(Frame(frame)) for name, frame in result.tables().items()}
     with replacing(path) as draft:
-        # rdata would pack each of its small writes, at gzip's slowest level.
-        rdata.write_rds(draft, content, compression=None, constructor_dict={_Tagged: tagged})
-        draft.write_bytes(gzip.compress(draft.read_bytes(), 3))
+        write_rds(draft, content)

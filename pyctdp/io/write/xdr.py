@@ -1,0 +1,107 @@
+"""R's serialisation format, version 2, as "R Internals" describes it.
+
+rdata can write it too, but takes minutes over the labels of a large result.
+"""
+
+from __future__ import annotations
+
+import functools
+import gzip
+import struct
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._progress import Progress
+from ...engine.threads import threads
+
+_NULL, _SYMBOL, _PAIR, _CALL, _CHARS, _LOGICAL, _INTEGER, _REAL, _STRINGS, _LIST = (
+    254,
+    1,
+    2,
+    6,
+    9,
+    10,
+    13,
+    14,
+    16,
+    19,
+)
+_OBJECT, _ATTRIBUTES, _TAG, _UTF8, _ASCII = 1 << 8, 1 << 9, 1 << 10, 1 << 15, 1 << 18
+_INT = struct.Struct(">i").pack
+
+
+class Tagged(NamedTuple):
+    """A value with R attributes."""
+
+    value: Any
+    attributes: dict[str, Any]
+
+
+class Call(NamedTuple):
+    """A call of a function on the names of its arguments."""
+
+    function: str
+    arguments: tuple[str, ...] = ()
+
+
+class Strings:
+    """A character vector, encoded once however often it is written."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        parts = [_chars(text) for text in texts]
+        self.data = _INT(len(parts)) + b"".join(parts)
+
+
+def _chars(text: str) -> bytes:
+    data = text.replace("\0", "?").encode()
+    return _INT(_CHARS | (_ASCII if text.isascii() else _UTF8)) + _INT(len(data)) + data
+
+
+def _symbol(name: str) -> bytes:
+    return _INT(_SYMBOL) + _chars(name)
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    value, attributes = value if isinstance(value, Tagged) else (value, {})
+    if isinstance(value, dict):
+        value, attributes = list(value.values()), {"names": Strings(value), **attributes}
+    flags = _ATTRIBUTES * bool(attributes) | _OBJECT * ("class" in attributes)
+    if value is None:
+        yield _INT(_NULL)
+    elif isinstance(value, Call):
+        yield _INT(_CALL) + _symbol(value.function)
+        yield b"".join(_INT(_PAIR) + _symbol(name) for name in value.arguments) + _INT(_NULL)
+    elif isinstance(value, str | Strings):
+        yield _INT(_STRINGS | flags)
+        yield (Strings([value]) if isinstance(value, str) else value).data
+    elif isinstance(value, list):
+        yield _INT(_LIST | flags) + _INT(len(value))
+        for item in value:
+            yield from _pieces(item)
+    else:
+        array = np.asarray(value)
+        kind = {"b": _LOGICAL, "i": _INTEGER, "u": _INTEGER, "f": _REAL}[array.dtype.kind]
+        yield _INT(kind | flags) + _INT(array.size)
+        yield array.astype(">f8" if kind == _REAL else ">i4").tobytes("F")
+    for name, item in attributes.items():
+        yield _INT(_PAIR | _TAG) + _symbol(name)
+        yield from _pieces(item)
+    if attributes:
+        yield _INT(_NULL)
+
+
+def write_rds(file: Path, value: Any) -> None:
+    """A dict is a named list, and an array a vector. R reads gzip members one after another."""
+    data = memoryview(b"".join([b"X\n", _INT(2), _INT(0x40200), _INT(0x20300), *_pieces(value)]))
+    blocks = [data[at : at + 2**22] for at in range(0, len(data), 2**22)]
+    with (
+        file.open("wb") as out,
+        threads(len(blocks)) as each,
+        Progress("Writing", len(blocks)) as progress,
+    ):
+        for packed in each(functools.partial(gzip.compress, compresslevel=1, mtime=0), blocks):
+            out.write(packed)
+            progress.step()

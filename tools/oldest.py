@@ -1,0 +1,38 @@
+"""Run the quick tests in an empty environment that has the oldest versions that we declare."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+#: These take minutes, drive a browser, or compare pages that the newest versions built.
+SLOW = ("large", "solvers", "report", "docs", "identities", "matrix")
+
+
+def main() -> None:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    wanted = project["dependencies"] + [
+        one for name in ("io", "dask", "biom", "anndata", "sklearn") for one in extras[name]
+    ]
+    floors = [re.sub(r",<.*", "", one).replace(">=", "==") for one in wanted]
+    with tempfile.TemporaryDirectory() as folder:
+        venv.create(folder, with_pip=True)
+        python = Path(folder) / "bin" / "python"
+        subprocess.run(
+            [python, "-m", "pip", "install", "--quiet", *floors, *extras["test"][1:]], check=True
+        )
+        skipped = [f"--ignore=tests/test_{name}.py" for name in SLOW]
+        sys.exit(
+            subprocess.run(
+                [python, "-m", "pytest", "-q", "-n", "2", "tests", *skipped], cwd=ROOT
+            ).returncode
+        )
+
+
+if __name__ == "__main__":
+    main()
