@@ -297,6 +297,8 @@ def test_total_records_with_blank_factors(read):
 def test_records_under_two_header_lines_ask(read):
     with pytest.raises(ctdp.InputError, match="skip_rows=1"):
         read("Keys,,Values\n" + LONG)
+    with pytest.raises(ctdp.InputError, match="skip_rows=1"):
+        read("Keys,,Values,\n" + LONG.replace("\n", ",2.5\n").replace("n,2.5", "count,percent"))
     assert read("Keys,,Values\n" + LONG, skip_rows=1).equals(read(LONG))
 
 

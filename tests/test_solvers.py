@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.engine import lanczos, passes
+from pyctdp.engine import arpack, lanczos, passes
 
 from .helpers import METHODS, by_definition, close, like, model_of, random_table, same_analysis
 
@@ -123,3 +123,19 @@ def test_sparse_aids_are_the_dense_ones(method):
     for aid in ("row_sup", "col_sup", "partial_rows", "partial_cols"):
         close(getattr(thin, aid).coord, getattr(dense, aid).coord)
         close(getattr(thin, aid).cos2, getattr(dense, aid).cos2)
+
+
+def test_arpack_is_not_trusted_with_a_missed_copy():
+    values = np.array([1, 0.8, 0.8, 0.5, *np.linspace(0.3, 0.01, 196)])
+    probe, found = np.random.default_rng(0).normal(size=200), np.eye(200)
+    assert arpack._misses(values.__mul__, found[[0, 1, 3, 4]], 0.5, 0.3, probe)
+    assert not arpack._misses(values.__mul__, found[:5], 0.5, 0.3, probe)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, sparse.csr_array])
+def test_runs_repeat_whatever_the_number_of_threads(wrap, monkeypatch):
+    table = random_table(0, (1600, 700), mean=1)
+    table = like(table, wrap(table.counts))
+    first = ctdp.ibca(table, ncp=12)
+    monkeypatch.setattr("pyctdp.engine.threads.cores", lambda: 1)
+    assert ctdp.ibca(table, ncp=12).equals(first)

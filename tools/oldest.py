@@ -26,7 +26,10 @@ def main() -> None:
         subprocess.run(
             [python, "-m", "pip", "install", "--quiet", *floors, *extras["test"][1:]], check=True
         )
-        skipped = [f"--ignore=tests/test_{name}.py" for name in SLOW]
+        # Old libraries use what their own, newer dependencies have deprecated.
+        skipped = ["-W", "ignore::DeprecationWarning"] + [
+            f"--ignore=tests/test_{name}.py" for name in SLOW
+        ]
         sys.exit(
             subprocess.run(
                 [python, "-m", "pytest", "-q", "-n", "2", "tests", *skipped], cwd=ROOT

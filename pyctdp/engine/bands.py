@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from .._errors import ConvergenceWarning, warn
-from .._options import ensure_fits
+from .._options import ensure_fits, fits
 from .._progress import Progress, steps
 from .._typing import Array
+from . import tasks
 from .axes import NOISE
 from .model import Model
 from .normal import Normal
@@ -18,6 +20,7 @@ from .partition import Partition, ratio
 from .residual import Operator, Residual, Transposed
 from .solvers import SMALL, Solution, choose, cross_product, solve
 from .storage import take
+from .threads import single_blas
 
 #: Balancing stops after this many rounds, or when the weights' squared change is this small.
 MAX_ROUNDS, SETTLED = 100, 1e-15
@@ -70,6 +73,51 @@ def inverses(sizes: Array) -> Array:
     return 1 / np.where(alive, sizes, sizes[alive].mean() if alive.any() else 1.0)
 
 
+def _row_band_grams(z: Residual) -> Array:
+    """Z'Z within each row band."""
+    ensure_fits("The bands' cross-products", z.rows.size, z.shape[1], z.shape[1])
+    grams = np.zeros((z.rows.size, z.shape[1], z.shape[1]))
+    for part in z.passes.map("Cross-products", tasks.band_grams, [z.rows.codes, z.a], z.model, z.b):
+        for band, product in part.items():
+            grams[band] += product
+    return grams
+
+
+def _first_eigenvalues_under(
+    z: Operator, partitions: tuple[Partition, Partition]
+) -> Callable[[int, list[Array]], Array]:
+    """A side's first eigenvalues, as a function of the factors on both sides' bands.
+
+    If one side is short, one pass gives all that any round needs.
+    """
+    tall, short = (z.T, 0) if isinstance(z, Transposed) else (z, 1)
+
+    def by_passes(side: int, factors: list[Array]) -> Array:
+        now = z.rescaled(*(np.sqrt(factors[n])[partitions[n].codes] for n in (0, 1)))
+        return first_eigenvalues(now if side else now.T, partitions[side])
+
+    cells = tall.rows.size * tall.shape[1] ** 2
+    if tall.shape[1] > 512 or cells > 4_000_000 or not fits(cells):
+        return by_passes
+    grams = _row_band_grams(tall)
+
+    def by_products(side: int, factors: list[Array]) -> Array:
+        root = np.sqrt(factors[short])[partitions[short].codes]
+        scaled = grams * np.outer(root, root) * factors[1 - short][:, None, None]
+        if side == short:
+            whole = scaled.sum(axis=0)
+            values = np.array(
+                [np.linalg.eigvalsh(whole[np.ix_(at, at)])[-1] for at in partitions[side].members()]
+            )
+        else:
+            values = np.linalg.eigvalsh(scaled)[:, -1]
+        return np.where(
+            values > (NOISE * z.scale) ** 2 * factors[0].max() * factors[1].max(), values, 0.0
+        )
+
+    return by_products
+
+
 def balance(
     z: Operator,
     partitions: tuple[Partition, Partition],
@@ -85,13 +133,13 @@ def balance(
     """
     factors = [np.ones(part.size) for part in partitions]
     sums, firsts = [1.0, 1.0], [np.ones(part.size) for part in partitions]
-    with Progress("Balancing") as progress:
+    with Progress("Balancing") as progress, single_blas():
+        measure = _first_eigenvalues_under(z, partitions)
         for _ in range(rounds):
             change = 0.0
             for side in sides:
                 part = partitions[side]
-                now = z.rescaled(*(np.sqrt(factors[n])[partitions[n].codes] for n in (0, 1)))
-                firsts[side] = first_eigenvalues(now if side else now.T, part)
+                firsts[side] = measure(side, factors)
                 moved = factors[side] * inverses(firsts[side])
                 sums[side] = float(moved @ part.sums(masses[side]))
                 moved /= sums[side]
@@ -130,8 +178,7 @@ def band_products(z: Operator, cols: Partition) -> Array:
 
 def _by_row_products(z: Residual, rows: Partition) -> Array:
     """The same norms, as inner products of the bands' cross-products on the shared side."""
-    ensure_fits("The bands' cross-products", rows.size, z.shape[1], z.shape[1])
-    grams = np.array([cross_product(z.take_rows(at))[0].ravel() for at in rows.members()])
+    grams = _row_band_grams(replace(z, rows=rows)).reshape(rows.size, -1)
     return grams @ grams.T
 
 

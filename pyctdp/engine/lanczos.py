@@ -1,7 +1,7 @@
 """The leading eigenvectors of a cross-product that is known only by its action.
 
-ARPACK works on one vector at a time. It would read a Dask table once for each, and it can miss
-copies of a tied eigenvalue. This block method reads the table once for all the axes together.
+This block method reads the table once for all the axes together, which suits Dask and dense counts.
+It also finds every copy of a tied eigenvalue, and the small ones of a steep spectrum.
 """
 
 from collections.abc import Callable

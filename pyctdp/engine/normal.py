@@ -5,6 +5,8 @@ One product then costs a pass over the stored counts, however many bands there a
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +15,8 @@ from scipy import sparse
 from .._typing import Array
 from .margins import totals_across
 from .passes import Passes
-from .storage import entry_rows, plain_dot, transposed_dot
+from .storage import entry_rows, plain_dot, row_view, transposed_dot
+from .threads import threads
 
 if TYPE_CHECKING:
     from .residual import Residual
@@ -24,6 +27,7 @@ class Normal:
 
     def __init__(self, residual: Residual) -> None:
         model, self._passes = residual.model, Passes(residual.counts, coarse=True)
+        self._counts = residual.counts
         self._a2, self._b = residual.a**2, residual.b[:, None]
         self._cols, self._shares = model.cols, None
         codes, (height, width) = residual.codes, residual.shape
@@ -57,6 +61,38 @@ class Normal:
             out -= shares * cols.sums(out)[cols.codes]
         return out * self._b
 
+    @contextmanager
+    def by_vector(self) -> Iterator[Callable[[Array], Array]]:
+        """The same product for one vector of sparse counts, with all else prepared once."""
+        counts, cols, b = self._counts, self._cols, self._b[:, 0]
+        shares = None if self._shares is None else self._shares[:, 0]
+        # The model's factor is appended to the counts, so that each half is one sparse product.
+        halves = np.searchsorted(counts.indptr, [0, counts.nnz // 2, counts.nnz + 1]).clip(
+            0, len(self._a2)
+        )
+        pieces = [
+            _appended(row_view(counts, span), row_view(self._left, span), np.sqrt(self._a2[span]))
+            for span in map(slice, halves[:-1], halves[1:])
+            if span.stop > span.start
+        ]
+        pairs = [(piece, piece.T) for piece in pieces]
+        right, back = self._right, self._right.T
+
+        def product(vector: Array) -> Array:
+            vector = vector * b
+            if shares is not None:
+                vector -= cols.sums(shares * vector).take(cols.codes)
+            both = np.concatenate([vector, -(right @ vector)])
+            first, *others = each(lambda pair: pair[1] @ (pair[0] @ both), pairs)
+            total = sum(others, first)
+            out = total[: len(b)] - back @ total[len(b) :]
+            if shares is not None:
+                out -= shares * cols.sums(out).take(cols.codes)
+            return out * b
+
+        with threads(len(pairs) if counts.nnz > 100_000 else 1) as each:
+            yield product
+
 
 def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
     scores = plain_dot(piece, vectors)
@@ -79,3 +115,12 @@ def _block_factors(
     left = sparse.csr_array((sums.data, of_sums, sums.indptr), (sums.shape[0], size))
     right = sparse.csr_array((within.data, (of_shares, within.indices)), (size, within.shape[1]))
     return left, right
+
+
+def _appended(counts: sparse.csr_array, left: sparse.csr_array, a: Array) -> sparse.csr_array:
+    """``diag(a) [counts, left]``, with indices as narrow as they can be."""
+    both = sparse.hstack([counts, left], format="csr")
+    both.data *= a.repeat(np.diff(both.indptr))
+    if max(both.nnz, *both.shape) < 2**31:
+        both.indices, both.indptr = both.indices.astype(np.int32), both.indptr.astype(np.int32)
+    return both

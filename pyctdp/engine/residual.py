@@ -208,6 +208,8 @@ def residual(
 ) -> Residual:
     """Fit a model to the counts, and return the scaled residual, worked by rows."""
     (rows, cols), (a, b) = partitions, scales
+    if kind == "internal" and 1 in (rows.size, cols.size):  # One of its two terms is then zero.
+        kind = "col_bands" if rows.size == 1 else "row_bands"
     model = Model.fit(kind, cols, totals[1], lambda: band_totals(counts, rows))
     lost_rows = {"none": 0, "independence": 1, "col_bands": 1}.get(kind, rows.size)
     lost_cols = {"none": 0, "independence": 1, "row_bands": 1}.get(kind, cols.size)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._options import ensure_fits, option
 from .._typing import Array
-from . import lanczos, tasks
+from . import arpack, lanczos, tasks
 from .axes import NOISE, rank_of, signs, untied
 from .normal import Normal
 from .residual import Operator, Residual, Transposed
@@ -135,7 +136,15 @@ def _by_lanczos(z: Residual, count: int) -> Solution:
         if row_squares.sum() > (NOISE * z.scale) ** 2:
             # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
             spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
-            vectors = lanczos.leading(Normal(z), z.shape[1], count, z.scale, spare)
+            product, found = Normal(z), None
+            if sparse.issparse(z.counts):
+                with product.by_vector() as single:
+                    found = arpack.leading(single, z.shape[1], count, (NOISE * z.scale) ** 2)
+            vectors = (
+                lanczos.leading(product, z.shape[1], count, z.scale, spare)
+                if found is None
+                else found
+            )
         u, singular, vt = np.linalg.svd(z.dot(vectors), full_matrices=False)
         values, mix = _kept(z, singular, vectors @ vt.T, count)
         left, right = (u * singular) @ mix, z.tdot(u @ mix)

@@ -119,7 +119,13 @@ def band_dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -
     cols = model.cols
     spread = cols.spread(vectors)
     out = np.empty((len(a), cols.size, vectors.shape[1]))
+    direct = not sparse.issparse(piece) and cols.size <= 32 and len(vectors) <= 512
     for _, local, run, rows in _bands(piece, codes, model, max(1, 2**20 // spread.shape[1])):
+        if direct:  # One dense product then does it all.
+            out[run] = ((rows * a[run, None]) @ local.fold(spread.toarray())).reshape(
+                -1, *out.shape[1:]
+            )
+            continue
         part = rows @ spread
         part = part.toarray() if sparse.issparse(part) else part
         part = part.reshape(rows.shape[0], *out.shape[1:])
@@ -128,8 +134,7 @@ def band_dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -
             part -= sums[:, :, None] * cols.sums(local.within[:, None] * vectors)
         if local.profile is not None:
             part -= sums.sum(axis=1)[:, None, None] * cols.sums(local.profile[:, None] * vectors)
-        out[run] = part
-    out *= a[:, None, None]
+        out[run] = part * a[run, None, None]
     return out
 
 
@@ -163,3 +168,13 @@ def null_piece(
         possible = mean.clip(0)
         out[run] = rng.poisson(possible) + (mean - possible)
     return out
+
+
+def band_grams(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> dict[int, Array]:
+    """The columns' cross-product within each row band."""
+    out: dict[int, Array] = {}
+    for band, local, run, rows in _bands(piece, codes, model, max(_height(len(b)), len(b))):
+        strip = local.residual(rows)
+        strip *= a[run, None]
+        out[band] = out.get(band, 0) + strip.T @ strip
+    return {band: product * b * b[:, None] for band, product in out.items()}

@@ -2,14 +2,17 @@
 
 import platform
 import sys
+import time
 from importlib.metadata import version
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import pyctdp as ctdp
 import r_bridge
 from pyctdp.engine.threads import cores
+from pyctdp.methods.taxicab.search import Deflated
 
 from .. import workloads
 from . import jobs
@@ -17,28 +20,32 @@ from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
 from .measure import measure
+from .waits import sparse_axes, waits
 
 
 def versus(name, method, peer, theirs, least=None, same=1e-9):
     mine = ours(name, method)
     assert same is None or abs(mine.answer / theirs.answer - 1) < same, f"{peer} answers otherwise"
     ratio = theirs.seconds / mine.seconds
-    wanted = "" if least is None else goal(f"{least:g}", ratio >= least)
-    line(name, method, *mine.cells(), peer, *theirs.cells(), f"{ratio:.3g}", wanted)
+    line(
+        name,
+        method,
+        *mine.cells(),
+        peer,
+        *theirs.cells(),
+        goal(f"{ratio:.3g}", ratio >= (least or 0)),
+    )
 
 
 def speed():
-    head("Table", "Method", "Time", "Memory", "Peer", "Time", "Memory", "Times faster", "Goal")
-    for name, ade4, prince in (("tall", 40, 5), ("square", 50, 3)):
+    head("Table", "Method", "Time", "Memory", "Peer", "Time", "Memory", "Times faster")
+    for name, ade4, prince in (("tall", 80, 5), ("square", 80, 3)):
         versus(name, "ica", "ade4", measure(jobs.in_r, stored(name), "ade4"), ade4)
         if r_bridge.available("pamctdp"):
             versus(name, "ibca", "pamctdp", measure(jobs.in_r, stored(name), "pamctdp"))
         versus(name, "ibca", "our ica", ours(name, "ica"), 0.5, None)
         # prince's solver is randomised, and approximate.
         versus(name, "ca", "prince", measure(jobs.prince_ca, stored(name)), prince, 1e-4)
-    bare = measure(jobs.bare_svds, stored("text"))
-    for method in ("ica", "ibca"):
-        versus("text", method, "bare svds", bare, 0.5, None)
     name = "tall, 20,000 rows"
     versus(name, "mfact", "FactoMineR", measure(jobs.in_r, stored(name), "FactoMineR"), 20)
 
@@ -49,7 +56,6 @@ def growth():
         "Method",
         "Input",
         "Memory / input",
-        "Goal",
         "Time at 10 x rows",
         "Memory at 10 x rows",
     )
@@ -64,14 +70,13 @@ def growth():
                 name,
                 method,
                 f"{SIZES[name] / 1e6:.0f} MB",
-                f"{share:.2f}",
-                goal(f"under {most}", share < most),
+                goal(f"{share:.2f}", share < most),
                 *more,
             )
 
 
 def taxicab():
-    head("Taxicab job", "Time", "Memory", "Goal")
+    head("Taxicab job", "Time", "Memory")
     mine, plain, wide = (
         measure(jobs.taxicab, 22, 3),
         measure(jobs.enumeration, 3),
@@ -79,40 +84,50 @@ def taxicab():
     )
     assert np.allclose(mine.answer, plain.answer, rtol=1e-9, atol=0)
     ratio = plain.seconds / mine.seconds
-    line("60 x 22, three axes, by plain enumeration", *plain.cells(), "")
-    line(
-        f"60 x 22, three proven axes: {ratio:.0f} times faster",
-        *mine.cells(),
-        goal("40 times", ratio >= 40),
+    line("60 x 22, three axes, by plain enumeration", *plain.cells())
+    line(goal(f"60 x 22, three proven axes: {ratio:.0f} times faster", ratio >= 40), *mine.cells())
+    line(goal("60 x 32, one proven axis", wide.seconds <= 60), *wide.cells())
+    head(
+        "Tables",
+        "The ascent finds the first axis",
+        "Worst shortfall",
+        "Time over the plain ascent's",
     )
-    line("60 x 32, one proven axis", *wide.cells(), goal("60 s", wide.seconds <= 60))
-    head("Tables", "First axes on which the ascent finds the optimum", "Worst shortfall")
     draws = {
         "200 like the 60 x 22 workload": lambda seed: workloads.taxicab(seed=seed)[0],
         "200 of 60 x 22 pure noise": lambda seed: np.random.default_rng(seed).poisson(5, (60, 22)),
     }
+
+    def first_axes(tables, how):
+        start = time.perf_counter()
+        found = [ctdp.tca(one, ncp=1, search=how).dispersion.iloc[0] for one in tables]
+        return np.array(found), time.perf_counter() - start
+
     for name, draw in draws.items():
-        pairs = [
-            [
-                ctdp.tca(draw(seed), ncp=1, search=how).dispersion.iloc[0]
-                for how in ("ascent", "exact")
-            ]
-            for seed in range(200)
-        ]
-        short = 1 - np.divide(*np.transpose(pairs))
-        line(name, f"{np.mean(short < 1e-12):.1%}", f"{max(short.max(), 0):.1%}")
+        tables = list(map(draw, range(200)))
+        (exact, _), (found, seconds) = first_axes(tables, "exact"), first_axes(tables, "ascent")
+        with patch.object(Deflated, "is_small", False):
+            slower = seconds / first_axes(tables, "ascent")[1]
+        short = 1 - found / exact
+        share = np.mean(short < 1e-12)
+        line(
+            name,
+            goal(f"{share:.1%}", share >= 0.95),
+            f"{max(short.max(), 0):.1%}",
+            goal(f"{slower:.1f}", slower <= 3),
+        )
 
 
 def others():
-    head("Job", "Time", "Memory", "Goal")
+    head("Job", "Time", "Memory")
     found = measure(jobs.clustering, stored("tall"))
-    line("cluster, 200,000 rows", *found.cells(), goal("10 s", found.seconds <= 10))
-    line("cluster, 2,000,000 rows", *measure(jobs.clustering, stored("tall x 10")).cells(), "")
+    line(goal("cluster, 200,000 rows", found.seconds <= 10), *found.cells())
+    line("cluster, 2,000,000 rows", *measure(jobs.clustering, stored("tall x 10")).cells())
     found = measure(jobs.questionnaire)
     text = f"mca, 1,000,000 x 20: {found.peak / 1e9:.2f} GB for the whole process"
-    line(text, *found.cells(), goal("2 GB", found.peak <= 2e9))
+    line(goal(text, found.peak <= 2e9), *found.cells())
     found = measure(jobs.drawing, stored("tall"))
-    line("A map of 200,000 points, to PNG", *found.cells(), goal("3 s", found.seconds <= 3))
+    line(goal("A map of 200,000 points, to PNG", found.seconds <= 3), *found.cells())
 
 
 def dask():
@@ -121,7 +136,10 @@ def dask():
 
 
 def main(names):
-    sections = {one.__name__: one for one in (speed, files, growth, taxicab, others, dask)}
+    sections = {
+        one.__name__: one
+        for one in (speed, sparse_axes, files, waits, growth, taxicab, others, dask)
+    }
     if not set(names) <= set(sections):
         sys.exit(f"Choose among {', '.join(sections)}.")
     if not r_bridge.available("FactoMineR") or not r_bridge.available("ade4"):

@@ -26,6 +26,7 @@ WORKLOADS = {
     "tall": workloads.tall,
     "square": workloads.square,
     "text": workloads.text,
+    "corpus": workloads.real_text,
     "tall, 20,000 rows": narrow_tall,
     "tall x 10": lambda: workloads.tall(2_000_000),
     "text x 10": lambda: workloads.text(1_000_000),

@@ -1,5 +1,6 @@
 """What is timed. Each function loads its input and returns a job, which answers with a check."""
 
+import importlib
 import io
 import pickle
 from pathlib import Path
@@ -13,20 +14,21 @@ import r_bridge
 from .. import workloads
 
 
-def _load(path):
+def load(path):
     return pickle.loads(Path(path).read_bytes())
 
 
-def ours(path, method):
+def ours(path, method, ncp=5):
     """From the raw array to labelled coordinates, contributions and cos2 on five axes."""
 
     def fit(counts, rows, cols):
-        res = getattr(ctdp, method)(ctdp.Table(counts, rows, cols), ncp=5)
+        res = getattr(ctdp, method)(ctdp.Table(counts, rows, cols), ncp=ncp)
         _ = [(side.coord, side.contrib, side.cos2) for side in (res.row, res.col)]
         return res.eig["eigenvalue"].iloc[0]
 
     fit(np.random.default_rng(0).poisson(9, (600, 600)), [300, 300], [300, 300])  # Start BLAS.
-    data = _load(path)
+    importlib.import_module("scipy.sparse.linalg")
+    data = load(path)
     return lambda: fit(*data)
 
 
@@ -40,7 +42,7 @@ R_CALLS = {
 
 def in_r(path, package):
     """The data frame is made beforehand, and R computes no contributions for ade4 or pamctdp."""
-    counts, rows, cols = _load(path)
+    counts, rows, cols = load(path)
     keep = f"library({package}); options(held = list(as.data.frame(x), rbl, cbl)); 1"
     r_bridge.run(keep, x=counts, rbl=rows, cbl=cols)
     r_bridge.run("gc(); 1")
@@ -51,7 +53,7 @@ def in_r(path, package):
 def prince_ca(path):
     import prince
 
-    counts = _load(path)[0]
+    counts = load(path)[0]
 
     def fit():
         frame = pd.DataFrame(counts)
@@ -64,13 +66,13 @@ def prince_ca(path):
     return fit
 
 
-def bare_svds(path):
-    """Six triplets of the table, scaled beforehand. The first is the trivial one."""
+def bare_svds(path, ncp):
+    """One more triplet of the table, scaled beforehand. The first is the trivial one."""
     from scipy.sparse.linalg import svds
 
-    counts = _load(path)[0]
+    counts = load(path)[0]
     scaled = (counts / np.sqrt(counts.sum(axis=1))[:, None] / np.sqrt(counts.sum(axis=0))).tocsr()
-    return lambda: np.sort(svds(scaled, 6, random_state=0)[1])[-2] ** 2
+    return lambda: np.sort(svds(scaled, ncp + 1, random_state=0)[1])[-2] ** 2
 
 
 def taxicab(width, axes):
@@ -100,14 +102,14 @@ def enumeration(axes):
 
 
 def clustering(path):
-    res = ctdp.ica(ctdp.Table(*_load(path)))
+    res = ctdp.ica(ctdp.Table(*load(path)))
     return lambda: ctdp.cluster(res, 8).classes["size"].sum()
 
 
 def drawing(path):
     from pyctdp.plot.files import figure_of
 
-    res = ctdp.ica(ctdp.Table(*_load(path)))
+    res = ctdp.ica(ctdp.Table(*load(path)))
     return lambda: figure_of(res).savefig(io.BytesIO(), format="png")
 
 
@@ -122,3 +124,17 @@ def questionnaire():
         return [aid.shape for aid in (res.ind.coord, res.ind.contrib, res.ind.cos2)]
 
     return fit
+
+
+def sparse_in_r(path, package, ncp):
+    """The same triplets, to a like accuracy."""
+    scaled = load(path)[0]
+    scaled = (scaled / np.sqrt(scaled.sum(axis=1))[:, None] / np.sqrt(scaled.sum(axis=0))).tocoo()
+    keep = "options(held = Matrix::sparseMatrix(i + 1, j + 1, x = x)); 1"
+    r_bridge.run(keep, i=scaled.row.astype(float), j=scaled.col.astype(float), x=scaled.data)
+    call = {
+        "RSpectra": "RSpectra::svds(s, {k}, opts = list(tol = 1e-12))",
+        "irlba": "irlba::irlba(s, {k}, tol = 1e-12, fastpath = FALSE)",
+    }
+    code = f's <- getOption("held"); {call[package].format(k=ncp + 1)}$d[2]^2'
+    return lambda: float(np.ravel(r_bridge.run(code))[0])

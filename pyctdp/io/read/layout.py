@@ -114,7 +114,9 @@ def detect(grid: Grid, options: Options) -> Layout | Records:
         factors = [int(k) for k in label_at if kinds[0, k] != BLANK]
         if len(factors) > 1:
             return counted_by(grid, factors, int(layout.counts[0]))
-    if len(layout.counts) == 1 and labels > 1 and head > 1 and header_rows is None:
+    beside = [counted_level(grid.text(n, layout.counts)) for n in range(1, head)]
+    lone = len(layout.counts) == 1 or any(own is not None and own.sum() == 1 for own in beside)
+    if lone and labels > 1 and head > 1 and header_rows is None:
         raise InputError(
             f"It has one column of counts under {head} header lines. If its lines are records, "
             f"pass over the lines above their names with skip_rows={grid.lines[head - 1] - 1}."

@@ -35,6 +35,10 @@ class Deflated:
         self.dispersion = np.empty(0)
         self._matrix: Array | None = z.dense() if z.shape[0] * z.shape[1] <= SMALL else None
 
+    @property
+    def is_small(self) -> bool:
+        return self.shape[0] * self.shape[1] <= 4000
+
     def dot(self, u: Array) -> Array:
         first = self.z.dot(u) if self._matrix is None else self._matrix @ u
         return first - (self.a / self.dispersion) @ (self.b.T @ u)
@@ -50,6 +54,36 @@ class Deflated:
     def remove(self, a: Array, b: Array) -> None:
         self.a, self.b = np.hstack([self.a, a]), np.hstack([self.b, b])
         self.dispersion = np.append(self.dispersion, np.abs(a).sum())
+
+
+def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Shake the best signs and let them climb again, a few times; then try every single flip.
+
+    On noise, the ascent stops at optima that differ from the best in a few signs only.
+    """
+    quick = matrix.astype(np.float32) / np.float32(np.abs(matrix).max() or 1)
+    pool, count = u.astype(np.float32), 2 * u.shape[1]
+    for _ in range(3):
+        values = np.abs(quick @ pool).sum(axis=0)
+        elite = pool[:, np.unique(-values, return_index=True)[1][:16]]
+        tried = elite[:, np.arange(count) % elite.shape[1]]
+        tried *= np.copysign(np.float32(1), rng.random(tried.shape, np.float32) - np.float32(0.2))
+        for _ in range(3):
+            # Short of plain signs, the steps pass over the shallow optima.
+            scores = quick @ tried
+            tried = np.copysign(
+                np.float32(1), quick.T @ np.tanh(scores * (2 / np.abs(scores).mean().clip(1e-30)))
+            )
+        pool = np.hstack([elite, tried])
+    u = np.hstack([u, pool])
+    u = u[:, np.argsort(-np.abs(matrix @ u).sum(axis=0), kind="stable")[:12]]
+    while True:
+        scores = matrix @ u
+        values = np.abs(scores).sum(axis=0)
+        flipped = np.abs(scores.T[:, :, None] - 2 * matrix * u.T[:, None]).sum(axis=1)
+        if not len(rising := np.flatnonzero(flipped.max(axis=1) > values * (1 + exact.TIE))):
+            return u, values
+        u[flipped[rising].argmax(axis=1), rising] *= -1
 
 
 def ascent(
@@ -73,6 +107,9 @@ def ascent(
             if len(live):
                 u[:, live] = sign(x.tdot(sign(scores[:, rising])))
             progress.reach(len(values) - len(live))
+    if x.is_small:
+        better, reached = _polished(x.dense(), u, rng)
+        u, values = np.hstack([u, better]), np.append(values, reached)
     best = u[:, values >= values.max() * (1 - exact.TIE)]
     best = best * best[0]
     return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]

@@ -1,0 +1,149 @@
+"""Where people wait: many axes of sparse tables, resampling, aids and exports."""
+
+import warnings
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+import pyctdp as ctdp
+import r_bridge
+
+from .. import workloads
+from . import jobs
+from .common import folder, goal, head, line, ours, stored
+from .measure import measure
+
+
+def sparse_axes():
+    head("Table", "Axes", "svds", "RSpectra", "irlba", "CA", "ICA", "IBCA")
+    for name, ncp in product(("corpus", "text"), (5, 20, 50)):
+        bare = measure(jobs.bare_svds, stored(name), ncp)
+        # On text, R takes minutes over many axes.
+        timed = [
+            one
+            for one in ("RSpectra", "irlba")
+            if r_bridge.available(one) and (name, ncp) < ("text", 6)
+        ]
+        in_r = {one: measure(jobs.sparse_in_r, stored(name), one, ncp) for one in timed}
+        mine = [measure(jobs.ours, stored(name), method, ncp) for method in ("ca", "ica", "ibca")]
+        assert all(abs(one.answer / mine[0].answer - 1) < 1e-9 for one in (bare, *in_r.values()))
+        most = 1.3 if ncp > 5 else 2.5 if name == "corpus" else 1.5
+        cells = [
+            goal(
+                f"{one.seconds:.3g} s ({one.seconds / bare.seconds:.2f})",
+                one.seconds <= most * bare.seconds,
+            )
+            for one in mine
+        ]
+        line(
+            name,
+            str(ncp),
+            bare.cells()[0],
+            *(in_r[one].cells()[0] if one in in_r else "" for one in ("RSpectra", "irlba")),
+            *cells,
+        )
+
+
+def _schools(job):
+    res = ctdp.ibca(ctdp.datasets.schools(), row_sup="Chocó")
+    cells, rng, parts = res.table.counts, np.random.default_rng(0), ctdp.decompose(res.table)
+
+    def batch():
+        drawn = rng.multinomial(int(cells.sum()), cells.ravel() / cells.sum(), 1000).reshape(
+            -1, *cells.shape
+        )
+        drawn = drawn / np.sqrt(drawn.sum(1, keepdims=True) * drawn.sum(2, keepdims=True) + 1)
+        return np.linalg.eigh(drawn.mT @ drawn)[0].shape
+
+    return {
+        "batch": batch,
+        "bootstrap": lambda: ctdp.bootstrap(res, 1000).level,
+        "axes_test": lambda: ctdp.axes_test(res, 200).significant(),
+        "parts_test": lambda: ctdp.parts_test(parts, 250).significant(),
+    }[job]
+
+
+def _tall(path, job, out):
+    warnings.simplefilter("ignore", ctdp.DataWarning)  # Two bands have one column.
+    counts, rows, cols = jobs.load(path)
+    res, rng = ctdp.ica(table := ctdp.Table(counts, rows, cols)), np.random.default_rng(0)
+    if job == "saveRDS":
+        res.to_rds(f"{out}/r.rds")
+        r_bridge.run(f'options(held = readRDS("{out}/r.rds")); 1')
+    if "excel" in job.lower():
+        res = ctdp.ica(ctdp.Table(*workloads.tall(20_000)))
+
+    def by_pandas():
+        with pd.ExcelWriter(f"{out}/r.xlsx", engine="xlsxwriter") as book:
+            for name, frame in res.tables().items():
+                frame.to_excel(book, sheet_name=name, merge_cells=False)
+
+    def by_arrow():
+        import pyarrow.csv
+
+        for name, frame in res.tables().items():
+            pyarrow.csv.write_csv(
+                pyarrow.Table.from_pandas(frame.reset_index()), f"{out}/{name}.csv"
+            )
+
+    run = {
+        "multinomial": lambda: rng.multinomial(int(table.total), counts.ravel() / table.total),
+        "axes_test": lambda: ctdp.axes_test(res),
+        "counts": lambda: ctdp.bootstrap(res, 10),
+        "rows": lambda: ctdp.bootstrap(res, 10, unit="rows"),
+        "partial": lambda: res.partial("rows").coord,
+        "both": lambda: ctdp.ica(table, balance="both"),
+        "to_rds": lambda: res.to_rds(f"{out}/r.rds"),
+        "saveRDS": lambda: r_bridge.run(f'saveRDS(getOption("held"), "{out}/s.rds"); 1'),
+        "to_excel": lambda: res.to_excel(f"{out}/r.xlsx"),
+        "ExcelWriter": by_pandas,
+        "to_csv": lambda: res.to_csv(f"{out}/csv"),
+        "arrow": by_arrow,
+    }[job]
+    return lambda: run() is None
+
+
+def waits():
+    def tall(job):
+        return measure(_tall, stored("tall"), job, folder().name).seconds
+
+    def compare(job, seconds, peer, theirs, most):
+        line(
+            job,
+            f"{seconds:.3g} s",
+            peer,
+            f"{theirs:.3g} s",
+            goal(f"{seconds / theirs:.3g}", seconds <= most * theirs),
+        )
+
+    head("Job", "Time", "Peer", "Time", "Ratio")
+    batch, fit = measure(_schools, "batch").seconds, ours("tall", "ica").seconds
+    for job in ("bootstrap", "axes_test", "parts_test"):
+        compare(
+            f"{job}, 1,000 replicates of the schools",
+            measure(_schools, job).seconds,
+            "one NumPy batch",
+            batch,
+            5,
+        )
+    compare("axes_test, tall", tall("axes_test"), "a fit", fit, 100)
+    compare(
+        "A bootstrap replicate, tall",
+        tall("counts") / 10,
+        "a multinomial draw",
+        tall("multinomial"),
+        0.7,
+    )
+    compare('The same, unit="rows"', tall("rows") / 10, "a fit", fit, 2)
+    compare("partial_rows, tall", tall("partial"), "a fit", fit, 4)
+    compare('balance="both", tall', tall("both"), "a fit", fit, 4)
+    compare("to_rds, tall", tall("to_rds"), "R's saveRDS", tall("saveRDS"), 3)
+    compare(
+        "to_excel, 20,000 rows",
+        tall("to_excel"),
+        "pandas with XlsxWriter",
+        tall("ExcelWriter"),
+        1.5,
+    )
+    compare("to_csv, tall", tall("to_csv"), "Arrow's writer", tall("arrow"), 3)
