@@ -17,12 +17,14 @@ from ._errors import LabelError as LabelError
 from ._errors import TooLargeError as TooLargeError
 from ._options import set_options as set_options
 from ._version import __version__ as __version__
+from .compat.saved import from_rds as from_rds
 from .core.analysis import Analysis as Analysis
 from .core.result import Result as Result
-from .inference.describe import describe_axes as describe_axes
 from .inference.describe import describe_classes as describe_classes
+from .inference.describe_axes import describe_axes as describe_axes
 from .inference.regions import bootstrap as bootstrap
 from .inference.tests import axes_test as axes_test
+from .inference.tests import constraints_test as constraints_test
 from .inference.tests import parts_test as parts_test
 from .io.read.records import read_records as read_records
 from .io.read.tables import read_table as read_table
@@ -34,7 +36,9 @@ from .methods.between import between_ca as between_ca
 from .methods.between import decompose as decompose
 from .methods.ca import ca as ca
 from .methods.ca import chi2_test as chi2_test
+from .methods.canonical.fit import cca as cca
 from .methods.cluster.fit import cluster as cluster
+from .methods.coinertia import coinertia as coinertia
 from .methods.discriminant.fit import bda as bda
 from .methods.discriminant.fit import disqual as disqual
 from .methods.exchange import exchange_ca as exchange_ca
@@ -43,6 +47,9 @@ from .methods.intra import ibca as ibca
 from .methods.intra import ica as ica
 from .methods.intra import intra_ca as intra_ca
 from .methods.mca.fit import mca as mca
+from .methods.mca.joint import joint_ca as joint_ca
+from .methods.mixed.fit import famd as famd
+from .methods.mixed.fit import mfa as mfa
 from .methods.model.fit import model_ca as model_ca
 from .methods.multiway.fit import ca3 as ca3
 from .methods.multiway.fit import interactions as interactions
@@ -67,6 +74,6 @@ __all__ += [n for n, value in globals().items() if n[0] != "_" and not isinstanc
 
 def __getattr__(name: str) -> _Any:
     """Import on first use the modules that are slow to load."""
-    if name in ("compat", "plot", "sklearn"):
+    if name in ("plot", "sklearn"):
         return _importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

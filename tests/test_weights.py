@@ -6,6 +6,7 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
+from pyctdp.methods.cluster.result import with_classes
 
 from .helpers import close, same_analysis, survey
 
@@ -14,8 +15,9 @@ WEIGHTS = pd.Series(np.random.default_rng(0).uniform(0.3, 3, 120))
 
 
 def aids(res, data):
-    found = ctdp.cluster(res, 3, consolidate=False)
-    # Classes are numbered by their first member, so their lines are compared in order of value.
+    # Answers tie in Ward's method, so the classes are set here.
+    codes = (res.row.coord.iloc[:, :2] > 0).sum(axis=1).to_numpy()
+    found = with_classes(ctdp.cluster(res, 3), codes, codes)
     described = (found.describe().categories, ctdp.describe_classes(found, data).categories)
     axes = ctdp.describe_axes(res, data).categories.sort_index()
     return [res.v_test, axes["test_value"], *(np.sort(one["test_value"]) for one in described)]

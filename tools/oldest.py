@@ -1,5 +1,6 @@
 """Run the quick tests in an empty environment that has the oldest versions that we declare."""
 
+import os
 import re
 import subprocess
 import sys
@@ -10,21 +11,26 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 #: These take minutes, drive a browser, or compare pages that the newest versions built.
-SLOW = ("large", "solvers", "report", "docs", "identities", "matrix")
+SLOW = ("large", "solvers", "report", "docs", "identities", "matrix", "explorer")
+#: The oldest pandas cannot read the time zones of a newer dateutil.
+HELD = ("python-dateutil<3",)
 
 
 def main() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
     wanted = project["dependencies"] + [
-        one for name in ("io", "dask", "biom", "anndata", "sklearn") for one in extras[name]
+        one
+        for name in ("io", "dask", "biom", "anndata", "sklearn", "explore")
+        for one in extras[name]
     ]
     floors = [re.sub(r",<.*", "", one).replace(">=", "==") for one in wanted]
     with tempfile.TemporaryDirectory() as folder:
         venv.create(folder, with_pip=True)
         python = Path(folder) / "bin" / "python"
         subprocess.run(
-            [python, "-m", "pip", "install", "--quiet", *floors, *extras["test"][1:]], check=True
+            [python, "-m", "pip", "install", "--quiet", *floors, *extras["test"][1:], *HELD],
+            check=True,
         )
         # Old libraries use what their own, newer dependencies have deprecated.
         skipped = ["-W", "ignore::DeprecationWarning"] + [
@@ -32,7 +38,9 @@ def main() -> None:
         ]
         sys.exit(
             subprocess.run(
-                [python, "-m", "pytest", "-q", "-n", "2", "tests", *skipped], cwd=ROOT
+                [python, "-m", "pytest", "-q", "-n", "2", "tests", *skipped],
+                cwd=ROOT,
+                env={**os.environ, "PYTHONPATH": str(ROOT), "SCIPY_ARRAY_API": "1"},
             ).returncode
         )
 

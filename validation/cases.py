@@ -5,6 +5,7 @@
 
 import json
 import os
+import re
 import sys
 from functools import cache
 from pathlib import Path
@@ -14,7 +15,7 @@ import pandas as pd
 
 import pyctdp as ctdp
 import r_bridge
-from pyctdp.io.write.factominer import flat_labels
+from pyctdp.io.write.r_names import flat_labels
 
 HERE = Path(__file__).parent
 #: Names the folder whose data/ and reference/ hold the tables that may not be distributed.
@@ -108,3 +109,13 @@ def record() -> None:
 
 if __name__ == "__main__":
     record()
+
+
+def r_data(expression: str, package: str) -> pd.DataFrame:
+    """A data set of an R package, or an expression on one, with its factors' levels."""
+    name = re.findall(r"[A-Za-z][\w.]*+(?!\()", expression)[0]
+    code = f"""data({name}, package = "{package}"); x <- as.data.frame(unclass({expression}),
+        row.names = rownames({expression}), optional = TRUE); list(x, lapply(x, levels))"""
+    frame, levels = r_bridge.run(code)
+    kinds = {n: pd.CategoricalDtype(np.ravel(own)) for n, own in levels.items() if own is not None}
+    return frame.astype(kinds)

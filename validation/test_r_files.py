@@ -70,10 +70,9 @@ def test_the_ardeche_list(r, tmp_path):
     assert found.col_bands.to_dict() == theirs["col.blocks"].to_dict()
 
 
-@pytest.mark.parametrize("method", ["ca", "intra_ca", "ica", "ibca", "sa", "mfact"])
-def test_factoextra_draws_our_results(r, tmp_path, method):
+def test_factoextra_draws_our_results(r, tmp_path):
     agree = r("to_rds", "factoextra")
-    res = getattr(ctdp, method)(ctdp.datasets.schools(), row_sup=["Chocó"])
+    res = ctdp.ca(ctdp.datasets.schools(), row_sup=["Chocó"])
     res.to_rds(tmp_path / "res.rds")
     code = """res <- readRDS(path); figure <- factoextra::fviz_ca_biplot(res)
         ggplot2::ggsave(picture, figure, width = 6, height = 5)

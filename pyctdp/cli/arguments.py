@@ -84,6 +84,14 @@ FITTING = {
     "ncp": _flag("the number of axes, or all", _NCP),
     "row_sup": _flag(f"supplementary rows: {_POINTS}", action="append"),
     "col_sup": _flag(f"supplementary columns: {_POINTS}", action="append"),
+    "row_subset": _flag(f"the only rows that shape the axes: {_POINTS}", action="append"),
+    "col_subset": _flag("the only columns that shape the axes", action="append"),
+    "exclude": _flag("categories that shape no axis, as variable:category", action="append"),
+    "pseudocount": _flag("what is added to every cell", float),
+    "taxicab": {"help": "take the taxicab decomposition", "action": "store_true"},
+    "k_rows": _flag("the number of row classes", int),
+    "k_cols": _flag("the number of column classes", int),
+    "rotate": {"help": "turn each plane onto the global one", "action": "store_true"},
     "within": _flag("the bands to centre"),
     "between": _flag("the bands to add up"),
     "balance": _flag("give these bands one first eigenvalue"),
@@ -148,6 +156,12 @@ def parser() -> argparse.ArgumentParser:
             _add(reading, "index", default=argparse.SUPPRESS, help="the respondents' column")
         _add(sub, "progress", action=argparse.BooleanOptionalAction, help="report on long runs")
         _add(sub, "traceback", action="store_true", help="show where an error arose")
+    about = "Fit again an analysis that R saved, and say how closely the two agree."
+    check = commands.add_parser("check", help=about, description=about)
+    check.set_defaults(command="check", progress=None)
+    check.add_argument("files", metavar="RESULT.rds", nargs=1)
+    _add(check, "table", metavar="FILE", help="the data, if the R object does not keep them")
+    _add(check, "traceback", action="store_true", help="show where an error arose")
     return top
 
 
@@ -216,7 +230,7 @@ def _add_output(group: Any, name: str) -> None:
     _add(group, "lines", type=_NCP, default=10, help="the lines of each table shown, or all")
 
 
-_FLAGS = "|".join([*READING, *FITTING, "index", "unit", "size", "kind", "axes", "seed"])
+_FLAGS = "|".join([*READING, *FITTING, "index", "unit", "size", "kind", "axes", "seed", "table"])
 
 
 def in_flags(message: str) -> str:

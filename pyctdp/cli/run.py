@@ -14,8 +14,9 @@ import pyctdp
 
 from .._errors import InputError, check_choice, collecting, listing, plural, warn
 from .._registry import OFFERED
+from ..compat.saved import LIMIT
 from ..core.calls import call_text
-from ..core.result import Result, figures_of, number
+from ..core.result import Result, figures_of, header_of, number
 from ..io.read.grid import NUMBER, kind_of
 from ..io.read.numbers import read_measures
 from ..io.read.roles import recording
@@ -40,6 +41,8 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     reading = {name: value for name, value in given.items() if name in (*READING, "index")}
     if args.command == "read":
         return _explained(args.files[0], reading)
+    if args.command == "check":
+        return _checked(args.files[0], args.table)
     _check_paths(args)
     method, takes = OFFERED[args.command]
     options = {name: given[name] for name in flags_of(method) if name in given}
@@ -47,9 +50,15 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         data, code = _records(args.files[0], reading, options)
     else:
         data, code = _tables(args.files, reading, options)
-    for side, name in enumerate(("row_sup", "col_sup")):
+    if "exclude" in options:
+        options["exclude"] = [tuple(text.split(":", 1)) for text in options["exclude"]]
+    for name in ("row_sup", "col_sup", "row_subset", "col_subset"):
         if name in options:
-            labels = held(data).sides[side].index if isinstance(data, Table) else data.index
+            labels = (
+                held(data).sides[name.startswith("col")].index
+                if isinstance(data, Table)
+                else data.index
+            )
             options[name] = [one for text in options[name] for one in _points(text, labels)]
     if Path(options.get("model", "")).is_file() and "choices" not in flags_of(method)["model"]:
         code += f"\nmodel = {call_text('read_table', repr(options['model']))}"
@@ -75,6 +84,18 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         )
     written = [path for path in (args.plot, *args.output, args.report) if path]
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _checked(file: str, table: str | None) -> str:
+    """Fail if R's result is not ours, so that a script can tell."""
+    result = pyctdp.from_rds(file, table)
+    assert result.agreement is not None
+    if not (worst := result.agreement.max()) <= LIMIT:
+        raise InputError(
+            f"R's result and ours differ by {worst:.1e}, in the {result.agreement.idxmax()}. Check "
+            f"the data and R's options."
+        )
+    return "\n".join([*header_of(result), "The two agree."])
 
 
 def _explained(file: str, reading: dict) -> str:

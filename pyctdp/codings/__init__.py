@@ -8,15 +8,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, listing, show
-from .._typing import RecordsLike
+from .._typing import LabelsLike, RecordsLike
+from ..engine.margins import survey
 from ..table import answers
 from ..table.table import Table, TableLike, held, public, stacked
 from .crossings import Burt, Exchange
+from .profiles import Personal, Shares
 from .scales import Doubling, Escofier, Fuzzy, measured
+from .text import words
 
-__all__ = ["burt", "disjunctive", "doubling", "escofier", "exchange", "fuzzy"]
+__all__ = ["burt", "disjunctive", "doubling", "escofier", "exchange", "fuzzy", "shares", "words"]
 
 
 def disjunctive(data: RecordsLike) -> Table:
@@ -32,8 +36,11 @@ def disjunctive(data: RecordsLike) -> Table:
     return public(answers.indicator(answers.as_frame(data)))
 
 
-def burt(data: RecordsLike) -> Table:
+def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) -> Table:
     """The Burt table: every variable crossed with every variable.
+
+    ``rows`` and ``cols`` name some variables, for the sub-table that crosses two sets of questions:
+    Cazes (2011), section V.
 
     Examples
     --------
@@ -41,7 +48,11 @@ def burt(data: RecordsLike) -> Table:
     [2.0, 0.0, 1.0, 1.0]
     """
     indicator = held(disjunctive(data))
-    return public(Burt(indicator).rebuilt(indicator))
+    whole = Burt(indicator).rebuilt(indicator)
+    down, across = (
+        None if own is None else whole.col_labels.locate(own, "variable") for own in (rows, cols)
+    )
+    return public(whole.take(down, across))
 
 
 def _for(option: Any, name: Any, default: Any) -> Any:
@@ -101,16 +112,19 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
 
 
 def fuzzy(
-    data: RecordsLike, hinges: int | Sequence[float] | Mapping[Any, int | Sequence[float]] = 3
+    data: RecordsLike,
+    hinges: int | Literal["personal"] | Sequence[float] | Mapping[Any, int | Sequence[float]] = 3,
 ) -> Table:
     """Barycentric coding: each value is shared between the two hinges that it lies between.
 
     Parameters
     ----------
     data : DataFrame of measurements
-    hinges : int, list of values, or mapping of either by variable
+    hinges : int, list of values, mapping of either by variable, or "personal"
         A number of hinges puts them at evenly spaced quantiles, from the least value to the
-        greatest. A value beyond the last hinge belongs wholly to it.
+        greatest. A value beyond the last hinge belongs wholly to it. "personal" takes each
+        rater's own least, mean and greatest rating, which removes their way of using the scale:
+        the personal equation of Cazes (2011), section IV 1.
 
     Examples
     --------
@@ -118,6 +132,9 @@ def fuzzy(
     [[0.75, 0.25, 0.0]]
     """
     frame, found, clipped = answers.as_frame(data), {}, []
+    if isinstance(hinges, str):
+        check_choice("hinges", hinges, ("personal",))
+        return public(Personal(frame.columns).code(frame))
     for name in frame:
         values, own = measured(frame, name), _for(hinges, name, 3)
         if np.ndim(own) == 0:
@@ -131,6 +148,24 @@ def fuzzy(
         if values.min() < found[name][0] or values.max() > found[name][-1]:
             clipped.append(name)
     return public(Fuzzy(found, tuple(clipped)).code(frame))
+
+
+def shares(table: TableLike) -> Table:
+    """Each row as shares of each column band. The `ca` of this is fuzzy CA, ade4's ``dudi.fca``.
+
+    The bands are variables, and the cells any scores of affinity with their categories. A row with
+    no score in a band takes the mean of the others there, so that it adds nothing.
+
+    Examples
+    --------
+    >>> ctdp.codings.shares(ctdp.Table([[1, 3, 0, 0], [2, 2, 1, 0]], col_bands=[2, 2])).counts[0]
+    array([0.25, 0.75, 1.  , 0.  ])
+    """
+    counts = stacked(table)
+    if counts.signed:
+        raise InputError("Shares need scores that are not negative. Give the raw scores.")
+    mean = counts.col_labels.partition.shares(survey(Shares.divided(counts)[0])[0].cols)
+    return public(Shares(pd.Series(mean, counts.cols)).finished(counts))
 
 
 def exchange(

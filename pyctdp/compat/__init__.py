@@ -1,11 +1,23 @@
-"""The functions of pamctdp, ade4, FactoMineR and FactoClass, under R's names.
+"""The functions of pamctdp, ade4, FactoMineR, FactoClass and SimultAnR, under R's names.
 
 Arguments, defaults and fields are R's, with underscores for dots. Nothing prompts or draws.
 """
 
-from .ade4 import bca, dudi_acm, dudi_coa, wca, witwit_coa
-from .factoclass import FactoClass
-from .factominer import CA
+from .ade4 import (
+    bca,
+    dudi_acm,
+    dudi_coa,
+    dudi_nsc,
+    inertia_dudi,
+    randtest,
+    supcol,
+    suprow,
+    wca,
+    witwit_coa,
+)
+from .descriptions import HCPC, catdes, descfreq, dimdesc
+from .factoclass import FactoClass, cluster_carac
+from .factominer import CA, FAMD, MCA, MFA
 from .fields import Fields
 from .pamctdp import (
     ctdp2df,
@@ -16,18 +28,33 @@ from .pamctdp import (
     witwit_model,
     wwinertia_ord,
 )
+from .simultanr import SimAn
 
 __all__ = [
     "CA",
+    "FAMD",
+    "HCPC",
+    "MCA",
+    "MFA",
     "FactoClass",
     "Fields",
+    "SimAn",
     "bca",
+    "catdes",
+    "cluster_carac",
     "ctdp2df",
+    "descfreq",
+    "dimdesc",
     "dudi_acm",
     "dudi_coa",
+    "dudi_nsc",
     "inerepa",
+    "inertia_dudi",
     "inertia_wwm",
     "partial_wwm",
+    "randtest",
+    "supcol",
+    "suprow",
     "wca",
     "wibca2mfa",
     "witwit_coa",

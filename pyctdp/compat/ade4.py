@@ -2,62 +2,27 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError
-from .._sides import COLS, ROWS
+from .._sides import COLS, ROWS, Side
 from ..core.analysis import Analysis
 from ..core.mapped import fit_of, points_of
-from ..core.points import labels_of
-from ..io.write.factominer import dotted
-from ..methods.between import between_ca
+from ..inference.results import simulated_of
+from ..inference.tests import parts_test
+from ..io.write.ade4 import acm_fields, band_fields, dudi_fields
+from ..io.write.r_names import r_frame, r_vector
+from ..methods.between import between_ca, decompose
 from ..methods.ca import ca
 from ..methods.intra import ica, intra_ca
 from ..methods.mca.fit import mca
+from ..methods.nonsymmetric import nsca
 from ..table import answers
 from ..table.table import Table, held, public
-from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
-
-
-def dudi_fields(result: Analysis) -> dict[str, Any]:
-    """The fields that every ``dudi`` has."""
-    row, col = result.row, result.col
-    return {
-        "tab": partial(_tab, result),
-        "cw": r_vector(col.mass),
-        "lw": r_vector(row.mass),
-        "eig": result.eig["eigenvalue"].to_numpy(copy=True),
-        "rank": len(result.eig),
-        "nf": result.ncp,
-        "c1": r_frame(col.standard, "CS"),
-        "li": r_frame(row.coord, "Axis"),
-        "co": r_frame(col.coord, "Comp"),
-        "l1": r_frame(row.standard, "RS"),
-        "call": result.call,
-    }
-
-
-def _tab(result: Analysis) -> pd.DataFrame:
-    table = fit_of(result).table
-    return r_table(result.residuals * table.total / np.outer(*table.margins[:2]))
-
-
-def band_fields(result: Analysis) -> dict[str, Any]:
-    """The fields of ``witwit.coa`` about the bands."""
-    fields = {}
-    for side, letter, prefix in ((ROWS, "l", "Axis"), (COLS, "c", "Comp")):
-        points, bands = points_of(result, side), result.col_bands if side else result.row_bands
-        # The variances are under the table's own margins, whatever the weights of the analysis.
-        spread = labels_of(points).partition.means(
-            points.coord.to_numpy() ** 2, fit_of(result).geometry.totals(side)
-        )
-        fields[f"{letter}bvar"] = r_frame(spread, prefix, r_vector(bands.mass).index)
-        fields[f"{letter}bw"] = r_vector(bands.mass)
-    return fields
+from .fields import Fields, blocked, expect, unbanded
 
 
 def source(dudi: Any, function: str) -> Table:
@@ -87,10 +52,7 @@ def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fi
     'a.x'
     """
     result = mca(df, ncp=nf, weights=row_w, missing="error")
-    fields, names = dudi_fields(result), result.table.cols.map(dotted)
-    fields |= {name: fields[name].set_axis(names) for name in ("cw", "c1", "co")}
-    fields["tab"] = partial(lambda: _tab(result).set_axis(names, axis=1))
-    return Fields("dudi_acm", {**fields, "cr": r_frame(result.eta2, "RS")}, result)
+    return Fields("dudi_acm", acm_fields(result), result)
 
 
 def _classes(x: Fields, fac: Any, function: str) -> tuple[Table, pd.Series, list[str]]:
@@ -147,7 +109,7 @@ def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     table, _, levels = _classes(x, fac, "bca")
     order = np.argsort(pd.Index(levels).get_indexer(table.rows.get_level_values(0)), kind="stable")
     result = between_ca(public(held(table).take(order, None)), "row_bands", ncp=nf)
-    return Fields("bca", dudi_fields(result) | _against(x, result, "CS"), result)
+    return Fields("bca", dudi_fields(result) | _against(x, result, "CS"), result, table=table)
 
 
 def witwit_coa(
@@ -163,3 +125,133 @@ def witwit_coa(
     """
     result = ica(blocked(source(dudi, "witwit_coa"), row_blocks, col_blocks), ncp=nf)
     return Fields("witwit_coa", dudi_fields(result) | band_fields(result), result)
+
+
+def dudi_nsc(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
+    """ade4's ``dudi.nsc``: `nsca`.
+
+    Examples
+    --------
+    >>> ctdp.compat.dudi_nsc(ctdp.datasets.brands()).li.shape
+    (12, 2)
+    """
+    result = nsca(table := unbanded(df), ncp=nf)
+    return Fields("dudi_nsc", {**dudi_fields(result), "N": table.total}, result)
+
+
+_DUDIS = ("dudi_coa", "dudi_acm", "dudi_nsc", "wca", "bca", "witwit_coa", "witwit_model")
+
+
+def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False) -> Fields:
+    """ade4's ``inertia.dudi``: contributions and signed squared cosines, in percent.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.brands())
+    >>> ctdp.compat.inertia_dudi(dudi, True).row_cum.columns.tolist()
+    ['Axis1', 'Axis1:2', 'Axis3:7']
+    """
+    result = expect(x, _DUDIS, "inertia_dudi").result
+    values, count = result.eig["eigenvalue"].to_numpy(), result.ncp
+    total = {
+        "inertia": values,
+        "cum": values.cumsum(),
+        "cum(%)": result.eig["cumulative"].to_numpy(),
+    }
+    fields: dict[str, Any] = {
+        "tot_inertia": pd.DataFrame(total, [f"Ax{n + 1}" for n in range(len(values))])
+    }
+    for side, wanted, labels in ((ROWS, row_inertia, x.li.index), (COLS, col_inertia, x.co.index)):
+        if wanted:
+            points = points_of(result, side)
+            cumulated = 100 * points.cos2.to_numpy().cumsum(axis=1)
+            names = [
+                "Axis1",
+                *(f"Axis1:{n + 1}" for n in range(1, count)),
+                f"Axis{count + 1}:{len(values)}",
+            ]
+            own = {
+                "contrib": (100 * points.inertia / result.total_inertia).set_axis(labels),
+                "abs": r_frame(points.contrib, "Axis", labels),
+                "rel": r_frame(100 * points.cos2 * np.sign(points.coord), "Axis", labels),
+                "cum": pd.DataFrame(
+                    np.column_stack([cumulated, 100 - cumulated[:, -1]]), labels, names
+                ),
+            }
+            fields |= {f"{side.prefix}_{name}": value for name, value in own.items()}
+    return Fields("inertia_dudi", {**fields, "nf": count}, result)
+
+
+def _supplementary(x: Fields, data: Any, side: Side, function: str) -> Fields:
+    """R matches the counts by position."""
+    result = expect(x, ("dudi_coa",), function).result
+    frame = held(unbanded(data)).along(side).to_frame()
+    known = held(source(x, function)).sides[side.other].index
+    if frame.shape[1] != len(known):
+        raise InputError(
+            f"Xsup needs a count for each of the {len(known)} {side.other.noun}s. Give them."
+        )
+    frame = frame if frame.columns.isin(known).all() else frame.set_axis(known, axis=1)
+    masses = points_of(result, side.other).mass
+    frame = frame[masses.index]
+    coord = result.project(**{side.key: frame.T if side else frame}).coord
+    tab = frame.div(frame.sum(axis=1), axis=0)
+    return Fields(
+        function,
+        {
+            "tabsup": tab.T if side else tab / masses - 1,
+            ("lisup", "cosup")[side]: r_frame(coord, ("Axis", "Comp")[side]),
+        },
+    )
+
+
+def suprow(x: Fields, Xsup: Any) -> Fields:
+    """ade4's ``suprow`` of a ``dudi_coa``: ``project``.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(table := ctdp.datasets.brands())
+    >>> bool(np.allclose(ctdp.compat.suprow(dudi, table).lisup, dudi.li))
+    True
+    """
+    return _supplementary(x, Xsup, ROWS, "suprow")
+
+
+def supcol(x: Fields, Xsup: Any) -> Fields:
+    """ade4's ``supcol`` of a ``dudi_coa``: ``project(cols=...)``.
+
+    Examples
+    --------
+    >>> dudi = ctdp.compat.dudi_coa(table := ctdp.datasets.brands())
+    >>> bool(np.allclose(ctdp.compat.supcol(dudi, table).cosup, dudi.co))
+    True
+    """
+    return _supplementary(x, Xsup, COLS, "supcol")
+
+
+def randtest(xtest: Fields, nrepet: int = 999, seed: int = 0) -> Fields:
+    """ade4's ``randtest`` of a ``bca``: `parts_test` with the rows' classes permuted.
+
+    Examples
+    --------
+    >>> between = ctdp.compat.bca(ctdp.compat.dudi_coa(ctdp.datasets.brands()), list("aabb") * 3)
+    >>> round(ctdp.compat.randtest(between, 99).obs - between.ratio, 9)
+    0.0
+    """
+    parts = decompose(expect(xtest, ("bca",), "randtest")._kept["table"], ncp=1)
+    test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
+    sim = simulated_of(test)["between_within"].to_numpy() / parts.total_inertia
+    obs = float(parts.inertia["between_within"] / parts.total_inertia)
+    moments = {
+        "Std.Obs": (obs - sim.mean()) / sim.std(ddof=1),
+        "Expectation": sim.mean(),
+        "Variance": sim.var(ddof=1),
+    }
+    fields = {
+        "obs": obs,
+        "alter": "greater",
+        "rep": nrepet,
+        "expvar": pd.Series(moments),
+        "sim": sim,
+    }
+    return Fields("randtest", {**fields, "pvalue": float(test.p_values["between_within"])}, test)

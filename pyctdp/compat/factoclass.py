@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, check_choice
 from ..engine.partition import Partition
 from ..inference.describe import describe_classes
-from ..io.write.factominer import dotted, flat_labels
+from ..io.write.r_names import dotted, flat_labels, r_frame, r_vector
 from ..methods.cluster.fit import cluster
 from ..methods.cluster.result import Clustering
 from .ade4 import dudi_acm
-from .fields import Fields, r_frame, r_vector, unbanded
+from .fields import Fields, unbanded
 
 #: FactoClass's columns: our name for each, and its decimals.
 _COUNTS = {
@@ -138,3 +138,41 @@ def _by_class(frame: pd.DataFrame | None, columns: dict, least: float) -> dict |
         lines = lines[lines["Test_Value"].abs() >= least]
         found[label] = lines.set_axis([dotted(key[1:]) for key in lines.index])
     return found
+
+
+def cluster_carac(
+    tabla: Any,
+    class_: Any,
+    tipo_v: str = "d",
+    v_lim: float = 2,
+    dn: int = 3,
+    dm: int = 3,
+    neg: bool = True,
+) -> dict[Any, pd.DataFrame]:
+    """FactoClass's ``cluster.carac``: `describe_classes`.
+
+    ``tipo_v`` is "co" for numbers, "ca", "d" or "n" for categories, and "fr" for counts.
+
+    Examples
+    --------
+    >>> ctdp.compat.cluster_carac({"x": range(10)}, [1] * 5 + [2] * 5, "co")[2]["Class_Mean"].item()
+    7.0
+    """
+    check_choice("tipo_v", kind := tipo_v.lower()[:2], ("co", "ca", "d", "di", "n", "no", "fr"))
+    frame = unbanded(tabla).to_frame() if kind == "fr" else pd.DataFrame(tabla)
+    if len(classes := pd.Series(class_)) != len(frame):
+        raise InputError(f"class_ needs a class for each of the {len(frame)} rows. Give them.")
+    classes = classes.set_axis(frame.index)
+    if kind == "fr":
+        found = describe_classes(classes, frequencies=frame).frequencies
+    elif kind == "co":
+        found = describe_classes(classes, frame).quantitative
+    else:
+        found = describe_classes(classes, frame.astype("category")).categories
+    digits = {"Test_Value": dn, "p_Value": dn, "Class_Mean": dm, "Global_Mean": dm}
+    columns = {
+        n: (ours, digits.get(n, own))
+        for n, (ours, own) in (_MEANS if kind == "co" else _COUNTS).items()
+    }
+    tables = _by_class(found, columns, v_lim) or {}
+    return {label: own if neg else own[own["Test_Value"] > 0] for label, own in tables.items()}

@@ -1,45 +1,30 @@
-"""FactoMineR's CA."""
+"""FactoMineR's factorial methods."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, show
-from .._typing import Array
+from .._errors import InputError, check_choice, check_count
 from ..core.analysis import Analysis
 from ..core.calls import call_text
 from ..core.mapped import fit_of
 from ..core.result import by_axis
 from ..core.selection import select
 from ..engine.significance import correlations, mean_test_values
-from ..io.write.factominer import ca_fields, dotted, flat_labels
+from ..io.write.factominer import ca_fields, famd_fields, mca_fields, mfa_fields
+from ..io.write.r_names import dotted, flat_labels
 from ..methods import ca as ca_method
+from ..methods.mca.fit import mca
+from ..methods.mixed.fit import famd, mfa
 from ..methods.weighted import Weighted
 from ..table import answers
-from ..table.labels import as_list, unknown
+from ..table.labels import as_list
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
-from .fields import Fields
-
-
-def _mask(given: Any, labels: pd.Index, name: str) -> Array:
-    """Numbers count from 1, as in R. Text is a label."""
-    mask = np.zeros(len(labels), bool)
-    for one in as_list(given):
-        if isinstance(one, str):
-            if one not in labels:
-                raise unknown(one, f"label for {name} called", labels)
-            mask[labels.get_loc(one)] = True
-        elif isinstance(one, bool | np.bool_) or one not in range(1, len(labels) + 1):
-            raise InputError(
-                f"{name} has {show(one)}. Give labels, or numbers from 1 to {len(labels)}."
-            )
-        else:
-            mask[int(one) - 1] = True
-    return mask
+from .fields import Fields, mask_of, nested
 
 
 def CA(
@@ -65,9 +50,9 @@ def CA(
     mixed = isinstance(X, pd.DataFrame) and (quanti_sup is not None or quali_sup is not None)
     frame = X if mixed else stacked(X).to_frame()
     frame = frame.set_axis(flat_labels(frame.index)).set_axis(flat_labels(frame.columns), axis=1)
-    rows = _mask(row_sup, frame.index, "row_sup")
+    rows = mask_of(row_sup, frame.index, "row_sup")
     given = {"col_sup": col_sup, "quanti_sup": quanti_sup, "quali_sup": quali_sup}
-    cols, quanti, quali = (_mask(own, frame.columns, name) for name, own in given.items())
+    cols, quanti, quali = (mask_of(own, frame.columns, name) for name, own in given.items())
     weights = np.ones(len(frame))
     if row_w is not None:
         if np.shape(row_w) != ((~rows).sum(),):
@@ -78,7 +63,7 @@ def CA(
     selection, masses = select(table, rows, cols[counted]), None
     if excl is not None:
         active = frame.columns[counted & ~cols]
-        left_out = selection.table.cols.isin(active[_mask(excl, active, "excl")])
+        left_out = selection.table.cols.isin(active[mask_of(excl, active, "excl")])
         # As in FactoMineR, these columns stay, with next to no weight.
         masses = np.where(left_out, 1e-15, selection.table.margins.cols / selection.table.total)
     sup = {"row_sup": list(frame.index[rows]) or None, "col_sup": list(frame.columns[cols]) or None}
@@ -97,8 +82,7 @@ def CA(
         }
     if quali.any():
         fields["quali_sup"] = _categories(result, answers.indicator(lines.loc[:, quali]))
-    nested = {n: Fields(f"CA${n}", v) if isinstance(v, dict) else v for n, v in fields.items()}
-    return Fields("CA", nested, result)
+    return nested("CA", fields, result)
 
 
 def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]:
@@ -118,3 +102,145 @@ def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]
         "v_test": by_axis(mean_test_values(coord, sizes, table.total, np.ones(1)), names),
         "eta2": by_axis(eta2, indicator.col_labels.bands),
     }
+
+
+def _refuse(function: str, **unported: Any) -> None:
+    for name in (name for name, given in unported.items() if given):
+        raise InputError(
+            f"{function} is ported without {name}. Prepare the data so as not to need it."
+        )
+
+
+def _named(given: Any, labels: pd.Index, name: str) -> list[Any] | None:
+    return list(labels[mask_of(given, labels, name)]) or None
+
+
+def _lines(frame: pd.DataFrame, ind_sup: Any, row_w: Any) -> dict[str, Any]:
+    """R weighs only the active individuals, and takes the weights for frequencies."""
+    aside, weights = mask_of(ind_sup, frame.index, "ind_sup"), np.ones(len(frame))
+    if row_w is not None:
+        if np.shape(row_w) != ((~aside).sum(),):
+            raise InputError(f"row_w needs a weight for each of the {(~aside).sum()} active rows.")
+        weights[~aside] = row_w
+    own = {} if row_w is None else {"weights": weights, "weight_type": "frequency"}
+    return {"row_sup": aside.tolist() if aside.any() else None, **own}
+
+
+def MCA(
+    X: Any,
+    ncp: int = 5,
+    ind_sup: Any = None,
+    quanti_sup: Any = None,
+    quali_sup: Any = None,
+    excl: Any = None,
+    graph: bool = True,
+    level_ventil: float = 0,
+    axes: Any = (1, 2),
+    row_w: Any = None,
+    method: str = "Indicator",
+    na_method: str = "NA",
+    tab_disj: Any = None,
+) -> Fields:
+    """FactoMineR's ``MCA``: `mca`. ``excl`` counts the active categories from 1, or names them.
+
+    Examples
+    --------
+    >>> ctdp.compat.MCA({"a": list("xxyyz"), "b": list("uuvvv")}, excl=[3]).var.coord.index.tolist()
+    ['x', 'y', 'u', 'v']
+    """
+    _refuse(
+        "MCA", level_ventil=level_ventil, na_method=na_method != "NA", tab_disj=tab_disj is not None
+    )
+    frame = answers.as_frame(X)
+    options = _lines(frame, ind_sup, row_w) | {
+        "quanti_sup": _named(quanti_sup, frame.columns, "quanti_sup"),
+        "quali_sup": _named(quali_sup, frame.columns, "quali_sup"),
+    }
+    result = mca(frame, cast(Any, method.lower()), ncp=ncp, **options)
+    if excl is not None:
+        pairs = result.table.cols
+        left_out = pairs[mask_of(excl, mca_fields(result)["var"]["coord"].index, "excl")]
+        result = mca(frame, cast(Any, method.lower()), ncp=ncp, exclude=list(left_out), **options)
+    return nested("MCA", mca_fields(result), result)
+
+
+def FAMD(
+    base: Any,
+    ncp: int = 5,
+    graph: bool = True,
+    sup_var: Any = None,
+    ind_sup: Any = None,
+    axes: Any = (1, 2),
+    row_w: Any = None,
+    tab_disj: Any = None,
+) -> Fields:
+    """FactoMineR's ``FAMD``: `famd`.
+
+    Examples
+    --------
+    >>> ctdp.compat.FAMD({"size": [1, 2, 6, 7], "kind": list("aabb")}).quali_var.coord.shape
+    (2, 2)
+    """
+    _refuse("FAMD", tab_disj=tab_disj is not None)
+    frame = answers.as_frame(base)
+    further = _named(sup_var, frame.columns, "sup_var")
+    result = famd(frame, ncp=ncp, supplementary=further, **_lines(frame, ind_sup, row_w))
+    return nested("FAMD", famd_fields(result), result)
+
+
+def MFA(
+    base: Any,
+    group: Any,
+    type: Any = None,
+    excl: Any = None,
+    ind_sup: Any = None,
+    ncp: int = 5,
+    name_group: Any = None,
+    num_group_sup: Any = None,
+    graph: bool = True,
+    weight_col_mfa: Any = None,
+    row_w: Any = None,
+    axes: Any = (1, 2),
+    tab_comp: Any = None,
+) -> Fields:
+    """FactoMineR's ``MFA``: `mfa`. ``group`` holds sizes; each ``type`` is s, c, n, m or f.
+
+    Examples
+    --------
+    >>> data = {"x": [1, 2, 6, 7], "y": [2, 1, 9, 5], "kind": list("aabb")}
+    >>> ctdp.compat.MFA(data, [2, 1], ["s", "n"]).group.RV.index.tolist()
+    ['Gr1', 'Gr2', 'MFA']
+    """
+    _refuse(
+        "MFA",
+        excl=excl is not None,
+        weight_col_mfa=weight_col_mfa is not None,
+        tab_comp=tab_comp is not None,
+    )
+    frame, sizes = answers.as_frame(base), [check_count("group", size) for size in as_list(group)]
+    types = as_list(type) or ["s"] * len(sizes)
+    names = pd.Index(as_list(name_group) or [f"Gr{n + 1}" for n in range(len(sizes))])
+    if sum(sizes) != frame.shape[1] or not len(sizes) == len(types) == len(names):
+        raise InputError(
+            f"Give a size, a type and a name for each group, to cover all {frame.shape[1]} columns."
+        )
+    groups = dict(
+        zip(
+            names, map(list, np.split(frame.columns.to_numpy(), np.cumsum(sizes)[:-1])), strict=True
+        )
+    )
+    for name, kind in zip(names, types, strict=True):
+        check_choice("type", kind, ("s", "c", "n", "m", "f"))
+        frame = frame.astype(dict.fromkeys(groups[name], "category")) if kind == "n" else frame
+    counts, centred = (list(names[np.array(types) == kind]) or None for kind in "fc")
+    further = _named(num_group_sup, names, "num_group_sup")
+    result = mfa(
+        frame,
+        groups,
+        frequency=counts,
+        unscaled=centred,
+        supplementary=further,
+        ncp=ncp,
+        **_lines(frame, ind_sup, row_w),
+    )
+    return nested("MFA", mfa_fields(result), result)

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing
-from ..io.write.factominer import flat_labels
+from .._errors import InputError, listing, show
+from .._typing import Array
+from ..io.write.r_names import flat_labels
+from ..table.labels import as_list, unknown
 from ..table.stacked import Stacked
 from ..table.table import Table, public, stacked
 
@@ -51,7 +53,20 @@ class Fields(Mapping[str, Any]):
         return len(self._fields)
 
     def __dir__(self) -> list[str]:
-        return [*self._fields, "result"]
+        return [*self._fields, "result", "summary", "plot"]
+
+    def _native(self) -> Any:
+        if self.result is None:
+            raise InputError(f"This {self._kind} is only a list of tables. Read its fields.")
+        return self.result
+
+    def summary(self, *arguments: Any, **options: Any) -> Any:
+        """The summary of ``result``."""
+        return self._native().summary(*arguments, **options)
+
+    def plot(self, *arguments: Any, **options: Any) -> Any:
+        """A figure of ``result``, with its options."""
+        return self._native().plot(*arguments, **options)
 
     def __repr__(self) -> str:
         return f"<{self._kind} with {', '.join(self)}>"
@@ -62,22 +77,6 @@ def expect(given: Any, kinds: tuple[str, ...], function: str) -> Fields:
     if not isinstance(given, Fields) or given._kind not in kinds:
         raise InputError(f"{function} takes the result of {' or '.join(kinds)}. Call that first.")
     return given
-
-
-def r_frame(frame: Any, prefix: str, index: Any = None) -> pd.DataFrame:
-    """Points x axes, with flat labels and columns such as Axis1."""
-    columns = [f"{prefix}{n + 1}" for n in range(frame.shape[1])]
-    return pd.DataFrame(
-        np.array(frame), flat_labels(frame.index) if index is None else index, columns
-    )
-
-
-def r_table(frame: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(np.array(frame), flat_labels(frame.index), flat_labels(frame.columns))
-
-
-def r_vector(series: pd.Series) -> pd.Series:
-    return pd.Series(np.array(series), flat_labels(series.index))
 
 
 def unbanded(data: Any) -> Table:
@@ -104,3 +103,26 @@ def blocked(table: Table, row_blocks: Any, col_blocks: Any) -> Table:
             )
         labels.append(np.repeat([str(name) for name in own], values.astype(int)))
     return Table(table, *labels)
+
+
+def mask_of(given: Any, labels: pd.Index, name: str) -> Array:
+    """Numbers count from 1, as in R. Text is a label."""
+    mask = np.zeros(len(labels), bool)
+    for one in as_list(given):
+        if isinstance(one, str):
+            if one not in labels:
+                raise unknown(one, f"label for {name} called", labels)
+            mask[labels.get_loc(one)] = True
+        elif isinstance(one, bool | np.bool_) or one not in range(1, len(labels) + 1):
+            raise InputError(
+                f"{name} has {show(one)}. Give labels, or numbers from 1 to {len(labels)}."
+            )
+        else:
+            mask[int(one) - 1] = True
+    return mask
+
+
+def nested(kind: str, fields: Mapping[str, Any], result: Any = None, **kept: Any) -> Fields:
+    """A list of lists."""
+    inner = {n: nested(f"{kind}${n}", v) if isinstance(v, dict) else v for n, v in fields.items()}
+    return Fields(kind, inner, result, **kept)

@@ -16,14 +16,15 @@ from ..core.calls import call_text
 from ..core.mapped import fit_of, points_of
 from ..core.partial import PartialCloud, PartialPoints
 from ..core.selection import select
-from ..io.write.factominer import flat_labels
+from ..io.write.ade4 import band_fields, dudi_fields
+from ..io.write.r_names import flat_labels, r_frame, r_table, r_vector
 from ..methods.between import decompose
 from ..methods.decomposition import PARTS
 from ..methods.intra import Balance, Within
 from ..methods.weighted import Weighted
 from ..table.table import Table
-from .ade4 import band_fields, dudi_fields, source
-from .fields import Fields, blocked, expect, r_frame, r_table, r_vector, unbanded
+from .ade4 import source
+from .fields import Fields, blocked, expect, unbanded
 
 _MODELS = {"C": ("ica", "internal"), "B": ("ibca", "blocks")}
 _WEIGHTS: dict[str, Balance | None] = {

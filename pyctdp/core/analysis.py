@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -55,6 +55,7 @@ ANALYSIS_FIGURES = {
     "residuals": "residual_heatmap",
     "bands": "band_map",
     "seriated": "seriated_heatmap",
+    "circle": "correlation_circle",
 }
 
 
@@ -191,6 +192,12 @@ class Analysis(Mapped):
         sums = self._fit.estimates.get("homothety", [1.0, 1.0])
         return pd.Series(sums, ["row_bands", "col_bands"], name="homothety")
 
+    @property
+    def agreement(self) -> pd.Series | None:
+        """After `from_rds`, the largest relative differences from R's result; else None."""
+        errors = self._fit.estimates.get("agreement")
+        return None if errors is None else pd.Series(errors, name="difference")
+
     def biplot(self, scaling: Scaling = "symmetric") -> tuple[pd.DataFrame, pd.DataFrame]:
         """The row and column coordinates under a scaling.
 
@@ -223,6 +230,9 @@ class Analysis(Mapped):
         rows, cols = self._fit.table.sides
         return Side(cols.banded or not rows.banded)
 
+    def _flipped(self, signs: Array) -> Self:
+        return replace(self, _fit=replace(self._fit, axes=self._fit.axes.flipped(signs)))
+
     def _cube(self) -> Cube:
         cube = super()._cube()
         cube.add("eigenvalue", [cube.axis], lambda: self._fit.singular**2)
@@ -238,6 +248,9 @@ class Analysis(Mapped):
         lines = super()._header()
         if self.ncp:
             lines += [f"Total inertia: {self.total_inertia:.4g}.", *self._fit.method.notes(self)]
+        if self.agreement is not None:
+            found = ", ".join(f"{name} {error:.0e}" for name, error in self.agreement.items())
+            lines.append(f"Largest relative differences from R's result: {found}.")
         return lines
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -284,3 +297,8 @@ def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFra
 def side_of_interest(result: Analysis) -> Side:
     """The side whose bands a figure shows by default."""
     return result._side_of_interest()
+
+
+def flipped(result: Analysis, signs: Array) -> Analysis:
+    """The same result with each axis multiplied by its sign."""
+    return result._flipped(signs)

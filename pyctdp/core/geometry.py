@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, listing, warn
@@ -98,6 +99,15 @@ class Geometry:
     def residuals(self) -> Array:
         """The counts minus the model."""
         return self.to_counts(self.operator().dense())
+
+    def rebuilt(self, explained: Array | None = None) -> Array:
+        """The model's counts, plus a part of the scaled residuals."""
+        model = storage.dense(self.table.counts, "The model") - self.residuals()
+        return model if explained is None else model + self.to_counts(explained)
+
+    def unexplained(self) -> Array:
+        """The counts minus `rebuilt`. That is `residuals`, unless the model is on another scale."""
+        return self.residuals()
 
     def shares(self, side: Side, dilation: Dilation, points: Stacked | None = None) -> Array:
         """The weight of each partial point in its global point: points x bands, or 1 x bands."""
@@ -195,3 +205,31 @@ class CovarianceGeometry(Geometry):
 
     def _units(self, side: Side, totals: Array) -> Array:
         return np.full(len(totals), self.table.total**-0.5)
+
+
+#: The factor on the mass of a point that a subset leaves out. It moves no digit of any axis, and
+#: still lets the transition formula place the point.
+PASSIVE = 1e-40
+
+
+def subset_geometry(
+    selection: Selection, kind: str, excluded: tuple[pd.Index | None, pd.Index | None]
+) -> Geometry:
+    """The whole table's model and masses, with no weight on some points."""
+    table = selection.table
+    rows, cols = (
+        None
+        if labels is None
+        else np.where(table.sides[side].index.isin(labels), PASSIVE, 1)
+        * table.totals(side)
+        / table.total
+        for side, labels in zip(Side, excluded, strict=True)
+    )
+    if rows is None and cols is None:
+        return Geometry(selection, kind)
+    return WeightedGeometry(selection, kind, masses=(rows, cols))
+
+
+def passive(masses: Array) -> Array:
+    """Which points a subset has left out."""
+    return masses < PASSIVE**0.75 * masses.max()

@@ -16,7 +16,6 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, CountsLike, LabelsLike, RecordsLike, Unseen
-from ..engine import storage
 from ..table.stacked import Stacked
 from ..table.table import Table, TableLike, public
 from .fit import Fit
@@ -160,13 +159,12 @@ class Mapped(Result):
     @property
     def residuals(self) -> pd.DataFrame:
         """The counts minus the model."""
-        return self._fit.table.frame(self._geometry.residuals())
+        return self._fit.table.frame(self._geometry.unexplained())
 
     @property
     def model(self) -> pd.DataFrame:
         """The counts that the model expects."""
-        residuals = self._geometry.residuals()
-        return self._fit.table.frame(storage.dense(self.table.counts, "The model") - residuals)
+        return self._fit.table.frame(self._geometry.rebuilt())
 
     @property
     def pearson_residuals(self) -> pd.DataFrame:
@@ -190,7 +188,7 @@ class Mapped(Result):
         """
         ensure_fits("The reconstructed table", *self.table.shape)
         left, right = self._explained(self.ncp if k is None else check_count("k", k, 0, self.ncp))
-        return self.model + self._geometry.to_counts(left @ right.T)
+        return self._fit.table.frame(self._geometry.rebuilt(left @ right.T))
 
     @property
     def cube(self) -> xr.Dataset:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from .._errors import InputError
 from .._sides import Side
 from .._typing import Array, Unit, Unseen
@@ -32,6 +34,8 @@ class Method:
     weighs: ClassVar[bool] = False
     #: Whether it takes no negative cell, which a table drawn from an additive model may have.
     positive: ClassVar[bool] = False
+    #: What was sampled, if the method settles it and the table does not.
+    unit: ClassVar[Unit | None] = None
 
     def prepared(self, source: Selection) -> Selection:
         """The table that is analysed, from the one that was given."""
@@ -96,6 +100,10 @@ class Method:
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         """Refuse, with the reason, a sampling unit that has no meaning here."""
+
+    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> tuple[str, Array] | None:
+        """A null of its own for the axes, with replicates x eigenvalues. It may refuse the test."""
+        return None
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         """The fit to a prepared replicate, whose points are at ``kept`` in ``fit``."""

@@ -130,7 +130,10 @@ def conform(
         )
     counts = counts.copy() if same and new.shared else counts
     own = new.row_labels if bands is None else _in_bands(new.row_labels, bands, table.sides[side])
-    return not_empty(Stacked.of(counts, own, other, new.signed), f"new {side.noun}")
+    points = Stacked.of(counts, own, other, new.signed)
+    if table.coding is not None and side == table.flipped:
+        points = table.coding.finished(points)
+    return not_empty(points, f"new {side.noun}")
 
 
 def _in_bands(points: Labels, bands: Any, active: Labels) -> Labels:

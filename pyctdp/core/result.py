@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import pandas as pd
 
@@ -156,11 +156,16 @@ class Result:
 
         return to_latex(self, path, table, digits)
 
-    def to_rds(self, path: FilePath) -> None:
-        """Write an R file: FactoMineR's ``CA`` object for a Euclidean analysis, else the tables."""
+    def to_rds(self, path: FilePath, kind: Literal["auto", "dudi"] = "auto") -> None:
+        """Write an R file, under the class that is true of the result.
+
+        "auto" gives FactoMineR's ``CA``, ``MCA``, ``MFA`` or ``FAMD`` for those methods; a list
+        with the fields of ``CA`` for any other Euclidean analysis; and else a list of the tables.
+        "dudi" gives ade4's object, which factoextra draws too: a ``witwit``, within bands.
+        """
         from ..io.write.rds import to_rds
 
-        to_rds(self, path)
+        to_rds(self, path, kind)
 
     def equals(self, other: object) -> bool:
         """Whether another result is of the same kind, with the same tables."""

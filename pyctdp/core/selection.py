@@ -52,6 +52,14 @@ class Selection:
                 lines.append(f"Empty {side.noun}s, left out: {listing(empty)}.")
         return lines
 
+    def weight_notes(self) -> list[str]:
+        kind = "Survey weights, worth" if self.survey else "Frequency weights, counting"
+        return (
+            []
+            if self.weights is None
+            else [f"{kind} {self.sizes.sum():,.6g} individuals in tests."]
+        )
+
     def known(self, side: Side) -> pd.Index:
         """The labels of a side's active, empty and supplementary points."""
         known, aside = self.table.sides[side].index, self.sup[side]

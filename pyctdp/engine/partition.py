@@ -83,3 +83,9 @@ class Partition:
         """The positions of each band's items."""
         order = np.argsort(self.codes, kind="stable")
         yield from np.split(order, np.cumsum(self.sizes)[:-1])
+
+    def shuffled(self, rng: np.random.Generator) -> Array:
+        """A permutation that keeps each item in its band."""
+        order, at = np.argsort(self.codes, kind="stable"), np.empty(len(self.codes), np.intp)
+        at[order] = order[np.lexsort((rng.random(len(order)), self.codes[order]))]
+        return at

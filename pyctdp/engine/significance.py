@@ -62,6 +62,17 @@ def correlations(variables: Array, axes: Array, weights: Array) -> tuple[Array, 
     return found.clip(-1, 1), known.sum(axis=0)
 
 
+def rank_correlations(variables: Array, axes: Array, weights: Array) -> tuple[Array, Array]:
+    """The same on ranks, which are taken among the values that each variable has."""
+    from scipy.stats import rankdata
+
+    found, known = np.zeros((variables.shape[1], axes.shape[1])), np.isfinite(variables)
+    for n, at in enumerate(known.T):
+        ranks = rankdata(variables[at, n : n + 1], axis=0), rankdata(axes[at], axis=0)
+        found[n] = correlations(*ranks, weights[at])[0][0]
+    return found, known.sum(axis=0)
+
+
 def explained_p(r2: Array, groups: Array | int, size: Array | int) -> Array:
     """The p-value of the F test of a share of variance; 1 where there is nothing to test."""
     between, within = np.subtract(groups, 1), np.subtract(size, groups)

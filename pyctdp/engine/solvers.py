@@ -12,6 +12,7 @@ from .._options import ensure_fits, option
 from .._typing import Array
 from . import arpack, lanczos, tasks
 from .axes import NOISE, rank_of, signs, untied
+from .factored import Factored
 from .normal import Normal
 from .residual import Operator, Residual, Transposed
 from .storage import is_dask, is_sparse
@@ -64,16 +65,19 @@ def choose(z: Residual, count: int) -> str:
     return "gram" if width <= short or count > width // 8 else "lanczos"
 
 
-def solve(z: Operator, count: int | None) -> Solution:
+def solve(z: Operator | Factored, count: int | None) -> Solution:
     """The first ``count`` axes of Z, or as many as its rank.
 
     On each axis the column with the largest contribution is positive.
     """
-    tall = z.T if isinstance(z, Transposed) else z
-    count = tall.rank if count is None else min(count, tall.rank)
-    name = choose(tall, count)
-    found = {"svd": _by_svd, "gram": _by_gram, "lanczos": _by_lanczos}[name](tall, count)
-    found = found.T if isinstance(z, Transposed) else found
+    if isinstance(z, Factored):
+        found = _by_factors(z, count)
+    else:
+        tall = z.T if isinstance(z, Transposed) else z
+        count = tall.rank if count is None else min(count, tall.rank)
+        name = choose(tall, count)
+        found = {"svd": _by_svd, "gram": _by_gram, "lanczos": _by_lanczos}[name](tall, count)
+        found = found.T if isinstance(z, Transposed) else found
     by = signs(found.right)
     for vectors in (found.left, found.right):
         vectors *= by
@@ -93,6 +97,14 @@ def _by_svd(z: Residual, count: int) -> Solution:
     left, right = matrix @ (vt.T @ mix), matrix.T @ (u @ mix)
     np.square(matrix, out=matrix)
     return Solution(singular, left, right, matrix.sum(axis=1), matrix.sum(axis=0), "svd")
+
+
+def _by_factors(z: Factored, count: int | None) -> Solution:
+    basis, root = np.linalg.qr(z.left)
+    v, singular, ut = np.linalg.svd(z.right @ root.T, full_matrices=False)
+    singular = singular[: rank_of(singular, z.scale)]
+    mix = untied(singular, v, min(count or len(singular), len(singular)), z.scale)
+    return Solution(singular, z.dot(v @ mix), z.tdot(basis @ (ut.T @ mix)), *z.squares(), "svd")
 
 
 def cross_product(z: Residual) -> tuple[Array, Array]:

@@ -1,48 +1,23 @@
-"""What classes and axes mean, in terms of other variables: Cazes (2011), section VIII."""
+"""What classes mean, in terms of other variables: Cazes (2011), section VIII."""
 
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from .._errors import InputError, check_choice
-from .._sides import Side
-from .._typing import Array, RecordsLike, SideName
-from ..core.analysis import need_axes
+from .._typing import RecordsLike
 from ..core.chi_square import chi2_tail
 from ..core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ..core.mapped import Mapped, subjects_of
-from ..core.result import axis_names
+from ..core.mapped import subjects_of
 from ..engine.partition import Partition, ratio
-from ..engine.significance import correlations, explained_p, mean_test_values
+from ..engine.significance import explained_p, mean_test_values
 from ..methods.cluster.result import Clustering, side_of
 from ..table import answers
-from ..table.answers import weighted
-from ..table.labels import Labels, places
-from ..table.table import Table, TableLike, stacked
-
-
-def _inputs(points: pd.Index, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
-    """The frequency table, the quantitative variables and the indicator table, lined up."""
-    if data is None and frequencies is None:
-        raise InputError("Give variables as data=, or a table of counts as frequencies=.")
-    table, numbers, indicator = None, pd.DataFrame(), None
-    if frequencies is not None:
-        table = stacked(frequencies)
-        table = table.take(places(points, table.rows, "frequencies"), None)
-    if data is not None:
-        frame = answers.as_frame(data)
-        frame = frame.iloc[places(points, frame.index, "data")]
-        numbers = frame[[name for name, kind in frame.dtypes.items() if kind.kind in "iuf"]]
-        others = frame.drop(columns=numbers.columns)
-        indicator = answers.indicator(others) if others.shape[1] else None
-    return table, numbers, indicator
-
-
-def _normal_p(values: Array) -> Array:
-    return 2 * special.ndtr(-np.abs(values))
+from ..table.labels import Labels
+from ..table.table import Table, TableLike
+from .variables import lined_up, normal_p
 
 
 def describe_classes(
@@ -89,7 +64,7 @@ def describe_classes(
         labels.index = (
             given.rows if isinstance(given, Table) else getattr(given, "index", labels.index)
         )
-    table, numbers, indicator = _inputs(labels.index, data, frequencies)
+    table, numbers, indicator = lined_up(labels.index, data, frequencies)
     frames, links = {}, {}
     worth = (
         subjects_of(classes.analysis, side_of(classes)).sizes
@@ -127,7 +102,7 @@ def describe_classes(
             names,
             Labels(numbers.columns.rename("variable")),
             test_value=tests,
-            p_value=_normal_p(tests),
+            p_value=normal_p(tests),
             count=sizes,
             mean=means + overall,
             mean_overall=overall,
@@ -146,81 +121,3 @@ def describe_classes(
         )
         frames["variables"] = frame.sort_values("p_value", kind="stable")
     return Description("Description of the classes", frames)
-
-
-def describe_axes(
-    result: Mapped,
-    data: RecordsLike | None = None,
-    *,
-    frequencies: TableLike | None = None,
-    side: SideName = "rows",
-) -> Description:
-    """What each axis is related to: FactoMineR's ``dimdesc``, with test values.
-
-    Quantitative variables get their correlation, and categorical ones their squared correlation
-    ratio, under the points' masses. The p-values count each point as one observation, or as what
-    its weight in `mca` is worth.
-    A category
-    or a column of counts gets the mean coordinate of its members, and its test value.
-
-    Parameters
-    ----------
-    result : the result of any analysis with axes
-    data, frequencies
-        As in `describe_classes`, with a line for each active point.
-    side : "rows" or "cols"
-
-    Examples
-    --------
-    >>> res = ctdp.ibca(table := ctdp.datasets.schools())
-    >>> share = table.to_frame().xs("high", level="score", axis=1).sum(axis=1) / res.row.mass
-    >>> bool(ctdp.describe_axes(res, {"high": share}).quantitative["p_value"].min() < 0.001)
-    True
-    """
-    need_axes(result, Mapped, "describe_axes")
-    points, _, _, worth = subjects_of(result, Side.named(side))
-    mass, coord = points.mass.to_numpy(), points.coord.to_numpy()
-    size, axes = len(mass) if worth is None else worth.sum(), axis_names(result.ncp)
-    weights = mass * size / mass.sum()
-    coord = coord - weights @ coord / size
-    spread = np.sqrt(weights @ coord**2 / size)[:, None]
-    table, numbers, indicator = _inputs(points.mass.index, data, frequencies)
-    frames = {}
-    if table is not None:
-        table = weighted(table, worth)
-        totals, sums = table.margins.cols, np.asarray(table.counts.T @ coord).T
-        centre = (table.margins.rows @ coord / table.total)[:, None]
-        own = np.sqrt((table.margins.rows @ (coord - centre.T) ** 2 / table.total)[:, None])
-        tests = mean_test_values(ratio(sums - centre * totals, totals), totals, table.total, own)
-        frames["frequencies"] = ranked(
-            axes,
-            table.col_labels,
-            test_value=tests,
-            p_value=_normal_p(tests),
-            mean=ratio(sums, totals),
-        )
-    if numbers.shape[1]:
-        r, known = correlations(values := numbers.to_numpy(float, na_value=np.nan), coord, weights)
-        known = known if worth is None else worth @ np.isfinite(values)
-        items = Labels(numbers.columns.rename("variable"))
-        frames["quantitative"] = ranked(
-            axes, items, correlation=r.T, p_value=explained_p(r.T**2, 2, known)
-        )
-    if indicator is not None:
-        bands, sizes = indicator.col_labels.partition, indicator.counts.T @ weights
-        means = (indicator.counts.T @ (coord * weights[:, None])).T / sizes
-        tests = mean_test_values(means, sizes, size, spread)
-        frames["categories"] = ranked(
-            axes,
-            indicator.col_labels,
-            test_value=tests,
-            p_value=explained_p(tests**2 / (size - 1), 2, size),
-            mean=means,
-            estimate=means - (bands.across(means) / bands.sizes)[:, bands.codes],
-        )
-        eta2 = bands.across(sizes * means**2) / (size * spread**2)
-        items = Labels(indicator.col_labels.bands)
-        frames["variables"] = ranked(
-            axes, items, eta2=eta2, p_value=explained_p(eta2, bands.sizes, size)
-        )
-    return Description("Description of the axes", frames)

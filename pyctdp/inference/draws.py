@@ -82,15 +82,12 @@ def shifted(drawn: Array, shift: Array | None, positive: bool = False) -> Array:
     return np.where((positive | (least <= 1e-9))[..., None, None], drawn.clip(0), drawn)
 
 
-def within_bands(bands: Partition, rng: np.random.Generator, again: bool) -> Array:
-    """For each point, another of its band: drawn ``again`` and again, or else once each."""
+def within_bands(bands: Partition, rng: np.random.Generator) -> Array:
+    """For each point, one of its band, drawn with replacement."""
     order, at = np.argsort(bands.codes, kind="stable"), np.empty(len(bands.codes), np.intp)
     sizes, codes = bands.sizes, bands.codes[order]
-    if again:
-        starts = np.cumsum(sizes) - sizes
-        at[order] = order[np.sort(starts[codes] + rng.integers(sizes[codes]))]
-    else:
-        at[order] = order[np.lexsort((rng.random(len(order)), codes))]
+    starts = np.cumsum(sizes) - sizes
+    at[order] = order[np.sort(starts[codes] + rng.integers(sizes[codes]))]
     return at
 
 
@@ -102,7 +99,7 @@ def rearranged(table: Stacked, side: Side, at: Array) -> Stacked:
 def unlinked(table: Stacked, rng: np.random.Generator) -> Stacked:
     """Each column band's rows shuffled on their own, within the row bands."""
     rows, cols = table.row_labels.partition, table.col_labels.partition
-    orders = np.column_stack([within_bands(rows, rng, again=False) for _ in range(cols.size)])
+    orders = np.column_stack([rows.shuffled(rng) for _ in range(cols.size)])
     counts = storage.gathered(table.raw, "Permuting the variables")
     if not sparse.issparse(counts):
         return table.with_counts(np.take_along_axis(counts, orders[:, cols.codes], axis=0))

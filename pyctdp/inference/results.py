@@ -191,3 +191,8 @@ def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
     return pd.DataFrame(
         {"x": x, "y": y, "major": major, "minor": minor, "angle": angle}, coord.index
     )
+
+
+def simulated_of(test: MonteCarloTest) -> pd.DataFrame:
+    """Replicates x statistics."""
+    return pd.DataFrame(test._simulated, columns=test._observed.index)

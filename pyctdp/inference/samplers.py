@@ -212,9 +212,9 @@ class PointSampler:
             return replace(self._weighted(), sup=(None, source.sup[COLS])), None
         if self.derived is not None:
             sample = self.derived.sample
-            at = within_bands(sample.row_labels.partition, self.rng, again=True)
+            at = within_bands(sample.row_labels.partition, self.rng)
             return self.derived.selection(rearranged(sample, ROWS, at)), None
-        at = within_bands(source.table.sides[side].partition, self.rng, again=True)
+        at = within_bands(source.table.sides[side].partition, self.rng)
         table, aside = rearranged(source.table, side, at), source.sup[side.other]
         if table.coding is not None:
             coded = table.coding.refitted(own := table.along(side))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import cast
 
 import numpy as np
+import pandas as pd
 
 from .._errors import InputError, check_count
 from .._progress import steps
@@ -15,6 +16,9 @@ from ..core.calls import call_text, need_bands
 from ..core.fit import Fit
 from ..core.mapped import fit_of
 from ..methods.between import decompose
+from ..methods.canonical.fit import Canonical
+from ..methods.canonical.geometry import CanonicalGeometry, Permutations
+from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.decomposition import PARTS, Decomposition
 from ..table.table import PointsLike, TableLike
 from .flips import flipped_eigenvalues
@@ -50,6 +54,7 @@ def axes_test(
     - Counts: eigenvalue s is compared with that of tables drawn from the method's own model plus
       the first s - 1 axes.
     - Individuals of a questionnaire or a coding: each variable is permuted on its own.
+    - Canonical CA: the constraints are permuted, less what the earlier axes hold of them.
     - Whole rows, in an analysis between their bands: the band labels are permuted.
     - Whole rows otherwise: the residuals of the first s - 1 axes get random signs, and axis s is
       judged by its share of them. This allows for overdispersion. It is cautious, and cannot test
@@ -76,7 +81,9 @@ def axes_test(
     asked, (n, normal) = n, _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
-    if isinstance(draws, PointSampler):
+    if (own := fit.method.null(fit, n, draws.rng)) is not None:
+        null, simulated = own
+    elif isinstance(draws, PointSampler):
         null, simulated = _by_points(draws, n)
     else:
         null, axes = "the model and the earlier axes", steps("Monte Carlo", result.ncp)
@@ -97,10 +104,13 @@ def _by_points(draws: PointSampler, n: int) -> tuple[str, Array]:
         length = fit.source.table.shape[side]
         fits = (draws.relabelled(draws.rng.permutation(length)) for _ in steps("Permutations", n))
         null = f"the {side.noun}s fall in their bands at random"
+    elif coding is not None and coding.separable:
+        fits = (draws.unlinked() for _ in steps("Permutations", n))
+        null = f"the {coding.bands_noun} are independent"
     elif coding is not None and coding.variables is not None:
-        fits, null = (
-            (draws.unlinked() for _ in steps("Permutations", n)),
-            "the variables are independent",
+        raise InputError(
+            "This coding ties each individual's variables together, so they cannot be permuted "
+            "apart. Judge the axes with bootstrap."
         )
     else:
         null = f"beyond the model and the earlier axes, the {side.other.noun}s are uncorrelated"
@@ -180,3 +190,37 @@ def parts_test(
     return MonteCarloTest(
         title, call, parts.inertia, simulated, False, null, unit_text(whole, chosen), normal
     )
+
+
+def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: int = 0) -> MonteCarloTest:
+    """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
+
+    The first line tests them together, as vegan's ``anova``. Each other line tests one variable
+    given all the rest, as its ``by = "margin"``; one that adds nothing has no line. Whole rows are
+    permuted within their bands.
+
+    Examples
+    --------
+    >>> res = ctdp.cca(ctdp.datasets.brands(), {"named": [True] * 3 + [False] * 9})
+    >>> ctdp.constraints_test(res, n=99).p_values.index.tolist()
+    ['(all)']
+    """
+    if not isinstance(result, CanonicalAnalysis):
+        raise InputError("constraints_test takes the result of cca. Call that first.")
+    fit, rng = fit_of(result), np.random.default_rng(check_count("seed", seed, 0))
+    geometry = cast(CanonicalGeometry, fit.geometry)
+    owners, values = cast(Canonical, fit.method).terms.get_level_values(0), geometry.design
+    tests = {"(all)": Permutations(geometry, values, values[:, :0])}
+    for name in owners.unique() if owners.nunique() > 1 else ():
+        tests[name] = Permutations(geometry, values[:, owners == name], values[:, owners != name])
+    tests = {name: test for name, test in tests.items() if test.rank}
+    observed = pd.Series(
+        [test.observed() for test in tests.values()], pd.Index(tests, name="variable"), name="F"
+    )
+    simulated = np.column_stack(
+        [test.simulated(check_count("n", n, 10), rng) for test in tests.values()]
+    )
+    call = call_text("constraints_test", result.call, n=n, seed=seed)
+    null = "given the others, the constraint explains nothing"
+    title = "Permutation test of the constraints"
+    return MonteCarloTest(title, call, observed, simulated, False, null, "whole rows")

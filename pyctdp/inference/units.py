@@ -29,6 +29,7 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
             "This table adds up a coding, so it no longer shows what was sampled. Analyse the "
             "coded table itself, with between_ca if its bands are to be added up."
         )
+    own = fit.method.unit or own
     unit = unit or own
     fit.method.check_unit(fit, unit)
     if table.coding is not None and unit != own:

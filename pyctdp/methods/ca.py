@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from .._errors import listing
+from .._errors import InputError, listing
 from .._records import record
 from .._registry import offered
-from .._typing import Array
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, LabelsLike, Unit
 from ..core.analysis import Analysis
 from ..core.calls import call_text
 from ..core.chi_square import ChiSquareTest, chi_square_sentence, counted
-from ..core.fit import Fit
+from ..core.fit import Estimates, Fit
+from ..core.geometry import Geometry, subset_geometry
 from ..core.mapped import fit_of
 from ..core.method import Method
-from ..core.selection import select
+from ..core.selection import Selection, select
 from ..engine import storage
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, public
@@ -32,6 +35,39 @@ class CA(Method):
         fit = fit_of(result)
         test = [chi_square_sentence(result.chi2)] if counted(fit.table) else []
         return test if fit.table.signed else test + _block_note(fit)
+
+
+@record("subset_ca")
+@dataclass(frozen=True, eq=False)
+class Subset(Method):
+    """The departures from the whole table's independence, without the ``excluded`` points."""
+
+    excluded: tuple[pd.Index | None, pd.Index | None]
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return subset_geometry(selection, "independence", self.excluded)
+
+    def notes(self, result: Analysis) -> list[str]:
+        return [
+            f"Outside the subset, with no mass: the {side.noun}s {listing(labels)}."
+            for side, labels in zip(Side, self.excluded, strict=True)
+            if labels is not None
+        ]
+
+    def check_unit(self, fit: Fit, unit: Unit) -> None:
+        if unit != "counts" and self.excluded[Side.named(unit)] is not None:
+            raise InputError(
+                f"The {unit} were chosen as a subset, and not sampled. Use another unit."
+            )
+
+
+def _outside(selection: Selection, side: Side, subset: LabelsLike) -> pd.Index | None:
+    if subset is None:
+        return None
+    labels = selection.table.sides[side]
+    if not len(at := labels.locate(subset, side.noun)):
+        raise InputError(f"The subset has no {side.noun}. Keep at least one.")
+    return labels.index.delete(at) if len(at) < len(labels) else None
 
 
 def _block_note(fit: Fit) -> list[str]:
@@ -56,7 +92,13 @@ def _block_note(fit: Fit) -> list[str]:
 
 @offered()
 def ca(
-    table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
+    table: TableLike,
+    *,
+    ncp: int | None = 5,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+    row_subset: LabelsLike = None,
+    col_subset: LabelsLike = None,
 ) -> Analysis:
     """Simple correspondence analysis: the departures from independence.
 
@@ -71,6 +113,9 @@ def ca(
     row_sup, col_sup : optional
         Supplementary points: labels, (band, label) pairs, whole bands, a mask, or a table of
         further counts.
+    row_subset, col_subset : labels, bands or a mask, optional
+        Subset CA: only these points shape the axes, under the whole table's margins. The others
+        stay in the result with no mass, and off its maps.
 
     Examples
     --------
@@ -78,8 +123,13 @@ def ca(
     >>> round(res.total_inertia, 4)
     0.2648
     """
-    call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    return CA().analyse(select(table, row_sup, col_sup), ncp, "Correspondence analysis", call)
+    subsets = {"row_subset": row_subset, "col_subset": col_subset}
+    call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup, **subsets)
+    selection = select(table, row_sup, col_sup)
+    rows, cols = _outside(selection, ROWS, row_subset), _outside(selection, COLS, col_subset)
+    if rows is None and cols is None:
+        return CA().analyse(selection, ncp, "Correspondence analysis", call)
+    return Subset((rows, cols)).analyse(selection, ncp, "Subset correspondence analysis", call)
 
 
 def scored_ca(whole: Stacked, ncp: int | None) -> tuple[Analysis, Array]:

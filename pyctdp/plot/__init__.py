@@ -3,6 +3,7 @@
 ``result.plot(kind, **options)`` calls them. None changes matplotlib's global settings.
 """
 
+from .arrows import coinertia_map, correlation_circle, triplot
 from .bands import band_map, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
 from .heatmaps import residual_heatmap, seriated_heatmap
@@ -15,7 +16,9 @@ __all__ = [
     "block_grid",
     "characteristic_bars",
     "class_map",
+    "coinertia_map",
     "contributions",
+    "correlation_circle",
     "dendrogram",
     "discriminant_map",
     "ellipse_map",
@@ -29,4 +32,5 @@ __all__ = [
     "scree",
     "seriated_heatmap",
     "tcov_map",
+    "triplot",
 ]

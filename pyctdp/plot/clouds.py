@@ -11,6 +11,7 @@ import pandas as pd
 from .._errors import InputError, check_count
 from .._sides import Side
 from .._typing import Array
+from ..core.geometry import passive
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
@@ -34,6 +35,12 @@ class Layer:
     @property
     def labels(self) -> Labels:
         return labels_of(self.cloud)
+
+    @property
+    def drawn(self) -> Array:
+        """All the points, but for those that a subset left out."""
+        mass = getattr(self.cloud, "mass", None)
+        return np.ones(len(self.xy), bool) if mass is None else ~passive(mass.to_numpy())
 
     def aid(self, aid: str) -> Array | None:
         """The "contrib" or "cos2" on the plane as a whole, if these points have it."""
@@ -68,7 +75,7 @@ def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: 
     sides = {layer.side for layer in layers if layer.labels.bands.isin(wanted).any()}
     masks = []
     for layer in layers:
-        mask = np.ones(len(layer.xy), bool)
+        mask = layer.drawn
         if layer.side in sides:
             mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
         if min_cos2 is not None:
@@ -132,8 +139,8 @@ def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> A
 
 def draw_rest(layer: Layer, mask: Array) -> None:
     """The points that were not selected stay, faintly, to show the shape of the cloud."""
-    if not mask.all():
-        scatter(layer, np.flatnonzero(~mask), FAINT, marker_of(layer.side, 0), size=10, zorder=1.9)
+    if len(at := np.flatnonzero(layer.drawn & ~mask)):
+        scatter(layer, at, FAINT, marker_of(layer.side, 0), size=10, zorder=1.9)
 
 
 def labelled(layer: Layer, mask: Array, labels: Any, crowd: int) -> Array:

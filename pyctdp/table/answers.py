@@ -165,11 +165,11 @@ def category_place(known: dict[Any, Any], label: Any) -> int:
 
 def chosen_categories(table: Stacked, at: Array) -> pd.Categorical:
     """The answers that some indicator columns hold."""
-    part = storage.dense(storage.take(table.counts, None, at), "The answers")
-    if not part.any(axis=1).all():
+    part = sparse.csr_array(storage.take(table.counts, None, at))
+    if not part.sum(axis=1).all():
         raise InputError("The coded table has lost some of its columns. Give the raw data.")
     labels = pd.Index(list(table.col_labels.points[at]), dtype=object, tupleize_cols=False)
-    return pd.Categorical.from_codes(part.argmax(axis=1), labels)
+    return pd.Categorical.from_codes((part > 0) @ np.arange(len(at)), labels)
 
 
 @record("disjunctive_coding", "categories")

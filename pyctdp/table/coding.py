@@ -26,6 +26,19 @@ class Coding:
     unit: ClassVar[Unit | None] = "rows"
 
     @property
+    def separable(self) -> bool:
+        """Whether each column band is coded on its own, so that the bands can be permuted apart."""
+        return self.variables is not None
+
+    @property
+    def bands_noun(self) -> str:
+        return "variables"
+
+    def finished(self, points: Stacked) -> Stacked:
+        """New rows that came as counts, on the scale of the coded ones."""
+        return points
+
+    @property
     def variables(self) -> pd.Index | None:
         """The variables that `code` needs; None if it cannot code new data."""
         return None

@@ -18,25 +18,46 @@ from .raw import Raw
 #: Follows a name that is empty or repeated, before its position.
 _APART = "\x1f"
 MAGIC = (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n", b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
+ANALYSES, CLASS = ("CA", "MCA", "MFA", "FAMD", "PCA", "dudi", "ca", "mjca"), "(class)"
 #: The names that ade4's and pamctdp's lists give to the sizes of the bands.
 _BANDS = (("row.blocks", "rbl", "rbl5"), ("col.blocks", "cbl", "cbl5"))
 
 
-def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
-    """The table in an R file, as a DataFrame or `Raw`, with the band sizes that come with it."""
+def r_value(data: bytes) -> Any:
+    """What an R file holds. A list that has a class holds it under `CLASS`."""
     rdata = require("rdata", "rdata", "io", "Reading R files")
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CLASSES}
+    constructors = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        **_CLASSES,
+        **dict.fromkeys(ANALYSES, _classed),
+    }
     with ignoring():
         try:
             parsed = rdata.parser.parse_data(
                 data, extension=".rda" if data[:2] == b"RD" else ".rds"
             )
             _tell_apart(parsed.object, set())
-            found = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
+            return rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
         except Exception as error:
             raise InputError(
                 f"Its R objects cannot be read ({error}). Save the table alone, with saveRDS."
             ) from error
+
+
+def _classed(value: Any, attributes: Any) -> Any:
+    return (
+        {**value, CLASS: list(map(str, attributes["class"]))} if isinstance(value, dict) else value
+    )
+
+
+def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
+    """The table in an R file, as a DataFrame or `Raw`, with the band sizes that come with it."""
+    found = r_value(data)
+    if name is None and isinstance(found, dict) and CLASS in found:
+        raise InputError(
+            f"It holds an analysis of class {found[CLASS][0]}, and not a table. Open it with "
+            f"from_rds."
+        )
     tables = dict(_tables(found, "", {}))
     if name is not None:
         chosen = [key for key in tables if name in (key, *key.split("$"))]

@@ -1,52 +1,293 @@
-"""An analysis laid out as FactoMineR's CA object, for `compat.CA` and ``to_rds``."""
+"""Analyses laid out as FactoMineR's objects, with underscores for dots.
 
-from typing import Any
+They serve `compat` and ``to_rds``.
+"""
+
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from ..._sides import COLS, ROWS
+from ..._typing import Array
+from ...codings.mixed import Mixed
 from ...core.analysis import Analysis
+from ...core.geometry import passive
 from ...core.mapped import fit_of
 from ...engine import storage
+from ...engine.significance import mean_test_values
+from ...methods.mca.result import MultipleAnalysis, numbers_of
+from ...methods.mixed.result import MixedAnalysis
+from ...methods.sets.result import SetAnalysis
+from ...table.answers import Answers
+from ...table.stacked import Stacked
+from .r_names import category_names, flat_labels
 
 #: Larger tables are left out of ``call``: R would hold them dense.
 MAX_CELLS = 20_000_000
+_AIDS = ("coord", "contrib", "cos2")
 
 
-def dotted(key: tuple) -> str:
-    """Several labels as one, the way R joins them."""
-    return ".".join(map(str, key))
+def _small(result: Analysis) -> bool:
+    return not storage.is_dask(result.table.counts) and np.prod(result.table.shape) <= MAX_CELLS
 
 
-def flat_labels(index: pd.Index) -> pd.Index:
-    """One distinct text for each point: its own label, with its band only if that repeats."""
-    own = index.get_level_values(-1)
-    labels = pd.Index(
-        list(map(str, own.to_numpy(object)) if own.is_unique else map(dotted, index)), dtype=object
-    )
-    if labels.is_unique:
-        return pd.Index(labels.tolist())
-    repeat = pd.Series(labels).groupby(labels.to_numpy(), sort=False).cumcount()
-    return pd.Index([f"{a}.{n}" if n else a for a, n in zip(labels, repeat, strict=True)])
+def _eig(result: Analysis, prefix: str = "dim") -> pd.DataFrame:
+    names = ["eigenvalue", "percentage of variance", "cumulative percentage of variance"]
+    labels = [f"{prefix} {n + 1}" for n in range(len(result.eig))]
+    return result.eig.set_axis(names, axis=1).set_axis(labels)
+
+
+def _aids(cloud: Any, *names: str) -> dict[str, Any]:
+    return {name: getattr(cloud, name) for name in names or _AIDS if hasattr(cloud, name)}
+
+
+def _svd(result: Analysis) -> dict[str, Any]:
+    singular = np.array(fit_of(result).axes.singular)
+    return {"vs": singular, "U": result.row.standard, "V": result.col.standard}
 
 
 def ca_fields(result: Analysis) -> dict[str, Any]:
-    """FactoMineR's fields, with underscores for dots."""
-    names = ["eigenvalue", "percentage of variance", "cumulative percentage of variance"]
-    eig = result.eig.set_axis(names, axis=1).rename(index=str.lower).rename_axis(None)
+    """The fields of ``CA``."""
     table = result.table
     call: dict[str, Any] = {"marge_col": result.col.mass, "marge_row": result.row.mass}
-    if not storage.is_dask(table.counts) and np.prod(table.shape) <= MAX_CELLS:
+    if _small(result):
         call["X"] = call["Xtot"] = table.to_frame()
     call |= {"ncp": result.ncp, "row_w": np.ones(table.shape[0]), "N": table.total}
-    fields: dict[str, Any] = {"eig": eig, "call": call}
-    for name, points in (("row", result.row), ("col", result.col)):
-        fields[name] = {
-            aid: getattr(points, aid) for aid in ("coord", "contrib", "cos2", "inertia")
-        }
-    singular = np.array(fit_of(result).axes.singular)
-    fields["svd"] = {"vs": singular, "U": result.row.standard, "V": result.col.standard}
+    fields: dict[str, Any] = {"eig": _eig(result), "call": call}
+    fields |= {name: _aids(getattr(result, name), *_AIDS, "inertia") for name in ("row", "col")}
+    fields["svd"] = _svd(result)
     for name, points in (("row_sup", result.row_sup), ("col_sup", result.col_sup)):
         if points is not None:
-            fields[name] = {"coord": points.coord, "cos2": points.cos2}
+            fields[name] = _aids(points)
     return fields
+
+
+def whole_table(result: Analysis) -> dict[str, Any]:
+    """The fields of ``CA``'s call that hold the supplementary counts too."""
+    selection = fit_of(result).selection
+    if not _small(result) or selection.sup == (None, None):
+        return {}
+    (height, width), (below, beside) = selection.table.shape, selection.sup
+    sides = [
+        flat_labels(own.index)
+        if more is None
+        else flat_labels(own.index).append(flat_labels(more.rows))
+        for own, more in zip(selection.table.sides, selection.sup, strict=True)
+    ]
+    cells, fields = np.full(list(map(len, sides)), np.nan), {}
+    cells[:height, :width] = storage.dense(selection.table.counts, "The table")
+    if below is not None:
+        cells[height:, :width] = storage.dense(below.counts, "The table")
+        fields["row_sup"] = np.arange(height, len(cells)) + 1
+    if beside is not None:
+        cells[:height, width:] = storage.dense(beside.counts, "The table").T
+        fields["col_sup"] = np.arange(width, cells.shape[1]) + 1
+    return {"Xtot": pd.DataFrame(cells, *sides), **fields}
+
+
+def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
+    """The fields of ``MCA``."""
+    source, extra = fit_of(result).source, result.col_sup
+    active, width = source.table, source.table.shape[COLS]
+    pairs = active.cols if extra is None else active.cols.append(extra.coord.index)
+    names, kept = category_names(pairs), ~passive(result.col.mass.to_numpy())
+    aids = _aids(result.col) | {"v_test": result.v_test}
+    var = {name: aid.set_axis(names[:width])[kept] for name, aid in aids.items()}
+    call: dict[str, Any] = {
+        "marge_col": result.col.mass.set_axis(names[:width]),
+        "marge_row": result.ind.mass,
+        "ncp": result.ncp,
+        "row_w": np.ones(active.shape[ROWS]) if source.weights is None else source.weights,
+        "excl": None if kept.all() else np.flatnonzero(~kept) + 1,
+        "N": result.table.total,
+        "quali": np.arange(len(active.col_labels.bands)) + 1,
+    }
+    fields = {"eig": _eig(result), "call": call, "ind": _aids(result.ind)}
+    fields |= {"var": var | {"eta2": result.eta2}, "svd": _svd(result)}
+    if not kept.all() and result.ncp:
+        fields["var"]["eta2"] = result.col_bands.projected_inertia * len(call["quali"])
+        rates = (
+            result.corrected.get("benzecri", pd.Series(dtype=float))
+            .reindex(result.eig.index, fill_value=0)
+            .to_numpy()
+        )
+        fields["eig"][["modified rates", "cumulative modified rates"]] = np.column_stack(
+            [rates, rates.cumsum()]
+        ).round(2)
+    renamed, further = dict(zip(pairs, names, strict=True)), source.sup[COLS]
+    data = pd.concat(
+        [Answers(own.cols).decoded(own) for own in (active, further and further.T) if own], axis=1
+    )
+    data = data.apply(lambda own: own.cat.rename_categories(lambda c: renamed[own.name, c]))
+    if result.row_sup is not None:
+        fields["ind_sup"] = _aids(result.row_sup)
+    if extra is not None:
+        own = {
+            n: aid.set_axis(names[width:])
+            for n, aid in _aids(extra, "coord", "cos2", "v_test").items()
+        }
+        fields["quali_sup"] = own | {"eta2": extra.eta2}
+        call["quali_sup"] = np.arange(len(call["quali"]), data.shape[1]) + 1
+    if result.quanti_sup is not None:
+        fields["quanti_sup"] = {"coord": result.quanti_sup}
+    if (numbers := numbers_of(result)) is not None:
+        call["quanti_sup"] = data.shape[1] + np.arange(numbers.shape[1]) + 1
+        data = pd.concat([data, numbers.set_axis(data.index)], axis=1)
+    call["X"] = data
+    return fields
+
+
+def _dimensions(fields: Any) -> Any:
+    """Axes named as MFA and FAMD name them."""
+    if isinstance(fields, dict):
+        return {name: _dimensions(value) for name, value in fields.items()}
+    if isinstance(fields, pd.DataFrame) and fields.columns.name == "axis":
+        return fields.rename(columns=lambda name: name.replace(" ", "."))
+    return fields
+
+
+def _variables(result: MixedAnalysis) -> dict[str, Any]:
+    """The numeric variables, the categories and the counts: active, and then supplementary."""
+    fit, fields = fit_of(result), {}
+    size = fit.source.sizes.sum()
+    sources = (fit.table.T, result.col, ""), (fit.selection.sup[COLS], result.col_sup, "_sup")
+    for table, cloud, end in sources:
+        if table is None:
+            continue
+        coding = cast(Mixed, table.coding)
+        index = coding.columns[coding.labels.index.get_indexer(table.rows)]
+        aids = {name: aid.set_axis(index) for name, aid in _aids(cloud).items()}
+        owners = index.get_level_values(0)
+        numbers, answers, counts = (
+            owners.isin(coding.named(kind)) for kind in (tuple, list, type(None))
+        )
+        if numbers.any():
+            own = {
+                n: aid[numbers].iloc[::2].droplevel(1) * (1 + (n == "contrib"))
+                for n, aid in aids.items()
+            }
+            fields[f"quanti_var{end}"] = own | {"cor": result.correlations.loc[own["coord"].index]}
+        if answers.any():
+            totals = pd.Series(table.margins.rows, index)[answers]
+            sizes = size * totals / totals.groupby(level=0, sort=False).transform("sum")
+            coord = aids["coord"][answers]
+            own = {
+                "coord": coord * fit.singular,
+                **({"contrib": aids["contrib"][answers]} if not end else {}),
+            }
+            centres = fit.geometry.operator().tdot(
+                _directions(table, answers, fit.geometry.weights[ROWS])
+            )
+            own["cos2"] = (own["coord"] ** 2).div(np.square(centres).sum(axis=0), axis=0)
+            own["v_test"] = (
+                coord * mean_test_values(np.ones(1), sizes.to_numpy(), size, np.ones(1))[:, None]
+            )
+            fields[f"quali_var{end}"] = {
+                n: aid.set_axis(category_names(coord.index)) for n, aid in own.items()
+            }
+        if counts.any():
+            fields[f"freq{end}"] = {n: aid[counts].droplevel(1) for n, aid in aids.items()}
+    return fields
+
+
+def _directions(points: Stacked, chosen: Array, masses: Array) -> Array:
+    """Individuals x categories: the vectors that take each category's mean of the scaled rows."""
+    cells = storage.dense(storage.take(points.raw, np.flatnonzero(chosen)), "The categories")
+    return (cells / cells.sum(axis=1, keepdims=True) / np.sqrt(masses)).T
+
+
+def _data(result: MixedAnalysis) -> dict[str, Any]:
+    source = fit_of(result).source
+    tables = [own for own in (source.table, source.sup[COLS] and source.sup[COLS].T) if own]
+    frame = pd.concat([cast(Mixed, own.coding).decoded(own) for own in tables], axis=1)
+    weights = result.row.mass.to_numpy()
+    nature = ["quanti" if kind.kind == "f" else "quali" for kind in frame.dtypes]
+    return {
+        "X": frame,
+        "nature_var": nature,
+        "row_w": weights,
+        "row_w_init": weights * source.sizes.sum(),
+        "ncp": result.ncp,
+    }
+
+
+def _types(result: MixedAnalysis) -> list[str]:
+    """FactoMineR's letter for each active group."""
+    coding, kinds = cast(Mixed, fit_of(result).table.coding), {}
+    for name, own in coding.parameters.items():
+        letter = {tuple: "c" if name in coding.unscaled else "s", list: "n"}.get(type(own), "f")
+        group = (coding.groups or {})[name]
+        kinds[group] = letter if kinds.get(group, letter) == letter else "m"
+    return list(kinds.values())
+
+
+def _summaries(result: MixedAnalysis) -> dict[str, pd.DataFrame]:
+    """The number of each active variable's group, which factoextra colours by."""
+    coding, bands = cast(Mixed, fit_of(result).table.coding), result.table.col_bands.index
+    groups = {
+        name: bands.get_loc(group) + 1
+        for name, group in (coding.groups or {}).items()
+        if group in bands
+    }
+    numbers = [(groups[n], str(n), *coding.parameters[n]) for n in coding.named(tuple)]
+    answers = [
+        (groups[n], str(n), str(c)) for n in coding.named(list) for c in coding.parameters[n]
+    ]
+    frames = {
+        "summary_quanti": pd.DataFrame(
+            numbers, columns=["group", "variable", "moyenne", "ecart.type"]
+        ),
+        "summary_quali": pd.DataFrame(answers, columns=["group", "variable", "modalite"]),
+    }
+    return {name: frame for name, frame in frames.items() if len(frame)}
+
+
+def famd_fields(result: MixedAnalysis) -> dict[str, Any]:
+    """The fields of ``FAMD``."""
+    fields, group = _variables(result), result.group
+    fields = {name.replace("var_sup", "sup"): own for name, own in fields.items()}
+    order = [name for name in result.variables.index if name in group.coord.index]
+    var = {aid: getattr(group, aid).loc[order] for aid in _AIDS}
+    if len(aside := result.variables.drop(order)):
+        var["coord_sup"] = aside
+    fields |= {"eig": _eig(result, "comp"), "var": var, "call": _data(result), "svd": _svd(result)}
+    fields["ind"] = _aids(result.row) | {"dist": np.sqrt(result.row.dist2)}
+    return _dimensions(
+        fields | ({} if result.row_sup is None else {"ind_sup": _aids(result.row_sup)})
+    )
+
+
+def mfa_fields(result: SetAnalysis) -> dict[str, Any]:
+    """The fields of ``MFA``, for `mfa` and for `mfact` of tables that share their rows."""
+    group, partial, bands = result.group, result.partial_rows, result.table.col_bands
+    if isinstance(result, MixedAnalysis):
+        fields, call = _variables(result), _data(result)
+        fields |= _summaries(result)
+        call["type"] = _types(result)
+    else:
+        fields, call = (
+            {"freq": _aids(result.col)},
+            {"ncp": result.ncp, "row_w": result.row.mass.to_numpy()},
+        )
+        fields |= {} if result.col_sup is None else {"freq_sup": _aids(result.col_sup)}
+        call |= {"X": result.table.to_frame()} if _small(result) else {}
+        call |= {"type": ["f"] * len(bands), "group": bands.to_numpy()}
+    names, rows = [str(band) for band in bands.index], flat_labels(result.table.rows)
+    order = np.arange(len(partial.coord)).reshape(len(names), -1).T.ravel()
+    seen = partial.coord.iloc[order].set_axis([f"{row}.{name}" for row in rows for name in names])
+    own = {
+        name: getattr(group, name).set_axis([*names, "MFA"]).set_axis([*names, "MFA"], axis=1)
+        for name in ("Lg", "RV")
+    }
+    own |= _aids(group) | {"correlation": partial.correlation}
+    own |= {} if result.group_sup is None else {"coord_sup": result.group_sup.coord}
+    fields |= {"eig": _eig(result, "comp"), "group": own, "inertia_ratio": partial.similarity}
+    fields["ind"] = _aids(result.row) | {
+        "within_inertia": partial.within_contrib,
+        "coord_partiel": seen,
+    }
+    fields["call"] = call | {"name_group": names}
+    return _dimensions(
+        fields | ({} if result.row_sup is None else {"ind_sup": _aids(result.row_sup)})
+    )

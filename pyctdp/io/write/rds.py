@@ -1,19 +1,28 @@
-"""A result as an R file: FactoMineR's CA object, or a list of data frames."""
+"""A result as an R file: an object of the class that is true of it, or a list."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
+from ..._errors import InputError, check_choice
 from ..._typing import FilePath
 from ...core.analysis import Analysis
+from ...core.chi_square import counted
+from ...core.mapped import fit_of
 from ...core.result import Result
+from ...methods.intra import Within
+from ...methods.mca.result import MultipleAnalysis
+from ...methods.mixed.result import MixedAnalysis
+from ...methods.sets.fit import Mfact
 from ..atomic import replacing
+from . import ade4, factominer
 from .cells import texts_of
-from .factominer import ca_fields, flat_labels
-from .xdr import Strings, Tagged, write_rds
+from .r_names import flat_labels
+from .xdr import Call, Strings, Tagged, write_rds
 
 
 class Frame(NamedTuple):
@@ -48,6 +57,8 @@ class _Converter:
             return Tagged(inner.value, inner.attributes | value.attributes)
         if isinstance(value, dict):
             return {name.replace("_", "."): self(item) for name, item in value.items()}
+        if isinstance(value, list) and value and isinstance(value[0], str):
+            return Strings(value)
         if isinstance(value, list):
             return list(map(self, value))
         if isinstance(value, pd.Series):
@@ -67,15 +78,59 @@ class _Converter:
         return value
 
 
-def to_rds(result: Result, path: FilePath) -> None:
+def _factominer(result: Analysis) -> Tagged:
+    """R's functions trust the class, so it is FactoMineR's only where that is the same method."""
+    fit, method = fit_of(result), cast(Any, fit_of(result).method)
+    if isinstance(result, MultipleAnalysis) and not method.burt:
+        kind, fields = "MCA", factominer.mca_fields(result)
+    elif isinstance(result, MixedAnalysis) and cast(Any, fit.table.coding).groups is None:
+        kind, fields = "FAMD", factominer.famd_fields(result)
+    elif isinstance(method, Mfact) and method.shared == "rows" and result.ncp:
+        kind, fields = "MFA", factominer.mfa_fields(cast(Any, result))
+    else:
+        simple = fit.geometry.plain and fit.geometry.kind == "independence" and counted(fit.table)
+        kind, fields = "CA" if simple else "pyctdp", factominer.ca_fields(result)
+        fields["call"] |= factominer.whole_table(result)
+    call = fields["call"]
+    fields |= {name: Frame(own) for name, own in fields.items() if name.startswith("summary")}
+    if call.get("excl") is not None:
+        del fields["svd"]  # With it, R's predict would misplace the individuals of a specific MCA.
+        fields["eig"] = fields["eig"].iloc[:, :3]  # factoextra takes no more.
+    call |= {name: Frame(call[name]) for name in ("X", "Xtot") if name in call}
+    call["call"] = Call(kind, ("X",))
+    return Tagged(fields, {"class": Strings([kind, "list"])})
+
+
+def _dudi(result: Result) -> Tagged:
+    if not isinstance(result, Analysis) or not result.ncp:
+        raise InputError("A dudi is a Euclidean analysis that has axes. Leave kind= out.")
+    fit, kinds, fields = fit_of(result), [], ade4.dudi_fields(result)
+    if fit.geometry.plain and fit.geometry.kind == "independence":
+        kinds, fields["N"] = ["coa"], fit.table.total
+    elif (
+        isinstance(result, MultipleAnalysis)
+        and fit.geometry.plain
+        and not cast(Any, fit.method).burt
+    ):
+        kinds, fields = ["acm"], ade4.acm_fields(result)
+    elif isinstance(fit.method, Within):
+        kinds, fields = ["witwit", "coa"], fields | ade4.band_fields(result)
+    fields = {name: own() if isinstance(own, partial) else own for name, own in fields.items()}
+    fields = {
+        name: Frame(own) if isinstance(own, pd.DataFrame) else own for name, own in fields.items()
+    }
+    fields["call"] = Call("pyctdp")
+    return Tagged(fields, {"class": Strings([*kinds, "dudi"])})
+
+
+def to_rds(result: Result, path: FilePath, kind: str) -> None:
     """Write a file for R's readRDS."""
+    check_choice("kind", kind, ("auto", "dudi"))
     convert = _Converter()
-    if isinstance(result, Analysis):
-        fields = ca_fields(result)
-        fields["call"] |= {
-            name: Frame(fields["call"][name]) for name in ("X", "Xtot") if name in fields["call"]
-        }
-        content = convert(Tagged(fields, {"class": Strings(["CA", "list"])}))
+    if kind == "dudi":
+        content = convert(_dudi(result))
+    elif isinstance(result, Analysis):
+        content = convert(_factominer(result))
     else:
         content = {name: convert(Frame(frame)) for name, frame in result.tables().items()}
     with replacing(path) as draft:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..._frozen import frozen
 from ..._records import record
 from ..._sides import Side
 from ..._typing import Array, RecordsLike, SideName
+from ...codings.mixed import Mixed
 from ...codings.scales import Scales
 from ...core.description import Convention, Description, by_frequencies
 from ...core.mapped import Mapped, Subjects, subjects_of
@@ -177,7 +178,7 @@ class Clustering(Result):
     def describe(self, convention: Convention = "factoclass") -> Description:
         """The classes by the active counts, answers or coded variables. See `describe_classes`."""
         _, table, _, sizes = self._subjects
-        coded = isinstance(table.coding, Scales) and self._side == table.flipped
+        coded = isinstance(table.coding, Scales | Mixed) and self._side == table.flipped
         if coded and table.coding is not None:
             from ...inference.describe import describe_classes
 
@@ -228,3 +229,8 @@ def side_of(found: Clustering) -> Side:
 def leaves_of(found: Clustering) -> Array:
     """Each point's leaf of the tree."""
     return found._leaves
+
+
+def with_classes(found: Clustering, before: Array, after: Array) -> Clustering:
+    """The same tree, with classes that another rule made."""
+    return replace(found, _codes=(before, after))

@@ -1,6 +1,6 @@
 """Multiple correspondence analysis."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, cast
 
@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, listing, plural, show, warn
+from ..._errors import InputError, check_choice, listing, show
 from ..._records import record
 from ..._registry import offered
 from ..._sides import ROWS, Side
-from ..._typing import Array, LabelsLike, RecordsLike, Unit, Unseen
+from ..._typing import LabelsLike, RecordsLike, Unit, Unseen
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import call_text
 from ...core.fit import Estimates, Fit
-from ...core.geometry import Geometry
+from ...core.geometry import Geometry, subset_geometry
 from ...core.mapped import fit_of
 from ...core.method import Method
 from ...core.newcomers import is_data, not_empty
@@ -29,10 +29,11 @@ from ...table.answers import Answers, weighted
 from ...table.coding import Summed
 from ...table.foreign import is_path
 from ...table.labels import Labels, as_list, places, unknown
-from ...table.long import count_columns
 from ...table.reshape import records
+from ...table.respondents import incomplete, is_survey, line_weights, lines_of
 from ...table.stacked import Stacked
 from ...table.table import Table, held, stacked
+from .checks import warn_of_dummies, warn_of_non_answers
 from .result import MultipleAnalysis
 
 
@@ -42,6 +43,8 @@ class Multiple(Method):
     """The source is the individuals' indicator table, and their weights."""
 
     burt: bool
+    #: The categories that shape no axis.
+    excluded: pd.Index | None = None
     weighs = True
 
     def prepared(self, source: Selection) -> Selection:
@@ -62,17 +65,18 @@ class Multiple(Method):
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         # Every row spreads evenly over the variables, so the model within bands is independence.
         # It tells the solver that each variable loses one dimension.
-        return Geometry(selection, "col_bands")
+        return subset_geometry(
+            selection, "col_bands", (self.excluded if self.burt else None, self.excluded)
+        )
 
     def result(self, title: str, call: str, fit: Fit) -> MultipleAnalysis:
         return MultipleAnalysis(title, call, fit)
 
     def notes(self, result: Analysis) -> list[str]:
-        source = fit_of(result).source
-        if source.weights is None:
-            return []
-        kind = "Survey weights, worth" if source.survey else "Frequency weights, counting"
-        return [f"{kind} {source.sizes.sum():,.6g} individuals in tests."]
+        lines = fit_of(result).source.weight_notes()
+        if self.excluded is not None:
+            lines.append(f"Excluded categories, with no mass: {listing(self.excluded)}.")
+        return lines
 
     def new_points(
         self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
@@ -110,7 +114,8 @@ def mca(
     quanti_sup: LabelsLike = None,
     weights: str | Iterable[float] | None = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
-    missing: Literal["category", "drop", "error"] = "category",
+    missing: Literal["category", "exclude", "drop", "error"] = "category",
+    exclude: Iterable[tuple[Hashable, Hashable]] | None = None,
 ) -> MultipleAnalysis:
     """Multiple correspondence analysis: the CA of the indicator table, or of the Burt table.
 
@@ -132,9 +137,12 @@ def mca(
         A frequency weight counts identical individuals. Survey weights are shares of a population:
         their scale changes nothing, and tests use Kish's effective size. The axes are the same.
         "auto" takes whole numbers for frequencies. The summary says which were taken.
-    missing : "category", "drop" or "error"
-        A missing answer is the category "(missing)", as in FactoMineR; or drops its individual,
-        with a warning; or is an error.
+    missing : "category", "exclude", "drop" or "error"
+        A missing answer is the category "(missing)", as in FactoMineR; or that category, excluded;
+        or drops its individual, with a warning; or is an error.
+    exclude : list of (variable, category), optional
+        Specific MCA: these categories shape no axis, and their individuals stay. The categories
+        remain in ``var`` with no mass, and off the maps.
     ncp
         As in `ca`.
 
@@ -145,8 +153,8 @@ def mca(
     1.5
     """
     check_choice("method", method, ("indicator", "burt"))
-    check_choice("missing", missing, ("category", "drop", "error"))
-    check_choice("weight_type", weight_type, ("auto", "frequency", "survey"))
+    check_choice("missing", missing, ("category", "exclude", "drop", "error"))
+    exclude = None if exclude is None else as_list(exclude)
     call = call_text(
         "mca",
         "data",
@@ -158,6 +166,7 @@ def mca(
         weights=weights,
         weight_type=None if weight_type == "auto" else weight_type,
         missing=None if missing == "category" else missing,
+        exclude=exclude,
     )
     if hasattr(data, "dims") or (
         isinstance(data, Table) and not isinstance(held(data).coding, Answers)
@@ -182,112 +191,51 @@ def mca(
     names = [name for name in frame.columns if name not in (*quali, *quanti, *named)]
     if not names:
         raise InputError("No variable is active. Keep at least one.")
-    masses = None if weights is None else _weights(frame[weights] if named else weights, frame)
+    masses = None if weights is None else line_weights(frame[weights] if named else weights, frame)
 
     aside = np.empty(0, int)
     keep = np.ones(len(frame), bool) if masses is None else masses > 0
     if row_sup is not None and not (is_data(row_sup) or isinstance(row_sup, Mapping)):
-        aside = _lines(frame.index, row_sup)
+        aside = lines_of(frame.index, row_sup)
         keep[aside], row_sup = False, None
     frame = frame.set_axis(answers.individuals(frame).index)
     if len(aside):
         row_sup = frame.iloc[aside]
-    if missing != "category":
-        keep &= ~_incomplete(frame[names], keep, missing)
+    if missing in ("drop", "error"):
+        keep &= ~incomplete(frame[names], keep, missing)
     if not keep.any():
         raise InputError("No individual is active. Keep some, with positive weights.")
     if not keep.all():
         frame, masses = frame[keep], None if masses is None else masses[keep]
 
     active, burt = answers.indicator(frame[names]), method == "burt"
-    _warn_of_non_answers(active, weighted=weights is not None)
-    _warn_of_dummies(frame[names])
+    warn_of_non_answers(active, weighted=weights is not None)
+    warn_of_dummies(frame[names])
     sup = (
         None if row_sup is None else answers.recoded(_answers(row_sup), active.col_labels),
         answers.indicator(frame[quali]).T if quali else None,
     )
-    whole = masses is None or bool((masses == masses.round()).all())
-    survey = masses is not None and (
-        weight_type == "survey" or (weight_type == "auto" and not whole)
-    )
-    source = Selection(active, sup, weights=masses, survey=survey)
+    source = Selection(active, sup, weights=masses, survey=is_survey(masses, weight_type))
     title = f"Multiple correspondence analysis of the {'Burt' if burt else 'indicator'} table"
-    result = Multiple(burt).analyse(source, ncp, title, call)
+    excluded = _excluded(active.col_labels, exclude, missing == "exclude")
+    title = title if excluded is None else f"Specific {title[0].lower()}{title[1:]}"
+    result = Multiple(burt, excluded).analyse(source, ncp, title, call)
     if not quanti:
         return result
     for name in (name for name in quanti if frame[name].dtype.kind not in "biuf"):
         raise InputError(f"The variable {show(name)} is not numeric. Move it to quali_sup.")
     values = frame[quanti].to_numpy(float, na_value=np.nan)
     found = correlations(values, result.ind.coord.to_numpy(), source.sizes)
-    return replace(result, _correlations=by_axis(found[0], pd.Index(quanti, name="variable")))
+    index = pd.Index(quanti, name="variable")
+    return replace(
+        result, _correlations=by_axis(found[0], index), _numbers=pd.DataFrame(values, columns=index)
+    )
 
 
-def _warn_of_non_answers(active: Stacked, weighted: bool) -> None:
-    """Counts and identifiers look like any other column, and would silently shape the axes."""
-    for name, size in active.col_labels.band_sizes.items():
-        labels = map(str, active.col_labels.points[active.cols.get_level_values(0) == name])
-        if not weighted and count_columns([name]) and all(map(str.isdigit, labels)):
-            warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
-        elif size == active.shape[0] >= 10:
-            warn(
-                f"The variable {show(name)} has another answer for each individual. If it names "
-                "them, make it the index."
-            )
-
-
-def _weights(given: Any, frame: pd.DataFrame) -> Array:
-    if isinstance(given, pd.Series):
-        given = given.iloc[places(frame.index, given.index, "weights")]
-    values = pd.to_numeric(pd.Series(np.ravel(given)), errors="coerce").to_numpy(float, copy=True)
-    if len(values) != len(frame):
-        raise InputError(f"There are {len(values)} weights for {len(frame)} lines. Give one each.")
-    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
-        raise InputError(
-            f"The weight of {listing(frame.index[bad])} is missing or negative. Give zero or more."
-        )
-    return values
-
-
-def _incomplete(frame: pd.DataFrame, active: Array, missing: str) -> Array:
-    gaps = frame.isna().to_numpy() & active[:, None]
-    lines = gaps.any(axis=1)
-    if lines.any() and missing == "error":
-        i, k = np.argwhere(gaps)[0]
-        raise InputError(
-            f"The individual {show(frame.index[i])} has no answer to {show(frame.columns[k])}. "
-            "Fill it in, or pass missing='category' or 'drop'."
-        )
-    if lines.any():
-        warn(
-            f"Left out {plural(lines.sum(), 'individual')} with missing answers: "
-            f"{listing(frame.index[lines])}."
-        )
-    return np.asarray(lines)
-
-
-def _lines(index: pd.Index, labels: Any) -> Array:
-    """The lines that have these labels, each of which may name several."""
-    wanted = as_list(labels)
-    if index.is_unique or all(isinstance(one, bool | np.bool_) for one in wanted):
-        return Labels(index).locate(labels, "individual")
-    distinct = index.unique()
-    return np.flatnonzero(index.isin(distinct[Labels(distinct).locate(labels, "individual")]))
-
-
-def _warn_of_dummies(frame: pd.DataFrame) -> None:
-    """Adjacent columns of zeros and ones with a single 1 on each line are one encoded question."""
-    run: list[Any] = []
-    ones = np.zeros(len(frame))
-    for name, column in frame.items():
-        binary = column.dtype.kind in "biuf" and column.isin([0, 1]).all()
-        values = column.to_numpy(float) if binary else np.zeros(len(frame))
-        if not binary or (ones + values).max() > 1:
-            run, ones = [], np.zeros(len(frame))
-        run, ones = [*run, name] if binary else run, ones + values
-        if len(run) > 1 and len(frame) >= 10 and ones.all():
-            warn(
-                f"The columns {listing(run)} look like one question, one-hot encoded, and each is "
-                "analysed as a question of its own. Give the answers (see pandas.from_dummies), "
-                "or analyse the zeros and ones with ca."
-            )
-            return
+def _excluded(categories: Labels, exclude: list[Any] | None, missing: bool) -> pd.Index | None:
+    mask = np.array([missing and label == answers.MISSING for label in categories.points])
+    if exclude:
+        mask[categories.locate(exclude, "category")] = True
+    if mask.all():
+        raise InputError("Every category is excluded. Keep some.")
+    return categories.index[mask] if mask.any() else None

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, cast
+from dataclasses import dataclass, replace
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..._errors import InputError
 from ..._frozen import frozen
 from ..._options import fits
 from ..._records import record
@@ -46,7 +47,7 @@ class Categories(Supplementary):
         return side_by_side(ncp, {}, coord=self.coord, cos2=self.cos2, v_test=self.v_test)
 
 
-@record("multiple_analysis", "title call fit correlations")
+@record("multiple_analysis", "title call fit correlations numbers")
 @dataclass(frozen=True, eq=False, repr=False)
 class MultipleAnalysis(Analysis):
     """An `Analysis` of individuals ``ind`` and categories ``var``, with a band per variable.
@@ -56,6 +57,8 @@ class MultipleAnalysis(Analysis):
 
     #: The correlations of the supplementary quantitative variables with the axes.
     _correlations: pd.DataFrame | None = None
+    #: Their values.
+    _numbers: pd.DataFrame | None = None
 
     @property
     def _burt(self) -> bool:
@@ -126,8 +129,9 @@ class MultipleAnalysis(Analysis):
     @frozen
     def eta2(self) -> pd.DataFrame:
         """Each variable's squared correlation ratio with each axis."""
-        share = self.col_bands.contrib / 100 * len(self.table.col_bands)
-        return share * self._indicator_values[: self.ncp]
+        table = self._fit.table
+        aids = self._category_aids(self.col._coord, table.margins.cols, table.col_labels.partition)
+        return by_axis(aids[1], table.col_labels.bands)
 
     @frozen
     def v_test(self) -> pd.DataFrame:
@@ -141,15 +145,29 @@ class MultipleAnalysis(Analysis):
         """Benzécri's eigenvalues ``(Q / (Q - 1))^2 (lambda - 1 / Q)^2``, for lambda over 1 / Q.
 
         ``benzecri`` gives them in percent of their sum. ``greenacre`` gives them in percent of the
-        mean inertia of the Burt table's off-diagonal blocks, which is less flattering.
+        mean inertia of the Burt table's off-diagonal blocks, which is less flattering. Specific MCA
+        has no such mean.
         """
         return self._corrected(every=True)
+
+    @frozen
+    def adjusted(self) -> pd.DataFrame:
+        """The categories on the scale of the `corrected` eigenvalues: ``mjca``'s default map."""
+        if cast(Any, self._fit.method).excluded is not None:
+            raise InputError("Adjusted coordinates need every category. Leave exclude= out.")
+        roots = np.sqrt(self._corrected(every=False)["eigenvalue"].iloc[: self.ncp])
+        return self.col.standard[roots.index] * roots
+
+    def _flipped(self, signs: Array) -> Self:
+        turned = None if self._correlations is None else self._correlations * signs
+        return replace(super()._flipped(signs), _correlations=turned)
 
     def _corrected(self, every: bool) -> pd.DataFrame:
         """Without every eigenvalue, only the fitted axes, and only Greenacre's percentages."""
         values, source = self._indicator_values, self._fit.source
         q, k, squares = len(self.table.col_bands), self.table.shape[COLS], (values**2).sum()
-        if self.solver == "lanczos":
+        specific = cast(Any, self._fit.method).excluded is not None
+        if self.solver == "lanczos" and not specific:
             ones = source.table.raw
             burt = sparse.csr_array(ones.T @ weighted(source.table, source.weights).raw)
             root = burt.sum(axis=0) ** -0.5
@@ -160,9 +178,10 @@ class MultipleAnalysis(Analysis):
         factor = q / max(q - 1, 1)
         adjusted = (factor * (values[values > (1 + 1e-10) / q] - 1 / q)) ** 2
         columns = {"eigenvalue": adjusted}
-        if every or self.solver != "lanczos":
+        if (every and not specific) or self.solver != "lanczos":
             columns["benzecri"] = 100 * ratio(adjusted, adjusted.sum())
-        columns["greenacre"] = 100 * ratio(adjusted, factor * (squares - (k - q) / q**2))
+        if not specific:
+            columns["greenacre"] = 100 * ratio(adjusted, factor * (squares - (k - q) / q**2))
         return pd.DataFrame(columns, axis_names(len(adjusted)))
 
     def _clouds(self) -> dict[str, tuple[str, Any]]:
@@ -200,3 +219,8 @@ class MultipleAnalysis(Analysis):
             | {"col_v_test": self.v_test}
             | ({} if self.col_sup is None else {"variables_sup_eta2": self.col_sup.eta2})
         )
+
+
+def numbers_of(result: object) -> pd.DataFrame | None:
+    """The values of an MCA's supplementary quantitative variables."""
+    return result._numbers if isinstance(result, MultipleAnalysis) else None

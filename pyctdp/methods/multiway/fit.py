@@ -133,7 +133,7 @@ def ca3(
 @offered()
 def ternary_ca(
     table: TableLike,
-    active: Literal["juxtaposed", "margin"] = "juxtaposed",
+    active: Literal["juxtaposed", "margin", "foucart"] = "juxtaposed",
     *,
     factors: Names | None = None,
     ncp: int | None = 5,
@@ -145,10 +145,11 @@ def ternary_ca(
     Parameters
     ----------
     table : Table, or anything that Table takes
-    active : "juxtaposed" or "margin"
+    active : "juxtaposed", "margin" or "foucart"
         "juxtaposed" analyses I x (T, J), with T and J as supplementary columns. "margin" analyses
         I x J summed over T, with T and (T, J) as supplementary columns. In both, T and (T, I) are
-        supplementary rows.
+        supplementary rows. "foucart" is "margin" with every table scaled to the same total, so
+        that none dominates: ade4's ``foucart``.
     factors : the names of I, T and J, optional
         By default the table's three factors, in order.
     ncp
@@ -160,9 +161,11 @@ def ternary_ca(
     >>> res.col_sup.coord.loc["shift"].index.tolist()
     ['full day', 'morning', 'afternoon']
     """
-    check_choice("active", active, ("juxtaposed", "margin"))
+    check_choice("active", active, ("juxtaposed", "margin", "foucart"))
     cube = _cube(table, factors, "ternary_ca", 3)
     i, t, j = map(str, cube.dims)
+    if active == "foucart":
+        cube = cube / cube.sum([i, j]) * cube.sum([i, j]).mean()
     counts, labels = cube.to_numpy(), {name: cube.get_index(name) for name in (i, t, j)}
 
     def points(values: Any, across: pd.Index, *sets: tuple[str, ...]) -> Stacked:
@@ -187,7 +190,7 @@ def ternary_ca(
         main = stacked(cube.sum(t).drop_attrs())
         rows = points(np.vstack([*by_time, by_time.sum(1)]), main.cols, (t, i), (t,))
         cols = points(np.hstack([counts.sum(2), beside]).T, main.rows, (t,), (t, j))
-    main.coding = stacked(table).coding and Summed()
+    main.coding = Summed() if active == "foucart" else stacked(table).coding and Summed()
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
     call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
     return CA().analyse(select(main, public(rows), public(cols.T)), ncp, title, call)

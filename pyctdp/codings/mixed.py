@@ -1,0 +1,167 @@
+"""Numbers, categories and counts side by side, on one set of row masses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._errors import InputError, LabelError, listing, show
+from .._records import record
+from .._sides import COLS
+from .._typing import Array, Unseen
+from ..engine import storage
+from ..engine.partition import Partition, ratio
+from ..table import answers
+from ..table.coding import Coding
+from ..table.labels import Labels, make_labels
+from ..table.stacked import Stacked
+from ..table.table import stacked
+from .scales import measured
+
+
+@record("mixed_coding", "variables groups unscaled")
+@dataclass(frozen=True, eq=False)
+class Mixed(Coding):
+    """Escofier's coding, with each row multiplied by its total in the columns of counts.
+
+    A variable's parameters are its (mean, scale), the list of its categories, or None for counts.
+    ``groups`` gives each variable's band; without it, each is a band of its own.
+    """
+
+    parameters: dict[Any, Any]
+    groups: dict[Any, Any] | None = None
+    unscaled: tuple[Any, ...] = ()
+
+    @classmethod
+    def of(
+        cls, frame: pd.DataFrame, weights: Array, groups: dict | None, counted: list, unscaled: list
+    ) -> Mixed:
+        """The parameters of these variables, under the rows' weights."""
+        parameters: dict[Any, Any] = dict.fromkeys(frame.columns)
+        for name in frame.columns[~frame.columns.isin(counted)]:
+            if frame[name].dtype.kind not in "iuf":
+                parameters[name] = answers.categories(frame[name])[1]
+                continue
+            if not np.ptp(values := measured(frame, name)):
+                raise InputError(f"The variable {show(name)} is constant. Leave it out.")
+            mean = float(np.average(values, weights=weights))
+            spread = float(np.average((values - mean) ** 2, weights=weights)) ** 0.5
+            parameters[name] = mean, 1.0 if name in unscaled else spread
+        return cls(parameters, groups, tuple(unscaled))
+
+    @property
+    def variables(self) -> pd.Index:
+        return pd.Index(list(self.parameters), tupleize_cols=False)
+
+    def named(self, kind: type) -> list[Any]:
+        """The variables whose parameters are a tuple, a list or None."""
+        return [name for name, own in self.parameters.items() if isinstance(own, kind)]
+
+    @property
+    def separable(self) -> bool:
+        return not self.named(type(None))
+
+    @property
+    def bands_noun(self) -> str:
+        return "variables" if self.groups is None else "groups"
+
+    @cached_property
+    def columns(self) -> pd.MultiIndex:
+        """The (variable, category) of each coded column."""
+        kinds = {tuple: ["+", "-"], type(None): [""]}
+        pairs = [(n, c) for n, own in self.parameters.items() for c in kinds.get(type(own), own)]
+        return answers.category_labels(pairs).index
+
+    @cached_property
+    def labels(self) -> Labels:
+        if self.groups is None:
+            return Labels(self.columns)
+        forms = {tuple: "{} {}", list: "{}={}", type(None): "{}{}"}
+        pairs = [
+            (self.groups[n], forms[type(self.parameters[n])].format(n, c)) for n, c in self.columns
+        ]
+        return make_labels(
+            pd.MultiIndex.from_tuples(pairs, names=["group", "variable"]), None, COLS
+        )
+
+    def code(
+        self, frame: pd.DataFrame, unseen: Unseen = "error", masses: Array | None = None
+    ) -> Stacked:
+        if lacking := [name for name in self.parameters if name not in frame.columns]:
+            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        counted = self.named(type(None))
+        counts = counts_of(frame, counted)
+        masses = (
+            (counts.sum(axis=1) if counted else np.ones(len(frame))) if masses is None else masses
+        )
+        blocks, order = [counts], list(counted)
+        for name, own in self.parameters.items():
+            if isinstance(own, tuple):
+                values = (measured(frame, name) - own[0]) / own[1]
+                block = sparse.csr_array(np.column_stack([1 + values, 1 - values]) / 2)
+            elif own is not None:
+                known = answers.category_labels([(name, label) for label in own])
+                block = answers.recoded(frame[[name]], known, unseen == "ignore").raw
+            else:
+                continue
+            blocks.append(storage.scaled_rows(block, masses))
+            order += [name] * block.shape[1]
+        at = np.argsort(self.variables.get_indexer(order), kind="stable")
+        whole = storage.canonical(sparse.hstack(blocks, format="csr")[:, at])
+        whole = whole.toarray() if 3 * whole.nnz > np.prod(whole.shape) else whole
+        return Stacked.of(whole, answers.individuals(frame), self.labels, True, self)
+
+    def _places(self, table: Stacked) -> dict[Any, Array]:
+        """Each variable's columns in a table that this coding made."""
+        owners = self.columns.get_level_values(0)[self.labels.index.get_indexer(table.cols)]
+        codes, names = pd.factorize(owners)
+        return dict(zip(names, Partition(codes, len(names)).members(), strict=True))
+
+    def _pair(self, table: Stacked, at: Array) -> tuple[Array, Array]:
+        """A number's standardised values, and the rows' masses."""
+        plus, minus = storage.dense(storage.take(table.raw, None, at), "The variable").T
+        return ratio(plus - minus, plus + minus), plus + minus
+
+    def decoded(self, table: Stacked) -> pd.DataFrame:
+        data: dict[Any, Any] = {}
+        for name, at in self._places(table).items():
+            if isinstance(own := self.parameters[name], tuple):
+                data[name] = self._pair(table, at)[0] * own[1] + own[0]
+            elif own is not None:
+                cells = storage.dense(storage.take(table.raw, None, at), "The variable")
+                labels = pd.Index(own, dtype=object, tupleize_cols=False)
+                data[name] = pd.Categorical.from_codes(cells.argmax(axis=1), labels)
+        return pd.DataFrame(data, table.rows)
+
+    def refitted(self, table: Stacked) -> Stacked:
+        places = {
+            n: at for n, at in self._places(table).items() if isinstance(self.parameters[n], tuple)
+        }
+        if not places:
+            return table
+        changes = []
+        for name, at in places.items():
+            values, masses = self._pair(table, at)
+            centred = values - np.average(values, weights=masses)
+            spread = 1 if name in self.unscaled else np.average(centred**2, weights=masses) ** 0.5
+            change = masses * (ratio(centred, spread * (spread > 1e-12)) - values) / 2
+            changes += [change, -change]
+        at = np.concatenate(list(places.values()))
+        into = sparse.csr_array(
+            (np.ones(len(at)), (np.arange(len(at)), at)), (len(at), table.shape[1])
+        )
+        counts = table.raw + sparse.csr_array(np.column_stack(changes)) @ into
+        return table.with_counts(storage.canonical(counts) if sparse.issparse(counts) else counts)
+
+
+def counts_of(frame: pd.DataFrame, names: list[Any]) -> sparse.csr_array:
+    """Some columns as checked counts. Sparse columns stay sparse."""
+    if not names:
+        return sparse.csr_array((len(frame), 0))
+    table = stacked(frame[names].set_axis(answers.individuals(frame).index))
+    return sparse.csr_array(table.counts)

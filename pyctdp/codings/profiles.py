@@ -1,0 +1,79 @@
+"""Codings that divide each row by figures of its own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._errors import LabelError, listing
+from .._records import record
+from .._typing import Array, Counts, Unseen
+from ..engine import storage
+from ..engine.margins import totals_across
+from ..engine.partition import ratio
+from ..table import answers
+from ..table.coding import Coding
+from ..table.stacked import Stacked
+from .scales import measured
+
+
+@record("shares_coding", "mean")
+@dataclass(frozen=True, eq=False)
+class Shares(Coding):
+    """Each row adds up to 1 in each column band. Where it has nothing, it takes the ``mean``."""
+
+    mean: pd.Series
+
+    @property
+    def separable(self) -> bool:
+        return True
+
+    @staticmethod
+    def divided(table: Stacked) -> tuple[Counts, Array]:
+        """The shares, and the rows x bands that have none."""
+        bands = table.col_labels.partition
+        sums = storage.dense(totals_across(table.counts, bands), "The totals by band")
+        return storage.scaled_by_band(table.raw, ratio(1.0, sums), bands.codes), sums == 0
+
+    def finished(self, points: Stacked) -> Stacked:
+        counts, absent = self.divided(points)
+        if absent.any():
+            bands, mean = points.col_labels.partition, self.mean.reindex(points.cols).to_numpy()
+            filling = sparse.csr_array(1.0 * absent) @ bands.spread(mean[:, None]).T
+            counts = storage.gathered(counts, "The shares") + filling
+            counts = storage.canonical(counts) if sparse.issparse(counts) else counts
+        return Stacked.of(counts, *points.sides, coding=self)
+
+
+@record("personal_coding", "variables")
+@dataclass(frozen=True, eq=False)
+class Personal(Coding):
+    """Barycentric coding on each rater's own least, mean and greatest rating."""
+
+    names: pd.Index
+
+    @property
+    def variables(self) -> pd.Index:
+        return self.names
+
+    @property
+    def separable(self) -> bool:
+        return False
+
+    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+        if lacking := [name for name in self.names if name not in frame.columns]:
+            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        values = np.column_stack([measured(frame, name) for name in self.names])
+        centred = (values - values.mean(axis=1, keepdims=True)) * (np.ptp(values, axis=1) > 0)[
+            :, None
+        ]
+        low, high = (
+            ratio(own, own.max(axis=1, keepdims=True))
+            for own in ((-centred).clip(0), centred.clip(0))
+        )
+        counts = np.stack([low, 1 - low - high, high], axis=2).reshape(len(frame), -1)
+        cols = answers.category_labels([(name, sign) for name in self.names for sign in "-=+"])
+        return Stacked.of(counts, answers.individuals(frame), cols, coding=self)

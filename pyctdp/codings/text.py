@@ -1,0 +1,83 @@
+"""Texts as a table of documents by words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from itertools import chain
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._errors import InputError, check_count, require, show
+from ..engine import storage
+from ..table.labels import places
+from ..table.stacked import Stacked
+from ..table.table import Table, public
+
+
+def _tokeniser() -> Callable[[str], list[str]]:
+    text = require(
+        "sklearn.feature_extraction.text", "scikit-learn", "sklearn", "Cutting texts into words"
+    )
+    return text.CountVectorizer(token_pattern=r"(?u)\w+").build_analyzer()
+
+
+def words(
+    texts: Iterable[str | Iterable[str]],
+    bands: Iterable[Hashable] | None = None,
+    *,
+    min_count: int = 1,
+    stop_words: Iterable[str] = (),
+) -> Table:
+    """The sparse table of documents by words: FactoMineR's ``textual``.
+
+    Parameters
+    ----------
+    texts : Series or list, of texts or of lists of tokens
+        scikit-learn's tokeniser cuts a text into runs of letters and digits, in lower case. Give
+        tokens for any other rule, or for a script without spaces. A missing text is empty.
+    bands : a label for each document, optional
+        `between_ca` then analyses the bands' totals.
+    min_count : int
+        Leave out the words that are seen fewer times.
+    stop_words : words to leave out
+
+    Examples
+    --------
+    >>> table = ctdp.codings.words(["The cat, the dog.", "A dog!"], min_count=2)
+    >>> table.cols.tolist(), table.to_frame().to_numpy().tolist()
+    (['dog', 'the'], [[1.0, 2.0], [1.0, 0.0]])
+    """
+    if isinstance(texts, str | pd.DataFrame) or isinstance(stop_words, str):
+        raise InputError("Give the texts, and any stop words, as a list or as one column.")
+    column = texts if isinstance(texts, pd.Series) else pd.Series(list(texts), dtype=object)
+    cut: Any = _tokeniser() if any(isinstance(text, str) for text in column) else None
+    documents = []
+    for label, text in column.items():
+        if not isinstance(text, Iterable) and not pd.isna(text):
+            raise InputError(f"The document {show(label)} is {text!r}. Give a text, or its tokens.")
+        documents.append(
+            cut(text) if isinstance(text, str) else list(text) if isinstance(text, Iterable) else []
+        )
+    codes, found = pd.factorize(
+        pd.Series(list(chain.from_iterable(documents)), dtype=object), sort=True
+    )
+    kept = (
+        np.bincount(codes[codes >= 0], minlength=len(found)) >= check_count("min_count", min_count)
+    ) & ~found.isin(list(stop_words))
+    if not kept.any():
+        raise InputError("No word is left. Lower min_count, or give some text.")
+    lines = np.repeat(np.arange(len(documents)), [len(own) for own in documents])[codes >= 0]
+    counts = sparse.coo_array(
+        (np.ones(len(lines)), (lines, codes[codes >= 0])), (len(documents), len(found))
+    )
+    rows = column.index if column.index.is_unique else pd.RangeIndex(len(column))
+    rows = rows.rename("document") if rows.names == [None] else rows
+    table = Stacked.labelled(
+        storage.canonical(counts)[:, kept], rows, pd.Index(list(found[kept]), name="word")
+    )
+    if isinstance(bands, pd.Series):
+        bands = bands.iloc[places(column.index, bands.index, "bands")].set_axis(rows)
+    return public(table) if bands is None else Table(public(table), cast(Any, bands))

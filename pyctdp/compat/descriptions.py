@@ -1,0 +1,239 @@
+"""FactoMineR's clustering, and its descriptions of classes and axes."""
+
+from __future__ import annotations
+
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from .._errors import InputError, check_choice, check_count
+from .._sides import COLS, Side
+from ..core.mapped import fit_of, subjects_of
+from ..engine.partition import Partition, ratio
+from ..inference.describe import describe_classes
+from ..inference.describe_axes import describe_axes
+from ..inference.variables import own_variables
+from ..io.write.r_names import r_frame, r_vector
+from ..methods.cluster import clusters
+from ..methods.cluster.fit import cluster
+from ..methods.cluster.result import with_classes
+from ..table import answers
+from ..table.labels import as_list
+from ..table.table import Table
+from .fields import Fields, expect, mask_of, unbanded
+
+#: FactoMineR's name for each of our columns.
+_COUNTS = {
+    "percent_in_class": "Intern %",
+    "percent_overall": "glob %",
+    "count": "Intern freq",
+    "total": "Glob freq ",
+    "p_value": "p.value",
+    "test_value": "v.test",
+}
+_CATEGORIES = {
+    "percent_of_category": "Cla/Mod",
+    "percent_in_class": "Mod/Cla",
+    "percent_overall": "Global",
+    "p_value": "p.value",
+    "test_value": "v.test",
+}
+_MEANS = {
+    "test_value": "v.test",
+    "mean": "Mean in category",
+    "mean_overall": "Overall mean",
+    "sd": "sd in category",
+    "sd_overall": "Overall sd",
+    "p_value": "p.value",
+}
+_ANALYSES = ("CA", "MCA", "MFA", "FAMD")
+
+
+def _kept(frame: pd.DataFrame, columns: dict[str, str], proba: float) -> pd.DataFrame | None:
+    lines = frame.loc[frame["p_value"] <= proba, list(columns)].rename(columns=columns)
+    labels = ["=".join(map(str, key)) if isinstance(key, tuple) else key for key in lines.index]
+    return lines.set_axis(labels) if len(lines) else None
+
+
+def _by_class(frame: pd.DataFrame, columns: dict[str, str], proba: float) -> dict[Any, Any]:
+    groups = frame.groupby(level=0, sort=False)
+    return {label: _kept(lines.droplevel(0), columns, proba) for label, lines in groups}
+
+
+def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any, Any]:
+    """FactoMineR's ``descfreq``: the columns that mark each row, or each class of rows.
+
+    Examples
+    --------
+    >>> ctdp.compat.descfreq(ctdp.datasets.brands())["Nokia"].index[0]
+    'innovative'
+    """
+    table = unbanded(donnee)
+    classes = (
+        pd.Categorical(table.rows, table.rows) if by_quali is None else pd.Series(by_quali).array
+    )
+    frame = describe_classes(
+        pd.Series(classes, table.rows), frequencies=table, convention="factominer"
+    ).frequencies
+    assert frame is not None
+    return _by_class(
+        frame.assign(total=frame["count"].groupby(level=1).transform("sum")), _COUNTS, proba
+    )
+
+
+def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) -> Fields:
+    """FactoMineR's ``catdes``: `describe_classes` of the variable ``num_var``, by all the others.
+
+    Examples
+    --------
+    >>> data = {"pet": ["cat", "dog"] * 9, "sound": ["purr", "bark"] * 9}
+    >>> ctdp.compat.catdes(data, 1).category["cat"].index[0]
+    'sound=purr'
+    """
+    if row_w is not None:
+        raise InputError("catdes is ported without row_w. Describe a cluster of a weighted mca.")
+    frame = answers.as_frame(donnee)
+    name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
+    found = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
+    fields, links = {}, cast(pd.DataFrame, found.variables)
+    if found.categories is not None:
+        fields["test_chi2"] = _kept(
+            links[links["measure"] == "chi2"], {"p_value": "p.value", "df": "df"}, proba
+        )
+        fields["category"] = _by_class(found.categories, _CATEGORIES, proba)
+    if found.quantitative is not None:
+        fields["quanti_var"] = _kept(
+            links[links["measure"] == "eta2"], {"value": "Eta2", "p_value": "P-value"}, proba
+        )
+        fields["quanti"] = _by_class(found.quantitative, _MEANS, proba)
+    return Fields("catdes", fields, found)
+
+
+def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str, Fields]:
+    """FactoMineR's ``dimdesc``: `describe_axes`; for a ``CA``, the points in order.
+
+    Examples
+    --------
+    >>> ctdp.compat.dimdesc(ctdp.compat.CA(ctdp.datasets.brands()))["Dim 1"].col.index[-1]
+    'innovative'
+    """
+    result = expect(res, _ANALYSES, "dimdesc").result
+    names = [f"Dim {axis}" for axis in as_list(axes) if check_count("axes", axis) <= result.ncp]
+    if res._kind == "CA":
+        clouds = {
+            s: pd.concat([res[n].coord for n in (s, f"{s}_sup") if n in list(res)])
+            for s in ("row", "col")
+        }
+        return {
+            n: Fields(
+                "dimdesc", {s: own[n].sort_values().to_frame("coord") for s, own in clouds.items()}
+            )
+            for n in names
+        }
+    found = describe_axes(result)
+    parts = {
+        "quanti": (found.quantitative, {"correlation": "correlation", "p_value": "p.value"}),
+        "quali": (
+            None
+            if found.variables is None
+            else found.variables.sort_values("p_value", kind="stable"),
+            {"eta2": "R2", "p_value": "p.value"},
+        ),
+        "category": (found.categories, {"estimate": "Estimate", "p_value": "p.value"}),
+    }
+    return {
+        axis: Fields(
+            "dimdesc",
+            {
+                n: _kept(own.xs(axis), columns, proba)
+                for n, (own, columns) in parts.items()
+                if own is not None
+            },
+            found,
+        )
+        for axis in names
+    }
+
+
+def HCPC(
+    res: Fields,
+    nb_clust: int = 0,
+    consol: bool = True,
+    iter_max: int = 10,
+    min: int = 3,
+    max: int | None = None,
+    metric: str = "euclidean",
+    method: str = "ward",
+    order: bool = True,
+    graph_scale: str = "inertia",
+    nb_par: int = 5,
+    graph: bool = True,
+    proba: float = 0.05,
+    cluster_CA: str = "rows",
+    kk: float = np.inf,
+    description: bool = True,
+) -> Fields:
+    """FactoMineR's ``HCPC``: `cluster`, under its own two rules.
+
+    It suggests from ``min`` to ``max`` classes, and consolidates them without the points' masses.
+    ``nb_clust=0``, which prompts in R, takes the suggestion. Classes are numbered along Dim 1.
+
+    Examples
+    --------
+    >>> ctdp.compat.HCPC(ctdp.compat.CA(ctdp.datasets.brands()), 3).data_clust["clust"].nunique()
+    3
+    """
+    result = expect(res, _ANALYSES, "HCPC").result
+    check_choice("metric", metric, ("euclidean",))
+    check_choice("method", method, ("ward",))
+    check_choice("cluster_CA", cluster_CA, ("rows", "columns"))
+    side = Side(cluster_CA == "columns")
+    coord = subjects_of(result, side).points.coord.to_numpy()
+    options = {
+        "side": side.key,
+        "ncp": result.ncp,
+        "consolidate": False,
+        "first_stage": None if np.isinf(kk) else int(kk),
+    }
+    if nb_clust <= 0:
+        within = np.cumsum(cluster(result, 1, **options).linkage[:, 2])[::-1]
+        most = np.minimum(
+            np.minimum(10, round(len(coord) / 2)) if max is None else max, len(within)
+        )
+        tried = np.arange(np.clip(min, 2, most), most + 1)
+        nb_clust = int(tried[np.argmin(ratio(within[tried - 1], within[tried - 2]))])
+    found, alike = cluster(result, nb_clust, **options), np.ones(len(coord))
+    before = Partition(found.labels.to_numpy() - 1, nb_clust)
+    # k-means depends on the order of the points. R's is along Dim 1, with the columns' sum
+    # positive.
+    first = coord[:, 0] * (1 if fit_of(result).unit(COLS)[:, 0].sum() >= 0 else -1)
+    at = np.argsort(first, kind="stable") if order else np.arange(len(first))
+    after = Partition(before.codes[at], nb_clust)
+    after = clusters.consolidated(coord[at], alike, after, False) if consol else after
+    after = Partition(after.codes[np.argsort(at)], nb_clust)
+    rank = np.argsort(np.argsort(after.means(first[:, None], alike)[:, 0]))
+    found = with_classes(found, rank[before.codes], rank[after.codes])
+    labels, (data, counts) = r_vector(found.labels), own_variables(result, side)
+    frame = (cast(Table, counts).to_frame() if data is None else data).set_axis(labels.index)
+    placed = r_frame(coord, "Dim.", labels.index).assign(clust=labels)
+    fields: dict[str, Any] = {
+        "data_clust": frame.assign(clust=labels),
+        "call": Fields("HCPC$call", {"X": placed}),
+    }
+    if description:
+        fields["desc_var"] = (
+            descfreq(frame, labels, proba)
+            if data is None
+            else catdes(fields["data_clust"], "clust", proba)
+        )
+        fields["desc_axes"] = catdes(placed, "clust", proba)
+        gaps = cdist(coord, Partition(labels.to_numpy() - 1, nb_clust).means(coord, alike))
+        near, far = {}, {}
+        for k in range(nb_clust):
+            own = pd.DataFrame(gaps, labels.index)[labels == k + 1]
+            near[k + 1] = own[k].nsmallest(nb_par)
+            far[k + 1] = own.drop(columns=k).min(axis=1).nlargest(nb_par)
+        fields["desc_ind"] = Fields("HCPC$desc.ind", {"para": near, "dist": far})
+    return Fields("HCPC", fields, found)

@@ -1,0 +1,72 @@
+"""Further variables, lined up with the points of an analysis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from .._errors import InputError
+from .._sides import Side
+from .._typing import Array
+from ..core.mapped import Mapped, fit_of, subjects_of
+from ..engine import storage
+from ..methods.mca.result import numbers_of
+from ..table import answers
+from ..table.labels import places
+from ..table.stacked import Stacked
+from ..table.table import Table, public, stacked
+
+
+def lined_up(points: pd.Index, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
+    """The frequency table, the quantitative variables and the indicator table, lined up."""
+    if data is None and frequencies is None:
+        raise InputError("Give variables as data=, or a table of counts as frequencies=.")
+    table, numbers, indicator = None, pd.DataFrame(), None
+    if frequencies is not None:
+        table = stacked(frequencies)
+        table = table.take(places(points, table.rows, "frequencies"), None)
+    if data is not None:
+        frame = answers.as_frame(data)
+        frame = frame.iloc[places(points, frame.index, "data")]
+        numbers = frame[[name for name, kind in frame.dtypes.items() if kind.kind in "iuf"]]
+        others = frame.drop(columns=numbers.columns)
+        indicator = answers.indicator(others) if others.shape[1] else None
+    return table, numbers, indicator
+
+
+def normal_p(values: Array) -> Array:
+    return 2 * special.ndtr(-np.abs(values))
+
+
+def own_variables(result: Mapped, side: Side) -> tuple[pd.DataFrame | None, Table | None]:
+    """The variables behind an analysis, or else its counts, with the supplementary ones."""
+    fit, table = fit_of(result), subjects_of(result, side).table.along(side)
+    coding = None if table.flipped else table.coding
+    frame = None if coding is None else coding.decoded(table)
+    source = fit.selection if frame is None else fit.source
+    further = None if (points := source.sup[side.other]) is None else points.T
+    if frame is None:
+        if further is not None and further.cols.nlevels == table.cols.nlevels:
+            table = _beside(table, further)
+        return None, public(table)
+    more = [
+        frame,
+        None if further is None or further.coding is None else further.coding.decoded(further),
+        numbers_of(result),
+    ]
+    return pd.concat(
+        [own.set_axis(frame.index) for own in more if own is not None and own.size], axis=1
+    ), None
+
+
+def _beside(table: Stacked, further: Stacked) -> Stacked:
+    labels = table.cols.append(further.cols)
+    if labels.has_duplicates:
+        return table
+    parts = [
+        sparse.csr_array(storage.gathered(own.counts, "The counts")) for own in (table, further)
+    ]
+    return Stacked.labelled(sparse.hstack(parts, format="csr"), table.rows, labels, table.signed)

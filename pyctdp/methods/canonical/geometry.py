@@ -1,0 +1,110 @@
+"""The part of a table that variables on its rows account for, and its permutations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._progress import steps
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array
+from ...core.geometry import Geometry
+from ...engine.factored import Factored, span
+from ...engine.residual import Operator
+from ...table.stacked import Stacked
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CanonicalGeometry(Geometry):
+    """The residuals within bands, projected on what ``design`` adds to ``condition``."""
+
+    design: Array
+    condition: Array
+    kind: str = "internal"
+
+    @property
+    def centred(self) -> bool:
+        return True
+
+    @cached_property
+    def whole(self) -> Operator:
+        """The residuals before any projection."""
+        return Geometry(self.selection, self.kind).fitted
+
+    def basis(self, design: Array, held: Array | None = None) -> Array:
+        return span(design, self.weights[ROWS], self.partition(ROWS), held)
+
+    @cached_property
+    def held(self) -> Array:
+        return self.basis(self.condition)
+
+    def explained(self, basis: Array) -> Array:
+        """Columns x basis: the residuals' coordinates along orthonormal vectors."""
+        return self.whole.tdot(basis) if basis.size else np.empty((self.table.shape[COLS], 0))
+
+    @cached_property
+    def fitted(self) -> Any:
+        basis, z = self.basis(self.design, self.held), self.whole
+        parts = self.partition(ROWS), self.partition(COLS)
+        return Factored(basis, self.explained(basis), *parts, z.a, z.b, z.scale)
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
+        if side is ROWS and self.held.size:
+            raise InputError(
+                "New rows have no values of the condition. Read weighted_averages for the active "
+                "rows, or give the condition as row bands."
+            )
+        z, basis = super().project(side, points, model), self.fitted.left
+        if side is ROWS:
+            return z
+        return Factored(z.dot(basis), basis, z.rows, self.partition(ROWS), z.a, z.b, z.scale)
+
+
+class Permutations:
+    """The pseudo-F of some variables, given others, when their rows change places within bands.
+
+    What is permuted is the variables' residual from the others, as that has no link with the rows'
+    masses under the null.
+    """
+
+    def __init__(self, geometry: CanonicalGeometry, tested: Array, given: Array) -> None:
+        self.geometry = geometry
+        self.held = geometry.basis(np.hstack([geometry.condition, given]))
+        self.basis = geometry.basis(tested, self.held)
+        taken = np.square(geometry.explained(self.held)).sum()
+        self.total = geometry.whole.block_squares().sum() - taken
+        self.rank = self.basis.shape[1]
+        self.df = len(tested) - geometry.partition(ROWS).size - self.held.shape[1] - self.rank
+        if self.df < 1:
+            raise InputError(
+                "The constraints fit every row exactly, so there is no test. Use fewer."
+            )
+        self.left = self.total - np.square(geometry.explained(self.basis)).sum()
+
+    def _ratio(self, explained: Array, first: bool) -> float:
+        values = np.linalg.eigvalsh(explained.T @ explained)
+        top = values.max(initial=0) if first else values.sum() / self.rank
+        return float(top * self.df / max(self.total - values.sum(), 1e-14 * self.total))
+
+    def observed(self, first: bool = False) -> float:
+        """The ratio for the ``first`` axis alone, or for all."""
+        return self._ratio(self.geometry.explained(self.basis), first)
+
+    def simulated(self, n: int, rng: np.random.Generator, first: bool = False) -> Array:
+        geometry, values = self.geometry, []
+        rest, bands = (
+            self.basis / np.sqrt(geometry.weights[ROWS])[:, None],
+            geometry.partition(ROWS),
+        )
+        most = max(1, min(256, 4_000_000 // max(geometry.table.shape)) // self.rank)
+        for step in steps("Permutations", -(-n // most)):
+            orders = (bands.shuffled(rng) for _ in range(min(most, n - step * most)))
+            bases = [geometry.basis(rest[order], self.held) for order in orders]
+            cuts = np.cumsum([basis.shape[1] for basis in bases])[:-1]
+            parts = np.hsplit(geometry.explained(np.hstack(bases)), cuts)
+            values += [self._ratio(part, first) for part in parts]
+        return np.array(values)

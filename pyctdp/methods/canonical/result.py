@@ -1,0 +1,92 @@
+"""The result of canonical correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, cast
+
+import numpy as np
+import pandas as pd
+
+from ..._frozen import frozen
+from ..._records import record
+from ..._sides import COLS, ROWS
+from ...core.analysis import ANALYSIS_FIGURES, Analysis
+from ...core.geometry import Geometry
+from ...core.result import by_axis
+from ...engine.partition import ratio
+from ...engine.significance import correlations
+from .geometry import CanonicalGeometry
+
+
+@record("canonical_analysis", "title call fit")
+@dataclass(frozen=True, eq=False, repr=False)
+class CanonicalAnalysis(Analysis):
+    """An `Analysis` of the constrained part of a table.
+
+    ``row`` holds the rows as the constraints predict them (the LC scores). ``residuals`` is the
+    constrained part, and ``model`` all the rest. Percentages are of the constrained inertia.
+    """
+
+    _plots: ClassVar[dict[str, str]] = {"triplot": "triplot", **ANALYSIS_FIGURES}
+
+    @property
+    def _canonical(self) -> CanonicalGeometry:
+        return cast(CanonicalGeometry, self._geometry)
+
+    @property
+    def _terms(self) -> pd.Index:
+        return cast(Any, self._fit.method).terms
+
+    @frozen
+    def weighted_averages(self) -> pd.DataFrame:
+        """The rows as their own counts place them (the WA scores), on the scale of ``row``."""
+        geometry = self._canonical
+        scores = geometry.whole.dot(self._fit.unit(COLS))
+        scores -= geometry.held @ (geometry.held.T @ scores)
+        return by_axis(scores / np.sqrt(geometry.weights[ROWS])[:, None], self._fit.table.rows)
+
+    @frozen
+    def correlations(self) -> pd.DataFrame:
+        """The correlation of each numeric constraint with each axis: the triplot's arrows."""
+        numeric = np.asarray(self._terms.get_level_values(1) == "")
+        design, weights = self._canonical.design[:, numeric], self._geometry.weights[ROWS]
+        found = correlations(design, self._fit.axes.coord[ROWS], weights)[0]
+        return by_axis(found, self._terms.get_level_values(0)[numeric])
+
+    @frozen
+    def centroids(self) -> pd.DataFrame:
+        """The mean of the rows in each category of the constraints."""
+        named = np.asarray(self._terms.get_level_values(1) != "")
+        weights = self._canonical.design[:, named].T * self._geometry.weights[ROWS]
+        means = weights @ self._fit.axes.coord[ROWS] / weights.sum(axis=1, keepdims=True)
+        return by_axis(means, self._terms[named])
+
+    @frozen
+    def partition(self) -> pd.DataFrame:
+        """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
+        geometry = self._canonical
+        total = Geometry(geometry.selection, "independence").operator().block_squares().sum()
+        free = (
+            geometry.whole.block_squares().sum()
+            - np.square(geometry.explained(geometry.held)).sum()
+        )
+        values = np.array([total - free, self.total_inertia, free - self.total_inertia])
+        values[values < 1e-13 * total] = 0
+        parts = pd.Index(["conditioned", "constrained", "residual"], name="part")
+        return pd.DataFrame({"inertia": values, "percent": 100 * ratio(values, total)}, parts)
+
+    def _extras(self) -> dict[str, pd.DataFrame]:
+        frames = {"correlations": self.correlations, "centroids": self.centroids}
+        return {name: frame for name, frame in frames.items() if len(frame)}
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        extras = {
+            f"Constraints: {n}": f.iloc[:, :ncp] for n, f in self._extras().items() if self.ncp
+        }
+        return {"Parts of the inertia": self.partition, **super()._sections(ncp), **extras}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        own = {"partition": self.partition, "weighted_averages": self.weighted_averages}
+        return super().tables() | own | self._extras()

@@ -1,0 +1,153 @@
+"""Co-inertia analysis of two analyses of the same rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, cast
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, LabelError
+from .._frozen import frozen
+from .._records import record
+from .._sides import COLS, ROWS
+from .._typing import Array, RecordsLike
+from ..core.analysis import Analysis, eigenvalue_frame, need_axes
+from ..core.calls import call_text, check_ncp
+from ..core.fit import Fit
+from ..core.mapped import fit_of
+from ..core.result import Result, axis_names, by_axis
+from ..engine.bands import band_products
+from ..engine.factored import Factored
+from ..engine.partition import Partition
+from ..engine.solvers import solve
+from ..table import answers
+from ..table.labels import places
+from .mixed.fit import famd
+
+
+@record("coinertia", "call first second singular_values vectors scores rv")
+@dataclass(frozen=True, eq=False, repr=False)
+class Coinertia(Result):
+    """The axes along which two analyses agree. Each pair holds the first's, then the second's."""
+
+    call: str
+    first: Analysis
+    second: Analysis
+    _singular: Array
+    _vectors: tuple[Array, Array]
+    _scores: tuple[Array, Array]
+    #: The RV coefficient of the two analyses, from 0 to 1.
+    rv: float
+
+    _plots: ClassVar[dict[str, str]] = {"map": "coinertia_map"}
+
+    @property
+    def ncp(self) -> int:
+        """The number of axes that have coordinates."""
+        return self._scores[0].shape[1]
+
+    @frozen
+    def eig(self) -> pd.DataFrame:
+        """Each axis's squared covariance, in percent of the total co-inertia."""
+        return eigenvalue_frame(self._singular**2, float(self._singular @ self._singular))
+
+    @property
+    def scores(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The rows as each analysis sees them: ade4's ``lX`` and ``lY``."""
+        one, other = (by_axis(own.copy(), self.first.table.rows) for own in self._scores)
+        return one, other
+
+    @property
+    def loadings(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Each analysis's columns, in standard coordinates: ade4's ``c1`` and ``l1``."""
+        one, other = (
+            by_axis(own / np.sqrt(res.col.mass.to_numpy())[:, None], res.table.cols)
+            for own, res in zip(self._vectors, (self.first, self.second), strict=True)
+        )
+        return one, other
+
+    @frozen
+    def correlation(self) -> pd.Series:
+        """The correlation of the two sets of scores, on each axis."""
+        one, other = (np.sqrt(self.first.row.mass.to_numpy() @ own**2) for own in self._scores)
+        return pd.Series(
+            self._singular[: self.ncp] / one / other, axis_names(self.ncp), name="correlation"
+        )
+
+    def _header(self) -> list[str]:
+        return ["Co-inertia analysis", f"Call: {self.call}", f"RV coefficient: {self.rv:.4g}."]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        names = ("first_scores", "second_scores", "first_loadings", "second_loadings")
+        frames = dict(zip(names, (*self.scores, *self.loadings), strict=True))
+        return {"eig": self.eig, "axes": self.correlation.to_frame(), **frames}
+
+
+def _norm(fit: Fit) -> float:
+    """The root of the sum of all squared eigenvalues."""
+    if fit.axes.solver != "lanczos":
+        return float(np.linalg.norm(fit.axes.singular**2))
+    return float(band_products(fit.geometry.operator(), fit.geometry.partition(COLS)).sum() ** 0.5)
+
+
+def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | None = 2) -> Coinertia:
+    """Co-inertia analysis: an axis in each of two analyses, with the largest covariance.
+
+    This is ade4's ``coinertia``. Unlike `cca`, it stays stable with many variables on few rows.
+
+    Parameters
+    ----------
+    first : the result of any Euclidean method
+    second : another, with the same rows and masses; or a DataFrame of variables
+        Variables are analysed by `famd`, under the masses of the first.
+    ncp : int or None
+
+    Examples
+    --------
+    >>> res = ctdp.ca(ctdp.datasets.brands())
+    >>> round(ctdp.coinertia(res, res).rv, 9)
+    1.0
+    """
+    need_axes(first, Analysis, "coinertia")
+    rows, shown = first.table.rows, second.call if isinstance(second, Analysis) else "data"
+    if not isinstance(second, Result):
+        frame = answers.as_frame(second)
+        frame = frame.iloc[places(rows, frame.index, "the variables")].set_axis(rows)
+        second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
+    need_axes(second, Analysis, "coinertia")
+    second = cast(Analysis, second)
+    if not rows.equals(second.table.rows):
+        raise LabelError(
+            "The two analyses have different rows. Give them the same ones, in the same order."
+        )
+    if not np.allclose(first.row.mass, second.row.mass, rtol=1e-9, atol=0):
+        raise InputError(
+            "The two analyses weigh their rows differently. Give the second as a DataFrame of "
+            "variables, or fit it with weights=first.row.mass."
+        )
+    fits = fit_of(first), fit_of(second)
+    x, y = (fit.geometry.operator() for fit in fits)
+    narrow = min(x, y, key=lambda z: z.shape[1])
+    cross, unit = (y if narrow is x else x).tdot(narrow.dense()), np.eye(narrow.shape[1])
+    factors = (cross, unit) if narrow is x else (unit, cross)
+    single = Partition.single(y.shape[1]), Partition.single(x.shape[1])
+    found = solve(Factored(*factors, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
+    singular = found.singular[: found.count]
+    vectors, root = (
+        (found.right / singular, found.left / singular),
+        np.sqrt(fits[0].geometry.weights[ROWS])[:, None],
+    )
+    scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
+    rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
+    return Coinertia(
+        call_text("coinertia", first.call, shown, ncp=ncp),
+        first,
+        second,
+        found.singular,
+        vectors,
+        scores,
+        rv,
+    )

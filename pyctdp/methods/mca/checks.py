@@ -1,0 +1,44 @@
+"""Warnings about columns that are not the answers that they seem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import listing, show, warn
+from ...table.long import count_columns
+from ...table.stacked import Stacked
+
+
+def warn_of_non_answers(active: Stacked, weighted: bool) -> None:
+    """Counts and identifiers look like any other column, and would silently shape the axes."""
+    for name, size in active.col_labels.band_sizes.items():
+        labels = map(str, active.col_labels.points[active.cols.get_level_values(0) == name])
+        if not weighted and count_columns([name]) and all(map(str.isdigit, labels)):
+            warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
+        elif size == active.shape[0] >= 10:
+            warn(
+                f"The variable {show(name)} has another answer for each individual. If it names "
+                "them, make it the index."
+            )
+
+
+def warn_of_dummies(frame: pd.DataFrame) -> None:
+    """Adjacent columns of zeros and ones with a single 1 on each line are one encoded question."""
+    run: list[Any] = []
+    ones = np.zeros(len(frame))
+    for name, column in frame.items():
+        binary = column.dtype.kind in "biuf" and column.isin([0, 1]).all()
+        values = column.to_numpy(float) if binary else np.zeros(len(frame))
+        if not binary or (ones + values).max() > 1:
+            run, ones = [], np.zeros(len(frame))
+        run, ones = [*run, name] if binary else run, ones + values
+        if len(run) > 1 and len(frame) >= 10 and ones.all():
+            warn(
+                f"The columns {listing(run)} look like one question, one-hot encoded, and each is "
+                "analysed as a question of its own. Give the answers (see pandas.from_dummies), "
+                "or analyse the zeros and ones with ca."
+            )
+            return

@@ -1,0 +1,116 @@
+"""Joint correspondence analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from ..._errors import ConvergenceWarning, InputError, check_count, warn
+from ..._progress import Progress
+from ..._records import record
+from ..._sides import COLS, ROWS
+from ..._typing import Array, RecordsLike
+from ...core.analysis import Analysis
+from ...core.calls import call_text
+from ...core.fit import Axes, Fit
+from ...core.geometry import Geometry
+from ...core.mapped import fit_of
+from ...core.selection import Selection
+from ...engine import storage
+from ...engine.factored import Factored
+from ...engine.partition import ratio
+from ...engine.solvers import solve
+from ...table.stacked import Stacked
+from ...table.table import Table
+from .fit import Multiple, mca
+from .result import MultipleAnalysis
+
+MAX_ROUNDS = 20_000
+
+
+@record("joint_ca")
+@dataclass(frozen=True, eq=False)
+class Joint(Multiple):
+    """The Burt table, with the diagonal blocks that its first ``rank`` axes would give."""
+
+    rank: int = 2
+
+    def prepared(self, source: Selection) -> Selection:
+        selection = super().prepared(source)
+        table = selection.table
+        burt = storage.dense(table.raw, "The Burt table")
+        expected = np.outer(*table.margins[:2]) / table.total
+        z, own = ratio(burt - expected, np.sqrt(expected * table.total)), _diagonal(table)
+        with Progress("Joint analysis") as progress:
+            for _ in range(MAX_ROUNDS):
+                values, vectors = (part[..., -self.rank :] for part in np.linalg.eigh(z))
+                fitted = ((vectors * values.clip(0)) @ vectors.T)[own]
+                change, z[own] = np.abs(fitted - z[own]).max(), fitted
+                progress.settle(change, 1e-14)
+                if change < 1e-14:
+                    break
+            else:
+                warn(
+                    f"Joint CA did not converge in {MAX_ROUNDS:,} rounds. Ask for fewer axes.",
+                    ConvergenceWarning,
+                )
+        counts = np.where(own, expected + z * np.sqrt(expected * table.total), burt)
+        return replace(selection, table=table.with_counts(counts, signed=True))
+
+    def decomposed(self, geometry: Geometry, ncp: int | None) -> Any:
+        # The axes of what is left over may have negative eigenvalues, and mean nothing.
+        z = geometry.fitted.dense()
+        values, vectors = np.linalg.eigh(z)
+        kept = np.flatnonzero(values > 1e-12)[::-1][: self.rank]
+        parts = geometry.partition(ROWS), geometry.partition(COLS)
+        factors = vectors[:, kept] * values[kept], vectors[:, kept]
+        low = Factored(*factors, *parts, geometry.fitted.a, geometry.fitted.b, 1.0)
+        squares = np.square(z).sum(axis=0)
+        found = replace(solve(low, ncp), row_squares=squares, col_squares=squares.copy())
+        return Axes.of(found, geometry)
+
+    def result(self, title: str, call: str, fit: Fit) -> Analysis:  # type: ignore[override]
+        return Analysis(title, call, fit)
+
+    def notes(self, result: Analysis) -> list[str]:
+        fit = fit_of(result)
+        diagonal = np.trace(result.block_inertia)
+        share = ratio((fit.singular**2).sum() - diagonal, fit.inertia - diagonal)
+        line = f"The axes together hold {share:.1%} of the inertia between different variables."
+        return [*super().notes(result), line]
+
+
+def _diagonal(table: Stacked) -> Array:
+    codes = table.col_labels.partition.codes
+    return codes[:, None] == codes
+
+
+def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> Analysis:
+    """Joint CA: the map that best fits the two-way tables of different variables.
+
+    The Burt table's diagonal blocks inflate MCA's inertia. Greenacre's method replaces them, again
+    and again, by what the axes give. This is ``mjca(lambda = "JCA")``. The solutions for different
+    ``ncp`` are not nested. ``project(answers)`` places the individuals.
+
+    Parameters
+    ----------
+    data : answers, as for `mca`; or its result, to keep its weights and supplementary points
+    ncp : int
+
+    Examples
+    --------
+    >>> people = pd.DataFrame({"a": list("xxxyyyxy"), "b": list("uuvvvvuu"), "c": list("sssttttt")})
+    >>> "100.0% of the inertia" in ctdp.joint_ca(people, ncp=1).summary()
+    True
+    """
+    first = data if isinstance(data, MultipleAnalysis) else mca(data, ncp=1)
+    fit = fit_of(first)
+    if cast(Multiple, fit.method).excluded is not None:
+        raise InputError("Joint CA needs every category. Leave exclude= out.")
+    if len(fit.table.col_labels.bands) < 2:
+        raise InputError("Joint CA fits pairs of variables. Give at least two.")
+    call = call_text("joint_ca", first.call if first is data else "data", ncp=ncp)
+    method = Joint(True, rank=check_count("ncp", ncp))
+    return method.analyse(fit.source, ncp, "Joint correspondence analysis", call)

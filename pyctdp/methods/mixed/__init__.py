@@ -1,0 +1,1 @@
+"""Analyses of numbers, categories and counts together."""

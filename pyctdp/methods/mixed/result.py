@@ -1,0 +1,92 @@
+"""The result of an analysis of mixed data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, cast
+
+import numpy as np
+import pandas as pd
+
+from ..._frozen import frozen
+from ..._records import record
+from ..._sides import COLS, Side
+from ...codings.mixed import Mixed
+from ...core.mapped import Subjects
+from ...core.points import Points
+from ...core.result import by_axis
+from ..sets.result import SetAnalysis
+
+
+@record("mixed_analysis", "title call fit")
+@dataclass(frozen=True, eq=False, repr=False)
+class MixedAnalysis(SetAnalysis):
+    """A `SetAnalysis` of individuals. In ``col``, a number has a "+" and a "-" point.
+
+    `correlations`, `categories` and `variables` list the supplementary variables last.
+    """
+
+    _plots: ClassVar[dict[str, str]] = {
+        "map": "factor_map",
+        "circle": "correlation_circle",
+        "scree": "scree",
+        "contrib": "contributions",
+        "partial": "partial_points",
+        "bands": "band_map",
+    }
+
+    @property
+    def ind(self) -> Points:
+        """The active individuals: the same as ``row``."""
+        return self.row
+
+    def _subjects(self, side: Side) -> Subjects:
+        source = self._fit.source
+        if side is COLS or source.weights is None:
+            return super()._subjects(side)
+        return Subjects(self.row, source.table, self.row_sup, source.sizes)
+
+    def _by_variable(self, kind: type) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
+        """The coordinates, squared distances and shares of the columns of one kind of variable."""
+        further, parts = self._fit.selection.sup[COLS], []
+        for table, cloud in ((self._fit.table.T, self.col), (further, self.col_sup)):
+            if table is not None:
+                coding = cast(Mixed, table.coding)
+                index = coding.columns[coding.labels.index.get_indexer(table.rows)]
+                frame = cloud.coord.assign(dist2=cloud.dist2, total=table.margins.rows).set_axis(
+                    index
+                )
+                parts.append(frame[index.get_level_values(0).isin(coding.named(kind))])
+        frame = pd.concat(parts)
+        shares = frame["total"] / frame.groupby(level=0, sort=False)["total"].transform("sum")
+        return by_axis(frame.iloc[:, :-2].to_numpy(), frame.index), frame["dist2"], shares
+
+    @frozen
+    def correlations(self) -> pd.DataFrame:
+        """The correlation of each numeric variable with each axis."""
+        coord, dist2, _ = self._by_variable(tuple)
+        return coord.div(np.sqrt(dist2), axis=0).iloc[::2].droplevel(1)
+
+    @frozen
+    def categories(self) -> pd.DataFrame:
+        """Each category, at the mean of its individuals."""
+        return self._by_variable(list)[0] * self._fit.singular
+
+    @frozen
+    def variables(self) -> pd.DataFrame:
+        """Each variable's squared correlation, or squared correlation ratio, with each axis."""
+        coord, _, shares = self._by_variable(list)
+        ratios = (coord**2).mul(shares, axis=0).groupby(level=0, sort=False).sum()
+        return pd.concat([part for part in (self.correlations**2, ratios) if len(part)] or [ratios])
+
+    def _extras(self) -> dict[str, pd.DataFrame]:
+        frames = {name: getattr(self, name) for name in ("correlations", "categories", "variables")}
+        return {name: frame for name, frame in frames.items() if len(frame)}
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        extras = {n.capitalize(): f.iloc[:, :ncp] for n, f in self._extras().items() if self.ncp}
+        return super()._sections(ncp) | extras
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        return super().tables() | self._extras()

@@ -1,0 +1,118 @@
+"""Maps with arrows: the correlation circle, the triplot, and paired scores."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle, FancyArrowPatch
+
+from .._errors import InputError
+from .._typing import Array, AxesLike, RecordsLike
+from ..core.analysis import Analysis
+from ..core.mapped import axis_labels
+from ..engine.partition import ratio
+from ..inference.describe_axes import describe_axes
+from ..methods.canonical.result import CanonicalAnalysis
+from ..methods.coinertia import Coinertia
+from .maps import factor_map
+from .plane import Plane
+from .style import FAINT, GREY, color_of, drawing
+
+
+def _arrows(plane: Plane, starts: Array, ends: Array, color: str, width: float = 1.0) -> None:
+    style = {"arrowstyle": "-|>", "color": color, "lw": width, "shrinkA": 0, "shrinkB": 0}
+    for start, end in zip(starts, ends, strict=True):
+        plane.ax.add_patch(
+            FancyArrowPatch(tuple(start), tuple(end), mutation_scale=8, zorder=3, **style)
+        )  # type: ignore[arg-type]
+    plane.ax.update_datalim(ends)
+
+
+@drawing
+def correlation_circle(
+    result: Analysis,
+    axes: AxesLike | None = None,
+    *,
+    data: RecordsLike | None = None,
+    flip: AxesLike | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Numeric variables as arrows, at their correlations with two axes.
+
+    They are the result's own, active or supplementary; or those of ``data``, which has a line for
+    each row.
+
+    Examples
+    --------
+    >>> res = ctdp.famd({"x": [1, 2, 6, 7], "y": [2, 1, 9, 5]})
+    >>> [text.get_text() for text in res.plot("circle").texts]
+    ['x', 'y']
+    """
+    plane = Plane(ax, result.ncp, axes, flip)
+    found = getattr(result, "correlations", getattr(result, "quanti_sup", None))
+    if data is not None and (found := describe_axes(result, data).quantitative) is not None:
+        found = found["correlation"].unstack(0)[result.row.coord.columns]
+    if found is None or not len(found):
+        raise InputError("The result has no numeric variable. Give some as data=.")
+    xy = plane.xy(found)
+    plane.ax.add_patch(Circle((0, 0), 1, fill=False, ec=FAINT))
+    _arrows(plane, 0 * xy, xy, color_of(0))
+    for at in np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")[:40]:
+        plane.label(xy[at], found.index[at], color_of(0))
+    return plane.finish("Correlation circle", axis_labels(result))
+
+
+@drawing
+def triplot(result: CanonicalAnalysis, axes: AxesLike | None = None, **options: Any) -> Axes:
+    """Rows, columns and constraints: arrows for the numbers, and stars for the categories.
+
+    The arrows are correlations, stretched alike to fit the map. The options are those of
+    `factor_map`, with the symmetric scaling.
+
+    Examples
+    --------
+    >>> res = ctdp.cca(ctdp.datasets.brands(), {"a": range(12), "b": [0, 1] * 6})
+    >>> "b" in [text.get_text() for text in res.plot().texts]
+    True
+    """
+    if "scaling" in options:
+        raise InputError("The triplot is in principal coordinates. Leave scaling= out.")
+    plane = Plane(options.pop("ax", None), result.ncp, axes, options.get("flip"))
+    xy = plane.xy(result.correlations)
+    reach = np.abs(plane.xy(result.row.coord)).max()
+    xy = xy * ratio(reach, np.abs(xy).max(initial=0))
+    _arrows(plane, 0 * xy, xy, "black")
+    for point, name in zip(xy, result.correlations.index, strict=True):
+        plane.label(point, name, "black", weight="bold")
+    if len(result.centroids):
+        plane.named(
+            plane.xy(result.centroids), result.centroids.index, "black", "*", size=60, zorder=4
+        )
+    return factor_map(result, axes, **options, ax=plane.ax)
+
+
+@drawing
+def coinertia_map(
+    result: Coinertia, axes: AxesLike | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Each row as an arrow from its first score to its second, both of variance 1.
+
+    Short arrows mark the rows on which the two analyses agree.
+
+    Examples
+    --------
+    >>> res = ctdp.ca(ctdp.datasets.brands())
+    >>> len(ctdp.coinertia(res, res).plot().patches)
+    12
+    """
+    plane, mass = Plane(ax, result.ncp, axes), result.first.row.mass.to_numpy()
+    starts, ends = (plane.xy(own / np.sqrt(mass @ own**2)) for own in result.scores)
+    plane.named(starts, result.first.table.rows.get_level_values(-1), color_of(0), "o")
+    if len(starts) <= 500:
+        _arrows(plane, starts, ends, GREY, 0.6)
+    percent = result.eig["percent"].to_numpy()
+    return plane.finish(
+        f"Co-inertia, RV {result.rv:.2f}", lambda n: f"Dim {n + 1} ({percent[n]:.1f}%)"
+    )
