@@ -31,12 +31,13 @@ from .io.read.tables import read_table as read_table
 from .io.saved.netcdf import load as load
 from .methods import weighted as _weighted  # noqa: F401  (Saved files may hold it.)
 from .methods.association.fit import loglinear as loglinear
-from .methods.association.fit import rc as rc
+from .methods.association.scores import rc as rc
 from .methods.between import between_ca as between_ca
 from .methods.between import decompose as decompose
 from .methods.ca import ca as ca
 from .methods.ca import chi2_test as chi2_test
 from .methods.canonical.fit import cca as cca
+from .methods.cluster.cocluster import cocluster as cocluster
 from .methods.cluster.fit import cluster as cluster
 from .methods.coinertia import coinertia as coinertia
 from .methods.discriminant.fit import bda as bda
@@ -46,10 +47,13 @@ from .methods.interaction import interaction_ca as interaction_ca
 from .methods.intra import ibca as ibca
 from .methods.intra import ica as ica
 from .methods.intra import intra_ca as intra_ca
+from .methods.local import local_ca as local_ca
+from .methods.logratio import lra as lra
 from .methods.mca.fit import mca as mca
 from .methods.mca.joint import joint_ca as joint_ca
 from .methods.mixed.fit import famd as famd
 from .methods.mixed.fit import mfa as mfa
+from .methods.mixture import mixture as mixture
 from .methods.model.fit import model_ca as model_ca
 from .methods.multiway.fit import ca3 as ca3
 from .methods.multiway.fit import interactions as interactions

@@ -1,5 +1,6 @@
 """Seeded tables, and the analyses written straight from their definitions."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -155,6 +156,25 @@ def every_result():
         "bootstrap": ctdp.bootstrap(small, n=10),
         "axes_test": ctdp.axes_test(small, n=10),
         "bda": ctdp.bda(schools, "group", folds=2),
+        "subset": ctdp.ca(brands, ncp=2, col_subset=brands.cols[:5]),
+        "specific": ctdp.mca(people.iloc[:, :4], ncp=2, exclude=[("q0", "a")]),
+        "joint_ca": ctdp.joint_ca(survey(), ncp=1),
+        "cca": (canonical := ctdp.cca(brands, described := {"x": range(12), "g": list("abc") * 4})),
+        "partial_ca": ctdp.cca(brands, None, described, ncp=2),
+        "constraints_test": ctdp.constraints_test(canonical, 10),
+        "famd": ctdp.famd(people, ncp=2, supplementary="q3", row_sup=[0]),
+        "mfa": ctdp.mfa(
+            people, {"a": ["q0", "age"], "b": ["q1"], "c": ["q2"]}, supplementary="c", ncp=2
+        ),
+        "coinertia": ctdp.coinertia(small, described),
+        "cocluster": ctdp.cocluster(brands, 3, 2),
+        "local_ca": ctdp.local_ca(brands, list(pairwise(brands.rows)), ncp=2),
+        "lra": ctdp.lra(brands, ncp=2),
+        "taxicab_lra": ctdp.lra(brands, ncp=2, taxicab=True),
+        "scores": ctdp.rc(brands, col_scores="linear"),
+        "rotated": ctdp.separate_ca(schools.sel(group="P5"), ncp=2, rotate=True),
+        "shares": ctdp.ca(ctdp.codings.shares(schools), ncp=2),
+        "personal": ctdp.ca(ctdp.codings.fuzzy(brands.to_frame(), "personal"), ncp=2),
     }
 
 
@@ -162,5 +182,26 @@ KINDS = (
     *("ca", "ibca", "balanced", "model_ca", "decompose", "separate_ca", "chi2_test", "sa", "mfact"),
     *("statis", "tca", "interbattery", "loglinear", "rc", "interactions", "ca3", "ternary_ca"),
     *("exchange_ca", "mca", "burt", "cluster", "describe_classes", "describe_axes", "bootstrap"),
-    *("axes_test", "bda"),
+    *(
+        "axes_test",
+        "bda",
+        "subset",
+        "specific",
+        "joint_ca",
+        "cca",
+        "partial_ca",
+        "constraints_test",
+    ),
+    *(
+        "famd",
+        "mfa",
+        "coinertia",
+        "cocluster",
+        "local_ca",
+        "lra",
+        "taxicab_lra",
+        "scores",
+        "rotated",
+    ),
+    *("shares", "personal"),
 )

@@ -22,6 +22,7 @@ EUCLIDEAN = [name for name in MAPPED if issubclass(OFFERED[name].returns, ctdp.A
 NEEDS = {
     "model_ca": {"model": "[ABC][CD]"},
     "loglinear": {"model": "[ABC][CD]"},
+    "lra": {"pseudocount": 0.5},
     "bda": {"classes": "group"},
     "disqual": {"classes": "group"},
 }
@@ -37,7 +38,7 @@ REFUSED = {
     ("interaction_ca", "bootstrap cols"): "design",
     **{
         (name, "axes_test rows"): "no null for whole rows"
-        for name in ("model_ca", "interaction_ca", "sa")
+        for name in ("model_ca", "interaction_ca", "sa", "lra")
     },
 }
 

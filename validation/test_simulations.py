@@ -30,6 +30,8 @@ QUICK = (
     "test, sa",
     "test, mca |",
     "doubling",
+    "famd",
+    "constraints_test",
     "parts_test",
     "interactions",
 )

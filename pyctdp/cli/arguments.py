@@ -92,6 +92,8 @@ FITTING = {
     "k_rows": _flag("the number of row classes", int),
     "k_cols": _flag("the number of column classes", int),
     "rotate": {"help": "turn each plane onto the global one", "action": "store_true"},
+    "row_scores": _flag("equally spaced row scores", ("linear",)),
+    "col_scores": _flag("equally spaced column scores", ("linear",)),
     "within": _flag("the bands to centre"),
     "between": _flag("the bands to add up"),
     "balance": _flag("give these bands one first eigenvalue"),

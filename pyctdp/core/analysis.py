@@ -17,8 +17,9 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsName, Dilation, SideName
 from ..engine.axes import NOISE
 from ..engine.residual import Operator
+from ..table.found import has_found_bands
 from ..table.stacked import Stacked
-from .chi_square import ChiSquareTest
+from .chi_square import ChiSquareTest, chi2_tail, counted
 from .fit import snap
 from .groups import Groups
 from .labelled import Cube
@@ -36,6 +37,7 @@ SCALINGS = {
     "contribution": ((1, 0), (0, 0.5)),
     "col_contribution": ((0, 0.5), (1, 0)),
     "symmetric_contribution": ((1, 0.5), (1, 0.5)),
+    "signed_contribution": ((1, 0.5), (1, 0.5)),
 }
 
 Scaling: TypeAlias = Literal[
@@ -45,6 +47,7 @@ Scaling: TypeAlias = Literal[
     "contribution",
     "col_contribution",
     "symmetric_contribution",
+    "signed_contribution",
 ]
 
 ANALYSIS_FIGURES = {
@@ -56,6 +59,7 @@ ANALYSIS_FIGURES = {
     "bands": "band_map",
     "seriated": "seriated_heatmap",
     "circle": "correlation_circle",
+    "mosaic": "mosaic",
 }
 
 
@@ -90,6 +94,31 @@ class Analysis(Mapped):
     def eig(self) -> pd.DataFrame:
         """Eigenvalue, percent and cumulative percent: all of them, or ``ncp`` after Lanczos."""
         return eigenvalue_frame(self._fit.axes.singular**2, self.total_inertia)
+
+    @frozen
+    def spectrum(self) -> pd.DataFrame:
+        """Each eigenvalue times the total count, and in percent of what the earlier axes leave.
+
+        For `ca` of counts, also the chi-square that is ``left`` for this axis and the later ones,
+        and
+        its test on (I - s)(K - s) degrees of freedom: Cazes (2011), section VIII. The null is that
+        the
+        earlier axes are all; the unit is the counts. It needs large counts: see `axes_test`.
+        """
+        values, table = self.eig["eigenvalue"], self._fit.table
+        later = np.cumsum(values.to_numpy()[::-1])[::-1]
+        left = later + (self.total_inertia - values.sum() if self.solver == "lanczos" else 0)
+        frame = pd.DataFrame({"chi2": table.total * values, "percent_of_rest": 100 * values / left})
+        simple = self._geometry.plain and self._geometry.kind == "independence" and counted(table)
+        if not simple or (
+            table is not self._fit.source.table and has_found_bands(self._fit.source.table)
+        ):
+            return frame
+        df = np.prod(np.array(table.shape) - np.arange(1, len(values) + 1)[:, None], axis=1)
+        p = np.maximum.accumulate(
+            [chi2_tail(*one) for one in zip(table.total * left, df, strict=True)] or [1.0]
+        )
+        return frame.assign(left=table.total * left, df=df, p_value=p[: len(df)])
 
     def _cloud(self, side: Side) -> Points:
         axes, weights = self._fit.axes, self._geometry.weights[side]
@@ -205,7 +234,8 @@ class Analysis(Mapped):
         other side in standard coordinates, so that scalar products approximate the profiles'
         departures from the model. "contribution" is Greenacre's biplot: principal rows, and columns
         whose squares are their contributions; "col_contribution" is its transpose.
-        "symmetric_contribution" is the CA contribution map of Choulakian (2021), section 5.4.
+        "symmetric_contribution" is the CA contribution map of Choulakian (2021), section 5.4, and
+        "signed_contribution" its squares with their signs, which add up to the eigenvalues.
 
         Examples
         --------
@@ -291,7 +321,8 @@ def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFra
     """A cloud's coordinates under one of `SCALINGS`."""
     of_singular, of_mass = SCALINGS[scaling][side]
     coord = cloud.coord * result._fit.singular ** (of_singular - 1.0)
-    return coord.mul(cloud.mass**of_mass, axis=0) if of_mass else coord
+    coord = coord.mul(cloud.mass**of_mass, axis=0) if of_mass else coord
+    return coord * coord.abs() if scaling == "signed_contribution" else coord
 
 
 def side_of_interest(result: Analysis) -> Side:

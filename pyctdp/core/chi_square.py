@@ -11,6 +11,7 @@ from scipy import special
 
 from .._options import ensure_fits
 from .._records import record
+from ..engine.partition import ratio
 from ..table.stacked import Stacked
 from ..table.table import Table, held, public
 from .geometry import Geometry
@@ -41,7 +42,7 @@ class ChiSquareTest(Result):
     statistic: float
 
     call: ClassVar[str] = "ctdp.chi2_test(table)"
-    _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap"}
+    _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap", "mosaic": "mosaic"}
 
     @classmethod
     def of(cls, selection: Selection, inertia: float | None = None) -> ChiSquareTest:
@@ -71,6 +72,12 @@ class ChiSquareTest(Result):
         """(observed - expected) / sqrt(expected)."""
         z = Geometry(Selection(held(self.table)), "independence").operator()
         return held(self.table).frame(z.dense() * np.sqrt(self.table.total))
+
+    @property
+    def adjusted_residuals(self) -> pd.DataFrame:
+        """Haberman's residuals, which have variance 1 under independence: R's ``stdres``."""
+        rows, cols = (1 - own / self.table.total for own in held(self.table).margins[:2])
+        return self.pearson_residuals * ratio(1.0, np.sqrt(np.outer(rows, cols)))
 
     def _header(self) -> list[str]:
         lines = [

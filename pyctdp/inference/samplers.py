@@ -255,7 +255,9 @@ class PointSampler:
         counts = storage.take(source.table.raw, np.repeat(np.arange(len(times)), times.astype(int)))
         lines = Labels(pd.RangeIndex(self.size, name="individual"))
         return Selection(
-            Stacked.of(counts, lines, source.table.col_labels, coding=source.table.coding)
+            Stacked.of(
+                counts, lines, source.table.col_labels, source.table.signed, source.table.coding
+            )
         )
 
     def unlinked(self) -> Fit:

@@ -20,6 +20,7 @@ from ..methods.canonical.fit import Canonical
 from ..methods.canonical.geometry import CanonicalGeometry, Permutations
 from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.decomposition import PARTS, Decomposition
+from ..table.found import BIASED, has_found_bands
 from ..table.table import PointsLike, TableLike
 from .flips import flipped_eigenvalues
 from .replicates import is_large, padded
@@ -78,6 +79,10 @@ def axes_test(
     """
     need_axes(result, Analysis, "axes_test")
     fit = fit_of(result)
+    if has_found_bands(fit.source.table) and (
+        fit.geometry.kind != "independence" or any(own is not None for own in fit.selection.groups)
+    ):
+        raise InputError(BIASED)
     asked, (n, normal) = n, _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
@@ -160,6 +165,8 @@ def parts_test(
     elif row_sup is not None or col_sup is not None:
         raise InputError("The parts are fitted already. Give row_sup= and col_sup= to decompose.")
     whole = fit_of(parts["within_within"])
+    if has_found_bands(whole.source.table):
+        raise InputError(BIASED)
     asked, (n, normal) = n, _replicates(whole, n, approximate)
     chosen, simulated = checked_unit(whole, unit), np.full((n, len(PARTS)), np.nan)
     if chosen == "counts":

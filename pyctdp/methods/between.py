@@ -11,7 +11,9 @@ from ..core.analysis import Analysis
 from ..core.calls import call_text, need_bands
 from ..core.fit import Estimates
 from ..core.geometry import Geometry
+from ..core.mapped import fit_of
 from ..core.selection import Selection, select
+from ..table.found import BIASED, has_found_bands
 from ..table.table import PointsLike, TableLike, public
 from .ca import CA
 from .decomposition import PARTS, Decomposition
@@ -34,6 +36,8 @@ class Between(CA):
         return Geometry(selection, self.model)
 
     def notes(self, result: Analysis) -> list[str]:
+        if has_found_bands(fit_of(result).source.table):
+            return [BIASED]
         return super().notes(result) if self.model == "independence" else []
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
-from .._errors import listing
+from .._errors import InputError, listing
 from .._records import record
+from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.mapped import fit_of
+from ..core.mapped import fit_of, with_fit
 from ..core.result import Result
 from ..table.labels import Labels, unknown
 from ..table.table import Table, held
@@ -90,7 +92,7 @@ def _terms(side: Labels) -> tuple[list[str], list[str]]:
     return [band], [point] if side.nested else [point, f"{band} x {point}"]
 
 
-@record("separate_analyses", "table call labels analyses empty")
+@record("separate_analyses", "table call labels analyses empty turns")
 @dataclass(frozen=True, eq=False, repr=False)
 class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     """A mapping from each block, or band, to its own CA. ``empty`` lists those with no counts."""
@@ -100,6 +102,8 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     _labels: pd.Index
     _analyses: list[Analysis]
     empty: pd.Index
+    #: The rotation of each first plane, if that was asked for.
+    _turns: list[Array] | None = None
 
     _plots: ClassVar[dict[str, str]] = {"grid": "block_grid"}
 
@@ -115,6 +119,13 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     def __len__(self) -> int:
         return len(self._labels)
 
+    def rotated(self, key: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """One block's rows and columns on its first plane, turned onto the global one."""
+        if self._turns is None:
+            raise InputError("The planes were not turned. Pass rotate=True to separate_ca.")
+        own = as_drawn(self, key)
+        return own.row.coord, own.col.coord
+
     def _header(self) -> list[str]:
         lines = ["Separate correspondence analyses", f"Call: {self.call}"]
         lines.append(f"Table: {self.table.describe()}.")
@@ -128,3 +139,14 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
         ]
         columns = ["total", "inertia", "eigenvalue_1", "eigenvalue_2"]
         return {"blocks": pd.DataFrame(overview, self._labels, columns)}
+
+
+def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
+    """A block's analysis; after a rotation, its plane alone, which is fit only for a map."""
+    own = blocks[key]
+    if blocks._turns is None or not own.ncp:
+        return own
+    fit, turn = fit_of(own), blocks._turns[list(blocks).index(key)]
+    coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
+    singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)
+    return with_fit(own, replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))

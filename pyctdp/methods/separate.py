@@ -1,6 +1,5 @@
 """The separate CA of each block, or of each band."""
 
-from dataclasses import replace
 from itertools import product
 from typing import Literal
 
@@ -12,9 +11,9 @@ from .._progress import steps
 from .._registry import offered
 from .._sides import Side
 from .._typing import Array
-from ..core.analysis import Analysis
+from ..core.analysis import Analysis, flipped
 from ..core.calls import call_text, check_ncp
-from ..core.mapped import fit_of, with_fit
+from ..core.mapped import fit_of
 from ..core.selection import select
 from ..table.table import PointsLike, TableLike, public
 from .ca import CA
@@ -30,6 +29,7 @@ def separate_ca(
     ncp: int | None = 5,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
+    rotate: bool = False,
 ) -> SeparateAnalyses:
     """The simple CA of each block, with each axis turned to agree with the global one.
 
@@ -44,6 +44,10 @@ def separate_ca(
     by : "blocks", "row_bands" or "col_bands"
     ncp, row_sup, col_sup
         As in `ca`. Supplementary points take no part.
+    rotate : bool
+        Also turn each first plane as near as it goes to the global one, by Procrustes rotation of
+        its rows and columns. The grid of maps then shows that, and ``rotated`` gives it. Each
+        analysis keeps its own principal axes.
 
     Examples
     --------
@@ -59,10 +63,15 @@ def separate_ca(
                 "A result has its own supplementary points. Give row_sup= and col_sup= to the "
                 "method that made it, or give separate_ca the table."
             )
-        whole, call = table, call_text("separate_ca", table.call, by=by, ncp=ncp)
+        whole, call = (
+            table,
+            call_text("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None),
+        )
     else:
         whole = ibca(table, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-        call = call_text("separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+        call = call_text(
+            "separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup, rotate=rotate or None
+        )
     active = fit_of(whole).table
     split = [by != "col_bands", by != "row_bands"]
     members = [
@@ -72,7 +81,7 @@ def separate_ca(
     bands = [side.bands for side, on in zip(active.sides, split, strict=True) if on]
     labels = pd.MultiIndex.from_product(bands) if len(bands) > 1 else bands[0]
     places = list(product(*members))
-    analyses, filled = [], np.zeros(len(labels), bool)
+    analyses, turns, filled = [], [], np.zeros(len(labels), bool)
     for n in steps("Separate analyses", len(places)):
         block = active.take(*places[n])
         filled[n] = block.total > 0
@@ -82,12 +91,24 @@ def separate_ca(
             own = CA().analyse(select(block, quiet=True), ncp, title, f"{call}[{labels[n]!r}]")
             kept = [at[sums != 0] for at, sums in zip(places[n], block.margins[:2], strict=True)]
             analyses.append(_oriented(own, whole, kept))
-    return SeparateAnalyses(public(active), call, labels[filled], analyses, labels[~filled])
+            turns.append(_turn(analyses[-1], whole, kept))
+    return SeparateAnalyses(
+        public(active), call, labels[filled], analyses, labels[~filled], turns if rotate else None
+    )
+
+
+def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
+    """Own axes x global axes: the covariances of the same points."""
+    fit, coord = fit_of(own), fit_of(whole).axes.coord
+    return sum((fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side)
 
 
 def _oriented(own: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
-    fit, common, agreement = fit_of(own), min(own.ncp, whole.ncp), np.zeros(own.ncp)
-    for side, at in zip(Side, places, strict=True):
-        products = fit.axes.coord[side][:, :common] * fit_of(whole).axes.coord[side][at, :common]
-        agreement[:common] += fit.geometry.weights[side] @ products
-    return with_fit(own, replace(fit, axes=fit.axes.flipped(np.where(agreement < 0, -1.0, 1.0))))
+    agreement = _agreement(own, whole, places).diagonal()
+    return flipped(own, np.where(np.pad(agreement, (0, own.ncp - len(agreement))) < 0, -1.0, 1.0))
+
+
+def _turn(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
+    count = min(2, own.ncp, whole.ncp)
+    u, _, vt = np.linalg.svd(_agreement(own, whole, places)[:count, :count])
+    return u @ vt

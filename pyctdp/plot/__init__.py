@@ -6,7 +6,7 @@
 from .arrows import coinertia_map, correlation_circle, triplot
 from .bands import band_map, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
-from .heatmaps import residual_heatmap, seriated_heatmap
+from .heatmaps import block_heatmap, mosaic, residual_heatmap, seriated_heatmap
 from .maps import block_grid, class_map, ellipse_map, factor_map, tcov_map
 from .scores import discriminant_map, joint_biplot, score_map
 from .tree import dendrogram
@@ -14,6 +14,7 @@ from .tree import dendrogram
 __all__ = [
     "band_map",
     "block_grid",
+    "block_heatmap",
     "characteristic_bars",
     "class_map",
     "coinertia_map",
@@ -25,6 +26,7 @@ __all__ = [
     "factor_map",
     "inertia_parts",
     "joint_biplot",
+    "mosaic",
     "null_bands",
     "partial_points",
     "residual_heatmap",

@@ -1,4 +1,4 @@
-"""Heat maps of residuals."""
+"""Heat maps and mosaics of residuals."""
 
 from __future__ import annotations
 
@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 
-from .._errors import TooLargeError, check_count
+from .._errors import InputError, TooLargeError, check_count
 from .._typing import Array
 from ..core.mapped import Mapped
+from ..engine.margins import band_totals
+from ..engine.partition import Partition
+from ..methods.cluster.cocluster import Coclustering
 from ..methods.taxicab.fit import seriate
 from ..methods.taxicab.quality import check_centred
 from ..methods.taxicab.search import sign
 from ..table.labels import Labels
 from ..table.table import Table, held
 from .plane import axis_places
-from .style import canvas, color_bar, drawing, name, tick
+from .style import GREY, canvas, color_bar, drawing, name, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS, MAX_TICKS = 4_000_000, 60
@@ -69,11 +73,7 @@ def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None =
     ax = _heat(ax, frame, labels, [own[:-1] for own in ends], "Pearson residual")
     for n, (side, own) in enumerate(zip(sides, ends, strict=True)):
         if side.banded and len(own) <= MAX_TICKS:
-            outer = ax.secondary_xaxis("top") if n else ax.secondary_yaxis("right")
-            centres = own - side.partition.sizes / 2 - 0.5
-            turn = 90 * (n and len(own) > 6)
-            tick(outer.xaxis if n else outer.yaxis, centres, side.bands, size=8, rotation=turn)
-            outer.tick_params(length=0)
+            _name_bands(ax, n, side.bands, own)
     return name(ax, "Departures from the model" if title is None else title)
 
 
@@ -101,3 +101,95 @@ def seriated_heatmap(
     ]
     ax = _heat(ax, frame, (frame.index, frame.columns), borders, "Residual covariance")
     return name(ax, f"Residuals in the order of Dim {axis}" if title is None else title)
+
+
+@drawing
+def block_heatmap(
+    result: Coclustering, *, title: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The table in the order of its classes, as observed over expected counts on a log scale.
+
+    Above 300 rows or columns, neighbours in a class are added up.
+
+    Examples
+    --------
+    >>> len(ctdp.cocluster(ctdp.datasets.brands(), 3, 2).plot().lines)  # 2 + 1 borders
+    3
+    """
+    table, bins, labels, ends = held(result.table), [], [], []
+    for own, classes in zip(table.sides, result.blocks.axes, strict=True):
+        codes = classes.get_indexer(own.index.get_level_values(0))
+        order = np.argsort(codes, kind="stable")
+        keys = codes[order] * len(order) + np.arange(len(order)) * min(300, len(order)) // len(
+            order
+        )
+        places = np.unique(keys, return_inverse=True)[1]
+        bins.append(Partition(places[np.argsort(order)], int(places.max()) + 1))
+        labels.append(own.points[order])
+        ends.append(places[np.bincount(codes).cumsum() - 1] + 1)
+    sums = bins[1].across(band_totals(table.counts, bins[0]))
+    expected = np.outer(sums.sum(axis=1), sums.sum(axis=0)) / table.total
+    frame = pd.DataFrame(np.log2((sums / expected).clip(1 / 8, 8)))
+    ax = _heat(
+        ax, frame, labels, [own[:-1] for own in ends], "log2 of observed / expected, up to 3"
+    )
+    for n, (classes, own) in enumerate(zip(result.blocks.axes, ends, strict=True)):
+        _name_bands(ax, n, classes, own)
+    return name(ax, "The table, by classes" if title is None else title)
+
+
+def _name_bands(ax: Axes, side: int, bands: pd.Index, ends: Array) -> None:
+    outer = ax.secondary_xaxis("top") if side else ax.secondary_yaxis("right")
+    centres, turn = ends - np.diff(ends, prepend=0) / 2 - 0.5, 90 * (side and len(ends) > 6)
+    tick(outer.xaxis if side else outer.yaxis, centres, bands, size=8, rotation=turn)
+    outer.tick_params(length=0)
+
+
+@drawing
+def mosaic(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+    """A tile for each cell, as large as its count and coloured by its Pearson residual.
+
+    Each row of the table is a strip, as high as its total.
+
+    Examples
+    --------
+    >>> len(ctdp.ca(ctdp.datasets.brands()).plot("mosaic").collections[0].get_paths())
+    96
+    """
+    table = held(result.table)
+    if max(table.shape) > MAX_TICKS or table.signed:
+        raise InputError(
+            f"A mosaic shows up to {MAX_TICKS} rows and columns of counts. Plot 'residuals', or a "
+            f"part of the table."
+        )
+    counts, residuals = table.to_frame().to_numpy(), result.pearson_residuals.to_numpy()
+    widths, heights = (
+        counts / counts.sum(axis=1, keepdims=True).clip(1e-300),
+        counts.sum(axis=1) / table.total,
+    )
+    # Every strip is tall enough for its label.
+    gaps = np.maximum(0.004, 0.035 - heights)
+    lefts, tops = (
+        widths.cumsum(axis=1) - widths + 0.006 * np.arange(table.shape[1]),
+        (heights + gaps).cumsum() - heights - gaps / 2,
+    )
+    tiles = [
+        [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
+        for xs, ws, y, h in zip(lefts, widths, tops, heights, strict=True)
+        for x, w in zip(xs, ws, strict=True)
+    ]
+    ax, most = (
+        canvas(ax, (7.5, np.clip(2.5 + 0.2 * len(counts), 5, 11))),
+        max(2, np.abs(residuals).max()),
+    )
+    drawn = PolyCollection(
+        tiles, array=residuals.ravel(), cmap="RdBu_r", clim=(-most, most), ec=GREY, lw=0.3
+    )
+    ax.add_collection(drawn)
+    color_bar(ax, drawn, "Pearson residual")
+    rows, cols = (own.points if own.nested else own.index for own in table.sides)
+    tick(ax.yaxis, tops + heights / 2, rows)
+    tick(ax.xaxis, heights @ (lefts + widths / 2), cols, rotation=90)
+    ax.set(xlim=(0, lefts[0, -1] + widths[0, -1]), ylim=((heights + gaps).sum(), 0), frame_on=False)
+    ax.tick_params(length=0)
+    return name(ax, "Mosaic of the counts" if title is None else title)

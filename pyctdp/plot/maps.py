@@ -18,7 +18,7 @@ from ..core.mapped import Mapped, axis_labels, clouds_of
 from ..engine.partition import Partition
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
-from ..methods.decomposition import SeparateAnalyses
+from ..methods.decomposition import SeparateAnalyses, as_drawn
 from ..methods.taxicab.result import TaxicabAnalysis
 from ..table import answers
 from ..table.labels import as_list, places, unknown
@@ -317,9 +317,9 @@ def block_grid(
         panel.set_axis_off()
     for block, panel in zip(keys, np.ravel(ax), strict=False):
         title = text_of(block, 60)
-        if block in result and result[block].ncp >= max(as_list(axes), default=1):
+        if block in result and as_drawn(result, block).ncp >= max(as_list(axes), default=1):
             own = {"legend": False, "color": "side", "title": title, **options}
-            factor_map(result[block], axes, **own, ax=panel)
+            factor_map(as_drawn(result, block), axes, **own, ax=panel)
         else:
             panel.set_axis_off()
             panel.text(0.5, 0.5, f"{title}\nhas no such axes", ha="center", parse_math=False)

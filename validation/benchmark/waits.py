@@ -138,6 +138,13 @@ def waits():
     compare('The same, unit="rows"', tall("rows") / 10, "a fit", fit, 2)
     compare("partial_rows, tall", tall("partial"), "a fit", fit, 4)
     compare('balance="both", tall', tall("both"), "a fit", fit, 4)
+    compare(
+        "cocluster, text",
+        measure(_coclustering, stored("text")).seconds,
+        "a fit",
+        ours("text", "ca").seconds,
+        20,
+    )
     compare("to_rds, tall", tall("to_rds"), "R's saveRDS", tall("saveRDS"), 3)
     compare(
         "to_excel, 20,000 rows",
@@ -147,3 +154,8 @@ def waits():
         1.5,
     )
     compare("to_csv, tall", tall("to_csv"), "Arrow's writer", tall("arrow"), 3)
+
+
+def _coclustering(path):
+    counts = jobs.load(path)[0]
+    return lambda: ctdp.cocluster(counts).inertia

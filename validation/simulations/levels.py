@@ -19,6 +19,7 @@ CALLS = {
     "ca": ({}, "brands"),
     "interbattery": ({}, "brands"),
     "exchange_ca": ({}, "flows"),
+    "lra": ({"pseudocount": 0.5}, "brands"),
     "model_ca": ({"model": "[AB][AC][BC]"}, "crossed"),
     "interaction_ca": ({}, "crossed"),
     "ternary_ca": ({}, "crossed"),
@@ -126,6 +127,54 @@ def three_way(seed: int) -> bool:
     return bool(ctdp.interactions(drawn).terms["p_value"].iloc[-1] <= 0.05)
 
 
+def axis_of_a_subset(seed: int) -> bool:
+    drawn = sample(_without("ca", 1)[1], np.random.default_rng(seed))
+    return _rejects(
+        ctdp.axes_test(ctdp.ca(drawn, ncp=1, col_subset=drawn.columns[:4]), 19, seed=seed)
+    )
+
+
+def by_chi_square(seed: int) -> bool:
+    drawn = sample(_without("ca", 2)[1], np.random.default_rng(seed))
+    return bool(ctdp.ca(drawn).spectrum["p_value"].iloc[1] <= 0.05)
+
+
+def axis_of_mixed(name: str, seed: int) -> bool:
+    rng = np.random.default_rng(seed)
+    people = answers(rng)
+    mixed = people.assign(
+        x=(x := rng.gamma(2, size=len(people))),
+        y=rng.normal(size=len(people)) + x * (name == "mfa"),
+    )
+    res = {
+        "famd": lambda: ctdp.famd(mixed, ncp=1),
+        "mfa": lambda: ctdp.mfa(mixed, {"answers": list(people), "numbers": ["x", "y"]}, ncp=1),
+        "specific mca": lambda: ctdp.mca(
+            people, ncp=1, exclude=[(people.columns[0], people.iloc[0, 0])]
+        ),
+        "shares": lambda: ctdp.ca(
+            ctdp.codings.shares(ctdp.Table(rng.poisson(2, (60, 9)), col_bands=[3, 3, 3])), ncp=1
+        ),
+    }[name]()
+    return _rejects(ctdp.axes_test(res, 19, seed=seed))
+
+
+def of_constraints(name: str, seed: int) -> bool:
+    """Sites of very unequal size on one gradient, and constraints that say no more than it."""
+    rng = np.random.default_rng(seed)
+    gradient, noise = rng.normal(size=50), rng.normal(size=(50, 2))
+    logs = np.outer(gradient, np.linspace(-0.3, 0.3, 12)) + 0.4 * rng.normal(size=(50, 12))
+    table = rng.poisson(10 * np.exp(logs + 0.7 * rng.normal(size=(50, 1)))) + np.eye(50, 12)
+    if name == "constraints_test":
+        return bool(
+            ctdp.constraints_test(ctdp.cca(table, noise[:, :1]), 19, seed=seed).significant()
+        )
+    res = ctdp.cca(table, np.column_stack([gradient, noise + gradient[:, None]]), ncp=2)
+    return _rejects(
+        (ctdp.axes_test if "axes" in name else ctdp.constraints_test)(res, 19, seed=seed)
+    )
+
+
 _EUCLIDEAN = [
     name
     for name, one in OFFERED.items()
@@ -159,6 +208,20 @@ LEVELS = {
         for part in ("between_between", "between_within")
     },
     "interactions, three-way | counts": three_way,
+    "axes_test, ca of a subset | counts": axis_of_a_subset,
+    "spectrum, axis 2 | counts": by_chi_square,
+    **{
+        f"axes_test, {name} | individuals": partial(axis_of_mixed, name)
+        for name in ("famd", "mfa", "specific mca", "shares")
+    },
+    **{
+        f"{name} | rows": partial(of_constraints, name)
+        for name in (
+            "constraints_test",
+            "constraints_test, given a gradient",
+            "axes_test, cca, axis 2",
+        )
+    },
 }
 
 

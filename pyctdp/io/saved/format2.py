@@ -34,6 +34,8 @@ class Encoder:
             value = value.item()
         if is_json(value):
             return value
+        if storage.is_sparse(value):
+            return self._counts(value, path)
         if isinstance(value, Table):
             return {"type": "public", "table": self(held(value), path)}
         if isinstance(value, Stacked | np.ndarray) or type(value) in BY_TYPE:

@@ -212,6 +212,11 @@ def _data(result: MixedAnalysis) -> dict[str, Any]:
     }
 
 
+def _sizes(result: MixedAnalysis) -> Array:
+    coding = cast(Mixed, fit_of(result).table.coding)
+    return np.bincount(pd.factorize(coding.variables.map(coding.groups))[0])
+
+
 def _types(result: MixedAnalysis) -> list[str]:
     """FactoMineR's letter for each active group."""
     coding, kinds = cast(Mixed, fit_of(result).table.coding), {}
@@ -264,7 +269,7 @@ def mfa_fields(result: SetAnalysis) -> dict[str, Any]:
     if isinstance(result, MixedAnalysis):
         fields, call = _variables(result), _data(result)
         fields |= _summaries(result)
-        call["type"] = _types(result)
+        call |= {"type": _types(result), "group": _sizes(result)}
     else:
         fields, call = (
             {"freq": _aids(result.col)},

@@ -94,7 +94,8 @@ def _factominer(result: Analysis) -> Tagged:
     call = fields["call"]
     fields |= {name: Frame(own) for name, own in fields.items() if name.startswith("summary")}
     if call.get("excl") is not None:
-        del fields["svd"]  # With it, R's predict would misplace the individuals of a specific MCA.
+        # R's predict misplaces the individuals of a specific MCA. This stops it.
+        fields["svd"]["V"] = "Use project in pyctdp."
         fields["eig"] = fields["eig"].iloc[:, :3]  # factoextra takes no more.
     call |= {name: Frame(call[name]) for name in ("X", "Xtot") if name in call}
     call["call"] = Call(kind, ("X",))

@@ -1,4 +1,4 @@
-"""Hierarchical log-linear models, and Goodman's RC association model."""
+"""Hierarchical log-linear models."""
 
 import re
 import string
@@ -14,17 +14,13 @@ from ..._registry import offered
 from ..._sides import Side
 from ..._typing import Array, SupportsArray
 from ...core.calls import call_text
-from ...core.mapped import fit_of
-from ...core.selection import select
 from ...engine import storage
 from ...table.labels import as_list
 from ...table.reshape import margin
 from ...table.stacked import Stacked
 from ...table.table import TableLike, public, stacked
-from ..ca import ca
 from . import ipf
-from .goodman import fit_rc
-from .result import LogLinearModel, RCModel
+from .result import LogLinearModel
 
 Terms: TypeAlias = tuple[tuple[str, ...], ...]
 #: A log-linear model as text, or as a list of terms.
@@ -143,36 +139,3 @@ def fit_terms(
     fitted, converged = ipf.fit(observed, exists, axes, max_iter)
     free = ipf.degrees_of_freedom(fitted, axes) if df else 0
     return np.where(exists[at], fitted[at], counts), free, converged
-
-
-@offered()
-def rc(table: TableLike, *, ncp: int = 1, max_iter: int = 5000) -> RCModel:
-    """Goodman's RC association model by maximum likelihood, started from the axes of `ca`.
-
-    ``log m_ik = a_i + b_k + sum_s phi_s u_is v_ks``: Cazes (2011), equation 4. Near independence
-    it is close to CA's reconstruction formula. It warns if it does not converge.
-
-    Parameters
-    ----------
-    table : Table, or anything that Table takes
-    ncp : int
-        The number of dimensions, or as many as CA finds.
-    max_iter : int
-
-    Examples
-    --------
-    >>> ctdp.rc(ctdp.datasets.brands(), ncp=2).df  # (12 - 3) x (8 - 3)
-    45
-    """
-    active = select(table).table
-    if active.signed:
-        raise InputError("The RC model needs counts, and this coding has negative cells.")
-    counts, start = storage.dense(active.counts, "The RC model"), ca(public(active), ncp=ncp)
-    rows, cols = (coord / np.sqrt(fit_of(start).singular) for coord in fit_of(start).axes.coord)
-    # With a strong association CA's scores overshoot on the log scale.
-    damping = min(1.0, 3 / np.abs(rows @ cols.T).max(initial=1e-9))
-    found = fit_rc(counts, rows * damping, cols, check_count("max_iter", max_iter))
-    fitted, rows, cols, association, converged = found
-    df = (counts.shape[0] - 1 - start.ncp) * (counts.shape[1] - 1 - start.ncp)
-    title, call = f"RC({start.ncp}) association model", call_text("rc", ncp=ncp)
-    return RCModel(title, call, public(active), fitted, df, converged, (rows, cols), association)

@@ -8,19 +8,24 @@ from ..._typing import Array
 from ...engine.axes import signs
 
 
-def _newton(counts: Array, own: Array, other: Array) -> tuple[Array, float]:
-    """One damped Newton step of every row's Poisson regression. Column 0 holds the main effects."""
+def _newton(counts: Array, own: Array, other: Array, span: Array | None) -> tuple[Array, float]:
+    """One damped Newton step of every row's Poisson regression. Column 0 holds the main effects.
+
+    The rows' scores move within ``span``, if there is one.
+    """
     design = np.column_stack([np.ones(len(other)), other[:, 1:]])
 
     def fitted(values: Array) -> tuple[Array, Array]:
         logs = (values @ design.T + other[:, 0]).clip(-300, 300)
-        return np.exp(logs), (counts * logs - np.exp(logs)).sum(axis=1)
+        gains = (counts * logs - np.exp(logs)).sum(axis=1)
+        return np.exp(logs), gains if span is None else np.full(len(gains), gains.sum())
 
     means, before = fitted(own)
-    curvature = np.einsum("ik,ka,kb->iab", means, design, design)
-    step = np.einsum(
-        "iab,ib->ia", np.linalg.pinv(curvature, hermitian=True), (counts - means) @ design
-    )
+    curvature, slope = np.einsum("ik,ka,kb->iab", means, design, design), (counts - means) @ design
+    if span is None:
+        step = np.einsum("iab,ib->ia", np.linalg.pinv(curvature, hermitian=True), slope)
+    else:
+        step = _within(span, curvature, slope)
     size = float(np.abs(step @ design.T).max())
     for _ in range(40):
         worse = fitted(own + step)[1] < before - 1e-12 * np.abs(before)
@@ -30,8 +35,22 @@ def _newton(counts: Array, own: Array, other: Array) -> tuple[Array, float]:
     return own + step, size
 
 
+def _within(span: Array, curvature: Array, slope: Array) -> Array:
+    """The step when the scores are ``span @ B``. Each row's main effect is solved for first."""
+    lead = curvature[:, 0, 1:] / curvature[:, :1, 0]
+    rest = curvature[:, 1:, 1:] - lead[:, :, None] * curvature[:, :1, 1:]
+    pull = span.T @ (slope[:, 1:] - lead * slope[:, :1])
+    system = np.einsum("ip,iab,iq->paqb", span, rest, span, optimize=True).reshape(pull.size, -1)
+    scores = span @ (np.linalg.pinv(system, hermitian=True) @ pull.ravel()).reshape(pull.shape)
+    return np.column_stack([slope[:, 0] / curvature[:, 0, 0] - (lead * scores).sum(axis=1), scores])
+
+
 def fit_rc(
-    counts: Array, row_scores: Array, col_scores: Array, max_iter: int
+    counts: Array,
+    row_scores: Array,
+    col_scores: Array,
+    max_iter: int,
+    spans: tuple[Array | None, Array | None] = (None, None),
 ) -> tuple[Array, Array, Array, Array, bool]:
     """Fitted counts, standardised row and column scores, their association, and convergence."""
     total = counts.sum()
@@ -39,8 +58,8 @@ def fit_rc(
     rows, cols = np.column_stack([np.log(r), row_scores]), np.column_stack([np.log(c), col_scores])
     with Progress("RC model") as progress:
         for _ in range(max_iter):
-            rows, one = _newton(counts / total, rows, cols)
-            cols, other = _newton(counts.T / total, cols, rows)
+            rows, one = _newton(counts / total, rows, cols, spans[0])
+            cols, other = _newton(counts.T / total, cols, rows, spans[1])
             progress.settle(max(one, other), 1e-12)
             if max(one, other) < 1e-12:
                 break

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from itertools import combinations
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.special import xlogy
 
+from ..._errors import InputError
 from ..._frozen import frozen
 from ..._records import record
 from ..._typing import Array
@@ -33,7 +35,7 @@ class FittedModel(Result):
     df: int
     converged: bool
 
-    _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap"}
+    _plots: ClassVar[dict[str, str]] = {"residuals": "residual_heatmap", "mosaic": "mosaic"}
 
     @property
     def _counts(self) -> Array:
@@ -73,6 +75,37 @@ class FittedModel(Result):
 
     def _tail(self, statistic: float) -> float:
         return chi2_tail(statistic, self.df) if counted(held(self.table)) else np.nan
+
+    def _inside(self, other: FittedModel) -> bool:
+        """Whether this model is a special case of the other."""
+        raise NotImplementedError
+
+    def _lack_of_fit(self) -> float:
+        return self.g2
+
+    def compare(self, other: FittedModel) -> pd.Series:
+        """The test between two nested models of the same counts, given in either order.
+
+        The ``statistic`` is the difference in G2; by least squares, in the total count times the
+        inertia. The null is the narrower model, and the unit is the counts.
+
+        Examples
+        --------
+        >>> table = ctdp.datasets.brands()
+        >>> int(ctdp.rc(table, col_scores="linear").compare(ctdp.rc(table))["df"])
+        6
+        """
+        if not isinstance(other, FittedModel) or not held(self.table).equals(held(other.table)):
+            raise InputError("Models are compared on one table. Fit both to the same counts.")
+        wide, narrow = sorted((self, other), key=lambda model: model.df)
+        if wide.df == narrow.df or not narrow._inside(wide):
+            raise InputError(
+                "Neither model is a special case of the other, fitted in the same way. Compare "
+                "each with one that holds both."
+            )
+        statistic, df = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit()), narrow.df - wide.df
+        p = chi2_tail(statistic, df) if counted(held(self.table)) else np.nan
+        return pd.Series({"statistic": statistic, "df": df, "p_value": p})
 
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
@@ -115,16 +148,76 @@ class LogLinearModel(FittedModel):
     terms: tuple[tuple[str, ...], ...]
     _absent: Array | None = None
 
+    def _inside(self, other: FittedModel) -> bool:
+        if isinstance(other, RCModel):
+            sides = [set(labels.names) for labels in held(self.table).sides]
+            return self._absent is None and not other._least_squares and _holds(sides, self.terms)
+        assert isinstance(other, LogLinearModel)
+        same = np.array_equal(cast(Array, self._absent), cast(Array, other._absent))
+        return same and _holds(other.terms, self.terms)
 
-@record("rc_model", "title call table expected df converged scores association")
+    @property
+    def parameters(self) -> dict[tuple[str, ...], xr.DataArray]:
+        """The u-terms of the log of the expected counts: Pardo et al. (2013), equation 12.
+
+        Each is keyed by its factors, and adds up to zero over each; ``()`` is the constant. These
+        are ``loglin``'s ``param``.
+        """
+        cube = self.fitted
+        if self._absent is not None or not (cube > 0).all():
+            raise InputError(
+                "The u-terms need crossed factors, and no cell that is absent or fitted as zero. "
+                "Flatten the table on crossed factors, or simplify the model."
+            )
+        effects = {
+            e for term in self.terms for n in range(len(term) + 1) for e in combinations(term, n)
+        }
+        found = {}
+        for effect in sorted(effects, key=lambda own: (len(own), list(map(cube.dims.index, own)))):
+            term = cast(xr.DataArray, np.log(cube)).mean(
+                [name for name in cube.dims if name not in effect]
+            )
+            for name in effect:
+                term = term - term.mean(name)
+            found[effect] = term.rename("u")
+        return found
+
+
+@record("rc_model", "title call table expected df converged scores association spans least_squares")
 @dataclass(frozen=True, eq=False, repr=False)
 class RCModel(FittedModel):
     """Goodman's association model. Scores have mean 0 and variance 1 under the margins."""
 
     _scores: tuple[Array, Array]
     _association: Array
+    #: For each side, the scores that it may take; None for any.
+    _spans: tuple[Array | None, Array | None] = (None, None)
+    _least_squares: bool = False
 
     _plots: ClassVar[dict[str, str]] = {"map": "score_map", "residuals": "residual_heatmap"}
+
+    def _inside(self, other: FittedModel) -> bool:
+        if not isinstance(other, RCModel):
+            return (
+                not other.df and not self._least_squares
+            )  # The saturated model holds every other.
+
+        def within(own: Array | None, wide: Array | None) -> bool:
+            if own is None or wide is None:
+                return wide is None or wide.shape[1] == len(wide) - 1
+            return bool(np.allclose(wide @ np.linalg.lstsq(wide, own)[0], own, atol=1e-8))
+
+        alike = self._least_squares == other._least_squares and len(self._association) <= len(
+            other._association
+        )
+        return alike and all(map(within, self._spans, other._spans))
+
+    def _lack_of_fit(self) -> float:
+        return (
+            -self.table.total * float(self._association @ self._association)
+            if self._least_squares
+            else self.g2
+        )
 
     @frozen
     def association(self) -> pd.Series:
@@ -158,3 +251,12 @@ class RCModel(FittedModel):
 def absent_cells(model: LogLinearModel) -> Array | None:
     """The cells that were set aside, as a mask."""
     return model._absent
+
+
+def _holds(wide: Any, terms: Any) -> bool:
+    return all(any(set(term) <= set(own) for own in wide) for term in terms)
+
+
+def is_free(model: RCModel) -> bool:
+    """Whether its number of dimensions says all about it."""
+    return not model._least_squares and all(own is None for own in model._spans)

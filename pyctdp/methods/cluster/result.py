@@ -22,6 +22,7 @@ from ...core.points import Cloud, labels_of
 from ...core.result import Result, by_axis
 from ...engine.partition import Partition
 from ...table.answers import Answers, weighted
+from ...table.found import with_found_bands
 from ...table.table import Table, TableLike, public
 
 
@@ -170,10 +171,10 @@ class Clustering(Result):
         return pd.Series(self._linkage[:, 2].copy(), left, name="index")
 
     def as_bands(self) -> Table:
-        """The active table with the classes as bands, for a further analysis."""
+        """The active table with the classes as bands, for a further analysis but not for a test."""
         labels = self.labels.reset_index(drop=True).map("class {}".format)
         table = weighted(self._subjects.table, self._subjects.sizes)
-        return Table(public(table), *self._side.pair(labels, None))
+        return public(with_found_bands(table, *self._side.pair(labels, None)))
 
     def describe(self, convention: Convention = "factoclass") -> Description:
         """The classes by the active counts, answers or coded variables. See `describe_classes`."""

@@ -6,7 +6,17 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_choice, check_count, listing, show, warn
+from ..._errors import (
+    ConvergenceWarning,
+    InputError,
+    check_choice,
+    check_count,
+    ignoring,
+    listing,
+    require,
+    show,
+    warn,
+)
 from ..._progress import steps
 from ..._registry import offered
 from ..._typing import Array, Counts, RecordsLike
@@ -35,11 +45,37 @@ def _barycentric(counts: Counts, classes: Partition) -> Rule:
     return Rule(standard, np.zeros(result.ncp), result.row.coord.to_numpy(), np.zeros(classes.size))
 
 
-def _linear(counts: Counts, classes: Partition, ncp: int | None, share: float, priors: str) -> Rule:
+def _factors(counts: Counts, ncp: int | None, share: float) -> tuple[Array, Array]:
+    """The rows' coordinates on the leading axes, and the columns' standard ones."""
     result, standard = scored_ca(_unlabelled(counts), ncp)
     if ncp is None:
         standard = standard[:, : 1 + int((result.eig["cumulative"] < 100 * share - 1e-9).sum())]
-    factors = result.row.coord.to_numpy()[:, : standard.shape[1]]
+    return result.row.coord.to_numpy()[:, : standard.shape[1]], standard
+
+
+def _logistic(factors: Array, standard: Array, classes: Partition, priors: str) -> Rule:
+    models = require("sklearn.linear_model", "scikit-learn", "sklearn", "Logistic regression")
+    spread, balance = factors.std(axis=0), None if priors == "proportional" else "balanced"
+    model = models.LogisticRegression(
+        C=np.inf, solver="newton-cg", tol=1e-12, max_iter=200, class_weight=balance
+    )
+    with ignoring():
+        model.fit(factors / spread, classes.codes)
+    slopes, levels = model.coef_ / spread, model.intercept_
+    if classes.size > 2:
+        slopes, levels = slopes[1:] - slopes[0], levels[1:] - levels[0]
+    odds = factors @ slopes.T + levels
+    if np.abs(odds).max() > 25:
+        warn(
+            "The axes separate some classes perfectly, so their odds have no finite estimate. Use "
+            "fewer axes, or rule='linear'.",
+            ConvergenceWarning,
+        )
+    centres = classes.means(odds, np.ones(len(odds)))
+    return Rule(standard @ slopes.T, -levels, centres, np.zeros(classes.size), logistic=True)
+
+
+def _linear(factors: Array, standard: Array, classes: Partition, priors: str) -> Rule:
     mean, means = factors.mean(axis=0), classes.means(factors, np.ones(len(factors)))
     inside = factors - means[classes.codes]
     values, vectors = np.linalg.eigh(inside.T @ inside / max(len(factors) - classes.size, 1))
@@ -185,6 +221,7 @@ def disqual(
     ncp: int | None = None,
     inertia: float = 0.9,
     priors: Literal["proportional", "equal"] = "proportional",
+    rule: Literal["linear", "logistic"] = "linear",
     folds: int | None = 10,
     seed: int = 0,
 ) -> Discriminant:
@@ -199,6 +236,9 @@ def disqual(
         The number of axes. By default, as many as reach the share ``inertia``.
     inertia : float
     priors : "proportional" or "equal"
+    rule : "linear" or "logistic"
+        Fisher's rule; or logistic regression on the same axes, through scikit-learn. Its ``scores``
+        are the log odds of each further class against the first.
     data, classes, kind, folds, seed
         As in `bda`.
 
@@ -209,15 +249,34 @@ def disqual(
     1.0
     """
     check_choice("priors", priors, ("proportional", "equal"))
+    check_choice("rule", rule, ("linear", "logistic"))
     check_ncp(ncp)
     if not 0 < inertia <= 1:
         raise InputError(f"inertia={inertia!r} cannot be used. Give a share between 0 and 1.")
-    options = {"ncp": ncp, "inertia": inertia, "priors": priors, "folds": folds, "seed": seed}
+    options = {
+        "ncp": ncp,
+        "inertia": inertia,
+        "priors": priors,
+        "rule": None if rule == "linear" else rule,
+        "folds": folds,
+        "seed": seed,
+    }
     call = call_text(
         "disqual", "data", _classes_text(classes), kind=None if kind == "auto" else kind, **options
     )
 
     def learn(counts: Counts, groups: Partition) -> Rule:
-        return _linear(counts, groups, ncp, inertia, priors)
+        return (_linear if rule == "linear" else _logistic)(
+            *_factors(counts, ncp, inertia), groups, priors
+        )
 
-    return _discriminant("DISQUAL", call, data, classes, kind, learn, folds, seed)
+    return _discriminant(
+        "DISQUAL" if rule == "linear" else "Logistic regression on the axes",
+        call,
+        data,
+        classes,
+        kind,
+        learn,
+        folds,
+        seed,
+    )

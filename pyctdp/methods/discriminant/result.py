@@ -22,7 +22,7 @@ from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, held
 
 
-@record("rule", "loadings offset centres bonus")
+@record("rule", "loadings offset centres bonus logistic")
 @dataclass(frozen=True, eq=False)
 class Rule:
     """Scores are ``profile @ loadings - offset``; a row goes to the nearest centre, less bonus."""
@@ -31,6 +31,8 @@ class Rule:
     offset: Array
     centres: Array
     bonus: Array
+    #: Whether the scores are log odds against the first class, and the largest wins.
+    logistic: bool = False
 
     def scores(self, counts: Counts) -> Array:
         sums = times(counts, np.column_stack([self.loadings, np.ones(len(self.loadings))]))
@@ -38,6 +40,8 @@ class Rule:
 
     def assign(self, counts: Counts) -> Array:
         scores = self.scores(counts)
+        if self.logistic:
+            return np.pad(scores, ((0, 0), (1, 0))).argmax(axis=1)
         gaps = (
             cdist(scores, self.centres, "sqeuclidean")
             if scores.shape[1]

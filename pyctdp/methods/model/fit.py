@@ -24,7 +24,7 @@ from ...table.inputs import unpack
 from ...table.stacked import Stacked
 from ...table.table import PointsLike, Table, TableLike, held, public, stacked
 from ..association.fit import TermsLike, read_terms
-from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells
+from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells, is_free
 from .given import Association, Fixed, LogLinear
 
 
@@ -103,7 +103,7 @@ def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -
     if not (source.equals(active) or (source.equals(whole) and not generalised)):
         return None
     if isinstance(model, RCModel):
-        return Association(len(model.association), generalised)
+        return Association(len(model.association), generalised) if is_free(model) else None
     assert isinstance(model, LogLinearModel)
     if (absent := absent_cells(model)) is not None:
         absent = absent[np.ix_(*map(among, active.sides, source.sides))]

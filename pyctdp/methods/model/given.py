@@ -24,7 +24,8 @@ from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import public
 from ..association import ipf
-from ..association.fit import Terms, fit_terms, rc
+from ..association.fit import Terms, fit_terms
+from ..association.scores import rc
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from ...core.mapped import Mapped, fit_of, points_of
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...engine import storage
+from ...engine.residual import Operator
 from ...table.table import PointsLike, TableLike, stacked
 from .quality import check_centred, covariances, quality_frame
 from .result import TaxicabAnalysis
@@ -52,11 +53,16 @@ class Taxicab(Method):
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return Geometry(selection, self.model)
 
+    def covariances(self, geometry: Geometry) -> Operator:
+        """The table whose signs are searched."""
+        return CovarianceGeometry(geometry.selection, self.model).fitted
+
     def decomposed(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
         counts = geometry.table.raw
         starts = self.restarts or (4 if storage.is_dask(counts) or counts.size > 1_000_000 else 32)
-        z = CovarianceGeometry(geometry.selection, self.model).fitted
-        return taxicab_svd(z, geometry.weights, ncp, self.search, starts, self.seed)
+        return taxicab_svd(
+            self.covariances(geometry), geometry.weights, ncp, self.search, starts, self.seed
+        )
 
     def result(self, title: str, call: str, fit: Fit) -> TaxicabAnalysis:
         return TaxicabAnalysis(title, call, fit)
@@ -190,6 +196,8 @@ def seriate(
     source: TableLike | Mapped,
     axis: int = 1,
     values: Literal["counts", "covariance", "density"] = "counts",
+    *,
+    margins: bool = False,
 ) -> pd.DataFrame:
     """A table in the order of its margins, or a result's table in the order of an axis.
 
@@ -203,6 +211,8 @@ def seriate(
     values : "counts", "covariance" or "density"
         The counts, by coordinate; the residual covariances that the axis starts from, by mass
         times coordinate; or those over the product of the masses, by coordinate.
+    margins : bool
+        Add a last column and line with what the table is sorted by: averages, or scores.
 
     Examples
     --------
@@ -217,15 +227,21 @@ def seriate(
         if values != "counts" or axis != 1:
             raise InputError("A table has no axes. Give seriate the result of ca or tca.")
         table = stacked(source)
-        return in_order(table.to_frame(), table.margins.rows, table.margins.cols)
+        return in_order(
+            table.to_frame(),
+            table.margins.rows / table.shape[1],
+            table.margins.cols / table.shape[0],
+            "average" if margins else None,
+        )
     if not source.ncp:
         raise InputError("The result has no axes to sort by. Give seriate the table itself.")
     at = check_count("axis", axis, 1, source.ncp) - 1
     rows, cols = (points_of(source, side).coord.to_numpy()[:, at] for side in Side)
+    label = f"Dim {axis}" if margins else None
     if values == "counts":
-        return in_order(source.table.to_frame(), rows, cols)
+        return in_order(source.table.to_frame(), rows, cols, label)
     check_centred(source, f"values={values!r}")
     cells, masses = next(islice(covariances(source), at, None)), fit_of(source).geometry.weights
     if values == "density":
-        return in_order(fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols)
-    return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1])
+        return in_order(fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols, label)
+    return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1], label)

@@ -8,6 +8,20 @@ import pandas as pd
 from ..._typing import Array
 
 
-def in_order(frame: pd.DataFrame, rows: Array, cols: Array) -> pd.DataFrame:
-    """Rows and columns by decreasing score; ties keep the table's order."""
-    return frame.iloc[np.argsort(-rows, kind="stable"), np.argsort(-cols, kind="stable")]
+def in_order(
+    frame: pd.DataFrame, rows: Array, cols: Array, margin: str | None = None
+) -> pd.DataFrame:
+    """Rows and columns by decreasing score; ties keep the table's order. ``margin`` adds them."""
+    down, across = np.argsort(-rows, kind="stable"), np.argsort(-cols, kind="stable")
+    frame = frame.iloc[down, across]
+    if margin is None:
+        return frame
+    corner = rows.mean() if margin == "average" else np.nan
+    values = np.block([[frame.to_numpy(), rows[down, None]], [cols[across], corner]])
+    labels = (
+        pd.Index(
+            [*own, (margin, *[""] * (own.nlevels - 1)) if own.nlevels > 1 else margin]
+        ).set_names(own.names)
+        for own in frame.axes
+    )
+    return pd.DataFrame(values, *labels)

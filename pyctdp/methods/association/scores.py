@@ -1,0 +1,150 @@
+"""Goodman's models with scores: free, equally spaced, equal, or given by covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from ..._errors import InputError, check_choice, check_count
+from ..._registry import offered
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array, RecordsLike
+from ...core.calls import call_text
+from ...core.geometry import Geometry
+from ...core.selection import select
+from ...engine import storage
+from ...engine.factored import Factored, span
+from ...engine.partition import Partition
+from ...engine.solvers import solve
+from ...table.design import design
+from ...table.stacked import Stacked
+from ...table.table import TableLike, public, stacked
+from .goodman import fit_rc
+from .result import RCModel
+
+#: "linear", a class or a number for each point, or a frame of covariates.
+ScoresLike: TypeAlias = Literal["linear"] | Iterable[Hashable] | RecordsLike | None
+
+
+def _span(given: Any, side: Side, whole: Stacked, active: Stacked) -> Array | None:
+    """The scores that a side may take: columns that are orthonormal under its margin."""
+    if given is None:
+        return None
+    what, masses = f"{side.prefix}_scores", active.totals(side) / active.total
+    if isinstance(given, str):
+        check_choice(what, given, ("linear",))
+        given = np.arange(whole.shape[side])
+    values = design(given, active.sides[side], whole.sides[side].index, what)[0]
+    if not (basis := span(values, masses, Partition.single(len(masses)))).size:
+        raise InputError(f"{what} is the same for every {side.noun}. Give scores that differ.")
+    return basis / np.sqrt(masses)[:, None]
+
+
+def _least_squares(
+    geometry: Geometry, spans: tuple[Array | None, Array | None], ncp: int
+) -> tuple[Array, Array, Array]:
+    """Standard scores and singular values: the CA of the table, projected on the spans."""
+    z, roots = geometry.fitted, [np.sqrt(own)[:, None] for own in geometry.weights]
+    down, across = (
+        None if own is None else own * root for own, root in zip(spans, roots, strict=True)
+    )
+    parts, rest = (geometry.partition(ROWS), geometry.partition(COLS)), (z.a, z.b, z.scale)
+    if down is not None:
+        right = z.tdot(down)
+        found = solve(
+            Factored(down, right if across is None else across @ (across.T @ right), *parts, *rest),
+            ncp,
+        )
+    else:
+        found = solve(z if across is None else Factored(z.dot(across), across, *parts, *rest), ncp)
+    singular = found.singular[: found.count]
+    return found.left / singular / roots[ROWS], found.right / singular / roots[COLS], singular
+
+
+@offered()
+def rc(
+    table: TableLike,
+    *,
+    ncp: int = 1,
+    max_iter: int = 5000,
+    row_scores: ScoresLike = None,
+    col_scores: ScoresLike = None,
+    fit: Literal["likelihood", "least_squares"] = "likelihood",
+) -> RCModel:
+    """Goodman's RC association model, with free or constrained scores: Cazes (2011), section IX 1.
+
+    ``log m_ik = a_i + b_k + sum_s phi_s u_is v_ks`` is his equation 4. Near independence it is
+    close to CA's reconstruction formula. It warns if it does not converge. ``compare`` tests one
+    model against a wider one.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+    ncp : int
+        The number of dimensions, or as many as CA finds.
+    max_iter : int
+    row_scores, col_scores : optional
+        "linear" spaces the scores equally, in the table's order. A label for each point makes equal
+        those that share one. Numbers, or a DataFrame of covariates, make the scores linear in them.
+        With ``ncp`` as large as their number, that is the log-linear model with covariates.
+    fit : "likelihood" or "least_squares"
+        Least squares fits the reconstruction formula, equation 3, and is CA under the constraints.
+
+    Examples
+    --------
+    >>> ctdp.rc(ctdp.datasets.brands(), ncp=2).df  # (12 - 3) x (8 - 3)
+    45
+    >>> ctdp.rc(ctdp.datasets.brands(), col_scores="linear").df  # 11 x 7 - 11
+    66
+    """
+    check_choice("fit", fit, ("likelihood", "least_squares"))
+    selection = select(whole := stacked(table))
+    if (active := selection.table).signed:
+        raise InputError("The RC model needs counts, and this coding has negative cells.")
+    counts, geometry = (
+        storage.dense(active.counts, "The RC model"),
+        Geometry(selection, "independence"),
+    )
+    spans = _span(row_scores, ROWS, whole, active), _span(col_scores, COLS, whole, active)
+    rows, cols, association = _least_squares(geometry, spans, check_count("ncp", ncp))
+    products, count = (rows * association) @ cols.T, len(association)
+    if fit == "likelihood":
+        # With a strong association CA's scores overshoot on the log scale.
+        damping, root = min(1.0, 3 / np.abs(products).max(initial=1e-9)), np.sqrt(association)
+        found = fit_rc(
+            counts, rows * root * damping, cols * root, check_count("max_iter", max_iter), spans
+        )
+        fitted, rows, cols, association, converged = found
+    else:
+        fitted, converged = active.total * np.outer(*geometry.weights) * (1 + products), True
+        if fitted.min() <= 0:
+            raise InputError(
+                "By least squares this model expects a negative count. Use fit='likelihood'."
+            )
+    free = [
+        size - 1 if own is None else own.shape[1]
+        for size, own in zip(counts.shape, spans, strict=True)
+    ]
+    df = (counts.shape[0] - 1) * (counts.shape[1] - 1) - count * (sum(free) - count)
+    squares, held = fit == "least_squares", any(own is not None for own in spans)
+    title = (
+        f"RC({count}) {'correlation' if squares else 'association'} model"
+        + ", with constrained scores" * held
+    )
+    call = call_text(
+        "rc", ncp=ncp, row_scores=row_scores, col_scores=col_scores, fit=fit if squares else None
+    )
+    return RCModel(
+        title,
+        call,
+        public(active),
+        fitted,
+        df,
+        converged,
+        (rows, cols),
+        association,
+        spans,
+        squares,
+    )

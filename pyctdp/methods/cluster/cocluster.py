@@ -1,0 +1,176 @@
+"""Bands for both sides of a table that has none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, cast
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, check_count
+from ..._progress import steps
+from ..._records import record
+from ..._registry import offered
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array
+from ...core.calls import call_text
+from ...core.result import Result
+from ...core.selection import select
+from ...engine import storage
+from ...engine.partition import Partition
+from ...table.found import with_found_bands
+from ...table.stacked import Stacked
+from ...table.table import Table, TableLike, held, public
+from ..ca import CA
+from . import croki
+from .fit import cluster
+
+
+@record("coclustering", "call table blocks total_inertia suggested")
+@dataclass(frozen=True, eq=False, repr=False)
+class Coclustering(Result):
+    """``table`` has the classes as bands, numbered along the first axis of their blocks."""
+
+    call: str
+    table: Table
+    _blocks: Array
+    total_inertia: float
+    #: The numbers of row classes and of column classes that the axes suggest.
+    suggested: tuple[int, int]
+
+    _plots: ClassVar[dict[str, str]] = {"blocks": "block_heatmap"}
+
+    def _classes(self, side: Side) -> pd.Series:
+        labels = held(self.table).sides[side]
+        return pd.Series(labels.index.get_level_values(0), labels.points, name="class")
+
+    @property
+    def row_classes(self) -> pd.Series:
+        """Each row's class."""
+        return self._classes(ROWS)
+
+    @property
+    def col_classes(self) -> pd.Series:
+        """Each column's class."""
+        return self._classes(COLS)
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        """The counts of each row class in each column class."""
+        pairs = zip(Side, self._blocks.shape, strict=True)
+        return pd.DataFrame(self._blocks.copy(), *(_names(side, size) for side, size in pairs))
+
+    @property
+    def inertia(self) -> float:
+        """The inertia of the table of blocks: its chi-square over the total count."""
+        return croki.inertia(self._blocks)
+
+    def _header(self) -> list[str]:
+        rows, cols = self._blocks.shape
+        return [
+            "Joint classes of the rows and the columns (CROKI2)",
+            f"Call: {self.call}",
+            f"Table: {self.table.describe()}.",
+            f"{rows} x {cols} blocks ({self.suggested[0]} x {self.suggested[1]} suggested) keep "
+            f"{self.inertia / self.total_inertia:.1%} of the inertia.",
+        ]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result's tables, by name: what the exports write."""
+        classes = {
+            "row_classes": self.row_classes.to_frame(),
+            "col_classes": self.col_classes.to_frame(),
+        }
+        return {"blocks": self.blocks, **classes}
+
+
+def _names(side: Side, count: int) -> pd.Index:
+    return pd.Index([f"{'RC'[side]}{n + 1}" for n in range(count)], name=f"{side.prefix}_class")
+
+
+def _wanted(k: int | None, side: Side, table: Stacked) -> int | None:
+    return None if k is None else check_count(f"k_{side.key}", k, 2, table.shape[side])
+
+
+@offered()
+def cocluster(
+    table: TableLike,
+    k_rows: int | None = None,
+    k_cols: int | None = None,
+    *,
+    restarts: int | None = None,
+    seed: int = 0,
+) -> Coclustering:
+    """Find row bands and column bands: Govaert's CROKI2, in Cazes (2011), section VII.
+
+    It maximises the chi-square of the table of blocks, by k-means on each side in turn. The first
+    start is Ward's classes on the axes of `ca`. The result's ``table`` is ready for `decompose`,
+    `ica` and `ibca`. Tests of its bands would be biased, and are refused.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+        Its own bands, if it has any, are replaced.
+    k_rows, k_cols : int, optional
+        By default, as `cluster` suggests on the axes that stand above the noise of the counts.
+    restarts : int, optional
+        Further starts, at random: 20, or 1 for over a million stored cells.
+    seed : int
+
+    Examples
+    --------
+    >>> found = ctdp.cocluster([[9, 8, 1, 0], [7, 9, 0, 1], [1, 0, 8, 9], [0, 2, 9, 7]])
+    >>> found.blocks.shape, found.row_classes.nunique()
+    ((2, 2), 2)
+    """
+    selection = select(table)
+    active, rng = selection.table, np.random.default_rng(check_count("seed", seed, 0))
+    if active.signed:
+        raise InputError("Co-clustering needs counts, and this coding has negative cells.")
+    wanted = [_wanted(k, side, active) for side, k in zip(Side, (k_rows, k_cols), strict=True)]
+    axes = CA().analyse(selection, 9, "", "")
+    if not axes.ncp:
+        raise InputError("The rows are all proportional, so there are no classes to find.")
+    # The largest eigenvalue of a table of independent counts is near this edge.
+    edge = np.sqrt(np.array(active.shape) - 1).sum() ** 2 / active.total
+    clear = max(1, int((axes.eig["eigenvalue"] > 1.2 * edge).sum()))
+    suggested, first = [], []
+    for side, k in zip(Side, wanted, strict=True):
+        ward = partial(cluster, axes, side=side.key, consolidate=False, first_stage=300, seed=seed)
+        found = ward(ncp=clear)
+        suggested.append(found.k)
+        found = found if k in (None, found.k) else ward(k, ncp=max(clear, cast(int, k) - 1))
+        first.append(Partition(found.labels.to_numpy() - 1, found.k))
+    large = storage.is_dask(active.raw) or active.raw.size > 1_000_000
+    more = (1 if large else 20) if restarts is None else check_count("restarts", restarts, 0)
+    starts = [
+        first,
+        *(
+            [Partition(rng.permutation(len(own.codes)) % own.size, own.size) for own in first]
+            for _ in range(more)
+        ),
+    ]
+    pair = active.raw, storage.transposed(active.raw)
+    climbs = (
+        croki.climbed(pair, starts[n], 30 if large else 200)
+        for n in steps("Co-clustering", len(starts))
+    )
+    _, parts, blocks = max(climbs, key=lambda climb: round(climb[0], 12))
+    orders = _along_first_axis(blocks)
+    labels = [
+        pd.Series(_names(s, parts[s].size)[np.argsort(orders[s])[parts[s].codes]]) for s in Side
+    ]
+    call = call_text(
+        "cocluster", k_rows=k_rows, k_cols=k_cols, restarts=restarts, seed=seed or None
+    )
+    banded = public(with_found_bands(active, *labels))
+    return Coclustering(
+        call, banded, blocks[np.ix_(*orders)], axes.total_inertia, (suggested[0], suggested[1])
+    )
+
+
+def _along_first_axis(blocks: Array) -> list[Array]:
+    coord = CA().solved(selection := select(blocks), selection, 1).axes.coord
+    return [np.argsort(-own.sum(axis=1), kind="stable") for own in coord]

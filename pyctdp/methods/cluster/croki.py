@@ -1,0 +1,52 @@
+"""Govaert's CROKI2: the row and column classes whose blocks have the largest chi-square."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._sides import COLS, Side
+from ..._typing import Array, Counts
+from ...engine.margins import times
+from ...engine.partition import Partition, ratio
+
+
+def inertia(blocks: Array) -> float:
+    """The phi-square of a table of blocks."""
+    return float(
+        (blocks * ratio(blocks, np.outer(blocks.sum(axis=1), blocks.sum(axis=0)))).sum() - 1
+    )
+
+
+def _moved(sums: Array, start: Partition) -> Partition:
+    """Weighted k-means of the lines' profiles, in the chi-square metric. No class stays empty."""
+    masses, codes = sums.sum(axis=1), start.codes
+    points = sums / masses[:, None] * ratio(1.0, np.sqrt(sums.sum(axis=0)))
+    for _ in range(3):
+        centres = Partition(codes, start.size).means(points, masses)
+        costs = np.square(centres).sum(axis=1) - 2 * points @ centres.T
+        new = costs.argmin(axis=1)
+        for lost in np.flatnonzero(np.bincount(new, minlength=start.size) == 0):
+            gaps = masses * np.square(points - centres[new]).sum(axis=1)
+            new[np.argmax(np.where(np.bincount(new, minlength=start.size)[new] > 1, gaps, -1))] = (
+                lost
+            )
+        if np.array_equal(new, codes):
+            break
+        codes = new
+    return Partition(codes, start.size)
+
+
+def climbed(
+    pair: tuple[Counts, Counts], start: list[Partition], rounds: int
+) -> tuple[float, list[Partition], Array]:
+    """The inertia, the classes and the blocks that a start leads to. ``pair`` is (F, F')."""
+    parts, best = list(start), -1.0
+    for _ in range(rounds):
+        for side in Side:
+            sums = times(pair[side], parts[side.other].indicator.toarray())
+            parts[side] = _moved(sums, parts[side])
+        blocks = parts[COLS].sums(sums).T
+        before, best = best, inertia(blocks)
+        if best <= before * (1 + (1e-12 if len(sums) < 1000 else 1e-5)):
+            break
+    return best, parts, blocks

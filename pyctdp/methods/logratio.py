@@ -1,0 +1,165 @@
+"""Log-ratio analysis, in its Euclidean and taxicab forms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from .._errors import InputError, check_choice, show
+from .._records import record
+from .._registry import offered
+from .._sides import COLS, ROWS, Side
+from .._typing import Array, Counts
+from ..core.analysis import Analysis
+from ..core.calls import call_text
+from ..core.fit import Estimates
+from ..core.geometry import Geometry
+from ..core.method import Method
+from ..core.selection import Selection, select
+from ..engine import storage
+from ..engine.residual import Operator, Residual
+from ..table.stacked import Stacked
+from ..table.table import PointsLike, TableLike
+from .taxicab.fit import Taxicab
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LogRatioGeometry(Geometry):
+    """X is the logarithm of the counts, centred on both sides."""
+
+    weighted: bool
+    pseudocount: float
+    kind: str = "none"
+
+    @property
+    def centred(self) -> bool:
+        return True
+
+    def totals(self, side: Side) -> Array:
+        size = self.table.shape[side]
+        return super().totals(side) if self.weighted else np.full(size, self.table.total / size)
+
+    def _logs(self, table: Stacked) -> Array:
+        cells = storage.dense(table.raw, "The logarithms") + self.pseudocount
+        if (cells <= 0).any():
+            i, k = np.argwhere(cells <= 0)[0]
+            raise InputError(
+                f"The count of {show(table.rows[i])} and {show(table.cols[k])} is {cells[i, k]:g}, "
+                f"in the data or in a "
+                "resample, and has no logarithm. Add a little to every cell, as with "
+                "pseudocount=0.5; or use ca."
+            )
+        return np.log(cells)
+
+    def _centred(self, side: Side, logs: Array) -> Array:
+        """Lines of a side, less the table's mean line and then less their own mean."""
+        own = self._logs(self.table)
+        logs = logs - self.weights[side] @ (own.T if side else own)
+        return logs - (logs @ self.weights[side.other])[:, None]
+
+    @cached_property
+    def _expected(self) -> Array:
+        return np.outer(self.totals(ROWS), self.weights[COLS])
+
+    def _departures(self) -> Counts:
+        return self._expected * self._centred(ROWS, self._logs(self.table))
+
+    def rebuilt(self, explained: Array | None = None) -> Array:
+        left = self.residuals() - (0 if explained is None else self.to_counts(explained))
+        return np.exp(self._logs(self.table) - left / self._expected) - self.pseudocount
+
+    def unexplained(self) -> Array:
+        return storage.dense(self.table.counts, "The residuals") - self.rebuilt()
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Residual:
+        if model is not None:
+            return super().project(side, points, model)
+        totals = points.margins.rows
+        counts = np.outer(totals, self.weights[side.other]) * self._centred(
+            side, self._logs(points)
+        )
+        return self._projected(side, points, counts, totals)
+
+
+@record("lra")
+@dataclass(frozen=True, eq=False)
+class LogRatio(Method):
+    """``pseudocount`` is added to every cell before its logarithm is taken."""
+
+    weighted: bool = True
+    pseudocount: float = 0.0
+    positive = True
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return LogRatioGeometry(selection, weighted=self.weighted, pseudocount=self.pseudocount)
+
+
+@record("taxicab_lra")
+@dataclass(frozen=True, eq=False)
+class TaxicabLogRatio(Taxicab):
+    """The taxicab SVD of the same table, times the masses."""
+
+    logs: LogRatio = field(default_factory=LogRatio)
+
+    def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
+        return self.logs.geometry(selection, estimates)
+
+    def covariances(self, geometry: Geometry) -> Operator:
+        return geometry.fitted.rescaled(*map(np.sqrt, geometry.weights))
+
+
+@offered()
+def lra(
+    table: TableLike,
+    masses: Literal["margins", "uniform"] = "margins",
+    *,
+    pseudocount: float = 0.0,
+    taxicab: bool = False,
+    ncp: int | None = 5,
+    row_sup: PointsLike = None,
+    col_sup: PointsLike = None,
+) -> Analysis:
+    """Log-ratio analysis: the PCA of the logarithms of the counts, centred on both sides.
+
+    This is Greenacre and Lewi's weighted method, named in Choulakian (2021), section 4. It depends
+    on the ratios between cells alone, as compositions require. Near independence it is close to
+    `ca`. The model and the reconstruction multiply, and the table is held dense.
+
+    Parameters
+    ----------
+    masses : "margins" or "uniform"
+    pseudocount : float
+        Added to every cell, but not to the masses. A zero has no logarithm, and is refused without
+        it. With many zeros the map depends on its size, and `ca` is safer.
+    taxicab : bool
+        Decompose as `tca` does, and return a `TaxicabAnalysis`.
+    table, ncp, row_sup, col_sup
+        As in `ca`.
+
+    Examples
+    --------
+    >>> res = ctdp.lra([[8, 2], [1, 4]], "uniform")
+    >>> round(float(np.exp(4 * res.total_inertia**0.5)), 9)  # the odds ratio
+    16.0
+    """
+    check_choice("masses", masses, ("margins", "uniform"))
+    if not 0 <= pseudocount < np.inf:
+        raise InputError(f"pseudocount={pseudocount!r} cannot be used. Give zero or more.")
+    logs = LogRatio(masses == "margins", float(pseudocount))
+    options = {
+        "masses": None if logs.weighted else masses,
+        "pseudocount": pseudocount or None,
+        "taxicab": taxicab or None,
+    }
+    call = call_text("lra", **options, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    method, title = (
+        (TaxicabLogRatio("none", logs=logs), "Taxicab log-ratio analysis")
+        if taxicab
+        else (logs, "Log-ratio analysis")
+    )
+    result = method.analyse(select(table, row_sup, col_sup), ncp, title, call)
+    _ = result.row_sup, result.col_sup  # A zero there is refused now.
+    return result

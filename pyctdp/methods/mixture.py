@@ -1,0 +1,43 @@
+"""Mixture proportions, by constrained regression on the axes."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from ..core.analysis import Analysis, need_axes
+from ..core.mapped import fit_of
+from ..table.table import TableLike
+
+
+def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
+    """The shares of the analysis's rows that best add up to each observed profile.
+
+    The rows are known laws. The shares are not negative, add up to 1, and bring the mixture nearest
+    to the profile on the result's axes: Cazes (2011), section IX 3. Fewer axes steady the answer
+    when the laws are alike. With fewer axes than rows less one, several mixtures may fit as well.
+
+    Examples
+    --------
+    >>> laws = pd.DataFrame([[8, 2, 0], [1, 3, 6]], index=["early", "late"])
+    >>> ctdp.mixture(ctdp.ca(laws), pd.Series([25, 9, 6])).round(9).to_numpy().tolist()
+    [[0.75, 0.25]]
+    """
+    from scipy.optimize import nnls
+
+    need_axes(result, Analysis, "mixture")
+    geometry = fit_of(result).geometry
+    if not geometry.plain or geometry.kind != "independence":
+        raise InputError(
+            "A mixture is a mean of profiles only in simple CA. Give the result of ca."
+        )
+    laws, points = result.row.coord.to_numpy(), result.project(observed).coord
+    target, shares = np.append(np.zeros(result.ncp), 1.0), []
+    for point in points.to_numpy():
+        # The nearest point of a convex hull is this solution, scaled to a sum of 1.
+        found = nnls(
+            np.vstack([(laws - point).T / np.abs(laws).max(), np.ones(len(laws))]), target
+        )[0]
+        shares.append(found / found.sum())
+    return pd.DataFrame(shares, points.index, result.table.rows)
