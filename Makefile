@@ -31,7 +31,7 @@ bench: $(VENV)/.validation
 	$(BIN)/python -m validation.benchmark
 
 docs: $(VENV)/.dev
-	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.site
 
 vignettes: $(VENV)/.dev
 	$(BIN)/python -m tools.vignettes $(FLAGS)

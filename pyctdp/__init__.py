@@ -22,6 +22,7 @@ from .core.analysis import Analysis as Analysis
 from .core.result import Result as Result
 from .inference.describe import describe_classes as describe_classes
 from .inference.describe_axes import describe_axes as describe_axes
+from .inference.reading import result as _reading  # noqa: F401  (Saved files may hold it.)
 from .inference.regions import bootstrap as bootstrap
 from .inference.tests import axes_test as axes_test
 from .inference.tests import constraints_test as constraints_test

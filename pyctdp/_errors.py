@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -118,3 +119,25 @@ def require(module: str, package: str, extra: str, purpose: str) -> Any:
             f"{purpose} needs {package}. Run `pip install {package}`, "
             f"or install pyctdp with its [{extra}] extra."
         ) from error
+
+
+def worded(label: Any) -> str:
+    """A label as people read it: a date as a date, and a point after its band."""
+    if isinstance(label, tuple):
+        return ": ".join(filter(None, map(worded, label)))
+    if isinstance(label, datetime):
+        return str(label.date() if label.time() == time() else label)
+    return str(label)
+
+
+def _in_prose(label: Any) -> str:
+    banded = isinstance(label, tuple) and len(label) > 1
+    return f"{worded(label[1:])} ({worded(label[0])})" if banded else worded(label)
+
+
+def in_words(labels: Iterable[Any], most: int = 8) -> str:
+    """The first few labels for a sentence, and a count of the rest."""
+    items: Any = labels if isinstance(labels, Sized) else list(labels)
+    parts = [_in_prose(label) for label, _ in zip(items, range(most), strict=False)]
+    parts += [f"{len(items) - most:,} more"] * (len(items) > most)
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -3,6 +3,7 @@ import pytest
 import pyctdp as ctdp
 
 from . import helpers
+from .browser import browser  # noqa: F401  (A fixture.)
 
 
 @pytest.fixture

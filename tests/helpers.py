@@ -174,7 +174,9 @@ def every_result():
         "scores": ctdp.rc(brands, col_scores="linear"),
         "rotated": ctdp.separate_ca(schools.sel(group="P5"), ncp=2, rotate=True),
         "shares": ctdp.ca(ctdp.codings.shares(schools), ncp=2),
-        "personal": ctdp.ca(ctdp.codings.fuzzy(brands.to_frame(), "personal"), ncp=2),
+        ("personal"): ctdp.ca(
+            ctdp.codings.fuzzy(np.random.default_rng(0).random((30, 4)), "personal"), ncp=2
+        ),
     }
 
 

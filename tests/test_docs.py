@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its reference is current."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import re
 import shlex
@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from pyctdp.cli import arguments, main
-from tools import reference
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,8 +51,3 @@ def test_links_lead_somewhere():
             assert (target := page.parent / link).exists(), f"{page.name}: {link}"
             if anchor:
                 assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
-
-
-def test_the_reference_is_current():
-    written = {page.name: page.read_text("utf-8") for page in reference.DOCS.glob("*.md")}
-    assert written == reference.pages(), "run `make docs`"

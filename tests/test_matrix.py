@@ -22,7 +22,6 @@ EUCLIDEAN = [name for name in MAPPED if issubclass(OFFERED[name].returns, ctdp.A
 NEEDS = {
     "model_ca": {"model": "[ABC][CD]"},
     "loglinear": {"model": "[ABC][CD]"},
-    "lra": {"pseudocount": 0.5},
     "bda": {"classes": "group"},
     "disqual": {"classes": "group"},
 }
@@ -46,6 +45,8 @@ REFUSED = {
 @cache
 def data(name):
     schools = ctdp.datasets.schools().drop("Chocó")
+    if name == "lra":
+        return like(schools, schools.counts + 40)
     if name == "exchange_ca":
         return ctdp.Table(np.random.default_rng(0).poisson(30, (6, 6)))
     return schools.flatten("group", ["shift", "score"]) if name in (*THREE, "mca") else schools

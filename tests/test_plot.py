@@ -11,6 +11,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 import pyctdp as ctdp
+from pyctdp.core.mapped import fit_of
 from pyctdp.plot.files import figure_of
 from pyctdp.table.table import held
 from validation import workloads
@@ -55,9 +56,10 @@ def test_every_figure_takes_axes_and_leaves_the_settings_alone(result):
     banded = getattr(result, "table", None) is not None and held(result.table).col_labels.banded
     for kind in result._plots:
         unfit = kind in ("partial", "bands") and not banded
-        if unfit or (
-            kind == "seriated" and ("balance=" in result.call or "interbattery" in result.call)
-        ):
+        unfit |= kind == "seriated" and not fit_of(result).geometry.centred
+        unfit |= kind == "mosaic" and (held(result.table).signed or result.table.shape[0] > 60)
+        unfit |= kind == "circle" and not {"correlations", "quanti_sup_coord"} & {*result.tables()}
+        if unfit:
             with pytest.raises(ctdp.InputError):
                 result.plot(kind)
             continue
@@ -164,7 +166,9 @@ def test_labels_are_never_formulas():
     frame = pd.DataFrame(np.eye(4) + np.arange(1, 5), ["$\\nope{$", "_b", "c", "d"])
     res = ctdp.ibca(ctdp.Table(frame, ["$\\x$", "$\\x$", "_y", "_y"], list("uuvv")))
     for kind in res._plots:
-        res.plot(kind).figure.canvas.draw()
+        res.plot(
+            kind, **{"data": frame.set_axis(frame.index, axis=1)} if kind == "circle" else {}
+        ).figure.canvas.draw()
     assert {"$\\x$", "_y"} <= {text.get_text() for text in res.plot().get_legend().get_texts()}
 
 

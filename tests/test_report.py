@@ -1,49 +1,16 @@
 """The report, in headless Chromium."""
 
 import html
-import os
 import re
-import shutil
 
 import matplotlib.pyplot as plt
 import pandas as pd
-import pytest
 
 import pyctdp as ctdp
 from pyctdp.cli import main
 
+from .browser import HOSTILE, find
 from .helpers import same_analysis
-
-HOSTILE = [
-    "<script>document.title='x'</script>",
-    "$x^2$ & </svg>",
-    '"><img src=x onerror=alert(1)>',
-    "東京",
-]
-FLAGS = """headless disable-gpu disable-quic no-first-run disable-background-networking
-    disable-component-update disable-sync window-size=1200,900"""
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (binary and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    root = hasattr(os, "geteuid") and os.geteuid() == 0
-    profile = f"user-data-dir={tmp_path_factory.mktemp('profile')}"
-    for flag in (*FLAGS.split(), profile, *["no-sandbox"] * root):
-        options.add_argument(f"--{flag}")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as found:
-        yield found
-
-
-def find(parent, selector):
-    return parent.find_elements("css selector", selector)
 
 
 def hover(browser, label):
@@ -65,6 +32,12 @@ def test_the_page_hovers_sorts_and_needs_no_network(browser, schools, tmp_path):
     browser.get((tmp_path / "page.html").as_uri())
     text = find(browser, "body")[0].text
     assert all(words in text for words in ("28 rows", "0.1863", "Eigenvalues", res.call))
+    assert [link.text for link in find(browser, "nav a")] == [
+        one.text for one in find(browser, "h2")
+    ]
+    assert find(browser, "h2")[0].text == "What it shows"
+    assert len(find(browser, "figcaption")) == len(find(browser, "figure"))
+    assert not re.search(r"\('|between_within", text)
     coord, contrib = (
         aid.loc[("P5", "Bogotá"), "Dim 1"] for aid in (res.row.coord, res.row.contrib)
     )

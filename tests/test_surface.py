@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyctdp as ctdp
 from pyctdp.cli import arguments
-from tools.reference import result_classes
+from tools.site import result_classes
 
 
 def of_function(name, function):

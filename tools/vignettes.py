@@ -14,8 +14,6 @@ import nbformat
 from nbclient import NotebookClient
 
 FOLDER = Path(__file__).resolve().parent.parent / "vignettes"
-#: Its data is the installed Python's own source.
-VARIABLE = {"8-large-tables.md"}
 SETUP = """%matplotlib inline
 %config InlineBackend.print_figure_kwargs = {"bbox_inches": None}
 import warnings, pandas, pyctdp
@@ -59,12 +57,11 @@ def main(check: bool, only: list[str]) -> None:
         files = {f"{source.stem}.ipynb": (nbformat.writes(notebook) + "\n").encode()}
         page, figures = page_of(notebook, source.stem)
         files[f"{source.stem}.md"] = page.encode()
-        fixed = files.keys() - VARIABLE
         for name, content in (files | figures).items():
             path = FOLDER / name
             if not check:
                 path.write_bytes(content)
-            elif not path.exists() or (name in fixed and path.read_bytes() != content):
+            elif not path.exists() or (name in files and path.read_bytes() != content):
                 stale.append(name)
         print(f"Ran {source.stem}.", flush=True)
     if stale:

@@ -59,7 +59,7 @@ def test_u_terms(r):
     table = ctdp.datasets.schools().flatten("group", ["shift", "score"])
     code = "loglin(x, list(1:2, 2:3, c(1, 3)), eps = 1e-11, iter = 999, param = TRUE)$param"
     named = "dimnames(x) <- setNames(lapply(dim(x), seq), 1:3); "
-    theirs = r_bridge.run(named + code, x=table.cube.to_numpy())
+    theirs = r_bridge.run(named + code, x=table.margin(*table.factors).to_numpy())
     ours = ctdp.loglinear(table, "[AB][BC][AC]").parameters
     assert len(ours) == len(theirs)
     for names, term in ours.items():

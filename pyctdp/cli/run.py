@@ -80,7 +80,12 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         from ..report.page import write_report
 
         write_report(
-            result, args.report, reading=code, notices=[parts[0], *notices()], further=further
+            result,
+            args.report,
+            reading=code,
+            notices=[parts[0], *notices()],
+            further=further,
+            unit=given.get("unit"),
         )
     written = [path for path in (args.plot, *args.output, args.report) if path]
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])

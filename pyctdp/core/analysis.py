@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._records import record
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsName, Dilation, SideName
+from .._typing import Array, BandsName, Dilation, SideName, Unit
 from ..engine.axes import NOISE
 from ..engine.residual import Operator
 from ..table.found import has_found_bands
@@ -28,6 +28,9 @@ from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partia
 from .points import Bands, Points, Supplementary
 from .result import axis_names
 from .selection import select
+
+if TYPE_CHECKING:
+    from ..inference.reading.result import Reading
 
 #: For each scaling, the powers of the singular values and of the masses on rows, then columns.
 SCALINGS = {
@@ -246,6 +249,22 @@ class Analysis(Mapped):
         check_choice("scaling", scaling, SCALINGS)
         rows, cols = (scaled(self, side, scaling, points_of(self, side)) for side in Side)
         return rows, cols
+
+    def interpret(self, unit: Unit | None = None, seed: int = 0) -> Reading:
+        """What the analysis shows, in a few paragraphs. ``facts`` gives the rule of each sentence.
+
+        It says how many axes stand above noise, what each opposes, which points are badly shown and
+        where the bands disagree. It warns of a captured axis, a horseshoe, a table in blocks, and
+        inertia that lies between bands. ``unit`` and ``seed`` go to `axes_test`.
+
+        Examples
+        --------
+        >>> ctdp.ca(ctdp.datasets.brands()).interpret().paragraphs[0][:33]
+        '2 axes stand above sampling noise'
+        """
+        from ..inference.reading.axes import interpret
+
+        return interpret(self, unit, seed)
 
     @frozen
     def chi2(self) -> ChiSquareTest:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from .._errors import InputError, LabelError, check_count, listing
 from .._frozen import frozen
 from .._options import ensure_fits
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, CountsLike, LabelsLike, RecordsLike, Unseen
+from .._typing import Array, CountsLike, FilePath, LabelsLike, RecordsLike, Unseen
 from ..table.stacked import Stacked
 from ..table.table import Table, TableLike, public
 from .fit import Fit
@@ -23,6 +23,9 @@ from .geometry import Geometry
 from .labelled import Cube
 from .newcomers import band_codes
 from .result import Result
+
+if TYPE_CHECKING:
+    from ..report.explorer import Explorer
 
 
 class Subjects(NamedTuple):
@@ -189,6 +192,32 @@ class Mapped(Result):
         ensure_fits("The reconstructed table", *self.table.shape)
         left, right = self._explained(self.ncp if k is None else check_count("k", k, 0, self.ncp))
         return self._fit.table.frame(self._geometry.rebuilt(left @ right.T))
+
+    def explore(
+        self,
+        path: FilePath | None = None,
+        *,
+        classes: Result | None = None,
+        data: RecordsLike | None = None,
+    ) -> Explorer | None:
+        """An interactive map, in a notebook or as one file. It needs Plotly, and no network.
+
+        Parameters
+        ----------
+        path : optional
+            Write a page there, and return nothing.
+        classes : the result of `cluster`, optional
+        data : DataFrame with a line for each row, optional
+            Both are offered as colours, beside the bands and the analysis's own variables.
+
+        Examples
+        --------
+        >>> ctdp.ibca(ctdp.datasets.schools()).explore(folder / "map.html")
+        """
+        from ..report.explorer import Explorer
+
+        found = Explorer.of(self, classes, data)
+        return found if path is None else found.write(path)
 
     @property
     def cube(self) -> xr.Dataset:

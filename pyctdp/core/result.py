@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import pandas as pd
 
 from .._errors import check_choice, check_count
-from .._typing import FilePath
+from .._typing import FilePath, Unit
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -118,11 +118,14 @@ class Result:
         check_choice("kind", kind, self._plots)
         return getattr(plot, self._plots[kind])(self, **options)
 
-    def report(self, path: FilePath) -> None:
-        """Write a self-contained HTML page with the tables and figures."""
+    def report(self, path: FilePath, unit: Unit | None = None) -> None:
+        """Write a self-contained HTML page: a reading, the explorer, the figures and the tables.
+
+        ``unit`` is what was sampled, for the reading's test of the axes.
+        """
         from ..report.page import write_report
 
-        write_report(self, path)
+        write_report(self, path, unit=unit)
 
     def to_xarray(self) -> xr.Dataset:
         """The tables as one labelled dataset."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, collecting, listing
+from .._errors import InputError, collecting, in_words
 from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
@@ -47,9 +47,9 @@ class Selection:
         lines = [f"Table: {self.table.describe()}."]
         for side, sup, empty in zip(Side, self.sup, self.empty, strict=True):
             if sup is not None:
-                lines.append(f"Supplementary {side.noun}s: {listing(sup.rows)}.")
+                lines.append(f"Supplementary {side.noun}s: {in_words(sup.rows)}.")
             if empty is not None:
-                lines.append(f"Empty {side.noun}s, left out: {listing(empty)}.")
+                lines.append(f"Empty {side.noun}s, left out: {in_words(empty)}.")
         return lines
 
     def weight_notes(self) -> list[str]:

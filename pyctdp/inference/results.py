@@ -16,6 +16,7 @@ from ..core.analysis import Analysis
 from ..core.mapped import clouds_of, fit_of
 from ..core.result import Result, axis_names, by_axis
 from ..engine.partition import ratio
+from ..methods.decomposition import PART_NAMES
 
 CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup"]
 _CLOUDS = {"rows": "row", "cols": "col", "row_sup": "row_sup", "col_sup": "col_sup"}
@@ -160,6 +161,9 @@ class MonteCarloTest(Result):
             f"{len(self._simulated):,} replicates{', taken for normal' * self._normal}; {count}.",
             f"Null: {self.null}; unit: {self.unit}.",
         ]
+
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        return {"Tests": self.tables()["tests"].rename(index=PART_NAMES)}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

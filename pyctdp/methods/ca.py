@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing
+from .._errors import InputError, in_words
 from .._records import record
 from .._registry import offered
 from .._sides import COLS, ROWS, Side
@@ -49,7 +49,7 @@ class Subset(Method):
 
     def notes(self, result: Analysis) -> list[str]:
         return [
-            f"Outside the subset, with no mass: the {side.noun}s {listing(labels)}."
+            f"Outside the subset, with no mass: the {side.noun}s {in_words(labels)}."
             for side, labels in zip(Side, self.excluded, strict=True)
             if labels is not None
         ]
@@ -82,7 +82,7 @@ def _block_note(fit: Fit) -> list[str]:
     ]
     table = fit.table
     for row_mask, col_mask in ((rows > 0, cols > 0), (rows <= 0, cols <= 0)):
-        line = f"  {listing(table.rows[row_mask], 6)} with {listing(table.cols[col_mask], 6)}"
+        line = f"  {in_words(table.rows[row_mask], 6)} with {in_words(table.cols[col_mask], 6)}"
         if not storage.is_dask(table.raw):
             share = row_mask @ (table.raw @ col_mask.astype(float)) / table.total
             line += f" ({share:.1%} of the counts)"

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing
+from .._errors import InputError, in_words, listing
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
@@ -19,6 +19,8 @@ from ..table.labels import Labels, unknown
 from ..table.table import Table, held
 
 PARTS = ("between_between", "within_between", "between_within", "within_within")
+#: Each part, for people.
+PART_NAMES = {part: "{} row bands, {} column bands".format(*part.split("_")) for part in PARTS}
 
 
 @record("decomposition", "table call parts")
@@ -75,6 +77,9 @@ class Decomposition(Result):
             f"Total inertia: {self.total_inertia:.4g}.",
         ]
 
+    def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
+        return {"Parts": self.tables()["parts"].rename(index=PART_NAMES)}
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         inertia = self.inertia
@@ -129,7 +134,7 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     def _header(self) -> list[str]:
         lines = ["Separate correspondence analyses", f"Call: {self.call}"]
         lines.append(f"Table: {self.table.describe()}.")
-        return lines + ([f"No counts in {listing(self.empty)}."] if len(self.empty) else [])
+        return lines + ([f"No counts in {in_words(self.empty)}."] if len(self.empty) else [])
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name. An axis that a block lacks has the eigenvalue 0."""

@@ -16,6 +16,7 @@ from ..engine.partition import ratio
 from ..inference.describe_axes import describe_axes
 from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.coinertia import Coinertia
+from .labels import Placer
 from .maps import factor_map
 from .plane import Plane
 from .style import FAINT, GREY, color_of, drawing
@@ -28,6 +29,7 @@ def _arrows(plane: Plane, starts: Array, ends: Array, color: str, width: float =
             FancyArrowPatch(tuple(start), tuple(end), mutation_scale=8, zorder=3, **style)
         )  # type: ignore[arg-type]
     plane.ax.update_datalim(ends)
+    Placer.of(plane.ax).avoid_lines(np.stack([starts, ends], axis=1))
 
 
 @drawing
@@ -37,6 +39,7 @@ def correlation_circle(
     *,
     data: RecordsLike | None = None,
     flip: AxesLike | None = None,
+    title: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Numeric variables as arrows, at their correlations with two axes.
@@ -61,7 +64,7 @@ def correlation_circle(
     _arrows(plane, 0 * xy, xy, color_of(0))
     for at in np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")[:40]:
         plane.label(xy[at], found.index[at], color_of(0))
-    return plane.finish("Correlation circle", axis_labels(result))
+    return plane.finish("Correlation circle" if title is None else title, axis_labels(result))
 
 
 @drawing
@@ -95,7 +98,11 @@ def triplot(result: CanonicalAnalysis, axes: AxesLike | None = None, **options: 
 
 @drawing
 def coinertia_map(
-    result: Coinertia, axes: AxesLike | None = None, *, ax: Axes | None = None
+    result: Coinertia,
+    axes: AxesLike | None = None,
+    *,
+    title: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Each row as an arrow from its first score to its second, both of variance 1.
 
@@ -114,5 +121,6 @@ def coinertia_map(
         _arrows(plane, starts, ends, GREY, 0.6)
     percent = result.eig["percent"].to_numpy()
     return plane.finish(
-        f"Co-inertia, RV {result.rv:.2f}", lambda n: f"Dim {n + 1} ({percent[n]:.1f}%)"
+        f"Co-inertia, RV {result.rv:.2f}" if title is None else title,
+        lambda n: f"Dim {n + 1} ({percent[n]:.1f}%)",
     )

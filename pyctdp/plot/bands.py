@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._errors import InputError, LabelError, check_choice
-from .._sides import COLS, Side
+from .._errors import InputError, LabelError, check_choice, worded
+from .._sides import Side
 from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
 from ..core.analysis import Analysis, side_of_interest
 from ..core.mapped import axis_labels, clouds_of, fit_of, points_of
@@ -19,7 +19,7 @@ from ..table.labels import as_list
 from . import clouds
 from .clouds import Layer
 from .plane import Plane
-from .style import GREY, color_of, drawing, marker_of
+from .style import GREY, band_color, color_of, drawing, marker_of
 
 
 def _need_bands(result: Analysis, side: Side, figure: str) -> None:
@@ -115,15 +115,15 @@ def partial_points(
         if layer.supplementary and len(at):
             plane.explain("supplementary", "black", "o", hollow=True)
     plane.explain("global point", "black", "o")
+    palette = clouds.Palette(plane, fit_of(result).table.sides)
     for j, band in enumerate(fit_of(result).table.sides[n.other].bands):
-        xy, style = views[:, j], (color_of(j), marker_of(COLS, j))
+        xy, style = views[:, j], palette.of_band(n.other, band)
 
         def tips(xy: Any = xy, band: Any = band) -> list[str]:
-            return list(map(plane.tip, (f"{own} from {band}" for own in names), xy))
+            return list(map(plane.tip, (f"{worded(own)} from {worded(band)}" for own in names), xy))
 
         plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
         plane.points(xy, *style, tips=tips)
-        plane.explain(band, *style)
     for xy, text in zip(centres[:100], names, strict=False):
         plane.label(xy, text, "black")
     title = f"Partial {n.noun}s" if title is None else title
@@ -159,7 +159,11 @@ def band_map(
     )
     _need_bands(result, n, "The map of the bands")
     coord = (result.col_bands if n else result.row_bands).projected_inertia
-    plane.named(plane.xy(coord), list(coord.index), color_of(0), "s")
+    if len(coord) > 20:
+        plane.named(plane.xy(coord), list(coord.index), color_of(0), "s")
+    for at, xy in enumerate(plane.xy(coord) if len(coord) <= 20 else ()):
+        color = band_color(fit_of(result).table.sides, n, at)
+        plane.named(xy[None], [coord.index[at]], color, marker_of(n, at))
     if (
         isinstance(result, SetAnalysis)
         and n == side_of_interest(result)

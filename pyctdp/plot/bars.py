@@ -17,7 +17,7 @@ from .._typing import SideName
 from ..core.description import Description
 from ..core.mapped import Mapped, subjects_of
 from ..inference.results import Bootstrap, MonteCarloTest
-from ..methods.decomposition import Decomposition
+from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.taxicab.result import TaxicabAnalysis
 from .plane import axis_places
 from .style import GREY, canvas, color_of, drawing, key, name, open_frame, tick
@@ -105,7 +105,8 @@ def inertia_parts(result: Any, *, title: str | None = None, ax: Axes | None = No
     ax, bars = _across(ax, values, color_of(0))
     if isinstance(result, Decomposition):
         texts = [
-            f"{part}\n{terms}".replace(", ", ",\n") for part, terms in result.interactions.items()
+            PART_NAMES[part].capitalize() + "\n" + terms.replace(", ", ",\n")
+            for part, terms in result.interactions.items()
         ]
         ax.set_yticks(range(len(texts)), texts, parse_math=False)
     shares = values / (values.sum() or 1)
@@ -164,7 +165,7 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).plot().texts[0].get_text()
     'p = 0.05'
     """
-    frame = result.tables()["tests"].dropna()
+    frame = result.tables()["tests"].dropna().rename(index=PART_NAMES)
     ax, _ = _across(ax, frame.iloc[:, 0], color_of(5))
     places = np.arange(len(frame))
     ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")

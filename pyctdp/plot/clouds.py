@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
+from matplotlib.patches import Ellipse
 
 from .._errors import InputError, check_count
 from .._sides import Side
@@ -16,7 +19,7 @@ from ..core.points import eigenvalues_of, labels_of
 from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
 from .plane import Plane
-from .style import FAINT, GREY, color_of, marker_of
+from .style import FAINT, GREY, band_color, color_of, marker_of
 
 #: With no more points than this on a map, all are labelled; else the leading ones of each cloud.
 ALL_LABELLED, LEADING = 100, 20
@@ -90,20 +93,64 @@ def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: 
 
 
 class Palette:
-    """Gives each group of points a colour, a marker and a line of the legend."""
+    """Gives each group of points a colour, a marker and a line of the legend.
 
-    def __init__(self, plane: Plane) -> None:
-        self._plane = plane
-        self._styles: dict[tuple[Side, Any], tuple[str, str]] = {}
+    The bands of ``sides`` have their own colours, whichever of them are shown.
+    """
 
-    def style(self, side: Side, group: Any) -> tuple[str, str]:
-        if (side, group) not in self._styles:
-            rank = sum(own == side for own, _ in self._styles)
-            style = color_of(len(self._styles)), marker_of(side, rank)
-            taken = (side.other, group) in self._styles
-            self._plane.explain(f"{group} ({side.noun}s)" if taken else group, *style)
-            self._styles[side, group] = style
-        return self._styles[side, group]
+    def __init__(self, plane: Plane, sides: Sequence[Labels]) -> None:
+        self._plane, self._sides = plane, sides
+        self._more: dict[tuple[Side, Any], int] = {}
+
+    def of_side(self, side: Side, beside_bands: bool) -> tuple[str, str]:
+        """The style of a side's points, when they are not told apart."""
+        color = band_color(self._sides, side, 0) if beside_bands else color_of(side)
+        style = color, marker_of(side, 0)
+        self._plane.explain(("rows", "columns")[side], *style)
+        return style
+
+    def of_band(self, side: Side, band: Any) -> tuple[str, str]:
+        labels = self._sides[side]
+        if (at := int(labels.bands.get_indexer(pd.Index([band], tupleize_cols=False))[0])) < 0:
+            at = len(labels.bands) + self._more.setdefault((side, band), len(self._more))
+            color = color_of(at + len(self._sides[side.other].bands))
+        else:
+            color = band_color(self._sides, side, at)
+        self._plane.explain(band, color, marker_of(side, at), under=factor_name(labels, side))
+        return color, marker_of(side, at)
+
+    def of_class(self, side: Side, at: int, name: Any, heading: str | None) -> tuple[str, str]:
+        self._plane.explain(name, color_of(at), marker_of(side, at), under=heading)
+        return color_of(at), marker_of(side, at)
+
+
+def factor_name(labels: Labels, side: Side) -> str:
+    """What a side's bands are called, for people."""
+    name = labels.names[0]
+    return f"{side.noun} bands" if name == f"{side.prefix}_band" else name.replace("_", " ")
+
+
+def draw_summaries(
+    layer: Layer, groups: Partition, names: Any, colors: list[Any], means: bool, ellipses: bool
+) -> None:
+    """Each group's mean point, and its concentration ellipse: two standard deviations each way."""
+    plane, mass = layer.plane, layer.cloud.mass.to_numpy()
+    for at, name in zip(groups.members(), names, strict=True):
+        centre, color = np.average(layer.xy[at], axis=0, weights=mass[at]), colors[at[0]]
+        if means:
+            plane.points(centre[None], color, "*", size=110, zorder=4)
+            plane.label(centre, name, color, weight="bold")
+        if ellipses and len(at) > 1:
+            values, vectors = np.linalg.eigh(np.cov(layer.xy[at].T, ddof=0, aweights=mass[at]))
+            minor, major = 4 * np.sqrt(values.clip(0))
+            angle = np.degrees(np.arctan2(vectors[1, 1], vectors[0, 1]))
+            plane.ax.add_patch(
+                Ellipse(
+                    tuple(centre), major, minor, angle=angle, ec=color, fc=(color, 0.06), zorder=2.2
+                )
+            )
+    if means:
+        plane.explain("mean point", GREY, "*")
 
 
 def draw_groups(
@@ -116,13 +163,22 @@ def draw_groups(
     return np.array([color for color, _ in styles], object)[groups.codes].tolist()
 
 
-def draw_shaded(layer: Layer, mask: Array, values: Array | None, most: float) -> Any:
+def draw_shaded(layer: Layer, mask: Array, values: Array | None, least: float, most: float) -> Any:
     """Draw points on a colour scale; in grey, if they have no such value."""
     at, marker = np.flatnonzero(mask), marker_of(layer.side, 0)
     if values is None or layer.supplementary:
         scatter(layer, at, GREY, marker)
         return None
-    return scatter(layer, at, values[at], marker, cmap="viridis_r", vmin=0, vmax=most)
+    return scatter(
+        layer,
+        at,
+        values[at],
+        marker,
+        cmap=colormaps["viridis_r"].with_extremes(bad=FAINT),
+        plotnonfinite=True,
+        vmin=least,
+        vmax=most,
+    )
 
 
 def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> Any:
@@ -172,4 +228,5 @@ def check_labels(layers: list[Layer], labels: Any) -> None:
 
 def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
     """Labels without their band, where colour gives it or no other point has that label."""
-    return side.index[at] if not bands_shown and not side.nested else side.points[at]
+    signs = side.banded and side.points.isin(["+", "-"]).any()  # They say nothing on their own.
+    return side.index[at] if signs or not (bands_shown or side.nested) else side.points[at]

@@ -13,6 +13,9 @@ from textalloc.non_overlapping_boxes import get_non_overlapping_boxes
 
 from .._typing import Array
 
+#: Beyond this many points of type from its own point, a label has a leader.
+NEAR = 5.0
+
 
 class Placer(Artist):
     """Places the labels of one axes each time it is drawn at another size or with other limits.
@@ -28,8 +31,8 @@ class Placer(Artist):
         self._ax, self._placed_for = ax, ()
         self._texts: list[Annotation] = []
         self._crowded: set[Annotation] = set()
-        self._points = np.empty((0, 2))
-        self._leaders = LineCollection([], alpha=0.55, linewidths=0.5, zorder=2.5)
+        self._points, self._segments = np.empty((0, 2)), np.empty((0, 2, 2))
+        self._leaders = LineCollection([], alpha=0.9, linewidths=0.6, zorder=2.5)
         ax.add_collection(self._leaders, autolim=False)
         self.set_in_layout(False)
         ax.add_artist(self)
@@ -41,6 +44,11 @@ class Placer(Artist):
 
     def avoid(self, xy: Array) -> None:
         self._points, self._placed_for = np.vstack([self._points, xy]), ()
+
+    def avoid_lines(self, paths: Any) -> None:
+        segments = [np.stack([path[:-1], path[1:]], axis=1) for path in map(np.asarray, paths)]
+        if len(self._segments) + sum(map(len, segments)) <= 200:
+            self._segments, self._placed_for = np.vstack([self._segments, *segments]), ()
 
     def add(self, xy: Array, text: str, **style: Any) -> None:
         label = self._ax.annotate(
@@ -66,45 +74,68 @@ class Placer(Artist):
             self._place(renderer)
 
     def _place(self, renderer: Any) -> None:
-        ax, frame, unit = self._ax, self._ax.bbox, renderer.points_to_pixels(1.0)
-        boxes: list[tuple[Any, ...]] = []
+        ax, unit = self._ax, renderer.points_to_pixels(1.0)
+        centres = ax.transData.transform(self._points)
+        lines = ax.transData.transform(self._segments.reshape(-1, 2)).reshape(-1, 4)
+        taken = np.empty((0, 4))
+        if (legend := ax.get_legend()) is not None:
+            taken = np.array([legend.get_window_extent(renderer).extents])
+        leaders, colors = [], []
         for label in self._texts:
             label.set(visible=True, annotation_clip=False)
-            size = label.get_window_extent(renderer).size
-            boxes.append((*ax.transData.transform(label.xy), *size, ""))
-            label.set_visible(False)
-        shown = [n for n, box in enumerate(boxes) if frame.contains(box[0], box[1])]
-        centres = ax.transData.transform(self._points)
-        obstacles = np.hstack([centres - 2 * unit, centres + 2 * unit])
-        if (legend := ax.get_legend()) is not None:
-            obstacles = np.vstack([obstacles, legend.get_window_extent(renderer).extents])
-        unused: dict[str, Any] = dict.fromkeys(_UNUSED)
-        placed, _ = get_non_overlapping_boxes(
-            original_boxes=[boxes[n] for n in shown],
-            xlims=(frame.x0 + 2 * unit, frame.x1 - 2 * unit),
-            ylims=(frame.y0 + 2 * unit, frame.y1 - 2 * unit),
-            aspect_ratio=frame.width / frame.height,
-            margin=0.8 * unit / frame.width,
-            min_distance=3.2 * unit / frame.width,
-            max_distance=90 * unit / frame.width,
-            nbr_candidates=1500,
-            scatter_plot_bbs=obstacles,
-            draw_all=True,
-            **unused,
-        )
-        leaders, colors = [], []
-        for left, bottom, width, height, _, at in placed:
-            point, corner = np.array(boxes[shown[at]][:2]), np.array([left, bottom])
-            self._texts[shown[at]].set(position=tuple((corner - point) / unit), visible=True)
-            nearest = point.clip(corner, corner + np.array([width, height]))
-            if np.hypot(*(nearest - point)) > 6 * unit:
+            size, point = label.get_window_extent(renderer).size, ax.transData.transform(label.xy)
+            # Other points keep a label farther off than its own point does.
+            reach = np.where(np.hypot(*(centres - point).T) < 1e-6, 2, NEAR)[:, None] * unit
+            obstacles = np.vstack([taken, np.hstack([centres - reach, centres + reach])])
+            corner = None
+            for avoided in (lines, None) if ax.bbox.contains(*point) else ():
+                corner = (
+                    self._corner(point, size, obstacles, avoided, unit)
+                    if corner is None
+                    else corner
+                )
+            if corner is None:
+                label.set_visible(False)
+                continue
+            label.set_position(tuple((corner - point) / unit))
+            taken, nearest = (
+                np.vstack([taken, [*corner, *(corner + size)]]),
+                point.clip(corner, corner + size),
+            )
+            if np.hypot(*(nearest - point)) > NEAR * unit:
                 leaders.append(ax.transData.inverted().transform([point, nearest]))
-                colors.append(self._texts[shown[at]].get_color())
+                colors.append(label.get_color())
+                lines = np.vstack([lines, [*point, *nearest]])
         self._leaders.set(segments=leaders, color=colors)
         self._crowded = {label for label in self._texts if not label.get_visible()}
 
+    def _corner(
+        self, point: Array, size: Array, obstacles: Array, lines: Array | None, unit: float
+    ) -> Array | None:
+        """The nearest free place for a box. Most find one among the first few candidates."""
+        frame = self._ax.bbox
+        unused: dict[str, Any] = dict.fromkeys(_UNUSED)
+        for reach, count in ((6, 16), (90, 1500)):
+            placed, _ = get_non_overlapping_boxes(
+                original_boxes=[(*point, *size, "")],
+                xlims=(frame.x0 + 2 * unit, frame.x1 - 2 * unit),
+                ylims=(frame.y0 + 2 * unit, frame.y1 - 2 * unit),
+                aspect_ratio=frame.width / frame.height,
+                margin=0.8 * unit / frame.width,
+                min_distance=3.2 * unit / frame.width,
+                max_distance=reach * unit / frame.width,
+                nbr_candidates=count,
+                scatter_plot_bbs=obstacles,
+                lines_xyxy=lines if lines is not None and len(lines) else None,
+                draw_all=False,
+                **unused,
+            )
+            if placed:
+                return np.array(placed[0][:2])
+        return None
+
 
 _UNUSED = (
-    *("verbose", "scatter_xy", "lines_xyxy", "scatter_sizes", "text_scatter_sizes", "direction"),
+    *("verbose", "scatter_xy", "scatter_sizes", "text_scatter_sizes", "direction"),
     *("draw_lines", "avoid_label_lines_overlap", "avoid_crossing_label_lines", "priority_strategy"),
 )

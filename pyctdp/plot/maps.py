@@ -10,25 +10,23 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 
-from .._errors import InputError, LabelError, check_choice
+from .._errors import InputError, check_choice
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, AxesLike, LabelsLike
+from .._typing import AxesLike, LabelsLike
 from ..core.analysis import SCALINGS, Analysis, Scaling, scaled
 from ..core.mapped import Mapped, axis_labels, clouds_of
-from ..engine.partition import Partition
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
 from ..methods.decomposition import SeparateAnalyses, as_drawn
 from ..methods.taxicab.result import TaxicabAnalysis
-from ..table import answers
-from ..table.labels import as_list, places, unknown
+from ..table.labels import as_list, unknown
 from . import clouds
-from .clouds import Layer, Palette
+from .clouds import Layer
+from .colors import painted
 from .plane import MANY, Plane
-from .style import GREY, canvas, color_bar, drawing, marker_of, text_of
+from .style import GREY, canvas, drawing, marker_of, text_of
 
 _SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
-_SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
 
 
 @drawing
@@ -46,6 +44,7 @@ def factor_map(
     flip: AxesLike | None = None,
     trajectories: Literal["rows", "cols", "both"] | None = None,
     centroids: bool = False,
+    ellipses: bool = False,
     supplementary: bool = True,
     legend: bool = True,
     title: str | None = None,
@@ -63,8 +62,10 @@ def factor_map(
     show : "both", "rows" or "cols"
     scaling : str
         As in ``Analysis.biplot``; for a taxicab result, "symmetric" or "tcov".
-    color : "auto", "band", "side", "contrib", "cos2", a clustering, or a class for each point
-        "auto" is by band, up to 20 bands.
+    color : "auto", "band", "side", "contrib", "cos2", a clustering, a variable's name, or values
+        "auto" is by band, up to 20 bands. Values, one for each point, are classes; numbers with
+        fractions or over 20 values get a scale. A name is that of an active or a supplementary
+        variable.
     top, min_cos2, bands : optional
         Select the points of each side that contribute most to the plane, those that it shows at
         least this well, or those of some bands. The others are faint, and have no label.
@@ -74,8 +75,9 @@ def factor_map(
     flip : axis number or numbers, optional
     trajectories : None, "rows", "cols" or "both"
         Join the points of each band, in the table's order.
-    centroids : bool
-        Add the bands' centroids.
+    centroids, ellipses : bool
+        Add the mean point of each band or class, and its concentration ellipse, which holds 86% of
+        a normal cloud. That shows its spread, and is no confidence region.
     supplementary, legend : bool
     title : str, optional
     ax : matplotlib axes, optional
@@ -92,15 +94,10 @@ def factor_map(
     layers = _layers(result, plane, _SHOWN[show], scaling, supplementary)
     masks = clouds.chosen(layers, top, min_cos2, bands)
     clouds.check_labels(layers, labels)
-    if isinstance(color, str):
-        check_choice("color", color, ("auto", "band", "side", *_SCALES))
-    if isinstance(color, str) and color in _SCALES:
-        colors, by_band = _shaded(plane, layers, masks, color), [False] * len(layers)
-    else:
-        colors, by_band = _grouped(plane, layers, masks, color)
+    paints = painted(result, plane, layers, masks, color)
     crowd = sum(mask.sum() for mask in masks)
-    for layer, mask, own, banded in reversed(
-        list(zip(layers, masks, colors, by_band, strict=True))
+    for layer, mask, (own, groups, names, banded) in reversed(
+        list(zip(layers, masks, paints, strict=True))
     ):
         clouds.draw_rest(layer, mask)
         if layer.supplementary:
@@ -108,8 +105,12 @@ def factor_map(
         elif layer.side in _SHOWN[trajectories]:
             paths = [at[mask[at]] for at in layer.labels.partition.members() if mask[at].any()]
             plane.lines([layer.xy[at] for at in paths], [own[at[0]] for at in paths])
-        if centroids and layer.labels.banded and not layer.supplementary:
-            _centroids(layer, own if banded else ["black"] * len(own))
+        if (centroids or ellipses) and not layer.supplementary:
+            if groups is not None:
+                clouds.draw_summaries(layer, groups, names, own, centroids, ellipses)
+            elif layer.labels.banded and all(paint.groups is None for paint in paints):
+                black, part = ["black"] * len(own), layer.labels.partition
+                clouds.draw_summaries(layer, part, layer.labels.bands, black, centroids, ellipses)
         at = clouds.labelled(layer, mask, labels, crowd)
         slant = "italic" if layer.supplementary else "normal"
         for n, text in zip(at, clouds.texts(layer.labels, at, banded and legend), strict=True):
@@ -139,71 +140,6 @@ def _layers(
                 coord = cloud.tcov if scaling == "tcov" else cloud.coord
             layers.append(Layer(plane, side, cloud, plane.xy(coord), aside))
     return layers
-
-
-def _shaded(plane: Plane, layers: list[Layer], masks: list[Array], aid: str) -> list[list[Any]]:
-    values = [layer.aid(aid) for layer in layers]
-    if all(own is None for own in values):
-        raise InputError(f"These points have no {aid}. Colour them by 'band' or by 'side'.")
-    most = 1.0 if aid == "cos2" else max(own.max() for own in values if own is not None)
-    drawn = [clouds.draw_shaded(*one, most) for one in zip(layers, masks, values, strict=True)]
-    for side in dict.fromkeys(layer.side for layer in layers):
-        plane.explain(("rows", "columns")[side], GREY, marker_of(side, 0))
-    shaded = next(one for one in drawn if one is not None)
-    color_bar(plane.ax, shaded, _SCALES[aid])
-    return [["#222222"] * len(layer.xy) for layer in layers]
-
-
-def _grouped(
-    plane: Plane, layers: list[Layer], masks: list[Array], color: Any
-) -> tuple[list[list[Any]], list[bool]]:
-    """Draw the points by band, side or class. Also say which layers are coloured by band."""
-    word = color if isinstance(color, str) else None
-    classes = None if word else _classes(layers, color)
-    count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
-    use_bands = word == "band" or (word == "auto" and count <= 20)
-    palette, colors, by_band = Palette(plane), [], []
-    for layer, mask in zip(layers, masks, strict=True):
-        by_band.append(use_bands and layer.labels.banded)
-        groups, names = Partition.single(len(mask)), [("rows", "columns")[layer.side]]
-        if by_band[-1]:
-            groups, names = layer.labels.partition, list(layer.labels.bands)
-        elif classes is not None and classes[0] is layer:
-            groups, names = classes[1:]
-        if classes is not None and classes[0] is not layer:
-            styles = [(GREY, marker_of(layer.side, 0))]
-            if layer.side != classes[0].side:
-                plane.explain(names[0], *styles[0])
-        else:
-            styles = [palette.style(layer.side, name) for name in names]
-        colors.append(clouds.draw_groups(layer, mask, groups, styles))
-    return colors, by_band
-
-
-def _classes(layers: list[Layer], given: Any) -> tuple[Layer, Partition, list[Any]]:
-    """The layer that these classes belong to, and its groups."""
-    clustering = isinstance(given, Clustering)
-    labels = given.labels if clustering else pd.Series(given)
-    for layer in (layer for layer in layers if not layer.supplementary):
-        if clustering and layer.side != side_of(given):
-            continue
-        try:
-            at = places(layer.labels.index, labels.index, "color")
-        except LabelError:
-            continue
-        codes, names = answers.categories(labels.iloc[at].rename("color"))
-        names = [f"class {name}" for name in names] if clustering else names
-        return layer, Partition(codes, len(names)), names
-    raise InputError("color= fits no points that are shown. Give a class for each row or column.")
-
-
-def _centroids(layer: Layer, colors: list[Any]) -> None:
-    part, plane = layer.labels.partition, layer.plane
-    centres = part.means(layer.xy, layer.cloud.mass.to_numpy())
-    for centre, band, at in zip(centres, layer.labels.bands, part.members(), strict=True):
-        plane.points(centre[None], colors[at[0]], "*", size=110, zorder=4)
-        plane.label(centre, band, colors[at[0]], weight="bold")
-    plane.explain("band centroid", GREY, "*")
 
 
 @drawing

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,12 +15,14 @@ from .._errors import InputError, check_count, plural
 from .._typing import Array, AxesLike
 from ..table.labels import as_list
 from .labels import Placer
-from .style import DETACHED, FAINT, canvas, key, name, text_of
+from .style import DETACHED, FAINT, canvas, key, legible, name, text_of
 
 #: A cloud of more points is drawn with small dots, and as an image inside a vector file.
 MANY = 3000
 #: The attribute of a cloud, drawn for a file, whose function words each point's figures.
 TIPS = "_pyctdp_tips"
+#: The attribute of axes whose figure was made here, and may take the shape of the cloud.
+_OURS = "_pyctdp_ours"
 
 
 def axis_places(axes: Any, count: int) -> list[int]:
@@ -53,7 +55,7 @@ class Plane:
         flipped = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
         self.signs = np.where(np.isin(self.at, flipped), -1.0, 1.0)
         self._ax = ax
-        self._entries: dict[Any, Artist] = {}
+        self._entries: dict[str | None, dict[Any, Artist]] = {}
         self._drawn = [np.zeros((1, 2))]
 
     @property
@@ -61,6 +63,7 @@ class Plane:
         """Made on first use, so that a refused option leaves no empty figure behind."""
         if self._ax is None:
             self._ax = canvas(None) if len(self.at) > 1 else canvas(None, (7.5, 2.8))
+            setattr(self._ax, _OURS, True)
         return self._ax
 
     def xy(self, coord: Any) -> Array:
@@ -101,7 +104,7 @@ class Plane:
         return drawn
 
     def label(self, xy: Array, text: Any, color: Any, **style: Any) -> None:
-        Placer.of(self.ax).add(xy, text_of(text), color=color, size=8, **style)
+        Placer.of(self.ax).add(xy, text_of(text), color=legible(color), size=8, **style)
 
     def named(self, xy: Array, texts: Sequence[Any], color: str, marker: str, **style: Any) -> None:
         """Draw points, and label the 40 that are farthest out."""
@@ -120,26 +123,54 @@ class Plane:
 
     def lines(self, paths: Any, color: Any, width: float = 1.0) -> None:
         self.ax.add_collection(LineCollection(paths, colors=color, linewidths=width, zorder=1.8))
+        Placer.of(self.ax).avoid_lines(paths)
 
-    def explain(self, text: Any, color: str, marker: str, hollow: bool = False) -> None:
-        """Add a line to the legend."""
-        face = "none" if hollow else color
-        self._entries[text] = Line2D([], [], ls="", marker=marker, ms=5, color=color, mfc=face)
+    def explain(
+        self, text: Any, color: str, marker: str, hollow: bool = False, under: str | None = None
+    ) -> None:
+        """Add a line to the legend, under a heading if there is one."""
+        line = Line2D(
+            [], [], ls="", marker=marker, ms=5, color=color, mfc="none" if hollow else color
+        )
+        self._entries.setdefault(under, {})[text] = line
 
     def finish(self, title: str, axis_label: Callable[[int], str], legend: bool = True) -> Axes:
         """Draw the frame and the legend."""
         ax, flat = self.ax, len(self.at) == 1
         ax.axhline(0, color=FAINT, lw=0.8, zorder=1)
         ax.axvline(0, color=FAINT, lw=0.8, zorder=1)
-        ax.margins(0.08)
+        ax.margins(0.07, 0.09)
         if flat:
             ax.set(yticks=[], ylim=(-1, 1))
         else:
             shared = ax.get_shared_x_axes().joined(ax, ax) and ax.get_shared_y_axes().joined(ax, ax)
             ax.set_aspect("equal", "box" if shared else "datalim")
-        if legend and 1 < len(self._entries) <= 24:
-            key(ax, list(self._entries.values()), list(self._entries), **self._legend_place())
+        keyed = legend and 1 < sum(map(len, self._entries.values())) <= 24
+        if keyed:
+            self._legend()
+        if not flat and getattr(ax, _OURS, False):
+            self._fit_frame(1.0 + 1.2 * keyed + 0.9 * (len(ax.figure.axes) - 1))
         return name(ax, title, *map(axis_label, self.at))
+
+    def _legend(self) -> None:
+        lines: list[tuple[Any, Artist, bool]] = []
+        for heading in sorted(self._entries, key=lambda own: own is None):
+            if heading is not None or lines:
+                lines.append((heading or "", Line2D([], [], ls=""), True))
+            lines += [(text, handle, False) for text, handle in self._entries[heading].items()]
+        texts, handles, headings = zip(*lines, strict=True)
+        drawn = key(self.ax, handles, texts, **self._legend_place())
+        for text, heading in zip(drawn.get_texts(), headings, strict=True):
+            text.set_fontweight("bold" if heading else "normal")
+
+    def _fit_frame(self, beside: float) -> None:
+        """Give the figure the cloud's shape, on about the same area."""
+        across, up = self.ax.dataLim.size
+        if across > 0 and up > 0:
+            width = np.clip(np.sqrt(30 * across / up), 4.5, 8.3)
+            lines = len(legend.get_texts()) if (legend := self.ax.get_legend()) else 0
+            height = np.clip(width * up / across, max(2.4, 0.18 * lines), 7)
+            cast(Any, self.ax.figure).set_size_inches(width + beside, height + 0.8)
 
     def _legend_place(self) -> dict[str, Any]:
         """Beside a lone map that has a layout engine to make room; else in the emptiest corner."""

@@ -7,18 +7,22 @@ from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from .._errors import InputError, listing
+from .._errors import InputError, listing, worded
 from .._sides import Side
 from ..core.result import figures_of
+from ..table.labels import Labels
+from .fonts import letter
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-#: From the colour-blind-safe schemes of Okabe and Ito, then of Tol; dark enough for text.
+#: From the colour-blind-safe schemes of Okabe and Ito, then of Tol.
 COLORS = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222"),
     *("#882255", "#999933", "#332288"),
@@ -41,13 +45,32 @@ def drawing(function: F) -> F:
             raise InputError(
                 f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
             )
-        return function(result, *arguments, **options)
+        drawn = function(result, *arguments, **options)
+        letter(getattr(drawn, "flat", [drawn])[0].figure)
+        return drawn
 
     return cast(F, checked)
 
 
 def color_of(number: int) -> str:
     return COLORS[number % len(COLORS)]
+
+
+def band_color(sides: Sequence[Labels], side: Side, band: int) -> str:
+    """The colour that a band has in every figure: those of the rows come first."""
+    return color_of(band + (len(sides[0].bands) if side else 0))
+
+
+def legible(color: Any) -> str:
+    """A colour, darkened until it has the contrast of 4.5 on white that WCAG asks of text."""
+    rgb = np.array(to_rgb(color))
+    while (
+        np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+        @ [0.2126, 0.7152, 0.0722]
+        > 0.18
+    ):
+        rgb *= 0.97
+    return to_hex(tuple(rgb))
 
 
 def marker_of(side: Side, number: int) -> str:
@@ -67,8 +90,7 @@ def canvas(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 def text_of(label: Any, most: int = 32) -> str:
     """A label on one printable line."""
-    text = ": ".join(map(str, label)) if isinstance(label, tuple) else str(label)
-    text = "".join(c if c.isprintable() else " " for c in text)
+    text = "".join(c if c.isprintable() else " " for c in worded(label))
     return text if len(text) <= most else text[: most - 1] + "…"
 
 

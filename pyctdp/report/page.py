@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from html import escape
-from importlib import resources
 from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, worded
+from .._typing import Unit
 from .._version import __version__
 from ..core.analysis import Analysis
 from ..core.chi_square import counted
@@ -19,11 +19,13 @@ from ..core.mapped import Mapped, fit_of
 from ..core.result import Result, figures_of, header_of, number, sections_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
+from ..methods.cluster.result import Clustering
 from ..plot.files import figure_of, inline_svg
+from .captions import CAPTIONS
+from .explorer import POLICY, Explorer, frame_of, resource
 
 #: The most lines and columns of a table that a page shows.
 MAX_LINES, MAX_COLUMNS = 1000, 40
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
 def write_report(
@@ -33,17 +35,18 @@ def write_report(
     reading: str = "",
     notices: Sequence[str] = (),
     further: Sequence[Result] = (),
+    unit: Unit | None = None,
 ) -> None:
     """Write the page. ``reading`` is the code that read the data, and gave the ``notices``."""
     title, *notes = header_of(result)
-    body = [f"<h1>{escape(title)}</h1>", "<h2>What was read</h2>"]
+    body = [*_reading(result, unit), *_explorer(result, further), "<h2>What was read</h2>"]
     body += [f'<p class="notice">{escape(notice)}</p>' for notice in notices]
     body += _paragraphs(notes)
     if _has_parts(result):
         parts = decompose(result.table, ncp=1)  # type: ignore[attr-defined]
         body += ["<h2>Decomposition of the inertia</h2>"]
         body += ["<p>The inertia of the simple CA: between or within row bands, then columns.</p>"]
-        body += [*_figures(parts, "parts"), _table(parts.tables()["parts"])]
+        body += [*_figures(parts, "parts"), _table(sections_of(parts, 1)["Parts"])]
     for n, one in enumerate((result, *further)):
         heading, *notes = header_of(one)
         body += [f"<h2>{escape(heading)}</h2>", *_paragraphs(notes)] if n else ["<h2>Results</h2>"]
@@ -53,21 +56,49 @@ def write_report(
     if calls:
         code = "\n".join(filter(None, ["import pyctdp as ctdp", reading, *calls]))
         body += ["<h2>To reproduce it</h2>", f'<pre id="call">{escape(code)}</pre>']
-    style, script = (
-        (resources.files(__package__) / f"report.{kind}").read_text("utf-8")
-        for kind in ("css", "js")
-    )
+    style, script = resource("report.css"), resource("report.js")
     page = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title)}</title>\n<style>\n{style}</style>\n</head>\n<body>",
-        *body,
+        f"<h1>{escape(title)}</h1>",
+        *_with_contents(body),
         f'<p>Made with pyctdp {__version__}.</p>\n<div id="tip" hidden></div>',
         f"<script>\n{script}</script>\n</body>\n</html>\n",
     ]
     with replacing(path) as draft:
         draft.write_text("\n".join(page), encoding="utf-8", errors="backslashreplace")
+
+
+def _reading(result: Result, unit: Unit | None) -> list[str]:
+    if not isinstance(result, Analysis):
+        return []
+    return [
+        "<h2>What it shows</h2>",
+        *(f'<p class="reading">{escape(text)}</p>' for text in result.interpret(unit).paragraphs),
+    ]
+
+
+def _explorer(result: Result, further: Sequence[Result]) -> list[str]:
+    if not isinstance(result, Mapped) or not result.ncp:
+        return []
+    classes = next((one for one in further if isinstance(one, Clustering)), None)
+    try:
+        return ["<h2>Explore the map</h2>", frame_of(Explorer.of(result, classes))]
+    except ImportError as error:
+        return [f'<p class="notice">{escape(str(error))}</p>']
+
+
+def _with_contents(body: list[str]) -> list[str]:
+    """The parts, after a table of contents that links to their headings."""
+    links, parts = [], []
+    for part in body:
+        if part.startswith("<h2>"):
+            links.append(f'<li><a href="#part-{len(links)}">{part[4:-5]}</a></li>')
+            part = f'<h2 id="part-{len(links) - 1}">{part[4:]}'
+        parts.append(part)
+    return [f'<nav aria-label="Contents"><ol>{"".join(links)}</ol></nav>', *parts]
 
 
 def _paragraphs(lines: Sequence[str]) -> list[str]:
@@ -87,7 +118,7 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
     for kind in figures_of(result):
         if kind in ("partial", "contrib"):
             wanted += [(kind, {"side": "rows"}), (kind, {"side": "cols"})]
-        elif kind != "seriated" or not isinstance(result, Analysis):
+        elif kind not in ("seriated", "mosaic") or not isinstance(result, Analysis):
             wanted.append((kind, {}))
         if kind == "map" and isinstance(result, Mapped) and result.ncp > 2:
             wanted.append((kind, {"axes": (3, 4) if result.ncp > 3 else (1, 3)}))
@@ -96,7 +127,9 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
             figure = figure_of(result, kind, **options)
         except InputError:
             continue  # No axes, no bands on that side, or too many cells.
-        yield f'<figure data-kind="{kind}">{inline_svg(figure, f"{prefix}-{n}-")}</figure>'
+        about = {"rows": "Rows. ", "cols": "Columns. "}.get(options.get("side", ""), "")
+        caption = f"<figcaption>{about}{CAPTIONS[figures_of(result)[kind]]}</figcaption>"
+        yield f'<figure data-kind="{kind}">{inline_svg(figure, f"{prefix}-{n}-")}{caption}</figure>'
 
 
 def _tables(result: Result) -> Iterator[str]:
@@ -123,12 +156,12 @@ def _tables(result: Result) -> Iterator[str]:
 def _table(frame: pd.DataFrame) -> str:
     def heading(label: Any, numeric: bool) -> str:
         parts = label if isinstance(label, tuple) else ("" if label is None else label,)
-        text = "<br>".join(escape(str(part)) for part in parts if part != "")
+        text = "<br>".join(escape(worded(part)) for part in parts if part != "")
         return f"<th{'' if numeric else ' class=label'}><button>{text}</button></th>"
 
     def cell(value: Any, numeric: bool) -> str:
         if not numeric:
-            return f"<td class=label>{escape(str(value))}</td>"
+            return f"<td class=label>{escape(worded(value))}</td>"
         shown = number(value, 4) if isinstance(value, float) else value
         return f'<td data-value="{value:.12g}">{shown}</td>'
 

@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from .._errors import InputError, plural, show
+from .._errors import InputError, plural, show, worded
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..engine import storage
@@ -254,13 +254,15 @@ class Stacked:
         """One line with the shape, the bands and the total."""
         parts = []
         for side, noun in zip(self.sides, ("row", "column"), strict=True):
-            text = f"{plural(len(side), noun)} ({' x '.join(side.points.names)})"
+            text, (band, point) = plural(len(side), noun), DEFAULT_NAMES[noun]
+            text += "" if side.points.names == [point] else f" ({' x '.join(side.points.names)})"
             if side.banded:
                 sizes = side.partition.sizes
                 pairs = zip(side.bands[:6], sizes, strict=False)
-                named = ", ".join(f"{band} {size:,}" for band, size in pairs)
+                named = ", ".join(f"{worded(own)} {size:,}" for own, size in pairs)
+                factor = "" if side.names[0] == band else f"{side.names[0]}: "
                 more = ", ..." if len(sizes) > 6 else ""
-                text += f" in {plural(len(sizes), 'band')} ({side.names[0]}: {named}{more})"
+                text += f" in {plural(len(sizes), 'band')} ({factor}{named}{more})"
             parts.append(text)
         lazy = storage.is_dask(self.raw)
         total = ""

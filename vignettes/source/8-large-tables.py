@@ -1,13 +1,12 @@
 # %% [markdown]
 # # Large tables
 #
-# **What sets the functions of Python's own library apart, within each package?** Texts give tables
-# of thousands of rows and columns, nearly all zeros. We count the names that each function uses.
-# The figures vary a little with the version of Python.
+# **What sets the verses of the King James Bible apart, within each book?** Texts give tables of
+# thousands of rows and columns, nearly all zeros. This one is in the public domain. It comes from
+# the program `bible`, in Debian's packages `bible-kjv` and `bible-kjv-text`.
 
 # %%
-import ast
-import sysconfig
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -15,37 +14,26 @@ import pandas as pd
 
 import pyctdp as ctdp
 
-library, lines = Path(sysconfig.get_path("stdlib")), []
-for package in ("asyncio", "email", "http", "logging", "multiprocessing", "unittest", "urllib"):
-    for file in sorted((library / package).glob("*.py")):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
-                where = package, f"{file.stem}.{node.name}"
-                for part in ast.walk(node):
-                    if isinstance(part, ast.Name):
-                        lines.append((*where, "variable", part.id))
-                    elif isinstance(part, ast.Attribute):
-                        lines.append((*where, "attribute", part.attr))
-records = pd.DataFrame(lines, columns=["package", "function", "kind", "name"])
-records = records[records.groupby(["kind", "name"])["package"].transform("nunique") >= 3]
-records.head(3)
+printed = subprocess.check_output(["bible", "-f", "gen1:1-rev22:21"], text=True)
+pattern = r"(?P<verse>(?P<book>\d?\D+)\d+:\d+) (?P<text>.*)"
+verses = pd.Series(printed.splitlines()).str.extract(pattern).set_index("verse")
+table = ctdp.codings.words(verses["text"], verses["book"], min_count=5)
+print(table.describe())
 
 # %% [markdown]
-# ## Sparse
+# ## A captured axis
 #
-# `from_long` builds the table without a dense step. It goes sparse by itself when that pays.
+# The table is sparse, and stays so. Three verses have only rare words, and are set aside. The books
+# differ in their vocabulary, and `ibca` takes that out.
 
 # %%
-factors = {"rows": ("package", "function"), "cols": ("kind", "name")}
-table = ctdp.Table.from_long(records, **factors, sparse=True)
-print(table.describe())
+table = table.drop(table.rows[table.counts.sum(axis=1) == 0])
 res = ctdp.ibca(table)
-print("solver:", res.solver)
-res.col.contrib["Dim 1"].nlargest(2).round(1)
+print(res.interpret().paragraphs[1].split(". Dim")[0])
 
 # %% [markdown]
-# Only five axes were computed, but the total inertia and the squared cosines are exact. What cannot
-# fit in memory is refused at once. A low limit shows how.
+# That is usual in sparse tables. Only five axes were computed, but the total inertia and the
+# squared cosines are exact. What cannot fit in memory is refused at once. A low limit shows how.
 
 # %%
 with ctdp.set_options(max_bytes=1_000_000):
@@ -55,12 +43,21 @@ with ctdp.set_options(max_bytes=1_000_000):
         print(error)
 
 # %% [markdown]
-# One name has captured the first axis: many functions do nothing but raise `NotImplementedError`.
-# That is usual in sparse tables, and taxicab CA resists it. Large maps label their leading points.
+# ## Two remedies
+#
+# Subset CA keeps every word in the margins, and lets only the common ones shape the axes. Taxicab
+# CA resists rare words by itself. Here is the first remedy on the books, and the second on the
+# verses within them.
+
+# %%
+totals = pd.Series(table.counts.sum(axis=0), table.cols)
+books = ctdp.between_ca(table, ncp=1).table
+common = ctdp.ca(books, col_subset=totals.nlargest(200).index)
+ax = common.plot(top=18, title="The books, by their 200 commonest words")
 
 # %%
 robust = ctdp.tca(table, model="ibca", ncp=2)
-ax = robust.plot("tcov", show="cols", labels=8)
+ax = robust.plot("tcov", show="cols", labels=16, title="Words, within the books")
 
 # %% [markdown]
 # ## Dask
@@ -71,19 +68,17 @@ ax = robust.plot("tcov", show="cols", labels=8)
 # %%
 from distributed import Client  # noqa: E402
 
+gospels = table.sel(book=["Mat", "Mark", "Luke", "John"])
+records = gospels.to_long().query("count > 0").astype({"book": str, "verse": str, "word": str})
 local = {"n_workers": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 with tempfile.TemporaryDirectory() as folder, Client(**local):
-    records.to_parquet(path := Path(folder) / "names.parquet")
-    lazy = ctdp.ibca(ctdp.read_table(path, **factors))
-    print(lazy.table.describe())
-    gap = (lazy.eig["eigenvalue"][:5] - res.eig["eigenvalue"][:5]).abs().max()
-print("the same eigenvalues:", gap < 1e-9)
+    records.to_parquet(path := Path(folder) / "words.parquet")
+    lazy = ctdp.read_table(path, rows=("book", "verse"), cols="word", count="count")
+    print(ctdp.between_ca(lazy).row.coord.round(2))
 
 # %% [markdown]
 # [The performance page](../docs/performance.md) has timings on far larger tables.
 #
 # ## The answer
 #
-# In the chi-square metric the sharpest contrast is a niche: abstract methods against all others.
-# The broadest contrast is between methods that work on `self` and functions that work on their
-# arguments, under names such as `value` and `name`.
+# ANSWER

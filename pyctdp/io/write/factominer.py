@@ -218,10 +218,10 @@ def _sizes(result: MixedAnalysis) -> Array:
 
 
 def _types(result: MixedAnalysis) -> list[str]:
-    """FactoMineR's letter for each active group."""
+    """FactoMineR's letter for each active group. Its results say "c" for any numbers."""
     coding, kinds = cast(Mixed, fit_of(result).table.coding), {}
     for name, own in coding.parameters.items():
-        letter = {tuple: "c" if name in coding.unscaled else "s", list: "n"}.get(type(own), "f")
+        letter = {tuple: "c", list: "n"}.get(type(own), "f")
         group = (coding.groups or {})[name]
         kinds[group] = letter if kinds.get(group, letter) == letter else "m"
     return list(kinds.values())

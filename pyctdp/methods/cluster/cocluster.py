@@ -143,7 +143,7 @@ def cocluster(
         suggested.append(found.k)
         found = found if k in (None, found.k) else ward(k, ncp=max(clear, cast(int, k) - 1))
         first.append(Partition(found.labels.to_numpy() - 1, found.k))
-    large = storage.is_dask(active.raw) or active.raw.size > 1_000_000
+    large = active.raw.size > 1_000_000
     more = (1 if large else 20) if restarts is None else check_count("restarts", restarts, 0)
     starts = [
         first,

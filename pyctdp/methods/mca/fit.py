@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, listing, show
+from ..._errors import InputError, check_choice, in_words, show
 from ..._records import record
 from ..._registry import offered
 from ..._sides import ROWS, Side
@@ -75,7 +75,7 @@ class Multiple(Method):
     def notes(self, result: Analysis) -> list[str]:
         lines = fit_of(result).source.weight_notes()
         if self.excluded is not None:
-            lines.append(f"Excluded categories, with no mass: {listing(self.excluded)}.")
+            lines.append(f"Excluded categories, with no mass: {in_words(self.excluded)}.")
         return lines
 
     def new_points(

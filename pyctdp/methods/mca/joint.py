@@ -74,6 +74,9 @@ class Joint(Multiple):
     def result(self, title: str, call: str, fit: Fit) -> Analysis:  # type: ignore[override]
         return Analysis(title, call, fit)
 
+    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> None:
+        raise InputError("Independent variables have no joint axes to fit. Test the axes of mca.")
+
     def notes(self, result: Analysis) -> list[str]:
         fit = fit_of(result)
         diagonal = np.trace(result.block_inertia)

@@ -1,0 +1,64 @@
+# `make docs` gathers the pages, and then builds them.
+site_name: pyctdp
+docs_dir: build/pages
+site_dir: build/site
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+validation:
+  omitted_files: warn
+  anchors: warn
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            # Several parameters share one entry, and the annotations give the types.
+            docstring_options: {warnings: false}
+            extensions: [tools/griffe_frozen.py]
+            filters: ["!^_"]
+            merge_init_into_class: true
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+nav:
+  - Home: README.md
+  - Gallery: gallery.md
+  - Vignettes:
+      - vignettes/README.md
+      - vignettes/1-first-analysis.md
+      - vignettes/2-colombian-schools.md
+      - vignettes/3-four-way-array.md
+      - vignettes/4-from-r.md
+      - vignettes/5-several-tables.md
+      - vignettes/6-taxicab.md
+      - vignettes/7-classes-and-stability.md
+      - vignettes/8-large-tables.md
+      - vignettes/9-questionnaire.md
+  - Manual:
+      - docs/choosing.md
+      - docs/conventions.md
+      - docs/recipes.md
+      - docs/files.md
+      - docs/file-format.md
+      - docs/figures.md
+      - docs/command-line.md
+      - docs/from-r.md
+      - docs/validation.md
+      - docs/performance.md
+      - docs/architecture.md
+  - API:
+      - api/pyctdp.md
+      - api/results.md
+      - api/pyctdp.plot.md
+      - api/pyctdp.codings.md
+      - api/pyctdp.compat.md
+      - api/pyctdp.sklearn.md
+      - api/pyctdp.datasets.md

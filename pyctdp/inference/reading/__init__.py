@@ -1,0 +1,1 @@
+"""A reading of an analysis in plain words."""

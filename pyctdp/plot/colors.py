@@ -1,0 +1,141 @@
+"""How the points of a map are coloured: by band, side, class, variable or aid."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, LabelError
+from .._sides import ROWS
+from .._typing import Array
+from ..core.mapped import Mapped, fit_of
+from ..engine.partition import Partition
+from ..inference.variables import own_variables
+from ..methods.cluster.result import Clustering, side_of
+from ..table import answers
+from ..table.labels import places, unknown
+from . import clouds
+from .clouds import Layer, Palette
+from .plane import Plane
+from .style import GREY, color_bar, marker_of
+
+_SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
+_WORDS = ("auto", "band", "side", *_SCALES)
+
+
+class Painted(NamedTuple):
+    """A layer's colours, and the groups that they tell apart, if any."""
+
+    colors: list[Any]
+    groups: Partition | None = None
+    names: Any = None
+    by_band: bool = False
+
+
+def painted(
+    result: Mapped, plane: Plane, layers: list[Layer], masks: list[Array], color: Any
+) -> list[Painted]:
+    """Draw the chosen points."""
+    if isinstance(color, str) and color not in _WORDS:
+        frame = own_variables(result, ROWS)[0]
+        if frame is None or color not in frame:
+            raise unknown(color, "color", [*_WORDS, *(() if frame is None else frame.columns)])
+        color = frame[color]
+    palette = Palette(plane, fit_of(result).table.sides)
+    if not isinstance(color, str):
+        layer, values = _values(layers, color)
+        if is_measure(values):
+            numbers = values.to_numpy(float, na_value=np.nan)
+            scale = np.nanmin(numbers), np.nanmax(numbers), str(values.name or "")
+            return _shaded(
+                plane, layers, masks, [numbers if own is layer else None for own in layers], *scale
+            )
+        return [
+            _by_class(palette, own, mask, layer, values)
+            for own, mask in zip(layers, masks, strict=True)
+        ]
+    if color in _SCALES:
+        aids = [layer.aid(color) for layer in layers]
+        if all(own is None for own in aids):
+            raise InputError(f"These points have no {color}. Colour them by 'band' or by 'side'.")
+        most = 1.0 if color == "cos2" else max(own.max() for own in aids if own is not None)
+        return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
+    count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
+    use_bands = color == "band" or (color == "auto" and count <= 20)
+    mixed = use_bands and any(labels.banded for labels in fit_of(result).table.sides)
+    return [
+        _by_band(palette, layer, mask, use_bands, mixed)
+        for layer, mask in zip(layers, masks, strict=True)
+    ]
+
+
+def is_measure(values: pd.Series) -> bool:
+    """Whether numbers call for a scale: they have fractions, or over 20 values."""
+    return values.dtype.kind in "iuf" and bool((values.dropna() % 1).any() or values.nunique() > 20)
+
+
+def _values(layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
+    """The layer that these values belong to, and the values in its order."""
+    clustering = isinstance(given, Clustering)
+    values = (
+        pd.Series(given)
+        if not clustering
+        else given.labels.astype("category").cat.rename_categories("class {}".format).rename(None)
+    )
+    for layer in (layer for layer in layers if not layer.supplementary):
+        if not clustering or layer.side == side_of(given):
+            with suppress(LabelError):
+                return layer, values.iloc[places(layer.labels.index, values.index, "color")]
+    raise InputError("color= fits no points that are shown. Give a class for each row or column.")
+
+
+def _shaded(
+    plane: Plane,
+    layers: list[Layer],
+    masks: list[Array],
+    values: list[Any],
+    least: float,
+    most: float,
+    measure: str,
+) -> list[Painted]:
+    drawn = [
+        clouds.draw_shaded(*one, least, most) for one in zip(layers, masks, values, strict=True)
+    ]
+    for side in dict.fromkeys(layer.side for layer in layers):
+        plane.explain(("rows", "columns")[side], GREY, marker_of(side, 0))
+    color_bar(plane.ax, next(one for one in drawn if one is not None), measure)
+    return [Painted(["#222222"] * len(layer.xy)) for layer in layers]
+
+
+def _by_band(palette: Palette, layer: Layer, mask: Array, use_bands: bool, mixed: bool) -> Painted:
+    labels = layer.labels
+    if not (use_bands and labels.banded):
+        style = palette.of_side(layer.side, mixed)
+        return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
+    styles = [palette.of_band(layer.side, band) for band in labels.bands]
+    return Painted(
+        clouds.draw_groups(layer, mask, labels.partition, styles),
+        labels.partition,
+        labels.bands,
+        True,
+    )
+
+
+def _by_class(
+    palette: Palette, layer: Layer, mask: Array, owner: Layer, values: pd.Series
+) -> Painted:
+    if layer is not owner:
+        style = GREY, marker_of(layer.side, 0)
+        if layer.side != owner.side:
+            layer.plane.explain(("rows", "columns")[layer.side], *style)
+        return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
+    codes, names = answers.categories(values)
+    groups, heading = (
+        Partition(codes, len(names)),
+        None if values.name is None else str(values.name),
+    )
+    styles = [palette.of_class(layer.side, at, name, heading) for at, name in enumerate(names)]
+    return Painted(clouds.draw_groups(layer, mask, groups, styles), groups, names)

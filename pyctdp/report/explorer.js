@@ -1,0 +1,235 @@
+// The explorer's controls and drawing.
+
+const DRAWN = 2000, LISTED = 200, LABELLED = 60;
+const state = { hidden: new Set(), zoom: null, selection: null, open: null };
+let content, view, pending = Promise.resolve();
+
+// Plotly reads some HTML in its texts.
+const inert = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const short = (text) => text.length > 32 ? text.slice(0, 31) + "…" : text;
+const figure = (value, digits) => Number.isNaN(value) ? "" : value.toFixed(digits);
+const counted = (count) => count.toLocaleString("en");
+const element = (tag, ...children) => {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+};
+const line = (cells, tag = "td") => element("tr", ...cells.map((text) => element(tag, text)));
+const offer = (id, pairs) => $(id).replaceChildren(...pairs.map(([value, text]) => new Option(short(text), value)));
+const across = (cloud) => view.clouds.find((own) => own.side !== cloud.side && !own.supplementary);
+
+function colorOf(cloud, i) {
+  const colors = Object.keys(content.palette), { coloring } = state;
+  if (!coloring) return state.color === "band" ? cloud.colors[cloud.band[i]] : colors[cloud.side];
+  if (coloring.side !== cloud.side || cloud.supplementary) return "#666666";
+  return coloring.levels ? colors[coloring.values[i] % colors.length] : coloring.values[i];
+}
+
+function trace(cloud, points, number) {
+  const { x, y, contrib, cos2 } = cloud.plane, color = points.map((i) => colorOf(cloud, i));
+  const symbol = (cloud.side ? "triangle-up" : "circle") + (cloud.supplementary ? "-open" : "");
+  const marker = { color, symbol, size: points.length > 500 ? 4 : 9, opacity: points.length > 500 ? 0.6 : 1 };
+  if (typeof color[0] === "number") {
+    Object.assign(marker, { colorscale: "Viridis", reversescale: true, showscale: true, colorbar: { thickness: 10 } });
+  }
+  return {
+    type: "scatter", mode: "markers", marker, hoverinfo: "text",
+    x: points.map((i) => x[i]), y: points.map((i) => y[i]), customdata: points.map((i) => [number, i]),
+    hovertext: points.map((i) => inert(cloud.labels[i]) +
+      (cloud.contrib ? `<br>contribution ${figure(contrib[i], 2)}%` : "") +
+      (cloud.cos2 ? `<br>cos2 ${figure(cos2[i], 2)}` : "")),
+  };
+}
+
+// The open point's partial points, and its residuals by block.
+function unfolded() {
+  $("detail").hidden = !state.open;
+  if (!state.open) return [];
+  const [number, i] = state.open, cloud = view.clouds[number], other = across(cloud), own = cloud.unfolded;
+  const at = own?.at?.indexOf(i) ?? -1, heading = element("h3", cloud.labels[i]);
+  if (at < 0) {
+    $("detail").replaceChildren(heading, element("p", "Only the leading active points unfold."));
+    return [];
+  }
+  const cells = Array.from({ length: own.width }, (_, n) => [own.cells[at * own.width + n], own.residuals[at * own.width + n]]);
+  const most = Math.max(2, ...cells.map(([, value]) => Math.abs(value))), body = element("tbody");
+  for (const band of new Set(cells.map(([k]) => other.band[k]))) {
+    if (other.factor) body.append(line([other.bands[band], ""], "th"));
+    for (const [k, value] of cells.filter(([k]) => other.band[k] === band)) {
+      body.append(line([other.labels[k], figure(value, 2)]));
+      body.lastChild.style.background = `rgba(${value > 0 ? "213, 94, 0" : "0, 114, 178"}, ${0.45 * Math.abs(value) / most})`;
+    }
+  }
+  const what = own.width < other.labels.length ? `The ${own.width} largest Pearson residuals` : "Pearson residuals";
+  $("detail").replaceChildren(heading, element("p", what), element("table", body));
+  return !own.partial ? [] : other.bands.map((name, band) => {
+    const [x, y = 0] = state.axes.map((s) => own.partial[(at * other.bands.length + band) * view.axes.length + s]);
+    const color = other.colors[band];
+    return {
+      type: "scatter", mode: "lines+markers+text", name: "partial", hoverinfo: "skip", cliponaxis: false,
+      x: [cloud.plane.x[i], x], y: [cloud.plane.y[i], y], text: ["", inert(short(name))], textposition: "bottom center",
+      line: { color, width: 1.5 }, marker: { color, size: [0, 8], symbol: "diamond" }, textfont: { color: content.palette[color] },
+    };
+  });
+}
+
+// Labels go on in order, each at the first free side of its point.
+function labels(points) {
+  const { xaxis, yaxis } = $("map")._fullLayout, taken = [], found = [];
+  for (const { x, y } of $("map").data.filter((own) => own.x.length <= 300)) {
+    x.forEach((_, n) => taken.push([xaxis.l2p(x[n]) - 3, xaxis.l2p(x[n]) + 3, yaxis.l2p(y[n]) - 3, yaxis.l2p(y[n]) + 3]));
+  }
+  const free = (box) => box[0] >= 0 && box[1] <= xaxis._length &&
+    taken.every((own) => box[1] < own[0] || own[1] < box[0] || box[3] < own[2] || own[3] < box[2]);
+  for (const [cloud, i, match] of points) {
+    const x = cloud.plane.x[i], y = cloud.plane.y[i], text = short(cloud.labels[i]);
+    const px = xaxis.l2p(x), py = yaxis.l2p(y), half = 3.2 * text.length + 2;
+    const shift = [-12, 12].find((up) => free([px - half, px + half, py + up - 6, py + up + 6]));
+    if (shift === undefined && !match) continue;
+    taken.push([px - half, px + half, py + (shift ?? -12) - 6, py + (shift ?? -12) + 6]);
+    found.push({
+      x, y, text: inert(text), showarrow: false, yshift: -(shift ?? -12), bgcolor: match ? "#fff3b0" : undefined,
+      font: { size: 11, color: content.palette[colorOf(cloud, i)] ?? "#222222" },
+    });
+  }
+  return found;
+}
+
+function legend() {
+  const entry = (color, mark, text) => {
+    const sign = element("span", mark + " ");
+    sign.style.color = color;
+    return element("button", sign, short(text));
+  };
+  const parts = [], colors = Object.keys(content.palette);
+  for (const cloud of view.clouds.filter((own) => !own.supplementary)) {
+    if (cloud.factor) parts.push(element("b", cloud.factor));
+    cloud.bands.slice(0, 100).forEach((name, band) => {
+      const color = state.coloring ? "#666666" : state.color === "band" ? cloud.colors[band] : colors[cloud.side];
+      const button = entry(color, cloud.side ? "▲" : "●", cloud.factor ? name : cloud.side ? "columns" : "rows");
+      const key = bandKey(cloud, band);
+      button.setAttribute("aria-pressed", !state.hidden.has(key));
+      button.onclick = () => { state.hidden.delete(key) || state.hidden.add(key); update(); };
+      parts.push(button);
+    });
+  }
+  if (state.coloring?.levels) {
+    parts.push(element("b", state.coloring.name));
+    state.coloring.levels.slice(0, 30).forEach((name, n) =>
+      parts.push(element("span", " ", ...entry(colors[n % colors.length], "■", name).childNodes)));
+  }
+  $("legend").replaceChildren(...parts);
+}
+
+function list(points) {
+  $("head").replaceChildren(...line(["Point", ...state.axes.map((s) => `Dim ${s + 1}`), "ctr", "cos2"], "th").children);
+  $("lines").replaceChildren(...points.slice(0, LISTED).map(([cloud, i]) => {
+    const { x, y, contrib, cos2 } = cloud.plane, place = [x[i], y[i]].slice(0, state.axes.length);
+    const made = line([cloud.labels[i], ...place.map((own) => figure(own, 3)), cloud.contrib ? figure(contrib[i], 1) : "", figure(cos2[i], 2)]);
+    made.tabIndex = 0;
+    made.onclick = () => toggle([view.clouds.indexOf(cloud), i]);
+    made.onkeydown = (event) => event.key === "Enter" && made.onclick();
+    return made;
+  }));
+}
+
+async function draw() {
+  view = content.views[$("model").value];
+  Object.assign(state, {
+    axes: [...new Set([+$("x").value, +$("y").value])], color: $("color").value,
+    coloring: content.colorings[$("color").value], top: Math.max(0, Math.floor(+$("top").value)),
+    cos2: view.clouds[0].cos2 ? Math.min(1, Math.max(0, +$("cos2").value)) : 0,
+  });
+  const query = $("search").value.trim().toLowerCase(), traces = [], listed = [], named = [];
+  let total = 0, shown = 0, matching = 0;
+  view.clouds.forEach((cloud, number) => {
+    const { x, y } = placed(cloud, view.axes.length, state.axes);
+    const kept = chosen(cloud, state), visible = kept.filter((i) => inside(state.zoom, x[i], y[i]));
+    const wanted = kept.filter((i) => inside(state.selection, x[i], y[i]) && (!query || cloud.labels[i].toLowerCase().includes(query)));
+    const matches = query ? Array.from(wanted.subarray(0, 20)) : [];
+    const points = [...new Set([...thinned(visible, DRAWN), ...matches])];
+    traces.push(trace(cloud, points, number));
+    total += kept.length, shown += points.length, matching += wanted.length;
+    listed.push(...Array.from(wanted.subarray(0, LISTED), (i) => [cloud, i]));
+    named.unshift(...matches.filter((i) => inside(state.zoom, x[i], y[i])).map((i) => [cloud, i, true]));
+    named.push(...points.slice(0, points.length > 500 ? 20 : LABELLED).filter((i) => !matches.includes(i)).map((i) => [cloud, i]));
+  });
+  named.sort(([one, i, first], [other, k, second]) => !!second - !!first || other.plane.contrib[k] - one.plane.contrib[i]);
+  const axis = (s, range) => ({
+    title: { text: view.axes[s] ?? "", font: { size: 12 } }, showgrid: false, zerolinecolor: "#ccc", showline: true, mirror: true,
+    ...(range ? { range } : { autorange: true }),
+  });
+  await Plotly.react("map", [...traces, ...unfolded()], {
+    xaxis: axis(state.axes[0], state.zoom?.slice(0, 2)), yaxis: { ...axis(state.axes[1], state.zoom?.slice(2)), scaleanchor: "x" },
+    margin: { l: 50, r: 10, t: 5, b: 40 }, showlegend: false, hovermode: "closest", dragmode: $("drag").value, selectdirection: "d",
+  }, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false });
+  const { xaxis, yaxis } = $("map")._fullLayout;
+  await Plotly.relayout("map", { annotations: labels(named), "xaxis.range": [...xaxis.range], "yaxis.range": [...yaxis.range] });
+  legend();
+  list(listed.sort(([one, i], [other, k]) => other.plane.contrib[k] - one.plane.contrib[i]));
+  $("status").textContent = `${counted(shown)} of ${counted(total)} points drawn${shown < total && !state.zoom ? "; zoom in for more" : ""}. ` +
+    `${counted(Math.min(matching, LISTED))} of ${counted(matching)} listed. Click a point to unfold it.`;
+  $("call").textContent = asPython(view, state);
+  if (window.frameElement) frameElement.style.height = document.body.scrollHeight + 4 + "px";
+}
+
+function update() {
+  document.body.setAttribute("aria-busy", true);
+  const own = pending = pending.then(draw).catch(console.error).then(() => {
+    if (own === pending) document.body.setAttribute("aria-busy", false);
+  });
+  return own;
+}
+
+function toggle(point) {
+  state.open = String(state.open) === String(point) ? null : point;
+  document.querySelector("aside").scrollTop = 0;
+  update();
+}
+
+function afresh() {
+  state.zoom = state.selection = null;
+  return update();
+}
+
+function chooseModel() {
+  const { axes } = content.views[$("model").value];
+  for (const id of ["x", "y"]) offer(id, axes.map((_, s) => [s, `Dim ${s + 1}`]));
+  $("y").value = Math.min(1, axes.length - 1);
+  if (state.open && view.clouds[state.open[0]].supplementary) state.open = null;
+  return afresh();
+}
+
+loaded().then(async (found) => {
+  content = found;
+  $("model").replaceChildren(...content.views.map((own, n) => new Option(own.name, n)));
+  $("models").hidden = content.views.length < 2;
+  offer("color", [["band", "band"], ["side", "rows and columns"], ...content.colorings.map((own, n) => [n, own.name])]);
+  $("cos2").disabled = !content.views[0].clouds[0].cos2;
+  await chooseModel();
+  $("controls").onsubmit = (event) => event.preventDefault();
+  $("model").onchange = chooseModel;
+  for (const id of ["x", "y"]) $(id).onchange = afresh;
+  for (const id of ["color", "drag"]) $(id).onchange = update;
+  for (const id of ["search", "top", "cos2"]) $(id).oninput = update;
+  $("reset").onclick = () => {
+    for (const id of ["search", "top", "cos2"]) $(id).value = "";
+    state.hidden.clear();
+    state.open = null;
+    afresh();
+  };
+  $("map").on("plotly_click", (event) => toggle(event.points[0].customdata));
+  $("map").on("plotly_selected", (event) => {
+    if (!event?.range) return;
+    state.selection = [...event.range.x.toSorted((a, b) => a - b), ...event.range.y.toSorted((a, b) => a - b)];
+    update();
+  });
+  $("map").on("plotly_relayout", (event) => {
+    if (!("xaxis.range[0]" in event || "yaxis.range[0]" in event)) return;
+    const { xaxis, yaxis } = $("map")._fullLayout;
+    state.zoom = [...xaxis.range, ...yaxis.range];
+    update();
+  });
+  let width = innerWidth;
+  addEventListener("resize", () => { if (width !== innerWidth) width = innerWidth, update(); });
+}).catch((error) => { $("status").textContent = `This browser cannot show the map: ${error}`; });

@@ -1,0 +1,85 @@
+"use strict";
+// The explorer's data: unpacking it, choosing points, and wording the view as Python.
+
+const $ = (id) => document.getElementById(id);
+const bytes = (text) => {
+  const raw = atob(text), out = new Uint8Array(raw.length);
+  for (let i = 0; i < raw.length; i++) out[i] = raw.charCodeAt(i);
+  return out;
+};
+const floats = (text) => text === undefined ? undefined : new Float32Array(bytes(text).buffer);
+const unzipped = (id) => new Response(
+  new Blob([bytes($(id).textContent)]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+
+async function loaded() {
+  const script = document.createElement("script");
+  script.textContent = await unzipped("library");
+  document.head.append(script);
+  const content = JSON.parse(await unzipped("content"));
+  for (const cloud of content.views.flatMap((view) => view.clouds)) {
+    for (const name of ["coord", "contrib", "cos2", "band"]) cloud[name] = floats(cloud[name]);
+    for (const name of ["cells", "residuals", "partial"]) {
+      if (cloud.unfolded) cloud.unfolded[name] = floats(cloud.unfolded[name]);
+    }
+    cloud.passive = new Set(cloud.passive);
+  }
+  for (const coloring of content.colorings) coloring.values = floats(coloring.values);
+  return content;
+}
+
+// A cloud on the plane, with its points in order of contribution, as in the figures.
+function placed(cloud, count, axes) {
+  const size = cloud.labels.length, key = axes.join();
+  if (cloud.plane?.key === key) return cloud.plane;
+  const [x, y, contrib, cos2] = [0, 0, 0, 0].map(() => new Float64Array(size));
+  const total = axes.reduce((sum, s) => sum + cloud.sizes[s], 0);
+  for (let i = 0; i < size; i++) {
+    x[i] = cloud.coord[i * count + axes[0]];
+    y[i] = axes.length > 1 ? cloud.coord[i * count + axes[1]] : 0;
+    for (const s of axes) {
+      contrib[i] += cloud.contrib ? Math.abs(cloud.contrib[i * count + s]) * cloud.sizes[s] / total : 0;
+      cos2[i] += cloud.cos2 ? cloud.cos2[i * count + s] : NaN;
+    }
+  }
+  const order = Uint32Array.from(x.keys()).sort((a, b) => contrib[b] - contrib[a]);
+  return cloud.plane = { key, x, y, contrib, cos2, order };
+}
+
+const bandKey = (cloud, band) => `${cloud.side} ${cloud.factor ? cloud.bands[band] : ""}`;
+const inside = (box, x, y) => !box || (x >= box[0] && x <= box[1] && y >= box[2] && y <= box[3]);
+
+function chosen(cloud, state) {
+  const hidden = cloud.bands.map((_, band) => state.hidden.has(bandKey(cloud, band)));
+  const kept = cloud.plane.order.filter((i) =>
+    !hidden[cloud.band[i]] && !cloud.passive.has(i) && !(cloud.plane.cos2[i] < state.cos2));
+  return state.top && !cloud.supplementary ? kept.subarray(0, state.top) : kept;
+}
+
+// The leading points, and an even sample of the others, so that the cloud keeps its shape.
+function thinned(points, most) {
+  if (points.length <= most) return points;
+  const lead = most / 4, step = (points.length - lead) / (most - lead);
+  return Array.from({ length: most }, (_, n) => points[n < lead ? n : Math.floor(lead + (n - lead) * step)]);
+}
+
+function asPython(view, state) {
+  const options = [`axes=(${state.axes.map((s) => s + 1).join(", ")}${state.axes.length > 1 ? "" : ","})`];
+  options.push(`color=${state.coloring?.code ?? JSON.stringify(state.color)}`);
+  if (state.top) options.push(`top=${state.top}`);
+  if (state.cos2) options.push(`min_cos2=${state.cos2}`);
+  const bands = [], sides = [];
+  for (const cloud of view.clouds.filter((own) => !own.supplementary)) {
+    const shown = cloud.bandCodes.filter((_, band) => !state.hidden.has(bandKey(cloud, band)));
+    if (shown.length) sides.push(cloud.side ? "cols" : "rows");
+    if (shown.length < cloud.bands.length) bands.push(...shown);
+  }
+  if (sides.length === 1) options.push(`show="${sides[0]}"`);
+  if (bands.length) options.push(`bands=[${bands.join(", ")}]`);
+  const lines = [`ax = ${view.code}.plot("map", ${options.join(", ")})`];
+  if (state.zoom) {
+    const [left, right, low, high] = state.zoom.map((edge) => +edge.toPrecision(4));
+    lines.push(`ax.set(xlim=(${left}, ${right}), ylim=(${low}, ${high}), adjustable="box")`);
+  }
+  return lines.join("\n");
+}
+

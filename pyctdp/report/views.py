@@ -1,0 +1,162 @@
+"""What the explorer shows of a result, as data for its script."""
+
+from __future__ import annotations
+
+import base64
+from contextlib import suppress
+from math import prod
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, collecting, worded
+from .._sides import ROWS, Side
+from ..core.analysis import Analysis
+from ..core.geometry import passive
+from ..core.mapped import Mapped, axis_labels, clouds_of, fit_of
+from ..core.points import eigenvalues_of, labels_of
+from ..engine.factored import Factored
+from ..engine.partition import ratio
+from ..inference.variables import own_variables
+from ..methods.cluster.result import Clustering, side_of
+from ..plot.clouds import factor_name
+from ..plot.colors import is_measure
+from ..plot.style import COLORS, band_color, legible
+from ..table import answers
+from ..table.labels import places
+
+#: The most axes; the most cells of the points that unfold; and the most cells shown of each.
+AXES, CELLS, SHOWN = 8, 2_000_000, 40
+
+
+def _packed(values: Any) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()
+
+
+def _code(label: Any) -> str:
+    """A label as Python."""
+    if isinstance(label, pd.Timestamp):
+        return f"pd.Timestamp({label.isoformat()!r})"
+    return repr(label.item() if isinstance(label, np.generic) else label)
+
+
+def _unfolded(result: Mapped, side: Side, cloud: Any) -> dict[str, Any]:
+    """The partial points and the largest residuals, of all the points or of the leading ones."""
+    fit = fit_of(result)
+    table, geometry, other = fit.table, fit.geometry, fit.table.sides[side.other]
+    if not labels_of(cloud).index.equals(table.sides[side].index):
+        return {}
+    most = min(2000, CELLS // max(len(other), len(other.bands) * result.ncp))
+    at = np.sort(
+        np.argsort(-np.abs(cloud.contrib.to_numpy()[:, :2]).sum(axis=1), kind="stable")[:most]
+    )
+    roots = np.sqrt(geometry.weights[side][at])[:, None]
+    if not len(at) or (prod(table.shape) > CELLS and geometry.kind == "none"):
+        return {}
+    if isinstance(z := cast(Any, geometry.operator(side)), Factored):
+        lines = z.left[at] @ z.right.T / roots
+    elif prod(table.shape) <= CELLS:
+        lines = z.dense()[at] / roots
+    else:
+        with collecting():
+            lines = geometry.project(side, table.take(*side.pair(at, None)).along(side)).dense()
+    pearson = lines * roots * np.sqrt(table.total)
+    cells = np.sort(np.argsort(-np.abs(pearson), axis=1, kind="stable")[:, :SHOWN], axis=1)
+    found = {
+        "at": at.tolist(),
+        "width": cells.shape[1],
+        "cells": _packed(cells),
+        "residuals": _packed(np.take_along_axis(pearson, cells, 1)),
+    }
+    if isinstance(result, Analysis) and 1 < len(other.bands) <= 100:
+        vectors, shares = fit.unit(side.other)[:, :AXES], geometry.shares(side, "bands")
+        seen = np.stack([lines[:, own] @ vectors[own] for own in other.partition.members()], axis=1)
+        found["partial"] = _packed(
+            seen * ratio(1.0, shares[at] if len(shares) > 1 else shares)[:, :, None]
+        )
+    return found
+
+
+def _cloud(result: Mapped, name: str, cloud: Any) -> dict[str, Any]:
+    side, labels, sides = Side(name.startswith("col")), labels_of(cloud), fit_of(result).table.sides
+    known = sides[side].bands.get_indexer(labels.bands)
+    found = {
+        "side": int(side),
+        "supplementary": name.endswith("sup"),
+        "labels": [
+            worded(label)
+            for label in (
+                labels.points if labels.nested and labels.names[0] != "variable" else labels.index
+            )
+        ],
+        "factor": factor_name(labels, side) if labels.banded else "",
+        "bands": [worded(band) for band in labels.bands],
+        "bandCodes": [_code(band) for band in labels.bands],
+        "colors": [band_color(sides, side, at) if at >= 0 else "#666666" for at in known],
+        "band": _packed(labels.partition.codes),
+        "sizes": eigenvalues_of(cloud)[:AXES].tolist(),
+        "passive": np.flatnonzero(passive(cloud.mass.to_numpy())).tolist()
+        if hasattr(cloud, "mass")
+        else [],
+    }
+    found |= {
+        aid: _packed(getattr(cloud, aid).to_numpy()[:, :AXES])
+        for aid in ("coord", "contrib", "cos2")
+        if hasattr(cloud, aid)
+    }
+    return found | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
+
+
+def view(result: Mapped, name: str, code: str) -> dict[str, Any]:
+    """One analysis. ``code`` is the Python for it."""
+    clouds = {key: cloud for key, cloud in clouds_of(result).items() if not key.endswith("bands")}
+    return {
+        "name": name,
+        "code": code,
+        "axes": [axis_labels(result)(axis) for axis in range(min(result.ncp, AXES))],
+        "clouds": [_cloud(result, key, cloud) for key, cloud in clouds.items()],
+    }
+
+
+def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, Any]:
+    found = {"name": worded(name), "code": code, "side": int(side)}
+    if is_measure(values):
+        return found | {"values": _packed(values.to_numpy(float, na_value=np.nan))}
+    codes, levels = answers.categories(values)
+    return found | {"values": _packed(codes), "levels": list(map(worded, levels))}
+
+
+def colorings(result: Mapped, classes: Any, data: Any) -> list[dict[str, Any]]:
+    """The classes and the variables that the points can be coloured by."""
+    found, clouds = [], clouds_of(result)
+    if classes is not None:
+        if not isinstance(classes, Clustering):
+            raise InputError("classes= takes the result of cluster. Give other classes as data=.")
+        side = side_of(classes)
+        labels = classes.labels.iloc[
+            places(labels_of(clouds[side.prefix]).index, classes.labels.index, "classes")
+        ]
+        found.append(
+            _coloring(
+                "class",
+                "classes",
+                side,
+                labels.astype("category").cat.rename_categories("class {}".format),
+            )
+        )
+    if data is not None:
+        frame = answers.as_frame(data)
+        frame = frame.iloc[places(labels_of(clouds["row"]).index, frame.index, "data")]
+        found += [_coloring(name, f"data[{_code(name)}]", ROWS, own) for name, own in frame.items()]
+    elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= 50_000:
+        with suppress(InputError):  # A part of a coded table cannot be decoded.
+            own = own_variables(result, ROWS)[0]
+            names = [] if own is None else [name for name in own if isinstance(name, str)][:60]
+            found += [_coloring(name, repr(name), ROWS, cast(Any, own)[name]) for name in names]
+    return found
+
+
+def palette() -> dict[str, str]:
+    """Each colour of the figures, and its shade for text."""
+    return {color: legible(color) for color in COLORS}

@@ -1,0 +1,71 @@
+# %% [markdown]
+# # A questionnaire, from its file to its classes
+#
+# **Which kinds of voter were there in 1996?** statsmodels ships 944 answers to the American
+# National Election Studies of that year, which are in the public domain. We read its file as it is.
+
+# %%
+from importlib.resources import files
+
+import pyctdp as ctdp
+
+file = files("statsmodels.datasets.anes96") / "anes96.csv"
+raw = ctdp.read_records(file, numeric=["'age'"]).rename(columns=lambda name: name.strip("'"))
+raw.head(3)
+
+# %% [markdown]
+# The answers are codes. Three questions place the respondent, Clinton and Dole from 1, extremely
+# liberal, to 7, extremely conservative. We name the codes, and join the rare ones.
+
+# %%
+scale = ["liberal", "liberal", "leans liberal", "moderate", "leans conservative"]
+scale = dict(enumerate([*scale, "conservative", "conservative"], 1))
+party = ["Democrat"] * 2 + ["independent"] * 3 + ["Republican"] * 2
+school = ["no diploma"] * 2 + ["high school"] + ["some college"] * 2 + ["degree"] * 2
+codes = raw.astype(int)
+people = codes[["age"]].assign(
+    self=codes["selfLR"].map(scale),
+    Clinton=codes["ClinLR"].map(scale),
+    Dole=codes["DoleLR"].map(scale),
+    party=codes["PID"].map(dict(enumerate(party))),
+    education=codes["educ"].map(dict(enumerate(school, 1))),
+    vote=codes["vote"].map({0: "Clinton", 1: "Dole"}),
+)
+
+# %% [markdown]
+# ## The axes
+#
+# The four opinions are active. Vote, education and age only help to read the axes.
+
+# %%
+res = ctdp.mca(people, quali_sup=["vote", "education"], quanti_sup="age")
+res.interpret()
+
+# %%
+ax = res.plot(show="cols", title="Opinions, with vote and education")
+
+# %% [markdown]
+# MCA's percentages are low by construction. The corrected ones are fairer.
+
+# %%
+res.corrected.head(3).round(2)
+
+# %%
+options = {"show": "rows", "labels": False, "ellipses": True, "centroids": True}
+ax = res.plot(color="vote", **options, title="The respondents, by their vote")
+
+# %% [markdown]
+# ## The classes
+
+# %%
+found = ctdp.cluster(res, 4, ncp=3)
+about = ctdp.describe_classes(found, people).categories
+about.groupby("class").head(3)[["test_value", "percent_in_class", "percent_overall"]].round(1)
+
+# %%
+people.groupby(found.labels.to_numpy())["vote"].value_counts().unstack()
+
+# %% [markdown]
+# ## The answer
+#
+# ANSWER
