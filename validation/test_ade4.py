@@ -139,6 +139,8 @@ def test_randtest_of_bca(r, data):
     theirs = r_bridge.run(DUDI + code, **data, fac=fac)
     parts = ctdp.decompose(ctdp.Table(data["tab"], fac))
     ours = ctdp.parts_test(parts, 1000, unit="rows").tables()["tests"].loc["between_within"]
+    between = compat.bca(compat.dudi_coa(data["tab"]), fac)
+    r("parts_test", "ade4")(compat.randtest(between, 10).obs, theirs["obs"])
     r("parts_test", "ade4")(ours["inertia"] / parts.total_inertia, theirs["obs"])
     for share, own in ((0.5, "null_median"), (0.95, "null_95"), (1 - ours["p_value"], "inertia")):
         below = np.mean(theirs["sim"] < ours[own] / parts.total_inertia)

@@ -61,3 +61,19 @@ def test_the_method_itself(answers):
     ours = ctdp.cluster(ctdp.ca(cases.table("schools")), k=4)
     Agree("cluster", peer)(ours.indices, found["indices"]["Indice"])
     assert np.array_equal(ours.labels, found["cluster"])
+
+
+def test_cluster_carac(answers):
+    """FactoClass calls it for these fields."""
+    found, peer = answers("schools-factoclass")
+    (survey, others), theirs = cases.survey(), found["acm"]
+    tab = cases.r_inputs(cases.table("schools"))["tab"]
+    for data, kind, source, name in (
+        (tab, "fr", found, "carac.frec"),
+        (others[["age", "size"]], "co", theirs, "carac.cont"),
+        (survey.join(others["q5"]), "ca", theirs, "carac.cate"),
+    ):
+        ours = compat.cluster_carac(data, np.asarray(source["cluster"], int), kind)
+        for label, lines in source[name].items():
+            assert len(ours[int(label)]) == len(lines)
+            Agree("describe_classes", peer)(ours[int(label)].loc[lines.index], lines)

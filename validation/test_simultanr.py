@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
+from pyctdp import compat
 
 from . import cases
 from .compare import Agree, signs
@@ -63,3 +64,13 @@ def test_supplementary_points(answers):
     extra = pd.Series(table.counts[:, 0] + table.counts[::-1, 1], table.rows)
     placed = [res.project(cols=extra, bands=band).coord for band in table.col_bands.index]
     agree(pd.concat(placed) * by, theirs["Gssc"], "Gssc")
+
+
+def test_the_function_under_its_own_name(answers):
+    found, peer = answers("schools-simultanr")
+    theirs, tab = found["weight_3_inertia"], cases.r_inputs(cases.table("schools"))["tab"]
+    ours = compat.SimAn(tab, 3, np.arange(1, 13).reshape(3, 4), 3, nd=3)
+    by = signs(ours.Fs, theirs["Fs"])
+    aids = np.concatenate([[1, 1], by, np.ones(6)])
+    flip = dict.fromkeys(("Fs", "Gs", "Fsig"), by) | {"resi": aids, "resj": aids, "resig": aids[:8]}
+    Agree("sa", peer).fields(ours, theirs, flip, skip=("resin",))

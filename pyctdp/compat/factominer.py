@@ -152,7 +152,7 @@ def MCA(
         "MCA", level_ventil=level_ventil, na_method=na_method != "NA", tab_disj=tab_disj is not None
     )
     frame = answers.as_frame(X)
-    options = _lines(frame, ind_sup, row_w) | {
+    options: dict[str, Any] = _lines(frame, ind_sup, row_w) | {
         "quanti_sup": _named(quanti_sup, frame.columns, "quanti_sup"),
         "quali_sup": _named(quali_sup, frame.columns, "quali_sup"),
     }

@@ -62,7 +62,7 @@ def _ca(r: dict, table: Any) -> list[Analysis]:
     )
     cols = list(_frame(call["X"]).columns)
     frame = whole.loc[[*rows, *below], [*cols, *beside]]
-    options = {"row_w": _weights(call["row.w"]), "excl": _places(call.get("excl"))}
+    options: dict[str, Any] = {"row_w": _weights(call["row.w"]), "excl": _places(call.get("excl"))}
     return [
         factominer.CA(frame, _frame(r["row"]["coord"]).shape[1], below, beside, **options).result
     ]
@@ -70,7 +70,7 @@ def _ca(r: dict, table: Any) -> list[Analysis]:
 
 def _mca(r: dict, table: Any) -> list[Analysis]:
     call = r["call"]
-    options = {
+    options: dict[str, Any] = {
         n.replace(".", "_"): _places(call.get(n))
         for n in ("ind.sup", "quanti.sup", "quali.sup", "excl")
     }

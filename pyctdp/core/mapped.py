@@ -217,7 +217,10 @@ class Mapped(Result):
         from ..report.explorer import Explorer
 
         found = Explorer.of(self, classes, data)
-        return found if path is None else found.write(path)
+        if path is None:
+            return found
+        found.write(path)
+        return None
 
     @property
     def cube(self) -> xr.Dataset:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Factored:
         return np.stack(parts, axis=1)
 
     def band_squares(self) -> Array:
-        roots = (np.linalg.qr(self.right[at], mode="r") for at in self.cols.members())
+        roots: Any = (np.linalg.qr(self.right[at], mode="r") for at in self.cols.members())
         return np.column_stack([np.square(self.left @ root.T).sum(axis=1) for root in roots])
 
     def squares(self) -> tuple[Array, Array]:

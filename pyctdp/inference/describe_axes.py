@@ -82,7 +82,7 @@ def describe_axes(
         orders = (
             rng.permutation(len(mass)) for _ in steps("Permutations", check_count("n", n, 10))
         )
-        return (1 + sum(measure(order) >= observed for order in orders)) / (n + 1)
+        return (1 + np.sum([measure(order) >= observed for order in orders], axis=0)) / (n + 1)
 
     size, axes = len(mass) if worth is None else worth.sum(), axis_names(result.ncp)
     weights = mass * size / mass.sum()

@@ -132,9 +132,9 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     x, y = (fit.geometry.operator() for fit in fits)
     narrow = min(x, y, key=lambda z: z.shape[1])
     cross, unit = (y if narrow is x else x).tdot(narrow.dense()), np.eye(narrow.shape[1])
-    factors = (cross, unit) if narrow is x else (unit, cross)
+    left, right = (cross, unit) if narrow is x else (unit, cross)
     single = Partition.single(y.shape[1]), Partition.single(x.shape[1])
-    found = solve(Factored(*factors, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
+    found = solve(Factored(left, right, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
     singular = found.singular[: found.count]
     vectors, root = (
         (found.right / singular, found.left / singular),

@@ -100,7 +100,10 @@ def separate_ca(
 def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
     """Own axes x global axes: the covariances of the same points."""
     fit, coord = fit_of(own), fit_of(whole).axes.coord
-    return sum((fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side)
+    rows, cols = (
+        (fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side
+    )
+    return rows + cols
 
 
 def _oriented(own: Analysis, whole: Analysis, places: list[Array]) -> Analysis:

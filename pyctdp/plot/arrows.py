@@ -23,11 +23,17 @@ from .style import FAINT, GREY, color_of, drawing
 
 
 def _arrows(plane: Plane, starts: Array, ends: Array, color: str, width: float = 1.0) -> None:
-    style = {"arrowstyle": "-|>", "color": color, "lw": width, "shrinkA": 0, "shrinkB": 0}
+    style: dict[str, Any] = {
+        "arrowstyle": "-|>",
+        "color": color,
+        "lw": width,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
     for start, end in zip(starts, ends, strict=True):
         plane.ax.add_patch(
             FancyArrowPatch(tuple(start), tuple(end), mutation_scale=8, zorder=3, **style)
-        )  # type: ignore[arg-type]
+        )
     plane.ax.update_datalim(ends)
     Placer.of(plane.ax).avoid_lines(np.stack([starts, ends], axis=1))
 

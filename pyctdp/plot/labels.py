@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -83,7 +83,8 @@ class Placer(Artist):
         leaders, colors = [], []
         for label in self._texts:
             label.set(visible=True, annotation_clip=False)
-            size, point = label.get_window_extent(renderer).size, ax.transData.transform(label.xy)
+            size = np.array(label.get_window_extent(renderer).size)
+            point = ax.transData.transform(label.xy)
             # Other points keep a label farther off than its own point does.
             reach = np.where(np.hypot(*(centres - point).T) < 1e-6, 2, NEAR)[:, None] * unit
             obstacles = np.vstack([taken, np.hstack([centres - reach, centres + reach])])
@@ -110,7 +111,7 @@ class Placer(Artist):
         self._crowded = {label for label in self._texts if not label.get_visible()}
 
     def _corner(
-        self, point: Array, size: Array, obstacles: Array, lines: Array | None, unit: float
+        self, point: Array, size: Array, obstacles: Array, lines: Any, unit: float
     ) -> Array | None:
         """The nearest free place for a box. Most find one among the first few candidates."""
         frame = self._ax.bbox
@@ -126,7 +127,7 @@ class Placer(Artist):
                 max_distance=reach * unit / frame.width,
                 nbr_candidates=count,
                 scatter_plot_bbs=obstacles,
-                lines_xyxy=lines if lines is not None and len(lines) else None,
+                lines_xyxy=lines if np.ndim(lines) and len(lines) else cast(Any, None),
                 draw_all=False,
                 **unused,
             )

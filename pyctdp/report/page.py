@@ -92,7 +92,8 @@ def _explorer(result: Result, further: Sequence[Result]) -> list[str]:
 
 def _with_contents(body: list[str]) -> list[str]:
     """The parts, after a table of contents that links to their headings."""
-    links, parts = [], []
+    links: list[str] = []
+    parts = []
     for part in body:
         if part.startswith("<h2>"):
             links.append(f'<li><a href="#part-{len(links)}">{part[4:-5]}</a></li>')

@@ -3,6 +3,7 @@
 They serve `compat` and ``to_rds``.
 """
 
+from math import prod
 from typing import Any, cast
 
 import numpy as np
@@ -29,7 +30,7 @@ _AIDS = ("coord", "contrib", "cos2")
 
 
 def _small(result: Analysis) -> bool:
-    return not storage.is_dask(result.table.counts) and np.prod(result.table.shape) <= MAX_CELLS
+    return not storage.is_dask(result.table.counts) and prod(result.table.shape) <= MAX_CELLS
 
 
 def _eig(result: Analysis, prefix: str = "dim") -> pd.DataFrame:
@@ -199,7 +200,8 @@ def _directions(points: Stacked, chosen: Array, masses: Array) -> Array:
 
 def _data(result: MixedAnalysis) -> dict[str, Any]:
     source = fit_of(result).source
-    tables = [own for own in (source.table, source.sup[COLS] and source.sup[COLS].T) if own]
+    further = source.sup[COLS]
+    tables = [source.table] if further is None else [source.table, further.T]
     frame = pd.concat([cast(Mixed, own.coding).decoded(own) for own in tables], axis=1)
     weights = result.row.mass.to_numpy()
     nature = ["quanti" if kind.kind == "f" else "quali" for kind in frame.dtypes]
@@ -219,9 +221,10 @@ def _sizes(result: MixedAnalysis) -> Array:
 
 def _types(result: MixedAnalysis) -> list[str]:
     """FactoMineR's letter for each active group. Its results say "c" for any numbers."""
-    coding, kinds = cast(Mixed, fit_of(result).table.coding), {}
+    coding = cast(Mixed, fit_of(result).table.coding)
+    kinds: dict[Any, str] = {}
     for name, own in coding.parameters.items():
-        letter = {tuple: "c", list: "n"}.get(type(own), "f")
+        letter = "f" if own is None else "c" if isinstance(own, tuple) else "n"
         group = (coding.groups or {})[name]
         kinds[group] = letter if kinds.get(group, letter) == letter else "m"
     return list(kinds.values())

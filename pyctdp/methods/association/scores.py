@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -50,15 +51,13 @@ def _least_squares(
     down, across = (
         None if own is None else own * root for own, root in zip(spans, roots, strict=True)
     )
-    parts, rest = (geometry.partition(ROWS), geometry.partition(COLS)), (z.a, z.b, z.scale)
+    parts = geometry.partition(ROWS), geometry.partition(COLS)
+    factored = partial(Factored, rows=parts[ROWS], cols=parts[COLS], a=z.a, b=z.b, scale=z.scale)
     if down is not None:
         right = z.tdot(down)
-        found = solve(
-            Factored(down, right if across is None else across @ (across.T @ right), *parts, *rest),
-            ncp,
-        )
+        found = solve(factored(down, right if across is None else across @ (across.T @ right)), ncp)
     else:
-        found = solve(z if across is None else Factored(z.dot(across), across, *parts, *rest), ncp)
+        found = solve(z if across is None else factored(z.dot(across), across), ncp)
     singular = found.singular[: found.count]
     return found.left / singular / roots[ROWS], found.right / singular / roots[COLS], singular
 

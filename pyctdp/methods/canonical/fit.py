@@ -84,7 +84,7 @@ class Partial(Method):
         model = storage.dense(selection.table.raw, "Partial CA") - left
         return GivenGeometry(selection, given=model, extend=extend)
 
-    check_unit = Canonical.check_unit  # type: ignore[assignment]
+    check_unit = Canonical.check_unit
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         return Partial(self.condition[kept[ROWS]]).solved(replicate, replicate, ncp)
