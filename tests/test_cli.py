@@ -36,6 +36,7 @@ def run(capsys):
 
 THREE = "schools.csv --factors group,shift,score"
 COMMANDS = {
+    "lra": "schools.csv --pseudocount 0.5",
     "ca": "brands.csv --qsr --bootstrap 20 --col-sup leader,trusted",
     "intra_ca": "schools.csv --within row_bands",
     "ica": "brands.csv --row-bands named=3,other=9 --col-bands 4,4 --ncp all",

@@ -118,3 +118,10 @@ def test_classes_of_respondents_are_described_by_their_answers(method):
     assert found.labels.equals(ctdp.cluster(ctdp.mca(frame), 3).labels)
     close(found.describe().categories, ctdp.describe_classes(found, frame).categories)
     assert len(found.plot().collections) > 3
+
+
+def test_rounding_does_not_choose_among_tied_merges():
+    res = ctdp.mca(survey(size=120))
+    with ctdp.set_options(solver="gram"):
+        again = ctdp.mca(survey(size=120))
+    close(ctdp.cluster(res, 3).indices, ctdp.cluster(again, 3).indices)

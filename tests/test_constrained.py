@@ -260,3 +260,14 @@ def test_words_from_texts_and_from_tokens():
     }
     with pytest.raises(ctdp.InputError, match="document 1 is 3"):
         ctdp.codings.words(["a", 3])
+
+
+def test_other_ways_to_give_an_argument():
+    same_analysis(
+        ctdp.local_ca(FRAME, pd.DataFrame(CHAIN), ncp=2), ctdp.local_ca(FRAME, CHAIN, ncp=2)
+    )
+    same_analysis(
+        ctdp.mca(PEOPLE.iloc[:, :4], ncp=2, exclude=("q0", "b")), OF_RECORDS["specific"]()
+    )
+    with pytest.warns(ctdp.DataWarning, match="'day' is not numeric"):
+        ctdp.famd(PEOPLE.assign(day=pd.date_range("2020", periods=30)))

@@ -78,3 +78,8 @@ def test_found_bands_are_not_tested(how, tmp_path):
         .p_values.notna()
         .all()
     )
+
+
+def test_a_table_whose_bands_were_replaced_is_drawn(schools):
+    ax = ctdp.ibca(ctdp.cocluster(schools, 3, 2).table).plot()
+    assert "morning: high" in [text.get_text() for text in ax.texts]

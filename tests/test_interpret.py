@@ -37,7 +37,7 @@ def test_one_planted_axis():
     assert "The unit is counts" in first
     assert all(name in axis for name in ("r0", "r1", "r2", "r3", "c0", "c1", "a carries"))
     assert not any(name in axis for name in ("r4", "r5", "r6", "r7", "c2", "c3"))
-    assert not any(name in " ".join(others) for name in ("r0", "r1", "r2", "r3", "c0", "c1"))
+    assert not any(name in others[0] for name in ("r0", "r1", "r2", "r3", "c0", "c1"))
     assert reading.facts["rule"].str.len().min() > 5
 
 

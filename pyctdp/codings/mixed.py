@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, LabelError, listing, show
+from .._errors import InputError, LabelError, listing, show, warn
 from .._records import record
 from .._sides import COLS
 from .._typing import Array, Unseen
@@ -46,6 +46,13 @@ class Mixed(Coding):
         for name in frame.columns[~frame.columns.isin(counted)]:
             if frame[name].dtype.kind not in "iuf":
                 parameters[name] = answers.categories(frame[name])[1]
+                if len(parameters[name]) > max(10, len(frame) / 2):
+                    warn(
+                        f"The variable {show(name)} is not numeric, and has "
+                        f"{len(parameters[name]):,} "
+                        "categories. If it measures, convert it to numbers; if it names, make it "
+                        "the index."
+                    )
                 continue
             if not np.ptp(values := measured(frame, name)):
                 raise InputError(f"The variable {show(name)} is constant. Leave it out.")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, check_choice
+from .._errors import InputError, check_count
 from ..io.write.r_names import r_frame
 from ..methods.sets.fit import sa
 from ..table.labels import as_list
@@ -50,7 +50,7 @@ def SimAn(
     >>> round(found.totalin, 9), found.Fsg.shape
     (2.0, (2, 2))
     """
-    check_choice("weight", weight, _WEIGHTS)
+    check_count("weight", weight, 1, 3)
     if multiple:
         raise InputError("SimAn is ported for tables that share their rows. Use sa(shared='cols').")
     frame = unbanded(data).to_frame()

@@ -79,6 +79,10 @@ class Fit:
     #: `Axes`, if the method is Euclidean.
     axes: Any
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The geometry may hold functions, and is made again."""
+        return {name: value for name, value in vars(self).items() if name != "geometry"}
+
     @cached_property
     def geometry(self) -> Geometry:
         return self.method.geometry(self.selection, self.estimates)

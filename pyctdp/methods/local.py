@@ -88,14 +88,19 @@ def _graph(given: Any, side: Side, whole: Labels, active: Labels) -> Any:
     if given is None:
         return None
     what, size = f"the graph of the {side.noun}s", len(whole)
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 2 != size:
+        given = list(given.itertuples(index=False, name=None))
     if isinstance(given, pd.DataFrame):
         given = given.iloc[
             places(whole.index, given.index, what), places(whole.index, given.columns, what)
         ]
     if not hasattr(given, "shape"):
+        given = list(given)
+        if not given or any(isinstance(pair, str) or len(pair) != 2 for pair in given):
+            raise InputError(f"Give {what} as pairs of labels, or as a square array.")
         ends = [[whole.locate([end], side.noun) for end in pair] for pair in given]
-        if not ends or any(len(pair) != 2 or len(pair[0]) * len(pair[1]) != 1 for pair in ends):
-            raise InputError(f"Give {what} as pairs of single points, or as a square array.")
+        if any(len(one) * len(other) != 1 for one, other in ends):
+            raise InputError(f"A pair in {what} names a whole band. Give single points.")
         given = sparse.coo_array(
             (np.ones(len(ends)), tuple(np.array(ends)[:, :, 0].T)), (size, size)
         )
@@ -127,7 +132,8 @@ def local_ca(
     Parameters
     ----------
     rows, cols : pairs of labels, or a square matrix of weights, optional
-        A pair joins its points both ways. A matrix may be sparse, or a DataFrame with the points'
+        A pair joins its points both ways; two columns of a DataFrame are pairs.
+        A matrix may be sparse, or a DataFrame with the points'
         labels. A zero on its diagonal is taken for 1.
     table, ncp, row_sup, col_sup
         As in `ca`. A side with a graph can have no supplementary points.

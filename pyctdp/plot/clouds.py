@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ class Layer:
     def labels(self) -> Labels:
         return labels_of(self.cloud)
 
-    @property
+    @cached_property
     def drawn(self) -> Array:
         """All the points, but for those that a subset left out."""
         mass = getattr(self.cloud, "mass", None)
@@ -78,7 +79,7 @@ def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: 
     sides = {layer.side for layer in layers if layer.labels.bands.isin(wanted).any()}
     masks = []
     for layer in layers:
-        mask = layer.drawn
+        mask = layer.drawn.copy()
         if layer.side in sides:
             mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
         if min_cos2 is not None:
@@ -189,7 +190,7 @@ def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> A
         marker,
         hollow=layer.supplementary,
         tips=lambda: layer.tips(at),
-        **{"crowd": len(layer.xy), **style},
+        **{"crowd": int(layer.drawn.sum()), **style},
     )
 
 
@@ -228,5 +229,7 @@ def check_labels(layers: list[Layer], labels: Any) -> None:
 
 def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
     """Labels without their band, where colour gives it or no other point has that label."""
-    signs = side.banded and side.points.isin(["+", "-"]).any()  # They say nothing on their own.
+    signs = (
+        side.banded and side.index.get_level_values(-1).isin(["+", "-"]).any()
+    )  # They say nothing on their own.
     return side.index[at] if signs or not (bands_shown or side.nested) else side.points[at]

@@ -114,8 +114,10 @@ def factor_map(
         at = clouds.labelled(layer, mask, labels, crowd)
         slant = "italic" if layer.supplementary else "normal"
         for n, text in zip(at, clouds.texts(layer.labels, at, banded and legend), strict=True):
-            plane.label(layer.xy[n], text, "black" if len(own) > MANY else own[n], style=slant)
-        if len(own) > MANY:
+            plane.label(
+                layer.xy[n], text, "black" if layer.drawn.sum() > MANY else own[n], style=slant
+            )
+        if layer.drawn.sum() > MANY:
             clouds.scatter(layer, at, "black", marker_of(layer.side, 0), size=12, crowd=0)
     return plane.finish(result.title if title is None else title, axis_labels(result), legend)
 

@@ -55,7 +55,7 @@ ax = res.plot("bands")
 # ## Back to R
 #
 # ```python
-# res.to_rds("ibca.rds")
+# res.to_rds("ibca.rds", "dudi")
 # ```
 #
 # ```r

@@ -81,4 +81,6 @@ with tempfile.TemporaryDirectory() as folder, Client(**local):
 #
 # ## The answer
 #
-# ANSWER
+# Between the books, the first axis runs from the letters, with "we", "you" and "christ", to the
+# chronicles, with "king", "son" and "david". Within a book, the broadest contrast is between verses
+# that tell or list, with "the", "of" and "and", and verses that speak, with "I", "thou" and "not".

@@ -68,4 +68,7 @@ people.groupby(found.labels.to_numpy())["vote"].value_counts().unstack()
 # %% [markdown]
 # ## The answer
 #
-# ANSWER
+# Two classes are partisans, of whom over nine in ten vote with their party. The independents and
+# moderates are a third class, and lean to Clinton. The last and smallest turns the scale round:
+# many of its members call Clinton conservative or Dole liberal, and nearly all vote for Clinton.
+# They make the lower end of the second axis.

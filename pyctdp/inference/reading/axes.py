@@ -160,7 +160,10 @@ def _disagreement(result: Analysis, count: int) -> Iterator[Fact]:
         return
     partial = result.partial(side.key)
     for axis, agreement in enumerate(partial.similarity.iloc[:count]):
-        at = np.argsort(-partial.within_contrib.to_numpy()[:, axis], kind="stable")[:3]
+        shares = partial.within_contrib.to_numpy()[:, axis]
+        at = np.argsort(-shares.round(9), kind="stable")[
+            : np.clip((shares >= shares.mean()).sum(), 1, 3)
+        ]
         verb = "agree" if agreement >= 0.75 else "partly agree" if agreement >= 0.5 else "disagree"
         sentence = (
             f"On Dim {axis + 1} the {side.other.noun} bands {verb} about the {side.noun}s "

@@ -21,6 +21,7 @@ def ward(points: Array, weights: Array) -> Array:
     count = len(points)
     centres, masses, gone = points.T.copy(), weights.astype(float), np.zeros(count)
     chain: list[int] = []
+    noise = 1e-26 * float(masses @ np.square(points).sum(axis=1))
     merges, levels = [], np.zeros(count)
     for _ in steps("Ward", count - 1):
         while True:
@@ -32,8 +33,10 @@ def ward(points: Array, weights: Array) -> Array:
             )
             costs += gone
             costs[at] = np.inf
-            near = int(costs.argmin())
-            if len(chain) > 1 and costs[chain[-2]] <= costs[near]:
+            # Answers to a questionnaire tie exactly, and rounding must not choose among them.
+            least = costs.min() * (1 + 1e-10) + noise
+            near = int((costs <= least).argmax())
+            if len(chain) > 1 and costs[chain[-2]] <= least:
                 break
             chain.append(near)
         near = chain[-2]

@@ -116,7 +116,7 @@ def cocluster(
     k_rows, k_cols : int, optional
         By default, as `cluster` suggests on the axes that stand above the noise of the counts.
     restarts : int, optional
-        Further starts, at random: 20, or 1 for over a million stored cells.
+        Further starts, at random: 20, or 1 for over 100,000 stored cells.
     seed : int
 
     Examples
@@ -143,7 +143,7 @@ def cocluster(
         suggested.append(found.k)
         found = found if k in (None, found.k) else ward(k, ncp=max(clear, cast(int, k) - 1))
         first.append(Partition(found.labels.to_numpy() - 1, found.k))
-    large = active.raw.size > 1_000_000
+    large = active.raw.size > 100_000
     more = (1 if large else 20) if restarts is None else check_count("restarts", restarts, 0)
     starts = [
         first,

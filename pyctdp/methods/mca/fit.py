@@ -154,7 +154,9 @@ def mca(
     """
     check_choice("method", method, ("indicator", "burt"))
     check_choice("missing", missing, ("category", "exclude", "drop", "error"))
-    exclude = None if exclude is None else as_list(exclude)
+    if exclude is not None:
+        one = isinstance(exclude, tuple) and not any(isinstance(own, tuple) for own in exclude)
+        exclude = [cast(Any, exclude)] if one else as_list(exclude)
     call = call_text(
         "mca",
         "data",
