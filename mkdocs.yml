@@ -4,13 +4,15 @@ docs_dir: build/pages
 site_dir: build/site
 use_directory_urls: false
 theme:
-  name: material
-  font: false
-  features: [navigation.sections, content.code.copy]
+  name: readthedocs
+  highlightjs: false
 validation:
   omitted_files: warn
   anchors: warn
-markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight: {noclasses: true}
+  - pymdownx.superfences
 plugins:
   - search
   - mkdocstrings:

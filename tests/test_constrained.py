@@ -271,3 +271,13 @@ def test_other_ways_to_give_an_argument():
     )
     with pytest.warns(ctdp.DataWarning, match="'day' is not numeric"):
         ctdp.famd(PEOPLE.assign(day=pd.date_range("2020", periods=30)))
+
+
+def test_very_unequal_weights():
+    numbers, weights = (
+        ENV[["x", "y"]].assign(x=ENV["x"] + 20 * (np.arange(30) > 3)),
+        1 + 999 * (np.arange(30) <= 3),
+    )
+    covariances = np.cov(numbers.T, aweights=weights)
+    r = abs(covariances[0, 1]) / np.sqrt(covariances.diagonal().prod())
+    close(ctdp.famd(numbers, weights=weights).eig["eigenvalue"], [1 + r, 1 - r])

@@ -70,7 +70,7 @@ def SimAn(
     )
     rows, cols, partial = (
         list(result.table.rows),
-        [f"{g}{j}" for g, j in result.table.cols],
+        [j if nameg is None else f"{g}{j}" for g, j in result.table.cols],
         result.partial_rows,
     )
     seen, tables = [f"{g}{i}" for g in names for i in rows], [f"Table {name}" for name in names]

@@ -139,7 +139,7 @@ def ibca(
 ) -> Analysis:
     """Intra-block correspondence analysis: the departures from independence inside each block.
 
-    The model is ``f_i^lj f_k^lj / f^lj``, the log-linear [ABC][ACD]: Pardo et al. (2013),
+    The model is ``f_i^lj f_k^lj / f^lj``, the log-linear ``[ABC][ACD]``: Pardo et al. (2013),
     equation 24. It is zero in an empty block. A row that is empty in a block has its partial point
     at the origin, which ICA does not ensure. Balanced, this is pamctdp's WIBCA.
 

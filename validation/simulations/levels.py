@@ -225,10 +225,11 @@ LEVELS = {
 }
 
 
-#: The test by random signs claims its level only as a bound.
+#: The test by random signs, and that of a later axis by permutation, claim a level only as a bound.
 CAUTIOUS = {
     name
     for name, trial in LEVELS.items()
     if trial is axis_of_clumps
+    or "cca, axis 2" in name
     or (getattr(trial, "func", None) is axis_of_sites and "between" not in name)
 }

@@ -112,7 +112,9 @@ def _source(
 
     def coded(own: list[Any]) -> Stacked:
         table = Mixed.of(frame[own], masses * totals, *kinds).code(frame, masses=totals)
-        filled = table.margins.cols > 0
+        # Before the weights are applied, the total of a number's column may be anything.
+        owners = cast(Mixed, table.coding).columns.get_level_values(0)
+        filled = (table.margins.cols > 0) | ~owners.isin(kinds[1])
         if not filled.all():
             warn_empty(table.cols[~filled], "column")
         return table if filled.all() else table.take(None, np.flatnonzero(filled))
