@@ -155,3 +155,14 @@ def test_degrees_of_freedom_allow_for_zero_margins(brands, schools):
     frame = schools.to_frame()
     frame.loc["P2", "afternoon"] = 0
     assert ctdp.loglinear(frame, "[ABC][ACD]").df == 225 - 6 * 3
+
+
+def test_a_coding_that_is_estimated_again_adds_its_own_error():
+    """Two nearly equal variables lie at 1 on their axis in every sample."""
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=(400, 1)) + 0.05 * rng.normal(size=(400, 2))
+    errors = ctdp.bootstrap(ctdp.ca(ctdp.codings.escofier(data), ncp=1), 400).standard_errors(
+        "cols"
+    )
+    # The population's scores, on the sample's scale, have the error of a standard deviation.
+    assert np.allclose(errors, np.sqrt(1 / (2 * 400)), rtol=0.15)

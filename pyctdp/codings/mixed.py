@@ -36,6 +36,7 @@ class Mixed(Coding):
     parameters: dict[Any, Any]
     groups: dict[Any, Any] | None = None
     unscaled: tuple[Any, ...] = ()
+    estimated = True
 
     @classmethod
     def of(

@@ -119,6 +119,7 @@ class Escofier(Scales):
     offset: float
     standardise: bool
     signed = True
+    estimated = True
 
     def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
         own = self.parameters[name]

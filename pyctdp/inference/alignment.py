@@ -12,6 +12,7 @@ import numpy as np
 from .._sides import Side
 from .._typing import Array
 from ..core.fit import Fit
+from ..engine import storage
 from ..engine.partition import ratio
 from .replicates import Replicates
 
@@ -60,8 +61,27 @@ class Aligned:
         coord, absent = self.replicates.coord[side], self.replicates.weights[side] == 0
         if filled and absent.any():
             guessed = self._sources(side, self._standard(side.other, False))
+            if side not in self.sides:
+                guessed = guessed + self._drift(side, (coord - guessed)[0], ~absent[0])
             coord = np.where(absent[:, :, None], guessed, coord)
         return coord * ratio(1.0, self.replicates.singular)[:, None]
+
+    def _drift(self, side: Side, moved: Array, present: Array) -> Array:
+        """How the replicate's own centring and coding move every point, from those that it drew.
+
+        That is a shift for each band, and is linear in the profile if the coding has estimates.
+        """
+        table, bands = self.fit.table, self.fit.geometry.partition(side)
+        drift = bands.means(moved, 1.0 * present)[bands.codes]
+        if table.coding is not None and table.coding.estimated and not storage.is_sparse(table.raw):
+            profiles = (
+                storage.dense(table.along(side).raw, "The coded table")
+                / table.totals(side)[:, None]
+            )
+            drift += (
+                profiles @ np.linalg.lstsq(profiles[present], (moved - drift)[present], 1e-9)[0]
+            )
+        return drift
 
     def overfit(self, side: Side) -> Array:
         """How far a replicate's points lie, on its own axes, from those that it was drawn from."""

@@ -123,7 +123,7 @@ def bootstrap(
     options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
     call = call_text("bootstrap", result.call, **options)
     spreads = {
-        name: (one.covariance(projected), one.draws, draws.observations(name))
+        name: (one.covariance(projected or chosen != "counts"), one.draws, draws.observations(name))
         for name, one in scatters.items()
     }
     return Bootstrap(

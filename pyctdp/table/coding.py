@@ -24,6 +24,8 @@ class Coding:
 
     #: What was sampled; None if the table no longer shows it.
     unit: ClassVar[Unit | None] = "rows"
+    #: Whether `refitted` estimates means and scales anew.
+    estimated: ClassVar[bool] = False
 
     @property
     def separable(self) -> bool:
