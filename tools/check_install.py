@@ -17,6 +17,10 @@ assert round(res.total_inertia, 4) == 0.1856
 res.table.to_frame().to_excel("table.xlsx")
 assert ctdp.read_table("table.xlsx").equals(res.table)
 res.to_excel("results.xlsx")
+assert "Bogotá" in str(res.interpret())
+assert ctdp.cocluster(res.table).inertia > 0
+res.report("static.html")
+assert "pip install plotly" in open("static.html", encoding="utf-8").read()
 try:
     res.to_netcdf("results.nc")
 except ImportError as error:

@@ -90,6 +90,37 @@ def test_an_mfa(r, in_r, method):
     agree((res.variables if method == "famd" else res.group.coord).iloc[:, :2], theirs["group"])
 
 
+SAME = {
+    "mca": ("MCA(X[, 1:2], graph = FALSE)", lambda X: ctdp.mca(X.iloc[:, :2])),
+    "famd": ("FAMD(X, graph = FALSE)", ctdp.famd),
+    "mfa": (
+        "MFA(X, c(2, 8), c('n', 's'), graph = FALSE)",
+        lambda X: ctdp.mfa(X, {"a": X.columns[:2], "b": X.columns[2:]}),
+    ),
+}
+READINGS = {
+    "dimdesc": "x <- dimdesc(x, 1, 1)[[1]]; sort(abs(c(x$quanti[, 1], x$quali[, 1])))",
+    "HCPC": "tail(HCPC(x, 3, graph = FALSE)$call$t$tree$height, 3)",
+    "reconst": "as.matrix(FactoMineR::reconst(x, 2))",
+}
+
+
+@pytest.mark.parametrize("reading", READINGS)
+@pytest.mark.parametrize("method", SAME)
+def test_r_reads_ours_as_its_own_or_stops(r, in_r, method, reading):
+    agree, wine, (call, fit) = (
+        r("to_rds", "FactoMineR"),
+        data("wine[, 1:10]", "FactoMineR"),
+        SAME[method],
+    )
+    code = f"""read <- function(x) {{ {READINGS[reading]} }}
+        if (stops(read(res))) NULL else list(read(res), read({call}))"""
+    found = in_r(fit(wine), code, X=wine)
+    assert found is not None or reading == "reconst" or (method, reading) == ("mfa", "dimdesc")
+    if found is not None:
+        agree(*found)
+
+
 @pytest.mark.parametrize("method", ["intra_ca", "ica", "ibca", "sa", "nsca"])
 def test_what_is_no_ca_is_not_taken_for_one(r, in_r, method):
     agree, res = r("to_rds", "FactoMineR"), getattr(ctdp, method)(ctdp.datasets.schools())
