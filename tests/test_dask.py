@@ -1,7 +1,9 @@
 """Dask tables, on a real cluster of two worker processes on loopback."""
 
+import gc
 import os
 import threading
+import time
 from pathlib import Path
 
 import dask.array as da
@@ -16,7 +18,7 @@ import pyctdp as ctdp
 from pyctdp import _progress
 from pyctdp.table import long_dask
 
-from .helpers import close, random_table, same_analysis
+from .helpers import close, like, random_table, same_analysis
 
 FACTORS = {"rows": ("row_band", "row"), "cols": ("col_band", "column"), "count": "count"}
 
@@ -105,6 +107,19 @@ def test_from_zarr(client, tmp_path, schools):
     same_analysis(ctdp.ica(table), ctdp.ica(schools))
 
 
+@pytest.mark.parametrize("thin", [False, True])
+def test_a_table_keeps_the_persisted_blocks_that_it_needs(client, thin):
+    table = random_table(5, (60, 12))
+    counts = da.from_array(table.counts + 0, (20, 12))
+    counts = counts.map_blocks(
+        sparse.csr_array if thin else np.copy, meta=sparse.csr_array((0, 0)) if thin else None
+    )
+    part = ctdp.ica(like(table, counts.persist()), row_sup="r7").table
+    gc.collect()
+    time.sleep(0.3)  # The scheduler hears of what was released.
+    same_analysis(ctdp.ibca(part), ctdp.ibca(table, row_sup="r7"))
+
+
 @pytest.mark.parametrize("on_cluster", [True, False])
 def test_from_parquet_in_long_form(request, tmp_path, monkeypatch, on_cluster):
     if on_cluster:
@@ -119,6 +134,17 @@ def test_from_parquet_in_long_form(request, tmp_path, monkeypatch, on_cluster):
     res, expected = ctdp.ibca(found, row_sup="r7"), ctdp.ibca(table, row_sup="r7")
     close(res.row.coord.loc[expected.row.coord.index], expected.row.coord)
     close(res.row_sup.coord, expected.row_sup.coord)
+
+
+def test_records_stay_on_the_cluster_between_passes(client, tmp_path, schools):
+    schools.to_long().astype(dict.fromkeys(schools.factors, str)).to_parquet(tmp_path / "r.parquet")
+    table = ctdp.read_table(
+        tmp_path / "r.parquet", rows=schools.factors[:2], cols=schools.factors[2:], count="count"
+    )
+    assert table.total == schools.total
+    gc.collect()
+    time.sleep(0.3)  # The scheduler hears of what was released.
+    close(ctdp.ica(table).total_inertia, ctdp.ica(schools).total_inertia)
 
 
 def test_a_bad_cell_is_named(client):

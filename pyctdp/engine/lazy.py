@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._progress import Progress
 from .._typing import Counts
-from .storage import is_sparse
+from .storage import delayed_blocks, is_sparse
 
 #: The most that a dense Dask task holds.
 DASK_BYTES = 32 * 2**20
@@ -25,12 +25,12 @@ def dask_pieces(counts: Counts) -> tuple[list[Any], list[int]]:
 
     if is_sparse(counts):
         join = dask.delayed(_side_by_side)
-        pieces = [join(*line) if len(line) > 1 else line[0] for line in counts.to_delayed()]
+        pieces = [join(*line) if len(line) > 1 else line[0] for line in delayed_blocks(counts)]
     else:
         most = max(1, DASK_BYTES // (8 * counts.shape[1]))
         heights = [min(most, size - at) for size in counts.chunks[0] for at in range(0, size, most)]
         counts = counts.rechunk({0: tuple(heights), 1: -1}, method="tasks")
-        pieces = list(counts.to_delayed().ravel())
+        pieces = list(delayed_blocks(counts).ravel())
     return pieces, [0, *np.cumsum(counts.chunks[0]).tolist()]
 
 

@@ -1,5 +1,6 @@
 """The few operations that differ between NumPy, SciPy sparse and Dask counts."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,6 +44,16 @@ def take(counts: Counts, rows: Array | None = None, cols: Array | None = None) -
     return counts.take(cols, axis=1) if isinstance(counts, np.ndarray) else counts[:, cols]
 
 
+def delayed_blocks(counts: Counts) -> Array:
+    """A Dask array's blocks, which keep alive on a cluster whatever was persisted for them.
+
+    Optimising the graph would swap its futures for their bare keys, and let the data go.
+    """
+    distributed = sys.modules.get("distributed")
+    persisted = distributed is not None and bool(distributed.futures_of(counts))
+    return counts.to_delayed(optimize_graph=not persisted)
+
+
 def _take_sparse_blocks(counts: Counts, rows: Array | None, cols: Array | None) -> Counts:
     import dask
     import dask.array as da
@@ -52,7 +63,7 @@ def _take_sparse_blocks(counts: Counts, rows: Array | None, cols: Array | None) 
             continue
         ends = np.cumsum(counts.chunks[axis])
         owner = np.searchsorted(ends, wanted, side="right")
-        grid = np.moveaxis(counts.to_delayed(), axis, 0)
+        grid = np.moveaxis(delayed_blocks(counts), axis, 0)
         lines = []
         for run in np.split(np.arange(len(wanted)), np.flatnonzero(np.diff(owner)) + 1):
             block = owner[run[0]]

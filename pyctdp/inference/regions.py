@@ -66,7 +66,8 @@ def bootstrap(
         sample, and the sample the population: the error is how far a replicate's point lies from
         the sample's, on the replicate's axes. That includes the bias of axes that are fitted to
         the points. "refit" turns each replicate's own axes onto the original ones by Procrustes
-        rotation, which also counts the map's own instability.
+        rotation, which also counts the map's own instability. With whole rows or columns as the
+        unit, its regions can be too small.
     level : float
     unit : "counts", "rows" or "cols", optional
         What was sampled. "counts" takes every observation for independent, and is the default
