@@ -166,3 +166,13 @@ def test_a_coding_that_is_estimated_again_adds_its_own_error():
     )
     # The population's scores, on the sample's scale, have the error of a standard deviation.
     assert np.allclose(errors, np.sqrt(1 / (2 * 400)), rtol=0.15)
+
+
+def test_a_region_that_rests_on_few_rows_is_widened():
+    counts = np.random.default_rng(0).poisson(30, (200, 5))
+    counts[:2, 0] = 400
+    boot = ctdp.bootstrap(ctdp.ca(counts, ncp=2), 100, unit="rows")
+    radii = np.hypot(*boot.ellipses("cols")[["major", "minor"]].to_numpy().T)
+    reach = radii**2 / (boot.standard_errors("cols") ** 2).sum(axis=1)
+    # Chi-square's quantile is 5.99, and Hotelling's on ten degrees of freedom 9.46.
+    assert reach.iloc[0] > 9.46

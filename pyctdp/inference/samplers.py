@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import check_count, collecting, warn
-from .._options import ensure_fits
+from .._options import ensure_fits, fits
 from .._progress import steps
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
@@ -22,6 +22,7 @@ from ..core.mapped import explained_by
 from ..core.newcomers import band_codes, not_empty
 from ..core.selection import Selection
 from ..engine import storage
+from ..engine.partition import ratio
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from .draws import draw, draw_many, drawable, rearranged, shifted, unlinked, within_bands
@@ -185,7 +186,10 @@ class PointSampler:
             and (groups := self.fit.selection.groups[self.side]) is not None
         ):
             return np.bincount(groups).astype(float)
-        source = self.fit.source
+        source, counted = self.fit.source, self.fit.source.table.coding is None
+        small = not is_large(self.fit) and fits(3, *self.fit.table.shape)
+        if counted and self.direct and small and not cloud.endswith("sup"):
+            return self._worth()
         drawn = (
             self.fit.source.table.shape[self.side]
             if self.derived is None
@@ -198,6 +202,16 @@ class PointSampler:
             _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
             float(drawn),
         )
+
+    def _worth(self) -> Array:
+        """Satterthwaite's number of sampled lines behind each variance of the other side's points.
+
+        Uneven totals and overdispersion leave a few lines to make most of a variance.
+        """
+        parts = np.square(self.fit.geometry.operator(self.side).dense())
+        parts *= np.square(self.fit.unit(self.side)[:, :2]).sum(axis=1, keepdims=True)
+        worth = ratio(2 * parts.sum(axis=0) ** 2, len(parts) * parts.var(axis=0))
+        return np.where(worth > 0, worth, np.inf).clip(max=len(parts))
 
     def _weighted(self) -> Selection:
         """Individuals, each as often as it was drawn."""
