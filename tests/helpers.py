@@ -120,7 +120,14 @@ def survey(seed=0, size=200, questions=4):
     rng = np.random.default_rng(seed)
     traits = rng.normal(size=(size, 2)) @ rng.normal(size=(2, questions))
     traits += 0.7 * rng.normal(size=traits.shape)
-    return pd.DataFrame({f"q{n}": pd.qcut(traits[:, n], 3, list("abc")) for n in range(questions)})
+    # By rank, as pandas.qcut rounds its edges differently from one version to the next.
+    thirds = (3 * traits.argsort(axis=0).argsort(axis=0) - 1).clip(0) // (size - 1)
+    return pd.DataFrame(
+        {
+            f"q{n}": pd.Categorical.from_codes(own, list("abc"), True)
+            for n, own in enumerate(thirds.T)
+        }
+    )
 
 
 def every_result():

@@ -85,7 +85,12 @@ def tied_axes(estimator):
     [CATransformer(), MCATransformer(handle_unknown="ignore")], expected_failed_checks=tied_axes
 )
 def test_scikit_learns_own_checks(estimator, check):
-    check(estimator)
+    # scikit-learn 1.6 tries sparse weights even where the tags rule sparse data out.
+    if "on_sparse_data" in check.func.__name__ and isinstance(estimator, MCATransformer):
+        with pytest.raises(ctdp.InputError, match="sparse matrix"):
+            check(estimator)
+    else:
+        check(estimator)
 
 
 def test_transformers_keep_names_invert_and_weigh(brands):
