@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, LabelError, listing, show, warn
+from .._errors import InputError, show, warn
 from .._records import record
 from .._sides import COLS
 from .._typing import Array, Unseen
@@ -100,8 +100,7 @@ class Mixed(Coding):
     def code(
         self, frame: pd.DataFrame, unseen: Unseen = "error", masses: Array | None = None
     ) -> Stacked:
-        if lacking := [name for name in self.parameters if name not in frame.columns]:
-            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        self.check_variables(frame)
         counted = self.named(type(None))
         counts = counts_of(frame, counted)
         masses = (

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import LabelError, listing
 from .._records import record
 from .._typing import Array, Counts, Unseen
 from ..engine import storage
@@ -64,8 +63,7 @@ class Personal(Coding):
         return False
 
     def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
-        if lacking := [name for name in self.names if name not in frame.columns]:
-            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        self.check_variables(frame)
         values = np.column_stack([measured(frame, name) for name in self.names])
         centred = (values - values.mean(axis=1, keepdims=True)) * (np.ptp(values, axis=1) > 0)[
             :, None

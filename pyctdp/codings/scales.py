@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, LabelError, listing, show
+from .._errors import InputError, show
 from .._records import record
 from .._typing import Array, Unseen
 from ..engine import storage
@@ -49,8 +49,7 @@ class Scales(Coding):
         raise NotImplementedError
 
     def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
-        if lacking := [name for name in self.parameters if name not in frame.columns]:
-            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+        self.check_variables(frame)
         bands = {name: self.band(frame, name, unseen) for name in self.parameters}
         pairs = [(name, label) for name, (labels, _) in bands.items() for label in labels]
         counts = np.hstack([values for _, values in bands.values()])

@@ -112,7 +112,7 @@ class Analysis(Mapped):
         later = np.cumsum(values.to_numpy()[::-1])[::-1]
         left = later + (self.total_inertia - values.sum() if self.solver == "lanczos" else 0)
         frame = pd.DataFrame({"chi2": table.total * values, "percent_of_rest": 100 * values / left})
-        simple = self._geometry.plain and self._geometry.kind == "independence" and counted(table)
+        simple = self._geometry.simple and counted(table)
         if not simple or (
             table is not self._fit.source.table and has_found_bands(self._fit.source.table)
         ):
@@ -269,7 +269,7 @@ class Analysis(Mapped):
     @frozen
     def chi2(self) -> ChiSquareTest:
         """Pearson's test of independence of the active table, whatever the model."""
-        plain = self._geometry.plain and self._geometry.kind == "independence"
+        plain = self._geometry.simple
         table = self._fit.table
         if not (table.margins.rows.all() and table.margins.cols.all()):
             return ChiSquareTest.of(select(table, quiet=True))

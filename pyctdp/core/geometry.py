@@ -47,6 +47,11 @@ class Geometry:
         return type(self) is Geometry and all(factor is None for factor in self.factors)
 
     @property
+    def simple(self) -> bool:
+        """Whether this is simple CA: independence, under the table's own margins."""
+        return self.plain and self.kind == "independence"
+
+    @property
     def centred(self) -> bool:
         """Whether the axes are centred under the table's own margins."""
         return self.plain

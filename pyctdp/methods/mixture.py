@@ -27,8 +27,7 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
     from scipy.optimize import nnls
 
     need_axes(result, Analysis, "mixture")
-    geometry = fit_of(result).geometry
-    if not geometry.plain or geometry.kind != "independence":
+    if not fit_of(result).geometry.simple:
         raise InputError(
             "A mixture is a mean of profiles only in simple CA. Give the result of ca."
         )

@@ -84,12 +84,7 @@ def _cloud(result: Mapped, name: str, cloud: Any) -> dict[str, Any]:
     found = {
         "side": int(side),
         "supplementary": name.endswith("sup"),
-        "labels": [
-            worded(label)
-            for label in (
-                labels.points if labels.nested and labels.names[0] != "variable" else labels.index
-            )
-        ],
+        "labels": [worded(label) for label in labels.spoken],
         "factor": factor_name(labels, side) if labels.banded else "",
         "bands": [worded(band) for band in labels.bands],
         "bandCodes": [_code(band) for band in labels.bands],

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
+from .._errors import LabelError, listing
 from .._records import record
 from .._typing import Array, Unit, Unseen
 
@@ -44,6 +45,12 @@ class Coding:
     def variables(self) -> pd.Index | None:
         """The variables that `code` needs; None if it cannot code new data."""
         return None
+
+    def check_variables(self, frame: pd.DataFrame) -> None:
+        """Refuse new data that lacks one of `variables`."""
+        needed = () if self.variables is None else self.variables
+        if lacking := [name for name in needed if name not in frame.columns]:
+            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
 
     def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
         """New individuals, under these parameters."""

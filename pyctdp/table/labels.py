@@ -72,6 +72,11 @@ class Labels:
         """Whether no label occurs in two bands."""
         return bool(self.points.is_unique)
 
+    @property
+    def spoken(self) -> pd.Index:
+        """The labels for people: with their bands only where those tell them apart."""
+        return self.points if self.nested and self.names[0] != "variable" else self.index
+
     @classmethod
     def of(cls, index: pd.Index) -> Labels:
         """The labels that a selection left."""

@@ -21,8 +21,7 @@ from .result import Fact
 
 def names_of(points: Points, at: Array) -> pd.Index:
     """The points' labels, with their bands only where those tell them apart."""
-    labels = labels_of(points)
-    return (labels.points if labels.nested and labels.names[0] != "variable" else labels.index)[at]
+    return labels_of(points).spoken[at]
 
 
 def _captured(result: Analysis, axis: int) -> Iterator[Fact]:
@@ -71,7 +70,7 @@ def traps(result: Analysis, count: int) -> Iterator[Fact]:
     fit = fit_of(result)
     captured = [fact for axis in range(count) for fact in _captured(result, axis)]
     yield from captured
-    simple = fit.geometry.plain and fit.geometry.kind == "independence" and counted(fit.table)
+    simple = fit.geometry.simple and counted(fit.table)
     if count > 1 and not captured and (arch := max(_arch(result.row), _arch(result.col))) > 0.7:
         sentence = (
             "The map is a horseshoe: Dim 2 is close to a parabola in Dim 1. That is one "

@@ -88,7 +88,7 @@ def _factominer(result: Analysis) -> Tagged:
     elif isinstance(method, Mfact) and method.shared == "rows" and result.ncp:
         kind, fields = "MFA", factominer.mfa_fields(cast(Any, result))
     else:
-        simple = fit.geometry.plain and fit.geometry.kind == "independence" and counted(fit.table)
+        simple = fit.geometry.simple and counted(fit.table)
         kind, fields = "CA" if simple else "pyctdp", factominer.ca_fields(result)
         fields["call"] |= factominer.whole_table(result)
     call = fields["call"]
@@ -106,7 +106,7 @@ def _dudi(result: Result) -> Tagged:
     if not isinstance(result, Analysis) or not result.ncp:
         raise InputError("A dudi is a Euclidean analysis that has axes. Leave kind= out.")
     fit, kinds, fields = fit_of(result), [], ade4.dudi_fields(result)
-    if fit.geometry.plain and fit.geometry.kind == "independence":
+    if fit.geometry.simple:
         kinds, fields["N"] = ["coa"], fit.table.total
     elif (
         isinstance(result, MultipleAnalysis)
