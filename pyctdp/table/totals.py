@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._typing import Array
+from .._typing import Array, Counts
 from ..engine.axes import probes
 
 _WORDS = (
@@ -74,7 +76,7 @@ def label_ranks(labels: pd.Index) -> Array:
             if isinstance(labels, pd.MultiIndex)
             else (np.arange(len(labels)), labels)
         )
-        ranks = np.maximum(ranks, _ranks(_texts(names))[codes])
+        ranks = np.maximum(ranks, _ranks(label_texts(names))[codes])
     if labels.nlevels > 1:
         bands, points = labels.levels[0], labels.levels[-1]
         same = points.isin(bands[:1000])
@@ -85,7 +87,8 @@ def label_ranks(labels: pd.Index) -> Array:
     return ranks
 
 
-def _texts(labels: pd.Index) -> list[str]:
+def label_texts(labels: pd.Index) -> list[str]:
+    """Each label as text."""
     values = labels.to_numpy(object).tolist()
     return (
         values
@@ -99,7 +102,7 @@ def _ranks(labels: list[str]) -> Array:
     ranks, joined = np.zeros(len(labels), int), "\0".join(["", *labels, ""]).lower()
     if len(labels) < 200 or joined.count("\0") != len(labels) + 1:
         return np.array(list(map(_rank, labels)), int)
-    stems = (stem for stem in _STEMS if stem.isascii() or not joined.isascii())
+    stems = (stem for stem in _STEMS if all(letter in joined for letter in stem))
     places = [
         found.start()
         for stem in stems
@@ -120,17 +123,39 @@ def _rank(label: str) -> int:
     return 2 if _LIKELY.search(label) else 1 if perhaps else 0
 
 
-def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0.0) -> Totals:
+class _Lines:
+    """The rows of counts. Two marks for each tell most sums apart without reading the rows."""
+
+    def __init__(self, counts: Counts) -> None:
+        self.counts, self.width = counts, counts.shape[1]
+        self.sizes = counts @ np.ones(self.width)
+        self.marks = counts @ (1.5 + probes(self.width, 1)[:, 0])
+
+    @cached_property
+    def _by_row(self) -> Counts:
+        return self.counts.tocsr() if sparse.issparse(self.counts) else self.counts
+
+    def sum(self, rows: Array | list[Any]) -> Array:
+        return np.asarray(self._by_row[rows].sum(axis=0))
+
+    def add_up(self, row: int, terms: Array, unit: float) -> bool:
+        """Whether the row is the sum of these others."""
+        size, slack = self.sizes[terms].sum(), (len(terms) + 1) * unit * self.width
+        near = abs(self.sizes[row] - size) <= 2e-9 * size + slack
+        return bool(near) and _equal(self.sum([row]), self.sum(terms), len(terms), unit)
+
+
+def find_totals(counts: Counts, labels: pd.Index, trusted: Array, unit: float = 0.0) -> Totals:
     """Find the total rows, comparing on the ``trusted`` columns.
 
     ``unit`` is the last decimal place of rounded counts, by half of which each term may be off.
     """
     counts = counts[:, trusted] if trusted.any() and not trusted.all() else counts
-    ranks, found = label_ranks(labels), Totals()
-    filled = np.asarray(counts @ np.ones(counts.shape[1]) > 0)
-    found.proven += _by_words(counts, labels, ranks, filled, unit)
+    ranks, found, lines = label_ranks(labels), Totals(), _Lines(counts)
+    filled = lines.sizes > 0
+    found.proven += _by_words(lines, labels, ranks, filled, unit)
     if labels.nlevels == 1:
-        found.headings = _headings(counts, np.flatnonzero(filled & (ranks < 2)), unit)
+        found.headings = _headings(lines, np.flatnonzero(filled & (ranks < 2)), unit)
     filled[found.proven + found.headings] = False
     ranks[found.proven + found.headings] = 3
     plain = ranks == 0
@@ -138,15 +163,15 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
         # A label such as "N" or "average" is mostly an ordinary category.
         terms = plain | (ranks == 1) if ranks[row] > 1 else plain
         choices = (plain, terms) if (terms != plain).any() else (plain,)
-        if any(_is_total(counts, labels, int(row), use, unit, ranks[row]) for use in choices):
+        if any(_is_total(lines, labels, int(row), use, unit, ranks[row]) for use in choices):
             found.proven.append(int(row))
         elif ranks[row] > 1:
-            wrong = ranks[row] == 3 and _could_be_total(counts, labels, int(row), plain)
+            wrong = ranks[row] == 3 and _could_be_total(lines, labels, int(row), plain)
             (found.wrong if wrong else found.doubtful).append(int(row))
     filled[found.proven + found.wrong] = False
     left = np.flatnonzero(filled)
     while len(left) > 2:
-        sure, unsure = _by_sums(counts[left] if len(left) < counts.shape[0] else counts, unit)
+        sure, unsure = _by_sums(lines, left, unit)
         if not sure:
             found.doubtful += left[unsure].tolist()
             break
@@ -157,33 +182,28 @@ def find_totals(counts: Array, labels: pd.Index, trusted: Array, unit: float = 0
     return found
 
 
-def _sum(counts: Array, rows: Array) -> Array:
-    return np.asarray(counts[rows].sum(axis=0))
-
-
 def _equal(line: Array, total: Array, terms: int, unit: float) -> bool:
     return bool(np.allclose(line, total, rtol=1e-9, atol=(terms + 1) * unit / 2))
 
 
 def _is_total(
-    counts: Array, labels: pd.Index, row: int, use: Array, unit: float, rank: int
+    lines: _Lines, labels: pd.Index, row: int, use: Array, unit: float, rank: int
 ) -> bool:
-    line, others = _sum(counts, np.array([row])), np.flatnonzero(use)
+    line, others, sizes = lines.sum([row]), np.flatnonzero(use), lines.sizes
     groups = [others]
     if isinstance(labels, pd.MultiIndex):
         same = [codes[others] == codes[row] for codes in labels.codes]
         groups += [others[mask] for mask in same]
         groups += [others[np.all(same[:at] + same[at + 1 :], axis=0)] for at in range(len(same))]
-    sizes = np.asarray(counts.sum(axis=1))
     for beside in (others[others < row][::-1], others[others > row]):
         if len(beside):
             groups.append(beside[: np.argmin(abs(sizes[beside].cumsum() - sizes[row])) + 1])
     if _MEAN.fullmatch(str(labels[row][-1] if labels.nlevels > 1 else labels[row])):
-        return len(others) > 2 and _equal(line, _sum(counts, others) / len(others), 0, unit or 1)
+        return len(others) > 2 and _equal(line, lines.sum(others) / len(others), 0, unit or 1)
     least = 1 if rank > 1 else 2
     if rank == 1 and not _telling(line, 20):
         groups = groups[:1]
-    return any(len(at) >= least and _equal(line, _sum(counts, at), len(at), unit) for at in groups)
+    return any(len(at) >= least and lines.add_up(row, at, unit) for at in groups)
 
 
 def _telling(line: Array, least: int) -> bool:
@@ -191,10 +211,10 @@ def _telling(line: Array, least: int) -> bool:
     return bool(np.log10(1 + np.abs(line)).sum() >= np.log10(least) * 3)
 
 
-def _by_sums(counts: Array, unit: float) -> tuple[list[int], list[int]]:
+def _by_sums(lines: _Lines, among: Array, unit: float) -> tuple[list[int], list[int]]:
     """Rows that equal the sum of two or more rows just before or after them: sure, and unsure."""
-    height, width = counts.shape
-    marks = counts @ np.column_stack([np.ones(width), 1.5 + probes(width, 1)])
+    height, width = len(among), lines.width
+    marks = np.column_stack([lines.sizes[among], lines.marks[among]])
     running = np.vstack([np.zeros(2), marks.cumsum(axis=0)])
     slack = 1e-11 * running[-1, 1] + unit * np.sqrt(width * min(height, 100)) * 2
     sure, unsure = [], []
@@ -205,9 +225,8 @@ def _by_sums(counts: Array, unit: float) -> tuple[list[int], list[int]]:
         close &= abs(running[far, 0] - target[:, 0]) <= slack
         for row in np.flatnonzero(close):
             terms = np.arange(*sorted((edge[row], far[row])))
-            line = _sum(counts, np.array([row]))
-            if _equal(line, _sum(counts, terms), len(terms), unit):
-                whole = len(terms) == height - 1
+            if lines.add_up(among[row], among[terms], unit):
+                line, whole = lines.sum([among[row]]), len(terms) == height - 1
                 if _telling(line, 20 if whole and height > 3 else 100) and (whole or not unit):
                     sure.append(int(row))
                 elif whole:
@@ -215,19 +234,19 @@ def _by_sums(counts: Array, unit: float) -> tuple[list[int], list[int]]:
     return sorted(set(sure)), unsure
 
 
-def _could_be_total(counts: Array, labels: pd.Index, row: int, plain: Array) -> bool:
+def _could_be_total(lines: _Lines, labels: pd.Index, row: int, plain: Array) -> bool:
     """A word such as "somme" among other words is too small to be their sum."""
     if labels.nlevels > 1 or (row in (0, len(labels) - 1) and "tot" in str(labels[row]).lower()):
         return True
-    sizes = counts @ np.ones(counts.shape[1])
+    sizes = lines.sizes
     return bool(plain.any() and sizes[row] > max(sizes[plain].max(), sizes[plain].sum() / 2))
 
 
 def _by_words(
-    counts: Array, labels: pd.Index, ranks: Array, filled: Array, unit: float
+    lines: _Lines, labels: pd.Index, ranks: Array, filled: Array, unit: float
 ) -> list[int]:
     """Rows such as "BA" and "Total-F", which add up those called "BA-F", "MA-F" and so on."""
-    if labels.nlevels > 1 or len(labels) > 5000 or "".join(_texts(labels)).isalnum():
+    if labels.nlevels > 1 or len(labels) > 5000 or "".join(label_texts(labels)).isalnum():
         return []
     words = [{*re.findall(r"[^\W_]+", _LIKELY.sub(" ", str(label)).lower())} for label in labels]
     holders: dict[str, set[int]] = {}
@@ -237,28 +256,26 @@ def _by_words(
     found = []
     for row in np.flatnonzero(filled):
         terms = set.intersection(*(holders.get(word, set()) for word in words[row] or [""])) - {row}
-        if len(terms) > 1:
-            line = _sum(counts, np.array([row]))
-            sure = ranks[row] > 1 or _telling(line, 8)
-            if sure and _equal(line, _sum(counts, np.array(sorted(terms))), len(terms), unit):
-                found.append(int(row))
+        summed = len(terms) > 1 and lines.add_up(int(row), np.array(sorted(terms)), unit)
+        if summed and (ranks[row] > 1 or _telling(lines.sum([row]), 8)):
+            found.append(int(row))
     return found
 
 
-def _headings(counts: Array, rows: Array, unit: float) -> list[int]:
+def _headings(lines: _Lines, rows: Array, unit: float) -> list[int]:
     """The subtotals of a pivot table's compact form, if they account for every row."""
-    sizes = (counts @ np.ones(counts.shape[1]))[rows]
+    sizes = lines.sizes[rows]
     running, heads, at = sizes.cumsum(), [], 0
     while at < len(rows) - 1:
-        slack = 1e-9 * sizes[at] + unit * counts.shape[1]
+        slack = 1e-9 * sizes[at] + unit * lines.width
         end = max(at + 1, int(np.searchsorted(running, running[at] + sizes[at] - slack)))
         terms = rows[at + 1 : end + 1]
-        if not _equal(_sum(counts, rows[at : at + 1]), _sum(counts, terms), len(terms), unit):
+        if not lines.add_up(rows[at], terms, unit):
             return []
         heads.append(int(rows[at]))
         at = end + 1
     sure = at == len(rows) and 1 < len(heads) < len(rows) / 2
-    return heads if sure and _telling(_sum(counts, np.array(heads)), 8) else []
+    return heads if sure and _telling(lines.sum(heads), 8) else []
 
 
 def _apart(counts: Array, rows: Array) -> list[int]:
@@ -266,6 +283,7 @@ def _apart(counts: Array, rows: Array) -> list[int]:
     if not 3 < len(rows) <= 200 or counts.shape[1] < len(rows) + 2 or sparse.issparse(counts):
         return []
     part, found = counts[:, :1000][rows], []
+    part = part / (np.abs(part).max() or 1)
     spectrum = np.linalg.eigvalsh(part @ part.T)
     if spectrum[0] > 1e-13 * spectrum[-1]:
         return []
@@ -275,7 +293,7 @@ def _apart(counts: Array, rows: Array) -> list[int]:
         terms = rows[basis][weights == 1]
         line = counts[rows[at]]
         summed = len(terms) > 1 and np.isin(weights, (0, 1)).all() and _telling(line, 100)
-        if summed and _equal(line, _sum(counts, terms), 0, 0):
+        if summed and _equal(line, counts[terms].sum(axis=0), 0, 0):
             found.append(int(rows[at]))
         else:
             basis.append(int(at))
