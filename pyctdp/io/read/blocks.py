@@ -1,7 +1,7 @@
-"""One block of a large text, by a compiled parser: Arrow's if it is installed, else pandas'.
+"""One block of a large text: looked up if its cells repeat, else parsed by Arrow or pandas.
 
-A block in which that parser meets anything unexpected is read again cell by cell, like a small
-file. So the two ways cannot disagree, and a fault is named by its place.
+A block in which these meet anything unexpected is read again cell by cell, like a small file. So
+the ways cannot disagree, and a fault is named by its place.
 """
 
 from __future__ import annotations
@@ -17,10 +17,12 @@ import pandas as pd
 
 from ..._typing import Array
 from .body import Body, Text, grid_body
-from .extent import ragged
-from .grid import TEXT, Grid, cleaned
+from .cutting import cut
+from .extent import refuse_ragged
+from .grid import TEXT, Grid
 from .numbers import EMPTY, Notation
 from .text import cells_of
+from .vocabulary import PADDING, Numbers, Vocabulary, Words
 
 
 def decoded(block: bytes) -> str:
@@ -28,15 +30,11 @@ def decoded(block: bytes) -> str:
 
 
 class Cells(NamedTuple):
-    """What a compiled parser found: a blank number is marked in ``blank``."""
+    """What a parser found: a row of codes for each column of text, and the numbers."""
 
-    texts: list[Text]
+    codes: Array
     numbers: Array
     blank: Array | None
-
-
-def _coded(codes: Array, cells: list[str]) -> Text:
-    return Text(codes.astype(np.min_scalar_type(len(cells))), np.array(cleaned(cells), object))
 
 
 class Parser:
@@ -51,39 +49,84 @@ class Parser:
         self.decimal = None if notation.decimal == self.sep else notation.decimal
         self.words = (grid.kinds[first:] == TEXT).any(axis=0)
         self.arrow = find_spec("pyarrow") is not None
+        self._spaced = f'[\n{re.escape(self.sep)}] +"'.encode()
+        sample, shared = grid.codes[first:], Words()
+        varied = [len(pd.unique(sample[:, k])) / len(sample) for k in texts]
+        # The rows of a wide table are each named once, so remembering their labels is no use.
+        self.vocabularies = [
+            shared if share < 1 / 3 else Words(kept=share < 1 or len(numbers) < 2)
+            for share in varied
+        ]
+        self.counts, cells = Numbers(self.decimal), sample[:, numbers].ravel()
+        few = 3 * len(pd.unique(cells)) <= len(cells) and self.fields > max([*texts, *numbers])
+        #: Cells are looked up until that has failed so many times in a row.
+        self.tries = 2 if few and self.sep != " " else 0
 
-    def __call__(self, line: int, count: int, block: bytes) -> Body | None:
-        """The ``count`` lines from the line ``line``; None if all are empty."""
+    def __call__(self, line: int, count: int, block: bytes) -> tuple[Body, Array] | None:
+        """These ``count`` lines, and their texts' codes; None if all are empty."""
         end = block[-200:]
         count -= max(end[len(end.rstrip()) :].count(b"\n") - 1, 0)  # Empty lines at the end.
-        loose = self.sep == " " or (b'"' in block and (self.sep + ' "').encode() in block)
+        found = self._looked_up(block, count) or self._compiled(block, count)
+        if found is None or len(found.numbers) != count or self._has_empty_line(found):
+            if (part := self._carefully(line, block)) is None:
+                return None
+            return replace(part, texts=[]), self._coded(part.texts, len(part.lines))
+        odd = None if found.blank is None else (found.blank * EMPTY).astype(np.int8)
+        place, numbers = self.grid.place_at, self.numbers
+
+        def cell(i: int, k: int) -> tuple[str, str]:
+            return "", place(line + i, numbers[k])
+
+        lines = pd.RangeIndex(line, line + count)
+        return Body(lines, [], found.numbers, odd, self.notation, cell), found.codes
+
+    def _coded(self, columns: list[Text], count: int) -> Array:
+        pairs = zip(self.vocabularies, columns, strict=True)
+        rows = [own.of(one.values.tolist()).take(one.codes) for own, one in pairs]
+        return np.array(rows, np.int32).reshape(len(rows), count)
+
+    def _looked_up(self, block: bytes, count: int) -> Cells | None:
+        """The compiled parsers interpret every cell, and this each distinct one: it is faster."""
+        if self.tries <= 0 or not count:
+            return None
+        data = b"".join([block, b"\n", PADDING])
+        codes = np.empty((len(self.texts), count), np.int32)
+
+        def meanings(vocabulary: Vocabulary, fields: list[int]) -> Array:
+            run = fields and fields == list(range(fields[0], fields[-1] + 1))
+            at = slice(fields[0], fields[-1] + 1) if run else fields
+            return vocabulary(data, starts[at].ravel(), sizes[at].ravel()).reshape(-1, count)
+
         try:
-            found = (
+            starts, sizes = cut(data, self.sep, count, self.fields)
+            values = meanings(self.counts, self.numbers).T
+        except ValueError:
+            self.tries -= 1
+            return None
+        for vocabulary in dict.fromkeys(self.vocabularies):
+            rows = [n for n, own in enumerate(self.vocabularies) if own is vocabulary]
+            codes[rows] = meanings(vocabulary, [self.texts[n] for n in rows])
+        self.tries = 2
+        if np.isnan(values.sum()):
+            return Cells(codes, np.nan_to_num(values), np.isnan(values))
+        return Cells(codes, values, None)
+
+    def _compiled(self, block: bytes, count: int) -> Cells | None:
+        # Arrow would keep the quotes of a cell that begins with a space.
+        spaced = b'"' in block and b' "' in block
+        loose = self.sep == " " or (spaced and re.search(self._spaced, b"\n" + block))
+        try:
+            return (
                 self._by_arrow(block) if self.arrow and not loose else self._by_pandas(block, count)
             )
         except ValueError:
-            found = None
-        if found is None or len(found.numbers) != count or self._has_empty_line(found):
-            return self._carefully(line, block)
-        odd = None if found.blank is None else (found.blank * EMPTY).astype(np.int8)
-        place, numbers = self.grid.place_at, self.numbers
-        return Body(
-            line + np.arange(count),
-            found.texts,
-            found.numbers,
-            odd,
-            self.notation,
-            lambda i, k: ("", place(line + i, numbers[k])),
-        )
+            return None
 
     def _has_empty_line(self, found: Cells) -> bool:
-        if (self.numbers and found.blank is None) or not all(
-            "" in one.values for one in found.texts
-        ):
-            return False
-        blanks = [(one.values == "")[one.codes] for one in found.texts]
-        return bool(
-            np.all([*blanks, *([] if found.blank is None else found.blank.T)], axis=0).any()
+        if not self.numbers:
+            return not found.codes[0].all() and not found.codes.any(axis=0).all()
+        return found.blank is not None and bool(
+            (found.blank.all(axis=1) > found.codes.any(axis=0)).any()
         )
 
     def _by_arrow(self, block: bytes) -> Cells | None:
@@ -131,11 +174,13 @@ class Parser:
             if numbers
             else np.empty((len(table), 0))
         )
-        texts = [
-            _coded(one.indices.to_numpy(), one.dictionary.to_numpy(zero_copy_only=False).tolist())
-            for one in words
-        ]
-        return Cells(texts, values, blank)
+        codes = np.empty((len(words), len(table)), np.int32)
+        for row, one, vocabulary in zip(codes, words, self.vocabularies, strict=True):
+            _, offsets, data = one.dictionary.buffers()
+            marks = np.frombuffer(offsets, np.int32, len(one.dictionary) + 1)
+            found = vocabulary(b"".join([data, PADDING]), marks[:-1], np.diff(marks))
+            row[:] = found.take(one.indices.to_numpy())
+        return Cells(codes, values, blank)
 
     def _by_pandas(self, block: bytes, count: int) -> Cells | None:
         frame = pd.read_csv(
@@ -158,8 +203,8 @@ class Parser:
         values = frame[self.numbers].to_numpy() if self.numbers else np.empty((len(frame), 0))
         blank = np.isnan(values) if "f" in kinds and np.isnan(values).any() else None
         coded = (pd.factorize(frame[k].fillna("")) for k in self.texts)
-        texts = [_coded(codes, cells.tolist()) for codes, cells in coded]
-        if blank is not None or any("" in one.values for one in texts):
+        texts = self._coded([Text(codes, own.to_numpy(object)) for codes, own in coded], len(frame))
+        if blank is not None or not texts.all():
             # pandas fills a short line with blanks.
             bare = re.sub(b'"[^"]*"', b"", block) if b'"' in block else block
             if self.sep == " " or bare.count(self.sep.encode()) != count * (self.fields - 1):
@@ -172,15 +217,10 @@ class Parser:
             for row in cells_of(decoded(block), self.sep, line, aligned=False)
             if any(map(str.strip, row[1]))
         ]
-        for number, cells in rows:
-            filled = sum(map(bool, cells))
-            if any(map(str.strip, cells[self.fields :])) or (
-                len(cells) < self.fields and filled > 1
-            ):
-                raise ragged(number, len(cells), self.fields)
         if not rows:
             return None
         grid = Grid.of(rows, self.sep)
+        refuse_ragged(grid, self.fields, self.grid.codes.shape[1], headed=False)
         codes = np.pad(
             grid.codes, ((0, 0), (0, max(self.grid.codes.shape[1] - grid.codes.shape[1], 0)))
         )

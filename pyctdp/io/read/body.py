@@ -17,11 +17,14 @@ from .grid import MISSING, Grid, kind_of
 from .numbers import EMPTY, FLAGGED, NIL, PERCENT, Notation, read_numbers
 
 
-class Text(NamedTuple):
-    """A column of text, as codes into ``values``, which come as they first appear and may repeat.
+def factorized(texts: list[str]) -> tuple[Array, pd.Index]:
+    """Codes and labels, as pandas gives them; but quickly if no text repeats."""
+    labels = pd.Index(texts)
+    return (np.arange(len(texts)), labels) if len({*texts}) == len(texts) else pd.factorize(labels)
 
-    A blank is "".
-    """
+
+class Text(NamedTuple):
+    """A column of text, as codes into ``values``, which may repeat or go unused. A blank is ""."""
 
     codes: Array
     values: Array
@@ -29,22 +32,28 @@ class Text(NamedTuple):
     def cells(self) -> Array:
         return self.values[self.codes]
 
-    def coded(self) -> tuple[Array, Array]:
+    def used(self) -> Array:
+        """The distinct codes, in order of first appearance."""
+        unseen, found = np.ones(len(self.values), bool), []
+        for start in range(0, len(self.codes) or 1, 2**16):
+            part = self.codes[start : start + 2**16]
+            found.append(pd.unique(part[unseen.take(part, mode="wrap")]))
+            unseen[found[-1]] = False
+        return np.concatenate(found)
+
+    def coded(self) -> tuple[Array, pd.Index]:
         """Codes and distinct texts, in order of first appearance. A blank has the code -1."""
-        same, texts = pd.factorize(self.values)
-        for blank in np.flatnonzero(texts == ""):
-            same, texts = (
-                np.where(same == blank, -1, same - (same > blank)),
-                np.delete(texts, blank),
-            )
-        return same.astype(np.int32)[self.codes], texts
+        used, codes = self.used(), np.full(len(self.values), -1, np.int32)
+        used = used[self.values[used] != ""]
+        codes[used], labels = factorized(self.values[used].tolist())
+        return codes.take(self.codes, mode="wrap"), labels
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
     """``odd`` holds what `read_numbers` says of each number; None if all are plain."""
 
-    lines: Array
+    lines: pd.Index
     texts: list[Text]
     numbers: Array
     odd: Array | None
@@ -52,7 +61,7 @@ class Body:
     #: The text and the place of the number at (row, column).
     cell: Callable[[int, int], tuple[str, str]]
 
-    def oddities(self, rows: Array, cols: Array) -> Array | None:
+    def oddities(self, rows: Array | pd.Index, cols: Array) -> Array | None:
         return None if self.odd is None else self.odd[np.ix_(rows, cols)]
 
 
@@ -70,7 +79,9 @@ def grid_body(
     def cell(i: int, k: int) -> tuple[str, str]:
         return grid.text(rows[i], cols[k]), grid.place(rows[i], cols[k])
 
-    return Body(grid.lines[first:], columns, values, odd if odd.any() else None, found, cell)
+    return Body(
+        pd.Index(grid.lines[first:]), columns, values, odd if odd.any() else None, found, cell
+    )
 
 
 def body_of(
@@ -87,7 +98,12 @@ _NA = re.compile(r"n/?a|nan|<na>|\.", re.I)
 
 
 def check_counts(
-    body: Body, counts: Array, rows: Array, cols: Array, name: Callable[[int, int], str], grid: Grid
+    body: Body,
+    counts: Array,
+    rows: Array | pd.Index,
+    cols: Array,
+    name: Callable[[int, int], str],
+    grid: Grid,
 ) -> None:
     """Refuse what is no count among ``counts``, which are these rows and columns of the body.
 

@@ -100,11 +100,7 @@ def _is_empty_row(grid: Grid, row: int, left: int, usual: int, apart: bool) -> b
 def _evened(grid: Grid, usual: int, ends: np.ndarray, counts: np.ndarray) -> Grid:
     if grid.lengths is None:
         return grid
-    for row in np.flatnonzero((ends > usual) | ((grid.lengths < usual) & (counts > 1))):
-        body = (grid.kinds[row, 1:] == NUMBER).any() and row > 0
-        trailing = ends[row] == ends.max() <= usual
-        if (body and not trailing and ends[row] >= 2) or ends[row] > usual:
-            raise ragged(grid.lines[row], grid.lengths[row], usual)
+    refuse_ragged(grid, usual, ends.max(), headed=True)
     width = ends[1:].max()
     if ends[0] == width - 1 == counts[0] and grid.lengths[0] < usual:
         codes = grid.codes.copy()
@@ -113,8 +109,15 @@ def _evened(grid: Grid, usual: int, ends: np.ndarray, counts: np.ndarray) -> Gri
     return grid
 
 
-def ragged(line: int, fields: int, usual: int) -> InputError:
-    return InputError(
-        f"Line {line} has {fields} fields, where most have {usual}. Add the missing separator, or "
-        "put quotes round a label that holds one; check sep=."
-    )
+def refuse_ragged(grid: Grid, usual: int, widest: int, headed: bool) -> None:
+    """Refuse a long line, and a short one of numbers that ends before the ``widest`` does."""
+    assert grid.lengths is not None
+    filled = grid.codes > 0
+    ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
+    for row in np.flatnonzero((ends > usual) | ((grid.lengths < usual) & (filled.sum(axis=1) > 1))):
+        numbers = (grid.kinds[row, 1:] == NUMBER).any() and row >= headed
+        if ends[row] > usual or (numbers and not ends[row] == widest <= usual):
+            raise InputError(
+                f"Line {grid.lines[row]} has {grid.lengths[row]} fields, where most have {usual}. "
+                "Add the missing separator, or put quotes round a label that holds one; check sep=."
+            )

@@ -34,7 +34,7 @@ def finished(raw: Raw, totals: str) -> Stacked:
     if totals != "keep" and not gaps:
         trusted = label_ranks(labels[COLS]) == 0
         for side in Side:
-            counts = storage.transposed(raw.counts) if side else raw.counts
+            counts = raw.counts.T if side else raw.counts
             gone, labels[side] = _totals(counts, labels[side], trusted, raw.unit, side.noun, totals)
             keep[side] = np.delete(keep[side], gone)
             trusted = np.isin(np.arange(len(labels[side])), keep[side])

@@ -55,7 +55,9 @@ def _whole(
     def cell(i: int, k: int) -> tuple[str, str]:
         return f"{values[i, k]:g}".replace("nan", "NA"), grid.place_at(lines[i], numbers[k])
 
-    return Body(lines, [_texts(part.iloc[:, k]) for k in texts], values, None, notation, cell)
+    return Body(
+        pd.Index(lines), [_texts(part.iloc[:, k]) for k in texts], values, None, notation, cell
+    )
 
 
 def _grid(frame: pd.DataFrame, lines: Array) -> Grid:

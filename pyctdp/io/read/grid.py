@@ -38,7 +38,11 @@ def clean(cell: Any) -> str | float:
         return "" if cell is None else float(cell)
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     # Exports write ="01" to keep a spreadsheet from making a number of it.
-    return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text
+    return (
+        clean(text[2:-1])
+        if len(text) > 2 and text.startswith('="') and text.endswith('"')
+        else text
+    )
 
 
 def cleaned(cells: list[str]) -> list[str]:

@@ -10,20 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, collecting, listing, plural, show, warn
+from ..._errors import InputError, collecting, listing, show, warn
 from ..._typing import Array
 from ...table import long
 from ...table.labels import unknown
 from ...table.long import count_columns
-from ...table.totals import label_ranks
 from . import roles
-from .body import body_of, check_counts, notice_oddities
 from .columns import KEY_NAMES, other_numbers
 from .grid import BLANK, NUMBER, TEXT, Grid
-from .numbers import rounding_unit
 from .options import Options
-from .raw import Raw
-from .respondents import respondents
 
 #: Names that a column of counts may go by, beside the plain ones.
 _VALUES = re.compile(
@@ -195,106 +190,6 @@ def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | No
             f"counts, pass it as count=."
         )
     return None
-
-
-def from_records(grid: Grid, records: Records, options: Options) -> Raw:
-    """Cross-tabulate. Unless the sides are named, the first half of the factors make the rows."""
-    numbers = [] if records.count is None else [records.count]
-    if not numbers:
-        grid = respondents(grid, records.factors)
-    body = body_of(grid, 1, records.factors, numbers, options.notation)
-    coded = dict(
-        zip(grid.text(0, records.factors), (one.coded() for one in body.texts), strict=True)
-    )
-    frame = pd.DataFrame(
-        {
-            name: pd.Categorical.from_codes(codes, pd.Index(texts.tolist()), validate=False)
-            for name, (codes, texts) in coded.items()
-        },
-        pd.Index(body.lines),
-    )
-    if not options.rows and len(coded) > 2:
-        constant = [name for name, (_, texts) in coded.items() if len(texts) < 2]
-        # Four factors of which one is constant may be a single band.
-        if len(coded) - len(constant) >= 2 and (len(coded), len(constant)) != (4, 1):
-            roles.give("column", constant, "constant", "it is the same on every line")
-            frame = frame.drop(columns=constant)
-    names = frame.columns.tolist()
-    if not options.rows and len(names) not in (2, 4):
-        raise InputError(
-            f"Its lines are records of {plural(len(names), 'factor')} ({listing(names)}). Say "
-            "which make the rows and the columns, with rows= and cols=."
-        )
-    roles.give("column", names, "factor", "it labels the records")
-    roles.give("column", grid.text(0, numbers), "count", "it holds a number for each record")
-    values, kept = body.numbers[:, 0] if numbers else np.ones(len(frame)), np.ones(len(frame), bool)
-    if numbers:
-        check_counts(
-            body,
-            body.numbers,
-            np.arange(len(frame)),
-            np.zeros(1, int),
-            lambda i, _: listing(frame.iloc[i]),
-            grid,
-        )
-        notice_oddities(body.odd)
-        kept = ~_total_lines(frame, values)
-    if (gaps := np.argwhere(frame.isna().to_numpy() & kept[:, None])).size:
-        i, k = gaps[0]
-        place = grid.place_at(body.lines[i], records.factors[list(coded).index(names[k])])
-        raise InputError(
-            f"The {show(names[k])} at {place} is blank. Give it a label, or delete the line."
-        )
-    if not kept.all():
-        frame, values = frame[kept], values[kept]
-    split = len(options.rows) or len(names) // 2
-    sides = [names[:split], names[split:]]
-    if not options.rows:
-        sides = [_band_first(frame, side) for side in sides]
-    (i, rows), (k, cols) = (long.code(frame, side) for side in sides)
-    counts = long.tally(i, k, values, (len(rows), len(cols)), None)
-    _check_sums(grid, records, options)
-    return Raw(counts, rows, cols, rounding_unit(values))
-
-
-def _check_sums(grid: Grid, records: Records, options: Options) -> None:
-    """Adding up over a column that was not named would count its totals twice."""
-    if not options.rows or records.count is None:
-        return
-    rest = [
-        k
-        for k in range(grid.codes.shape[1])
-        if k not in (*records.factors, records.count) and k not in options.skipped(grid)
-    ]
-    for k in rest:
-        labels = pd.Index(pd.unique(grid.text(slice(1, None), k)))
-        if len(labels) > 1 and (labels != "").all() and (label_ranks(labels) == 3).any():
-            raise InputError(
-                f"The column {show(grid.text(0, k))} has totals among its categories, which adding "
-                "up would count twice. Name it in rows= or cols= too."
-            )
-
-
-def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
-    """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
-    partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
-    for at in np.flatnonzero(partial)[:1000]:
-        labels = frame.iloc[at].dropna().astype(object)
-        own = labels[label_ranks(pd.Index(labels)) < 2] if len(labels) else labels
-        terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
-        found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
-    if found.any():
-        roles.give("line", frame.index[found], "total", "it is labelled so, and adds up others")
-        warn(f"Left out {plural(found.sum(), 'total line')}: {listing(frame.index[found])}.")
-    return found
-
-
-def _band_first(frame: pd.DataFrame, names: list[str]) -> list[str]:
-    """Of two nested factors, the coarser is the band."""
-    if len(names) < 2:
-        return names
-    sizes, pairs = frame[names].nunique().tolist(), len(frame[names].drop_duplicates())
-    return names[::-1] if sizes[0] == pairs > sizes[-1] else names
 
 
 def counted_by(grid: Grid, factors: list[int], count: int) -> Records:

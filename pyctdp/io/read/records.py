@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._typing import FilePath, LabelsLike, Names
+from ...engine.threads import threads
 from ...table.labels import as_list, unknown
 from .body import body_of
 from .extent import framed
@@ -16,7 +17,7 @@ from .grid import BLANK, Grid
 from .numbers import Notation, read_measures
 from .options import Options
 from .respondents import respondents
-from .spelling import notice_alike
+from .spelling import TYPED, alike, notice_alike
 
 
 def read_records(
@@ -92,10 +93,16 @@ def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
     if not cols:
         raise InputError("No column is left. Keep at least one.")
     grid = respondents(grid, cols)
-    body, columns = body_of(grid, 1, cols, [], Notation()), {}
-    while body.texts:
-        codes, values = body.texts.pop()
-        notice_alike(pd.Index(pd.unique(values)))
-        columns[len(body.texts)] = pd.Series([one or None for one in values]).array.take(codes)
-    frame = pd.DataFrame(dict(sorted(columns.items())), body.lines, copy=False)
+    body, words, doubts = body_of(grid, 1, cols, [], Notation()), {}, {}
+    for one in body.texts:
+        if (key := id(one.values)) not in words:  # The columns of a large file share theirs.
+            words[key] = pd.Series([text or None for text in one.values.tolist()]).array
+            doubts[key] = len(one.values) > TYPED or alike(pd.Index(one.values, object))
+        if doubts[key] and len(used := one.used()) <= 2 * TYPED:
+            notice_alike(pd.Index(pd.unique(one.values[used])))
+    with threads(len(cols) if len(body.lines) > 10_000 else 1) as each:
+        columns = dict(
+            enumerate(each(lambda one: words[id(one.values)].take(one.codes), body.texts))
+        )
+    frame = pd.DataFrame(columns, body.lines, copy=False)
     return frame.set_axis(grid.text(0, cols).tolist(), axis=1)

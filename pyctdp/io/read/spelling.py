@@ -7,21 +7,28 @@ import unicodedata
 import pandas as pd
 
 from ..._errors import warn
+from ...table.totals import label_texts
+
+#: More labels than this are identifiers, which nobody typed.
+TYPED = 50_000
 
 
-def notice_alike(labels: pd.Index) -> None:
-    """Point out labels that may be one category, typed in two ways."""
-    if len(labels) > 50_000:
-        return  # So many are identifiers, which nobody typed.
-    texts = [label for label in labels.tolist() if isinstance(label, str)]
+def alike(labels: pd.Index) -> tuple[str, str] | None:
+    """Two labels that may be one category, typed in two ways."""
+    texts = label_texts(labels)
     joined = unicodedata.normalize("NFKC", whole := "\0".join([*texts, ""])).casefold()
     while ".\0" in joined:
         joined = joined.replace(".\0", "\0")
-    keys = joined.split("\0")[:-1]
-    if joined == whole or len(set(keys)) == len(keys):
-        return
+    if joined == whole or len(set(keys := joined.split("\0")[:-1])) == len(keys):
+        return None
     seen: dict[str, str] = {}
     for key, label in zip(keys, texts, strict=False):
         if (first := seen.setdefault(key, label)) != label:
-            warn(f"{first!r} and {label!r} were kept apart. If they are one, spell them alike.")
-            return
+            return first, label
+    return None
+
+
+def notice_alike(labels: pd.Index) -> None:
+    """Point such labels out."""
+    if len(labels) <= TYPED and (pair := alike(labels)):
+        warn(f"{pair[0]!r} and {pair[1]!r} were kept apart. If they are one, spell them alike.")

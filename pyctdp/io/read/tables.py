@@ -13,13 +13,14 @@ from ..._typing import BandsLike, FilePath, LabelsLike, Names
 from ...table.labels import as_list
 from ...table.table import Table, held, public
 from . import roles
+from .crossing import from_records
 from .extent import framed
 from .finish import finished
 from .formats import naming, open_file
 from .frames import frame_counts, frame_grid
 from .grid import Grid
 from .layout import Layout, detect
-from .longform import Records, from_records, named_records
+from .longform import Records, named_records
 from .numbers import Notation
 from .options import Options
 from .raw import Raw

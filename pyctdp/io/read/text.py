@@ -6,7 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -135,7 +135,7 @@ def _separator(text: str) -> str:
     """The separator that cuts the lines most evenly, and leaves the most whole numbers."""
     lines = list(islice((line for line in io.StringIO(text) if line.strip()), 200))
     scores = {}
-    for sep in _SEPARATORS + " ":
+    for sep in filter("".join(lines).__contains__, _SEPARATORS + " "):
         try:
             if sep == " ":
                 rows = [_TOKEN.findall(line.rstrip()) for line in lines]
@@ -146,7 +146,8 @@ def _separator(text: str) -> str:
         widths = Counter(len(row) for row in rows if len(row) > 1)
         if widths:
             even = widths.most_common(1)[0][1] / len(rows)
-            numbers = sum(bool(_NUMERIC.fullmatch(c.strip('"'))) for row in rows for c in row)
+            cells = Counter(chain.from_iterable(rows))
+            numbers = sum(n for cell, n in cells.items() if _NUMERIC.fullmatch(cell.strip('"')))
             everywhere = sep != " " and even > 0.9 and len(rows[0]) > 1
             scores[sep] = (everywhere, numbers if widths.total() > len(rows) / 3 else 0, even)
     if " " in scores and len(scores) > 1:

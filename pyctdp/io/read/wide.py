@@ -6,7 +6,7 @@ import pandas as pd
 from ..._errors import InputError, listing, show, warn
 from ..._typing import Array
 from . import roles
-from .body import Body, body_of, check_counts
+from .body import Body, body_of, check_counts, factorized
 from .grid import BLANK, Grid
 from .layout import Layout, column_names, filled_down
 from .levels import without_statistics
@@ -20,7 +20,7 @@ def _index(levels: Array, names: list[str]) -> pd.Index:
     named = [name or None for name in names]
     if levels.shape[1] == 1:
         return pd.Index(levels[:, 0].tolist(), name=named[0])
-    codes, texts = zip(*(pd.factorize(pd.Index(level.tolist())) for level in levels.T), strict=True)
+    codes, texts = zip(*(factorized(level.tolist()) for level in levels.T), strict=True)
     return pd.MultiIndex(texts, codes, names=named, verify_integrity=False)
 
 

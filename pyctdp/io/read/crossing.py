@@ -1,0 +1,128 @@
+"""From a file's records to counts with labels."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, listing, plural, show, warn
+from ..._typing import Array
+from ...engine.threads import threads
+from ...table.labels import combine
+from ...table.long import tally
+from ...table.totals import label_ranks
+from . import roles
+from .body import Text, body_of, check_counts, notice_oddities
+from .grid import Grid
+from .longform import Records
+from .numbers import rounding_unit
+from .options import Options
+from .raw import Raw
+from .respondents import respondents
+
+#: Each record's code, or -1 for a blank, and the labels.
+Factor = tuple[Array, pd.Index]
+
+
+def from_records(grid: Grid, records: Records, options: Options) -> Raw:
+    """Cross-tabulate. Unless the sides are named, the first half of the factors make the rows."""
+    numbers = [] if records.count is None else [records.count]
+    if not numbers:
+        grid = respondents(grid, records.factors)
+    body = body_of(grid, 1, records.factors, numbers, options.notation)
+    header = grid.text(0, records.factors).tolist()
+    with threads(len(header) if len(body.lines) > 50_000 else 1) as each:
+        found = zip(header, each(Text.coded, body.texts), strict=True)
+        factors = {name: (codes, labels.rename(name)) for name, (codes, labels) in found}
+    body.texts.clear()
+    if not options.rows:
+        factors = _two_or_four(factors)
+    roles.give("column", factors, "factor", "it labels the records")
+    roles.give("column", grid.text(0, numbers), "count", "it holds a number for each record")
+    values = body.numbers[:, 0] if numbers else np.ones(len(body.lines))
+
+    def frame() -> pd.DataFrame:
+        own = {name: pd.Categorical.from_codes(*factor) for name, factor in factors.items()}
+        return pd.DataFrame(own, body.lines)
+
+    if numbers:
+        rows, cols = pd.RangeIndex(len(values)), np.zeros(1, int)
+        check_counts(body, body.numbers, rows, cols, lambda i, _: listing(frame().iloc[i]), grid)
+        notice_oddities(body.odd)
+    if blanks := any(codes.min() < 0 for codes, _ in factors.values()):
+        kept = ~_total_lines(frame(), values) if numbers else np.ones(len(values), bool)
+        for i, k in np.argwhere(frame().isna().to_numpy() & kept[:, None])[:1]:
+            name = list(factors)[k]
+            place = grid.place_at(body.lines[i], records.factors[header.index(name)])
+            raise InputError(
+                f"The {show(name)} at {place} is blank. Give it a label, or delete the line."
+            )
+        factors = {name: (codes[kept], labels) for name, (codes, labels) in factors.items()}
+        values = values[kept]
+    split, listed = len(options.rows) or len(factors) // 2, list(factors.values())
+    (i, down), (k, across) = (
+        side[0]
+        if len(side) == 1 and not blanks
+        else combine(side if options.rows else _band_first(side), len(values))
+        for side in (listed[:split], listed[split:])
+    )
+    counts = tally(i, k, values, (len(down), len(across)), None)
+    _check_sums(grid, records, options)
+    return Raw(counts, down, across, rounding_unit(values))
+
+
+def _two_or_four(factors: dict[str, Factor]) -> dict[str, Factor]:
+    """The factors that vary, if they can be split in halves."""
+    constant = [name for name, (_, labels) in factors.items() if len(labels) < 2]
+    # Four factors of which one is constant may be a single band.
+    if len(factors) - len(constant) >= 2 and (len(factors), len(constant)) != (4, 1):
+        roles.give("column", constant, "constant", "it is the same on every line")
+        factors = {name: own for name, own in factors.items() if name not in constant}
+    if len(factors) not in (2, 4):
+        raise InputError(
+            f"Its lines are records of {plural(len(factors), 'factor')} ({listing([*factors])}). "
+            "Say which make the rows and the columns, with rows= and cols=."
+        )
+    return factors
+
+
+def _band_first(side: list[Factor]) -> list[Factor]:
+    """Of two nested factors, the coarser is the band."""
+    if len(side) < 2:
+        return side
+    (first, _), (second, labels) = side
+    pairs = pd.unique(first.astype(np.int64) * len(labels) + second)
+    sizes = [len(pd.unique(own)) for own in divmod(pairs, len(labels))]
+    return side[::-1] if sizes[0] == len(pairs) > sizes[1] else side
+
+
+def _check_sums(grid: Grid, records: Records, options: Options) -> None:
+    """Adding up over a column that was not named would count its totals twice."""
+    if not options.rows or records.count is None:
+        return
+    rest = [
+        k
+        for k in range(grid.codes.shape[1])
+        if k not in (*records.factors, records.count) and k not in options.skipped(grid)
+    ]
+    for k in rest:
+        labels = pd.Index(pd.unique(grid.text(slice(1, None), k)))
+        if len(labels) > 1 and (labels != "").all() and (label_ranks(labels) == 3).any():
+            raise InputError(
+                f"The column {show(grid.text(0, k))} has totals among its categories, which adding "
+                "up would count twice. Name it in rows= or cols= too."
+            )
+
+
+def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
+    """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
+    partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
+    for at in np.flatnonzero(partial)[:1000]:
+        labels = frame.iloc[at].dropna().astype(object)
+        own = labels[label_ranks(pd.Index(labels)) < 2] if len(labels) else labels
+        terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
+        found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
+    if found.any():
+        roles.give("line", frame.index[found], "total", "it is labelled so, and adds up others")
+        warn(f"Left out {plural(found.sum(), 'total line')}: {listing(frame.index[found])}.")
+    return found

@@ -1,0 +1,117 @@
+"""Large files of records: every way of reading a block gives what the cell-by-cell reader gives."""
+
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pyctdp as ctdp
+from pyctdp.io.read import blocks, hashing, spans, stream, vocabulary
+
+from .test_read_properties import outcome
+
+ODD = [
+    *("a,b", "a,b,1,2", "a,b,-2", "a,b,NA", "a,b,2.500", "a,b,", "a,b,2 p", "a,b,0x1", "a,b,١"),
+    *(",,", "", "  ", " , , ", ",b,1", "Total,,1", "a,b, 3 ", 'a,b,"3"', 'a,b,""', "a,b,007"),
+    *('"a,b",c,1', '"a,b",1', '"a\nb",c,1', '"a""b",c,1', '",",1', '"a"b,c,1', ' "a",b,1'),
+    *('"a" ,b,1', '5" a,b,1', 'a",b",1', '"",b,1', '"=""01""",b,1', " d1 ,w1,1", "é,e\u0301,1"),
+    *("x" * 8 + ",b,1", "x" * 96 + ",b,1", "x" * 97 + ",b,1", "a,b," + "1" * 200, "D1,w1,1"),
+]
+
+
+def records(size=4000, docs=300):
+    rng = np.random.default_rng(0)
+    own = {"doc": rng.integers(docs, size=size), "word": rng.integers(40, size=size)}
+    frame = pd.DataFrame({name: [f"{name[0]}{n}" for n in own[name]] for name in own})
+    return frame.assign(n=rng.integers(1, 9, size))
+
+
+@pytest.fixture
+def looked_up(monkeypatch):
+    """Whether each block was looked up."""
+    done, original = [], blocks.Parser._looked_up
+
+    def watched(*arguments):
+        done.append((found := original(*arguments)) is not None)
+        return found
+
+    monkeypatch.setattr(blocks.Parser, "_looked_up", watched)
+    return done
+
+
+@pytest.mark.parametrize("style", ["plain", "as R writes it on Windows", "without Arrow"])
+@pytest.mark.parametrize("read", [ctdp.read_table, ctdp.read_records])
+def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, looked_up, read, style):
+    if style == "without Arrow":
+        monkeypatch.setattr(blocks, "find_spec", lambda name: None)
+    quoting, end = (csv.QUOTE_NONNUMERIC, "\r\n") if " R " in style else (csv.QUOTE_MINIMAL, "\n")
+    lines = records().to_csv(index=False, quoting=quoting).splitlines()
+    for line in ODD:
+        content = end.join([*lines[:1700], line, *lines[1700:]]).encode()
+        monkeypatch.setattr(stream, "LARGE", 10**6)
+        whole = outcome(tmp_path / "t.csv", content, read)
+        monkeypatch.setattr(stream, "LARGE", 10_000)
+        looked_up.clear()
+        found = outcome(tmp_path / "t.csv", content, read)
+        assert any(looked_up) or isinstance(whole, str), line
+        same = (str(found) == whole) if isinstance(whole, str) else whole.equals(found)
+        assert same, (line, whole, found)
+
+
+@pytest.mark.parametrize("order", ["shuffled", "by row", "by column"])
+@pytest.mark.parametrize("decimals", [0, 1, 6])
+def test_many_records_add_up_as_pandas_adds_them(tmp_path, order, decimals):
+    frame = records(210_000, 70_000)
+    frame["n"] = (frame["n"] * np.random.default_rng(1).random(len(frame))).round(decimals)
+    if order != "shuffled":
+        frame = frame.sort_values("doc" if order == "by row" else "word")
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    table = ctdp.read_table(tmp_path / "t.csv", totals="keep")
+    right = frame.groupby(["doc", "word"])["n"].sum().unstack(fill_value=0)
+    right = right.loc[frame["doc"].unique(), frame["word"].unique()]
+    assert (list(table.rows), list(table.cols)) == (list(right.index), list(right))
+    assert np.allclose(table.counts.toarray(), right, 1e-14, 0)
+    assert table.counts.nnz == np.count_nonzero(right)
+
+
+def test_a_quoted_line_break_may_lie_where_a_block_would_end(tmp_path, monkeypatch):
+    frame = records()
+    frame.loc[400:3500, "doc"] += "\nand\nmore"
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    monkeypatch.setattr(stream, "LARGE", 2000)
+    monkeypatch.setattr(spans, "SPAN", 700)
+    found = ctdp.read_records(tmp_path / "t.csv")
+    assert found["doc"].tolist() == frame["doc"].str.replace("\n", " ").tolist()
+
+
+@pytest.mark.parametrize("step", [1, 5, 64])
+def test_marks_count_the_lines_and_quotes_before_them(monkeypatch, step):
+    text = ('é,"a"\r\n' * 9 + "x" * 200 + '\n\n"end').encode()
+    monkeypatch.setattr(spans, "SPAN", step)
+    marks = spans.scan(lambda: io.BytesIO(text), len(text), 1)
+    assert marks[-1].place == len(text)
+    assert marks == [spans.START.after(text[: mark.place]) for mark in marks]
+    for fault in (b"\0", b"\rx", b"\xff"):
+        assert spans.scan(lambda: io.BytesIO(fault + text), len(text), 1) is None  # noqa: B023
+
+
+def test_cells_whose_hashes_all_clash_stay_apart(monkeypatch):
+    monkeypatch.setattr(hashing, "_MIXERS", np.zeros(hashing.WIDEST, np.uint64))
+    cells = [f"{'ab' * (n % 7)}{n % 90}" for n in range(2000)]
+    words = vocabulary.Words()
+    codes = words.of(cells)
+    assert words.texts[codes].tolist() == cells
+    assert len(words.texts) == len(set(cells)) + 1
+
+
+def test_alike_answers_are_pointed_out_only_within_a_question(tmp_path, monkeypatch):
+    monkeypatch.setattr(stream, "LARGE", 10_000)
+    frame = pd.DataFrame({"a": ["yes", "no"] * 2000, "b": ["Yes", "No"] * 2000})
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    assert ctdp.read_records(tmp_path / "t.csv").to_numpy().tolist() == frame.to_numpy().tolist()
+    frame.loc[2000, "b"] = "NO"
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    with pytest.warns(ctdp.DataWarning, match="'No' and 'NO' were kept apart"):
+        ctdp.read_records(tmp_path / "t.csv")
