@@ -18,6 +18,7 @@ ODD = [
     *('"a,b",c,1', '"a,b",1', '"a\nb",c,1', '"a""b",c,1', '",",1', '"a"b,c,1', ' "a",b,1'),
     *('"a" ,b,1', '5" a,b,1', 'a",b",1', '"",b,1', '"=""01""",b,1', " d1 ,w1,1", "é,e\u0301,1"),
     *("x" * 8 + ",b,1", "x" * 96 + ",b,1", "x" * 97 + ",b,1", "a,b," + "1" * 200, "D1,w1,1"),
+    *("d1\v,w1,1", "d1,w\x1f1,1"),
 ]
 
 
@@ -115,3 +116,23 @@ def test_alike_answers_are_pointed_out_only_within_a_question(tmp_path, monkeypa
     frame.to_csv(tmp_path / "t.csv", index=False)
     with pytest.warns(ctdp.DataWarning, match="'No' and 'NO' were kept apart"):
         ctdp.read_records(tmp_path / "t.csv")
+
+
+def test_a_block_never_ends_inside_quotes_unnoticed(tmp_path, monkeypatch):
+    """After a stray quote, counting quotes no longer tells where a cell ends."""
+    lines = ["a,b,c", *["yes,no,yes", "no,yes,no"] * 1500]
+    lines[1000:1002] = ['5",no,yes', 'no,yes,"one\ntwo"']
+    content = "\n".join(lines).encode()
+    whole = outcome(tmp_path / "t.csv", content, ctdp.read_records)
+    monkeypatch.setattr(stream, "LARGE", 10_000)
+    monkeypatch.setattr(
+        stream,
+        "scan",
+        lambda *_: [
+            spans.START.after(text) for text in (content[: content.index(b"two")], content)
+        ],
+    )
+    assert len(whole) == 3000
+    assert "A quote on line 1002 is not closed" in outcome(
+        tmp_path / "t.csv", content, ctdp.read_records
+    )

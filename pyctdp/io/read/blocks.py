@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._errors import InputError
 from ..._typing import Array
 from .body import Body, Text, grid_body
 from .cutting import cut
@@ -71,6 +72,8 @@ class Parser:
             if (part := self._carefully(line, block)) is None:
                 return None
             return replace(part, texts=[]), self._coded(part.texts, len(part.lines))
+        if b'"' in (last := block[block.rfind(b"\n", 0, -1) + 1 :]):
+            self._rows(line + count - 1, last)
         odd = None if found.blank is None else (found.blank * EMPTY).astype(np.int8)
         place, numbers = self.grid.place_at, self.numbers
 
@@ -211,12 +214,19 @@ class Parser:
                 return None
         return Cells(texts, values if blank is None else np.where(blank, 0, values), blank)
 
+    def _rows(self, line: int, block: bytes) -> list[tuple[int, list[str]]]:
+        """Each line's number and cells. A stray quote can make a block end inside another's."""
+        rows = list(cells_of(decoded(block) + "\nend", self.sep, line, aligned=False))
+        if rows[-1][1] != ["end"]:
+            raise InputError(
+                f"A quote on line {rows[-1][0]} is not closed, or a stray one comes before it. "
+                f"Check "
+                "the quotes."
+            )
+        return rows[:-1]
+
     def _carefully(self, line: int, block: bytes) -> Body | None:
-        rows = [
-            row
-            for row in cells_of(decoded(block), self.sep, line, aligned=False)
-            if any(map(str.strip, row[1]))
-        ]
+        rows = [row for row in self._rows(line, block) if any(map(str.strip, row[1]))]
         if not rows:
             return None
         grid = Grid.of(rows, self.sep)

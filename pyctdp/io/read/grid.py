@@ -47,8 +47,8 @@ def clean(cell: Any) -> str | float:
 
 def cleaned(cells: list[str]) -> list[str]:
     """`clean` for many cells, most of which need nothing."""
-    joined = "\0".join(["", *cells, ""])
-    dirty = any(mark in joined for mark in ("  ", "\0 ", " \0", '="', "\t", "\n", "\r", "\x1a"))
+    joined = "|".join(["", *cells, ""])
+    dirty = any(mark in joined for mark in ("  ", "| ", " |", '="')) or not joined.isprintable()
     return cells if joined.isascii() and not dirty else [str(clean(cell)) for cell in cells]
 
 
