@@ -88,7 +88,9 @@ class Geometry:
         a, b = (np.sqrt(self.weights[side]) * self._units(side, self.totals(side)) for side in Side)
         partitions = self.partition(ROWS), self.partition(COLS)
         totals = self.totals(ROWS), self.totals(COLS)
-        return tall_residual(self._departures(), self.kind, partitions, totals, (a, b))
+        counts = self._departures()
+        by_band = self.table.band_totals if counts is self.table.raw else None
+        return tall_residual(counts, self.kind, partitions, totals, (a, b), by_band)
 
     def operator(self, side: Side = ROWS) -> Operator:
         """The residual operator with this side as its rows."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
@@ -17,6 +18,11 @@ if TYPE_CHECKING:
 
 def axis_names(count: int) -> pd.Index:
     """Dim 1, Dim 2, ..."""
+    return _axis_names(count).copy()
+
+
+@functools.lru_cache(32)
+def _axis_names(count: int) -> pd.Index:
     return pd.Index([f"Dim {n + 1}" for n in range(count)], name="axis")
 
 

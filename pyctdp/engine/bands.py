@@ -14,11 +14,12 @@ from .._progress import Progress, steps
 from .._typing import Array
 from . import tasks
 from .axes import NOISE
+from .crossproduct import cross_product
 from .model import Model
 from .normal import Normal
 from .partition import Partition, ratio
 from .residual import Operator, Residual, Transposed
-from .solvers import SMALL, Solution, choose, cross_product, solve
+from .solvers import SMALL, Solution, choose, solve
 from .storage import take
 from .threads import single_blas
 

@@ -1,5 +1,6 @@
 """Sums of the counts: by row, by column and by band."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from .._typing import Array, Counts
 from .axes import probes
 from .partition import Partition
 from .passes import Passes, strips
-from .storage import entry_rows, is_dask, is_sparse, row_view, transposed_dot
+from .products import plain_dot, transposed_dot
+from .storage import entry_rows, is_dask, is_sparse, row_view
 
 
 class Margins(NamedTuple):
@@ -21,41 +23,69 @@ class Margins(NamedTuple):
     fault: tuple[int, int, float] | None
 
 
-def survey(counts: Counts, signed: bool = False) -> tuple[Margins, Counts]:
+class Survey(NamedTuple):
+    """What one pass finds. ``counts`` are to be used from now on, and ``bands`` may be missing."""
+
+    margins: Margins
+    counts: Counts
+    fingerprint: Array
+    bands: sparse.csr_array | None
+
+
+def survey(counts: Counts, signed: bool = False, bands: Partition | None = None) -> Survey:
     """Total the counts and look for a negative, missing or infinite cell, in one pass.
 
-    A Dask table is read anew on each pass, so it is returned with a check that it is still the
-    same.
+    The same pass gives `band_totals` for these row ``bands``, if that saves time. A Dask table is
+    read anew on each pass, so it is returned with a check that it is still the same.
     """
     if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
-        (cols, rows, flipped), checked = survey(counts.T, signed)
-        return Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2])), checked.T
-    passes, watched, marks = Passes(counts), is_dask(counts), []
-    rows, cols, fault = np.empty(counts.shape[0]), np.zeros(counts.shape[1]), None
-    for i, (part, mark) in enumerate(
-        passes.map("Checking the counts", _marked, (), signed, watched)
-    ):
-        span = passes.spans[i]
-        rows[span] = part.rows
-        marks.append(mark)
-        if part.fault is None:
-            cols += part.cols
-        elif fault is None:
-            fault = (part.fault[0] + span.start, *part.fault[1:])
-    return Margins(rows, cols, fault), passes.checked(_unchanged, marks) if watched else counts
+        (cols, rows, flipped), checked, prints, _ = survey(counts.T, signed)
+        margins = Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2]))
+        return Survey(margins, checked.T, prints, None)
+    passes, (height, width) = Passes(counts), counts.shape
+    if bands is not None and (256 * bands.size > height or not bands.adjacent):
+        bands = None
+    codes = np.zeros(height, np.int8) if bands is None else bands.codes
+    rows, prints, fault, parts = np.empty(height), np.empty(height), None, []
+    cols = np.zeros(width)
+
+    def keep(span: slice, answer: Any) -> Any:
+        (rows[span], prints[span]), by_band, bad = answer
+        return by_band, bad and (bad[0] + span.start, *bad[1:])
+
+    for by_band, bad in passes.map("Checking the counts", _survey, [codes], signed, then=keep):
+        fault = fault or bad
+        for _, at, totals in by_band:
+            cols[at] += totals
+        parts += [] if bands is None else by_band
+    if is_dask(counts):
+        counts = passes.checked(_unchanged, [_mark(prints[span]) for span in passes.spans])
+    totals = None if bands is None or fault else _assembled(parts, (bands.size, width))
+    return Survey(Margins(rows, cols, fault), counts, prints, totals)
 
 
-def _mark(piece: Any) -> float:
-    down, across = (1.5 + probes(length, 1)[:, 0] for length in piece.shape)
-    return float(down @ _times(piece, across))
+@functools.lru_cache(2)
+def _weights(width: int) -> Array:
+    return np.array([np.ones(width), 1.5 + probes(width, 1)[:, 0]])
 
 
-def _marked(piece: Any, signed: bool, watched: bool) -> tuple[Margins, float]:
-    return _survey(piece, signed), _mark(piece) if watched else 0.0
+def _row_sums(piece: Any) -> tuple[Array, Array]:
+    """Each row's total, and its fingerprint. BLAS finds both faster than one."""
+    weights = _weights(piece.shape[1])
+    with np.errstate(invalid="ignore", over="ignore"):
+        if sparse.issparse(piece):
+            return piece @ weights[0], piece @ weights[1]
+        totals, prints = plain_dot(piece, weights.T).T
+    return totals, prints
+
+
+def _mark(prints: Array) -> float:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return float((1.5 + probes(len(prints), 1)[:, 0]) @ prints)
 
 
 def _unchanged(piece: Any, mark: float) -> Any:
-    if not abs(_mark(piece) - mark) <= 1e-12 * abs(mark) + 1e-12:
+    if not abs(_mark(_fingerprint(piece)) - mark) <= 1e-12 * abs(mark) + 1e-12:
         raise InputError(
             "The counts behind this Dask table have changed since it was first read. Make the "
             "table again."
@@ -63,37 +93,45 @@ def _unchanged(piece: Any, mark: float) -> Any:
     return piece
 
 
-def _survey(piece: Any, signed: bool) -> Margins:
-    values = piece.data if sparse.issparse(piece) else piece
-    with np.errstate(invalid="ignore", over="ignore"):
-        rows = piece @ np.ones(piece.shape[1])
-        cols = transposed_dot(piece, np.ones(piece.shape[0]))
-    if np.isfinite(rows).all() and (signed or not values.size or values.min() >= 0):
-        return Margins(rows, cols, None)
+def _survey(piece: Any, codes: Array, signed: bool) -> tuple[Any, Any, Any]:
+    """`_row_sums`, `_band_totals`, and the first unusable cell."""
+    values, sums = piece.data if sparse.issparse(piece) else piece, _row_sums(piece)
+    if np.isfinite(sums[0]).all() and (signed or not values.size or values.min() >= 0):
+        with np.errstate(invalid="ignore", over="ignore"):
+            return sums, _band_totals(piece, codes), None
     bad = ~np.isfinite(values) | ((values < 0) & (not signed))
     at = int(np.argmax(bad if bad.any() else values))
     if sparse.issparse(piece):
-        return Margins(rows, cols, (entry_rows(piece)[at], piece.indices[at], values[at]))
+        return sums, [], (entry_rows(piece)[at], piece.indices[at], values[at])
     row, col = divmod(at, piece.shape[1])
-    return Margins(rows, cols, (row, col, piece[row, col]))
+    return sums, [], (row, col, piece[row, col])
 
 
 def fingerprint(counts: Counts) -> Array:
     """A number for each row that nearly any change to it would alter. It costs one read."""
-    weights = 1.5 + probes(counts.shape[1], 1)[:, 0]
-    return times(counts, weights)
+    return Passes(counts).stack((), "Checking the counts", _fingerprint)
+
+
+def _fingerprint(piece: Any) -> Array:
+    if sparse.issparse(piece):
+        return _times(piece, _weights(piece.shape[1])[1])
+    return _row_sums(piece)[1]
 
 
 def times(counts: Counts, matrix: Array) -> Array:
     """``counts @ matrix``, in memory."""
-    return Passes(counts, coarse=True).stack("Multiplying", _times, (), matrix)
+    return Passes(counts, coarse=True).stack(matrix.shape[1:], "Multiplying", _times, (), matrix)
 
 
 def band_totals(counts: Counts, rows: Partition) -> sparse.csr_array:
     """The row bands x columns table of sums."""
     parts = Passes(counts).map("Adding up the bands", _band_totals, [rows.codes])
-    bands, cols, sums = map(np.concatenate, zip(*(x for part in parts for x in part), strict=True))
-    return sparse.csr_array((sums, (bands, cols)), shape=(rows.size, counts.shape[1]))
+    return _assembled([one for part in parts for one in part], (rows.size, counts.shape[1]))
+
+
+def _assembled(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> sparse.csr_array:
+    bands, cols, sums = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((sums, (bands, cols)), shape=shape)
 
 
 def _band_totals(piece: Any, codes: Array) -> list[tuple[Array, Array, Array]]:
@@ -112,7 +150,7 @@ def totals_across(counts: Counts, cols: Partition) -> Array | sparse.csr_array:
     if is_sparse(counts):
         parts = passes.map("Adding up the bands", _times, (), cols.indicator)
         return sparse.vstack(list(parts), format="csr")
-    return passes.stack("Adding up the bands", _across, (), cols)
+    return passes.stack((cols.size,), "Adding up the bands", _across, (), cols)
 
 
 def _times(piece: Any, matrix: Any) -> Any:

@@ -19,6 +19,7 @@ from scipy import sparse
 
 from .._typing import Array
 from .partition import Partition, ratio
+from .products import plain_dot
 from .storage import entry_rows, with_entries
 
 #: Each kind of model, and what it becomes when the table is transposed.
@@ -110,10 +111,9 @@ class BandModel:
             return np.ones((width, 1)), None if self.profile is None else self.profile[None]
         if bands > 32 or width > 10_000:
             return None, None
-        gather = np.eye(bands)[self.cols.codes]
-        scatter = np.ascontiguousarray(gather.T * self.within)
-        scatter += 0 if self.profile is None else self.profile
-        return gather if width <= 16 * bands else None, scatter
+        scatter = np.tile(np.zeros(width) if self.profile is None else self.profile, (bands, 1))
+        scatter[self.cols.codes, np.arange(width)] += self.within
+        return np.eye(bands)[self.cols.codes] if width <= 16 * bands else None, scatter
 
     def residual(self, rows: Any) -> Array:
         """A new dense array of rows minus their model."""
@@ -121,9 +121,9 @@ class BandModel:
         if self.within is None and self.profile is None:
             return np.array(rows, order="C")
         gather, scatter = self._factors
-        sums = self.cols.across(rows) if gather is None else rows @ gather
+        sums = self.cols.across(rows) if gather is None else plain_dot(rows, gather)
         if scatter is not None:
-            model = np.dot(sums, scatter)
+            model = plain_dot(sums, scatter)
         else:
             model = sums.take(self.cols.codes, axis=1)
             model *= self.within

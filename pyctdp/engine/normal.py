@@ -15,7 +15,8 @@ from scipy import sparse
 from .._typing import Array
 from .margins import totals_across
 from .passes import Passes
-from .storage import entry_rows, plain_dot, row_view, transposed_dot
+from .products import by_rows, plain_dot, strip_height, transposed_dot
+from .storage import entry_rows, row_view
 from .threads import threads
 
 if TYPE_CHECKING:
@@ -95,10 +96,16 @@ class Normal:
 
 
 def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
-    scores = plain_dot(piece, vectors)
-    scores -= left @ folded
-    scores *= a2[:, None]
-    return transposed_dot(piece, scores), transposed_dot(left, scores)
+    scores, out = left @ folded, np.zeros(vectors.shape[::-1]).T
+    # A strip is still in the cache for its second product.
+    whole = sparse.issparse(piece) or not by_rows(piece)
+    height = len(a2) if whole else strip_height(piece, vectors.shape[1])
+    for start in range(0, len(a2), height):
+        run = slice(start, start + height)
+        strip = piece if whole else piece[run]
+        scores[run] = (plain_dot(strip, vectors) - scores[run]) * a2[run, None]
+        out += transposed_dot(strip, scores[run])
+    return out, transposed_dot(left, scores)
 
 
 def _block_factors(

@@ -37,14 +37,23 @@ class Partition:
         return self.spread(np.ones((len(self.codes), 1)))
 
     @cached_property
+    def _members(self) -> sparse.csc_array:
+        return self.indicator.T
+
+    @cached_property
     def sizes(self) -> Array:
         """The number of items in each band."""
         return np.bincount(self.codes, minlength=self.size)
 
     @cached_property
+    def adjacent(self) -> bool:
+        """Whether the bands come one after another, in order."""
+        return not (self.codes[1:] < self.codes[:-1]).any()
+
+    @cached_property
     def _runs(self) -> Array | None:
         """Where each band starts, if the bands are adjacent, in order and not empty."""
-        if (self.sizes == 0).any() or (np.diff(self.codes) < 0).any():
+        if (self.sizes == 0).any() or not self.adjacent:
             return None
         return np.cumsum(self.sizes) - self.sizes
 
@@ -52,7 +61,9 @@ class Partition:
         """Add up the items of each band, along the first axis."""
         if values.ndim == 1:
             return np.bincount(self.codes, values, self.size)
-        flat = self.indicator.T @ values.reshape(len(values), -1)
+        if len(values) <= 256 and self._runs is not None:
+            return np.add.reduceat(values, self._runs, dtype=np.result_type(values, float))
+        flat = self._members @ values.reshape(len(values), -1)
         return flat.reshape(self.size, *values.shape[1:])
 
     def across(self, matrix: Array | sparse.csr_array) -> Array:

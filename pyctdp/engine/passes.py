@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -34,19 +34,29 @@ class Passes:
             self._pieces = [row_view(counts, span) for span in self.spans]
 
     def map(
-        self, label: str, task: Callable[..., Any], per_row: Sequence[Any] = (), *shared: Any
+        self,
+        label: str,
+        task: Callable[..., Any],
+        per_row: Sequence[Any] = (),
+        *shared: Any,
+        then: Callable[[slice, Any], Any] = lambda span, answer: answer,
     ) -> Iterator[Any]:
-        """Yield ``task(piece, *its rows of per_row, *shared)`` for each piece, in order."""
+        """Yield ``task(piece, *its rows of per_row, *shared)`` for each piece, in order.
 
+        Each answer first goes through ``then`` with its rows: in this process, on any thread.
+        """
         arguments = functools.partial(self._arguments, per_row)
         count = len(self.spans)
         with Progress(label, count) as progress:
             if self._lazy:
                 calls = [arguments(i) for i in range(count)]
-                yield from lazy.computed(functools.partial(_run, task), calls, shared, progress)
+                answers = lazy.computed(functools.partial(_run, task), calls, shared, progress)
+                yield from (then(*pair) for pair in zip(self.spans, answers, strict=True))
                 return
             with threads(count) as each:
-                for answer in each(lambda i: _run(task, *arguments(i), *shared), range(count)):
+                for answer in each(
+                    lambda i: then(self.spans[i], _run(task, *arguments(i), *shared)), range(count)
+                ):
                     progress.step()
                     yield answer
 
@@ -58,7 +68,7 @@ class Passes:
     ) -> Counts:
         """Like `stack`, for a task that answers with a new piece. A Dask table stays lazy."""
         if not self._lazy:
-            return self.stack(label, task, per_row, *shared)
+            return self.stack(self._counts.shape[1:], label, task, per_row, *shared)
         calls = [self._arguments(per_row, i) for i in range(len(self.spans))]
         return lazy.joined(
             lazy.delayed_calls(functools.partial(_run, task), calls, shared),
@@ -76,20 +86,20 @@ class Passes:
         return (piece.compute() if self._lazy else piece for piece in self._pieces)
 
     def stack(
-        self, label: str, task: Callable[..., Array], per_row: Sequence[Any] = (), *shared: Any
+        self,
+        line: tuple[int, ...],
+        label: str,
+        task: Callable[..., Array],
+        per_row: Sequence[Any] = (),
+        *shared: Any,
+        order: Literal["C", "F"] = "C",
     ) -> Array:
-        """Like `map`, for a task that answers with one line per row."""
-        out = np.empty(0)
-        for i, part in enumerate(self.map(label, task, per_row, *shared)):
-            if i == 0:
-                ensure_fits(
-                    "An array with a line for each point",
-                    self.spans[-1].stop,
-                    *part.shape[1:],
-                    remedy="Ask for fewer axes",
-                )
-                out = np.empty((self.spans[-1].stop, *part.shape[1:]))
-            out[self.spans[i]] = part
+        """Like `map`, for a task that answers with an array of the shape ``line`` for each row."""
+        shape = self.spans[-1].stop, *line
+        ensure_fits("An array with a line for each point", *shape, remedy="Ask for fewer axes")
+        out = np.empty(shape, order=order)
+        for _ in self.map(label, task, per_row, *shared, then=out.__setitem__):
+            pass
         return out
 
 

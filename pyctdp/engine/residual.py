@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._options import ensure_fits
 from .._typing import Array, Counts
@@ -45,7 +46,8 @@ class Residual:
 
     @cached_property
     def passes(self) -> Passes:
-        return Passes(self.counts, coarse=True)
+        # Small pieces keep the cores equally busy, but each needs its bands' models anew.
+        return Passes(self.counts, coarse=len(self.b) > 512)
 
     @property
     def codes(self) -> Array:
@@ -78,17 +80,20 @@ class Residual:
         """Map a function of `tasks` over the pieces."""
         return self.passes.map(label, task, [self.codes, self.a], self.model, *shared)
 
-    def _stack(self, label: str, task: Any, operand: Array) -> Array:
-        return self.passes.stack(label, task, [self.codes, self.a], self.model, operand)
+    def _stack(self, line: Any, label: str, task: Any, operand: Array, order: Any = "C") -> Array:
+        per_row = [self.codes, self.a]
+        return self.passes.stack(line, label, task, per_row, self.model, operand, order=order)
 
     def dense(self, what: str = "The residual table") -> Array:
         """Z itself, if it fits."""
         ensure_fits(what, *self.shape)
-        return self._stack("Residuals", tasks.entries, self.b)
+        return self._stack(self.b.shape, "Residuals", tasks.entries, self.b)
 
     def dot(self, vectors: Array) -> Array:
-        """Z @ vectors."""
-        return self._stack("Coordinates", tasks.dot, vectors * self.b[:, None])
+        """Z @ vectors, stored axis by axis: that is how most later steps go."""
+        return self._stack(
+            vectors.shape[1:], "Coordinates", tasks.dot, vectors * self.b[:, None], "F"
+        )
 
     def tdot(self, vectors: Array) -> Array:
         """Z.T @ vectors."""
@@ -96,7 +101,8 @@ class Residual:
 
     def band_dot(self, vectors: Array) -> Array:
         """Z @ vectors, apart for each column band: rows x bands x vectors."""
-        return self._stack("Partial points", tasks.band_dot, vectors * self.b[:, None])
+        line = self.model.cols.size, vectors.shape[1]
+        return self._stack(line, "Partial points", tasks.band_dot, vectors * self.b[:, None])
 
     def band_tdot(self, vectors: Array) -> Array:
         """Z.T @ vectors, apart for each row band: columns x bands x vectors."""
@@ -205,12 +211,18 @@ def residual(
     partitions: tuple[Partition, Partition],
     totals: tuple[Array, Array],
     scales: tuple[Array, Array],
+    by_band: sparse.csr_array | None = None,
 ) -> Residual:
-    """Fit a model to the counts, and return the scaled residual, worked by rows."""
+    """Fit a model to the counts, and return the scaled residual, worked by rows.
+
+    ``by_band`` are the `band_totals` of the counts, if they are known.
+    """
     (rows, cols), (a, b) = partitions, scales
     if kind == "internal" and 1 in (rows.size, cols.size):  # One of its two terms is then zero.
         kind = "col_bands" if rows.size == 1 else "row_bands"
-    model = Model.fit(kind, cols, totals[1], lambda: band_totals(counts, rows))
+    model = Model.fit(
+        kind, cols, totals[1], lambda: band_totals(counts, rows) if by_band is None else by_band
+    )
     lost_rows = {"none": 0, "independence": 1, "col_bands": 1}.get(kind, rows.size)
     lost_cols = {"none": 0, "independence": 1, "row_bands": 1}.get(kind, cols.size)
     rank = min(len(a) - lost_rows, len(b) - lost_cols)
@@ -225,10 +237,11 @@ def tall_residual(
     partitions: tuple[Partition, Partition],
     totals: tuple[Array, Array],
     scales: tuple[Array, Array],
+    by_band: sparse.csr_array | None = None,
 ) -> Operator:
     """`residual`, worked along whichever side is longer, as the solvers prefer."""
     # Sparse Dask blocks span all columns: transposed, they would make a single piece.
     if counts.shape[0] >= counts.shape[1] or (is_dask(counts) and is_sparse(counts)):
-        return residual(counts, kind, partitions, totals, scales)
+        return residual(counts, kind, partitions, totals, scales, by_band)
     flipped = partitions[::-1], totals[::-1], scales[::-1]
     return residual(transposed(counts), TRANSPOSED[kind], *flipped).T

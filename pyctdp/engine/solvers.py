@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._options import ensure_fits, option
+from .._options import option
 from .._typing import Array
 from . import arpack, lanczos, tasks
 from .axes import NOISE, rank_of, signs, untied
+from .crossproduct import cross_product
 from .factored import Factored
 from .normal import Normal
 from .residual import Operator, Residual, Transposed
@@ -105,17 +106,6 @@ def _by_factors(z: Factored, count: int | None) -> Solution:
     singular = singular[: rank_of(singular, z.scale)]
     mix = untied(singular, v, min(count or len(singular), len(singular)), z.scale)
     return Solution(singular, z.dot(v @ mix), z.tdot(basis @ (ut.T @ mix)), *z.squares(), "svd")
-
-
-def cross_product(z: Residual) -> tuple[Array, Array]:
-    """Z'Z, and the rows' sums of squares."""
-    width = z.shape[1]
-    ensure_fits("The cross-product", width, width, remedy="Ask for fewer axes")
-    product, squares = np.zeros((width, width)), []
-    for part, by_row in z.run("Cross-product", tasks.gram, z.b):
-        product += part
-        squares.append(by_row)
-    return product, np.concatenate(squares)
 
 
 def _by_gram(z: Residual, count: int) -> Solution:

@@ -10,7 +10,8 @@ from scipy import sparse
 from .._typing import Array
 from .model import BandModel
 from .partition import Partition
-from .storage import entry_rows, transposed_dot, with_entries
+from .products import transposed_dot
+from .storage import entry_rows, with_entries
 
 #: A sum below this share of its model's sum of squares has lost too many digits.
 CANCELLED = 1e-5

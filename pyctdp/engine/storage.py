@@ -108,20 +108,6 @@ def row_view(matrix: Any, rows: slice | Array) -> Any:
     return view
 
 
-def plain_dot(matrix: Any, values: Array) -> Array:
-    """``matrix @ values``, for a few vectors. BLAS is faster when they are the rows."""
-    return matrix @ values if sparse.issparse(matrix) else np.dot(values.T, matrix.T).T
-
-
-def transposed_dot(matrix: Any, values: Array) -> Array:
-    """``matrix.T @ values``, again without the copy that SciPy makes of a view."""
-    if not sparse.issparse(matrix):
-        return np.dot(values.T, matrix).T  # Unlike @, this frees other threads for a short answer.
-    flipped = sparse.csc_array(matrix.shape[::-1])
-    flipped.data, flipped.indices, flipped.indptr = matrix.data, matrix.indices, matrix.indptr
-    return flipped @ values
-
-
 def entry_rows(matrix: sparse.csr_array) -> Array:
     """The row of each stored entry."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

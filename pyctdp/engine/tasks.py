@@ -14,11 +14,12 @@ from .._typing import Array
 from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
+from .products import plain_dot, transposed_dot
 from .sparse_squares import sparse_squares
-from .storage import plain_dot, row_view, transposed_dot
+from .storage import row_view
 
-#: Cells in a dense strip: a few of them fit in a core's cache.
-STRIP_CELLS = 32_768
+#: Cells in a dense strip: it stays in the cache, and threads seldom wait to start one.
+STRIP_CELLS = 131_072
 
 
 def _bands(
@@ -59,6 +60,21 @@ def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Ar
         product += strip.T @ strip
         squares[run] = np.dot(np.square(strip, out=strip), weights)
     return product * b * b[:, None], squares
+
+
+def gram_of_scores(
+    piece: Any, codes: Array, a: Array, model: Model, vectors: Array
+) -> tuple[Array, Array]:
+    """`gram`, of the residual times vectors that carry the columns' scales."""
+    product, squares = np.zeros((vectors.shape[1],) * 2), np.empty(len(a))
+    for band, runs in strips(piece, codes, _height(piece.shape[1])):
+        folded = model.band(band).fold(vectors)
+        for run in runs:
+            scores = plain_dot(piece[run], folded)
+            scores *= a[run, None]
+            product += scores.T @ scores
+            squares[run] = np.vecdot(scores, scores)
+    return product, squares
 
 
 def triangle(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array:
@@ -108,9 +124,10 @@ def squares(
 
 def dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Array:
     """The residual times vectors that already carry the columns' scales."""
-    out = np.empty((len(a), vectors.shape[1]))
+    out = np.empty((len(a), vectors.shape[1]), order="F")
     for _, local, run, rows in _bands(piece, codes, model, len(a)):
-        out[run] = plain_dot(rows, local.fold(vectors)) * a[run, None]
+        out[run] = plain_dot(rows, local.fold(vectors))
+    out *= a[:, None]
     return out
 
 

@@ -1,9 +1,11 @@
 """Work on every core, without fighting BLAS's own threads or leaving them changed."""
 
+import functools
 import os
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,8 +19,8 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-class _Blas:
-    """The limit is the whole process's, so the first caller sets it and the last one lifts it."""
+class _Machine:
+    """The first caller limits BLAS and gets helpers, for the process. The last undoes that."""
 
     def __init__(self) -> None:
         self._lock, self._holders = threading.Lock(), 0
@@ -33,6 +35,7 @@ class _Blas:
 
                     self._libraries = ThreadpoolController().select(user_api="blas")
                 self._limit = self._libraries.limit(limits=1)
+                self.helpers = ThreadPoolExecutor(max(cores() - 1, 1), _HELPER)
             self._holders += 1
 
     def release(self) -> None:
@@ -40,9 +43,10 @@ class _Blas:
             self._holders -= 1
             if not self._holders:
                 self._limit.restore_original_limits()
+                self.helpers.shutdown(wait=not threading.current_thread().name.startswith(_HELPER))
 
 
-_BLAS = _Blas()
+_MACHINE, _HELPER = _Machine(), "pyctdp"
 
 
 @contextmanager
@@ -51,22 +55,63 @@ def single_blas(wanted: bool = True) -> Iterator[None]:
     if not wanted:
         yield
         return
-    _BLAS.hold()
+    _MACHINE.hold()
     try:
         yield
     finally:
-        _BLAS.release()
+        _MACHINE.release()
 
 
 @contextmanager
 def threads(tasks: int) -> Iterator[Callable[..., Iterator[Any]]]:
     """An ordered ``map`` on every core. An interruption drops the tasks that have not begun."""
     with single_blas(tasks > 1):
-        if tasks < 2 or cores() < 2:
+        if (helpers := min(cores(), tasks) - 1) < 1:
             yield map
             return
-        pool = ThreadPoolExecutor(min(cores(), tasks))
+        waiting: deque[Callable[[], None]] = deque()
+        calls: list[Future[None]] = []
+
+        def call_helpers(work: Callable[[], None]) -> None:
+            calls[:] = [call for call in calls if not call.done()]
+            calls.extend(_MACHINE.helpers.submit(work) for _ in range(helpers))
+
         try:
-            yield pool.map
+            yield functools.partial(_shared_out, call_helpers, waiting)
         finally:
-            pool.shutdown(cancel_futures=True)
+            waiting.clear()
+            wait([call for call in calls if not call.cancel()])
+
+
+def _shared_out(
+    call_helpers: Callable[[Callable[[], None]], None],
+    waiting: deque[Callable[[], None]],
+    task: Callable[[Any], Any],
+    items: Iterable[Any],
+) -> Iterator[Any]:
+    """The caller works too. To wake it for each answer would take a core from the others."""
+
+    def answer(future: Future[Any], item: Any) -> None:
+        try:
+            future.set_result(task(item))
+        except BaseException as error:
+            future.set_exception(error)
+            if not isinstance(error, Exception):
+                raise
+
+    def work(until: Callable[[], bool] = bool) -> None:
+        while not until():
+            try:
+                job = waiting.popleft()
+            except IndexError:
+                return
+            job()
+
+    answers: deque[Future[Any]] = deque()
+    for item in items:
+        answers.append(Future())
+        waiting.append(functools.partial(answer, answers[-1], item))
+    call_helpers(work)
+    while answers:
+        work(answers[0].done)
+        yield answers.popleft().result()

@@ -11,7 +11,6 @@ import xarray as xr
 from .._errors import InputError, show, warn
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsLike, Counts, Names
-from ..engine.margins import fingerprint
 from ..engine.storage import is_dask
 from . import roles
 from .foreign import annotated, as_counts, is_annotated
@@ -69,7 +68,8 @@ def _owning(
 ) -> Stacked:
     values, shared = owned(values)
     table = Stacked.of(values, *_sides(rows, cols, bands, notes), notes=notes)
-    table.fingerprint = fingerprint(values) if shared else None
+    if shared:
+        table.watch()
     return table
 
 

@@ -44,7 +44,10 @@ class Labels:
         if not self.banded:
             return np.arange(len(self)), self.index
         level = self.names.index(name)
-        codes, used = pd.factorize(self.index.codes[level])
+        own = self.index.codes[level]
+        starts = np.flatnonzero(np.r_[True, own[1:] != own[:-1]][: len(own)])
+        codes, used = pd.factorize(own[starts])  # Bands come in long runs.
+        codes = codes.repeat(np.diff(starts, append=len(own)))
         return codes, self.index.levels[level].take(used).rename(name)
 
     @cached_property
@@ -196,7 +199,11 @@ def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
         inner = [Labels(index).factor(name) for name in index.names] if index.nlevels > 1 else None
         if inner is None:
             simple = isinstance(index, pd.RangeIndex)
-            own, points = (np.arange(len(index)), index) if simple else pd.factorize(index)
+            own, points = (
+                (np.arange(len(index), dtype=np.min_scalar_type(-len(index))), index)
+                if simple
+                else pd.factorize(index)
+            )
             inner = [(own, points.rename(index.name))]
         index = pd.MultiIndex(
             levels=[labels, *(level for _, level in inner)],
@@ -219,7 +226,7 @@ def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
 
 def _every_label_once(index: pd.MultiIndex) -> bool:
     """A quick proof that no label repeats, which spares large tables the hashing."""
-    return bool((np.diff(index.codes[-1].astype(np.int64)) > 0).all())
+    return bool((index.codes[-1][1:] > index.codes[-1][:-1]).all())
 
 
 def _plain(index: pd.Index, noun: str) -> pd.Index:
@@ -262,7 +269,7 @@ def _read_bands(bands: Any, index: pd.Index, noun: str) -> tuple[Array, pd.Index
             )
         made = [f"{noun[0].upper()}{n + 1}" for n in range(len(series))]
         labels = pd.Index(made) if positional else series.index
-        return np.repeat(np.arange(len(series)), series.to_numpy(dtype=int)), labels
+        return np.repeat(np.arange(len(series), dtype=np.int32), series.to_numpy(dtype=int)), labels
     if by_label:
         series = series.reindex(index)
     elif not positional:

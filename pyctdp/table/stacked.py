@@ -16,7 +16,7 @@ from .._errors import InputError, plural, show, worded
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..engine import storage
-from ..engine.margins import Margins, fingerprint, survey
+from ..engine.margins import Margins, Survey, fingerprint, survey
 from . import roles
 from .coding import Coding
 from .duck import unwrapped, wrapped
@@ -35,6 +35,8 @@ class Stacked:
 
     #: The counts' fingerprint, if the caller holds the same memory.
     fingerprint: Array | None = None
+    #: The row bands x columns totals, if the pass that found `margins` gave them too.
+    band_totals: sparse.csr_array | None = None
 
     def __init__(
         self,
@@ -86,8 +88,11 @@ class Stacked:
     def counts(self) -> Counts:
         """The counts, read-only. Those shared with the caller are checked for changes."""
         counts = self.raw
-        if self.fingerprint is not None:
-            moved = np.abs(fingerprint(counts) - self.fingerprint)
+        if (
+            self.fingerprint is not None
+            and ((now := fingerprint(counts)) != self.fingerprint).any()
+        ):
+            moved = np.abs(now - self.fingerprint)
             gaps = np.isnan(moved) & np.isnan(self.fingerprint)
             if not ((moved <= 1e-13 * np.abs(self.fingerprint)) | gaps).all():
                 raise InputError(
@@ -143,9 +148,19 @@ class Stacked:
         )
         return pd.DataFrame(rows) if rows else None, pd.DataFrame(cols) if cols else None
 
+    def _surveyed(self) -> Survey:
+        labels = self.row_labels
+        return survey(self.raw, self.signed, labels.partition if labels.banded else None)
+
+    def watch(self) -> None:
+        """Take the fingerprint, in the pass that finds the margins."""
+        margins, _, self.fingerprint, self.band_totals = self._surveyed()
+        if margins.fault is None:
+            self.__dict__["margins"] = margins
+
     @cached_property
     def margins(self) -> Margins:
-        margins, checked = survey(self.raw, self.signed)
+        margins, checked, _, self.band_totals = self._surveyed()
         if margins.fault is not None:
             i, k, value = margins.fault
             what, remedy = f"is negative ({value:g})", "Counts are zero or more: correct it"

@@ -1,0 +1,66 @@
+"""The cross-product of a residual table's columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._options import ensure_fits
+from .._typing import Array
+from . import tasks
+from .partition import Partition
+from .residual import Residual
+from .storage import is_sparse
+
+#: A column's sum of squares below this share of its terms has lost too many digits.
+CANCELLED = 1e-4
+
+
+def cross_product(z: Residual) -> tuple[Array, Array]:
+    """Z'Z, and the rows' sums of squares.
+
+    Where the model fits each row's total in many small bands, as with codons, Z has as many fewer
+    dimensions, and the product is taken in those that are left.
+    """
+    width = z.shape[1]
+    ensure_fits("The cross-product", width, width, remedy="Ask for fewer axes")
+    if _has_few_dimensions(z):
+        basis = _contrasts(z.model.cols, z.b)
+        inner, squares = _added(z, tasks.gram_of_scores, basis * z.b[:, None])
+        product, terms = basis @ inner @ basis.T, (abs(basis) @ np.sqrt(inner.diagonal())) ** 2
+        if (product.diagonal() >= CANCELLED * terms).all():
+            return product, squares
+    return _added(z, tasks.gram, z.b)
+
+
+def _added(z: Residual, task: Any, operand: Array) -> tuple[Array, Array]:
+    product, squares = np.zeros((operand.shape[-1],) * 2), []
+    for part, by_row in z.run("Cross-product", task, operand):
+        product += part
+        squares.append(by_row)
+    return product, np.concatenate(squares)
+
+
+def _has_few_dimensions(z: Residual) -> bool:
+    (height, width), cols, within = z.shape, z.model.cols, z.model.within
+    if within is None or is_sparse(z.counts) or not cols.size < width <= min(4 * cols.size, 128):
+        return False
+    # A block with no total has no shares, so its residuals need not add up to zero.
+    return height >= 8 * width * z.rows.size and bool((cols.across(within) > 0.5).all())
+
+
+def _contrasts(cols: Partition, b: Array) -> Array:
+    """An orthonormal basis of the vectors that, divided by ``b``, add up to zero in every band.
+
+    It is a reflection of each band onto its heaviest column, which keeps the light ones' digits.
+    """
+    basis, kept = np.eye(len(b)), np.ones(len(b), bool)
+    for members in filter(len, cols.members()):
+        normal = b[members].min() / b[members]
+        normal /= np.linalg.norm(normal)
+        pivot = normal.argmax()
+        normal[pivot] += 1
+        basis[np.ix_(members, members)] -= np.outer(normal, normal / normal[pivot])
+        kept[members[pivot]] = False
+    return basis[:, kept]

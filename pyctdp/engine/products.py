@@ -1,0 +1,68 @@
+"""A table times a few vectors, in the shapes that BLAS and SciPy multiply fastest."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array
+
+#: Up to this many multiplications, OpenBLAS reads its operands where they lie. That is twice as
+#: fast as the copies that it makes for larger products, which pay only with many vectors.
+IN_PLACE = 1_000_000
+
+
+def strip_height(matrix: Array, vectors: int) -> int:
+    """The rows to multiply at a time."""
+    height = IN_PLACE // max(matrix.shape[1] * vectors, 1) // 8 * 8
+    return height or max(len(matrix), 1)
+
+
+def by_rows(matrix: Array) -> bool:
+    """Whether the cells of a row lie together in memory."""
+    return abs(matrix.strides[1]) <= abs(matrix.strides[0])
+
+
+def plain_dot(matrix: Any, values: Array) -> Array:
+    """``matrix @ values``, for a vector or a few."""
+    if sparse.issparse(matrix):
+        return matrix @ values
+    if values.ndim == 1:
+        return plain_dot(matrix, values[:, None])[:, 0]
+    return _stacked(matrix, values) if by_rows(matrix) else _summed(matrix.T, values)
+
+
+def transposed_dot(matrix: Any, values: Array) -> Array:
+    """``matrix.T @ values``, without the copy that SciPy makes of a view."""
+    if not sparse.issparse(matrix):
+        return plain_dot(matrix.T, values)
+    flipped = sparse.csc_array(matrix.shape[::-1])
+    flipped.data, flipped.indices, flipped.indptr = matrix.data, matrix.indices, matrix.indptr
+    return flipped @ values
+
+
+def _stacked(matrix: Array, values: Array) -> Array:
+    """``matrix @ values``, strip under strip."""
+    (length, width), count = matrix.shape, values.shape[1]
+    height, values = strip_height(matrix, count), np.ascontiguousarray(values)
+    if height >= length:
+        return _product(matrix, values)
+    out, whole = np.empty((length, count)), length - length % height
+    strips = matrix[:whole].reshape(whole // height, height, width)
+    np.matmul(strips, values, out=out[:whole].reshape(len(strips), height, count))
+    out[whole:] = matrix[whole:] @ values
+    return out
+
+
+def _summed(matrix: Array, values: Array) -> Array:
+    """``matrix.T @ values``, as a sum over strips."""
+    height, values = strip_height(matrix, values.shape[1]), np.ascontiguousarray(values)
+    out = _product(values[:height].T, matrix[:height])
+    for at in range(height, len(matrix), height):
+        out += _product(values[at : at + height].T, matrix[at : at + height])
+    return out.T
+
+
+def _product(left: Array, right: Array) -> Array:
+    """Only ``dot`` frees other threads for a short answer, and only ``@`` takes gaps uncopied."""
+    return np.dot(left, right) if left.flags.forc and right.flags.forc else left @ right
