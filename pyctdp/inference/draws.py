@@ -12,6 +12,7 @@ from .._typing import Array, Counts
 from ..engine import storage
 from ..engine.partition import Partition
 from ..engine.passes import Passes
+from ..engine.poisson import poisson
 from ..methods.association import ipf
 from ..table.stacked import Stacked
 
@@ -22,14 +23,14 @@ _APART = 1_000_000
 
 def _poisson(piece: Any, rows: Array, scale: float, seed: int) -> Array:
     means = piece.data if sparse.issparse(piece) else piece
-    return np.random.default_rng([seed, int(rows[0])]).poisson(
-        means * scale if scale != 1 else means
+    return poisson(
+        means * scale if scale != 1 else means, np.random.default_rng([seed, int(rows[0])])
     )
 
 
 def _poisson_block(block: Any, scale: float, seed: int, block_id: tuple[int, int] = (0, 0)) -> Any:
     rng = np.random.default_rng([seed, *block_id])
-    drawn = rng.poisson(scale * (block.data if sparse.issparse(block) else block)).astype(float)
+    drawn = poisson(scale * (block.data if sparse.issparse(block) else block), rng)
     return storage.with_entries(block, drawn) if sparse.issparse(block) else drawn
 
 
@@ -46,8 +47,8 @@ def draw(expected: Counts, total: float, size: int, rng: np.random.Generator) ->
         drawn = rng.multinomial(size, values.ravel() / values.sum(dtype=float)).astype(float)
     else:
         per_row, seed = [np.arange(expected.shape[0])], int(rng.integers(2**62))
-        parts = Passes(expected).map("Drawing", _poisson, per_row, size / total, seed)
-        drawn = np.concatenate(list(parts), dtype=float)
+        passes, work = Passes(expected), ("Drawing", _poisson, per_row, size / total, seed)
+        drawn = np.concatenate(list(passes.map(*work))) if thin else passes.rewritten(*work)
     return storage.with_entries(expected, drawn) if thin else drawn.reshape(values.shape)
 
 
@@ -87,7 +88,8 @@ def within_bands(bands: Partition, rng: np.random.Generator) -> Array:
     order, at = np.argsort(bands.codes, kind="stable"), np.empty(len(bands.codes), np.intp)
     sizes, codes = bands.sizes, bands.codes[order]
     starts = np.cumsum(sizes) - sizes
-    at[order] = order[np.sort(starts[codes] + rng.integers(sizes[codes]))]
+    times = np.bincount(starts[codes] + rng.integers(sizes[codes]), minlength=len(order))
+    at[order] = order.repeat(times)
     return at
 
 
