@@ -217,3 +217,13 @@ def test_the_manual_lists_every_kind_and_field():
     for kind, found in BY_KIND.items():
         if not issubclass(found.builds, Method) or found.fields:
             assert re.findall(r"\w+", listed[kind]) == list(found.fields), kind
+
+
+@pytest.mark.parametrize("solver", ["gram", "lanczos"])
+def test_what_is_derived_after_loading_is_the_same_to_the_last_digit(tmp_path, solver):
+    counts = np.random.default_rng(0).poisson(4, (900, 160))
+    with ctdp.set_options(solver=solver):
+        res = ctdp.ibca(ctdp.Table(counts, [300] * 3, [40] * 4))
+    for result in (res, ctdp.bootstrap(res, 10), ctdp.cluster(res, 3)):
+        result.to_netcdf(tmp_path / "r.nc")
+        assert ctdp.load(tmp_path / "r.nc").equals(result)

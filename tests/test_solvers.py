@@ -1,5 +1,6 @@
 """Speed costs no accuracy: every solver and storage gives the SVD's answer, signs included."""
 
+import threading
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,9 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.engine import arpack, lanczos, passes
+from pyctdp._errors import collecting
+from pyctdp.engine import lanczos, passes, products, recurrence, tasks
+from pyctdp.engine.threads import threads
 
 from .helpers import METHODS, by_definition, close, like, model_of, random_table, same_analysis
 
@@ -125,13 +128,6 @@ def test_sparse_aids_are_the_dense_ones(method):
         close(getattr(thin, aid).cos2, getattr(dense, aid).cos2)
 
 
-def test_arpack_is_not_trusted_with_a_missed_copy():
-    values = np.array([1, 0.8, 0.8, 0.5, *np.linspace(0.3, 0.01, 196)])
-    probe, found = np.random.default_rng(0).normal(size=200), np.eye(200)
-    assert arpack._misses(values.__mul__, found[[0, 1, 3, 4]], 0.5, 0.3, probe)
-    assert not arpack._misses(values.__mul__, found[:5], 0.5, 0.3, probe)
-
-
 @pytest.mark.parametrize("wrap", [np.asarray, sparse.csr_array])
 def test_runs_repeat_whatever_the_number_of_threads(wrap, monkeypatch):
     table = random_table(0, (1600, 700), mean=1)
@@ -139,3 +135,85 @@ def test_runs_repeat_whatever_the_number_of_threads(wrap, monkeypatch):
     first = ctdp.ibca(table, ncp=12)
     monkeypatch.setattr("pyctdp.engine.threads.cores", lambda: 1)
     assert ctdp.ibca(table, ncp=12).equals(first)
+
+
+def spectrum(*first):
+    return np.array([*first, *np.linspace(0.1, 0.01, 400 - len(first))])
+
+
+def by_recurrence(values, count, width):
+    return recurrence.leading(lambda v: v * values[:, None], len(values), count, 0, width, 10**9)
+
+
+@pytest.mark.parametrize("width", [2, 8])
+@pytest.mark.parametrize("count", [1, 3, 30])
+def test_the_recurrence_finds_the_leading_vectors_through_restarts(count, width):
+    found = by_recurrence(spectrum(1, 0.5, 0.49999), count, width)
+    close(np.abs(found), np.eye(400, count))
+
+
+@pytest.mark.parametrize("width", [2, 8])
+@pytest.mark.parametrize(
+    "values",
+    [
+        spectrum(1, *[0.8] * 12),
+        spectrum(1, 0.8, 0.8 + 1e-12, 0.8 - 1e-12, 0.5),
+        spectrum(1, 0.9, 0.8, 0.7, 0.7),
+        spectrum(1e6, 1, 0.9, 0.8),
+        np.r_[1, 0.5, np.zeros(398)],
+    ],
+    ids=["more copies than vectors", "near copies", "a tie at the end", "steep", "low rank"],
+)
+def test_the_recurrence_leaves_a_doubtful_spectrum_alone(values, width):
+    assert by_recurrence(values, 4, width) is None
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("shape", [(1003, 700), (40_001, 33), (3, 2), (0, 4)])
+def test_products_in_strips_are_the_plain_ones(shape, order):
+    rng = np.random.default_rng(0)
+    matrix = np.asarray(rng.random((shape[0] + 2, shape[1] + 1)), order=order)[2:, 1:]
+    for count in ((), (0,), (5,), (300,)):
+        right, left = rng.random((shape[1], *count)), rng.random((shape[0], *count))
+        np.testing.assert_allclose(products.plain_dot(matrix, right), matrix @ right, 1e-12)
+        np.testing.assert_allclose(products.transposed_dot(matrix, left), matrix.T @ left, 1e-12)
+
+
+@pytest.mark.parametrize("case", ["plain", "light", "at its model", "empty block", "scattered"])
+@pytest.mark.parametrize("method", [ctdp.ica, ctdp.ibca])
+def test_many_small_bands_lose_no_digits(method, case, monkeypatch):
+    """Each column is held to its own size, however small."""
+    counts = np.random.default_rng(0).poisson(6, (3000, 12)) + 1.0
+    cols = list("abcd" * 3 if case == "scattered" else "aaabbbcccddd")
+    if case == "light":
+        counts[:, [0, 4]] *= 1e-14
+    elif case == "at its model":
+        counts[:, 0] = (counts[:, 1] + counts[:, 2]) * (1 + 1e-5 * (np.arange(3000) % 2))
+    elif case == "empty block":
+        counts[:1000, :3] = 0
+    table, tried, task = ctdp.Table(counts, [1000, 2000], cols), [], tasks.gram_of_scores
+    monkeypatch.setattr(tasks, "gram_of_scores", lambda *given: tried.append(1) or task(*given))
+    with collecting():
+        with ctdp.set_options(solver="svd"):
+            right = method(table)
+        with ctdp.set_options(solver="gram"):
+            found = method(table)
+    assert bool(tried) != (case == "empty block" and method is ctdp.ibca)
+    same_analysis(found, right)
+    np.testing.assert_allclose(found.col.dist2, right.col.dist2, 1e-9)
+
+
+def test_helpers_share_the_work_and_leave_no_thread(monkeypatch):
+    monkeypatch.setattr("pyctdp.engine.threads.cores", lambda: 3)
+    before, all_three = threading.active_count(), threading.Barrier(3, timeout=30)
+
+    def nested(n):
+        all_three.wait()
+        with threads(4) as each:
+            return sum(each(lambda k: n * k, range(4)))
+
+    with threads(3) as each:
+        assert list(each(nested, range(3))) == [0, 6, 12]
+        with pytest.raises(ZeroDivisionError):
+            list(each(lambda n: 1 / n, range(-50, 50)))
+    assert threading.active_count() == before

@@ -106,6 +106,10 @@ class Fit:
         return self.axes.coord[side] * root / self.singular
 
     def placed(self, side: Side, standard: Array) -> Array:
-        """A side's points on the axes that these standard coordinates of the other side define."""
+        """A side's points on the axes that these standard coordinates of the other side define.
+
+        Replicates ask this often, so the caller checks that shared counts have not changed.
+        """
+        z = self.geometry.fitted
         own, other = (np.sqrt(self.geometry.weights[s])[:, None] for s in (side, side.other))
-        return self.geometry.operator(side).dot(standard * other) / own
+        return (z.T if side else z).dot(standard * other) / own

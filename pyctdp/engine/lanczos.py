@@ -1,6 +1,6 @@
 """The leading eigenvectors of a cross-product that is known only by its action.
 
-This block method reads the table once for all the axes together, which suits Dask and dense counts.
+This block method reads the table once for all the axes together, which suits Dask.
 It also finds every copy of a tied eigenvalue, and the small ones of a steep spectrum.
 """
 
@@ -86,6 +86,12 @@ def _stage(
     return values[:wanted], (mix[:wanted] @ basis[:size]).T
 
 
+def allowed_residuals(values: Array, wanted: int) -> Array:
+    """What keeps the first vectors within `TOLERANCE` of their span, or is mere rounding."""
+    beyond = values[wanted] if wanted < len(values) else 0.0
+    return np.maximum(TOLERANCE * (values[:wanted] - beyond), 1e-15 * values[0])
+
+
 def _judge(
     values: Array, mix: Array, basis: Array, images: Array, count: int, spare: int
 ) -> tuple[int, Array, Array]:
@@ -100,9 +106,7 @@ def _judge(
     errors = np.linalg.norm(misfit, axis=1)
     while wanted < near and values[wanted] + errors[wanted] >= values[wanted - 1] * (1 - 4 * TIE):
         wanted += 1
-    beyond = values[wanted] if wanted < len(values) else 0.0
-    allowed = np.maximum(TOLERANCE * (values[:wanted] - beyond), 1e-15 * values[0])
-    active = np.flatnonzero(errors[:wanted] > allowed)
+    active = np.flatnonzero(errors[:wanted] > allowed_residuals(values, wanted))
     if len(active):
         helpers = np.flatnonzero(errors[wanted:] > 1e-15 * values[0])
         active = np.append(active, wanted + helpers)

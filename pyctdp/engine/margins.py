@@ -43,11 +43,11 @@ def survey(counts: Counts, signed: bool = False, bands: Partition | None = None)
         margins = Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2]))
         return Survey(margins, checked.T, prints, None)
     passes, (height, width) = Passes(counts), counts.shape
-    if bands is not None and (256 * bands.size > height or not bands.adjacent):
+    if bands and (is_sparse(counts) or 256 * bands.size > height or not bands.adjacent):
         bands = None
     codes = np.zeros(height, np.int8) if bands is None else bands.codes
-    rows, prints, fault, parts = np.empty(height), np.empty(height), None, []
-    cols = np.zeros(width)
+    rows, prints, cols, fault = np.empty(height), np.empty(height), np.zeros(width), None
+    parts: list[tuple[Array, Array, Array]] = []
 
     def keep(span: slice, answer: Any) -> Any:
         (rows[span], prints[span]), by_band, bad = answer

@@ -123,7 +123,7 @@ class BandModel:
         gather, scatter = self._factors
         sums = self.cols.across(rows) if gather is None else plain_dot(rows, gather)
         if scatter is not None:
-            model = plain_dot(sums, scatter)
+            model = plain_dot(sums, scatter) if gather is not None else np.dot(sums, scatter)
         else:
             model = sums.take(self.cols.codes, axis=1)
             model *= self.within

@@ -5,8 +5,6 @@ One product then costs a pass over the stored counts, however many bands there a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,8 +14,7 @@ from .._typing import Array
 from .margins import totals_across
 from .passes import Passes
 from .products import by_rows, plain_dot, strip_height, transposed_dot
-from .storage import entry_rows, row_view
-from .threads import threads
+from .storage import entry_rows
 
 if TYPE_CHECKING:
     from .residual import Residual
@@ -28,8 +25,7 @@ class Normal:
 
     def __init__(self, residual: Residual) -> None:
         model, self._passes = residual.model, Passes(residual.counts, coarse=True)
-        self._counts = residual.counts
-        self._a2, self._b = residual.a**2, residual.b[:, None]
+        self._z, self._a2 = residual, residual.a**2
         self._cols, self._shares = model.cols, None
         codes, (height, width) = residual.codes, residual.shape
         if model.profile is not None:
@@ -44,55 +40,47 @@ class Normal:
         else:
             self._left, self._right = sparse.csr_array((height, 1)), sparse.csr_array((1, width))
         if model.within is not None and model.within.shape[0] == 1:
-            self._shares = model.within.toarray().T
+            self._shares = model.within.toarray()[0]
 
     def __call__(self, vectors: Array) -> Array:
-        cols, shares = self._cols, self._shares
-        vectors = vectors * self._b
-        if shares is not None:
-            vectors = vectors - cols.sums(shares * vectors)[cols.codes]
-        vectors = np.ascontiguousarray(vectors)
-        counts, model = np.zeros(vectors.shape), np.zeros((self._right.shape[0], vectors.shape[1]))
+        """Vectors are fastest when stored one by one, as the answer is."""
+        return self._after(self._applied(self._before(vectors)))
+
+    def dot(self, vectors: Array) -> Array:
+        """Z @ vectors."""
+        return self._z.dot(vectors)
+
+    def tdot(self, vectors: Array) -> Array:
+        """Z.T @ vectors."""
+        return self._z.tdot(vectors)
+
+    def _before(self, vectors: Array) -> Array:
+        scaled = vectors.T * self._z.b
+        if self._shares is not None:
+            scaled -= self._band_sums(scaled * self._shares)
+        return np.ascontiguousarray(scaled.T)
+
+    def _after(self, rows: Array) -> Array:
+        if self._shares is not None:
+            rows -= self._shares * self._band_sums(rows)
+        rows *= self._z.b
+        return rows.T
+
+    def _band_sums(self, rows: Array) -> Array:
+        return self._cols.across(rows).take(self._cols.codes, axis=1)
+
+    def _applied(self, vectors: Array) -> Array:
+        """The product with the counts less the two factors, with a row for each vector."""
+        counts, model = (
+            np.zeros(vectors.shape[::-1]),
+            np.zeros((self._right.shape[0], vectors.shape[1])),
+        )
         per_row = [self._a2, self._left]
         for one, other in self._passes.map("Pass", _task, per_row, vectors, self._right @ vectors):
-            counts += one
+            counts += one.T
             model += other
-        out = counts - transposed_dot(self._right, model)
-        if shares is not None:
-            out -= shares * cols.sums(out)[cols.codes]
-        return out * self._b
-
-    @contextmanager
-    def by_vector(self) -> Iterator[Callable[[Array], Array]]:
-        """The same product for one vector of sparse counts, with all else prepared once."""
-        counts, cols, b = self._counts, self._cols, self._b[:, 0]
-        shares = None if self._shares is None else self._shares[:, 0]
-        # The model's factor is appended to the counts, so that each half is one sparse product.
-        halves = np.searchsorted(counts.indptr, [0, counts.nnz // 2, counts.nnz + 1]).clip(
-            0, len(self._a2)
-        )
-        pieces = [
-            _appended(row_view(counts, span), row_view(self._left, span), np.sqrt(self._a2[span]))
-            for span in map(slice, halves[:-1], halves[1:])
-            if span.stop > span.start
-        ]
-        pairs = [(piece, piece.T) for piece in pieces]
-        right, back = self._right, self._right.T
-
-        def product(vector: Array) -> Array:
-            vector = vector * b
-            if shares is not None:
-                vector -= cols.sums(shares * vector).take(cols.codes)
-            both = np.concatenate([vector, -(right @ vector)])
-            first, *others = each(lambda pair: pair[1] @ (pair[0] @ both), pairs)
-            total = sum(others, first)
-            out = total[: len(b)] - back @ total[len(b) :]
-            if shares is not None:
-                out -= shares * cols.sums(out).take(cols.codes)
-            return out * b
-
-        with threads(len(pairs) if counts.nnz > 100_000 else 1) as each:
-            yield product
+        counts -= transposed_dot(self._right, model).T
+        return counts
 
 
 def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
@@ -122,12 +110,3 @@ def _block_factors(
     left = sparse.csr_array((sums.data, of_sums, sums.indptr), (sums.shape[0], size))
     right = sparse.csr_array((within.data, (of_shares, within.indices)), (size, within.shape[1]))
     return left, right
-
-
-def _appended(counts: sparse.csr_array, left: sparse.csr_array, a: Array) -> sparse.csr_array:
-    """``diag(a) [counts, left]``, with indices as narrow as they can be."""
-    both = sparse.hstack([counts, left], format="csr")
-    both.data *= a.repeat(np.diff(both.indptr))
-    if max(both.nnz, *both.shape) < 2**31:
-        both.indices, both.indptr = both.indices.astype(np.int32), both.indptr.astype(np.int32)
-    return both

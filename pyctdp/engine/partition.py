@@ -61,7 +61,7 @@ class Partition:
         """Add up the items of each band, along the first axis."""
         if values.ndim == 1:
             return np.bincount(self.codes, values, self.size)
-        if len(values) <= 256 and self._runs is not None:
+        if (len(values) <= 256 or values.flags.f_contiguous) and self._runs is not None:
             return np.add.reduceat(values, self._runs, dtype=np.result_type(values, float))
         flat = self._members @ values.reshape(len(values), -1)
         return flat.reshape(self.size, *values.shape[1:])

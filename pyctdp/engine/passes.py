@@ -22,13 +22,17 @@ PIECE_CELLS = 800_000
 class Passes:
     """The counts, cut into pieces of whole rows."""
 
-    def __init__(self, counts: Counts, coarse: bool = False) -> None:
-        """``coarse`` suits a task that reads its piece once, and so gains nothing from a cache."""
+    def __init__(self, counts: Counts, coarse: bool = False, whole: int | None = None) -> None:
+        """``coarse`` suits a task that reads its piece once, and so gains nothing from a cache.
+
+        Up to ``whole`` stored cells make a single piece.
+        """
         self._lazy, self._counts = is_dask(counts), counts
         if self._lazy:
             self._pieces, cuts = lazy.dask_pieces(counts)
         else:
-            cuts = _cuts(counts, PIECE_CELLS * (4 if coarse and counts.dtype == float else 1))
+            most = PIECE_CELLS * (4 if coarse and counts.dtype == float else 1)
+            cuts = _cuts(counts, most, min(whole or PIECE_CELLS, PIECE_CELLS))
         self.spans = [slice(start, stop) for start, stop in pairwise(cuts)]
         if not self._lazy:
             self._pieces = [row_view(counts, span) for span in self.spans]
@@ -109,10 +113,10 @@ def _run(task: Callable[..., Any], piece: Any, *arguments: Any) -> Any:
     return task(piece, *arguments)
 
 
-def _cuts(counts: Counts, most: int) -> list[int]:
+def _cuts(counts: Counts, most: int, whole: int) -> list[int]:
     rows = counts.shape[0]
     cells = counts.nnz if sparse.issparse(counts) else counts.size
-    pieces = 1 if cells <= PIECE_CELLS else 2 * -(-cells // (2 * most))
+    pieces = 1 if cells <= whole else 2 * -(-cells // (2 * most))
     if sparse.issparse(counts):
         inner = np.searchsorted(counts.indptr, np.arange(1, pieces) * (cells // pieces))
     else:

@@ -33,12 +33,15 @@ def plain_dot(matrix: Any, values: Array) -> Array:
 
 
 def transposed_dot(matrix: Any, values: Array) -> Array:
-    """``matrix.T @ values``, without the copy that SciPy makes of a view."""
-    if not sparse.issparse(matrix):
-        return plain_dot(matrix.T, values)
-    flipped = sparse.csc_array(matrix.shape[::-1])
-    flipped.data, flipped.indices, flipped.indptr = matrix.data, matrix.indices, matrix.indptr
-    return flipped @ values
+    """``matrix.T @ values``, for a vector or a few."""
+    return flipped(matrix) @ values if sparse.issparse(matrix) else plain_dot(matrix.T, values)
+
+
+def flipped(matrix: sparse.csr_array) -> sparse.csc_array:
+    """The transpose, without the copy that SciPy makes of a view."""
+    out = sparse.csc_array(matrix.shape[::-1])
+    out.data, out.indices, out.indptr = matrix.data, matrix.indices, matrix.indptr
+    return out
 
 
 def _stacked(matrix: Array, values: Array) -> Array:

@@ -102,7 +102,7 @@ class Residual:
     def band_dot(self, vectors: Array) -> Array:
         """Z @ vectors, apart for each column band: rows x bands x vectors."""
         line = self.model.cols.size, vectors.shape[1]
-        return self._stack(line, "Partial points", tasks.band_dot, vectors * self.b[:, None])
+        return self._stack(line, "Partial points", tasks.band_dot, vectors * self.b[:, None], "F")
 
     def band_tdot(self, vectors: Array) -> Array:
         """Z.T @ vectors, apart for each row band: columns x bands x vectors."""

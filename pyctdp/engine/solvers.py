@@ -10,12 +10,13 @@ from scipy import sparse
 
 from .._options import option
 from .._typing import Array
-from . import arpack, lanczos, tasks
+from . import lanczos, recurrence, tasks
 from .axes import NOISE, rank_of, signs, untied
 from .crossproduct import cross_product
 from .factored import Factored
 from .normal import Normal
 from .residual import Operator, Residual, Transposed
+from .sparse_normal import SparseNormal
 from .storage import is_dask, is_sparse
 from .threads import single_blas
 
@@ -134,20 +135,30 @@ def _by_gram(z: Residual, count: int) -> Solution:
 def _by_lanczos(z: Residual, count: int) -> Solution:
     with single_blas():
         row_squares, col_squares = z.squares()
-        vectors = np.empty((z.shape[1], 0))
-        if row_squares.sum() > (NOISE * z.scale) ** 2:
-            # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
-            spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
-            product, found = Normal(z), None
-            if sparse.issparse(z.counts):
-                with product.by_vector() as single:
-                    found = arpack.leading(single, z.shape[1], count, (NOISE * z.scale) ** 2)
-            vectors = (
-                lanczos.leading(product, z.shape[1], count, z.scale, spare)
-                if found is None
-                else found
-            )
-        u, singular, vt = np.linalg.svd(z.dot(vectors), full_matrices=False)
+        product = SparseNormal(z) if sparse.issparse(z.counts) else Normal(z)
+        some = row_squares.sum() > (NOISE * z.scale) ** 2
+        vectors = _leading(z, product, count) if some else np.empty((z.shape[1], 0))
+        u, singular, vt = _thin_svd(product.dot(vectors))
         values, mix = _kept(z, singular, vectors @ vt.T, count)
-        left, right = (u * singular) @ mix, z.tdot(u @ mix)
+        left, right = u @ (singular[:, None] * mix), product.tdot(u @ mix)
     return Solution(values[:count], left, right, row_squares, col_squares, "lanczos")
+
+
+def _leading(z: Residual, product: Normal, count: int) -> Array:
+    """Vectors that span the first right singular vectors."""
+    width, floor, found = z.shape[1], (NOISE * z.scale) ** 2, None
+    # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
+    spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
+    if not is_dask(z.counts):
+        block = 2 if is_sparse(z.counts) else 8
+        found = recurrence.leading(product, width, count, floor, block, z.counts.size)
+    return lanczos.leading(product, width, count, z.scale, spare) if found is None else found
+
+
+def _thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
+    """By the cross-product, which is much faster, unless that would cost digits."""
+    values, vectors = np.linalg.eigh(matrix.T @ matrix)
+    if not len(values) or values[0] <= 1e-3 * values[-1]:
+        return np.linalg.svd(matrix, full_matrices=False)
+    singular, vectors = np.sqrt(values[::-1]), vectors[:, ::-1]
+    return matrix @ (vectors / singular), singular, vectors.T

@@ -10,6 +10,7 @@ from scipy import sparse
 from .._errors import InputError
 from .._options import ensure_fits
 from .._typing import Array, Counts
+from .threads import cores, threads
 
 
 def is_dask(counts: Any) -> bool:
@@ -38,10 +39,23 @@ def take(counts: Counts, rows: Array | None = None, cols: Array | None = None) -
     if is_dask(counts) and is_sparse(counts):
         return _take_sparse_blocks(counts, rows, cols)
     if rows is not None:
-        counts = counts[rows]
+        counts = _rows_of(counts, rows)
     if cols is None:
         return counts
     return counts.take(cols, axis=1) if isinstance(counts, np.ndarray) else counts[:, cols]
+
+
+def _rows_of(counts: Counts, rows: Array) -> Counts:
+    """``counts[rows]``; on every core, if that is a large copy."""
+    plain = isinstance(counts, np.ndarray) and counts.flags.c_contiguous and counts.size > 2**21
+    if not plain or np.asarray(rows).dtype.kind not in "iu":
+        return counts[rows]
+    rows, parts = np.arange(len(counts))[rows], 2 * cores()
+    out = np.empty((len(rows), *counts.shape[1:]), counts.dtype)
+    pairs = zip(np.array_split(rows, parts), np.array_split(out, parts), strict=True)
+    with threads(parts) as each:
+        list(each(lambda pair: counts.take(pair[0], 0, pair[1], "clip"), pairs))
+    return out
 
 
 def delayed_blocks(counts: Counts) -> Array:

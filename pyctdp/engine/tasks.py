@@ -14,6 +14,7 @@ from .._typing import Array
 from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
+from .poisson import poisson
 from .products import plain_dot, transposed_dot
 from .sparse_squares import sparse_squares
 from .storage import row_view
@@ -135,13 +136,12 @@ def band_dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -
     """`dot`, kept apart by column band: rows x bands x vectors."""
     cols = model.cols
     spread = cols.spread(vectors)
-    out = np.empty((len(a), cols.size, vectors.shape[1]))
+    out = np.empty((len(a), cols.size, vectors.shape[1]), order="F")
     direct = not sparse.issparse(piece) and cols.size <= 32 and len(vectors) <= 512
     for _, local, run, rows in _bands(piece, codes, model, max(1, 2**20 // spread.shape[1])):
         if direct:  # One dense product then does it all.
-            out[run] = ((rows * a[run, None]) @ local.fold(spread.toarray())).reshape(
-                -1, *out.shape[1:]
-            )
+            lines = local.fold(spread.toarray()).T @ (rows * a[run, None]).T
+            out[run] = lines.reshape(*out.shape[1:], -1).transpose(2, 0, 1)
             continue
         part = rows @ spread
         part = part.toarray() if sparse.issparse(part) else part
@@ -181,9 +181,14 @@ def null_piece(
     out, rng = np.empty(piece.shape), np.random.default_rng([seed, int(rows[0])])
     for _, local, run, lines in _bands(piece, codes, model, _height(piece.shape[1])):
         lines = lines.toarray() if sparse.issparse(lines) else lines
-        mean = (lines - local.residual(lines) + left[run] @ right.T) * scale
-        possible = mean.clip(0)
-        out[run] = rng.poisson(possible) + (mean - possible)
+        mean = local.residual(lines)
+        np.subtract(lines, mean, out=mean)
+        mean += left[run] @ right.T
+        mean *= scale
+        if mean.min() >= 0:
+            out[run] = poisson(mean, rng)
+        else:
+            out[run] = poisson(mean.clip(0), rng) + mean.clip(max=0)
     return out
 
 

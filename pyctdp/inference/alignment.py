@@ -72,7 +72,7 @@ class Aligned:
         That is a shift for each band, and is linear in the profile if the coding has estimates.
         """
         table, bands = self.fit.table, self.fit.geometry.partition(side)
-        drift = bands.means(moved, 1.0 * present)[bands.codes]
+        drift = bands.means(moved, 1.0 * present).T.take(bands.codes, axis=1).T
         if table.coding is not None and table.coding.estimated and not storage.is_sparse(table.raw):
             profiles = (
                 storage.dense(table.along(side).raw, "The coded table")

@@ -22,15 +22,15 @@ class _Scatter:
     """Running sums of the errors of one cloud's points."""
 
     def __init__(self, coord: Array) -> None:
-        self.coord, self.draws, self.sums = coord, np.zeros(len(coord)), np.zeros(coord.shape)
-        self.squares = np.zeros((*coord.shape, coord.shape[1]))
+        self.coord, self.draws, self.sums = coord, np.zeros(len(coord)), np.zeros_like(coord)
+        self.squares = np.zeros((*coord.shape, coord.shape[1]), order="F")
 
     def add(self, errors: Array, present: Array) -> None:
         errors = (errors * present[:, :, None]).swapaxes(0, 1)
         self.draws += present.sum(axis=0)
         self.sums += errors.sum(axis=1)
         if errors.shape[1] == 1:
-            self.squares += np.einsum("is,it->ist", errors[:, 0], errors[:, 0])
+            self.squares += np.multiply(errors.mT, errors, order="F")
         else:
             self.squares += errors.mT @ errors
 
@@ -103,7 +103,7 @@ def bootstrap(
         remedy="Fit fewer axes",
     )
     scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
-    singular, projected = [], method == "projected"
+    singular, projected, _ = [], method == "projected", fit.table.counts
     for replicates in draws.replicates(check_count("n", n, 10)):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
@@ -116,6 +116,7 @@ def bootstrap(
             if (found := aligned.supplementary(side, method)) is not None:
                 own = scatters[f"{side.prefix}_sup"]
                 own.add(found[0] - own.coord, found[1])
+    _ = fit.table.counts  # Fails if counts shared with the caller have changed.
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():
         if (rare := one.draws <= 2).any():

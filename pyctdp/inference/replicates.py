@@ -26,6 +26,8 @@ LARGE_CELLS = 1_000_000
 
 def padded(values: Array, count: int) -> Array:
     """The first ``count`` axes, with zeros for those that a replicate lacks."""
+    if values.shape[-1] == count:
+        return values
     out = np.zeros((*values.shape[:-1], count))
     out[..., : min(count, values.shape[-1])] = values[..., :count]
     return out
@@ -91,9 +93,12 @@ class One:
         self.weights = [np.bincount(*one)[None] for one in pairs]
 
     def _spread(self, side: Side, values: Array) -> Array:
-        out = np.zeros((1, self.fit.table.shape[side], values.shape[1]))
-        out[0, self.kept[side]] = values
-        return out
+        out = np.zeros(
+            (values.shape[1], self.fit.table.shape[side])
+        )  # By axis, as fits store them.
+        for line, own in zip(out, values.T, strict=True):
+            line[self.kept[side]] = own
+        return out.T[None]
 
     def placed(self, side: Side, standard: Array) -> Array:
         return self._spread(side, self.again.placed(side, standard[0, self.kept[side.other]]))

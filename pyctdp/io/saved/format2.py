@@ -56,7 +56,8 @@ class Encoder:
 
     def _shared(self, value: Any, path: str) -> dict[str, Any]:
         if isinstance(value, np.ndarray):
-            return self._array([value], path, value.shape, value.dtype)
+            node = self._array([value], path, value.shape, value.dtype)
+            return node | {"by_columns": True} if np.isfortran(value) else node
         if isinstance(value, Stacked):
             fields = {
                 name: getattr(value, name)
@@ -174,7 +175,8 @@ class Decoder:
 
     def _built(self, kind: str, node: dict[str, Any]) -> Any:
         if kind == "array":
-            return self._read(node)
+            # Sums round by the order in memory, and what is derived must come out the same.
+            return np.asarray(self._read(node), order="F" if node.get("by_columns") else "C")
         if kind in VALUES:
             return VALUES[kind][2](*map(self, node["parts"]))
         if kind == "record":
