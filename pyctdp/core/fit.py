@@ -42,7 +42,7 @@ class Axes:
             (found.left, found.row_squares, rows, z.b),
             (found.right, found.col_squares, cols, z.a),
         ):
-            scores /= np.sqrt(weights)[:, None]
+            scores *= (1 / np.sqrt(weights))[:, None]
             squares /= weights
             snap(scores, squares, z.scale, other.max() * np.sqrt(geometry.table.total))
         if not len(found.singular):

@@ -55,12 +55,10 @@ def _contrasts(cols: Partition, b: Array) -> Array:
 
     It is a reflection of each band onto its heaviest column, which keeps the light ones' digits.
     """
-    basis, kept = np.eye(len(b)), np.ones(len(b), bool)
-    for members in filter(len, cols.members()):
-        normal = b[members].min() / b[members]
-        normal /= np.linalg.norm(normal)
-        pivot = normal.argmax()
-        normal[pivot] += 1
-        basis[np.ix_(members, members)] -= np.outer(normal, normal / normal[pivot])
-        kept[members[pivot]] = False
-    return basis[:, kept]
+    order = np.lexsort((b, cols.codes))
+    pivots = order[np.searchsorted(cols.codes[order], cols.codes)]
+    normal = b[pivots] / b
+    normal /= np.sqrt(cols.sums(normal**2))[cols.codes]
+    normal += (heaviest := pivots == np.arange(len(b)))
+    basis = np.eye(len(b)) - (pivots == pivots[:, None]) * np.outer(normal, normal / normal[pivots])
+    return basis[:, ~heaviest]

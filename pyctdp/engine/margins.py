@@ -95,8 +95,10 @@ def _unchanged(piece: Any, mark: float) -> Any:
 
 def _survey(piece: Any, codes: Array, signed: bool) -> tuple[Any, Any, Any]:
     """`_row_sums`, `_band_totals`, and the first unusable cell."""
-    values, sums = piece.data if sparse.issparse(piece) else piece, _row_sums(piece)
-    if np.isfinite(sums[0]).all() and (signed or not values.size or values.min() >= 0):
+    values = piece.data if sparse.issparse(piece) else piece
+    # Finding the least is the fastest way to bring a piece into the cache.
+    sound, sums = signed or not values.size or values.min() >= 0, _row_sums(piece)
+    if sound and np.isfinite(sums[0]).all():
         with np.errstate(invalid="ignore", over="ignore"):
             return sums, _band_totals(piece, codes), None
     bad = ~np.isfinite(values) | ((values < 0) & (not signed))
@@ -131,7 +133,10 @@ def band_totals(counts: Counts, rows: Partition) -> sparse.csr_array:
 
 def _assembled(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> sparse.csr_array:
     bands, cols, sums = map(np.concatenate, zip(*parts, strict=True))
-    return sparse.csr_array((sums, (bands, cols)), shape=shape)
+    if len(sums) < shape[0] * shape[1]:
+        return sparse.csr_array((sums, (bands, cols)), shape=shape)
+    full = np.bincount(bands * shape[1] + cols, sums, shape[0] * shape[1])  # It spares a sort.
+    return sparse.csr_array(full.reshape(shape))
 
 
 def _band_totals(piece: Any, codes: Array) -> list[tuple[Array, Array, Array]]:

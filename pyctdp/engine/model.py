@@ -12,12 +12,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._typing import Array, Counts
 from .partition import Partition, ratio
 from .products import plain_dot
 from .storage import entry_rows, with_entries
@@ -70,9 +71,17 @@ class Model:
         """Whether rows of different bands have different models."""
         return any(t is not None and t.shape[0] > 1 for t in (self.within, self.profile))
 
+    @cached_property
+    def _tables(self) -> list[Any]:
+        """The two tables; dense, and so quicker to read, where that takes little more room."""
+        return [
+            own.toarray() if own is not None and prod(own.shape) <= 2 * own.nnz else own
+            for own in (self.within, self.profile)
+        ]
+
     def band(self, band: int) -> BandModel:
         """The model of one row band."""
-        within, profile = _line(self.within, band), _line(self.profile, band)
+        within, profile = (_line(table, band) for table in self._tables)
         if within is not None and profile is not None:
             profile = profile - self.cols.sums(profile)[self.cols.codes] * within
         return BandModel(self.cols, within, profile)
@@ -86,9 +95,9 @@ def _shares(totals: sparse.csr_array, cols: Partition) -> sparse.csr_array:
     return with_entries(totals, ratio(totals.data, np.bincount(blocks, totals.data)[blocks]))
 
 
-def _line(table: sparse.csr_array | None, band: int) -> Array | None:
-    if table is None:
-        return None
+def _line(table: Counts | None, band: int) -> Array | None:
+    if table is None or isinstance(table, np.ndarray):
+        return None if table is None else table[band if len(table) > 1 else 0]
     start, stop = table.indptr[band : band + 2] if table.shape[0] > 1 else table.indptr
     line = np.zeros(table.shape[1])
     line[table.indices[start:stop]] = table.data[start:stop]

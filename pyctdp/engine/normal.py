@@ -39,12 +39,20 @@ class Normal:
             self._left, self._right = _block_factors(sums, codes, model.within, model.cols.codes)
         else:
             self._left, self._right = sparse.csr_array((height, 1)), sparse.csr_array((1, width))
+        if isinstance(residual.counts, np.ndarray) and 32 * self._right.shape[0] <= width:
+            self._left, self._right = self._left.toarray(), self._right.toarray()
         if model.within is not None and model.within.shape[0] == 1:
             self._shares = model.within.toarray()[0]
 
     def __call__(self, vectors: Array) -> Array:
         """Vectors are fastest when stored one by one, as the answer is."""
         return self._after(self._applied(self._before(vectors)))
+
+    def with_scores(self, vectors: Array) -> Array:
+        """The same product, stacked on Z @ vectors."""
+        scores = np.empty((vectors.shape[1], len(self._a2)))
+        image = self._after(self._applied(self._before(vectors), scores))
+        return np.hstack([image.T, scores / self._z.a]).T
 
     def dot(self, vectors: Array) -> Array:
         """Z @ vectors."""
@@ -69,21 +77,29 @@ class Normal:
     def _band_sums(self, rows: Array) -> Array:
         return self._cols.across(rows).take(self._cols.codes, axis=1)
 
-    def _applied(self, vectors: Array) -> Array:
+    def _applied(self, vectors: Array, scores: Array | None = None) -> Array:
         """The product with the counts less the two factors, with a row for each vector."""
         counts, model = (
             np.zeros(vectors.shape[::-1]),
             np.zeros((self._right.shape[0], vectors.shape[1])),
         )
-        per_row = [self._a2, self._left]
-        for one, other in self._passes.map("Pass", _task, per_row, vectors, self._right @ vectors):
+        per_row, shared = (
+            [self._a2, self._left],
+            (vectors, self._right @ vectors, scores is not None),
+        )
+        parts = self._passes.map("Pass", _task, per_row, *shared)
+        for (one, other, own), span in zip(parts, self._passes.spans, strict=True):
             counts += one.T
             model += other
+            if scores is not None:
+                scores[:, span] = own.T
         counts -= transposed_dot(self._right, model).T
         return counts
 
 
-def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tuple[Array, Array]:
+def _task(
+    piece: Any, a2: Array, left: Any, vectors: Array, folded: Array, keep: bool
+) -> tuple[Array, Array, Array]:
     scores, out = left @ folded, np.zeros(vectors.shape[::-1]).T
     # A strip is still in the cache for its second product.
     whole = sparse.issparse(piece) or not by_rows(piece)
@@ -93,7 +109,7 @@ def _task(piece: Any, a2: Array, left: Any, vectors: Array, folded: Array) -> tu
         strip = piece if whole else piece[run]
         scores[run] = (plain_dot(strip, vectors) - scores[run]) * a2[run, None]
         out += transposed_dot(strip, scores[run])
-    return out, transposed_dot(left, scores)
+    return out, transposed_dot(left, scores), scores if keep else scores[:0].copy()
 
 
 def _block_factors(

@@ -15,6 +15,8 @@ from .._typing import Array
 
 def ratio(top: Array | float, bottom: Array | float) -> Array:
     """Divide, with zero wherever the divisor is zero."""
+    if np.all(bottom):
+        return np.asarray(np.divide(top, bottom, dtype=float))
     out = np.zeros(np.broadcast_shapes(np.shape(top), np.shape(bottom)))
     return np.divide(top, bottom, out=out, where=np.not_equal(bottom, 0))
 

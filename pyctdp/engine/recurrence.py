@@ -26,19 +26,24 @@ def leading(
 ) -> Array | None:
     """Orthonormal vectors for the ``count`` largest eigenvalues; None if they are in doubt.
 
-    ``width`` vectors are multiplied at a time, which reads ``cost`` numbers.
+    ``width`` vectors are multiplied at a time, which reads ``cost`` numbers. If the product has
+    more than ``length`` rows, the vectors come stacked on their own product, which costs no call.
     """
     room = width * (max(2 * count + 40, 12 * width) // width)
     if room + width > length or not count:
         return None
     basis, projected = np.empty((room + width, length)), np.zeros((room + width, room + width))
     basis[:width] = np.linalg.qr(probes(length, width))[0].T
-    size = coupled = spent = 0
+    images, size, coupled, spent = np.empty((room, 0)), 0, 0, 0
     with Progress("Lanczos") as progress:
         for _ in range(lanczos.MAX_PASSES * (1 + count // 8)):
             last, new = slice(size, size + width), slice(size + width, size + 2 * width)
             size, spent = last.stop, spent + cost
-            step = _step(product(basis[last].T).T, basis[:size], coupled)
+            image = product(basis[last].T).T
+            if image.shape[1] > length:
+                images = images if images.size else np.empty((room, image.shape[1]))
+                images[last] = image
+            step = _step(image[:, :length], basis[:size], coupled)
             if step is None:
                 return None
             projected[last, coupled:size], projected[new, last], basis[new] = step
@@ -54,13 +59,13 @@ def leading(
             if (errors <= allowed_residuals(values, count)).all():
                 apart = (values[1 : count + 1] < values[:count] * (1 - _CLOSE)).all()
                 plain = apart and values[count - 1] > max(floor, STAGE * values[0])
-                return basis[:size].T @ mix[:, :count] if plain else None
+                found = [mix[:, :count].T @ own[:size] for own in (basis, images)]
+                return np.hstack(found).T if plain else None
             if size == room:  # A thick restart, from the best vectors so far.
                 size, coupled = width * ((room + count) // 2 // width), 0
-                basis[:size], basis[size : size + width] = (
-                    mix[:, :size].T @ basis[:room],
-                    basis[new],
-                )
+                for own in (basis, images):
+                    own[:size] = mix[:, :size].T @ own[:room]
+                basis[size : size + width] = basis[new]
                 projected[:] = 0
                 projected[:size, :size] = np.diag(values[:size])
     return None

@@ -137,21 +137,23 @@ def _by_lanczos(z: Residual, count: int) -> Solution:
         row_squares, col_squares = z.squares()
         product = SparseNormal(z) if sparse.issparse(z.counts) else Normal(z)
         some = row_squares.sum() > (NOISE * z.scale) ** 2
-        vectors = _leading(z, product, count) if some else np.empty((z.shape[1], 0))
-        u, singular, vt = _thin_svd(product.dot(vectors))
+        found = _leading(z, product, count) if some else np.empty((z.shape[1], 0))
+        vectors, images, scores = np.split(found, [z.shape[1], 2 * z.shape[1]])
+        u, singular, vt = _thin_svd(scores if len(scores) else product.dot(vectors))
         values, mix = _kept(z, singular, vectors @ vt.T, count)
-        left, right = u @ (singular[:, None] * mix), product.tdot(u @ mix)
+        left = u @ (singular[:, None] * mix)
+        right = images @ (vt.T / singular) @ mix if len(scores) else product.tdot(u @ mix)
     return Solution(values[:count], left, right, row_squares, col_squares, "lanczos")
 
 
 def _leading(z: Residual, product: Normal, count: int) -> Array:
-    """Vectors that span the first right singular vectors."""
+    """V, which spans the first right singular vectors; over Z'Z V and Z V, if those come free."""
     width, floor, found = z.shape[1], (NOISE * z.scale) ** 2, None
     # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
     spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
     if not is_dask(z.counts):
-        block = 2 if is_sparse(z.counts) else 8
-        found = recurrence.leading(product, width, count, floor, block, z.counts.size)
+        each, block = (product, 2) if is_sparse(z.counts) else (product.with_scores, 8)
+        found = recurrence.leading(each, width, count, floor, block, z.counts.size)
     return lanczos.leading(product, width, count, z.scale, spare) if found is None else found
 
 

@@ -53,8 +53,9 @@ class SparseNormal(Normal):
         a = self._z.a[:, None]
         return self._after(self._added(lambda one: one.back(vectors[one.span] * a[one.span])))
 
-    def _applied(self, vectors: Array) -> Array:
-        return self._added(lambda piece: piece.back(piece.forth(vectors)))
+    def __call__(self, vectors: Array) -> Array:
+        vectors = self._before(vectors)
+        return self._after(self._added(lambda piece: piece.back(piece.forth(vectors))))
 
     def _added(self, task: Callable[[_Piece], Array]) -> Array:
         with threads(len(self._pieces)) as each:

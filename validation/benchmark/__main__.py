@@ -19,7 +19,7 @@ from . import jobs
 from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
-from .measure import measure
+from .measure import measure, ticks
 from .waits import sparse_axes, waits
 
 
@@ -156,7 +156,12 @@ def main(names):
     blas = r_bridge.run('basename(dirname(extSoftVersion()[["BLAS"]]))')
     print(f"R {r_bridge.version('base')} on {blas}, {r}.")
     for name in names or sections:
+        before = ticks()
         sections[name]()
+        busy, stolen = ticks() - before
+        print(
+            f"\nThe host kept back {stolen / (busy + stolen):.0%} of the processor time asked for."
+        )
     sys.exit(f"Goals missed: {len(MISSED)}." if MISSED else 0)
 
 

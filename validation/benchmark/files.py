@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 import pyctdp as ctdp
 
@@ -39,14 +40,14 @@ def _wide(scale, floats=False):
     return pd.DataFrame(values, index.set_names(["species", "gene"]), header)
 
 
-def _long(scale):
+def _long(scale, floats=False):
     rng, size = np.random.default_rng(0), 1_000_000 * scale
     names = {
         name: np.array([f"{name}{n}" for n in range(count)], object)
         for name, count in (("doc", 20_000), ("word", 5000))
     }
     return pd.DataFrame({name: rng.choice(own, size) for name, own in names.items()}).assign(
-        n=rng.integers(1, 9, size)
+        n=rng.uniform(1, 9, size).round(4) if floats else rng.integers(1, 9, size)
     )
 
 
@@ -64,6 +65,8 @@ FILES = {
     "wide floats": (functools.partial(_wide, floats=True), "read_table", _WIDE),
     "long records": (_long, "read_table", {}),
     "questionnaire": (_questionnaire, "read_records", {}),
+    "long records, as R writes them": (_long, "read_table", {}),
+    "long records of floats": (functools.partial(_long, floats=True), "read_table", {}),
 }
 
 
@@ -80,7 +83,9 @@ def written(name, scale):
         pyarrow.csv.write_csv(
             pa.table(body),
             out,
-            pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"),
+            pyarrow.csv.WriteOptions(
+                include_header=False, quoting_style="needed" if " R " in name else "none"
+            ),
         )
     return path
 
@@ -91,6 +96,17 @@ def reading(path, name, ours):
     )
     ctdp.datasets.schools(), pd.read_csv(io.StringIO("a,b\nx,1"))  # Load what both need.
     return lambda: read(path).shape
+
+
+def tabulating(path):
+    """What a user of pandas does to get the table that `read_table` gives."""
+
+    def read():
+        frame = pd.read_csv(path)
+        (rows, _), (cols, _) = (pd.factorize(frame[name]) for name in ("doc", "word"))
+        return sparse.csr_array((frame["n"].to_numpy(float), (rows, cols))).shape
+
+    return read
 
 
 _R = """tab <- read.csv(f <- commandArgs(TRUE)[1], skip = 3, header = FALSE)
@@ -112,7 +128,7 @@ def files():
     head(
         "File", "Size", "Time", "Memory", "pandas.read_csv", "Memory", "Time ratio", "Memory ratio"
     )
-    for scale, name in product((1, 10), FILES):
+    for scale, name in product((1, 10), list(FILES)[:4]):
         path = written(name, scale)
         mine, theirs = (measure(reading, path, name, ours) for ours in (True, False))
         slower, larger = mine.seconds / theirs.seconds, mine.extra / theirs.extra
@@ -125,6 +141,12 @@ def files():
             goal(f"{slower:.2f}", slower <= 1.5),
             goal(f"{larger:.2f}", larger <= 2),
         )
+    head("Long records", "Time", "pandas.read_csv, factorize and SciPy", "Time ratio")
+    for name in ("long records", "long records, as R writes them", "long records of floats"):
+        path = written(name, 1)
+        mine, theirs = measure(reading, path, name, True), measure(tabulating, path)
+        assert mine.answer == theirs.answer, "pandas answers otherwise"
+        line(name, mine.cells()[0], theirs.cells()[0], f"{mine.seconds / theirs.seconds:.2f}")
     head("Process", "Time", "Rscript with read.csv and ade4", "Times faster")
     path = written("wide integers", 1)
     compileall.compile_dir(Path(ctdp.__file__).parent, quiet=1)  # As an install does.

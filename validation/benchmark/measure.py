@@ -9,6 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 
 class Measure(NamedTuple):
     seconds: float
@@ -43,3 +45,9 @@ def measure(prepare, *arguments) -> Measure:
     """``prepare`` loads the input and returns the job: the median of nine runs, or of 8 s."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_run, prepare, arguments).result()
+
+
+def ticks():
+    """The machine's busy time so far, and what the host of a virtual one gave to others instead."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return np.array([user + nice + system, stolen])

@@ -108,6 +108,10 @@ def waits():
     def tall(job):
         return measure(_tall, stored("tall"), job, folder().name).seconds
 
+    def fit():
+        """Timed anew beside each job, as a shared machine's speed drifts."""
+        return measure(jobs.ours, stored("tall"), "ica").seconds
+
     def compare(job, seconds, peer, theirs, most):
         line(
             job,
@@ -118,7 +122,7 @@ def waits():
         )
 
     head("Job", "Time", "Peer", "Time", "Ratio")
-    batch, fit = measure(_schools, "batch").seconds, ours("tall", "ica").seconds
+    batch = measure(_schools, "batch").seconds
     for job in ("bootstrap", "axes_test", "parts_test"):
         compare(
             f"{job}, 1,000 replicates of the schools",
@@ -127,7 +131,7 @@ def waits():
             batch,
             5,
         )
-    compare("axes_test, tall", tall("axes_test"), "a fit", fit, 100)
+    compare("axes_test, tall", tall("axes_test"), "a fit", fit(), 100)
     compare(
         "A bootstrap replicate, tall",
         tall("counts") / 10,
@@ -135,9 +139,9 @@ def waits():
         tall("multinomial"),
         0.7,
     )
-    compare('The same, unit="rows"', tall("rows") / 10, "a fit", fit, 2)
-    compare("partial_rows, tall", tall("partial"), "a fit", fit, 4)
-    compare('balance="both", tall', tall("both"), "a fit", fit, 4)
+    compare('The same, unit="rows"', tall("rows") / 10, "a fit", fit(), 2)
+    compare("partial_rows, tall", tall("partial"), "a fit", fit(), 4)
+    compare('balance="both", tall', tall("both"), "a fit", fit(), 4)
     compare(
         "cocluster, text",
         measure(_coclustering, stored("text")).seconds,
