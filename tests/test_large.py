@@ -82,7 +82,8 @@ def test_importing_loads_nothing_heavy():
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "pyctdp.engine.solvers" in loaded
-    assert not {"matplotlib", "dask", "rpy2", "sklearn", "openpyxl"} & set(loaded)
+    heavy = {"matplotlib", "dask", "rpy2", "sklearn", "openpyxl", "scipy.spatial", "scipy.cluster"}
+    assert not heavy & set(loaded)
 
 
 @pytest.mark.parametrize(

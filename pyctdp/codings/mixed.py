@@ -123,9 +123,12 @@ class Mixed(Coding):
         whole = whole.toarray() if 3 * whole.nnz > np.prod(whole.shape) else whole
         return Stacked.of(whole, answers.individuals(frame), self.labels, True, self)
 
+    def _columns_of(self, table: Stacked) -> pd.MultiIndex:
+        return self.columns[self.labels.index.get_indexer(table.cols)]
+
     def _places(self, table: Stacked) -> dict[Any, Array]:
         """Each variable's columns in a table that this coding made."""
-        owners = self.columns.get_level_values(0)[self.labels.index.get_indexer(table.cols)]
+        owners = self._columns_of(table).get_level_values(0)
         codes, names = pd.factorize(owners)
         return dict(zip(names, Partition(codes, len(names)).members(), strict=True))
 
@@ -136,13 +139,12 @@ class Mixed(Coding):
 
     def decoded(self, table: Stacked) -> pd.DataFrame:
         data: dict[Any, Any] = {}
+        names = self._columns_of(table).get_level_values(1)
         for name, at in self._places(table).items():
             if isinstance(own := self.parameters[name], tuple):
                 data[name] = self._pair(table, at)[0] * own[1] + own[0]
             elif own is not None:
-                cells = storage.dense(storage.take(table.raw, None, at), "The variable")
-                labels = pd.Index(own, dtype=object, tupleize_cols=False)
-                data[name] = pd.Categorical.from_codes(cells.argmax(axis=1), labels)
+                data[name] = answers.chosen_categories(table, at, names)
         return pd.DataFrame(data, table.rows)
 
     def refitted(self, table: Stacked) -> Stacked:

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+import scipy
 
 from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, Side
@@ -229,7 +229,9 @@ def HCPC(
             else catdes(fields["data_clust"], "clust", proba)
         )
         fields["desc_axes"] = catdes(placed, "clust", proba)
-        gaps = cdist(coord, Partition(labels.to_numpy() - 1, nb_clust).means(coord, alike))
+        gaps = scipy.spatial.distance.cdist(
+            coord, Partition(labels.to_numpy() - 1, nb_clust).means(coord, alike)
+        )
         near, far = {}, {}
         for k in range(nb_clust):
             own = pd.DataFrame(gaps, labels.index)[labels == k + 1]

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from .._options import ensure_fits
 from .._records import record
@@ -21,7 +21,7 @@ from .selection import Selection
 
 def chi2_tail(statistic: float, df: int) -> float:
     """The chi-square p-value; 1 if there is no degree of freedom."""
-    return float(special.chdtrc(df, max(statistic, 0))) if df > 0 else 1.0
+    return float(scipy.special.chdtrc(df, max(statistic, 0))) if df > 0 else 1.0
 
 
 def p_text(value: float) -> str:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 
 import numpy as np
+import scipy
 
 from .._typing import Array
 
@@ -22,10 +23,8 @@ _CHUNK = 2**17
 @functools.cache
 def _tables() -> tuple[Array, Array]:
     """The count in each slot, and the distribution functions, each raised by its place."""
-    from scipy.special import pdtr
-
     places = np.arange(_MEANS)[:, None]
-    cumulative = pdtr(np.arange(_MIXED), places / _STEPS)
+    cumulative = scipy.special.pdtr(np.arange(_MIXED), places / _STEPS)
     edges = np.arange(_SLOTS + 1) / _SLOTS
     least = np.array([own.searchsorted(edges[:-1], "right") for own in cumulative])
     most = np.array([own.searchsorted(edges[1:], "left") for own in cumulative])

@@ -1,14 +1,14 @@
 """Test values: p-values as normal quantiles, computed in logarithms so that they stay finite."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._typing import Array
 from .partition import ratio
 
 
 def _log_choose(n: Array, k: Array) -> Array:
-    return -special.betaln(k + 1, n - k + 1) - np.log1p(n)
+    return -scipy.special.betaln(k + 1, n - k + 1) - np.log1p(n)
 
 
 def hypergeometric(
@@ -42,7 +42,7 @@ def hypergeometric(
         flipped = log_p > 0
         log_p[flipped] = np.log((2 - np.exp(log_p[flipped])).clip(1e-300))
     log_p = np.minimum(log_p, 0)
-    return np.where(above, -1, 1) * special.ndtri_exp(log_p - np.log(2)), np.exp(log_p)
+    return np.where(above, -1, 1) * scipy.special.ndtri_exp(log_p - np.log(2)), np.exp(log_p)
 
 
 def mean_test_values(means: Array, sizes: Array, total: float, spread: Array) -> Array:
@@ -76,5 +76,7 @@ def rank_correlations(variables: Array, axes: Array, weights: Array) -> tuple[Ar
 def explained_p(r2: Array, groups: Array | int, size: Array | int) -> Array:
     """The p-value of the F test of a share of variance; 1 where there is nothing to test."""
     between, within = np.subtract(groups, 1), np.subtract(size, groups)
-    p = special.betainc(np.maximum(within, 1) / 2, np.maximum(between, 1) / 2, (1 - r2).clip(0, 1))
+    p = scipy.special.betainc(
+        np.maximum(within, 1) / 2, np.maximum(between, 1) / 2, (1 - r2).clip(0, 1)
+    )
     return np.where((between > 0) & (within > 0), p, 1.0)

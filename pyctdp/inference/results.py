@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from .._errors import InputError, check_choice, check_count, listing
 from .._records import record
@@ -55,7 +55,7 @@ class Bootstrap(Result):
         own = fit_of(self.analysis).singular
         bias = self._singular.mean(axis=0) - own
         error = np.hypot(self._singular.std(axis=0, ddof=1), bias / 2)
-        margin = special.ndtri((1 + self.level) / 2) * error
+        margin = scipy.special.ndtri((1 + self.level) / 2) * error
         columns = {"eigenvalue": own, "lower": own - bias - margin, "upper": own - bias + margin}
         return pd.DataFrame(columns, axis_names(len(own))).clip(lower=0) ** 2
 
@@ -138,7 +138,7 @@ class MonteCarloTest(Result):
         )
         if self._normal:
             mean, spread, df = self._prediction()
-            tail = special.stdtr(df, ratio(mean - self._observed.to_numpy(), spread))
+            tail = scipy.special.stdtr(df, ratio(mean - self._observed.to_numpy(), spread))
             p[:] = np.where(spread > 0, tail, reached > 0)
         p = p.mask(np.isnan(self._simulated).all(axis=0))
         return p.cummax() if self._sequential else p
@@ -170,7 +170,7 @@ class MonteCarloTest(Result):
         median, high = np.quantile(self._simulated, [0.5, 0.95], axis=0)
         if self._normal:
             median, spread, df = self._prediction()
-            high = median + special.stdtrit(df, 0.95) * spread
+            high = median + scipy.special.stdtrit(df, 0.95) * spread
         frame = self._observed.to_frame().assign(null_median=median, null_95=high)
         return {"tests": frame.assign(p_value=self.p_values)}
 
@@ -187,8 +187,8 @@ def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
     values, vectors = np.linalg.eigh(spread)
     # Hotelling's quantile, as each covariance is estimated from few observations and replicates.
     rest = df - len(at) + 1
-    reach = len(at) * df / rest * special.fdtri(len(at), rest, result.level)
-    reach[df > 1e9] = special.chdtri(len(at), 1 - result.level)
+    reach = len(at) * df / rest * scipy.special.fdtri(len(at), rest, result.level)
+    reach[df > 1e9] = scipy.special.chdtri(len(at), 1 - result.level)
     minor, major = np.sqrt(values.clip(0) * reach[:, None]).T
     angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
     x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T

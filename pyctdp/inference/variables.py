@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, special
+import scipy
+from scipy import sparse
 
 from .._errors import InputError
 from .._sides import Side
@@ -38,7 +39,7 @@ def lined_up(points: pd.Index, data: Any, frequencies: Any) -> tuple[Any, pd.Dat
 
 
 def normal_p(values: Array) -> Array:
-    return 2 * special.ndtr(-np.abs(values))
+    return 2 * scipy.special.ndtr(-np.abs(values))
 
 
 def own_variables(result: Mapped, side: Side) -> tuple[pd.DataFrame | None, Table | None]:

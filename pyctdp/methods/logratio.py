@@ -54,9 +54,10 @@ class LogRatioGeometry(Geometry):
             )
         return np.log(cells)
 
-    def _centred(self, side: Side, logs: Array) -> Array:
+    def _centred(self, side: Side, points: Stacked) -> Array:
         """Lines of a side, less the table's mean line and then less their own mean."""
         own = self._logs(self.table)
+        logs = own if points is self.table else self._logs(points)
         logs = logs - self.weights[side] @ (own.T if side else own)
         return logs - (logs @ self.weights[side.other])[:, None]
 
@@ -65,7 +66,7 @@ class LogRatioGeometry(Geometry):
         return np.outer(self.totals(ROWS), self.weights[COLS])
 
     def _departures(self) -> Counts:
-        return self._expected * self._centred(ROWS, self._logs(self.table))
+        return self._expected * self._centred(ROWS, self.table)
 
     def rebuilt(self, explained: Array | None = None) -> Array:
         left = self.residuals() - (0 if explained is None else self.to_counts(explained))
@@ -78,9 +79,7 @@ class LogRatioGeometry(Geometry):
         if model is not None:
             return super().project(side, points, model)
         totals = points.margins.rows
-        counts = np.outer(totals, self.weights[side.other]) * self._centred(
-            side, self._logs(points)
-        )
+        counts = np.outer(totals, self.weights[side.other]) * self._centred(side, points)
         return self._projected(side, points, counts, totals)
 
 

@@ -163,12 +163,16 @@ def category_place(known: dict[Any, Any], label: Any) -> int:
     return int(known.get(str(label) if named else label, -1))
 
 
-def chosen_categories(table: Stacked, at: Array) -> pd.Categorical:
-    """The answers that some indicator columns hold."""
+def chosen_categories(table: Stacked, at: Array, names: pd.Index | None = None) -> pd.Categorical:
+    """The answers that some indicator columns hold. ``names`` stand for all the columns' labels."""
     part = sparse.csr_array(storage.take(table.counts, None, at))
     if not part.sum(axis=1).all():
         raise InputError("The coded table has lost some of its columns. Give the raw data.")
-    labels = pd.Index(list(table.col_labels.points[at]), dtype=object, tupleize_cols=False)
+    labels = pd.Index(
+        list((table.col_labels.points if names is None else names)[at]),
+        dtype=object,
+        tupleize_cols=False,
+    )
     return pd.Categorical.from_codes((part > 0) @ np.arange(len(at)), labels)
 
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
-from scipy.special import xlogy
 
 from ..._errors import InputError
 from ..._frozen import frozen
@@ -60,7 +60,7 @@ class FittedModel(Result):
     def g2(self) -> float:
         """The likelihood-ratio statistic."""
         counts = self._counts
-        terms = xlogy(counts, ratio(counts, self._fitted)) - counts + self._fitted
+        terms = scipy.special.xlogy(counts, ratio(counts, self._fitted)) - counts + self._fitted
         return max(0.0, 2 * float(terms.sum()))
 
     @frozen

@@ -35,6 +35,10 @@ class CanonicalGeometry(Geometry):
         """The residuals before any projection."""
         return Geometry(self.selection, self.kind).fitted
 
+    @cached_property
+    def whole_inertia(self) -> float:
+        return float(self.whole.block_squares().sum())
+
     def basis(self, design: Array, held: Array | None = None) -> Array:
         return span(design, self.weights[ROWS], self.partition(ROWS), held)
 
@@ -76,7 +80,7 @@ class Permutations:
         self.held = geometry.basis(np.hstack([geometry.condition, given]))
         self.basis = geometry.basis(tested, self.held)
         taken = np.square(geometry.explained(self.held)).sum()
-        self.total = geometry.whole.block_squares().sum() - taken
+        self.total = geometry.whole_inertia - taken
         self.rank = self.basis.shape[1]
         self.df = len(tested) - geometry.partition(ROWS).size - self.held.shape[1] - self.rank
         if self.df < 1:

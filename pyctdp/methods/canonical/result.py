@@ -67,10 +67,7 @@ class CanonicalAnalysis(Analysis):
         """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
         geometry = self._canonical
         total = Geometry(geometry.selection, "independence").operator().block_squares().sum()
-        free = (
-            geometry.whole.block_squares().sum()
-            - np.square(geometry.explained(geometry.held)).sum()
-        )
+        free = geometry.whole_inertia - np.square(geometry.explained(geometry.held)).sum()
         values = np.array([total - free, self.total_inertia, free - self.total_inertia])
         values[values < 1e-13 * total] = 0
         parts = pd.Index(["conditioned", "constrained", "residual"], name="part")

@@ -1,9 +1,7 @@
 """Ward's method and k-means for weighted points. SciPy's versions take no weights."""
 
 import numpy as np
-from scipy.cluster.vq import vq
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+import scipy
 
 from ..._errors import ConvergenceWarning, warn
 from ..._progress import Progress, steps
@@ -71,7 +69,9 @@ def first_stage(points: Array, weights: Array, count: int, seed: int) -> Partiti
     drawn = np.random.default_rng(seed).choice(len(points), count, False, weights / weights.sum())
     centres = np.unique(points[drawn], axis=0)
     for _ in steps("First-stage k-means", 6):
-        used, codes = np.unique(KDTree(centres).query(points, workers=-1)[1], return_inverse=True)
+        used, codes = np.unique(
+            scipy.spatial.KDTree(centres).query(points, workers=-1)[1], return_inverse=True
+        )
         groups = Partition(codes, len(used))
         centres = groups.means(points, weights)
     return groups
@@ -86,7 +86,8 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
     with Progress("k-means") as progress:
         for _ in range(MAX_ROUNDS if quick else 1):
             moved = Partition(
-                vq(points, groups.means(points, weights), False)[0].astype(int), start.size
+                scipy.cluster.vq.vq(points, groups.means(points, weights), False)[0].astype(int),
+                start.size,
             )
             if not moved.sizes.all() or np.array_equal(moved.codes, groups.codes):
                 break
@@ -115,7 +116,7 @@ def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool
 
     def better(at: Array) -> Array:
         own, lines, w = codes[at], np.arange(len(at)), weights[at]
-        squares = cdist(points[at], centres, "sqeuclidean")
+        squares = scipy.spatial.distance.cdist(points[at], centres, "sqeuclidean")
         costs = squares * masses / (masses + w[:, None])
         staying = (
             squares[lines, own] * masses[own] / np.maximum(masses[own] - w, 1e-300 + 1e-16 * w)

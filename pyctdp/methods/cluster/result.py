@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+import scipy
 
 from ..._errors import check_count, plural
 from ..._frozen import frozen
@@ -137,7 +137,9 @@ class Clustering(Result):
         return self.after.typical(n)
 
     def _nearest(self, points: Cloud) -> pd.Series:
-        gaps = cdist(points.coord.to_numpy()[:, : self._ncp], self.centres.to_numpy())
+        gaps = scipy.spatial.distance.cdist(
+            points.coord.to_numpy()[:, : self._ncp], self.centres.to_numpy()
+        )
         return pd.Series(gaps.argmin(axis=1) + 1, points.coord.index, name="class")
 
     def predict(self, new: TableLike | RecordsLike | pd.Series, **options: Any) -> pd.Series:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
+import scipy
 
 from ..._errors import InputError, check_choice
 from ..._records import record
@@ -43,7 +43,7 @@ class Rule:
         if self.logistic:
             return np.pad(scores, ((0, 0), (1, 0))).argmax(axis=1)
         gaps = (
-            cdist(scores, self.centres, "sqeuclidean")
+            scipy.spatial.distance.cdist(scores, self.centres, "sqeuclidean")
             if scores.shape[1]
             else 0 * scores.sum(1)[:, None]
         )

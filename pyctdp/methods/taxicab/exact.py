@@ -9,7 +9,7 @@ pairs. Only the pairs whose bound reaches the best value so far get their city-b
 """
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from ..._progress import Progress
 from ..._typing import Array
@@ -79,7 +79,7 @@ def search(matrix: Array, guess: Array) -> Array:
         pairs = np.flatnonzero(bounds >= floor)
         head_sums = heads @ matrix[:, :head].T
         if len(pairs) > bounds.size // 3:
-            values = cdist(head_sums, -tail_sums, "cityblock").ravel()[pairs]
+            values = scipy.spatial.distance.cdist(head_sums, -tail_sums, "cityblock").ravel()[pairs]
         else:
             batches = np.array_split(pairs, 1 + len(pairs) * height // 2**16)
             sums = (head_sums[at >> tail] + tail_sums[at & (len(tails) - 1)] for at in batches)
