@@ -11,7 +11,7 @@ from .._typing import Array, Counts
 from .axes import probes
 from .partition import Partition
 from .passes import Passes, strips
-from .products import plain_dot, transposed_dot
+from .products import transposed_dot
 from .storage import entry_rows, is_dask, is_sparse, row_view
 
 
@@ -46,42 +46,62 @@ def survey(counts: Counts, signed: bool = False, bands: Partition | None = None)
     if bands and (is_sparse(counts) or 256 * bands.size > height or not bands.adjacent):
         bands = None
     codes = np.zeros(height, np.int8) if bands is None else bands.codes
-    rows, prints, cols, fault = np.empty(height), np.empty(height), np.zeros(width), None
+    rows, cols, fault, prints = np.empty(height), np.zeros(width), None, []
     parts: list[tuple[Array, Array, Array]] = []
 
     def keep(span: slice, answer: Any) -> Any:
-        (rows[span], prints[span]), by_band, bad = answer
-        return by_band, bad and (bad[0] + span.start, *bad[1:])
+        rows[span], by_band, bad, own = answer
+        return by_band, bad and (bad[0] + span.start, *bad[1:]), own
 
-    for by_band, bad in passes.map("Checking the counts", _survey, [codes], signed, then=keep):
+    for by_band, bad, own in passes.map("Checking the counts", _survey, [codes], signed, then=keep):
         fault = fault or bad
+        prints.append(_mark(own) if is_dask(counts) else own)
         for _, at, totals in by_band:
             cols[at] += totals
         parts += [] if bands is None else by_band
     if is_dask(counts):
-        counts = passes.checked(_unchanged, [_mark(prints[span]) for span in passes.spans])
+        counts = passes.checked(_unchanged, prints)
     totals = None if bands is None or fault else _assembled(parts, (bands.size, width))
-    return Survey(Margins(rows, cols, fault), counts, prints, totals)
+    return Survey(Margins(rows, cols, fault), counts, np.hstack(prints), totals)
 
 
-@functools.lru_cache(2)
-def _weights(width: int) -> Array:
-    return np.array([np.ones(width), 1.5 + probes(width, 1)[:, 0]])
+def _survey(piece: Any, codes: Array, signed: bool) -> tuple[Array, Any, Any, Array]:
+    """The rows' totals, `_band_totals`, the first unusable cell, and the fingerprint."""
+    values = piece.data if sparse.issparse(piece) else piece
+    # Finding the least is the fastest way to bring a piece into the cache.
+    sound = signed or not values.size or values.min() >= 0
+    rows, prints = _times(piece, np.ones(piece.shape[1])), _fingerprint(piece)
+    if sound and np.isfinite(rows).all():
+        with np.errstate(invalid="ignore", over="ignore"):
+            return rows, _band_totals(piece, codes), None, prints
+    bad = ~np.isfinite(values) | ((values < 0) & (not signed))
+    at = int(np.argmax(bad if bad.any() else values))
+    if sparse.issparse(piece):
+        return rows, [], (entry_rows(piece)[at], piece.indices[at], values[at]), prints
+    row, col = divmod(at, piece.shape[1])
+    return rows, [], (row, col, piece[row, col]), prints
 
 
-def _row_sums(piece: Any) -> tuple[Array, Array]:
-    """Each row's total, and its fingerprint. BLAS finds both faster than one."""
-    weights = _weights(piece.shape[1])
+def fingerprint(counts: Counts) -> Array:
+    """Some numbers that nearly any change to the counts would alter. They cost one read."""
+    return np.hstack(list(Passes(counts).map("Checking the counts", _fingerprint)))
+
+
+@functools.lru_cache(4)
+def _weights(length: int) -> Array:
+    return 1.5 + probes(length, 1)[:, 0]
+
+
+def _fingerprint(piece: Any) -> Array:
+    """Weighted sums along the longer side, which is the faster, or along the rows if sparse."""
+    if sparse.issparse(piece) or len(piece) <= piece.shape[1]:
+        return _times(piece, _weights(piece.shape[1]))
     with np.errstate(invalid="ignore", over="ignore"):
-        if sparse.issparse(piece):
-            return piece @ weights[0], piece @ weights[1]
-        totals, prints = plain_dot(piece, weights.T).T
-    return totals, prints
+        return transposed_dot(piece, _weights(len(piece)))
 
 
 def _mark(prints: Array) -> float:
-    with np.errstate(invalid="ignore", over="ignore"):
-        return float((1.5 + probes(len(prints), 1)[:, 0]) @ prints)
+    return float(_times(prints, 1.5 + probes(len(prints), 1)[:, 0]))
 
 
 def _unchanged(piece: Any, mark: float) -> Any:
@@ -91,33 +111,6 @@ def _unchanged(piece: Any, mark: float) -> Any:
             "table again."
         )
     return piece
-
-
-def _survey(piece: Any, codes: Array, signed: bool) -> tuple[Any, Any, Any]:
-    """`_row_sums`, `_band_totals`, and the first unusable cell."""
-    values = piece.data if sparse.issparse(piece) else piece
-    # Finding the least is the fastest way to bring a piece into the cache.
-    sound, sums = signed or not values.size or values.min() >= 0, _row_sums(piece)
-    if sound and np.isfinite(sums[0]).all():
-        with np.errstate(invalid="ignore", over="ignore"):
-            return sums, _band_totals(piece, codes), None
-    bad = ~np.isfinite(values) | ((values < 0) & (not signed))
-    at = int(np.argmax(bad if bad.any() else values))
-    if sparse.issparse(piece):
-        return sums, [], (entry_rows(piece)[at], piece.indices[at], values[at])
-    row, col = divmod(at, piece.shape[1])
-    return sums, [], (row, col, piece[row, col])
-
-
-def fingerprint(counts: Counts) -> Array:
-    """A number for each row that nearly any change to it would alter. It costs one read."""
-    return Passes(counts).stack((), "Checking the counts", _fingerprint)
-
-
-def _fingerprint(piece: Any) -> Array:
-    if sparse.issparse(piece):
-        return _times(piece, _weights(piece.shape[1])[1])
-    return _row_sums(piece)[1]
 
 
 def times(counts: Counts, matrix: Array) -> Array:
