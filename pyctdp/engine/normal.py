@@ -12,6 +12,7 @@ from scipy import sparse
 
 from .._typing import Array
 from .margins import totals_across
+from .partition import ratio
 from .passes import Passes
 from .products import by_rows, plain_dot, strip_height, transposed_dot
 from .storage import entry_rows
@@ -52,7 +53,7 @@ class Normal:
         """The same product, stacked on Z @ vectors."""
         scores = np.empty((vectors.shape[1], len(self._a2)))
         image = self._after(self._applied(self._before(vectors), scores))
-        return np.hstack([image.T, scores / self._z.a]).T
+        return np.hstack([image.T, ratio(scores, self._z.a)]).T
 
     def dot(self, vectors: Array) -> Array:
         """Z @ vectors."""

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from .._typing import Array
 from .normal import Normal
+from .partition import ratio
 from .passes import Passes
 from .products import flipped
 from .residual import Residual
@@ -43,7 +44,8 @@ class SparseNormal(Normal):
         out, vectors = np.empty((len(self._a2), vectors.shape[1])), self._before(vectors)
 
         def keep(piece: _Piece) -> None:
-            np.divide(piece.forth(vectors), self._z.a[piece.span, None], out=out[piece.span])
+            back = ratio(1.0, self._z.a[piece.span, None])
+            np.multiply(piece.forth(vectors), back, out=out[piece.span])
 
         with threads(len(self._pieces)) as each:
             list(each(keep, self._pieces))

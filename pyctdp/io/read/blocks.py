@@ -38,6 +38,14 @@ class Cells(NamedTuple):
     blank: Array | None
 
 
+def _vocabularies(sample: Array, wide: bool) -> list[Words]:
+    """One for each column of text. Columns that share theirs are looked up together."""
+    varied = np.array([len(pd.unique(own)) / len(own) for own in sample.T])
+    closed, rest = Words(), Words() if (varied >= 1 / 3).sum() > 4 else None
+    # The rows of a wide table are each named once, so remembering their labels is no use.
+    return [closed if own < 1 / 3 else rest or Words(kept=own < 1 or not wide) for own in varied]
+
+
 class Parser:
     """Reads blocks under the layout that the sample settled."""
 
@@ -51,13 +59,8 @@ class Parser:
         self.words = (grid.kinds[first:] == TEXT).any(axis=0)
         self.arrow = find_spec("pyarrow") is not None
         self._spaced = f'[\n{re.escape(self.sep)}] +"'.encode()
-        sample, shared = grid.codes[first:], Words()
-        varied = [len(pd.unique(sample[:, k])) / len(sample) for k in texts]
-        # The rows of a wide table are each named once, so remembering their labels is no use.
-        self.vocabularies = [
-            shared if share < 1 / 3 else Words(kept=share < 1 or len(numbers) < 2)
-            for share in varied
-        ]
+        sample = grid.codes[first:]
+        self.vocabularies = _vocabularies(sample[:, texts], wide=len(numbers) > 1)
         self.counts, cells = Numbers(self.decimal), sample[:, numbers].ravel()
         few = 3 * len(pd.unique(cells)) <= len(cells) and self.fields > max([*texts, *numbers])
         #: Cells are looked up until that has failed so many times in a row.
