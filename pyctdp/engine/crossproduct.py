@@ -9,6 +9,7 @@ import numpy as np
 from .._options import ensure_fits
 from .._typing import Array
 from . import tasks
+from .model import Model
 from .partition import Partition
 from .residual import Residual
 from .storage import is_sparse
@@ -27,16 +28,16 @@ def cross_product(z: Residual) -> tuple[Array, Array]:
     ensure_fits("The cross-product", width, width, remedy="Ask for fewer axes")
     if _has_few_dimensions(z):
         basis = _contrasts(z.model.cols, z.b)
-        inner, squares = _added(z, tasks.gram_of_scores, basis * z.b[:, None])
+        inner, squares = _added(z, tasks.gram_of_scores, *z.model.folded(basis * z.b[:, None]))
         product, terms = basis @ inner @ basis.T, (abs(basis) @ np.sqrt(inner.diagonal())) ** 2
         if (product.diagonal() >= CANCELLED * terms).all():
             return product, squares
-    return _added(z, tasks.gram, z.b)
+    return _added(z, tasks.gram, z.model, z.b)
 
 
-def _added(z: Residual, task: Any, operand: Array) -> tuple[Array, Array]:
+def _added(z: Residual, task: Any, model: Model, operand: Array) -> tuple[Array, Array]:
     product, squares = np.zeros((operand.shape[-1],) * 2), []
-    for part, by_row in z.run("Cross-product", task, operand):
+    for part, by_row in z.passes.map("Cross-product", task, [z.codes, z.a], model, operand):
         product += part
         squares.append(by_row)
     return product, np.concatenate(squares)

@@ -39,14 +39,15 @@ def survey(counts: Counts, signed: bool = False, bands: Partition | None = None)
     read anew on each pass, so it is returned with a check that it is still the same.
     """
     if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
-        (cols, rows, flipped), checked, prints, _ = survey(counts.T, signed)
+        (cols, rows, flipped), checked, marks, _ = survey(counts.T, signed)
         margins = Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2]))
-        return Survey(margins, checked.T, prints, None)
+        return Survey(margins, checked.T, marks, None)
     passes, (height, width) = Passes(counts), counts.shape
     if bands and (is_sparse(counts) or 256 * bands.size > height or not bands.adjacent):
         bands = None
     codes = np.zeros(height, np.int8) if bands is None else bands.codes
-    rows, cols, fault, prints = np.empty(height), np.zeros(width), None, []
+    rows, cols, fault = np.empty(height), np.zeros(width), None
+    prints: list[Any] = []
     parts: list[tuple[Array, Array, Array]] = []
 
     def keep(span: slice, answer: Any) -> Any:

@@ -79,6 +79,17 @@ class Model:
             for own in (self.within, self.profile)
         ]
 
+    def folded(self, vectors: Array) -> tuple[Model, Array]:
+        """The same residual times vectors, with the term that all bands share applied once."""
+        if self.within is None or self.within.shape[0] > 1:
+            return self, vectors
+        shared = BandModel(self.cols, _line(self._tables[0], 0), None)
+        return self._profiles, shared.fold(vectors)
+
+    @cached_property
+    def _profiles(self) -> Model:
+        return Model(self.cols, None, self.profile)
+
     def band(self, band: int) -> BandModel:
         """The model of one row band."""
         within, profile = (_line(table, band) for table in self._tables)

@@ -126,9 +126,11 @@ def _cuts(counts: Counts, most: int, whole: int) -> list[int]:
 
 def strips(piece: Any, codes: Array, height: int) -> Iterator[tuple[int, list[slice | Array]]]:
     """Each band in a piece, with its rows in runs of at most ``height``."""
-    order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
-    ordered = codes if order is None else codes[order]
-    edges = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), piece.shape[0]]
+    order, ordered, ends = None, codes, np.flatnonzero(codes[1:] != codes[:-1])
+    if (codes[ends + 1] < codes[ends]).any():
+        ordered = codes[order := np.argsort(codes, kind="stable")]
+        ends = np.flatnonzero(ordered[1:] != ordered[:-1])
+    edges = [0, *(ends + 1).tolist(), piece.shape[0]]
     for start, stop in pairwise(edges):
         runs = [slice(at, min(at + height, stop)) for at in range(start, stop, height)]
         yield int(ordered[start]), [run if order is None else order[run] for run in runs]

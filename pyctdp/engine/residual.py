@@ -80,20 +80,19 @@ class Residual:
         """Map a function of `tasks` over the pieces."""
         return self.passes.map(label, task, [self.codes, self.a], self.model, *shared)
 
-    def _stack(self, line: Any, label: str, task: Any, operand: Array, order: Any = "C") -> Array:
-        per_row = [self.codes, self.a]
-        return self.passes.stack(line, label, task, per_row, self.model, operand, order=order)
+    def _stack(self, line: Any, label: str, task: Any, *shared: Any, order: Any = "F") -> Array:
+        """Axis by axis, unless told otherwise: that is how most later steps go."""
+        return self.passes.stack(line, label, task, [self.codes, self.a], *shared, order=order)
 
     def dense(self, what: str = "The residual table") -> Array:
         """Z itself, if it fits."""
         ensure_fits(what, *self.shape)
-        return self._stack(self.b.shape, "Residuals", tasks.entries, self.b)
+        return self._stack(self.b.shape, "Residuals", tasks.entries, self.model, self.b, order="C")
 
     def dot(self, vectors: Array) -> Array:
-        """Z @ vectors, stored axis by axis: that is how most later steps go."""
-        return self._stack(
-            vectors.shape[1:], "Coordinates", tasks.dot, vectors * self.b[:, None], "F"
-        )
+        """Z @ vectors."""
+        shared = self.model.folded(vectors * self.b[:, None])
+        return self._stack(vectors.shape[1:], "Coordinates", tasks.dot, *shared)
 
     def tdot(self, vectors: Array) -> Array:
         """Z.T @ vectors."""
@@ -102,7 +101,9 @@ class Residual:
     def band_dot(self, vectors: Array) -> Array:
         """Z @ vectors, apart for each column band: rows x bands x vectors."""
         line = self.model.cols.size, vectors.shape[1]
-        return self._stack(line, "Partial points", tasks.band_dot, vectors * self.b[:, None], "F")
+        return self._stack(
+            line, "Partial points", tasks.band_dot, self.model, vectors * self.b[:, None]
+        )
 
     def band_tdot(self, vectors: Array) -> Array:
         """Z.T @ vectors, apart for each row band: columns x bands x vectors."""
