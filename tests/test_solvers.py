@@ -145,14 +145,14 @@ def by_recurrence(values, count, width):
     return recurrence.leading(lambda v: v * values[:, None], len(values), count, 0, width, 10**9)
 
 
-@pytest.mark.parametrize("width", [2, 8])
+@pytest.mark.parametrize("width", [3, 4, 8])
 @pytest.mark.parametrize("count", [1, 3, 30])
 def test_the_recurrence_finds_the_leading_vectors_through_restarts(count, width):
     found = by_recurrence(spectrum(1, 0.5, 0.49999), count, width)
     close(np.abs(found), np.eye(400, count))
 
 
-@pytest.mark.parametrize("width", [2, 8])
+@pytest.mark.parametrize("width", [3, 4, 8])
 @pytest.mark.parametrize(
     "values",
     [

@@ -29,7 +29,7 @@ def leading(
     ``width`` vectors are multiplied at a time, which reads ``cost`` numbers. If the product has
     more than ``length`` rows, the vectors come stacked on their own product, which costs no call.
     """
-    room = width * (max(2 * count + 40, 12 * width) // width)
+    room = width * (max(2 * count + 64, 12 * width) // width)
     if room + width > length or not count:
         return None
     basis, projected = np.empty((room + width, length)), np.zeros((room + width, room + width))

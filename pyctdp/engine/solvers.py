@@ -152,7 +152,9 @@ def _leading(z: Residual, product: Normal, count: int) -> Array:
     # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.
     spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
     if not is_dask(z.counts):
-        each, block = (product, 2) if is_sparse(z.counts) else (product.with_scores, 8)
+        # More vectors take fewer steps, which pays for a sparse table only with many axes.
+        few = 3 if count < 12 else 4
+        each, block = (product, few) if is_sparse(z.counts) else (product.with_scores, 8)
         found = recurrence.leading(each, width, count, floor, block, z.counts.size)
     return lanczos.leading(product, width, count, z.scale, spare) if found is None else found
 

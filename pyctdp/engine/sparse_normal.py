@@ -1,7 +1,7 @@
-"""`Normal` for sparse counts in memory, which are multiplied by a pair of vectors at a time.
+"""`Normal` for sparse counts in memory.
 
-SciPy scatters two vectors as fast as one, but gathers them in twice the time. So each factor is
-held both by rows and by columns, and every product scatters.
+SciPy multiplies a few vectors faster when it scatters them than when it gathers them. So each
+factor is held both by rows and by columns, and every product scatters.
 """
 
 from __future__ import annotations
