@@ -227,3 +227,13 @@ def test_what_is_derived_after_loading_is_the_same_to_the_last_digit(tmp_path, s
     for result in (res, ctdp.bootstrap(res, 10), ctdp.cluster(res, 3)):
         result.to_netcdf(tmp_path / "r.nc")
         assert ctdp.load(tmp_path / "r.nc").equals(result)
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("aside", [1, 4])
+def test_supplementary_points_are_placed_to_the_last_digit_after_loading(tmp_path, order, aside):
+    counts = np.asarray(np.random.default_rng(0).poisson(40, (18, 9)), order=order)
+    for table in (ctdp.Table(counts), ctdp.Table(counts).T):
+        res = ctdp.ca(table, row_sup=list(range(aside)), col_sup=list(range(aside)))
+        res.to_netcdf(tmp_path / "r.nc")
+        assert ctdp.load(tmp_path / "r.nc").equals(res)

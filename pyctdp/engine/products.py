@@ -20,7 +20,7 @@ def strip_height(matrix: Array, vectors: int) -> int:
 
 def by_rows(matrix: Array) -> bool:
     """Whether the cells of a row lie together in memory."""
-    return abs(matrix.strides[1]) <= abs(matrix.strides[0])
+    return matrix.flags.c_contiguous or abs(matrix.strides[1]) <= abs(matrix.strides[0])
 
 
 def plain_dot(matrix: Any, values: Array) -> Array:

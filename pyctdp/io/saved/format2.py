@@ -56,8 +56,7 @@ class Encoder:
 
     def _shared(self, value: Any, path: str) -> dict[str, Any]:
         if isinstance(value, np.ndarray):
-            node = self._array([value], path, value.shape, value.dtype)
-            return node | {"by_columns": True} if np.isfortran(value) else node
+            return self._array([value], path, value.shape, value.dtype) | _order(value)
         if isinstance(value, Stacked):
             fields = {
                 name: getattr(value, name)
@@ -81,7 +80,7 @@ class Encoder:
         """A piece at a time, so that a Dask table is never whole in memory."""
         passes = Passes(counts, coarse=True)
         if not storage.is_sparse(counts):
-            return self._array(passes.pieces(), path, counts.shape, counts.dtype)
+            return self._array(passes.pieces(), path, counts.shape, counts.dtype) | _order(counts)
         lengths = np.concatenate(list(passes.map("Saving", _row_lengths)))
         starts, shape = np.append(0, np.cumsum(lengths)), [int(lengths.sum())]
         wide = np.int32 if max(*counts.shape, *shape) < 2**31 else np.int64
@@ -231,3 +230,7 @@ COMMON: dict[str, Callable[..., Any]] = {
     "mapping": lambda keys, values: dict(zip(keys, values, strict=True)),
 }
 _BUILDERS: dict[str, Any] = COMMON | {"table": _table, "public": public, "index": _index}
+
+
+def _order(values: Counts) -> dict[str, bool]:
+    return {"by_columns": True} if isinstance(values, np.ndarray) and np.isfortran(values) else {}
