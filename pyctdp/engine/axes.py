@@ -1,5 +1,6 @@
 """The rules that make every solver give the same axes: rank, ties and signs."""
 
+import functools
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +24,12 @@ def probes(length: int, count: int) -> Array:
     """Fixed vectors in general position. More of them extend, and never change, the first."""
     raw = np.random.PCG64(2013).random_raw((count, length))
     return (raw / 2.0**63 - 1).T
+
+
+@functools.lru_cache(4)
+def positive_probe(length: int) -> Array:
+    """Fixed weights, under which different counts almost never have the same sum."""
+    return 1.5 + probes(length, 1)[:, 0]
 
 
 def tie_groups(singular: Array, scale: float) -> list[tuple[int, int]]:

@@ -117,9 +117,7 @@ def _orthonormal(rows: Array, basis: Array, locked: Array) -> Array:
     """Orthonormal rows that span what ``rows`` add to the basis and the locked vectors."""
     rows = rows / np.linalg.norm(rows, axis=1, keepdims=True)
     for threshold in (1e-13, 0.25):
-        rows = rows - (rows @ basis.T) @ basis
-        if locked.size:
-            rows -= (rows @ locked) @ locked.T
+        rows = rows - (rows @ basis.T) @ basis - (rows @ locked) @ locked.T
         values, mix = np.linalg.eigh(rows @ rows.T)
         kept = values > threshold
         rows = (mix[:, kept] / np.sqrt(values[kept])).T @ rows

@@ -1,6 +1,5 @@
 """Sums of the counts: by row, by column and by band."""
 
-import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ from scipy import sparse
 
 from .._errors import InputError
 from .._typing import Array, Counts
-from .axes import probes
+from .axes import positive_probe
 from .partition import Partition
 from .passes import Passes, strips
 from .products import transposed_dot
@@ -32,11 +31,14 @@ class Survey(NamedTuple):
     bands: sparse.csr_array | None
 
 
-def survey(counts: Counts, signed: bool = False, bands: Partition | None = None) -> Survey:
+def survey(
+    counts: Counts, signed: bool = False, bands: Partition | None = None, watched: bool = False
+) -> Survey:
     """Total the counts and look for a negative, missing or infinite cell, in one pass.
 
-    The same pass gives `band_totals` for these row ``bands``, if that saves time. A Dask table is
-    read anew on each pass, so it is returned with a check that it is still the same.
+    The same pass gives `band_totals` for these row ``bands``, if that saves time, and the
+    `fingerprint` if ``watched``. A Dask table is read anew on each pass, so it is returned with a
+    check that it is still the same.
     """
     if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
         (cols, rows, flipped), checked, marks, _ = survey(counts.T, signed)
@@ -54,7 +56,8 @@ def survey(counts: Counts, signed: bool = False, bands: Partition | None = None)
         rows[span], by_band, bad, own = answer
         return by_band, bad and (bad[0] + span.start, *bad[1:]), own
 
-    for by_band, bad, own in passes.map("Checking the counts", _survey, [codes], signed, then=keep):
+    work = "Checking the counts", _survey, [codes], signed, watched or is_dask(counts)
+    for by_band, bad, own in passes.map(*work, then=keep):
         fault = fault or bad
         prints.append(_mark(own) if is_dask(counts) else own)
         for _, at, totals in by_band:
@@ -66,12 +69,13 @@ def survey(counts: Counts, signed: bool = False, bands: Partition | None = None)
     return Survey(Margins(rows, cols, fault), counts, np.hstack(prints), totals)
 
 
-def _survey(piece: Any, codes: Array, signed: bool) -> tuple[Array, Any, Any, Array]:
+def _survey(piece: Any, codes: Array, signed: bool, watched: bool) -> tuple[Array, Any, Any, Array]:
     """The rows' totals, `_band_totals`, the first unusable cell, and the fingerprint."""
     values = piece.data if sparse.issparse(piece) else piece
     # Finding the least is the fastest way to bring a piece into the cache.
     sound = signed or not values.size or values.min() >= 0
-    rows, prints = _times(piece, np.ones(piece.shape[1])), _fingerprint(piece)
+    rows = _times(piece, np.ones(piece.shape[1]))
+    prints = _fingerprint(piece) if watched else np.empty(0)
     if sound and np.isfinite(rows).all():
         with np.errstate(invalid="ignore", over="ignore"):
             return rows, _band_totals(piece, codes), None, prints
@@ -88,21 +92,16 @@ def fingerprint(counts: Counts) -> Array:
     return np.hstack(list(Passes(counts).map("Checking the counts", _fingerprint)))
 
 
-@functools.lru_cache(4)
-def _weights(length: int) -> Array:
-    return 1.5 + probes(length, 1)[:, 0]
-
-
 def _fingerprint(piece: Any) -> Array:
     """Weighted sums along the longer side, which is the faster, or along the rows if sparse."""
     if sparse.issparse(piece) or len(piece) <= piece.shape[1]:
-        return _times(piece, _weights(piece.shape[1]))
+        return _times(piece, positive_probe(piece.shape[1]))
     with np.errstate(invalid="ignore", over="ignore"):
-        return transposed_dot(piece, _weights(len(piece)))
+        return transposed_dot(piece, positive_probe(len(piece)))
 
 
 def _mark(prints: Array) -> float:
-    return float(_times(prints, 1.5 + probes(len(prints), 1)[:, 0]))
+    return float(_times(prints, positive_probe(len(prints))))
 
 
 def _unchanged(piece: Any, mark: float) -> Any:

@@ -103,7 +103,8 @@ def bootstrap(
         remedy="Fit fewer axes",
     )
     scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
-    singular, projected, _ = [], method == "projected", fit.table.counts
+    singular, projected = [], method == "projected"
+    _ = fit.table.counts  # Shared counts are checked before the replicates, and after them.
     for replicates in draws.replicates(check_count("n", n, 10)):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
@@ -116,7 +117,7 @@ def bootstrap(
             if (found := aligned.supplementary(side, method)) is not None:
                 own = scatters[f"{side.prefix}_sup"]
                 own.add(found[0] - own.coord, found[1])
-    _ = fit.table.counts  # Fails if counts shared with the caller have changed.
+    _ = fit.table.counts
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():
         if (rare := one.draws <= 2).any():

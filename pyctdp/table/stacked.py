@@ -88,11 +88,8 @@ class Stacked:
     def counts(self) -> Counts:
         """The counts, read-only. Those shared with the caller are checked for changes."""
         counts = self.raw
-        if (
-            self.fingerprint is not None
-            and ((now := fingerprint(counts)) != self.fingerprint).any()
-        ):
-            moved = np.abs(now - self.fingerprint)
+        if self.fingerprint is not None:
+            moved = np.abs(fingerprint(counts) - self.fingerprint)
             gaps = np.isnan(moved) & np.isnan(self.fingerprint)
             if not ((moved <= 1e-13 * np.abs(self.fingerprint)) | gaps).all():
                 raise InputError(
@@ -148,13 +145,13 @@ class Stacked:
         )
         return pd.DataFrame(rows) if rows else None, pd.DataFrame(cols) if cols else None
 
-    def _surveyed(self) -> Survey:
+    def _surveyed(self, watched: bool = False) -> Survey:
         labels = self.row_labels
-        return survey(self.raw, self.signed, labels.partition if labels.banded else None)
+        return survey(self.raw, self.signed, labels.partition if labels.banded else None, watched)
 
     def watch(self) -> None:
         """Take the fingerprint, in the pass that finds the margins."""
-        margins, _, self.fingerprint, self.band_totals = self._surveyed()
+        margins, _, self.fingerprint, self.band_totals = self._surveyed(watched=True)
         if margins.fault is None:
             self.__dict__["margins"] = margins
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._typing import Array, Counts
-from ..engine.axes import probes
+from ..engine.axes import positive_probe
 
 _WORDS = (
     "(?:grand |sub-? ?|sous-|row |col(?:umn)? )?(?:total(?:s|es|e|i)?|totaux|totaal|totalt|totais)"
@@ -129,7 +129,7 @@ class _Lines:
     def __init__(self, counts: Counts) -> None:
         self.counts, self.width = counts, counts.shape[1]
         self.sizes = counts @ np.ones(self.width)
-        self.marks = counts @ (1.5 + probes(self.width, 1)[:, 0])
+        self.marks = counts @ positive_probe(self.width)
 
     @cached_property
     def _by_row(self) -> Counts:

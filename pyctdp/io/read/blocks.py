@@ -223,8 +223,7 @@ class Parser:
         if rows[-1][1] != ["end"]:
             raise InputError(
                 f"A quote on line {rows[-1][0]} is not closed, or a stray one comes before it. "
-                f"Check "
-                "the quotes."
+                "Check the quotes."
             )
         return rows[:-1]
 

@@ -50,8 +50,10 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
         check_counts(body, body.numbers, rows, cols, lambda i, _: listing(frame().iloc[i]), grid)
         notice_oddities(body.odd)
     if blanks := any(codes.min() < 0 for codes, _ in factors.values()):
-        kept = ~_total_lines(frame(), values) if numbers else np.ones(len(values), bool)
-        for i, k in np.argwhere(frame().isna().to_numpy() & kept[:, None])[:1]:
+        labelled = frame()
+        kept = ~_total_lines(labelled, values) if numbers else np.ones(len(values), bool)
+        if (gaps := np.argwhere(labelled.isna().to_numpy() & kept[:, None])).size:
+            i, k = gaps[0]
             name = list(factors)[k]
             place = grid.place_at(body.lines[i], records.factors[header.index(name)])
             raise InputError(

@@ -117,6 +117,7 @@ class Numbers(Vocabulary):
 
     def learn(self, cells: list[str]) -> Array:
         self._count += len(cells)
-        if self._count > MOST_NUMBERS or not all(map(self._plain.fullmatch, cleaned(cells))):
+        texts = cleaned(cells)
+        if self._count > MOST_NUMBERS or not all(map(self._plain.fullmatch, texts)):
             raise ValueError("The numbers are many, or not plain.")
-        return np.array([float(text.replace(",", ".") or "nan") for text in cleaned(cells)])
+        return np.array([float(text.replace(",", ".") or "nan") for text in texts])
