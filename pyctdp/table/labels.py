@@ -211,8 +211,7 @@ def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
             names=[None if labels.name in index.names else labels.name, *index.names],
             verify_integrity=False,
         )
-    distinct = isinstance(index, pd.MultiIndex) and _every_label_once(index)
-    if not distinct and index.has_duplicates:
+    if _repeats(index):
         raise LabelError(
             f"The {noun} label {listing(index[index.duplicated()].unique())} is repeated. Give "
             f"each {noun} its own label or its own band, or add the repeats together."
@@ -224,9 +223,13 @@ def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
     return Labels(index.set_names(names))
 
 
-def _every_label_once(index: pd.MultiIndex) -> bool:
-    """A quick proof that no label repeats, which spares large tables the hashing."""
-    return bool((index.codes[-1][1:] > index.codes[-1][:-1]).all())
+def _repeats(index: pd.Index) -> bool:
+    """``index.has_duplicates``, which is slow on Arrow's text and on many levels."""
+    if not isinstance(index, pd.MultiIndex):
+        return (
+            index.has_duplicates if index.dtype != "str" else len(index.array.unique()) < len(index)
+        )
+    return not (index.codes[-1][1:] > index.codes[-1][:-1]).all() and index.has_duplicates
 
 
 def _plain(index: pd.Index, noun: str) -> pd.Index:

@@ -75,7 +75,7 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
     )
     roles.give("line", grid.lines[stop:], "note", "under the table, and not laid out like it")
     notes = tuple(" ".join(grid.text(row, slice(None))).strip() for row in range(stop, len(counts)))
-    grid = replace(grid, footnotes=notes).rows(slice(start, stop))
+    grid = grid.rows(slice(start, stop), footnotes=notes)
     return _evened(grid, usual, ends[start:stop], counts[start:stop])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..._errors import InputError, listing, plural, warn
+from ..._errors import InputError, LabelError, listing, plural, warn
 from ..._sides import COLS, Side
 from ...engine import storage
 from ...table.build import is_corner
@@ -113,12 +113,16 @@ def _side(labels: pd.Index, side: Side) -> Labels:
         at = int(np.argmax(blank))
         where = f"after {listing(labels[at - 1 : at])}" if at else "that comes first"
         raise InputError(f"The {noun} {where} has no label. Give it one, or set {hint}=.")
-    if not (stacked and len(labels.levels[-1]) == len(labels)) and labels.has_duplicates:
+    try:
+        checked = make_labels(labels, None, side)
+    except LabelError:
+        if not labels.has_duplicates:
+            raise
         raise InputError(
             f"The {noun} label {listing(labels[labels.duplicated()].unique())} is repeated. Make "
             f"the labels differ; or set {hint}= if the next cells are labels too, or rows= and "
             "cols= if the lines are records."
-        )
+        ) from None
     for level in levels:
         notice_alike(level)
-    return make_labels(labels, None, side)
+    return checked

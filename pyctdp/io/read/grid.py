@@ -48,8 +48,9 @@ def clean(cell: Any) -> str | float:
 def cleaned(cells: list[str]) -> list[str]:
     """`clean` for many cells, most of which need nothing."""
     joined = "|".join(["", *cells, ""])
-    dirty = any(mark in joined for mark in ("  ", "| ", " |", '="')) or not joined.isprintable()
-    return cells if joined.isascii() and not dirty else [str(clean(cell)) for cell in cells]
+    marks = [*(("  ", "| ", " |") if " " in joined else ()), *(('="',) if '"' in joined else ())]
+    plain = joined.isascii() and joined.isprintable() and not any(mark in joined for mark in marks)
+    return cells if plain else [str(clean(cell)) for cell in cells]
 
 
 def unmarked(cell: str) -> tuple[str, str]:
@@ -98,7 +99,7 @@ class Grid:
             lengths.append(len(cells))
             width = max(width, len(cells))
             check_cells(len(lines) * width)
-        values = [clean(cell) for cell in seen]
+        values: list[Any] = list(map(clean, seen)) if sep is None else cleaned(list(seen))
         sizes = np.array(lengths, int)
         codes = np.zeros((len(lines), width), np.int32)
         codes[np.arange(width) < sizes[:, None]] = flat
@@ -123,9 +124,12 @@ class Grid:
         """Cells as labels. A spreadsheet's 2008.0 is "2008"."""
         return self.labels[self.codes[rows, cols]]
 
-    def rows(self, kept: Any) -> Grid:
+    def rows(self, kept: Any, **changes: Any) -> Grid:
+        """Some rows, which keep what is known of their cells."""
         lengths = None if self.lengths is None else self.lengths[kept]
-        grid = replace(self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths)
+        grid = replace(
+            self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths, **changes
+        )
         grid.__dict__.update(kinds=self.kinds[kept], labels=self.labels)
         return grid
 
