@@ -16,6 +16,8 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(CC) -fsyntax-only -Wall -Wextra -Wno-unused-parameter -Werror -DPy_LIMITED_API=0x030B0000 \
+		-isystem "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')" kernels/*.c
 	$(BIN)/lint-imports --no-cache
 
 validate: $(VENV)/.validation
@@ -45,7 +47,8 @@ oldest:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# Each extra is installed once, and again when the dependencies change.
-$(VENV)/.%: pyproject.toml | $(BIN)/python
+# Each extra is installed once, and again when the dependencies or the kernels change.
+$(VENV)/.%: pyproject.toml setup.py $(wildcard kernels/*) | $(BIN)/python
+	@rm -f pyctdp/_kernels.*
 	$(BIN)/python -m pip install --quiet --editable '.$(if $(filter core,$*),,[$*])'
 	@touch $@

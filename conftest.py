@@ -1,4 +1,4 @@
-"""The names that docstring examples use, and figures that need no screen."""
+"""The names that docstring examples use, figures that need no screen, and ``--no-kernels``."""
 
 import matplotlib
 import numpy as np
@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import pyctdp
+from pyctdp._compiled import kernels
 
 matplotlib.use("Agg")
 
@@ -19,3 +20,12 @@ def _example_names(request, doctest_namespace):
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-kernels", action="store_true", help="use the NumPy twins of kernels/")
+
+
+def pytest_configure(config):
+    if config.getoption("--no-kernels"):
+        kernels.module = None

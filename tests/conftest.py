@@ -1,6 +1,9 @@
+import os
+
 import pytest
 
 import pyctdp as ctdp
+from pyctdp import _compiled
 
 from . import helpers
 from .browser import browser  # noqa: F401  (A fixture.)
@@ -38,3 +41,22 @@ def name(request):
 @pytest.fixture
 def method(name):
     return helpers.METHODS[name]
+
+
+@pytest.fixture
+def kernels(request):
+    """The compiled module."""
+    if not _compiled.kernels:
+        if os.environ.get("CI") and not request.config.getoption("--no-kernels"):
+            pytest.fail("The kernels were not built.")
+        pytest.skip("The kernels are not built.")
+    return _compiled.kernels.module
+
+
+@pytest.fixture(params=["compiled", "NumPy"])
+def twin(request, monkeypatch):
+    """With the kernels, and without them."""
+    if request.param == "compiled":
+        request.getfixturevalue("kernels")
+    else:
+        monkeypatch.setattr(_compiled.kernels, "module", None)

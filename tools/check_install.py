@@ -1,4 +1,4 @@
-"""Install from a built wheel and from a git URL, each in an empty environment, and use them."""
+"""Install from a built wheel, and from a git URL with no C compiler, and use both."""
 
 import os
 import subprocess
@@ -30,18 +30,21 @@ else:
 """
 
 
-def run(*command: object, cwd: Path) -> str:
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+def run(*command: object, cwd: Path, **settings: str) -> str:
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | settings
     done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{command} failed:\n{done.stdout}\n{done.stderr}")
     return done.stdout
 
 
-def use(source: object, folder: Path) -> None:
+def use(source: object, folder: Path, compiled: bool) -> None:
     venv.create(folder, with_pip=True)
     python = folder / "bin" / "python"
-    run(python, "-m", "pip", "install", source, cwd=folder)
+    compiler = {} if compiled else {"CC": "no-such-compiler"}
+    run(python, "-m", "pip", "install", source, cwd=folder, **compiler)
+    check = f"from pyctdp._compiled import kernels; assert bool(kernels) is {compiled}"
+    run(python, "-c", check, cwd=folder)
     run(python, "-c", USE, cwd=folder)
     (folder / "table.csv").write_bytes((ROOT / "pyctdp/datasets/schools.csv").read_bytes())
     flags = "--row-sup", "Chocó", "--plot", "map.png", "--report", "page.html"
@@ -57,10 +60,11 @@ def main() -> None:
         run(sys.executable, "-m", "build", "--outdir", folder, ROOT, cwd=folder)
         (wheel,) = folder.glob("*.whl")
         names = zipfile.ZipFile(wheel).namelist()
-        assert "pyctdp/py.typed" in names
+        files = run("git", "ls-files", "pyctdp", cwd=ROOT).split()
+        assert set(files) <= set(names), f"the wheel lacks {set(files) - set(names)}"
         assert all(name.startswith("pyctdp") for name in names), "the wheel holds other folders"
-        use(wheel, folder / "from-wheel")
-        use(f"git+{ROOT.as_uri()}", folder / "from-git")
+        use(wheel, folder / "from-wheel", compiled=True)
+        use(f"git+{ROOT.as_uri()}", folder / "from-git", compiled=False)
     print("The wheel and the git URL both install and work.")
 
 

@@ -1,4 +1,4 @@
-"""Run the quick tests in an empty environment that has the oldest versions that we declare."""
+"""Run the quick tests on the oldest versions that we declare, and without the kernels."""
 
 import os
 import re
@@ -38,7 +38,7 @@ def main() -> None:
         ]
         sys.exit(
             subprocess.run(
-                [python, "-m", "pytest", "-q", "-n", "2", "tests", *skipped],
+                [python, "-m", "pytest", "-q", "-n", "2", "tests", "--no-kernels", *skipped],
                 cwd=ROOT,
                 env={**os.environ, "PYTHONPATH": str(ROOT), "SCIPY_ARRAY_API": "1"},
             ).returncode

@@ -1,13 +1,17 @@
 """Sums of the counts: by row, by column and by band."""
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from .._compiled import kernels
 from .._errors import InputError
 from .._typing import Array, Counts
 from .axes import positive_probe
+from .dense import compiled_for
 from .partition import Partition
 from .passes import Passes, strips
 from .products import transposed_dot
@@ -71,14 +75,14 @@ def survey(
 
 def _survey(piece: Any, codes: Array, signed: bool, watched: bool) -> tuple[Array, Any, Any, Array]:
     """The rows' totals, `_band_totals`, the first unusable cell, and the fingerprint."""
-    values = piece.data if sparse.issparse(piece) else piece
+    values, fused = piece.data if sparse.issparse(piece) else piece, _in_one_read(piece, codes)
     # Finding the least is the fastest way to bring a piece into the cache.
-    sound = signed or not values.size or values.min() >= 0
-    rows = _times(piece, np.ones(piece.shape[1]))
-    prints = _fingerprint(piece) if watched else np.empty(0)
+    sound = signed or not values.size or (fused and not fused.minus) or values.min() >= 0
+    rows = fused.rows if fused else _times(piece, np.ones(piece.shape[1]))
+    prints = _fingerprint(piece, fused) if watched else np.empty(0)
     if sound and np.isfinite(rows).all():
         with np.errstate(invalid="ignore", over="ignore"):
-            return rows, _band_totals(piece, codes), None, prints
+            return rows, fused.bands if fused else _band_totals(piece, codes), None, prints
     bad = ~np.isfinite(values) | ((values < 0) & (not signed))
     at = int(np.argmax(bad if bad.any() else values))
     if sparse.issparse(piece):
@@ -87,15 +91,39 @@ def _survey(piece: Any, codes: Array, signed: bool, watched: bool) -> tuple[Arra
     return rows, [], (row, col, piece[row, col]), prints
 
 
+class _Sums(NamedTuple):
+    rows: Array
+    bands: list[tuple[Array, Array, Array]]
+    #: The columns' sums under `positive_probe`.
+    weighted: Array
+    #: Whether any cell has a minus sign, as even a zero may.
+    minus: bool
+
+
+def _in_one_read(piece: Any, codes: Array) -> _Sums | None:
+    """All the sums of a piece whose bands are adjacent, if a kernel suits it."""
+    if not compiled_for(piece):
+        return None
+    (height, width), bands, minus = piece.shape, [], False
+    rows, weighted, probe = np.empty(height), np.zeros(width), positive_probe(height)
+    for band, (run,) in strips(piece, codes, height):
+        sums = np.zeros(width)
+        minus |= kernels.sums(piece[run], probe[run], rows[run], sums, weighted)
+        bands.append(_stored(band, sums))
+    return _Sums(rows, bands, weighted, minus)
+
+
 def fingerprint(counts: Counts) -> Array:
     """Some numbers that nearly any change to the counts would alter. They cost one read."""
     return np.hstack(list(Passes(counts).map("Checking the counts", _fingerprint)))
 
 
-def _fingerprint(piece: Any) -> Array:
+def _fingerprint(piece: Any, fused: _Sums | None = None) -> Array:
     """Weighted sums along the longer side, which is the faster, or along the rows if sparse."""
     if sparse.issparse(piece) or len(piece) <= piece.shape[1]:
         return _times(piece, positive_probe(piece.shape[1]))
+    if fused := fused or _in_one_read(piece, np.zeros(len(piece), np.int8)):
+        return fused.weighted
     with np.errstate(invalid="ignore", over="ignore"):
         return transposed_dot(piece, positive_probe(len(piece)))
 
@@ -136,10 +164,13 @@ def _band_totals(piece: Any, codes: Array) -> list[tuple[Array, Array, Array]]:
     found = []
     for band, (run,) in strips(piece, codes, piece.shape[0]):
         strip = row_view(piece, run)
-        sums = transposed_dot(strip, np.ones(strip.shape[0]))
-        cols = np.flatnonzero(sums)
-        found.append((np.full(len(cols), band), cols, sums[cols]))
+        found.append(_stored(band, transposed_dot(strip, np.ones(strip.shape[0]))))
     return found
+
+
+def _stored(band: int, sums: Array) -> tuple[Array, Array, Array]:
+    cols = np.flatnonzero(sums)
+    return np.full(len(cols), band), cols, sums[cols]
 
 
 def totals_across(counts: Counts, cols: Partition) -> Array | sparse.csr_array:

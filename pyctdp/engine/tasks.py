@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array
+from .dense import dense_squares, scorer
 from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
@@ -69,12 +70,10 @@ def gram_of_scores(
     """`gram`, of the residual times vectors that carry the columns' scales."""
     product, squares = np.zeros((vectors.shape[1],) * 2), np.empty(len(a))
     for band, runs in strips(piece, codes, _height(piece.shape[1])):
-        folded = model.band(band).fold(vectors)
+        scored = scorer(model.band(band), vectors)
         for run in runs:
-            scores = plain_dot(piece[run], folded)
-            scores *= a[run, None]
-            product += scores.T @ scores
-            squares[run] = np.vecdot(scores, scores)
+            scores, squares[run] = scored(piece[run], a[run])
+            product += np.dot(scores.T, scores)
     return product, squares
 
 
@@ -110,14 +109,11 @@ def squares(
     for band, local, run, rows in _bands(piece, codes, model, height):
         if is_sparse:
             across, down = sparse_squares(rows, local, a[run] ** 2, weights, row_split)
+            down = down * weights
         else:
-            strip = local.residual(rows)
-            np.square(strip, out=strip)
-            down = np.dot(a[run] ** 2, strip)
-            whole = row_split.size == 1
-            across = np.dot(strip, weights)[:, None] if whole else row_split.across(strip * weights)
+            across, down = dense_squares(rows, local, a[run] ** 2, weights, row_split)
         by_row[run] = across * a[run, None] ** 2
-        down = down * weights if col_split is None else col_split.sums(down * weights)
+        down = down if col_split is None else col_split.sums(down)
         key = band if apart else 0
         by_band[key] = by_band.get(key, 0) + down
     return by_row, by_band

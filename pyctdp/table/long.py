@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from .._errors import InputError, listing, show, warn
-from .._options import ensure_fits
 from .._typing import Array, Counts
-from ..engine.threads import threads
 from .labels import combine, unknown
+from .tally import tally
 
 #: Names that a column of counts goes by.
 _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
@@ -79,34 +77,6 @@ def weights(records: pd.DataFrame, count: Any, factors: Sequence[Any]) -> Array:
             "leave the record out."
         )
     return values
-
-
-def tally(rows: Array, cols: Array, values: Array, shape: tuple[int, int], thin: Any) -> Counts:
-    """Add the records up by cell. ``thin`` asks for a sparse table; None decides by size."""
-    cells = shape[0] * shape[1]
-    if thin or (thin is None and cells > max(1_000_000, 4 * len(values))):
-        return _sparse_tally(rows, cols, values, shape)
-    ensure_fits("The dense table", *shape, remedy="Pass sparse=True")
-    return np.bincount(rows.astype(np.intp, copy=False) * shape[1] + cols, values, cells).reshape(
-        shape
-    )
-
-
-def _sparse_tally(rows: Array, cols: Array, values: Array, shape: tuple[int, int]) -> Counts:
-    def added(part: slice) -> Counts:
-        counts = sparse.coo_array((values[part], (rows[part], cols[part])), shape=shape)
-        if (rows[part][1:] < rows[part][:-1]).any():
-            # Two counting sorts beat sorting each row. The claim only puts off the adding up.
-            counts.has_canonical_format = True
-            counts = counts.tocsc()
-        counts = counts.tocsr()
-        counts.sum_duplicates()
-        return counts
-
-    half = len(values) // 2 if len(values) > 200_000 else 0
-    with threads(2 if half else 1) as each:
-        first, second = each(added, (slice(half), slice(half, None)))
-    return first + second  # This also drops the zeros.
 
 
 def from_records(

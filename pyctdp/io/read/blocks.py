@@ -21,9 +21,10 @@ from .body import Body, Text, grid_body
 from .cutting import cut
 from .extent import refuse_ragged
 from .grid import TEXT, Grid
+from .hashing import PADDING
 from .numbers import EMPTY, Notation
 from .text import cells_of
-from .vocabulary import PADDING, Numbers, Vocabulary, Words
+from .vocabulary import Numbers, Vocabulary, Words
 
 
 def decoded(block: bytes) -> str:

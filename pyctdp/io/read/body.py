@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._compiled import kernels
 from ..._errors import InputError, plural, warn
 from ..._typing import Array
 from ...table.build import is_corner
@@ -17,10 +18,9 @@ from .grid import MISSING, Grid, kind_of
 from .numbers import EMPTY, FLAGGED, NIL, PERCENT, Notation, read_numbers
 
 
-def factorized(texts: list[str]) -> tuple[Array, pd.Index]:
-    """Codes and labels, as pandas gives them; but quickly if no text repeats."""
-    labels = pd.Index(texts)
-    return (np.arange(len(texts)), labels) if len({*texts}) == len(texts) else pd.factorize(labels)
+def factorized(texts: Array) -> tuple[Array, pd.Index]:
+    """Codes and labels, in pandas' own type for text."""
+    return pd.Index(texts, dtype=str).factorize()
 
 
 class Text(NamedTuple):
@@ -43,10 +43,24 @@ class Text(NamedTuple):
 
     def coded(self) -> tuple[Array, pd.Index]:
         """Codes and distinct texts, in order of first appearance. A blank has the code -1."""
-        used, codes = self.used(), np.full(len(self.values), -1, np.int32)
-        used = used[self.values[used] != ""]
-        codes[used], labels = factorized(self.values[used].tolist())
-        return codes.take(self.codes, mode="wrap"), labels
+        codes, used = _renumbered(self, self.values == "")
+        places, labels = factorized(self.values[used])
+        if len(labels) < len(used):
+            codes = np.append(places, -1).astype(np.int32).take(codes, mode="wrap")
+        return codes, labels
+
+
+def _renumbered(column: Text, blank: Array) -> tuple[Array, Array]:
+    """Codes by first appearance, with -1 for those that are ``blank``; and what each one was."""
+    numbers = blank.astype(np.int32) - 2
+    if kernels:
+        used, codes = np.empty_like(numbers), np.empty(len(column.codes), np.int32)
+        old = np.ascontiguousarray(column.codes, np.int32)
+        return codes, used[: kernels.renumber(old, numbers, used, codes)]
+    used = column.used()
+    used = used[~blank[used]]
+    numbers[used] = np.arange(len(used))
+    return numbers.take(column.codes, mode="wrap"), used
 
 
 @dataclass(frozen=True, eq=False)

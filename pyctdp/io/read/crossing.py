@@ -9,7 +9,7 @@ from ..._errors import InputError, listing, plural, show, warn
 from ..._typing import Array
 from ...engine.threads import threads
 from ...table.labels import combine
-from ...table.long import tally
+from ...table.tally import tally
 from ...table.totals import label_ranks
 from . import roles
 from .body import Text, body_of, check_counts, notice_oddities

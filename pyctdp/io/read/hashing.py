@@ -4,74 +4,131 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._compiled import kernels
 from ..._typing import Array
 
 #: The most words in a key.
 WIDEST = 12
+
+#: Cells are read in whole words, so their bytes must end in this.
+PADDING = bytes(8 * WIDEST + 1)
 _MIXERS = np.random.PCG64(0).random_raw(WIDEST) | np.uint64(1)
 #: From one slot to the next that is tried. Numbered labels fill runs of slots, which this leaps.
 _STEP = 40_503
 
 
+@functools.cache
+def _masks(width: int) -> Array:
+    """For each size of cell, ones over its bytes."""
+    return np.tril(np.full((8 * width + 1, 8 * width), 255, np.uint8), -1).view(np.uint64)
+
+
+class Places(NamedTuple):
+    """Where cells lie in a text that ends in `PADDING`."""
+
+    data: bytes
+    starts: Array
+    sizes: Array
+
+    def take(self, at: Array | slice) -> Places:
+        return Places(self.data, self.starts[at], self.sizes[at])
+
+    def keys(self, width: int) -> Array:
+        """The cells, each filled out with zeros to ``width`` words."""
+        windows = np.ndarray(len(self.data) - 8 * width, f"V{8 * width}", self.data, strides=(1,))
+        keys = windows[self.starts].view(np.uint64).reshape(-1, width)
+        keys &= _masks(width).take(self.sizes, axis=0, mode="wrap")
+        return keys
+
+
 class HashTable:
     """Keys are compared in full, so a clash costs only time.
 
-    A slot holds the number of an entry, or 0, whose key no UTF-8 text equals.
+    A slot holds the number of an entry, or 0, whose key no UTF-8 text equals. While one thread
+    adds, others may look up: to them, a slot is empty if its entry is past ``count``.
     """
 
     def __init__(self, width: int, kind: type, size: int = 2**12) -> None:
-        self.slots, self.count = np.zeros(size, np.int32), 0
+        self.slots, self.count, self.width = np.zeros(size, np.int32), 0, width
         self.keys = np.empty((size // 4, width), np.uint64)
         self.keys[0] = 2**64 - 1
         self.meanings: Array = np.zeros(size // 4, kind)
 
-    def find(self, cells: Array) -> tuple[Array, Array, Array]:
-        """Each cell's entry and slot, and the positions of the cells that have no entry."""
-        mixed = cells[:, 0] * _MIXERS[0]
-        for n in range(1, cells.shape[1]):
-            mixed += cells[:, n] * _MIXERS[n]
-        mixed >>= np.uint64(65 - len(self.slots).bit_length())
-        at = mixed.view(np.int64)
-        entries = self.slots.take(at, mode="wrap").astype(np.intp)
-        left = missed = self._unlike(entries, cells)
-        while len(left := left[entries[left] > 0]):
-            at[left] = further = (at[left] + _STEP) & (len(self.slots) - 1)
-            entries[left] = met = self.slots.take(further)
-            left = left[self._unlike(met, cells.take(left, axis=0))]
-        return entries, at, missed[entries[missed] == 0]
+    def entries(self, cells: Places) -> Array:
+        """Each cell's entry, or 0."""
+        return self._searched(cells, count := self.count, count)[0]
 
-    def _unlike(self, entries: Array, cells: Array) -> Array:
-        differ = self.keys.take(entries, axis=0, mode="wrap") != cells
-        if not differ.any():
-            return np.empty(0, np.intp)
-        return np.flatnonzero(functools.reduce(np.logical_or, differ.T))
-
-    def add(self, cells: Array, learn: Callable[[Array], Array]) -> Array | None:
-        """The entries, once ``learn`` has had the new cells' positions. None if room runs out."""
-        entries, left = np.empty(len(cells), np.intp), np.arange(len(cells))
-        claims = np.empty(len(self.slots), np.int32)
-        while len(left):
-            entries[left], at, absent = self.find(cells.take(left, axis=0))
-            left, at = left[absent], at[absent]
-            claims[at] = left
-            first = claims[at] == left  # One of the cells that want a slot has it.
-            new = np.arange(np.count_nonzero(first)) + self.count + 1
-            if self.count + len(new) >= len(self.keys):
-                return None
-            if len(new):
-                self.meanings[new], self.keys[new] = learn(left[first]), cells[left[first]]
-                # The slot comes last, so that a thread that finds it finds a whole entry.
-                self.slots[at[first]], self.count = new, new[-1]
-            entries[left[first]], left = new, left[~first]
+    def add(self, cells: Places, learn: Callable[[Array], Array]) -> Array:
+        """The same, once as many as have room are entered. ``learn`` gives new keys' meanings."""
+        entries, count = self._searched(cells, self.count, len(self.keys) - 1)
+        try:
+            self.meanings[self.count + 1 : count + 1] = learn(self.keys[self.count + 1 : count + 1])
+        except BaseException:
+            self.slots[self.slots > self.count] = 0
+            raise
+        self.count = count
         return entries
 
     def larger(self) -> HashTable:
         """The same contents, with more room."""
         size, held = len(self.slots), slice(1, self.count + 1)
-        size *= 2**6 if size == 2**12 else 4
-        table = HashTable(self.keys.shape[1], self.meanings.dtype.type, size)
-        table.add(self.keys[held], self.meanings[held].take)
+        table = HashTable(self.width, self.meanings.dtype.type, size * (64 if size == 2**12 else 4))
+        sizes = np.full(self.count, 8 * self.width)
+        cells = Places(self.keys[held].tobytes() + PADDING, sizes.cumsum() - sizes, sizes)
+        entries = table.add(cells, lambda keys: np.zeros(len(keys)))
+        table.meanings[entries] = self.meanings[held]
         return table
+
+    def _searched(self, cells: Places, count: int, limit: int) -> tuple[Array, int]:
+        """Entries among the first ``count``, or new ones up to ``limit``; and the last entry."""
+        if not kernels:
+            return self._by_numpy(cells.keys(self.width), count, limit)
+        places = (np.ascontiguousarray(own, np.intp) for own in cells[1:])
+        entries = np.empty(len(cells.starts), np.intp)
+        table = _MIXERS[: self.width], _masks(self.width), self.keys, self.slots, _STEP
+        return entries, kernels.find(cells.data, *places, entries, *table, count, limit)
+
+    def _by_numpy(self, keys: Array, count: int, limit: int) -> tuple[Array, int]:
+        entries, at, left = self._probed(keys, count)
+        at = at[left]
+        while len(left) and count < limit:
+            claims = np.empty(len(self.slots), np.int32)
+            claims[at] = left
+            first = np.flatnonzero(claims[at] == left)[: limit - count]  # One for each slot.
+            new = np.arange(len(first)) + count + 1
+            self.keys[new], self.slots[at[first]], count = keys[left[first]], new, int(new[-1])
+            entries[left[first]], left = new, np.delete(left, first)
+            entries[left], at, absent = self._probed(keys.take(left, axis=0), count)
+            left, at = left[absent], at[absent]
+        return entries, count
+
+    def _probed(self, keys: Array, count: int) -> tuple[Array, Array, Array]:
+        """Each key's entry and slot, and the positions of the keys that have no entry."""
+        mixed = keys[:, 0] * _MIXERS[0]
+        for n in range(1, self.width):
+            mixed += keys[:, n] * _MIXERS[n]
+        mixed >>= np.uint64(65 - len(self.slots).bit_length())
+        at = mixed.view(np.int64)
+        entries = self._held(at, count)
+        left = missed = self._unlike(entries, keys)
+        while len(left := left[entries[left] > 0]):
+            at[left] = further = (at[left] + _STEP) & (len(self.slots) - 1)
+            entries[left] = met = self._held(further, count)
+            left = left[self._unlike(met, keys.take(left, axis=0))]
+        return entries, at, missed[entries[missed] == 0]
+
+    def _held(self, at: Array, count: int) -> Array:
+        entries = self.slots.take(at, mode="wrap")
+        if entries.max(initial=0) > count:
+            entries[entries > count] = 0
+        return entries.astype(np.intp)
+
+    def _unlike(self, entries: Array, keys: Array) -> Array:
+        differ = self.keys.take(entries, axis=0, mode="wrap") != keys
+        if not differ.any():
+            return np.empty(0, np.intp)
+        return np.flatnonzero(functools.reduce(np.logical_or, differ.T))

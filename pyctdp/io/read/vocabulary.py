@@ -11,10 +11,8 @@ import numpy as np
 
 from ..._typing import Array
 from .grid import cleaned
-from .hashing import WIDEST, HashTable
+from .hashing import PADDING, WIDEST, HashTable, Places
 
-#: Cells are read in whole words, so their bytes must end in this.
-PADDING = bytes(8 * WIDEST + 1)
 #: Past this many distinct numbers, parsing them all is faster than looking them up.
 MOST_NUMBERS = 20_000
 
@@ -42,17 +40,17 @@ class Vocabulary(ABC):
             found[long] = self.learn([data[start:stop].decode() for start, stop in spans])
             found[~long] = self(data, starts[~long], sizes[~long])
             return found
-        windows = np.ndarray(len(data) - 8 * width, f"V{8 * width}", data, strides=(1,))
-        cells = windows[starts].view(np.uint64).reshape(-1, width)
-        cells &= _masks(width).take(sizes, axis=0, mode="wrap")
-        if not self._kept or not len(cells):
-            return self._learnt(cells)
-        if width not in self._tables:  # A few teach much of what the rest need.
-            self._settled(cells[:: 1 + len(cells) // 2**12])
-        entries, _, absent = (table := self._tables[width]).find(cells)
+
+        cells = Places(data, starts, sizes)
+        if not self._kept or not len(starts):
+            return self._learnt(cells.keys(width))
+        if (table := self._tables.get(width)) is None:
+            return self._settled(cells, width)
+        entries = table.entries(cells)
         found = table.meanings.take(entries, mode="wrap")
-        if len(absent):
-            found[absent] = self._settled(cells.take(absent, axis=0))
+        if not entries.min():
+            absent = np.flatnonzero(entries == 0)
+            found[absent] = self._settled(cells.take(absent), width)
         return found
 
     def of(self, cells: list[str]) -> Array:
@@ -63,24 +61,23 @@ class Vocabulary(ABC):
         marks = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
         return self(data + PADDING, marks[:-1] + 1, np.diff(marks) - 1)
 
-    def _learnt(self, cells: Array) -> Array:
-        padded = cells.view(f"S{8 * cells.shape[1]}").ravel().tolist()
-        return self.learn(b"\0".join([*padded, b""]).decode().split("\0")[:-1])
+    def _learnt(self, keys: Array) -> Array:
+        ended = np.full(
+            (len(keys), 8 * keys.shape[1] + 1), 255, np.uint8
+        )  # No UTF-8 has that byte.
+        ended[:, :-1] = keys.view(np.uint8)
+        text = ended.tobytes().translate(bytes.maketrans(b"\xff", b"\0"), b"\0")
+        return self.learn(text.decode().split("\0")[:-1])
 
-    def _settled(self, cells: Array) -> Array:
-        width = cells.shape[1]
+    def _settled(self, cells: Places, width: int) -> Array:
         with self._lock:
             table = self._tables.get(width) or HashTable(width, self.kind)
-            while (entries := table.add(cells, lambda new: self._learnt(cells[new]))) is None:
-                table = table.larger()
+            # A few teach much of what the rest need.
+            for some in (cells.take(slice(None, None, 1 + len(cells.starts) // 2**12)), cells):
+                while not (entries := table.add(some, self._learnt)).all():
+                    table = table.larger()
             self._tables[width] = table
-            return table.meanings[entries]
-
-
-@functools.cache
-def _masks(width: int) -> Array:
-    """For each size of cell, ones over its bytes."""
-    return np.tril(np.full((8 * width + 1, 8 * width), 255, np.uint8), -1).view(np.uint64)
+            return table.meanings.take(entries)
 
 
 class Words(Vocabulary):

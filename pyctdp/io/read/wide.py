@@ -20,7 +20,7 @@ def _index(levels: Array, names: list[str]) -> pd.Index:
     named = [name or None for name in names]
     if levels.shape[1] == 1:
         return pd.Index(levels[:, 0].tolist(), name=named[0])
-    codes, texts = zip(*(factorized(level.tolist()) for level in levels.T), strict=True)
+    codes, texts = zip(*map(factorized, levels.T), strict=True)
     return pd.MultiIndex(texts, codes, names=named, verify_integrity=False)
 
 

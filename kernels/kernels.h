@@ -1,0 +1,71 @@
+/* Inner loops that NumPy cannot run fast enough. Each has a twin in Python, named in its file.
+ *
+ * They keep no state, allocate nothing and free the other threads. The caller gives every array,
+ * and each place in one is checked before it is used.
+ */
+
+#include <Python.h>
+#include <stdint.h>
+#include <string.h>
+
+#if PY_BIG_ENDIAN
+#error "Words are read with their first byte lowest."
+#endif
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#define INLINED __forceinline
+#define PREFETCH(place)
+#define restrict __restrict
+typedef double Pack;
+#else
+#define INLINED inline __attribute__((always_inline))
+#define PREFETCH(place) __builtin_prefetch((const void *)(place))
+/* Numbers that one instruction adds or multiplies. */
+typedef double Pack __attribute__((vector_size(16)));
+#endif
+
+#define PACK (sizeof(Pack) / sizeof(double))
+#define EACH(i, count) for (size_t i = 0; i < (count); i++)
+#define ITEMS(buffer, type) ((size_t)(buffer).len / sizeof(type))
+
+static inline uint64_t word_at(const char *place) {
+    uint64_t word;
+    memcpy(&word, place, 8);
+    return word;
+}
+
+static inline unsigned lowest_bit(uint64_t bits) {
+#ifdef _MSC_VER
+    unsigned long at;
+    _BitScanForward64(&at, bits);
+    return at;
+#else
+    return __builtin_ctzll(bits);
+#endif
+}
+
+/* Sums are taken in this many lanes, since a compiler may not reorder them itself. */
+#define LANES 8
+
+static INLINED double sum_of(const double *values, size_t length) {
+    double lanes[LANES] = {0}, rest = 0;
+    size_t k = 0;
+    for (; k + LANES <= length; k += LANES)
+        EACH(n, LANES) lanes[n] += values[k + n];
+    for (; k < length; k++)
+        rest += values[k];
+    EACH(n, LANES / 2) lanes[n] += lanes[n + LANES / 2];
+    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest;
+}
+
+/* Let go of the arrays, and answer. A negative answer means that they do not fit each other. */
+static inline PyObject *finished(Py_ssize_t answer, Py_buffer *const *arrays) {
+    while (*arrays)
+        PyBuffer_Release(*arrays++);
+    if (answer < 0)
+        return PyErr_Format(PyExc_IndexError, "The arrays do not fit each other.");
+    return PyLong_FromSsize_t(answer);
+}
+
+#define FINISHED(answer, ...) finished(answer, (Py_buffer *[]){__VA_ARGS__, NULL})
