@@ -257,6 +257,10 @@ def _read_bands(bands: Any, index: pd.Index, noun: str) -> tuple[Array, pd.Index
         raise InputError(
             f"{argument}={bands!r} cannot be used. Give band sizes, or a band for each {noun}."
         )
+    if isinstance(bands, pd.MultiIndex) or getattr(bands, "ndim", 1) > 1:
+        raise InputError(
+            f"{argument} has several values for each {noun}. Give one column, or one level."
+        )
     keyed = isinstance(bands, Mapping | pd.Series)
     series = pd.Series(dict(bands)) if isinstance(bands, Mapping) else pd.Series(bands)
     whole = series.dtype.kind in "iuf" and bool((series == series.round()).all())
