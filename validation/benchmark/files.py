@@ -8,8 +8,10 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,42 +60,47 @@ def _questionnaire(scale):
     )
 
 
-#: For each file: what makes it, our reader, and what pandas must be told.
+class File(NamedTuple):
+    """What makes its frame, our reader, what pandas must be told, and how text is quoted."""
+
+    make: Callable
+    reader: Callable = ctdp.read_table
+    layout: dict | None = None
+    quoting: str = "none"
+
+
 _WIDE = {"header": [0, 1], "index_col": [0, 1]}
 FILES = {
-    "wide integers": (_wide, "read_table", _WIDE),
-    "wide floats": (functools.partial(_wide, floats=True), "read_table", _WIDE),
-    "long records": (_long, "read_table", {}),
-    "questionnaire": (_questionnaire, "read_records", {}),
-    "long records, as R writes them": (_long, "read_table", {}),
-    "long records of floats": (functools.partial(_long, floats=True), "read_table", {}),
+    "wide integers": File(_wide, layout=_WIDE),
+    "wide floats": File(functools.partial(_wide, floats=True), layout=_WIDE),
+    "long records": File(_long),
+    "questionnaire": File(_questionnaire, ctdp.read_records),
+}
+RECORDS = {
+    "long records": FILES["long records"],
+    "long records, as R writes them": File(_long, quoting="needed"),
+    "long records of floats": File(functools.partial(_long, floats=True)),
 }
 
 
-def written(name, scale):
+def written(file, scale):
     import pyarrow as pa
     import pyarrow.csv
 
-    path, frame = Path(folder().name) / "table.csv", FILES[name][0](scale)
-    frame.iloc[:0].to_csv(path, index=bool(FILES[name][2]))
-    body = frame.set_axis(map(str, range(frame.shape[1])), axis=1).reset_index(
-        drop=not FILES[name][2]
-    )
+    path, frame = Path(folder().name) / "table.csv", file.make(scale)
+    frame.iloc[:0].to_csv(path, index=bool(file.layout))
+    body = frame.set_axis(map(str, range(frame.shape[1])), axis=1).reset_index(drop=not file.layout)
     with path.open("ab") as out:
         pyarrow.csv.write_csv(
             pa.table(body),
             out,
-            pyarrow.csv.WriteOptions(
-                include_header=False, quoting_style="needed" if " R " in name else "none"
-            ),
+            pyarrow.csv.WriteOptions(include_header=False, quoting_style=file.quoting),
         )
     return path
 
 
-def reading(path, name, ours):
-    read = (
-        getattr(ctdp, FILES[name][1]) if ours else functools.partial(pd.read_csv, **FILES[name][2])
-    )
+def reading(path, file, ours):
+    read = file.reader if ours else functools.partial(pd.read_csv, **file.layout or {})
     ctdp.datasets.schools(), pd.read_csv(io.StringIO("a,b\nx,1"))  # Load what both need.
     return lambda: read(path).shape
 
@@ -128,9 +135,9 @@ def files():
     head(
         "File", "Size", "Time", "Memory", "pandas.read_csv", "Memory", "Time ratio", "Memory ratio"
     )
-    for scale, name in product((1, 10), list(FILES)[:4]):
-        path = written(name, scale)
-        mine, theirs = (measure(reading, path, name, ours) for ours in (True, False))
+    for scale, (name, file) in product((1, 10), FILES.items()):
+        path = written(file, scale)
+        mine, theirs = (measure(reading, path, file, ours) for ours in (True, False))
         slower, larger = mine.seconds / theirs.seconds, mine.extra / theirs.extra
         size = f"{path.stat().st_size / 1e6:,.0f} MB"
         line(
@@ -142,13 +149,13 @@ def files():
             goal(f"{larger:.2f}", larger <= 2),
         )
     head("Long records", "Time", "pandas.read_csv, factorize and SciPy", "Time ratio")
-    for name in ("long records", "long records, as R writes them", "long records of floats"):
-        path = written(name, 1)
-        mine, theirs = measure(reading, path, name, True), measure(tabulating, path)
+    for name, file in RECORDS.items():
+        path = written(file, 1)
+        mine, theirs = measure(reading, path, file, True), measure(tabulating, path)
         assert mine.answer == theirs.answer, "pandas answers otherwise"
         line(name, mine.cells()[0], theirs.cells()[0], f"{mine.seconds / theirs.seconds:.2f}")
     head("Process", "Time", "Rscript with read.csv and ade4", "Times faster")
-    path = written("wide integers", 1)
+    path = written(FILES["wide integers"], 1)
     compileall.compile_dir(Path(ctdp.__file__).parent, quiet=1)  # As an install does.
     mine, summary = _process([sys.executable, "-m", "pyctdp", "ica", str(path)], 5)
     theirs, first = _process(["Rscript", "-e", _R.replace("\n", "; "), str(path)], 1)
