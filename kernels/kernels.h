@@ -22,7 +22,7 @@ typedef double Pack;
 #define INLINED inline __attribute__((always_inline))
 #define PREFETCH(place) __builtin_prefetch((const void *)(place))
 /* Numbers that one instruction adds or multiplies. */
-typedef double Pack __attribute__((vector_size(16)));
+typedef double Pack __attribute__((vector_size(16), aligned(8)));
 #endif
 
 #define PACK (sizeof(Pack) / sizeof(double))

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+import pyctdp as ctdp
 from pyctdp.engine import dense, margins
 from pyctdp.engine.model import BandModel
 from pyctdp.engine.partition import Partition
@@ -139,6 +140,23 @@ def test_dense_sums_follow_the_residual(twin, sizes, height, terms, layout):
         assert np.allclose(down, a @ residual**2 * weights, 1e-12, 1e-12)
 
 
+@pytest.mark.parametrize("kind", [np.int64, np.float32, float])
+def test_a_sparse_table_has_the_axes_that_lapack_finds(twin, method, kind):
+    rng = np.random.default_rng(0)
+    means = np.exp(
+        rng.normal(size=(900, 6)) * 0.5 * 0.8 ** np.arange(6) @ rng.normal(size=(6, 400))
+    )
+    cells, bands = rng.poisson(means / 2), (np.arange(900) % 3, [150, 250])
+    thin = sparse.csr_array(cells.astype(kind))
+    thin.indices, thin.indptr = thin.indices.astype(np.int64), thin.indptr.astype(np.int64)
+    with ctdp.set_options(solver="svd"):
+        right = method(ctdp.Table(cells, *bands), ncp=4)
+    with ctdp.set_options(solver="lanczos"):
+        found = method(ctdp.Table(thin, *bands), ncp=4)
+    assert np.allclose(found.row.coord, right.row.coord, 1e-9, 1e-9)
+    assert np.allclose(found.col.cos2, right.col.cos2, 1e-9, 1e-9)
+
+
 def calls():
     """Sound arguments for each kernel, whose arrays are just large enough."""
 
@@ -158,6 +176,7 @@ def calls():
         "scores": (np.ones((16, 2)), *map(np.ones, (4, 2, 16, 32, 16))),
         "squares": (np.ones(4), np.array([0, 2]), *map(np.ones, (6, 2, 2, 4))),
         "sums": tuple(map(np.ones, (6, 2, 2, 3, 3))),
+        "sweep": (ints(0, 2), ints(0, 1), *map(np.ones, (2, 4, 8, 1, 8))),
     }
 
 
@@ -176,7 +195,16 @@ def test_a_kernel_refuses_an_array_that_is_too_short(kernels):
 @pytest.mark.parametrize("wrong", [-1, 2**20])
 @pytest.mark.parametrize(
     ("name", "at"),
-    [("find", 1), ("find", 2), ("merge", 0), ("merge", 4), ("renumber", 0), ("squares", 1)],
+    [
+        ("find", 1),
+        ("find", 2),
+        ("merge", 0),
+        ("merge", 4),
+        ("renumber", 0),
+        ("squares", 1),
+        ("sweep", 0),
+        ("sweep", 1),
+    ],
 )
 def test_a_kernel_refuses_a_place_outside_an_array(kernels, name, at, wrong):
     arguments = calls()[name]

@@ -161,6 +161,9 @@ def _assembled(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) 
 
 
 def _band_totals(piece: Any, codes: Array) -> list[tuple[Array, Array, Array]]:
+    if sparse.issparse(piece) and codes.any():
+        sums = (Partition(codes, int(codes.max()) + 1).indicator.T.tocsr() @ piece).tocoo()
+        return [(sums.row.astype(np.intp), sums.col, sums.data)]
     found = []
     for band, (run,) in strips(piece, codes, piece.shape[0]):
         strip = row_view(piece, run)

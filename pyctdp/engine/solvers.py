@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._compiled import kernels
 from .._options import option
 from .._typing import Array
 from . import lanczos, recurrence, tasks
@@ -153,7 +154,7 @@ def _leading(z: Residual, product: Normal, count: int) -> Array:
     spare = 8 if is_dask(z.counts) else 1 if is_sparse(z.counts) else 8 - count % 8
     if not is_dask(z.counts):
         # More vectors take fewer steps, which pays for a sparse table only with many axes.
-        few = 3 if count < 12 else 4
+        few = 3 if count < 12 and not kernels else 4
         each, block = (product, few) if is_sparse(z.counts) else (product.with_scores, 8)
         found = recurrence.leading(each, width, count, floor, block, z.counts.size)
     return lanczos.leading(product, width, count, z.scale, spare) if found is None else found

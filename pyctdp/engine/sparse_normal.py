@@ -1,40 +1,39 @@
-"""`Normal` for sparse counts in memory.
-
-SciPy multiplies a few vectors faster when it scatters them than when it gathers them. So each
-factor is held both by rows and by columns, and every product scatters.
-"""
+"""`Normal` for sparse counts in memory."""
 
 from __future__ import annotations
 
 import functools
 import operator
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .._typing import Array
+from .._compiled import kernels
+from .._typing import Array, Counts
 from .normal import Normal
 from .partition import ratio
 from .passes import Passes
 from .products import flipped
 from .residual import Residual
-from .storage import row_view, with_entries
+from .storage import row_view, scaled_rows, with_entries
 from .threads import threads
 
 #: Up to this many stored counts, a second thread would cost more than it saves.
 WHOLE = 100_000
+_NONE = np.empty(0)
 
 
 class SparseNormal(Normal):
-    """It holds a second copy of the counts."""
+    """The rows are cut into pieces, each with its own part of the model."""
 
     def __init__(self, residual: Residual) -> None:
         super().__init__(residual)
 
         def piece(span: slice) -> _Piece:
             own = row_view(residual.counts, span), row_view(self._left, span)
-            return _Piece(span, *own, self._right, self._a2[span])
+            return (_Sweeping if kernels else _Scattering)(span, *own, self._right, self._a2[span])
 
         spans = Passes(residual.counts, coarse=True, whole=WHOLE).spans
         with threads(len(spans)) as each:
@@ -57,7 +56,7 @@ class SparseNormal(Normal):
 
     def __call__(self, vectors: Array) -> Array:
         vectors = self._before(vectors)
-        return self._after(self._added(lambda piece: piece.back(piece.forth(vectors))))
+        return self._after(self._added(lambda piece: piece.both(vectors)))
 
     def _added(self, task: Callable[[_Piece], Array]) -> Array:
         with threads(len(self._pieces)) as each:
@@ -76,22 +75,60 @@ class _Piece:
         factors: Array,
     ) -> None:
         used = np.flatnonzero(np.bincount(left.indices, minlength=left.shape[1]))
-        self.span, left, right = span, left[:, used], right[used]
-        self._forth = _by_columns(counts, factors), _by_columns(left, factors), right.tocsc()
-        self._back = flipped(counts), flipped(left), flipped(right)
+        self.span, self.factors = span, factors
+        self.tables = [_narrow(own) for own in (counts, left[:, used], right[used])]
+        self._back = [flipped(own) for own in self.tables]
 
     def forth(self, vectors: Array) -> Array:
-        counts, left, right = self._forth
-        return operator.isub(counts @ vectors, left @ (right @ vectors))
+        return operator.imul(_less_model(*self.tables, vectors), self.factors[:, None])
 
     def back(self, scores: Array) -> Array:
         counts, left, right = self._back
-        return operator.isub(counts @ scores, right @ (left @ scores))
+        return _less_model(counts, right, left, scores)
+
+    def both(self, vectors: Array) -> Array:
+        return self.back(self.forth(vectors))
 
 
-def _by_columns(rows: sparse.csr_array, factors: Array) -> sparse.csc_array:
-    """``diag(factors) rows``, with indices as narrow as they can be."""
-    scaled = with_entries(rows, factors.repeat(np.diff(rows.indptr)) * rows.data)
-    if max(rows.nnz, *rows.shape) < 2**31:
-        scaled.indices, scaled.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
-    return scaled.tocsc()
+class _Scattering(_Piece):
+    """SciPy scatters a few vectors faster than it gathers them, so this keeps a copy by columns."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        counts, left, right = self.tables
+        scaled = (scaled_rows(own, self.factors) for own in (counts, left))
+        self._forth = [own.tocsc() for own in (*scaled, right)]
+
+    def forth(self, vectors: Array) -> Array:
+        counts, left, right = self._forth
+        return _less_model(counts, left, right, vectors)
+
+
+class _Sweeping(_Piece):
+    """The kernel takes four vectors there and back in one read of the counts."""
+
+    def both(self, vectors: Array) -> Array:
+        if vectors.shape[1] != 4:
+            return super().both(vectors)
+        counts, left, right = ((own.indptr, own.indices, own.data) for own in self.tables)
+        height, inner = self.tables[1].shape
+        terms, model, scores, out = (np.zeros((n, 4)) for n in (inner, inner, height, len(vectors)))
+        kernels.sweep(*right, terms, vectors, np.ones(inner), _NONE)
+        kernels.sweep(*left, scores, terms, np.ones(height), _NONE)
+        kernels.sweep(*counts, scores, vectors, self.factors, out)
+        kernels.sweep(*left, scores, _NONE, _NONE, model)
+        kernels.sweep(*right, -model, _NONE, _NONE, out)
+        return out
+
+
+def _less_model(counts: Counts, left: Counts, right: Counts, vectors: Array) -> Array:
+    return operator.isub(counts @ vectors, left @ (right @ vectors))
+
+
+def _narrow(rows: sparse.csr_array) -> sparse.csr_array:
+    """With floats for counts, and indices of 32 bits, which any piece allows."""
+    out = with_entries(rows, np.ascontiguousarray(rows.data, float))
+    out.indices, out.indptr = (
+        np.ascontiguousarray(own, np.int32) for own in (rows.indices, rows.indptr)
+    )
+    return out

@@ -166,6 +166,8 @@ def scaled_by_band(counts: Counts, factors: Array, codes: Array) -> Counts:
 
 def scaled_rows(counts: Counts, factors: Array) -> Counts:
     """Multiply each row by its own factor."""
+    if sparse.issparse(counts) and counts.format == "csr":
+        return with_entries(counts, factors.repeat(np.diff(counts.indptr)) * counts.data)
     return scaled_by_band(counts, factors[:, None], np.zeros(counts.shape[1], np.intp))
 
 
