@@ -8,7 +8,7 @@
 
 KERNELS(DECLARED)
 
-static PyMethodDef functions[] = {KERNELS(LISTED){NULL}};
+static PyMethodDef functions[] = {KERNELS(LISTED){0}};
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kernels", .m_methods = functions};
 
 PyMODINIT_FUNC PyInit__kernels(void) { return PyModuleDef_Init(&definition); }

@@ -59,6 +59,30 @@ def test_statistical_packages_with_their_labels(tmp_path, kind):
     assert ctdp.read_table(path, rows="DRINK", cols="PLACE").counts.tolist() == [[1, 2], [1, 1]]
 
 
+@pytest.mark.parametrize("kind", ["sav", "dta"])
+def test_labelled_missing_codes_are_missing_answers(tmp_path, kind):
+    lost = 9 if kind == "sav" else "a"
+    frame = pd.DataFrame({"drink": [3, 1, lost, 7, None, 2], "age": [20, lost, 31, 45, 52, 60]})
+    labels = {"drink": {3: "milk", 1: "tea", 2: "tea", lost: "refused"}, "age": {lost: "refused"}}
+    declared = {
+        "missing_ranges" if kind == "sav" else "missing_user_values": {
+            name: [lost] for name in frame
+        }
+    }
+    write = getattr(pyreadstat, f"write_{kind}")
+    write(frame, str(path := tmp_path / f"data.{kind}"), variable_value_labels=labels, **declared)
+    found = ctdp.read_records(path)
+    assert found["drink"].dropna().to_dict() == {1: "milk", 2: "tea", 4: 7, 6: "tea"}
+    assert list(found["drink"].cat.categories[:3]) == ["tea", "milk", 7]
+    assert (found["age"].dtype, found["age"].mean()) == (float, 208 / 5)
+
+
+def test_a_labelled_text_column_may_have_missing_answers(tmp_path):
+    declared = {"variable_value_labels": {"q": {"y": "yes"}}, "missing_ranges": {"q": ["z"]}}
+    pyreadstat.write_sav(pd.DataFrame({"q": [*"yzn"]}), str(tmp_path / "t.sav"), **declared)
+    assert ctdp.read_records(tmp_path / "t.sav")["q"].dropna().to_dict() == {1: "yes", 3: "n"}
+
+
 def test_old_excel(tmp_path):
     book = xlwt.Workbook()
     sheet = book.add_sheet("pets")

@@ -29,15 +29,31 @@ def survey_frame(file: Path, kind: str, encoding: str | None) -> pd.DataFrame:
     """Codes are replaced by their labels, and those declared missing are missing."""
     readstat = require("pyreadstat", "pyreadstat", "io", "Reading SPSS, Stata and SAS files")
     options: dict[str, Any] = {} if encoding is None or kind == "por" else {"encoding": encoding}
-    if kind in ("sav", "dta", "por"):
-        options |= {"apply_value_formats": True, "formats_as_ordered_category": True}
     catalogs = (file.with_suffix(".sas7bcat"), file.with_name("formats.sas7bcat"))
     if kind == "sas7bdat" and (catalog := next(filter(Path.exists, catalogs), None)):
         options["catalog_file"] = str(catalog)
     try:
-        frame, _ = getattr(readstat, f"read_{kind}")(str(file), **options)
+        frame, about = getattr(readstat, f"read_{kind}")(str(file), **options)
     except (readstat.ReadstatError, readstat.PyreadstatError, ValueError) as error:
         raise InputError(
             f"It cannot be read ({error}). Save it again, or give encoding=."
         ) from None
+    frame = frame.infer_objects()  # Stata's whole numbers come as objects if any is missing.
+    # pyreadstat can apply the labels itself, but fails on a column with missing answers.
+    for name, labels in about.variable_value_labels.items() if kind != "sas7bdat" else ():
+        frame[name] = _labelled(frame[name], labels)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+
+
+def _labelled(column: pd.Series, labels: dict[Any, str]) -> pd.Series:
+    """Categories in the order of their codes. A measure may have labels for missing codes only."""
+    codes = set(column.dropna().unique().tolist())
+    if codes.isdisjoint(labels):
+        return column
+    # Stata's missing values .a to .z have labels too, under their letters.
+    text = isinstance(next(iter(codes)), str)
+    codes |= {code for code in labels if isinstance(code, str) == text}
+    names = {code: labels.get(code, code) for code in sorted(codes)}
+    return column.map(names).astype(
+        pd.CategoricalDtype([*dict.fromkeys(names.values())], ordered=True)
+    )
