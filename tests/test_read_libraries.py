@@ -162,3 +162,12 @@ def test_our_table_rewritten_by_xarray(schools, tmp_path):
     schools.to_netcdf(tmp_path / "t.nc")
     xr.load_dataset(tmp_path / "t.nc").to_netcdf(tmp_path / "again.nc", engine="h5netcdf")
     assert ctdp.read_table(tmp_path / "again.nc").equals(schools)
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (3, 0), (0, 0)])
+@pytest.mark.parametrize("kind", ["coordinate", "array"])
+def test_a_matrix_with_no_cells_is_refused(tmp_path, kind, shape):
+    sizes = " ".join(map(str, shape)) + " 0" * (kind == "coordinate")
+    (tmp_path / "m.mtx").write_text(f"%%MatrixMarket matrix {kind} real general\n{sizes}\n")
+    with pytest.raises(ctdp.InputError, match="no counts"):
+        ctdp.read_table(tmp_path / "m.mtx")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import sparse
 
 from .._typing import Array, Counts
 from ..engine.axes import positive_probe
+from .texts import joined, label_texts
 
 _WORDS = (
     "(?:grand |sub-? ?|sous-|row |col(?:umn)? )?(?:total(?:s|es|e|i)?|totaux|totaal|totalt|totais)"
@@ -76,7 +78,7 @@ def label_ranks(labels: pd.Index) -> Array:
             if isinstance(labels, pd.MultiIndex)
             else (np.arange(len(labels)), labels)
         )
-        ranks = np.maximum(ranks, _ranks(label_texts(names))[codes])
+        ranks = np.maximum(ranks, _ranks(names)[codes])
     if labels.nlevels > 1:
         bands, points = labels.levels[0], labels.levels[-1]
         same = points.isin(bands[:1000])
@@ -87,32 +89,21 @@ def label_ranks(labels: pd.Index) -> Array:
     return ranks
 
 
-def label_texts(labels: pd.Index) -> list[str]:
-    """Each label as text."""
-    values = labels.to_numpy(object).tolist()
-    return (
-        values
-        if labels.inferred_type == "string" and not labels.hasnans
-        else list(map(str, values))
-    )
-
-
-def _ranks(labels: list[str]) -> Array:
+def _ranks(labels: pd.Index) -> Array:
     """`_rank` for those of the labels that hold a stem, which one search of them all finds."""
-    ranks, joined = np.zeros(len(labels), int), "\0".join(["", *labels, ""]).lower()
-    if len(labels) < 200 or joined.count("\0") != len(labels) + 1:
-        return np.array(list(map(_rank, labels)), int)
-    stems = (stem for stem in _STEMS if all(letter in joined for letter in stem))
+    ranks, text = np.zeros(len(labels), int), joined(labels).lower()
+    if len(labels) < 200 or text.count("\0") != len(labels) + 1:
+        return np.array(list(map(_rank, label_texts(labels))), int)
+    stems = (stem for stem in _STEMS if all(letter in text for letter in stem))
     places = [
         found.start()
         for stem in stems
-        if stem in joined
-        for found in re.finditer(f"(?={stem})", joined)
+        if stem in text
+        for found in re.finditer(f"(?={stem})", text)
     ]
-    at, last = 0, 0
-    for place in sorted(places):
-        at, last = at + joined.count("\0", last, place + 1), place + 1
-        ranks[at - 1] = _rank(labels[at - 1])
+    ends = pairwise([0, *sorted(place + 1 for place in places)])
+    at = np.cumsum([text.count("\0", *pair) for pair in ends], dtype=int) - 1
+    ranks[at] = list(map(_rank, label_texts(labels[at])))
     return ranks
 
 
@@ -126,9 +117,9 @@ def _rank(label: str) -> int:
 class _Lines:
     """The rows of counts. Two marks for each tell most sums apart without reading the rows."""
 
-    def __init__(self, counts: Counts) -> None:
+    def __init__(self, counts: Counts, sizes: Array | None) -> None:
         self.counts, self.width = counts, counts.shape[1]
-        self.sizes = counts @ np.ones(self.width)
+        self.sizes = counts @ np.ones(self.width) if sizes is None else sizes
         self.marks = counts @ positive_probe(self.width)
 
     @cached_property
@@ -145,13 +136,17 @@ class _Lines:
         return bool(near) and _equal(self.sum([row]), self.sum(terms), len(terms), unit)
 
 
-def find_totals(counts: Counts, labels: pd.Index, trusted: Array, unit: float = 0.0) -> Totals:
+def find_totals(
+    counts: Counts, labels: pd.Index, trusted: Array, unit: float, sizes: Array | None
+) -> Totals:
     """Find the total rows, comparing on the ``trusted`` columns.
 
     ``unit`` is the last decimal place of rounded counts, by half of which each term may be off.
+    ``sizes`` are the rows' sums over all columns, if they are known.
     """
-    counts = counts[:, trusted] if trusted.any() and not trusted.all() else counts
-    ranks, found, lines = label_ranks(labels), Totals(), _Lines(counts)
+    if trusted.any() and not trusted.all():
+        counts, sizes = counts[:, trusted], None
+    ranks, found, lines = label_ranks(labels), Totals(), _Lines(counts, sizes)
     filled = lines.sizes > 0
     found.proven += _by_words(lines, labels, ranks, filled, unit)
     if labels.nlevels == 1:
@@ -214,17 +209,22 @@ def _telling(line: Array, least: int) -> bool:
 def _by_sums(lines: _Lines, among: Array, unit: float) -> tuple[list[int], list[int]]:
     """Rows that equal the sum of two or more rows just before or after them: sure, and unsure."""
     height, width = len(among), lines.width
-    marks = np.column_stack([lines.sizes[among], lines.marks[among]])
-    running = np.vstack([np.zeros(2), marks.cumsum(axis=0)])
-    slack = 1e-11 * running[-1, 1] + unit * np.sqrt(width * min(height, 100)) * 2
+    sizes, marks = lines.sizes[among], lines.marks[among]
+    by_size, by_mark = (np.append(0, own.cumsum()) for own in (sizes, marks))
+    slack = 1e-11 * by_mark[-1] + unit * np.sqrt(width * min(height, 100)) * 2
     sure, unsure = [], []
-    rows = np.arange(height)
-    for edge, target in ((rows, running[:-1] - marks), (rows + 1, running[1:] + marks)):
-        far = np.searchsorted(running[:, 0], target[:, 0] - slack).clip(0, height)
-        close = (abs(running[far, 1] - target[:, 1]) <= slack) & (abs(far - edge) >= 2)
-        close &= abs(running[far, 0] - target[:, 0]) <= slack
-        for row in np.flatnonzero(close):
-            terms = np.arange(*sorted((edge[row], far[row])))
+    for after, sign in ((0, -1), (1, 1)):
+        size, mark = (
+            by_size[after:][:height] + sign * sizes,
+            by_mark[after:][:height] + sign * marks,
+        )
+        far = np.searchsorted(by_size, size - slack).clip(0, height)
+        rows = np.flatnonzero(abs(by_mark[far] - mark) <= slack)
+        close = (abs(by_size[far[rows]] - size[rows]) <= slack) & (
+            abs(far[rows] - rows - after) >= 2
+        )
+        for row in rows[close]:
+            terms = np.arange(*sorted((row + after, far[row])))
             if lines.add_up(among[row], among[terms], unit):
                 line, whole = lines.sum([among[row]]), len(terms) == height - 1
                 if _telling(line, 20 if whole and height > 3 else 100) and (whole or not unit):
@@ -246,7 +246,7 @@ def _by_words(
     lines: _Lines, labels: pd.Index, ranks: Array, filled: Array, unit: float
 ) -> list[int]:
     """Rows such as "BA" and "Total-F", which add up those called "BA-F", "MA-F" and so on."""
-    if labels.nlevels > 1 or len(labels) > 5000 or "".join(label_texts(labels)).isalnum():
+    if labels.nlevels > 1 or len(labels) > 5000 or joined(labels).replace("\0", "").isalnum():
         return []
     words = [{*re.findall(r"[^\W_]+", _LIKELY.sub(" ", str(label)).lower())} for label in labels]
     holders: dict[str, set[int]] = {}

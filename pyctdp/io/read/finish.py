@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ..._errors import InputError, LabelError, listing, plural, warn
-from ..._sides import COLS, Side
+from ..._sides import COLS, ROWS, Side
 from ...engine import storage
+from ...engine.margins import survey
 from ...table.build import is_corner
 from ...table.labels import Labels, make_labels
 from ...table.stacked import Stacked
-from ...table.totals import find_totals, label_ranks
+from ...table.totals import Totals, find_totals, label_ranks
 from . import roles
 from .body import notice_oddities
 from .levels import without_constants
@@ -24,18 +23,22 @@ from .spelling import notice_alike
 
 def finished(raw: Raw, totals: str) -> Stacked:
     """Leave the totals out, then hold the rest to the rules of a table."""
+    if not all(raw.counts.shape):
+        raise InputError("It has no counts. Check the file.")
     labels = [
         without_constants(index, side.noun)
         for side, index in zip(Side, (raw.rows, raw.cols), strict=True)
     ]
     keep = [np.arange(len(index)) for index in labels]
-    values = raw.counts.data if sparse.issparse(raw.counts) else raw.counts
-    gaps = not np.isfinite(values.sum())
+    sums = survey(raw.counts).margins
+    gaps = not np.isfinite(sums.rows.sum())
     if totals != "keep" and not gaps:
         trusted = label_ranks(labels[COLS]) == 0
         for side in Side:
             counts = raw.counts.T if side else raw.counts
-            gone, labels[side] = _totals(counts, labels[side], trusted, raw.unit, side.noun, totals)
+            sizes = None if sums.fault else sums[side]
+            found = find_totals(counts, labels[side], trusted, raw.unit, sizes)
+            gone, labels[side] = _left_out(found, labels[side], side.noun, totals)
             keep[side] = np.delete(keep[side], gone)
             trusted = np.isin(np.arange(len(labels[side])), keep[side])
     for side in (side for side in Side if not len(keep[side])):
@@ -48,6 +51,13 @@ def finished(raw: Raw, totals: str) -> Stacked:
     )
     counts = storage.take(raw.counts, *at).astype(float, copy=False)
     table = Stacked.of(counts, rows, cols, notes=(down, across))
+    # A dense table with bands is added up band by band, which its analysis needs too.
+    if (
+        sums.fault is None
+        and at[ROWS] is at[COLS] is None
+        and (sparse.issparse(counts) or not rows.banded)
+    ):
+        table.margins = sums
     if gaps and isinstance(counts, np.ndarray) and is_corner(missing := np.isnan(counts)):
         warn(
             f"The row {listing(table.rows[missing.any(axis=1)])} has no counts in the column "
@@ -58,10 +68,9 @@ def finished(raw: Raw, totals: str) -> Stacked:
     return table
 
 
-def _totals(
-    counts: Any, labels: pd.Index, trusted: Any, unit: float, noun: str, mode: str
-) -> tuple[list[int], pd.Index]:
-    found = find_totals(counts, labels, trusted, unit)
+def _left_out(found: Totals, labels: pd.Index, noun: str, mode: str) -> tuple[list[int], pd.Index]:
+    if found == Totals():
+        return [], labels
     if found.wrong and mode != "drop":
         raise InputError(
             f"The {noun} {listing(labels[found.wrong])} is labelled as a total, but is not the sum "

@@ -7,7 +7,7 @@ import unicodedata
 import pandas as pd
 
 from ..._errors import warn
-from ...table.totals import label_texts
+from ...table.texts import joined, label_texts
 
 #: More labels than this are identifiers, which nobody typed.
 TYPED = 50_000
@@ -15,14 +15,13 @@ TYPED = 50_000
 
 def alike(labels: pd.Index) -> tuple[str, str] | None:
     """Two labels that may be one category, typed in two ways."""
-    texts = label_texts(labels)
-    joined = unicodedata.normalize("NFKC", whole := "\0".join([*texts, ""])).casefold()
-    while ".\0" in joined:
-        joined = joined.replace(".\0", "\0")
-    if joined == whole or len(set(keys := joined.split("\0")[:-1])) == len(keys):
+    text = unicodedata.normalize("NFKC", whole := joined(labels)).casefold()
+    while ".\0" in text:
+        text = text.replace(".\0", "\0")
+    if text == whole or len(set(keys := text.split("\0")[1:-1])) == len(keys):
         return None
     seen: dict[str, str] = {}
-    for key, label in zip(keys, texts, strict=False):
+    for key, label in zip(keys, label_texts(labels), strict=False):
         if (first := seen.setdefault(key, label)) != label:
             return first, label
     return None

@@ -29,16 +29,20 @@ LARGE, HEAD, TAIL = 100_000, 300, 60
 
 
 class Stream:
-    """``starts`` maps the numbers of the sampled lines to their marks."""
+    """``samples`` holds the first lines and the last, each with its mark."""
 
     def __init__(self, opener: Opener, marks: list[Mark]) -> None:
         self.opener, self.marks, self.end = opener, marks, marks[-1]
-        self.starts: dict[int, Mark] = {}
+        self.samples: list[tuple[Mark, bytes]] = []
 
     def _lines(self, block: bytes, mark: Mark) -> str:
-        for line in io.BytesIO(block):
-            self.starts[mark.line], mark = mark, mark.after(line)
+        self.samples.append((mark, block))
         return decoded(block)
+
+    def _start(self, line: int) -> Mark:
+        """The mark of a sampled line."""
+        mark, block = next(one for one in self.samples[::-1] if one[0].line <= line)
+        return mark.after(b"".join(islice(io.BytesIO(block), line - mark.line)))
 
     def sample(self, sep: str | None, skip: int) -> Grid | None:
         """The first and last lines; None if the file must be read whole."""
@@ -70,9 +74,9 @@ class Stream:
     ) -> Body:
         notation = grid_body(grid, first, [], numbers, notation).notation
         ensure_fits("The counts", self.end.line, len(numbers), remedy="Save the table as Zarr")
-        parse, start = Parser(grid, first, texts, numbers, notation), self.starts[grid.lines[first]]
+        parse, start = Parser(grid, first, texts, numbers, notation), self._start(grid.lines[first])
         later = self.sampled[self.sampled > grid.lines[-1]]
-        stop = self.starts[later[0]] if len(later) else self.end
+        stop = self._start(later[0]) if len(later) else self.end
         cuts = list(spans(self.opener, self.marks, start, stop))
         values = np.empty((self.end.line, len(numbers)))
         codes = np.empty((len(texts), self.end.line), np.int32).T
