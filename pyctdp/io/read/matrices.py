@@ -53,7 +53,8 @@ def matrix_market(stream: IO[bytes]) -> Raw:
         check_cells(max(rows, cols))
         if entries > len(data):
             raise ValueError(f"it claims {entries:,} entries")
-        counts = _counts(mmread(io.BytesIO(data)))
+        # SciPy would end the process on an array with no rows.
+        counts = _counts(mmread(io.BytesIO(data))) if rows else np.empty((0, cols))
     return Raw(counts, _numbered(rows), _numbered(cols))
 
 
