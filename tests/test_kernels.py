@@ -11,6 +11,7 @@ from pyctdp.engine.model import BandModel
 from pyctdp.engine.partition import Partition
 from pyctdp.io.read import cutting, hashing, vocabulary
 from pyctdp.io.read.body import Text
+from pyctdp.table import texts
 from pyctdp.table.tally import tally
 
 LAYOUTS = {
@@ -78,6 +79,17 @@ def test_texts_are_coded_as_pandas_codes_them(twin):
     found, labels = Text(codes, values).coded()
     right, uniques = pd.factorize(np.where(values == "", None, values)[codes])
     assert (found.tolist(), list(labels)) == (right.tolist(), list(uniques))
+
+
+@pytest.mark.parametrize("kind", [None, object, "string[pyarrow]", "string[python]"])
+@pytest.mark.parametrize("count", [0, 1, 1003])
+def test_words_are_spelt_out_and_joined_as_python_does_it(twin, kind, count):
+    words = ["cut off", None, "", "é", *("x" * n for n in (15, 16, 17, 200)), "last"]
+    codes = np.random.default_rng(0).integers(len(words) - 1, size=count)
+    found = pd.Series(texts.speller(pd.Series(words, dtype=kind).array[1:])(codes))
+    assert [None if pd.isna(one) else one for one in found] == [words[n + 1] for n in codes]
+    given = [words[n + 1] for n in codes if n]
+    assert texts.joined(pd.Index(found.dropna())) == "\0".join(["", *given, ""])
 
 
 @pytest.mark.parametrize(
@@ -174,6 +186,13 @@ def calls():
         "merge": (*part(), *part(), ints(0), ints(0), np.zeros(1), np.zeros(4161)),
         "renumber": (ints(1, 0), ints(-2, -2), ints(0, 0), ints(0, 0)),
         "scores": (np.ones((16, 2)), *map(np.ones, (4, 2, 16, 32, 16))),
+        "spell": (
+            ints(1, 0),
+            np.array([0, 1, 3]),
+            np.ones(3, np.uint8),
+            np.zeros(2),
+            np.ones(3, np.uint8),
+        ),
         "squares": (np.ones(4), np.array([0, 2]), *map(np.ones, (6, 2, 2, 4))),
         "sums": tuple(map(np.ones, (6, 2, 2, 3, 3))),
         "sweep": (ints(0, 2), ints(0, 1), *map(np.ones, (2, 4, 8, 1, 8))),
@@ -201,6 +220,8 @@ def test_a_kernel_refuses_an_array_that_is_too_short(kernels):
         ("merge", 0),
         ("merge", 4),
         ("renumber", 0),
+        ("spell", 0),
+        ("spell", 1),
         ("squares", 1),
         ("sweep", 0),
         ("sweep", 1),

@@ -80,7 +80,8 @@ class _Piece:
         self._back = [flipped(own) for own in self.tables]
 
     def forth(self, vectors: Array) -> Array:
-        return operator.imul(_less_model(*self.tables, vectors), self.factors[:, None])
+        counts, left, right = self.tables
+        return operator.imul(_less_model(counts, left, right, vectors), self.factors[:, None])
 
     def back(self, scores: Array) -> Array:
         counts, left, right = self._back

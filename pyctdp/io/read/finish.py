@@ -36,7 +36,7 @@ def finished(raw: Raw, totals: str) -> Stacked:
         trusted = label_ranks(labels[COLS]) == 0
         for side in Side:
             counts = raw.counts.T if side else raw.counts
-            sizes = None if sums.fault else sums[side]
+            sizes = None if sums.fault else (sums.rows, sums.cols)[side]
             found = find_totals(counts, labels[side], trusted, raw.unit, sizes)
             gone, labels[side] = _left_out(found, labels[side], side.noun, totals)
             keep[side] = np.delete(keep[side], gone)

@@ -10,6 +10,7 @@ from ..._errors import InputError
 from ..._typing import FilePath, LabelsLike, Names
 from ...engine.threads import threads
 from ...table.labels import as_list, unknown
+from ...table.texts import speller
 from .body import body_of
 from .extent import framed
 from .formats import naming, open_file
@@ -96,13 +97,11 @@ def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
     body, words, doubts = body_of(grid, 1, cols, [], Notation()), {}, {}
     for one in body.texts:
         if (key := id(one.values)) not in words:  # The columns of a large file share theirs.
-            words[key] = pd.Series([text or None for text in one.values.tolist()]).array
+            words[key] = speller(pd.Series([text or None for text in one.values.tolist()]).array)
             doubts[key] = len(one.values) > TYPED or alike(pd.Index(one.values, object))
         if doubts[key] and len(used := one.used()) <= 2 * TYPED:
             notice_alike(pd.Index(pd.unique(one.values[used])))
     with threads(len(cols) if len(body.lines) > 10_000 else 1) as each:
-        columns = dict(
-            enumerate(each(lambda one: words[id(one.values)].take(one.codes), body.texts))
-        )
+        columns = dict(enumerate(each(lambda one: words[id(one.values)](one.codes), body.texts)))
     frame = pd.DataFrame(columns, body.lines, copy=False)
     return frame.set_axis(grid.text(0, cols).tolist(), axis=1)
