@@ -1,5 +1,7 @@
 """Each kernel, and its twin, against the plain formula. No kernel leaves the arrays it is given."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,6 +55,15 @@ def test_a_vocabulary_grows_and_gives_each_text_one_code(twin, longest):
     codes = np.concatenate([words.of(cells[at::7]) for at in range(7)])
     assert words.texts[codes].tolist() == [cell for at in range(7) for cell in cells[at::7]]
     assert longest > 96 or len(words.texts) == len(set(cells)) + 1
+
+
+def test_many_threads_share_a_vocabulary(twin):
+    rng, words = np.random.default_rng(0), vocabulary.Words()
+    parts = [[f"w{n}" for n in rng.integers(1000 * part + 1, size=5000)] for part in range(90)]
+    with ThreadPoolExecutor(8) as pool:
+        codes = list(pool.map(words.of, parts))
+    assert words.texts[codes].tolist() == parts
+    assert len(set(words.texts)) == len(words.texts)
 
 
 def test_a_refused_cell_leaves_no_entry_behind(twin):

@@ -11,6 +11,7 @@ import numpy as np
 
 import pyctdp as ctdp
 import r_bridge
+from pyctdp._compiled import kernels
 from pyctdp.engine.threads import cores
 from pyctdp.methods.taxicab.search import Deflated
 
@@ -18,7 +19,7 @@ from .. import workloads
 from . import jobs
 from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
-from .files import files
+from .files import FILES, files, reading, written
 from .measure import measure, ticks
 from .waits import sparse_axes, waits
 
@@ -48,6 +49,20 @@ def speed():
         versus(name, "ca", "prince", measure(jobs.prince_ca, stored(name)), prince, 1e-4)
     name = "tall, 20,000 rows"
     versus(name, "mfact", "FactoMineR", measure(jobs.in_r, stored(name), "FactoMineR"), 20)
+
+
+def uncompiled():
+    head("Job", "With the kernels", "Without", "Times slower")
+
+    def both(job, *arguments):
+        mine, plain = measure(*arguments), measure(jobs.without_kernels, *arguments)
+        assert np.allclose(mine.answer, plain.answer, rtol=1e-9, atol=0), "the twins differ"
+        line(job, mine.cells()[0], plain.cells()[0], f"{plain.seconds / mine.seconds:.1f}")
+
+    for name, file in FILES.items():
+        both(f"Reading: {name}", reading, written(file, 1), file, True)
+    for name, ncp in (("tall", 5), ("square", 5), ("text", 5), ("corpus", 20)):
+        both(f"ica, {name}, {ncp} axes", jobs.ours, stored(name), "ica", ncp)
 
 
 def growth():
@@ -138,7 +153,7 @@ def dask():
 def main(names):
     sections = {
         one.__name__: one
-        for one in (speed, sparse_axes, files, waits, growth, taxicab, others, dask)
+        for one in (speed, sparse_axes, files, uncompiled, waits, growth, taxicab, others, dask)
     }
     if not set(names) <= set(sections):
         sys.exit(f"Choose among {', '.join(sections)}.")
@@ -146,6 +161,8 @@ def main(names):
         sys.exit(
             "The benchmark needs R with ade4 and FactoMineR, and rpy2. See docs/validation.md."
         )
+    if not kernels:
+        sys.exit("The benchmark needs the kernels. Install a C compiler, and then pyctdp again.")
     info = Path("/proc/cpuinfo").read_text().partition("model name")[2].split("\n")[0].strip("\t: ")
     python = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "prince"))
     r = ", ".join(f"{name} {r_bridge.version(name)}" for name in ("ade4", "FactoMineR"))

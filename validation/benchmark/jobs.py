@@ -10,6 +10,7 @@ import pandas as pd
 
 import pyctdp as ctdp
 import r_bridge
+from pyctdp._compiled import kernels
 
 from .. import workloads
 
@@ -138,3 +139,9 @@ def sparse_in_r(path, package, ncp):
     }
     code = f's <- getOption("held"); {call[package].format(k=ncp + 1)}$d[2]^2'
     return lambda: float(np.ravel(r_bridge.run(code))[0])
+
+
+def without_kernels(prepare, *arguments):
+    """Another job, as an install with no C compiler runs it."""
+    kernels.module = None
+    return prepare(*arguments)
