@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._compiled import kernels
 from .._options import ensure_fits
 from .._typing import Array
 from . import tasks
@@ -32,6 +33,8 @@ def cross_product(z: Residual) -> tuple[Array, Array]:
         product, terms = basis @ inner @ basis.T, (abs(basis) @ np.sqrt(inner.diagonal())) ** 2
         if (product.diagonal() >= CANCELLED * terms).all():
             return product, squares
+    elif kernels and z.model.within is None and _is_tall(z):  # The kernel passes over the zeros.
+        return _added(z, tasks.gram_of_scores, z.model, np.diag(z.b))
     return _added(z, tasks.gram, z.model, z.b)
 
 
@@ -43,12 +46,18 @@ def _added(z: Residual, task: Any, model: Model, operand: Array) -> tuple[Array,
     return product, np.concatenate(squares)
 
 
+def _is_tall(z: Residual) -> bool:
+    """Whether the table is dense and narrow, and its bands long enough to repay their vectors."""
+    height, width = z.shape
+    return not is_sparse(z.counts) and width <= 128 and height >= 8 * width * z.rows.size
+
+
 def _has_few_dimensions(z: Residual) -> bool:
-    (height, width), cols, within = z.shape, z.model.cols, z.model.within
-    if within is None or is_sparse(z.counts) or not cols.size < width <= min(4 * cols.size, 128):
+    cols, within = z.model.cols, z.model.within
+    if within is None or not _is_tall(z) or not cols.size < z.shape[1] <= 4 * cols.size:
         return False
     # A block with no total has no shares, so its residuals need not add up to zero.
-    return height >= 8 * width * z.rows.size and bool((cols.across(within) > 0.5).all())
+    return bool((cols.across(within) > 0.5).all())
 
 
 def _contrasts(cols: Partition, b: Array) -> Array:

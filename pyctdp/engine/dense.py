@@ -24,7 +24,7 @@ def compiled_for(rows: Any) -> bool:
 def scorer(model: BandModel, vectors: Array) -> Callable[[Array, Array], tuple[Array, Array]]:
     """From rows and their scales to their residual times the vectors, and its sums of squares.
 
-    There are up to 128 columns, and each vector lies within a band.
+    There are up to 128 columns, and the kernel gains where each vector lies within a band.
     """
     own = replace(model, profile=None).fold(vectors)
     shifts = np.zeros(own.shape[1]) if model.profile is None else model.profile @ vectors
