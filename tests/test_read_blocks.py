@@ -89,6 +89,18 @@ def test_a_quoted_line_break_may_lie_where_a_block_would_end(tmp_path, monkeypat
     assert found["doc"].tolist() == frame["doc"].str.replace("\n", " ").tolist()
 
 
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_labels_that_hold_the_separator_are_looked_up(tmp_path, monkeypatch, looked_up, quoting):
+    frame = records()
+    frame["doc"] += np.where(frame["n"] > 4, ", Rep., of,", "")
+    frame.to_csv(tmp_path / "t.csv", index=False, quoting=quoting)
+    monkeypatch.setattr(stream, "LARGE", 10_000)
+    assert ctdp.read_table(tmp_path / "t.csv").equals(
+        ctdp.Table.from_long(frame, "doc", "word", "n")
+    )
+    assert {*looked_up} == {True}
+
+
 @pytest.mark.parametrize("step", [1, 5, 64])
 def test_marks_count_the_lines_and_quotes_before_them(monkeypatch, step):
     text = ('é,"a"\r\n' * 9 + "x" * 200 + '\n\n"end').encode()

@@ -18,7 +18,8 @@ def cut(block: bytes, sep: str, count: int, fields: int) -> tuple[Array, Array]:
     data = np.frombuffer(block, np.uint8)
     starts, sizes = np.empty((2, fields, count), np.intp)
     split = kernels.cut if kernels else _split
-    if not split(data, sep.encode(), count, starts, sizes):
+    where = sep.encode(), count, starts, sizes
+    if not (split(data, *where) or (b'"' in block and split(_hidden(data, sep), *where))):
         raise ValueError("Some line has other fields.")
     if b"\r" in block:
         sizes[-1] -= data.take(starts[-1] + sizes[-1] - 1) == _RETURN
@@ -31,6 +32,13 @@ def cut(block: bytes, sep: str, count: int, fields: int) -> tuple[Array, Array]:
         if stray or (quoted > closed).any():
             raise ValueError("Some quote does not enclose its cell.")
     return starts, sizes
+
+
+def _hidden(data: Array, sep: str) -> Array:
+    """The text with NUL for each separator between quotes."""
+    inside = np.bitwise_xor.accumulate(data == _QUOTE)
+    inside &= data == ord(sep)
+    return data * ~inside
 
 
 def _split(data: Array, sep: bytes, count: int, starts: Array, sizes: Array) -> bool:
