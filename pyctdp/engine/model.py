@@ -81,10 +81,14 @@ class Model:
 
     def folded(self, vectors: Array) -> tuple[Model, Array]:
         """The same residual times vectors, with the term that all bands share applied once."""
+        own, shared = self.split()
+        return own, shared.fold(vectors)
+
+    def split(self) -> tuple[Model, BandModel]:
+        """The residual in two steps: by row band, and then by the term that all bands share."""
         if self.within is None or self.within.shape[0] > 1:
-            return self, vectors
-        shared = BandModel(self.cols, _line(self._tables[0], 0), None)
-        return self._profiles, shared.fold(vectors)
+            return self, BandModel(self.cols, None, None)
+        return self._profiles, BandModel(self.cols, _line(self._tables[0], 0), None)
 
     @cached_property
     def _profiles(self) -> Model:

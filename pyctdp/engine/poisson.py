@@ -48,15 +48,17 @@ def _draw(means: Array, rng: np.random.Generator, out: Array) -> None:
     # NumPy draws the large means, and refuses the impossible ones.
     others = np.flatnonzero(~((steps >= 0) & (steps < _MEANS)))
     steps[others] = 0
-    slots = steps.astype(np.intp)
+    slots = steps.astype(np.int32)
     slots *= _SLOTS
     slots += rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)[:size] & (_SLOTS - 1)
     out[:] = counts = table.take(slots, mode="wrap")
     place, slot = divmod(slots[mixed := np.flatnonzero(counts == _MIXED)], _SLOTS)
     # Raised by its place, a chance must not round up to 1.
     chances = ((slot + rng.random(len(mixed))) / _SLOTS).clip(max=1 - 1e-12)
-    out[mixed] = cumulative.searchsorted(2 * place + chances, "right") - place * _MIXED
+    order = (chances := 2 * place + chances).argsort()  # A search in order stays in the cache.
+    out[mixed[order]] = cumulative.searchsorted(chances[order], "right") % _MIXED
     events = rng.integers(size, size=rng.poisson(size / _STEPS))
     hit = steps.take(events)
-    np.add.at(out, events[rng.random(len(events)) < hit - np.floor(hit)], 1.0)
+    hit -= np.floor(hit)
+    np.add.at(out, events, np.less(rng.random(len(events)), hit, out=hit))
     out[others] = rng.poisson(means[others])

@@ -120,9 +120,12 @@ class Residual:
     def _down(self, vectors: Array, apart: bool) -> Array:
         out = np.zeros((len(self.b), self.rows.size if apart else 1, vectors.shape[1]))
         per_row = [self.rows.codes if apart else self.codes, vectors * self.a[:, None]]
-        for part in self.passes.map("Coordinates", tasks.band_tdot, per_row, self.model, apart):
+        own, shared = self.model.split()
+        for part in self.passes.map("Coordinates", tasks.band_tdot, per_row, own, apart):
             for band, values in part.items():
                 out[:, band] += values
+        if shared.within is not None:
+            out = shared.residual(out.reshape(len(out), -1).T).T.reshape(out.shape)
         return out * self.b[:, None, None]
 
     def _squares(

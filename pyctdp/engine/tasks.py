@@ -179,12 +179,15 @@ def null_piece(
         lines = lines.toarray() if sparse.issparse(lines) else lines
         mean = local.residual(lines)
         np.subtract(lines, mean, out=mean)
-        mean += left[run] @ right.T
+        if right.size:
+            mean += np.dot(left[run], right.T)
         mean *= scale
-        if mean.min() >= 0:
-            out[run] = poisson(mean, rng)
-        else:
-            out[run] = poisson(mean.clip(0), rng) + mean.clip(max=0)
+        negative = np.flatnonzero(mean < 0)
+        kept = mean.take(negative)
+        mean.put(negative, 0)
+        counts = poisson(mean, rng)
+        counts.put(negative, kept)
+        out[run] = counts
     return out
 
 
