@@ -15,7 +15,7 @@ static inline uint64_t ends_among(const char *text, char sep) {
 
 /* Whether the first `count` lines have `fields` cells each, and no separator comes after. */
 static int cut_lines(const char *text, size_t length, char sep, size_t count, size_t fields,
-                     size_t *starts, size_t *sizes) {
+                     uint32_t *starts, uint32_t *sizes) {
     size_t start = 0, line = 0, at = 0, last = (fields - 1) * count;
     for (size_t base = 0; base < length; base += 64) {
         char rest[64];
@@ -24,8 +24,8 @@ static int cut_lines(const char *text, size_t length, char sep, size_t count, si
             chunk = memcpy(memset(rest, 0, 64), chunk, length - base);
         for (uint64_t ends = ends_among(chunk, sep); ends; ends &= ends - 1) {
             size_t stop = base + lowest_bit(ends);
-            starts[at] = start;
-            sizes[at] = stop - start;
+            starts[at] = (uint32_t)start;
+            sizes[at] = (uint32_t)(stop - start);
             start = stop + 1;
             if (at < last && text[stop] == sep)
                 at += count;
@@ -44,7 +44,7 @@ PyObject *cut(PyObject *module, PyObject *arguments) {
     char sep;
     if (!PyArg_ParseTuple(arguments, "y*cnw*w*", &text, &sep, &count, &starts, &sizes))
         return NULL;
-    size_t fields = count > 0 ? ITEMS(starts, size_t) / count : 0;
+    size_t fields = count > 0 ? ITEMS(starts, uint32_t) / count : 0;
     if (fields && sizes.len == starts.len) {
         Py_BEGIN_ALLOW_THREADS
         even = cut_lines(text.buf, text.len, sep, count, fields, starts.buf, sizes.buf);

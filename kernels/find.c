@@ -36,47 +36,59 @@ static size_t settled(Table *table, const uint64_t *key, size_t width, size_t at
     return 0;
 }
 
-/* Write each cell's entry. Returns the table's new count, or -1 for a cell outside the text. */
-static INLINED Py_ssize_t find_cells(Table table, size_t width, const char *text, size_t length,
-                                     const size_t *starts, const size_t *sizes, size_t cells,
-                                     size_t *entries) {
+typedef struct {
+    const char *text;
+    const uint32_t *starts, *sizes;
+    size_t length, count;
+} Cells;
+
+/* Write what `meanings` holds for each cell's entry: 8 bytes if `wide`, and else 4. Returns the
+ * table's new count, or -1 for a cell outside the text. */
+static INLINED Py_ssize_t find_cells(Table table, size_t width, Cells cells, const void *meanings,
+                                     int wide, void *out) {
     const Table first = table; /* A copy that nothing changes can stay in registers. */
     unsigned shift = 64 - lowest_bit(first.size);
-    for (size_t i = 0; i < cells; i++) {
-        size_t start = starts[i], size = sizes[i];
-        if (start > length - 8 * width || size > 8 * width)
+    EACH(i, cells.count) {
+        size_t start = cells.starts[i], size = cells.sizes[i];
+        if (start > cells.length - 8 * width || size > 8 * width)
             return -1;
         uint64_t key[WIDEST], mixed = 0;
-        for (size_t n = 0; n < width; n++) {
-            key[n] = word_at(text + start + 8 * n) & first.masks[size * width + n];
+        EACH(n, width) {
+            key[n] = word_at(cells.text + start + 8 * n) & first.masks[size * width + n];
             mixed += key[n] * first.mixers[n];
         }
         size_t entry = first.slots[mixed >> shift];
         if (entry > first.count || differ(key, first.keys + entry * width, width))
             entry = settled(&table, key, width, mixed >> shift);
-        entries[i] = entry;
+        if (wide)
+            ((double *)out)[i] = ((const double *)meanings)[entry];
+        else
+            ((int32_t *)out)[i] = ((const int32_t *)meanings)[entry];
     }
     return table.count;
 }
 
 PyObject *find(PyObject *module, PyObject *arguments) {
-    Py_buffer text, starts, sizes, entries, mixers, masks, keys, slots;
+    Py_buffer text, starts, sizes, meanings, out, mixers, masks, keys, slots;
     Py_ssize_t step, count, limit, answer = -1;
-    if (!PyArg_ParseTuple(arguments, "y*y*y*w*y*y*w*w*nnn", &text, &starts, &sizes, &entries,
-                          &mixers, &masks, &keys, &slots, &step, &count, &limit))
+    if (!PyArg_ParseTuple(arguments, "y*y*y*y*w*y*y*w*w*nnn", &text, &starts, &sizes, &meanings,
+                          &out, &mixers, &masks, &keys, &slots, &step, &count, &limit))
         return NULL;
     size_t width = ITEMS(mixers, uint64_t), size = ITEMS(slots, int32_t);
     Table table = {mixers.buf, masks.buf, keys.buf, slots.buf, size, step, count, limit};
+    Cells cells = {text.buf, starts.buf, sizes.buf, text.len, ITEMS(starts, uint32_t)};
+    int wide = meanings.itemsize == 8;
     if (0 < width && width <= WIDEST && ITEMS(masks, uint64_t) == width * (8 * width + 1) &&
         size > 1 && !(size & (size - 1)) && table.count <= table.limit &&
         table.limit < ITEMS(keys, uint64_t) / width && text.len >= mixers.len &&
-        sizes.len == starts.len && entries.len == starts.len) {
-        size_t cells = ITEMS(starts, size_t);
+        table.limit < ITEMS(meanings, int32_t) >> wide && sizes.len == starts.len &&
+        out.len == starts.len << wide) {
         Py_BEGIN_ALLOW_THREADS
         /* The compiler unrolls the commonest widths. */
-#define FIND(n) find_cells(table, n, text.buf, text.len, starts.buf, sizes.buf, cells, entries.buf)
+#define FIND(width) find_cells(table, width, cells, meanings.buf, wide, out.buf)
         answer = width == 1 ? FIND(1) : width == 2 ? FIND(2) : FIND(width);
         Py_END_ALLOW_THREADS
     }
-    return FINISHED(answer, &text, &starts, &sizes, &entries, &mixers, &masks, &keys, &slots);
+    return FINISHED(answer, &text, &starts, &sizes, &meanings, &out, &mixers, &masks, &keys,
+                    &slots);
 }

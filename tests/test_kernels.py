@@ -79,9 +79,9 @@ def test_a_cell_that_is_being_learnt_is_still_absent_to_other_threads(twin):
     table, seen = hashing.HashTable(1, float), []
     cells = hashing.Places(b"ab" + hashing.PADDING, np.arange(2), np.ones(2, int))
     table.add(cells.take(slice(1)), lambda keys: 1)
-    table.add(cells, lambda keys: seen.append(table.entries(cells).tolist()) or 2)
-    assert seen == [[1, 0]]
-    assert table.meanings[table.entries(cells)].tolist() == [1, 2]
+    table.add(cells, lambda keys: seen.append(table.look_up(cells).tolist()) or 2)
+    assert seen == [[1, hashing.ABSENT]]
+    assert table.look_up(cells).tolist() == [1, 2]
 
 
 def test_texts_are_coded_as_pandas_codes_them(twin):
@@ -189,10 +189,10 @@ def calls():
     def part():
         return ints(0, 1), ints(4095), np.ones(1)
 
-    places = np.array([8]), np.array([8]), np.empty(1, np.intp)
+    places = ints(8), ints(8), np.zeros(2), np.zeros(1)
     table = hashing._MIXERS[:1], hashing._masks(1), np.zeros((2, 1), np.uint64), ints(0, 0, 0, 0)
     return {
-        "cut": (b"a,b\n", b",", 1, np.empty(2, np.intp), np.empty(2, np.intp)),
+        "cut": (b"a,b\n", b",", 1, ints(0, 0), ints(0, 0)),
         "find": (b"x" * 16, *places, *table, 1, 0, 1),
         "merge": (*part(), *part(), ints(0), ints(0), np.zeros(1), np.zeros(4161)),
         "renumber": (ints(1, 0), ints(-2, -2), ints(0, 0), ints(0, 0)),

@@ -16,7 +16,7 @@ def cut(block: bytes, sep: str, count: int, fields: int) -> tuple[Array, Array]:
     A line with other fields, or a quote that does not enclose a cell, raises ValueError.
     """
     data = np.frombuffer(block, np.uint8)
-    starts, sizes = np.empty((2, fields, count), np.intp)
+    starts, sizes = np.empty((2, fields, count), np.int32 if kernels else np.intp)
     split = kernels.cut if kernels else _split
     where = sep.encode(), count, starts, sizes
     if not (split(data, *where) or (b'"' in block and split(_hidden(data, sep), *where))):

@@ -19,6 +19,8 @@ PADDING = bytes(8 * WIDEST + 1)
 _MIXERS = np.random.PCG64(0).random_raw(WIDEST) | np.uint64(1)
 #: From one slot to the next that is tried. Numbered labels fill runs of slots, which this leaps.
 _STEP = 40_503
+#: The meaning of a cell that has no entry. No other meaning is negative.
+ABSENT = -1
 
 
 @functools.cache
@@ -55,16 +57,17 @@ class HashTable:
     def __init__(self, width: int, kind: type, size: int = 2**12) -> None:
         self.slots, self.count, self.width = np.zeros(size, np.int32), 0, width
         self.keys = np.empty((size // 4, width), np.uint64)
-        self.keys[0] = 2**64 - 1
         self.meanings: Array = np.zeros(size // 4, kind)
+        self.keys[0], self.meanings[0] = 2**64 - 1, ABSENT
 
-    def entries(self, cells: Places) -> Array:
-        """Each cell's entry, or 0."""
-        return self._searched(cells, count := self.count, count)[0]
+    def look_up(self, cells: Places) -> Array:
+        """Each cell's meaning, or `ABSENT`."""
+        return self._searched(cells, self.meanings, count := self.count, count)[0]
 
     def add(self, cells: Places, learn: Callable[[Array], Array]) -> Array:
-        """The same, once as many as have room are entered. ``learn`` gives new keys' meanings."""
-        entries, count = self._searched(cells, self.count, len(self.keys) - 1)
+        """Each cell's entry, or 0 if room ran out. ``learn`` gives the meanings of new keys."""
+        numbers = np.arange(len(self.keys), dtype=np.int32)
+        entries, count = self._searched(cells, numbers, self.count, len(self.keys) - 1)
         try:
             self.meanings[self.count + 1 : count + 1] = learn(self.keys[self.count + 1 : count + 1])
         except BaseException:
@@ -83,14 +86,15 @@ class HashTable:
         table.meanings[entries] = self.meanings[held]
         return table
 
-    def _searched(self, cells: Places, count: int, limit: int) -> tuple[Array, int]:
-        """Entries among the first ``count``, or new ones up to ``limit``; and the last entry."""
+    def _searched(self, cells: Places, values: Array, count: int, limit: int) -> tuple[Array, int]:
+        """The ``values`` of entries up to ``count``, or new up to ``limit``; and the last entry."""
         if not kernels:
-            return self._by_numpy(cells.keys(self.width), count, limit)
-        places = (np.ascontiguousarray(own, np.intp) for own in cells[1:])
-        entries = np.empty(len(cells.starts), np.intp)
+            entries, count = self._by_numpy(cells.keys(self.width), count, limit)
+            return values.take(entries, mode="wrap"), count
+        places = (np.ascontiguousarray(own, np.int32) for own in cells[1:])
+        found = np.empty(len(cells.starts), values.dtype)
         table = _MIXERS[: self.width], _masks(self.width), self.keys, self.slots, _STEP
-        return entries, kernels.find(cells.data, *places, entries, *table, count, limit)
+        return found, kernels.find(cells.data, *places, values, found, *table, count, limit)
 
     def _by_numpy(self, keys: Array, count: int, limit: int) -> tuple[Array, int]:
         entries, at, left = self._probed(keys, count)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._typing import Array
 from .grid import cleaned
-from .hashing import PADDING, WIDEST, HashTable, Places
+from .hashing import ABSENT, PADDING, WIDEST, HashTable, Places
 
 #: Past this many distinct numbers, parsing them all is faster than looking them up.
 MOST_NUMBERS = 20_000
@@ -46,10 +46,8 @@ class Vocabulary(ABC):
             return self._learnt(cells.keys(width))
         if (table := self._tables.get(width)) is None:
             return self._settled(cells, width)
-        entries = table.entries(cells)
-        found = table.meanings.take(entries, mode="wrap")
-        if not entries.min():
-            absent = np.flatnonzero(entries == 0)
+        found = table.look_up(cells)
+        if len(absent := np.flatnonzero(found == ABSENT)):
             found[absent] = self._settled(cells.take(absent), width)
         return found
 
