@@ -20,12 +20,12 @@ from . import jobs
 from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import FILES, files, reading, written
-from .measure import measure, ticks
+from .measure import measure, paired, ticks
 from .waits import sparse_axes, waits
 
 
-def versus(name, method, peer, theirs, least=None, same=1e-9):
-    mine = ours(name, method)
+def versus(name, method, peer, theirs, least=None, same=1e-9, mine=None):
+    mine = mine or ours(name, method)
     assert same is None or abs(mine.answer / theirs.answer - 1) < same, f"{peer} answers otherwise"
     ratio = theirs.seconds / mine.seconds
     line(
@@ -41,7 +41,10 @@ def versus(name, method, peer, theirs, least=None, same=1e-9):
 def speed():
     head("Table", "Method", "Time", "Memory", "Peer", "Time", "Memory", "Times faster")
     for name, ade4, prince in (("tall", 80, 5), ("square", 80, 3)):
-        versus(name, "ica", "ade4", measure(jobs.in_r, stored(name), "ade4"), ade4)
+        mine, theirs = paired(
+            (jobs.ours, stored(name), "ica"), (jobs.in_r, stored(name), "ade4"), 3
+        )
+        versus(name, "ica", "ade4", theirs, ade4, mine=mine)
         if r_bridge.available("pamctdp"):
             versus(name, "ibca", "pamctdp", measure(jobs.in_r, stored(name), "pamctdp"))
         versus(name, "ibca", "our ica", ours(name, "ica"), 0.5, None)
@@ -55,7 +58,7 @@ def uncompiled():
     head("Job", "With the kernels", "Without", "Times slower")
 
     def both(job, *arguments):
-        mine, plain = measure(*arguments), measure(jobs.without_kernels, *arguments)
+        mine, plain = paired(arguments, (jobs.without_kernels, *arguments), 3)
         assert np.allclose(mine.answer, plain.answer, rtol=1e-9, atol=0), "the twins differ"
         line(job, mine.cells()[0], plain.cells()[0], f"{plain.seconds / mine.seconds:.1f}")
 

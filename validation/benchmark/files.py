@@ -21,7 +21,7 @@ import pyctdp as ctdp
 
 from .. import workloads
 from .common import folder, goal, head, line
-from .measure import measure
+from .measure import paired
 
 
 def _wide(scale, floats=False):
@@ -137,7 +137,8 @@ def files():
     )
     for scale, (name, file) in product((1, 10), FILES.items()):
         path = written(file, scale)
-        mine, theirs = (measure(reading, path, file, ours) for ours in (True, False))
+        jobs = ((reading, path, file, ours) for ours in (True, False))
+        mine, theirs = paired(*jobs, rounds=1 if file.layout else 5)
         slower, larger = mine.seconds / theirs.seconds, mine.extra / theirs.extra
         size = f"{path.stat().st_size / 1e6:,.0f} MB"
         line(
@@ -151,7 +152,7 @@ def files():
     head("Long records", "Time", "pandas.read_csv, factorize and SciPy", "Time ratio")
     for name, file in RECORDS.items():
         path = written(file, 1)
-        mine, theirs = measure(reading, path, file, True), measure(tabulating, path)
+        mine, theirs = paired((reading, path, file, True), (tabulating, path))
         assert mine.answer == theirs.answer, "pandas answers otherwise"
         line(name, mine.cells()[0], theirs.cells()[0], f"{mine.seconds / theirs.seconds:.2f}")
     head("Process", "Time", "Rscript with read.csv and ade4", "Times faster")

@@ -51,3 +51,12 @@ def ticks():
     """The machine's busy time so far, and what the host of a virtual one gave to others instead."""
     user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
     return np.array([user + nice + system, stolen])
+
+
+def paired(ours: tuple, theirs: tuple, rounds: int = 5) -> tuple[Measure, Measure]:
+    """Two jobs in turn, several times over: the round with the median ratio.
+
+    A shared machine's speed changes within seconds, so one round of short jobs says little.
+    """
+    found = [(measure(*ours), measure(*theirs)) for _ in range(rounds)]
+    return sorted(found, key=lambda pair: pair[0].seconds / pair[1].seconds)[rounds // 2]

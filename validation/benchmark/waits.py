@@ -12,7 +12,7 @@ import r_bridge
 from .. import workloads
 from . import jobs
 from .common import folder, goal, head, line, ours, stored
-from .measure import measure
+from .measure import measure, paired
 
 
 def sparse_axes():
@@ -108,10 +108,6 @@ def waits():
     def tall(job):
         return measure(_tall, stored("tall"), job, folder().name).seconds
 
-    def fit():
-        """Timed anew beside each job, as a shared machine's speed drifts."""
-        return measure(jobs.ours, stored("tall"), "ica").seconds
-
     def compare(job, seconds, peer, theirs, most):
         line(
             job,
@@ -120,6 +116,11 @@ def waits():
             f"{theirs:.3g} s",
             goal(f"{seconds / theirs:.3g}", seconds <= most * theirs),
         )
+
+    def in_fits(name, job, most, parts=1):
+        fit = jobs.ours, stored("tall"), "ica"
+        mine, theirs = paired((_tall, stored("tall"), job, folder().name), fit, 3)
+        compare(name, mine.seconds / parts, "a fit", theirs.seconds, most)
 
     head("Job", "Time", "Peer", "Time", "Ratio")
     batch = measure(_schools, "batch").seconds
@@ -131,7 +132,7 @@ def waits():
             batch,
             5,
         )
-    compare("axes_test, tall", tall("axes_test"), "a fit", fit(), 100)
+    in_fits("axes_test, tall", "axes_test", 100)
     compare(
         "A bootstrap replicate, tall",
         tall("counts") / 10,
@@ -139,9 +140,9 @@ def waits():
         tall("multinomial"),
         0.7,
     )
-    compare('The same, unit="rows"', tall("rows") / 10, "a fit", fit(), 2)
-    compare("partial_rows, tall", tall("partial"), "a fit", fit(), 4)
-    compare('balance="both", tall', tall("both"), "a fit", fit(), 4)
+    in_fits('The same, unit="rows"', "rows", 2, parts=10)
+    in_fits("partial_rows, tall", "partial", 4)
+    in_fits('balance="both", tall', "both", 4)
     compare(
         "cocluster, text",
         measure(_coclustering, stored("text")).seconds,
