@@ -112,4 +112,6 @@ class Fit:
         """
         z = self.geometry.fitted
         own, other = (np.sqrt(self.geometry.weights[s])[:, None] for s in (side, side.other))
-        return (z.T if side else z).dot(standard * other) / own
+        coord = (z.T if side else z).dot(standard * other)
+        coord *= 1 / own
+        return coord

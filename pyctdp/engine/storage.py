@@ -34,24 +34,34 @@ def transposed(counts: Counts) -> Counts:
     return counts.T.tocsr()
 
 
-def take(counts: Counts, rows: Array | None = None, cols: Array | None = None) -> Counts:
-    """Select rows and columns by position; None keeps them all."""
+def take(
+    counts: Counts,
+    rows: Array | None = None,
+    cols: Array | None = None,
+    spare: Counts | None = None,
+) -> Counts:
+    """Select rows and columns by position; None keeps them all.
+
+    ``spare`` is an earlier answer of the same shape, which may be overwritten.
+    """
     if is_dask(counts) and is_sparse(counts):
         return _take_sparse_blocks(counts, rows, cols)
     if rows is not None:
-        counts = _rows_of(counts, rows)
+        counts = _rows_of(counts, rows, spare)
     if cols is None:
         return counts
     return counts.take(cols, axis=1) if isinstance(counts, np.ndarray) else counts[:, cols]
 
 
-def _rows_of(counts: Counts, rows: Array) -> Counts:
+def _rows_of(counts: Counts, rows: Array, spare: Counts | None) -> Counts:
     """``counts[rows]``; on every core, if that is a large copy."""
     plain = isinstance(counts, np.ndarray) and counts.flags.c_contiguous and counts.size > 2**21
     if not plain or np.asarray(rows).dtype.kind not in "iu":
         return counts[rows]
     rows, parts = np.arange(len(counts))[rows], 2 * cores()
-    out = np.empty((len(rows), *counts.shape[1:]), counts.dtype)
+    # The system clears new memory, which takes longer than the copy.
+    out = np.empty((len(rows), *counts.shape[1:]), counts.dtype) if spare is None else spare
+    out.flags.writeable = True
     pairs = zip(np.array_split(rows, parts), np.array_split(out, parts), strict=True)
     with threads(parts) as each:
         list(each(lambda pair: counts.take(pair[0], 0, pair[1], "clip"), pairs))

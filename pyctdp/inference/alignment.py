@@ -46,6 +46,8 @@ class Aligned:
 
     def supplementary(self, side: Side, method: str) -> tuple[Array, Array] | None:
         """The same for the supplementary points, and which of them have counts."""
+        if self.fit.selection.sup[side] is None:
+            return None
         if method != "refit":
             return self.replicates.supplementary(side, self._original(side.other))
         return self.replicates.supplementary(side, self._standard(side.other, False) @ self._turn)
@@ -59,12 +61,16 @@ class Aligned:
     def _standard(self, side: Side, filled: bool) -> Array:
         """The replicates' standard coordinates; by transition, for a point that one lacks."""
         coord, absent = self.replicates.coord[side], self.replicates.weights[side] == 0
-        if filled and absent.any():
-            guessed = self._sources(side, self._standard(side.other, False))
-            if side not in self.sides:
-                guessed = guessed + self._drift(side, (coord - guessed)[0], ~absent[0])
-            coord = np.where(absent[:, :, None], guessed, coord)
-        return coord * ratio(1.0, self.replicates.singular)[:, None]
+        scales = ratio(1.0, self.replicates.singular)[:, None]
+        if not filled or not absent.any():
+            return coord * scales
+        out = self._sources(side, self._standard(side.other, False))
+        if side not in self.sides:
+            out += self._drift(side, (coord - out)[0], ~absent[0])
+        out *= absent[:, :, None]
+        out += coord  # An absent point is at the origin there.
+        out *= scales
+        return out
 
     def _drift(self, side: Side, moved: Array, present: Array) -> Array:
         """How the replicate's own centring and coding move every point, from those that it drew.

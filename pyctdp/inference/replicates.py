@@ -69,7 +69,7 @@ def batch_of(fit: Fit, counts: Array) -> Batch:
 
 
 class Replicates(Protocol):
-    """Arrays run over replicates, then the original points. An absent point has the weight 0."""
+    """Arrays run over replicates, then the original points. An absent point has zeros."""
 
     singular: Array
     coord: list[Array]

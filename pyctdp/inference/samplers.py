@@ -178,6 +178,7 @@ class PointSampler:
         #: Whether the points of the analysis are those that are drawn.
         self.direct = self.derived is None and fit.selection.groups[side] is None
         self.sides = [side.other] if self.direct else list(Side)
+        self._spare: Counts | None = None
 
     def observations(self, cloud: str) -> Array:
         """How many sampled points each point of a cloud rests on."""
@@ -229,7 +230,8 @@ class PointSampler:
             at = within_bands(sample.row_labels.partition, self.rng)
             return self.derived.selection(rearranged(sample, ROWS, at)), None
         at = within_bands(source.table.sides[side].partition, self.rng)
-        table, aside = rearranged(source.table, side, at), source.sup[side.other]
+        table, aside = rearranged(source.table, side, at, self._spare), source.sup[side.other]
+        self._spare = table.raw
         if table.coding is not None:
             coded = table.coding.refitted(own := table.along(side))
             table = table if coded is own else coded.along(side)
@@ -244,6 +246,7 @@ class PointSampler:
         return refit(self.fit, replicate, max(1, self.fit.axes.count), self.side.pair(at, None))
 
     def replicates(self, n: int) -> Iterator[Replicates]:
+        """Each one may overwrite the counts of the one before."""
         return (One(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n))
 
     def relabelled(self, order: Array) -> Fit:

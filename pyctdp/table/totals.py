@@ -103,7 +103,8 @@ def _ranks(labels: pd.Index) -> Array:
     ]
     ends = pairwise([0, *sorted(place + 1 for place in places)])
     at = np.cumsum([text.count("\0", *pair) for pair in ends], dtype=int) - 1
-    ranks[at] = list(map(_rank, label_texts(labels[at])))
+    if places:
+        ranks[at] = list(map(_rank, label_texts(labels[at])))
     return ranks
 
 

@@ -40,7 +40,7 @@ def finished(raw: Raw, totals: str) -> Stacked:
             found = find_totals(counts, labels[side], trusted, raw.unit, sizes)
             gone, labels[side] = _left_out(found, labels[side], side.noun, totals)
             keep[side] = np.delete(keep[side], gone)
-            trusted = np.isin(np.arange(len(labels[side])), keep[side])
+            trusted = np.bincount(keep[side], minlength=len(labels[side])) > 0
     for side in (side for side in Side if not len(keep[side])):
         raise InputError(f"Every {side.noun} is labelled as a total. Pass totals='keep'.")
     at = [None if len(own) == len(index) else own for own, index in zip(keep, labels, strict=True)]

@@ -10,6 +10,7 @@ import pandas as pd
 from ..._errors import InputError, check_choice, check_count
 from ..._sides import COLS, ROWS
 from ..._typing import BandsLike, FilePath, LabelsLike, Names
+from ...engine.threads import single_blas
 from ...table.labels import as_list
 from ...table.table import Table, held, public
 from . import roles
@@ -98,8 +99,10 @@ def read_table(
         elif isinstance(found, Grid):
             found = framed(found, titles=not skip_rows)
         whole = not isinstance(found, Grid)
-        found = found if whole else _from_grid(found, options)
-        table = found if isinstance(found, Table) else public(finished(found, totals))
+        # The steps of a large file share their threads.
+        with single_blas(not whole and found.whole is not None):
+            found = found if whole else _from_grid(found, options)
+            table = found if isinstance(found, Table) else public(finished(found, totals))
         if whole and not down:
             table = _narrowed(table, options)
         if down and [*down, None, *across] != _arrangement(table):
