@@ -157,6 +157,8 @@ def test_dense_sums_follow_the_residual(twin, sizes, height, terms, layout):
     assert np.allclose(
         squares, np.square(a[:, None] * residual @ vectors).sum(axis=1), 1e-12, 1e-12
     )
+    for some in (vectors[:, :count] for count in (0, 1, 6, 7)):
+        assert np.allclose(dense.scaled_dot(rows, some, a), a[:, None] * cells @ some, 1e-12, 1e-12)
     for split in (cols, Partition.single(width)):
         across, down = dense.dense_squares(rows, model, a, weights, split)
         assert np.allclose(across, (residual**2 * weights) @ split.indicator, 1e-12, 1e-12)
@@ -193,6 +195,7 @@ def calls():
     table = hashing._MIXERS[:1], hashing._masks(1), np.zeros((2, 1), np.uint64), ints(0, 0, 0, 0)
     return {
         "cut": (b"a,b\n", b",", 1, ints(0, 0), ints(0, 0)),
+        "few": tuple(map(np.ones, (8, 12, 4, 8))),
         "find": (b"x" * 16, *places, *table, 1, 0, 1),
         "merge": (*part(), *part(), ints(0), ints(0), np.zeros(1), np.zeros(4161)),
         "renumber": (ints(1, 0), ints(-2, -2), ints(0, 0), ints(0, 0)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,17 @@ def compiled_for(rows: Any) -> bool:
     return bool(kernels) and dense
 
 
+def scaled_dot(rows: Any, vectors: Array, scales: Array) -> Array:
+    """``diag(scales) rows @ vectors``."""
+    (height, width), count = rows.shape, vectors.shape[1]
+    if not (compiled_for(rows) and height >= 4 and width <= 256 and count <= 6):
+        return operator.imul(plain_dot(rows, vectors), scales[:, None])
+    six, out = np.zeros((width, 6)), np.empty((count, height))
+    six[:, :count] = vectors
+    kernels.few(rows, six, np.ascontiguousarray(scales), out)
+    return out.T
+
+
 def scorer(model: BandModel, vectors: Array) -> Callable[[Array, Array], tuple[Array, Array]]:
     """From rows and their scales to their residual times the vectors, and its sums of squares.
 
@@ -34,8 +46,7 @@ def scorer(model: BandModel, vectors: Array) -> Callable[[Array, Array], tuple[A
             out, squares = np.empty((len(shifts), len(rows))), np.empty(len(rows))
             kernels.scores(rows, own.T.copy(), shifts, np.ascontiguousarray(scales), out, squares)
             return out.T, squares
-        out = plain_dot(rows, own - shifts)
-        out *= scales[:, None]
+        out = scaled_dot(rows, own - shifts, scales)
         return out, np.vecdot(out, out)
 
     return scored

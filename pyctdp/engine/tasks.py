@@ -11,12 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array
-from .dense import dense_squares, scorer
+from .dense import dense_squares, scaled_dot, scorer
 from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
 from .poisson import poisson
-from .products import plain_dot, transposed_dot
+from .products import transposed_dot
 from .sparse_squares import sparse_squares
 from .storage import row_view
 
@@ -123,8 +123,7 @@ def dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Arr
     """The residual times vectors that already carry the columns' scales."""
     out = np.empty((len(a), vectors.shape[1]), order="F")
     for _, local, run, rows in _bands(piece, codes, model, len(a)):
-        out[run] = plain_dot(rows, local.fold(vectors))
-    out *= a[:, None]
+        out[run] = scaled_dot(rows, local.fold(vectors), a[run])
     return out
 
 

@@ -263,7 +263,8 @@ def _read_bands(bands: Any, index: pd.Index, noun: str) -> tuple[Array, pd.Index
         )
     keyed = isinstance(bands, Mapping | pd.Series)
     series = pd.Series(dict(bands)) if isinstance(bands, Mapping) else pd.Series(bands)
-    whole = series.dtype.kind in "iuf" and bool((series == series.round()).all())
+    kind = series.dtype.kind
+    whole = kind in "iu" or (kind == "f" and bool((series == series.round()).all()))
     positional = not keyed or isinstance(series.index, pd.RangeIndex)
     by_label = not positional and series.index.is_unique and index.isin(series.index).all()
     one_each = len(series) == len(index) and not (whole and (series == 1).all())
