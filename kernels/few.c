@@ -9,6 +9,7 @@
 typedef Pack Six[PACKS];
 
 /* out[j, i] = scales[i] (row i . column j of `vectors`), for the first `count` of its six. */
+FUSED
 static void multiply(const double *cells, size_t height, size_t width, Six *vectors,
                      const double *scales, size_t count, double *restrict out) {
     for (size_t start = 0; start < height; start += ROWS) {

@@ -25,6 +25,13 @@ typedef double Pack;
 typedef double Pack __attribute__((vector_size(16), aligned(8)));
 #endif
 
+/* GCC can add a copy of a function for processors that multiply and add in one step. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+#define FUSED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define FUSED
+#endif
+
 #define PACK (sizeof(Pack) / sizeof(double))
 #define EACH(i, count) for (size_t i = 0; i < (count); i++)
 #define ITEMS(buffer, type) ((size_t)(buffer).len / sizeof(type))

@@ -23,6 +23,7 @@ typedef struct {
 } Rows;
 
 /* out[j, i] = scales[i] (row i . vectors[j] - the row's total x shifts[j]), and its squares. */
+FUSED
 static void multiply(Rows rows, const double *vectors, const double *shifts, size_t count,
                      const double *scales, double *out, double *squares) {
     unsigned char used[NARROW][NARROW], uses[NARROW] = {0};

@@ -3,6 +3,7 @@
 #include "kernels.h"
 
 /* One row. `bands` gets its sum of squares in each band, and `line` each of the terms. */
+FUSED
 static void square(const double *restrict cells, const size_t *edges, size_t count,
                    const double *restrict within, const double *restrict profile,
                    const double *restrict weights, double *restrict bands, double *restrict line) {

@@ -4,6 +4,7 @@
 
 /* Write the rows' sums, and add to the columns' plain and weighted ones, row after row.
  * Returns whether any cell has a minus sign. */
+FUSED
 static int add_up(const double *restrict cells, size_t height, size_t width,
                   const double *restrict weights, double *restrict rows, double *restrict cols,
                   double *restrict weighted) {

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,7 +37,7 @@ def scorer(model: BandModel, vectors: Array) -> Callable[[Array, Array], tuple[A
 
     There are up to 128 columns, and the kernel gains where each vector lies within a band.
     """
-    own = replace(model, profile=None).fold(vectors)
+    own = BandModel(model.cols, model.within, None).fold(vectors)
     shifts = np.zeros(own.shape[1]) if model.profile is None else model.profile @ vectors
 
     def scored(rows: Array, scales: Array) -> tuple[Array, Array]:
