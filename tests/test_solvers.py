@@ -217,3 +217,10 @@ def test_helpers_share_the_work_and_leave_no_thread(monkeypatch):
         with pytest.raises(ZeroDivisionError):
             list(each(lambda n: 1 / n, range(-50, 50)))
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("solver", ["svd", "gram", "lanczos"])
+def test_tied_axes_of_a_wide_table_do_not_depend_on_the_order_of_its_rows(solver):
+    counts = np.kron(np.eye(5), [3, 1, 2]) + 1
+    with ctdp.set_options(solver=solver):
+        close(ctdp.ca(counts[::-1], ncp=2).col.coord, ctdp.ca(counts, ncp=2).col.coord)

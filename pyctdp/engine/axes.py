@@ -1,7 +1,9 @@
 """The rules that make every solver give the same axes: rank, ties and signs."""
 
 import functools
+from collections.abc import Callable
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,6 +15,8 @@ NOISE = 1e-12
 NEGLIGIBLE = 1e-10
 #: Singular values closer than this, relatively, are tied.
 TIE = 1e-10
+
+Probe: TypeAlias = Callable[[int], Array]
 
 
 def rank_of(singular: Array, scale: float) -> int:
@@ -38,17 +42,17 @@ def tie_groups(singular: Array, scale: float) -> list[tuple[int, int]]:
     return list(pairwise([0, *(np.flatnonzero(apart) + 1).tolist(), len(singular)]))
 
 
-def untied(singular: Array, vectors: Array, count: int, scale: float) -> Array:
+def untied(singular: Array, vectors: Array, count: int, scale: float, probe: Probe) -> Array:
     """The combinations of ``vectors`` that make the first ``count`` axes.
 
     Any rotation of tied axes is as good as another. Ours are the projections of the probes on
-    the tied subspace, made orthonormal in turn.
+    the tied subspace, made orthonormal in turn. ``probe(k)`` gives the first k of them.
     """
     mix = np.eye(vectors.shape[1], count)
     for start, stop in tie_groups(singular, scale):
         if start < count and stop - start > 1:
             kept = min(stop, count) - start
-            seen = vectors[:, start:stop].T @ probes(len(vectors), kept)
+            seen = vectors[:, start:stop].T @ probe(kept)
             mix[start:stop, start : start + kept] = np.linalg.qr(seen)[0]
     return mix
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from .._compiled import kernels
 from .._options import option
 from .._typing import Array
 from . import lanczos, recurrence, tasks
-from .axes import NOISE, rank_of, signs, untied
+from .axes import NOISE, Probe, probes, rank_of, signs, untied
 from .crossproduct import cross_product
 from .factored import Factored
 from .normal import Normal
@@ -79,7 +80,8 @@ def solve(z: Operator | Factored, count: int | None) -> Solution:
         tall = z.T if isinstance(z, Transposed) else z
         count = tall.rank if count is None else min(count, tall.rank)
         name = choose(tall, count)
-        found = {"svd": _by_svd, "gram": _by_gram, "lanczos": _by_lanczos}[name](tall, count)
+        solver = {"svd": _by_svd, "gram": _by_gram, "lanczos": _by_lanczos}[name]
+        found = solver(tall, count, functools.partial(_column_probes, z))
         found = found.T if isinstance(z, Transposed) else found
     by = signs(found.right)
     for vectors in (found.left, found.right):
@@ -87,16 +89,27 @@ def solve(z: Operator | Factored, count: int | None) -> Solution:
     return found
 
 
-def _kept(z: Residual, singular: Array, vectors: Array, count: int) -> tuple[Array, Array]:
+def _column_probes(z: Operator, count: int) -> Array:
+    """Fixed vectors over the columns, carried to the shorter side, where the solvers work.
+
+    Tied axes are turned by the columns, so that they do not depend on the order of the rows.
+    """
+    over_columns = probes(z.shape[1], count)
+    return z.dot(over_columns) if isinstance(z, Transposed) else over_columns
+
+
+def _kept(
+    z: Residual, singular: Array, vectors: Array, count: int, probe: Probe
+) -> tuple[Array, Array]:
     """The singular values that are not noise, and the mix of ``vectors`` that gives the axes."""
     singular = singular[: min(z.rank, rank_of(singular, z.scale))]
-    return singular, untied(singular, vectors, min(count, len(singular)), z.scale)
+    return singular, untied(singular, vectors, min(count, len(singular)), z.scale, probe)
 
 
-def _by_svd(z: Residual, count: int) -> Solution:
+def _by_svd(z: Residual, count: int, probe: Probe) -> Solution:
     matrix = z.dense()
     u, singular, vt = np.linalg.svd(matrix, full_matrices=False)
-    singular, mix = _kept(z, singular, vt.T, count)
+    singular, mix = _kept(z, singular, vt.T, count, probe)
     left, right = matrix @ (vt.T @ mix), matrix.T @ (u @ mix)
     np.square(matrix, out=matrix)
     return Solution(singular, left, right, matrix.sum(axis=1), matrix.sum(axis=0), "svd")
@@ -106,11 +119,12 @@ def _by_factors(z: Factored, count: int | None) -> Solution:
     basis, root = np.linalg.qr(z.left)
     v, singular, ut = np.linalg.svd(z.right @ root.T, full_matrices=False)
     singular = singular[: rank_of(singular, z.scale)]
-    mix = untied(singular, v, min(count or len(singular), len(singular)), z.scale)
+    count = min(count or len(singular), len(singular))
+    mix = untied(singular, v, count, z.scale, functools.partial(probes, len(v)))
     return Solution(singular, z.dot(v @ mix), z.tdot(basis @ (ut.T @ mix)), *z.squares(), "svd")
 
 
-def _by_gram(z: Residual, count: int) -> Solution:
+def _by_gram(z: Residual, count: int, probe: Probe) -> Solution:
     with single_blas(z.shape[1] <= 512):
         product, row_squares = cross_product(z)
         values, vectors = np.linalg.eigh(product)
@@ -122,10 +136,10 @@ def _by_gram(z: Residual, count: int) -> Solution:
             for part in z.run("QR factorisation", tasks.triangle, z.b):
                 root = np.linalg.qr(np.vstack([root, part]), mode="r")
             u, singular, vt = np.linalg.svd(root, full_matrices=False)
-            singular, mix = _kept(z, singular, vt.T, count)
+            singular, mix = _kept(z, singular, vt.T, count, probe)
             vectors, right = vt.T @ mix, root.T @ (u @ mix)
         else:
-            singular, mix = _kept(z, np.sqrt(values.clip(0)), vectors, count)
+            singular, mix = _kept(z, np.sqrt(values.clip(0)), vectors, count, probe)
             vectors = vectors @ mix
             # One more product gives the columns of tiny mass their full relative precision.
             right = product @ vectors / singular[: mix.shape[1]]
@@ -133,7 +147,7 @@ def _by_gram(z: Residual, count: int) -> Solution:
     return Solution(singular, left, right, row_squares, product.diagonal().copy(), "gram")
 
 
-def _by_lanczos(z: Residual, count: int) -> Solution:
+def _by_lanczos(z: Residual, count: int, probe: Probe) -> Solution:
     with single_blas():
         row_squares, col_squares = z.squares()
         product = SparseNormal(z) if sparse.issparse(z.counts) else Normal(z)
@@ -141,7 +155,7 @@ def _by_lanczos(z: Residual, count: int) -> Solution:
         found = _leading(z, product, count) if some else np.empty((z.shape[1], 0))
         vectors, images, scores = np.split(found, [z.shape[1], 2 * z.shape[1]])
         u, singular, vt = _thin_svd(scores if len(scores) else product.dot(vectors))
-        values, mix = _kept(z, singular, vectors @ vt.T, count)
+        values, mix = _kept(z, singular, vectors @ vt.T, count, probe)
         left = u @ (singular[:, None] * mix)
         right = images @ (vt.T / singular) @ mix if len(scores) else product.tdot(u @ mix)
     return Solution(values[:count], left, right, row_squares, col_squares, "lanczos")
