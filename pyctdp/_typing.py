@@ -56,7 +56,11 @@ RecordsLike: TypeAlias = (
 LabelsLike: TypeAlias = Hashable | Iterable[Hashable]
 #: The name of a factor or a variable, or several.
 Names: TypeAlias = str | Iterable[str]
-#: Band sizes, a band for each point, or the name of a coordinate that holds the bands.
-BandsLike: TypeAlias = str | Iterable[Hashable] | Mapping[Any, Hashable]
 #: One axis number or several, from 1.
 AxesLike: TypeAlias = int | Sequence[int]
+#: One value for each point: in their order, or under their labels.
+VariableLike: TypeAlias = Iterable[Any] | RecordsLike
+#: A weight for each line, or the name of the variable that holds them.
+WeightsLike: TypeAlias = str | VariableLike | None
+#: Band sizes, a band for each point, or the name of a coordinate that holds the bands.
+BandsLike: TypeAlias = str | VariableLike

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._errors import InputError, LabelError, check_choice, listing, require, warn
+from ._errors import InputError, LabelError, check_choice, collecting, listing, require, warn
 from ._typing import Array, BandsLike, Counts
 from .core.analysis import Analysis
 from .core.result import axis_names
@@ -20,8 +20,11 @@ from .methods.intra import ica
 from .methods.mca.fit import mca
 from .table import answers
 from .table.build import built
+from .table.foreign import as_pandas
 from .table.stacked import Stacked
 from .table.table import held, public
+from .table.unseen import UnseenRule
+from .table.variables.door import Variables
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 
@@ -188,7 +191,7 @@ class MCATransformer(_Coordinates):
     def _frame(self, data: Any, reset: bool) -> pd.DataFrame:
         if not hasattr(data, "columns") and not sparse.issparse(data):
             data = check_array(data, dtype=None, ensure_all_finite="allow-nan")
-        frame = answers.as_frame(data)
+        frame = Variables.of(data if sparse.issparse(data) else pd.DataFrame(as_pandas(data))).frame
         validate_data(self, data, reset=reset, skip_check_array=True)
         measured = [
             name for name, one in frame.items() if one.dtype.kind == "f" and (one % 1 > 0).any()
@@ -196,9 +199,9 @@ class MCATransformer(_Coordinates):
         if measured and reset:  # As scikit-learn's own encoders take them.
             warn(
                 f"Each value of the measurement {listing(measured)} is a category. Cut it into "
-                f"classes."
+                "classes."
             )
-        frame = frame.astype(dict.fromkeys(measured, object))
+        frame = frame.astype(dict.fromkeys(measured, "category"))
         return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -206,7 +209,13 @@ class MCATransformer(_Coordinates):
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
         frame = self._frame(X, reset=True)
         weights = None if sample_weight is None else _weights(sample_weight, len(frame))
-        self.result_ = mca(frame, ncp=self.n_components, weights=weights)
+        with collecting() as notices:
+            self.result_ = mca(frame, ncp=self.n_components, weights=weights)
+        for notice in notices:
+            if "measurement" not in notice:  # That one has been given.
+                warn(notice)
+        # A category whose weights are all zero was seen, and has no place of its own.
+        self._seen = answers.indicator(frame).col_labels
         self.components_ = self.result_.col.standard.to_numpy().T
         self.mean_ = self.result_.col.mass.to_numpy()
         return self
@@ -214,8 +223,12 @@ class MCATransformer(_Coordinates):
     def transform(self, X: Any) -> Array:
         """Project individuals on the axes."""
         check_is_fitted(self)
+        frame = self._frame(X, reset=False)
         cols = held(self.result_.table).col_labels
-        table = answers.recoded(self._frame(X, reset=False), cols, self.handle_unknown == "ignore")
+        masses = self.result_.col.mass
+        if self.handle_unknown == "error":
+            answers.recoded(frame, self._seen, UnseenRule(option="handle_unknown='ignore'"))
+        table = answers.recoded(frame, cols, UnseenRule(masses))
         return self._coordinates(table.raw, len(cols.bands))
 
     def inverse_transform(self, X: Any) -> Array:

@@ -100,7 +100,7 @@ def test_quantitative_descriptions():
 
 
 def test_axes_are_described_under_labels_not_positions():
-    frame = survey()
+    frame = survey().rename_axis("id")
     res = ctdp.mca(frame)
     extra = frame.assign(own=res.ind.coord["Dim 2"]).sample(frac=1, random_state=0)
     found = ctdp.describe_axes(res, extra)

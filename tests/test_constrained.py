@@ -269,8 +269,8 @@ def test_other_ways_to_give_an_argument():
     same_analysis(
         ctdp.mca(PEOPLE.iloc[:, :4], ncp=2, exclude=("q0", "b")), OF_RECORDS["specific"]()
     )
-    with pytest.warns(ctdp.DataWarning, match="'day' is not numeric"):
-        ctdp.famd(PEOPLE.assign(day=pd.date_range("2020", periods=30)))
+    with pytest.warns(ctdp.DataWarning, match="'name' is not numeric"):
+        ctdp.famd(PEOPLE.assign(name=PEOPLE.index.str.upper()))
 
 
 def test_very_unequal_weights():

@@ -74,16 +74,8 @@ def test_unseen_categories_in_a_transformer():
     assert np.isfinite(MCATransformer(handle_unknown="ignore").fit(survey()).transform(new)).all()
 
 
-def tied_axes(estimator):
-    why = "every answer of this check differs, so all axes are tied, and any turn of them is right"
-    name = "check_sample_weight_equivalence_on_dense_data"
-    return {name: why} if isinstance(estimator, MCATransformer) else {}
-
-
 @pytest.mark.filterwarnings("ignore::pyctdp.DataWarning")
-@parametrize_with_checks(
-    [CATransformer(), MCATransformer(handle_unknown="ignore")], expected_failed_checks=tied_axes
-)
+@parametrize_with_checks([CATransformer(), MCATransformer(handle_unknown="ignore")])
 def test_scikit_learns_own_checks(estimator, check):
     # scikit-learn 1.6 tries sparse weights even where the tags rule sparse data out.
     if "on_sparse_data" in check.func.__name__ and isinstance(estimator, MCATransformer):

@@ -180,7 +180,7 @@ def test_labels_are_never_formulas():
         ({"bands": "P9"}, "no band on this map"),
         ({"labels": ["Hula"]}, "Did you mean 'Huila'"),
         ({"color": "red"}, "Use one of"),
-        ({"color": ["a", "b"]}, "a class for each"),
+        ({"color": ["a", "b"]}, "2 lines of color"),
         ({"kind": "pie"}, "Use one of 'map'"),
     ],
 )

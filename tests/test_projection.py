@@ -80,7 +80,7 @@ def test_unseen_words_and_categories_can_be_passed_over(brands):
     close(found.coord, res.project(frame.assign(leader=0)).coord)
     res, new = ctdp.mca(survey()), survey().iloc[:1].assign(q0="z")
     known = res.var.standard.loc[list(new.iloc[0].items())[1:]]
-    close(res.project(new, unseen="ignore").coord.iloc[0], known.mean())
+    close(res.project(new, unseen="ignore").coord.iloc[0], known.sum() / (len(known) + 1))
 
 
 @pytest.mark.parametrize("size", [1, 3])

@@ -271,7 +271,7 @@ def test_records_keep_text_and_read_the_numbers_that_are_named(tmp_path):
     assert frame["country"].tolist() == ["NA", "FR", "FR"]
     assert frame["code"].dropna().to_dict() == {"p1": "01", "p3": "02"}
     assert frame["height"].dropna().tolist() == [1.82, -1.5]
-    with pytest.raises(ctdp.InputError, match="'FR' in the column 'country', line 3, is not a num"):
+    with pytest.raises(ctdp.InputError, match="'FR' in the variable 'country', line 3, is not a"):
         ctdp.read_records(path, numeric="country")
 
 

@@ -76,6 +76,20 @@ def test_famd(r, name, options):
     )
 
 
+def test_famd_with_a_gap_in_a_supplementary_number(r):
+    agree, frame = r("famd", "FactoMineR"), data("wine", "FactoMineR").iloc[:, :8]
+    frame.iloc[[2, 9], 7] = np.nan
+    code = "x <- unclass(FactoMineR::FAMD(X, 3, FALSE, sup.var = c(1, 8))); x[names(x) != 'call']"
+    # FAMD itself gives NaN. FactoMineR's PCA fills the gaps with the mean, as we do.
+    theirs = r_bridge.run(f"X[is.na(X)] <- mean(X[, 8], na.rm = TRUE); {code}", X=frame)
+    with pytest.warns(ctdp.DataWarning, match="has no value"):
+        ours = ctdp.famd(frame, ncp=3, quali_sup=frame.columns[0], quanti_sup=frame.columns[7])
+    flip = signs(ours.row.coord, theirs["ind"]["coord"])
+    agree(ours.quanti_sup * flip, theirs["quanti.sup"]["coord"])
+    agree(ours.quali_sup.coord * flip, theirs["quali.sup"]["coord"])
+    agree(ours.quali_sup.v_test * flip, theirs["quali.sup"]["v.test"])
+
+
 MFAS = {
     "wine": (
         "wine",

@@ -18,10 +18,8 @@ from ..compat.saved import LIMIT
 from ..core.calls import call_text
 from ..core.result import Result, figures_of, header_of, number
 from ..io.read.grid import NUMBER, kind_of
-from ..io.read.numbers import read_measures
 from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
-from ..table.labels import unknown
 from ..table.long import count_columns
 from ..table.table import Table, held, public, stacked
 from .arguments import READING, flags_of
@@ -183,13 +181,10 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     code = f"data = {call_text('read_records', repr(file), **reading)}"
     for notice in heard:
         warn(notice)
-    for name in (
-        name for name in numeric if name in frame and frame[name].dtype.kind not in "biuf"
-    ):
-        frame[name] = read_measures(frame[name], reading.get("decimal"))
-    if index is not None and index not in frame:
-        raise unknown(index, "column called", frame.columns)
-    return frame if index is None else frame.set_index(index), code
+    if index is not None or numeric:
+        with collecting():  # Its notices have been given.
+            frame = pyctdp.read_records(file, **reading)
+    return frame, code
 
 
 def _counts_lines(frame: pd.DataFrame, name: str) -> bool:

@@ -15,9 +15,11 @@ from .._typing import LabelsLike, RecordsLike
 from ..engine.margins import survey
 from ..table import answers
 from ..table.table import Table, TableLike, held, public, stacked
+from ..table.variables import kinds
+from ..table.variables.door import Variables
 from .crossings import Burt, Exchange
 from .profiles import Personal, Shares
-from .scales import Doubling, Escofier, Fuzzy, measured
+from .scales import Doubling, Escofier, Fuzzy, measured, without_constants
 from .text import words
 
 __all__ = ["burt", "disjunctive", "doubling", "escofier", "exchange", "fuzzy", "shares", "words"]
@@ -33,7 +35,7 @@ def disjunctive(data: RecordsLike) -> Table:
     >>> ctdp.codings.disjunctive({"pet": ["cat", "dog", None]}).cols.tolist()
     [('pet', 'cat'), ('pet', 'dog'), ('pet', '(missing)')]
     """
-    return public(answers.indicator(answers.as_frame(data)))
+    return public(answers.indicator(Variables.of(data).frame))
 
 
 def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) -> Table:
@@ -60,6 +62,12 @@ def _for(option: Any, name: Any, default: Any) -> Any:
     return default if value is None else value
 
 
+def _varying(frame: pd.DataFrame, numbers: list[Any]) -> pd.DataFrame:
+    if len(numbers) == frame.shape[1] and all(kinds.is_constant(measured(frame, n)) for n in frame):
+        raise InputError(f"The variable {listing(numbers)} is constant. Give some that vary.")
+    return without_constants(frame, numbers)
+
+
 def doubling(
     data: RecordsLike,
     lower: float | Mapping[Any, float] = 0,
@@ -78,7 +86,7 @@ def doubling(
     >>> ctdp.codings.doubling({"taste": [1, 4]}, lower=1, upper=5).counts.tolist()
     [[0.0, 4.0], [3.0, 1.0]]
     """
-    frame = answers.as_frame(data)
+    frame = Variables.of(data).with_numbers().frame
     largest = max(measured(frame, name).max() for name in frame)
     bounds = {n: (float(_for(lower, n, 0)), float(_for(upper, n, largest))) for n in frame}
     return public(Doubling(bounds).code(frame))
@@ -98,16 +106,16 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
     """
     if not offset > 0:
         raise InputError(f"offset={offset!r} cannot be used. Give a positive number.")
-    frame = answers.as_frame(data)
+    frame = Variables.of(data).typed().frame
+    if standardise:
+        frame = _varying(frame, [name for name in frame if kinds.is_number(frame[name])])
     parameters: dict[Any, Any] = {}
     for name, column in frame.items():
-        if column.dtype.kind in "iuf":
+        if kinds.is_number(column):
             values = measured(frame, name)
-            if standardise and not np.ptp(values):
-                raise InputError(f"The variable {show(name)} is constant. Leave it out.")
             parameters[name] = float(values.mean()), float(values.std() if standardise else 1)
         else:
-            parameters[name] = answers.categories(column)[1]
+            parameters[name] = kinds.categories(column)[1]
     return public(Escofier(parameters, float(offset), bool(standardise)).code(frame))
 
 
@@ -131,10 +139,12 @@ def fuzzy(
     >>> ctdp.codings.fuzzy({"age": [25]}, hinges=[20, 40, 60]).counts.tolist()
     [[0.75, 0.25, 0.0]]
     """
-    frame, found, clipped = answers.as_frame(data), {}, []
+    frame = Variables.of(data).with_numbers().frame
     if isinstance(hinges, str):
         check_choice("hinges", hinges, ("personal",))
         return public(Personal(frame.columns).code(frame))
+    frame = _varying(frame, [name for name in frame if np.ndim(_for(hinges, name, 3)) == 0])
+    found, clipped = {}, []
     for name in frame:
         values, own = measured(frame, name), _for(hinges, name, 3)
         if np.ndim(own) == 0:
@@ -142,7 +152,7 @@ def fuzzy(
         if len(own) < 2 or not (np.diff(own) > 0).all():
             raise InputError(
                 f"The variable {show(name)} has the hinges {listing(own)}. Give two or more that "
-                "increase, or leave a constant variable out."
+                "increase."
             )
         found[name] = [float(hinge) for hinge in own]
         if values.min() < found[name][0] or values.max() > found[name][-1]:

@@ -9,13 +9,14 @@ import pandas as pd
 
 from .._errors import LabelError, listing
 from .._records import record
-from .._typing import Array, Unseen
+from .._typing import Array
 from ..engine import storage
 from ..table import answers
 from ..table.answers import Answers
 from ..table.coding import Coding
 from ..table.labels import Labels
 from ..table.stacked import Stacked
+from ..table.unseen import REFUSE, UnseenRule
 
 
 @record("burt_coding", "answers")
@@ -29,7 +30,7 @@ class Burt(Coding):
     def variables(self) -> pd.Index:
         return self.indicator.col_labels.bands
 
-    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+    def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
         return Answers(self.indicator.cols).code(frame, unseen)
 
     @property

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, show, warn
+from .._errors import InputError, show, warn, worded
 from .._records import record
 from .._sides import COLS
-from .._typing import Array, Unseen
+from .._typing import Array
 from ..engine import storage
 from ..engine.partition import Partition, ratio
 from ..table import answers
@@ -21,7 +21,9 @@ from ..table.coding import Coding
 from ..table.labels import Labels, make_labels
 from ..table.stacked import Stacked
 from ..table.table import stacked
-from .scales import measured
+from ..table.unseen import REFUSE, UnseenRule
+from ..table.variables import kinds
+from .scales import standardised
 
 
 @record("mixed_coding", "variables groups unscaled")
@@ -45,21 +47,18 @@ class Mixed(Coding):
         """The parameters of these variables, under the rows' weights."""
         parameters: dict[Any, Any] = dict.fromkeys(frame.columns)
         for name in frame.columns[~frame.columns.isin(counted)]:
-            if frame[name].dtype.kind not in "iuf":
-                parameters[name] = answers.categories(frame[name])[1]
-                if len(parameters[name]) > max(10, len(frame) / 2):
-                    warn(
-                        f"The variable {show(name)} is not numeric, and has "
-                        f"{len(parameters[name]):,} "
-                        "categories. If it measures, convert it to numbers; if it names, make it "
-                        "the index."
-                    )
+            if kinds.is_number(frame[name]):
+                parameters[name] = _mean_and_spread(frame, name, weights)
                 continue
-            if not np.ptp(values := measured(frame, name)):
-                raise InputError(f"The variable {show(name)} is constant. Leave it out.")
-            mean = float(np.average(values, weights=weights))
-            spread = float(np.average((values - mean) ** 2, weights=weights)) ** 0.5
-            parameters[name] = mean, 1.0 if name in unscaled else spread
+            parameters[name] = kinds.categories(frame[name])[1]
+            if len(parameters[name]) > max(10, len(frame) / 2):
+                warn(
+                    f"The variable {show(name)} is not numeric, and has {len(parameters[name]):,} "
+                    "categories. If it measures, convert it to numbers; if it names, make it the "
+                    "index."
+                )
+        if groups is not None:
+            parameters |= _without_scaling(parameters, groups, unscaled)
         return cls(parameters, groups, tuple(unscaled))
 
     @property
@@ -69,6 +68,15 @@ class Mixed(Coding):
     def named(self, kind: type) -> list[Any]:
         """The variables whose parameters are a tuple, a list or None."""
         return [name for name, own in self.parameters.items() if isinstance(own, kind)]
+
+    @property
+    def numbers(self) -> list[Any]:
+        return [name for name, fitted in self.parameters.items() if not isinstance(fitted, list)]
+
+    def kinds_note(self, heading: str = "Variables") -> list[str]:
+        return kinds.kinds_sentence(
+            heading, self.named(tuple), self.named(list), self.named(type(None))
+        )
 
     @property
     def separable(self) -> bool:
@@ -81,8 +89,8 @@ class Mixed(Coding):
     @cached_property
     def columns(self) -> pd.MultiIndex:
         """The (variable, category) of each coded column."""
-        kinds = {tuple: ["+", "-"], type(None): [""]}
-        pairs = [(n, c) for n, own in self.parameters.items() for c in kinds.get(type(own), own)]
+        fixed = {tuple: ["+", "-"], type(None): [""]}
+        pairs = [(n, c) for n, own in self.parameters.items() for c in fixed.get(type(own), own)]
         return answers.category_labels(pairs).index
 
     @cached_property
@@ -91,16 +99,16 @@ class Mixed(Coding):
             return Labels(self.columns)
         forms = {tuple: "{} {}", list: "{}={}", type(None): "{}{}"}
         pairs = [
-            (self.groups[n], forms[type(self.parameters[n])].format(n, c)) for n, c in self.columns
+            (self.groups[n], forms[type(self.parameters[n])].format(_short(n), c))
+            for n, c in self.columns
         ]
-        return make_labels(
-            pd.MultiIndex.from_tuples(pairs, names=["group", "variable"]), None, COLS
-        )
+        return make_labels(pd.MultiIndex.from_tuples(pairs, names=["group", "variable"]), COLS)
 
     def code(
-        self, frame: pd.DataFrame, unseen: Unseen = "error", masses: Array | None = None
+        self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE, masses: Array | None = None
     ) -> Stacked:
         self.check_variables(frame)
+        unseen = unseen.relabelled(self.labels.index, self.columns)
         counted = self.named(type(None))
         counts = counts_of(frame, counted)
         masses = (
@@ -109,11 +117,11 @@ class Mixed(Coding):
         blocks, order = [counts], list(counted)
         for name, own in self.parameters.items():
             if isinstance(own, tuple):
-                values = (measured(frame, name) - own[0]) / own[1]
+                values = standardised(frame, name, own[0], own[1], unseen)
                 block = sparse.csr_array(np.column_stack([1 + values, 1 - values]) / 2)
             elif own is not None:
                 known = answers.category_labels([(name, label) for label in own])
-                block = answers.recoded(frame[[name]], known, unseen == "ignore").raw
+                block = answers.recoded(frame[[name]], known, unseen).raw
             else:
                 continue
             blocks.append(storage.scaled_rows(block, masses))
@@ -166,6 +174,44 @@ class Mixed(Coding):
         )
         counts = table.raw + sparse.csr_array(np.column_stack(changes)) @ into
         return table.with_counts(storage.canonical(counts) if sparse.issparse(counts) else counts)
+
+
+#: Beside the 1 that the coding adds, an unscaled number keeps its digits within this factor of 1.
+WIDEST_SPREAD = 1e6
+
+
+def _short(name: Any) -> Any:
+    """A variable's name for a label, if it has two levels."""
+    return worded(name) if isinstance(name, tuple) else name
+
+
+def _mean_and_spread(frame: pd.DataFrame, name: Any, weights: Array) -> tuple[float, float]:
+    """Over the values that the variable has. The coding refuses or fills its gaps."""
+    values = kinds.numbers(frame[name])
+    is_known = np.isfinite(values)
+    if not is_known.any():
+        raise InputError(f"The variable {show(name)} has no value. Leave it out.")
+    mean = float(np.average(values[is_known], weights=weights[is_known]))
+    deviations = np.where(is_known, values - mean, 0)
+    return mean, float(np.average(deviations**2, weights=weights)) ** 0.5
+
+
+def _without_scaling(parameters: dict, groups: dict, unscaled: list) -> dict:
+    """The parameters of the numbers that keep their own units, or an extreme group's common one."""
+    members: dict[Any, list[Any]] = {}
+    for name in unscaled:
+        if isinstance(parameters.get(name), tuple):
+            members.setdefault(groups[name], []).append(name)
+    changed: dict[Any, Any] = {}
+    for group, names in members.items():
+        spread = max(parameters[name][1] for name in names)
+        has_only_numbers = len(names) == sum(groups[name] == group for name in parameters)
+        unit = 1.0
+        if has_only_numbers and not 1 / WIDEST_SPREAD < spread < WIDEST_SPREAD:
+            unit = 10.0 ** np.round(np.log10(spread))
+            warn(f"The group {show(group)} is counted in units of {unit:g}. No axis depends on it.")
+        changed |= {name: (parameters[name][0], float(unit)) for name in names}
+    return changed
 
 
 def counts_of(frame: pd.DataFrame, names: list[Any]) -> sparse.csr_array:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from .._records import record
-from .._typing import Array, Counts, Unseen
+from .._typing import Array, Counts
 from ..engine import storage
 from ..engine.margins import totals_across
 from ..engine.partition import ratio
 from ..table import answers
 from ..table.coding import Coding
 from ..table.stacked import Stacked
+from ..table.unseen import REFUSE, UnseenRule
 from .scales import measured
 
 
@@ -59,10 +61,14 @@ class Personal(Coding):
         return self.names
 
     @property
+    def numbers(self) -> list[Any]:
+        return list(self.names)
+
+    @property
     def separable(self) -> bool:
         return False
 
-    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+    def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
         self.check_variables(frame)
         values = np.column_stack([measured(frame, name) for name in self.names])
         centred = (values - values.mean(axis=1, keepdims=True)) * (np.ptp(values, axis=1) > 0)[

@@ -8,18 +8,21 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, show
+from .._errors import InputError, listing, show, warn
 from .._records import record
-from .._typing import Array, Unseen
+from .._typing import Array
 from ..engine import storage
 from ..engine.partition import ratio
 from ..table import answers
 from ..table.coding import Coding
 from ..table.stacked import Stacked
+from ..table.unseen import REFUSE, UnseenRule
+from ..table.variables import kinds
 
 
 def measured(frame: pd.DataFrame, name: Any) -> Array:
-    values = pd.to_numeric(frame[name], errors="coerce").to_numpy(float, na_value=np.nan)
+    """A variable that must be a finite number for every individual."""
+    values = kinds.numbers(frame[name])
     if not np.isfinite(values).all():
         at = int(np.argmin(np.isfinite(values)))
         raise InputError(
@@ -27,6 +30,25 @@ def measured(frame: pd.DataFrame, name: Any) -> Array:
             f"{show(frame.index[at])}. Give a finite number, or leave that line out."
         )
     return values
+
+
+def standardised(
+    frame: pd.DataFrame, name: Any, mean: float, scale: float, unseen: UnseenRule
+) -> Array:
+    """A measurement less its mean, over its scale. A gap that ``unseen`` allows is at the mean."""
+    if not unseen.refuses and (is_gap := kinds.is_missing(frame[name])).any():
+        fault = f"The variable {show(name)} has no value for {listing(frame.index[is_gap])}"
+        unseen.report(fault, "Fill it in")
+        frame = frame[[name]].astype(float).fillna(mean)
+    return (measured(frame, name) - mean) / scale
+
+
+def without_constants(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
+    """The frame, less those of these numbers that do not vary, and so cannot be scaled."""
+    constant = [name for name in names if kinds.is_constant(kinds.numbers(frame[name]))]
+    if constant:
+        warn(f"Left out the variable {listing(constant)}, which is constant.")
+    return frame.loc[:, ~frame.columns.isin(constant)] if constant else frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +62,11 @@ class Scales(Coding):
     def variables(self) -> pd.Index:
         return pd.Index(list(self.parameters), tupleize_cols=False)
 
-    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+    @property
+    def numbers(self) -> list[Any]:
+        return list(self.parameters)
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
         """A variable's column labels and cells."""
         raise NotImplementedError
 
@@ -48,7 +74,7 @@ class Scales(Coding):
         """The inverse of `band`, for the columns ``at``."""
         raise NotImplementedError
 
-    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+    def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
         self.check_variables(frame)
         bands = {name: self.band(frame, name, unseen) for name in self.parameters}
         pairs = [(name, label) for name, (labels, _) in bands.items() for label in labels]
@@ -72,14 +98,14 @@ def _cells(table: Stacked, at: Array, width: int) -> Array:
 class Doubling(Scales):
     """The parameters are the two ends of each scale."""
 
-    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+    def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
         values, (low, high) = measured(frame, name), self.parameters[name]
         slack = 1e-12 * (high - low)
         if (outside := (values < low - slack) | (values > high + slack)).any():
             raise InputError(
                 f"The variable {show(name)} has {values[outside][0]:g} for the individual "
                 f"{show(frame.index[outside][0])}, outside {low:g} to {high:g}. "
-                "Set lower= and upper=."
+                "Correct it, or widen the scale with doubling(lower=..., upper=...)."
             )
         return ["+", "-"], np.column_stack([values - low, high - values]).clip(0)
 
@@ -94,7 +120,7 @@ class Fuzzy(Scales):
 
     clipped: tuple[Any, ...] = ()
 
-    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+    def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
         values, hinges = measured(frame, name), self.parameters[name]
         labels = [f"{hinge:.4g}" for hinge in hinges]
         labels = labels if len(set(labels)) == len(hinges) else [repr(h) for h in hinges]
@@ -120,13 +146,17 @@ class Escofier(Scales):
     signed = True
     estimated = True
 
-    def band(self, frame: pd.DataFrame, name: Any, unseen: Unseen) -> tuple[list[Any], Array]:
+    @property
+    def numbers(self) -> list[Any]:
+        return [name for name, fitted in self.parameters.items() if isinstance(fitted, tuple)]
+
+    def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
         own = self.parameters[name]
         if isinstance(own, tuple):
-            values = (measured(frame, name) - own[0]) / own[1]
+            values = standardised(frame, name, own[0], own[1], unseen)
             return ["+", "-"], np.column_stack([self.offset + values, self.offset - values]) / 2
         known = answers.category_labels([(name, label) for label in own])
-        return own, self.offset * answers.recoded(frame, known, unseen == "ignore").raw.toarray()
+        return own, self.offset * answers.recoded(frame, known, unseen).raw.toarray()
 
     def value(self, name: Any, table: Stacked, at: Array) -> Any:
         own = self.parameters[name]

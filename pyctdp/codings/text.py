@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, check_count, require, show
+from .._sides import COLS, ROWS
+from .._typing import VariableLike
 from ..engine import storage
-from ..table.labels import places
+from ..table.bands import with_bands
+from ..table.labels import Labels, make_labels
 from ..table.stacked import Stacked
 from ..table.table import Table, public
+from ..table.variables.door import column_of, single
 
 
 def _tokeniser() -> Callable[[str], list[str]]:
@@ -26,7 +30,7 @@ def _tokeniser() -> Callable[[str], list[str]]:
 
 def words(
     texts: Iterable[str | Iterable[str]],
-    bands: Iterable[Hashable] | None = None,
+    bands: VariableLike | None = None,
     *,
     min_count: int = 1,
     stop_words: Iterable[str] = (),
@@ -73,11 +77,12 @@ def words(
     counts = sparse.coo_array(
         (np.ones(len(lines)), (lines, codes[codes >= 0])), (len(documents), len(found))
     )
-    rows = column.index if column.index.is_unique else pd.RangeIndex(len(column))
-    rows = rows.rename("document") if rows.names == [None] else rows
-    table = Stacked.labelled(
-        storage.canonical(counts)[:, kept], rows, pd.Index(list(found[kept]), name="word")
-    )
-    if isinstance(bands, pd.Series):
-        bands = bands.iloc[places(column.index, bands.index, "bands")].set_axis(rows)
-    return public(table) if bands is None else Table(public(table), cast(Any, bands))
+    is_labelled = isinstance(texts, pd.Series)
+    given = Labels(column.index, invented=not is_labelled)
+    rows = given if column.index.is_unique else Labels(pd.RangeIndex(len(column)), invented=True)
+    rows = rows.renamed(["document"]) if rows.index.names == [None] else rows
+    if bands is not None and not column.index.is_unique:
+        bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
+    cols = make_labels(pd.Index(list(found[kept]), name="word"), COLS)
+    kept_counts = storage.canonical(counts)[:, kept]
+    return public(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))

@@ -20,8 +20,9 @@ from ..methods.ca import ca
 from ..methods.intra import ica, intra_ca
 from ..methods.mca.fit import mca
 from ..methods.nonsymmetric import nsca
-from ..table import answers
 from ..table.table import Table, held, public
+from ..table.variables import kinds
+from ..table.variables.door import column_of, single
 from .fields import Fields, blocked, expect, unbanded
 
 
@@ -57,12 +58,13 @@ def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fi
 
 def _classes(x: Fields, fac: Any, function: str) -> tuple[Table, pd.Series, list[str]]:
     """The active table with a factor as its row bands; the factor; and its levels, as R sorts."""
-    whole, factor = source(x, function), pd.Series(fac).reset_index(drop=True)
-    if len(factor) != whole.shape[0] or factor.isna().any():
+    whole = source(x, function)
+    rows = held(x.result.table).row_labels
+    factor = column_of(single(fac, "fac", rows).on(rows, whole.rows)).rename("fac")
+    if kinds.is_missing(factor).any():
         raise InputError(f"fac needs a class for each of the {whole.shape[0]} rows. Give them.")
-    factor = factor.set_axis(whole.rows).loc[x.result.table.rows].rename("fac")
     table = Table(x.result.table, factor.map(str).to_numpy(object))
-    return table, factor, [str(level) for level in answers.categories(factor)[1]]
+    return table, factor, [str(level) for level in kinds.categories(factor)[1]]
 
 
 def _against(x: Fields, result: Analysis, prefix: str) -> dict[str, Any]:

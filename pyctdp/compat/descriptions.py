@@ -19,9 +19,9 @@ from ..io.write.r_names import r_frame, r_vector
 from ..methods.cluster import clusters
 from ..methods.cluster.fit import cluster
 from ..methods.cluster.result import with_classes
-from ..table import answers
 from ..table.labels import as_list
 from ..table.table import Table
+from ..table.variables.door import typed_frame
 from .fields import Fields, expect, mask_of, unbanded
 
 #: FactoMineR's name for each of our columns.
@@ -94,7 +94,7 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
     """
     if row_w is not None:
         raise InputError("catdes is ported without row_w. Describe a cluster of a weighted mca.")
-    frame = answers.as_frame(donnee)
+    frame = typed_frame(donnee)
     name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
     found = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
     fields, links = {}, cast(pd.DataFrame, found.variables)

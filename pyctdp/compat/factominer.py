@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_choice, check_count
+from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.calls import call_text
 from ..core.mapped import fit_of
@@ -21,9 +22,10 @@ from ..methods.mca.fit import mca
 from ..methods.mixed.fit import famd, mfa
 from ..methods.weighted import Weighted
 from ..table import answers
-from ..table.labels import as_list
+from ..table.labels import Labels, as_list
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
+from ..table.variables.door import Variables, column_of, lines_of, single, typed_frame
 from .fields import Fields, mask_of, nested
 
 
@@ -55,9 +57,7 @@ def CA(
     cols, quanti, quali = (mask_of(own, frame.columns, name) for name, own in given.items())
     weights = np.ones(len(frame))
     if row_w is not None:
-        if np.shape(row_w) != ((~rows).sum(),):
-            raise InputError(f"row_w needs a weight for each of the {(~rows).sum()} active rows.")
-        weights[~rows] = row_w
+        weights[~rows] = _row_weights(row_w, Labels(frame.index[~rows]))
     counted = ~(quanti | quali)
     table = Table(Table(frame.loc[:, counted]).to_frame() * weights[:, None])
     selection, masses = select(table, rows, cols[counted]), None
@@ -115,13 +115,15 @@ def _named(given: Any, labels: pd.Index, name: str) -> list[Any] | None:
     return list(labels[mask_of(given, labels, name)]) or None
 
 
+def _row_weights(row_w: Any, active: Labels) -> Array:
+    return column_of(single(row_w, "row_w", active).with_numbers().on(active)).to_numpy(float)
+
+
 def _lines(frame: pd.DataFrame, ind_sup: Any, row_w: Any) -> dict[str, Any]:
     """R weighs only the active individuals, and takes the weights for frequencies."""
     aside, weights = mask_of(ind_sup, frame.index, "ind_sup"), np.ones(len(frame))
     if row_w is not None:
-        if np.shape(row_w) != ((~aside).sum(),):
-            raise InputError(f"row_w needs a weight for each of the {(~aside).sum()} active rows.")
-        weights[~aside] = row_w
+        weights[~aside] = _row_weights(row_w, Labels(*lines_of(frame[~aside])))
     own = {} if row_w is None else {"weights": weights, "weight_type": "frequency"}
     return {"row_sup": aside.tolist() if aside.any() else None, **own}
 
@@ -151,7 +153,7 @@ def MCA(
     _refuse(
         "MCA", level_ventil=level_ventil, na_method=na_method != "NA", tab_disj=tab_disj is not None
     )
-    frame = answers.as_frame(X)
+    frame = Variables.of(X).frame
     options: dict[str, Any] = _lines(frame, ind_sup, row_w) | {
         "quanti_sup": _named(quanti_sup, frame.columns, "quanti_sup"),
         "quali_sup": _named(quali_sup, frame.columns, "quali_sup"),
@@ -182,7 +184,7 @@ def FAMD(
     (2, 2)
     """
     _refuse("FAMD", tab_disj=tab_disj is not None)
-    frame = answers.as_frame(base)
+    frame = typed_frame(base)
     further = _named(sup_var, frame.columns, "sup_var")
     result = famd(frame, ncp=ncp, supplementary=further, **_lines(frame, ind_sup, row_w))
     return nested("FAMD", famd_fields(result), result)
@@ -217,7 +219,7 @@ def MFA(
         weight_col_mfa=weight_col_mfa is not None,
         tab_comp=tab_comp is not None,
     )
-    frame, sizes = answers.as_frame(base), [check_count("group", size) for size in as_list(group)]
+    frame, sizes = typed_frame(base), [check_count("group", size) for size in as_list(group)]
     types = as_list(type) or ["s"] * len(sizes)
     names = pd.Index(as_list(name_group) or [f"Gr{n + 1}" for n in range(len(sizes))])
     if sum(sizes) != frame.shape[1] or not len(sizes) == len(types) == len(names):

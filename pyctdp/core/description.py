@@ -19,6 +19,7 @@ from ..engine.partition import Partition, ratio
 from ..engine.significance import hypergeometric
 from ..table.labels import Labels
 from ..table.stacked import Stacked
+from ..table.variables.kinds import kinds_sentence
 
 Convention: TypeAlias = Literal["factoclass", "factominer"]
 
@@ -67,9 +68,18 @@ class Description(Result):
         """Each variable as a whole: a squared correlation ratio, or a chi-square test."""
         return self._frame("variables")
 
+    def _named_in(self, table: str) -> pd.Index:
+        """The variables that a table describes the classes or the axes by."""
+        if table not in self._frames:
+            return pd.Index([])
+        return self._frames[table].index.get_level_values(1).unique()
+
     def _header(self) -> list[str]:
         return [
             self.title,
+            *kinds_sentence(
+                "Variables", self._named_in("quantitative"), self._named_in("categories")
+            ),
             "A test value beyond 2 or -2 marks a characteristic line. Null: no link with the class "
             "or "
             "axis; unit: individuals for variables, counts for frequencies.",

@@ -16,12 +16,15 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, CountsLike, FilePath, LabelsLike, RecordsLike, Unseen
+from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.table import Table, TableLike, public
+from ..table.variables.door import Variables
 from .fit import Fit
 from .geometry import Geometry
 from .labelled import Cube
 from .newcomers import band_codes
+from .points import labels_of
 from .result import Result
 
 if TYPE_CHECKING:
@@ -124,8 +127,8 @@ class Mapped(Result):
         model : array, optional
             After `model_ca`, the expected counts of the new points, laid out like them.
         unseen : "error" or "ignore"
-            Pass over the words or categories that the analysis has not seen, and count as zero
-            those that the new points lack.
+            Pass over the words that the analysis has not seen, and count as zero those that the
+            new points lack. An unseen category, or a missing number, counts as the average answer.
 
         Examples
         --------
@@ -260,8 +263,18 @@ class Mapped(Result):
                 clouds[side.bands] = f"{side.noun.capitalize()} bands", getattr(self, side.bands)
         return {name: pair for name, pair in clouds.items() if pair[1] is not None}
 
+    def _variable_notes(self) -> list[str]:
+        """Which variables are numbers and which are categories, if the table is a coding."""
+        source = self._fit.source
+        further = source.sup[COLS]
+        lines = [] if source.table.coding is None else source.table.coding.kinds_note()
+        if further is not None and further.coding not in (None, source.table.coding):
+            lines += further.coding.kinds_note("Supplementary variables")
+        return lines
+
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", *self._geometry.selection.notes()]
+        lines += self._variable_notes()
         return lines if self.ncp else [*lines, "The table equals its model: there are no axes."]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -289,6 +302,26 @@ def points_of(result: Mapped, side: Side) -> Any:
 
 def subjects_of(result: Mapped, side: Side) -> Subjects:
     return result._subjects(side)
+
+
+class Described(NamedTuple):
+    """The points that further variables describe."""
+
+    labels: Labels
+    #: The labels of all that were given, if some were set aside. Variables may cover those too.
+    whole: pd.Index | None = None
+
+    def typed(self, data: Any, what: str) -> pd.DataFrame:
+        """The variables in ``data``, typed, with a line for each point."""
+        return Variables.of(data, what, self.labels).typed().on(*self)
+
+
+def described(result: Mapped, side: Side) -> Described:
+    """A result's active rows or columns, for pairing with variables."""
+    fit = result._fit
+    labels = labels_of(result._subjects(side).points)
+    was_added_up = fit.selection.groups[side] is not None
+    return Described(labels, None if was_added_up else fit.source.given[side])
 
 
 def clouds_of(result: Mapped) -> dict[str, Any]:

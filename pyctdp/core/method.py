@@ -80,7 +80,8 @@ class Method:
         """What `project` was given, as rows over the active points of the other side."""
 
         def on(selection: Selection) -> Stacked | None:
-            return conform(data, selection.table, side, selection.known(side.other), bands, unseen)
+            known = selection.known(side.other)
+            return conform(data, selection.table, side, known, bands, unseen)
 
         if (codes := fit.selection.groups[side.other]) is None:
             return on(fit.source if fit.selection.groups[side] is not None else fit.selection)

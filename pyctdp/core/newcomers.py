@@ -13,12 +13,15 @@ from .._errors import InputError, LabelError, check_choice, listing, plural, sho
 from .._sides import Side
 from .._typing import Array, Unseen
 from ..engine import storage
-from ..table import answers
-from ..table.foreign import as_counts, as_pandas, is_path
-from ..table.inputs import unpack
+from ..table.build import built
+from ..table.coding import Coding
+from ..table.foreign import as_pandas, is_path
 from ..table.labels import Labels, as_list
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
+from ..table.unseen import UnseenRule
+from ..table.variables.door import Variables, column_of, single
+from ..table.variables.pairing import Lines, goes_by_position
 
 
 def is_data(value: Any) -> bool:
@@ -39,7 +42,15 @@ def not_empty(points: Stacked, noun: str) -> Stacked | None:
     return points.take(np.flatnonzero(filled), None) if filled.any() else None
 
 
-def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen) -> Stacked | None:
+def new_individuals(data: Any, coding: Coding) -> pd.DataFrame:
+    """The variables of new individuals, as numbers where the coding has numbers."""
+    if isinstance(data, pd.Series):
+        data = data.to_frame(name="new" if data.name is None else data.name).T.infer_objects()
+    given = Variables.of(data, "the new data")
+    return given.with_numbers(name for name in coding.numbers if name in given.names).frame
+
+
+def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen | UnseenRule) -> Stacked | None:
     """New individuals under the table's own coding; None if the data are plain counts."""
     coding = table.coding
     if coding is None or coding.variables is None or side != table.flipped:
@@ -49,30 +60,54 @@ def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen) -> Stacked | N
         if new.coding is None or new.coding is coding or new.flipped:
             return None
         frame = new.coding.decoded(new)
-        return None if frame is None else coding.code(frame, unseen)
-    if is_path(data):
-        data = answers.as_frame(data)
-    if isinstance(data, pd.Series):
-        data = data.to_frame(name="new" if data.name is None else data.name).T.infer_objects()
-    names = list(data) if isinstance(data, Mapping) else getattr(data, "columns", ())
-    if isinstance(names, pd.MultiIndex) or not coding.variables.isin(list(names)).any():
+    else:
+        frame = new_individuals(data, coding) if _has_variables(data, coding.variables) else None
+    if frame is None:
         return None
-    return coding.code(answers.as_frame(data), unseen)
+    if isinstance(unseen, str):
+        unseen = UnseenRule.chosen(unseen, table.along(side).column_totals)
+    return coding.code(frame, unseen)
 
 
-def _as_rows(data: Any, table: Stacked, side: Side) -> tuple[Stacked, bool]:
-    """The new points as rows, and whether their counts have labels."""
+def _has_variables(data: Any, variables: pd.Index) -> bool:
+    """Whether data holds a coding's variables, and not the columns that it makes of them."""
+    if is_path(data):
+        return True
+    if isinstance(data, np.ndarray | list):
+        return np.shape(data)[1:] == (len(variables),) and list(variables) == [
+            *range(len(variables))
+        ]
+    names = data.keys() if isinstance(data, Mapping | pd.Series) else getattr(data, "columns", ())
+    return not set(variables).isdisjoint(names)
+
+
+def _as_rows(data: Any, table: Stacked, side: Side) -> Stacked:
+    """The new points as rows."""
     if isinstance(data, pd.Series):
         data = data.to_frame(name="new" if data.name is None else data.name)
         data = data if side else data.T
     elif not is_data(data) and not is_path(data) and np.ndim(data) == 1:
         data = np.asarray(data)[:, None] if side else np.asarray(data)[None]
-    labelled = isinstance(data, Table | Stacked | str | PathLike) or any(
-        hasattr(data, name) for name in ("dims", "columns", "obs")
-    )
     if table.signed and not isinstance(data, Table | Stacked) and not is_path(data):
-        data = Stacked.labelled(*unpack(data), signed=True)
-    return stacked(data).along(side), labelled
+        new = built(data)
+        new.signed = True
+        return new.along(side)
+    return stacked(data).along(side)
+
+
+def _count_labels(new: Labels, other: Labels, known: pd.Index, side: Side) -> pd.Index:
+    """The labels of the new points' counts: their own, or the analysis's if they go by position."""
+    for index in (other.index, known):
+        if goes_by_position(
+            Lines(index, other.invented), new.as_given, f"the new {side.noun}s' counts"
+        ):
+            return index
+    if new.invented:
+        raise InputError(
+            f"The new {side.noun}s have {len(new)} counts each, but the analysis has "
+            f"{plural(len(other), side.other.noun)}. Give one count for each, in the same order."
+        )
+    return new.index
 
 
 def _columns(labels: pd.Index, other: Labels, known: pd.Index, side: Side, strict: bool) -> Array:
@@ -90,7 +125,7 @@ def _columns(labels: pd.Index, other: Labels, known: pd.Index, side: Side, stric
     if strict and len(strange := labels[~labels.isin(known)]):
         raise LabelError(
             f"The new {side.noun}s have the {noun} {listing(strange)}, which the analysis "
-            "does not know. Leave it out, or project with unseen='ignore'."
+            "does not know. Leave it out, or use project(unseen='ignore')."
         )
     return np.asarray(at)
 
@@ -101,27 +136,22 @@ def conform(
     side: Side,
     known: pd.Index,
     bands: Any = None,
-    unseen: Unseen = "error",
+    unseen: Unseen | UnseenRule = "error",
 ) -> Stacked | None:
     """New points of a side as rows, in the order of the active table; None if all are empty.
 
     ``known`` are the labels that the other side may have; those that are not active are dropped.
     """
-    check_choice("unseen", unseen, ("error", "ignore"))
-    if not is_path(data) and as_pandas(data) is not data:
-        data = as_counts(data) if table.coding is None else as_pandas(data)
-    coded, other = _coded(data, table, side, unseen), table.sides[side.other]
-    new, labelled = _as_rows(data, table, side) if coded is None else (coded, True)
-    labels = new.cols
-    if not labelled:
-        if len(labels) not in (len(other), len(known)):
-            raise InputError(
-                f"The new {side.noun}s have {len(labels)} counts each, but the analysis has "
-                f"{plural(len(other), side.other.noun)}. Give one count for each, in the same "
-                f"order."
-            )
-        labels = other.index if len(labels) == len(other) else known
-    at = _columns(labels, other, known, side, strict=coded is None and unseen == "error")
+    if isinstance(unseen, str):
+        check_choice("unseen", unseen, ("error", "ignore"))
+    other = table.sides[side.other]
+    coded = _coded(as_pandas(data), table, side, unseen)
+    if coded is None:
+        new = _as_rows(data, table, side)
+        labels = _count_labels(new.col_labels, other, known, side)
+    else:
+        new, labels = coded, coded.cols
+    at = _columns(labels, other, known, side, strict=coded is None and unseen != "ignore")
     same = len(at) == len(labels) and (at == np.arange(len(at))).all()
     counts = storage.take(new.counts, None, None if same else at.clip(0))
     if (at < 0).any():
@@ -137,12 +167,14 @@ def conform(
 
 
 def _in_bands(points: Labels, bands: Any, active: Labels) -> Labels:
-    bands = as_list(bands) * len(points) if len(as_list(bands)) == 1 else as_list(bands)
-    if len(bands) != len(points):
-        raise InputError(f"Give one band, or one for each of the {len(points)} new points.")
+    if not isinstance(bands, PathLike | Mapping | pd.DataFrame) and len(as_list(bands)) == 1:
+        bands = as_list(bands) * len(points)
+    bands = column_of(single(bands, "bands", points).on(points)).tolist()
     names = [active.names[0], points.names[-1]]
     labels = pd.MultiIndex.from_arrays([bands, points.index.get_level_values(-1)])
-    return Labels(labels.set_names(names if names[0] != names[1] else ["band", names[1]]))
+    return Labels(
+        labels.set_names(names if names[0] != names[1] else ["band", names[1]]), points.invented
+    )
 
 
 def among(points: Labels, active: Labels) -> Array:
@@ -164,8 +196,8 @@ def band_codes(points: Labels, active: Labels, side: Side) -> tuple[Array, pd.In
         if (at < 0).any() and len(active.bands) > 1:
             raise LabelError(
                 f"The {side.noun} {show(points.index[np.argmax(at < 0)])} has no band, and this "
-                f"analysis centres each {side.noun} on its band. Label it (band, label), or pass "
-                f"bands= to project; the bands are {listing(active.bands)}."
+                f"analysis centres each {side.noun} on its band. Label it (band, label), or use "
+                f"project(bands=...); the bands are {listing(active.bands)}."
             )
         return active.partition.codes[at], none
     new = points.bands[~points.bands.isin(active.bands)]

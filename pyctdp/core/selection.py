@@ -15,10 +15,11 @@ from ..table.labels import Labels
 from ..table.reshape import Grouping, grouped, proportional
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
+from ..table.unseen import REFUSE
 from .newcomers import conform, is_data, not_empty, warn_empty
 
 
-@record("selection", "table supplementary empty weights survey groups")
+@record("selection", "table supplementary empty weights survey groups given")
 @dataclass(frozen=True, eq=False)
 class Selection:
     """The active table and, for rows then columns, the supplementary points and the empty ones.
@@ -34,6 +35,8 @@ class Selection:
     survey: bool = False
     #: For a side that was added up, the active point that each of the original ones went into.
     groups: tuple[Array | None, Array | None] = (None, None)
+    #: For a side that has lost points, the labels of all that were given, in their order.
+    given: tuple[pd.Index | None, pd.Index | None] = (None, None)
 
     @property
     def sizes(self) -> Array:
@@ -62,7 +65,9 @@ class Selection:
 
     def known(self, side: Side) -> pd.Index:
         """The labels of a side's active, empty and supplementary points."""
-        known, aside = self.table.sides[side].index, self.sup[side]
+        known, aside = self.given[side], self.sup[side]
+        if known is None:
+            known = self.table.sides[side].index
         for extra in (self.empty[side], None if aside is None else aside.rows):
             if extra is not None and extra.nlevels == known.nlevels:
                 known = known.append(extra[~extra.isin(known)])
@@ -138,8 +143,12 @@ def select(
     sup: list[Stacked | None] = [None, None]
     for side in Side:
         if is_data(given[side]):
-            sup[side] = conform(given[side], table, side, whole.sides[side.other].index)
+            known = whole.sides[side.other].index
+            sup[side] = conform(given[side], table, side, known, unseen=REFUSE)
         elif len(aside[side]):
             points = whole.take(*side.pair(aside[side], keep[side.other])).along(side)
             sup[side] = not_empty(points, f"supplementary {side.noun}")
-    return Selection(table, (sup[ROWS], sup[COLS]), (empty[ROWS], empty[COLS]))
+    all_rows, all_cols = (None if keep[side] is None else whole.sides[side].index for side in Side)
+    return Selection(
+        table, (sup[ROWS], sup[COLS]), (empty[ROWS], empty[COLS]), given=(all_rows, all_cols)
+    )

@@ -1,27 +1,28 @@
 """What classes mean, in terms of other variables: Cazes (2011), section VIII."""
 
-from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_choice
-from .._typing import RecordsLike
+from .._errors import check_choice
+from .._typing import RecordsLike, VariableLike
 from ..core.chi_square import chi2_tail
 from ..core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ..core.mapped import subjects_of
+from ..core.mapped import Described, described, subjects_of
 from ..engine.partition import Partition, ratio
 from ..engine.significance import explained_p, mean_test_values
 from ..methods.cluster.result import Clustering, side_of
-from ..table import answers
 from ..table.labels import Labels
-from ..table.table import Table, TableLike
+from ..table.stacked import Stacked
+from ..table.table import TableLike, stacked
+from ..table.variables import kinds
+from ..table.variables.door import column_of, single
 from .variables import lined_up, normal_p
 
 
 def describe_classes(
-    classes: Clustering | Iterable[Hashable],
+    classes: Clustering | VariableLike,
     data: RecordsLike | None = None,
     *,
     frequencies: TableLike | None = None,
@@ -36,7 +37,7 @@ def describe_classes(
     ----------
     classes : Clustering, or a class for each point
     data : DataFrame, optional
-        Numeric columns are quantitative, and the others categorical. Missing numbers are skipped.
+        Numbers and dates are quantitative, and the rest categorical. Missing numbers are skipped.
     frequencies : Table or DataFrame of counts, optional
         By default, for a `Clustering` without ``data``, its active table.
     convention : "factoclass" or "factominer"
@@ -52,19 +53,19 @@ def describe_classes(
     check_choice("convention", convention, ("factoclass", "factominer"))
     if isinstance(classes, Clustering) and data is None and frequencies is None:
         return classes.describe(convention)
-    labels = classes.labels if isinstance(classes, Clustering) else pd.Series(classes)
-    codes, found = answers.categories(labels.rename("class"))
+    counts = None if frequencies is None else stacked(frequencies)
+    if isinstance(classes, Clustering):
+        labels = classes.labels
+        points = described(classes.analysis, side_of(classes))
+    else:
+        given = single(classes, "classes")
+        points = Described(Labels(*given.lines))
+        if given.lines.invented:  # The classes are in the order of what describes them.
+            points = Described(_labels_of(data, counts, points.labels))
+        labels = column_of(given.on(*points))
+    codes, found = kinds.categories(labels.rename("class"))
     groups, names = Partition(codes, len(found)), pd.Index(found, name="class")
-    given: Any = data if data is not None else frequencies
-    if not isinstance(classes, Clustering | pd.Series) and hasattr(given, "shape"):
-        if given.shape[0] != len(labels):
-            raise InputError(
-                f"There are {len(labels)} classes for {given.shape[0]} lines. Give one each."
-            )
-        labels.index = (
-            given.rows if isinstance(given, Table) else getattr(given, "index", labels.index)
-        )
-    table, numbers, indicator = lined_up(labels.index, data, frequencies)
+    table, numbers, indicator = lined_up(points, data, counts)
     frames, links = {}, {}
     worth = (
         subjects_of(classes.analysis, side_of(classes)).sizes
@@ -76,10 +77,10 @@ def describe_classes(
         frames["frequencies"] = by_frequencies(table, groups, names, convention, sizes=worth)
     if indicator is not None:
         frames["categories"] = by_frequencies(indicator, groups, names, convention, "mid", worth)
-        counts = class_counts(indicator, groups, worth)
-        expected = np.outer(groups.sums(each), counts.sum(axis=0)) / each.sum()
+        observed = class_counts(indicator, groups, worth)
+        expected = np.outer(groups.sums(each), observed.sum(axis=0)) / each.sum()
         bands = indicator.col_labels.partition
-        statistics = bands.sums(((counts - expected) ** 2 / expected).sum(axis=0))
+        statistics = bands.sums(((observed - expected) ** 2 / expected).sum(axis=0))
         for name, value, size in zip(
             indicator.col_labels.bands, statistics, bands.sizes, strict=True
         ):
@@ -121,3 +122,10 @@ def describe_classes(
         )
         frames["variables"] = frame.sort_values("p_value", kind="stable")
     return Description("Description of the classes", frames)
+
+
+def _labels_of(data: Any, counts: Stacked | None, otherwise: Labels) -> Labels:
+    """The labels that the variables have, or else those of the counts."""
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return Labels(data.index)
+    return otherwise if counts is None else counts.row_labels

@@ -14,7 +14,7 @@ from .._sides import Side
 from .._typing import Array, RecordsLike, SideName
 from ..core.analysis import need_axes
 from ..core.description import Description, ranked
-from ..core.mapped import Mapped, subjects_of
+from ..core.mapped import Mapped, described, subjects_of
 from ..core.result import axis_names
 from ..engine.partition import ratio
 from ..engine.significance import correlations, explained_p, mean_test_values, rank_correlations
@@ -88,7 +88,7 @@ def describe_axes(
     weights = mass * size / mass.sum()
     coord = coord - weights @ coord / size
     spread = np.sqrt(weights @ coord**2 / size)[:, None]
-    table, numbers, indicator = lined_up(points.mass.index, data, frequencies)
+    table, numbers, indicator = lined_up(described(result, Side.named(side)), data, frequencies)
     frames = {}
     if table is not None:
         table = weighted(table, worth)

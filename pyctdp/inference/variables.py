@@ -12,29 +12,31 @@ from scipy import sparse
 from .._errors import InputError
 from .._sides import Side
 from .._typing import Array
-from ..core.mapped import Mapped, fit_of, subjects_of
+from ..core.mapped import Described, Mapped, fit_of, subjects_of
 from ..engine import storage
 from ..methods.mca.result import numbers_of
 from ..table import answers
-from ..table.labels import places
 from ..table.stacked import Stacked
 from ..table.table import Table, public, stacked
+from ..table.variables.kinds import is_number
+from ..table.variables.pairing import pair
 
 
-def lined_up(points: pd.Index, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
+def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
     """The frequency table, the quantitative variables and the indicator table, lined up."""
     if data is None and frequencies is None:
         raise InputError("Give variables as data=, or a table of counts as frequencies=.")
     table, numbers, indicator = None, pd.DataFrame(), None
     if frequencies is not None:
         table = stacked(frequencies)
-        table = table.take(places(points, table.rows, "frequencies"), None)
+        lines = pair(points.labels.lines, table.row_labels.as_given, "frequencies", points.whole)
+        table = table.take(lines, None)
     if data is not None:
-        frame = answers.as_frame(data)
-        frame = frame.iloc[places(points, frame.index, "data")]
-        numbers = frame[[name for name, kind in frame.dtypes.items() if kind.kind in "iuf"]]
-        others = frame.drop(columns=numbers.columns)
-        indicator = answers.indicator(others) if others.shape[1] else None
+        frame = points.typed(data, "data")
+        is_numeric = np.array([is_number(column) for _, column in frame.items()])
+        numbers = frame.loc[:, is_numeric]
+        if not is_numeric.all():
+            indicator = answers.indicator(frame.loc[:, ~is_numeric])
     return table, numbers, indicator
 
 

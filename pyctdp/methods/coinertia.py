@@ -16,14 +16,13 @@ from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
 from ..core.calls import call_text, check_ncp
 from ..core.fit import Fit
-from ..core.mapped import fit_of
+from ..core.mapped import described, fit_of
 from ..core.result import Result, axis_names, by_axis
 from ..engine.bands import band_products
 from ..engine.factored import Factored
 from ..engine.partition import Partition
 from ..engine.solvers import solve
-from ..table import answers
-from ..table.labels import places
+from ..table.variables.door import confirmed
 from .mixed.fit import famd
 
 
@@ -77,7 +76,11 @@ class Coinertia(Result):
         )
 
     def _header(self) -> list[str]:
-        return ["Co-inertia analysis", f"Call: {self.call}", f"RV coefficient: {self.rv:.4g}."]
+        lines = ["Co-inertia analysis", f"Call: {self.call}", f"RV coefficient: {self.rv:.4g}."]
+        for place, analysis in (("first", self.first), ("second", self.second)):
+            if (coding := fit_of(analysis).source.table.coding) is not None:
+                lines += coding.kinds_note(f"Variables of the {place}")
+        return lines
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
@@ -114,8 +117,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     need_axes(first, Analysis, "coinertia")
     rows, shown = first.table.rows, second.call if isinstance(second, Analysis) else "data"
     if not isinstance(second, Result):
-        frame = answers.as_frame(second)
-        frame = frame.iloc[places(rows, frame.index, "the variables")].set_axis(rows)
+        frame = confirmed(described(first, ROWS).typed(second, "the variables"))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
     need_axes(second, Analysis, "coinertia")
     second = cast(Analysis, second)
@@ -126,7 +128,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     if not np.allclose(first.row.mass, second.row.mass, rtol=1e-9, atol=0):
         raise InputError(
             "The two analyses weigh their rows differently. Give the second as a DataFrame of "
-            "variables, or fit it with weights=first.row.mass."
+            "variables, or fit it with famd(weights=first.row.mass)."
         )
     fits = fit_of(first), fit_of(second)
     x, y = (fit.geometry.operator() for fit in fits)

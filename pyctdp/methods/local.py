@@ -21,9 +21,10 @@ from ..core.geometry import Geometry, GivenGeometry
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..engine import storage
-from ..table.labels import Labels, places
+from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
+from ..table.variables.pairing import Lines, pair
 
 #: Pairs of labels, or a square matrix of weights.
 GraphLike: TypeAlias = Iterable[tuple[Hashable, Hashable]] | CountsLike | None
@@ -92,13 +93,14 @@ def _graph(given: Any, side: Side, whole: Labels, active: Labels) -> Any:
         given = list(given.itertuples(index=False, name=None))
     if isinstance(given, pd.DataFrame):
         given = given.iloc[
-            places(whole.index, given.index, what), places(whole.index, given.columns, what)
+            pair(whole.lines, Lines(given.index), what),
+            pair(whole.lines, Lines(given.columns), what),
         ]
     if not hasattr(given, "shape"):
         given = list(given)
-        if not given or any(isinstance(pair, str) or len(pair) != 2 for pair in given):
+        if not given or any(isinstance(link, str) or len(link) != 2 for link in given):
             raise InputError(f"Give {what} as pairs of labels, or as a square array.")
-        ends = [[whole.locate([end], side.noun) for end in pair] for pair in given]
+        ends = [[whole.locate([end], side.noun) for end in link] for link in given]
         if any(len(one) * len(other) != 1 for one, other in ends):
             raise InputError(f"A pair in {what} names a whole band. Give single points.")
         given = sparse.coo_array(

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, LabelError
+from .._errors import InputError, collecting
 from .._sides import ROWS
 from .._typing import Array
-from ..core.mapped import Mapped, fit_of
+from ..core.mapped import Mapped, described, fit_of
 from ..engine.partition import Partition
 from ..inference.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
-from ..table import answers
-from ..table.labels import places, unknown
+from ..table.labels import unknown
+from ..table.variables import kinds
+from ..table.variables.door import Variables, column_of, is_lookup, single
+from ..table.variables.pairing import by_label
 from . import clouds
 from .clouds import Layer, Palette
 from .plane import Plane
@@ -46,7 +47,7 @@ def painted(
         color = frame[color]
     palette = Palette(plane, fit_of(result).table.sides)
     if not isinstance(color, str):
-        layer, values = _values(layers, color)
+        layer, values = _values(result, layers, color)
         if is_measure(values):
             numbers = values.to_numpy(float, na_value=np.nan)
             scale = np.nanmin(numbers), np.nanmax(numbers), str(values.name or "")
@@ -74,22 +75,35 @@ def painted(
 
 def is_measure(values: pd.Series) -> bool:
     """Whether numbers call for a scale: they have fractions, or over 20 values."""
-    return values.dtype.kind in "iuf" and bool((values.dropna() % 1).any() or values.nunique() > 20)
+    return kinds.is_number(values) and bool((values.dropna() % 1).any() or values.nunique() > 20)
 
 
-def _values(layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
+def _values(result: Mapped, layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
     """The layer that these values belong to, and the values in its order."""
-    clustering = isinstance(given, Clustering)
-    values = (
-        pd.Series(given)
-        if not clustering
-        else given.labels.astype("category").cat.rename_categories("class {}".format).rename(None)
-    )
-    for layer in (layer for layer in layers if not layer.supplementary):
-        if not clustering or layer.side == side_of(given):
-            with suppress(LabelError):
-                return layer, values.iloc[places(layer.labels.index, values.index, "color")]
-    raise InputError("color= fits no points that are shown. Give a class for each row or column.")
+    active = [layer for layer in layers if not layer.supplementary]
+    if isinstance(given, Clustering):
+        active = [layer for layer in active if layer.side == side_of(given)]
+        classes = given.labels.astype("category").cat.rename_categories("class {}".format)
+        given = classes.rename(None)
+    if not active:
+        raise InputError(
+            "color= fits no points that are shown. Give a class for each row or column."
+        )
+    with collecting():  # Any notice comes when the points are known.
+        unpaired = single(given, "color=") if is_lookup(given) else Variables.of(given, "color=")
+    layer = max(active, key=lambda layer: _fit_to(result, layer, unpaired))
+    points = described(result, layer.side)
+    whole = points.whole if len(points.labels) == len(layer.labels) else None
+    return layer, column_of(single(given, "color=", layer.labels).typed().on(layer.labels, whole))
+
+
+def _fit_to(result: Mapped, layer: Layer, values: Variables) -> tuple[bool, bool, bool]:
+    """How well values suit a layer: by its names, by its length, and by its numbers."""
+    index = values.lines.index
+    whole = described(result, layer.side).whole
+    has_labels = not values.lines.invented and by_label(layer.labels.index, index) is not None
+    has_length = len(index) == len(layer.labels) or (whole is not None and len(index) == len(whole))
+    return has_labels and index.inferred_type != "integer", has_length, has_labels
 
 
 def _shaded(
@@ -132,7 +146,7 @@ def _by_class(
         if layer.side != owner.side:
             layer.plane.explain(("rows", "columns")[layer.side], *style)
         return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
-    codes, names = answers.categories(values)
+    codes, names = kinds.categories(values)
     groups, heading = (
         Partition(codes, len(names)),
         None if values.name is None else str(values.name),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib.patches import Ellipse
 
 from .._errors import InputError, check_choice
 from .._sides import COLS, ROWS, Side
-from .._typing import AxesLike, LabelsLike
+from .._typing import AxesLike, LabelsLike, VariableLike
 from ..core.analysis import SCALINGS, Analysis, Scaling, scaled
 from ..core.mapped import Mapped, axis_labels, clouds_of
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
@@ -36,7 +35,7 @@ def factor_map(
     *,
     show: Literal["both", "rows", "cols"] = "both",
     scaling: Scaling | Literal["tcov"] = "symmetric",
-    color: str | Clustering | Iterable[Hashable] = "auto",
+    color: str | Clustering | VariableLike = "auto",
     top: int | None = None,
     min_cos2: float | None = None,
     bands: LabelsLike = None,

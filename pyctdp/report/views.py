@@ -14,7 +14,7 @@ from .._errors import InputError, collecting, worded
 from .._sides import ROWS, Side
 from ..core.analysis import Analysis
 from ..core.geometry import passive
-from ..core.mapped import Mapped, axis_labels, clouds_of, fit_of
+from ..core.mapped import Mapped, axis_labels, clouds_of, described, fit_of
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.factored import Factored
 from ..engine.partition import ratio
@@ -23,8 +23,8 @@ from ..methods.cluster.result import Clustering, side_of
 from ..plot.clouds import factor_name
 from ..plot.colors import is_measure
 from ..plot.style import COLORS, band_color, legible
-from ..table import answers
-from ..table.labels import places
+from ..table.variables import kinds
+from ..table.variables.door import column_of, single
 
 #: The most axes; the most cells of the points that unfold; and the most cells shown of each.
 AXES, CELLS, SHOWN = 8, 2_000_000, 40
@@ -118,7 +118,7 @@ def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, 
     found = {"name": worded(name), "code": code, "side": int(side)}
     if is_measure(values):
         return found | {"values": _packed(values.to_numpy(float, na_value=np.nan))}
-    codes, levels = answers.categories(values)
+    codes, levels = kinds.categories(values)
     return found | {"values": _packed(codes), "levels": list(map(worded, levels))}
 
 
@@ -129,9 +129,7 @@ def colorings(result: Mapped, classes: Any, data: Any) -> list[dict[str, Any]]:
         if not isinstance(classes, Clustering):
             raise InputError("classes= takes the result of cluster. Give other classes as data=.")
         side = side_of(classes)
-        labels = classes.labels.iloc[
-            places(labels_of(clouds[side.prefix]).index, classes.labels.index, "classes")
-        ]
+        labels = column_of(single(classes.labels, "classes").on(labels_of(clouds[side.prefix])))
         found.append(
             _coloring(
                 "class",
@@ -141,8 +139,7 @@ def colorings(result: Mapped, classes: Any, data: Any) -> list[dict[str, Any]]:
             )
         )
     if data is not None:
-        frame = answers.as_frame(data)
-        frame = frame.iloc[places(labels_of(clouds["row"]).index, frame.index, "data")]
+        frame = described(result, ROWS).typed(data, "data")
         found += [_coloring(name, f"data[{_code(name)}]", ROWS, own) for name, own in frame.items()]
     elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= 50_000:
         with suppress(InputError):  # A part of a coded table cannot be decoded.

@@ -1,6 +1,5 @@
 """Categorical answers as a complete disjunctive table."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -9,86 +8,28 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, LabelError, listing, show
+from .._errors import InputError, LabelError, listing, show, worded
 from .._options import fits
 from .._records import record
 from .._sides import ROWS
-from .._typing import Array, Unseen
+from .._typing import Array
 from ..engine import storage
 from .coding import Coding, Merged
-from .foreign import as_pandas, is_path
 from .labels import Labels, make_labels
 from .stacked import Stacked
-from .table import Table
-
-#: The category of a missing answer.
-MISSING = "(missing)"
-
-
-def as_frame(data: Any) -> pd.DataFrame:
-    """One line for each individual and one column for each variable."""
-    if is_path(data):
-        from ..io.read.records import read_records
-
-        return read_records(data)
-    data = as_pandas(data)
-    if sparse.issparse(data):
-        raise InputError(
-            "A sparse matrix holds counts or indicators, not answers. Analyse it with ca, or give "
-            "the answers as they were before encoding."
-        )
-    try:
-        shaped = isinstance(data, dict) or np.ndim(data) in (1, 2)
-        frame = pd.DataFrame(data) if shaped and not isinstance(data, Table | Stacked) else None
-    except (ValueError, TypeError):
-        frame = None
-    if frame is None:
-        raise InputError(
-            "Give a DataFrame with a line for each individual and a column per variable."
-        )
-    if frame.empty:
-        raise InputError("The data has no lines or no variables. Give some of each.")
-    if frame.columns.has_duplicates:
-        repeated = frame.columns[frame.columns.duplicated()]
-        raise LabelError(f"The variable {listing(repeated)} is repeated. Rename one.")
-    return frame
+from .unseen import REFUSE, UnseenRule
+from .variables.door import lines_of
+from .variables.kinds import MISSING, categories
 
 
 def individuals(frame: pd.DataFrame) -> Labels:
     """The lines' labels; their numbers, if the labels repeat."""
-    index = frame.index if frame.index.is_unique else pd.RangeIndex(len(frame))
-    named = index.nlevels > 1 or index.name is not None
-    return make_labels(index if named else index.rename("individual"), None, ROWS)
-
-
-def categories(column: pd.Series) -> tuple[Array, list[Any]]:
-    """Codes and the categories that occur: in a categorical's order, else sorted; missing last."""
-    try:
-        codes, labels = pd.factorize(column, sort=True)
-    except TypeError:
-        if (at := next((n for n, v in enumerate(column) if not isinstance(v, Hashable)), -1)) >= 0:
-            raise InputError(
-                f"The variable {show(column.name)} holds {column.iloc[at]!r} for the individual "
-                f"{show(column.index[at])}. Give one answer in each cell: make a variable of each "
-                "option of a multiple choice."
-            ) from None
-        codes, labels = pd.factorize(column)
-    names = list(labels)
-    if column.dtype.kind == "f":
-        if np.isinf(names).any():
-            raise InputError(
-                f"The variable {show(column.name)} has an infinite value. Make it a category, or "
-                "a missing answer."
-            )
-        if any(name != np.floor(name) for name in names):
-            raise InputError(
-                f"The variable {show(column.name)} holds measurements, not categories. Cut it into "
-                "classes with pandas.cut, use codings.fuzzy, or make it supplementary."
-            )
-        names = [int(name) for name in names]
-    if (codes < 0).any():
-        codes, names = np.where(codes < 0, len(names), codes), [*names, MISSING]
-    return codes, names
+    index, invented = lines_of(frame)
+    if not index.is_unique:
+        index, invented = pd.RangeIndex(len(frame)), True
+    if index.names == [None]:
+        index = index.rename("individual")
+    return make_labels(index, ROWS, invented)
 
 
 def category_labels(pairs: list[tuple[Any, Any]]) -> Labels:
@@ -127,9 +68,8 @@ def indicator(frame: pd.DataFrame) -> Stacked:
     return _table(frame, places, category_labels(pairs))
 
 
-def recoded(data: Any, cols: Labels, ignore_unseen: bool = False) -> Stacked:
-    """New answers on known categories. An unseen one is an error, or is left without a 1."""
-    frame = as_frame(data.to_frame().T if isinstance(data, pd.Series) else data)
+def recoded(frame: pd.DataFrame, cols: Labels, unseen: UnseenRule) -> Stacked:
+    """New answers, as indicators of the known categories ``cols``."""
     if len(lacking := cols.bands[~cols.bands.isin(frame.columns)]):
         raise LabelError(
             f"The new data lacks the variable {listing(lacking)}. Give every active one."
@@ -139,14 +79,19 @@ def recoded(data: Any, cols: Labels, ignore_unseen: bool = False) -> Stacked:
         known = dict(zip(cols.points[members], members, strict=True))
         codes, labels = categories(frame[name])
         places[:, at] = np.array([category_place(known, label) for label in labels])[codes]
-        if not ignore_unseen and (places[:, at] < 0).any():
-            line = int(np.argmax(places[:, at] < 0))
-            raise LabelError(
+        if (is_unseen := places[:, at] < 0).any():
+            line = int(np.argmax(is_unseen))
+            unseen.report(
                 f"The individual {show(frame.index[line])} answers {show(labels[codes[line]])} to "
-                f"{show(name)}, a category that the fit did not see. Recode it as one of "
-                f"{listing(known)}, fit again with it, or pass over it with unseen='ignore'."
+                f"{show(name)}, a category that the fit did not see",
+                f"Recode it as one of {listing(known)}, or fit again with it",
             )
-    return _table(frame, places, cols)
+    table = _table(frame, places, cols)
+    if places.min() >= 0:
+        return table
+    shares = cols.partition.shares(unseen.masses_of(cols.index))
+    averages = sparse.csr_array(1.0 * (places < 0)) @ cols.partition.spread(shares[:, None]).T
+    return table.with_counts(storage.canonical(table.raw + averages))
 
 
 def crossed(first: Stacked, second: Stacked, weights: Array | None = None) -> Stacked:
@@ -158,9 +103,12 @@ def crossed(first: Stacked, second: Stacked, weights: Array | None = None) -> St
 
 
 def category_place(known: dict[Any, Any], label: Any) -> int:
-    """A category's place, or -1. A boolean may go by its name."""
-    named = isinstance(label, bool | np.bool_) and str(label) in known
-    return int(known.get(str(label) if named else label, -1))
+    """A category's place, or -1. A file gives as text what a frame gives as a number or boolean."""
+    if label in known and not isinstance(label, bool | np.bool_):
+        return int(known[label])
+    # A result that was saved may have the blank as a category of its own.
+    by_text = {worded(name).strip() or MISSING: place for name, place in known.items()}
+    return int(by_text.get(worded(label), known.get(label, -1)))
 
 
 def chosen_categories(table: Stacked, at: Array, names: pd.Index | None = None) -> pd.Categorical:
@@ -187,8 +135,8 @@ class Answers(Coding):
     def variables(self) -> pd.Index:
         return Labels(self.categories).bands
 
-    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
-        return recoded(frame, Labels(self.categories), unseen == "ignore")
+    def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
+        return recoded(frame, Labels(self.categories), unseen)
 
     def decoded(self, table: Stacked) -> pd.DataFrame:
         pairs = zip(table.col_labels.bands, table.col_labels.partition.members(), strict=True)

@@ -13,9 +13,10 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsLike, Counts, Names
 from ..engine.storage import is_dask
 from . import roles
-from .foreign import annotated, as_counts, is_annotated
+from .bands import with_bands
+from .foreign import annotated, as_counts, is_annotated, unlabelled_sides
 from .inputs import as_array, owned, stack, unpack
-from .labels import Labels, as_list, make_labels, unknown
+from .labels import Labels, as_list, unknown
 from .reshape import flattened
 from .stacked import Notes, Stacked
 from .totals import label_ranks
@@ -27,31 +28,34 @@ def built(
     factors: tuple[Names | None, Names | None] = (None, None),
 ) -> Stacked:
     """The table that ``Table(data, ...)`` stands for. Its cells are not yet checked."""
-    data, wanted = as_array(as_counts(data)), [as_list(names) for names in factors]
-    if isinstance(data, xr.DataArray) and data.ndim > 1:
-        table, bands, wanted = _from_array(data, bands, wanted)
-    elif isinstance(data, Stacked):
-        table = data
-    elif is_annotated(data):
-        counts, rows, cols, notes = annotated(data)
-        table, bands = _owning(unpack(counts)[0], rows, cols, bands, notes), (None, None)
+    counts = as_array(as_counts(data))
+    wanted = [as_list(names) for names in factors]
+    invented = unlabelled_sides(data, counts)
+    if isinstance(counts, xr.DataArray) and counts.ndim > 1:
+        table, bands, wanted = _from_array(counts, bands, wanted, invented)
+    elif isinstance(counts, Stacked):
+        table = counts
+    elif is_annotated(counts):
+        values, rows, cols, notes = annotated(counts)
+        table = _owning(unpack(values)[0], (Labels(rows), Labels(cols)), bands, notes)
+        bands = (None, None)
     else:
-        table = _owning(*unpack(data), bands)
+        values, rows, cols = unpack(counts)
+        table = _owning(values, (Labels(rows, invented[ROWS]), Labels(cols, invented[COLS])), bands)
         bands = (None, None)
     if any(wanted):
         rest = [name for name in table.factors if name not in wanted[ROWS] + wanted[COLS]]
         table = flattened(table, wanted[ROWS] or rest, wanted[COLS] or rest)
     if bands[ROWS] is None and bands[COLS] is None:
         return table
-    return table.relabelled(*_sides(table.rows, table.cols, bands, table.notes))
+    return table.relabelled(*_banded(table.sides, bands, table.notes))
 
 
-def _sides(rows: pd.Index, cols: pd.Index, bands: Any, notes: Notes) -> tuple[Labels, Labels]:
-    down, across = (
-        make_labels(index, _named(bands[side], notes[side], side), side)
-        for side, index in zip(Side, (rows, cols), strict=True)
+def _banded(sides: tuple[Labels, Labels], bands: Any, notes: Notes) -> tuple[Labels, Labels]:
+    rows, cols = (
+        with_bands(sides[side], _named(bands[side], notes[side], side), side) for side in Side
     )
-    return down, across
+    return rows, cols
 
 
 def _named(bands: Any, notes: pd.DataFrame | None, side: Side) -> Any:
@@ -60,21 +64,21 @@ def _named(bands: Any, notes: pd.DataFrame | None, side: Side) -> Any:
         return bands
     if bands not in notes:
         raise unknown(bands, f"coordinate of the {side.noun}s called", notes.columns)
-    return notes[bands].astype(object)
+    return pd.Index(notes[bands], dtype=object)  # In the points' order, and never band sizes.
 
 
 def _owning(
-    values: Counts, rows: pd.Index, cols: pd.Index, bands: Any, notes: Notes = (None, None)
+    values: Counts, sides: tuple[Labels, Labels], bands: Any, notes: Notes = (None, None)
 ) -> Stacked:
     values, shared = owned(values)
-    table = Stacked.of(values, *_sides(rows, cols, bands, notes), notes=notes)
+    table = Stacked.of(values, *_banded(sides, bands, notes), notes=notes)
     if shared:
         table.watch()
     return table
 
 
 def _from_array(
-    array: xr.DataArray, bands: Any, wanted: list[list[str]]
+    array: xr.DataArray, bands: Any, wanted: list[list[str]], invented: tuple[bool, bool]
 ) -> tuple[Stacked, Any, list[list[str]]]:
     """The array stacked, and the bands and the flattening that are left to apply."""
     bands, dims = list(bands), [str(dim) for dim in array.dims]
@@ -98,9 +102,12 @@ def _from_array(
     split = split or (dims[:1], dims[1:])
     values, down, across = stack(array, *split)
     notes = _notes(array, split[ROWS], down), _notes(array, split[COLS], across)
+    if split[ROWS][0] != dims[0]:
+        invented = invented[::-1]
+    sides = Labels(down, invented[ROWS]), Labels(across, invented[COLS])
     if any(wanted):
-        return _owning(values, down, across, (None, None), notes), bands, wanted
-    return _owning(values, down, across, bands, notes), (None, None), wanted
+        return _owning(values, sides, (None, None), notes), bands, wanted
+    return _owning(values, sides, bands, notes), (None, None), wanted
 
 
 def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFrame | None:

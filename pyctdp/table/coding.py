@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from .._errors import LabelError, listing
 from .._records import record
-from .._typing import Array, Unit, Unseen
+from .._typing import Array, Unit
+from .unseen import REFUSE, UnseenRule
+from .variables.kinds import kinds_sentence
 
 if TYPE_CHECKING:
     from .stacked import Stacked
@@ -46,13 +48,24 @@ class Coding:
         """The variables that `code` needs; None if it cannot code new data."""
         return None
 
+    @property
+    def numbers(self) -> list[Any]:
+        """Those of `variables` that are numbers. The others are categories."""
+        return []
+
+    def kinds_note(self, heading: str = "Variables") -> list[str]:
+        """The summary's line on which variables are numbers, and which categories."""
+        numbers = set(self.numbers)
+        names = () if self.variables is None else self.variables
+        return kinds_sentence(heading, self.numbers, (n for n in names if n not in numbers))
+
     def check_variables(self, frame: pd.DataFrame) -> None:
         """Refuse new data that lacks one of `variables`."""
         needed = () if self.variables is None else self.variables
         if lacking := [name for name in needed if name not in frame.columns]:
             raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
 
-    def code(self, frame: pd.DataFrame, unseen: Unseen = "error") -> Stacked:
+    def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
         """New individuals, under these parameters."""
         raise NotImplementedError
 

@@ -2,49 +2,63 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, LabelError, listing, show
+from .._errors import InputError, listing, show, warn
 from .._options import ensure_fits
 from .._typing import Array
-from . import answers
-from .labels import Labels, places
+from .answers import category_labels
+from .variables import kinds
 
 
-def design(data: Any, points: Labels, known: pd.Index, what: str) -> tuple[Array, pd.MultiIndex]:
-    """A column for each numeric variable and for each category, with a line for each point.
+class Design(NamedTuple):
+    """A line for each point, and a column for each number and for each category."""
 
-    The columns are labelled (variable, category), with "" for a number. Data with no labels may
-    have a line for each ``known`` point.
-    """
-    frame = answers.as_frame(data)
-    frame = frame.iloc[_lines(frame.index, points, known, what)]
-    blocks, labels = [], []
+    values: Array
+    #: The columns' (variable, category), with "" for a number.
+    terms: pd.Index
+
+
+def design(frame: pd.DataFrame, what: str) -> Design:
+    """The design of typed variables that are paired with their points."""
+    blocks = []
+    terms: list[tuple[object, object]] = []
     for name, column in frame.items():
-        numeric = column.dtype.kind in "iuf"
-        bad = ~np.isfinite(column.to_numpy(float, na_value=np.nan)) if numeric else column.isna()
-        if bad.any():
-            raise InputError(
-                f"In {what}, {show(name)} has no value for "
-                f"{listing(points.index[np.asarray(bad)])}. "
-                "Fill it in, or leave that out."
+        if kinds.is_number(column):
+            values = kinds.numbers(column)
+            if (is_gap := ~np.isfinite(values)).any():
+                raise InputError(
+                    f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}. "
+                    "Fill it in, or leave that out."
+                )
+            blocks.append(values[:, None])
+            terms.append((name, ""))
+            continue
+        if (is_gap := kinds.is_missing(column)).any():
+            warn(
+                f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}, which "
+                f"makes the category {kinds.MISSING!r}."
             )
-        if numeric:
-            blocks.append(column.to_numpy(float)[:, None])
-            labels.append((name, ""))
-        else:
-            codes, names = answers.categories(column)
-            ensure_fits(f"The categories of {show(name)}", len(codes), len(names))
-            blocks.append(1.0 * (codes[:, None] == np.arange(len(names))))
-            labels += [(name, category) for category in names]
-    return np.hstack(blocks), answers.category_labels(labels).index
+        codes, categories = kinds.categories(column)
+        ensure_fits(f"The categories of {show(name)}", len(codes), len(categories))
+        blocks.append(1.0 * (codes[:, None] == np.arange(len(categories))))
+        terms += [(name, category) for category in categories]
+    return Design(np.hstack(blocks), category_labels(terms).index)
 
 
-def _lines(index: pd.Index, points: Labels, known: pd.Index, what: str) -> Array:
-    try:
-        return places(known, index, what)[known.get_indexer(points.index)]
-    except LabelError:
-        return places(points.index, index, what)
+def numeric_terms(terms: pd.Index) -> Array:
+    """Which terms are numbers. In a saved result, a category may be named "" too."""
+    is_alone = ~terms.get_level_values(0).duplicated(keep=False)
+    return np.asarray(terms.get_level_values(1) == "") & is_alone
+
+
+def terms_note(heading: str, terms: pd.Index | None) -> list[str]:
+    """The summary's line on which of a design's variables are numbers, and which categories."""
+    if terms is None:
+        return []
+    names = terms.get_level_values(0)
+    is_numeric = numeric_terms(terms)
+    return kinds.kinds_sentence(heading, names[is_numeric], names[~is_numeric].unique())

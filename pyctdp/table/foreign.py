@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from importlib.util import find_spec
 from os import PathLike
 from typing import Any, cast
 
 import pandas as pd
+import xarray as xr
+from pandas.api.types import infer_dtype
 
 from .._errors import InputError, listing, require
 from .._typing import Counts
@@ -37,36 +40,99 @@ def annotated(
     return counts, data.obs_names, data.var_names, cast(Any, notes)
 
 
-def as_pandas(data: Any) -> Any:
-    """A dataframe of polars, Arrow or any library that narwhals knows, in pandas; else the data."""
+def as_pandas(data: Any, labelled: bool = True) -> Any:
+    """A frame or a column of polars, Arrow or any library that narwhals knows, in pandas.
+
+    Anything else comes back as it is. Unless ``labelled``, a column comes without an index.
+    """
     library = type(data).__module__.partition(".")[0]
     if library in ("pandas", "numpy", "scipy", "xarray", "dask", "builtins", "pyctdp", "pathlib"):
         return data
+    converted = _converted(data)
+    if converted is data:
+        return data
+    frame = _without_decimals(pd.DataFrame(converted))
+    if isinstance(converted, pd.DataFrame):
+        return frame
+    column = frame.iloc[:, 0].rename(converted.name or None)
+    return column if labelled else column.array
+
+
+def _converted(data: Any) -> Any:
+    """Each library converts its own data, and so keeps its types, its orders and any index."""
     import narwhals.stable.v1 as nw
 
-    frame = nw.from_native(data, pass_through=True)
-    if isinstance(frame, nw.LazyFrame):
-        frame = frame.collect()
-    if not isinstance(frame, nw.DataFrame):
-        if not hasattr(data, "__arrow_c_stream__") or not hasattr(data, "schema"):
-            return data
-        return (
-            require("pyarrow", "pyarrow", "dask", "Taking an Arrow stream").table(data).to_pandas()
-        )
-    columns = {}
+    wrapped = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(wrapped, nw.LazyFrame):
+        wrapped = wrapped.collect()
+    if isinstance(wrapped, nw.Series):
+        return _from_narwhals(wrapped.to_frame()).iloc[:, 0]
+    if isinstance(wrapped, nw.DataFrame):
+        return _from_narwhals(wrapped)
+    if hasattr(data, "__arrow_c_stream__") and hasattr(data, "schema"):
+        arrow = require("pyarrow", "pyarrow", "dask", "Taking an Arrow stream")
+        return arrow.table(data).to_pandas()
+    return data.to_pandas() if hasattr(data, "__arrow_c_array__") else data
+
+
+def _from_narwhals(frame: Any) -> pd.DataFrame:
+    import narwhals.stable.v1 as nw
+
+    if not frame.implementation.is_polars():
+        return frame.to_pandas()
+    # The order of a Categorical is an accident in polars. That of an Enum is meant.
+    accidental = [name for name, kind in frame.schema.items() if kind == nw.Categorical]
+    frame = frame.with_columns(frame[name].cast(nw.String) for name in accidental)
+    if find_spec("pyarrow"):
+        return frame.to_pandas()
+    # polars converts through pyarrow, which it does not install.
+    converted = pd.DataFrame(frame.to_dict(as_series=False))
     for name, kind in frame.schema.items():
-        columns[name] = frame[name].to_numpy() if kind.is_numeric() else frame[name].to_list()
         if kind == nw.Enum:
-            columns[name] = pd.Categorical(
-                columns[name], frame[name].cat.get_categories().to_list()
-            )
-    return pd.DataFrame(columns)
+            order = frame[name].cat.get_categories().to_list()
+            converted[name] = pd.Categorical(converted[name], order, ordered=True)
+    return converted
+
+
+def _without_decimals(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas holds decimal numbers as objects."""
+    decimals = [name for name, column in frame.items() if infer_dtype(column) == "decimal"]
+    return frame.astype(dict.fromkeys(decimals, float))
+
+
+def without_arrow_types(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame, with any column that pandas keeps in an Arrow type converted by Arrow."""
+    frame = frame.copy(deep=False)
+    for position, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, pd.ArrowDtype):
+            values = frame.iloc[:, position].array.__arrow_array__()
+            frame.isetitem(position, values.to_pandas().array)
+    return frame
+
+
+def has_no_index(converted: pd.DataFrame | pd.Series) -> bool:
+    """Whether a converted frame's index is only the one that pandas adds."""
+    index = converted.index
+    return index.names == [None] and index.equals(pd.RangeIndex(len(index)))
 
 
 def as_counts(data: Any) -> Any:
-    """The same for counts. Such a frame has no index: its leading text columns label the rows."""
+    """The same for counts. Where such a frame has no index, its leading text labels the rows."""
     frame = as_pandas(data)
-    if frame is data:
-        return data
+    if frame is data or not isinstance(frame, pd.DataFrame) or not has_no_index(frame):
+        return frame
     texts = list(itertools.takewhile(lambda name: frame[name].dtype.kind not in "biuf", frame))
     return frame.set_index(texts) if 0 < len(texts) < frame.shape[1] else frame
+
+
+def unlabelled_sides(data: Any, counts: Any) -> tuple[bool, bool]:
+    """Whether the rows, and the columns, came without labels. ``counts`` is `as_counts` of it."""
+    if isinstance(counts, pd.DataFrame):
+        return counts is not data and has_no_index(counts), False
+    if isinstance(counts, xr.DataArray):
+        is_bare = not counts.indexes
+        if counts.ndim != 2:
+            return is_bare, is_bare
+        return counts.dims[0] not in counts.indexes, counts.dims[1] not in counts.indexes
+    is_bare = not (hasattr(counts, "factors") or is_annotated(counts))
+    return is_bare, is_bare

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._sides import COLS, ROWS, Side
-from .labels import make_labels
+from .bands import with_bands
 from .stacked import Stacked
 
 #: For each side, the note that repeats such bands. It follows the points through selections and
@@ -21,7 +21,7 @@ def with_found_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
     sides, notes = list(table.sides), list(table.notes)
     for side, bands in zip(Side, (rows, cols), strict=True):
         if bands is not None:
-            sides[side] = make_labels(table.sides[side].index, bands, side)
+            sides[side] = with_bands(table.sides[side], pd.Index(bands, dtype=object), side)
             own = pd.DataFrame() if notes[side] is None else cast(pd.DataFrame, notes[side])
             notes[side] = own.assign(**{_NOTES[side]: np.asarray(bands, object)})
     found = Stacked.of(

@@ -13,6 +13,7 @@ from ..engine import storage
 from .coding import Merged, Summed
 from .labels import Labels
 from .stacked import Stacked
+from .variables.pairing import goes_by_position, pair
 
 
 def juxtapose(
@@ -31,7 +32,12 @@ def juxtapose(
         parts[name] = table if shared == "rows" else table.T
     first = next(iter(parts.values()))
     labels = first.rows
-    for name, table in parts.items():
+    for name, table in list(parts.items())[1:]:
+        what = f"the table {show(name)}"
+        if goes_by_position(first.row_labels.lines, table.row_labels.as_given, what):
+            table = parts[name] = table.relabelled(first.row_labels, table.col_labels)
+        elif first.row_labels.invented or table.row_labels.invented:
+            pair(first.row_labels.lines, table.row_labels.as_given, what)  # Refuses other lengths.
         if table.rows.nlevels != labels.nlevels or not table.rows.isin(labels).any():
             raise InputError(
                 f"The table {show(name)} shares no {noun} label with those before it: it has "
@@ -64,7 +70,8 @@ def juxtapose(
     point = first.factors[-1]
     band = "table" if "table" not in (point, *labels.names) else "table_"
     cols = pd.MultiIndex.from_tuples(pairs, names=[band, point])
-    joined = Stacked.of(counts, Labels(labels), Labels(cols), any(t.signed for t in parts.values()))
+    rows = Labels(labels, first.row_labels.invented)
+    joined = Stacked.of(counts, rows, Labels(cols), any(t.signed for t in parts.values()))
     if coded := [table for table in parts.values() if table.coding is not None]:
         joined.coding = Merged() if all(table.unit == "rows" for table in coded) else Summed()
     return joined if shared == "rows" else joined.T

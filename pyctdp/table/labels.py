@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, LabelError, listing, show
+from .._errors import LabelError, listing, show
 from .._sides import Side
 from .._typing import Array
 from ..engine.partition import Partition
+from .variables.pairing import DEFAULT_POINT_NAMES, Lines, pair
 
 #: The names given to unnamed factors: the band's, then the point's.
 DEFAULT_NAMES = {"row": ("row_band", "row"), "column": ("col_band", "column")}
@@ -27,9 +28,21 @@ class Labels:
     """Rows or columns. With several levels in ``index``, the first is the band."""
 
     index: pd.Index
+    #: Whether the data had no labels, so that these are only numbers that we gave them.
+    invented: bool = False
 
     def __len__(self) -> int:
         return len(self.index)
+
+    @property
+    def lines(self) -> Lines:
+        return Lines(self.index, self.invented)
+
+    @property
+    def as_given(self) -> Lines:
+        """The labels as those of further data: without a name that we gave their factor."""
+        names = [None if name in DEFAULT_POINT_NAMES else name for name in self.names]
+        return Lines(self.index.set_names(names), self.invented)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -81,12 +94,17 @@ class Labels:
         return self.points if self.nested and self.names[0] != "variable" else self.index
 
     @classmethod
-    def of(cls, index: pd.Index) -> Labels:
+    def of(cls, index: pd.Index, invented: bool = False) -> Labels:
         """The labels that a selection left."""
-        return cls(index.remove_unused_levels() if isinstance(index, pd.MultiIndex) else index)
+        if isinstance(index, pd.MultiIndex):
+            index = index.remove_unused_levels()
+        return cls(index, invented)
+
+    def renamed(self, names: Sequence[str]) -> Labels:
+        return Labels(self.index.set_names(names), self.invented)
 
     def take(self, positions: Array | None) -> Labels:
-        return self if positions is None else Labels.of(self.index[positions])
+        return self if positions is None else Labels.of(self.index[positions], self.invented)
 
     @property
     def band_sizes(self) -> pd.Series:
@@ -100,10 +118,12 @@ class Labels:
     def locate(self, labels: Any, noun: str) -> Array:
         """The positions of points given by label, by (band, label), or by band; or by a mask."""
         wanted = as_list(labels)
-        if wanted and all(isinstance(label, bool | np.bool_) for label in wanted):
-            if len(wanted) != len(self):
-                raise InputError(f"The mask has {len(wanted)} values for {len(self)} {noun}s.")
-            return np.flatnonzero(np.asarray(wanted))
+        if is_mask(wanted):
+            if isinstance(labels, pd.Series):
+                lines = Lines(labels.index)
+            else:
+                lines = Lines(pd.RangeIndex(len(wanted)), invented=True)
+            return np.flatnonzero(np.asarray(wanted)[pair(self.lines, lines, "the mask")])
         if isinstance(labels, tuple) and self.banded and self._has(labels):
             wanted = [labels]
         found = [self._locate(label, noun) for label in wanted]
@@ -140,6 +160,10 @@ class Labels:
         return self.points.to_flat_index()
 
 
+def is_mask(values: list[Any]) -> bool:
+    return bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
+
+
 def _matches(index: pd.Index, label: Any) -> Array:
     key = np.empty(1, dtype=object)
     key[0] = label
@@ -151,6 +175,8 @@ def as_list(labels: Any) -> list[Any]:
     """One label or several, as a list."""
     if labels is None:
         return []
+    if hasattr(labels, "to_pylist"):  # Arrow iterates over scalars of its own.
+        return list(labels.to_pylist())
     return (
         list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
     )
@@ -187,30 +213,12 @@ def combine(factors: Sequence[tuple[Array, pd.Index]], length: int) -> tuple[Arr
     return codes, index.remove_unused_levels()
 
 
-def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
-    """Check the labels, name their factors, and put them in ``bands`` if any are given."""
+def make_labels(index: pd.Index, side: Side, invented: bool = False) -> Labels:
+    """Check the labels, and name their factors."""
     noun = side.noun
-    if isinstance(index, pd.MultiIndex) and (index.nlevels == 1 or bands is not None):
-        inner = index.get_level_values(-1) if index.nlevels <= 2 else index.droplevel(0)
-        index = index if index.nlevels > 1 and inner.has_duplicates else inner
-    index = _plain(index, noun)
-    if bands is not None:
-        codes, labels = _read_bands(bands, index, noun)
-        inner = [Labels(index).factor(name) for name in index.names] if index.nlevels > 1 else None
-        if inner is None:
-            simple = isinstance(index, pd.RangeIndex)
-            own, points = (
-                (np.arange(len(index), dtype=np.min_scalar_type(-len(index))), index)
-                if simple
-                else pd.factorize(index)
-            )
-            inner = [(own, points.rename(index.name))]
-        index = pd.MultiIndex(
-            levels=[labels, *(level for _, level in inner)],
-            codes=[codes, *(own for own, _ in inner)],
-            names=[None if labels.name in index.names else labels.name, *index.names],
-            verify_integrity=False,
-        )
+    if index.nlevels == 1:
+        index = index.get_level_values(0)
+    index = plain_index(index, noun)
     if _repeats(index):
         raise LabelError(
             f"The {noun} label {listing(index[index.duplicated()].unique())} is repeated. Give "
@@ -220,7 +228,7 @@ def make_labels(index: pd.Index, bands: Any, side: Side) -> Labels:
     defaults = [band, point, *(f"{point}_{n}" for n in range(2, index.nlevels))]
     defaults = defaults if index.nlevels > 1 else [point]
     names = [d if n is None else str(n) for n, d in zip(index.names, defaults, strict=True)]
-    return Labels(index.set_names(names))
+    return Labels(index.set_names(names), invented)
 
 
 def _repeats(index: pd.Index) -> bool:
@@ -232,12 +240,12 @@ def _repeats(index: pd.Index) -> bool:
     return not (index.codes[-1][1:] > index.codes[-1][:-1]).all() and index.has_duplicates
 
 
-def _plain(index: pd.Index, noun: str) -> pd.Index:
+def plain_index(index: pd.Index, noun: str) -> pd.Index:
     """Labels with no gaps and no categorical type, whose unused categories would linger."""
     if isinstance(index, pd.MultiIndex):
         missing = np.any([codes < 0 for codes in index.codes], axis=0)
         index = index.set_levels(
-            [_plain(level, noun) for level in index.levels], verify_integrity=False
+            [plain_index(level, noun) for level in index.levels], verify_integrity=False
         )
     else:
         missing = index.isna()
@@ -249,69 +257,6 @@ def _plain(index: pd.Index, noun: str) -> pd.Index:
             "the label is the text NA, read the file with read_table."
         )
     return index
-
-
-def _read_bands(bands: Any, index: pd.Index, noun: str) -> tuple[Array, pd.Index]:
-    argument = "row_bands" if noun == "row" else "col_bands"
-    if isinstance(bands, Hashable) and not isinstance(bands, tuple | range):
-        raise InputError(
-            f"{argument}={bands!r} cannot be used. Give band sizes, or a band for each {noun}."
-        )
-    if isinstance(bands, pd.MultiIndex) or getattr(bands, "ndim", 1) > 1:
-        raise InputError(
-            f"{argument} has several values for each {noun}. Give one column, or one level."
-        )
-    keyed = isinstance(bands, Mapping | pd.Series)
-    series = pd.Series(dict(bands)) if isinstance(bands, Mapping) else pd.Series(bands)
-    kind = series.dtype.kind
-    whole = kind in "iu" or (kind == "f" and bool((series == series.round()).all()))
-    positional = not keyed or isinstance(series.index, pd.RangeIndex)
-    by_label = not positional and series.index.is_unique and index.isin(series.index).all()
-    one_each = len(series) == len(index) and not (whole and (series == 1).all())
-    if whole and not by_label and not one_each:
-        if (series <= 0).any() or series.sum() != len(index):
-            raise InputError(
-                f"The sizes in {argument} ({listing(series.astype(int))}) add up to "
-                f"{int(series.sum())}, but the table has {len(index)} {noun}s. Give positive sizes "
-                f"that add up to {len(index)}, or a band for each {noun}."
-            )
-        made = [f"{noun[0].upper()}{n + 1}" for n in range(len(series))]
-        labels = pd.Index(made) if positional else series.index
-        return np.repeat(np.arange(len(series), dtype=np.int32), series.to_numpy(dtype=int)), labels
-    if by_label:
-        series = series.reindex(index)
-    elif not positional:
-        raise LabelError(
-            f"{argument} has no band for the {noun} {listing(index[~index.isin(series.index)])}. "
-            "Label it like the table, or pass a plain list in the table's order."
-        )
-    elif len(series) != len(index):
-        raise InputError(
-            f"{argument} has {len(series)} labels, but the table has {len(index)} {noun}s. "
-            f"Give a band for each {noun}, or band sizes."
-        )
-    codes, labels = pd.factorize(series.to_numpy())
-    if (codes < 0).any():
-        raise LabelError(
-            f"The {noun} {show(index[np.argmax(codes < 0)])} has no band in {argument}. "
-            "Give it one, or leave it out."
-        )
-    return codes, pd.Index(labels, name=series.name)
-
-
-def places(wanted: pd.Index, given: pd.Index, what: str) -> Array:
-    """Where each point is among ``given``: by label, by label without its band, or by position."""
-    for labels in (wanted, wanted.get_level_values(-1)):
-        comparable = labels.nlevels == given.nlevels and labels.is_unique and given.is_unique
-        if comparable and (at := given.get_indexer(labels)).min() >= 0:
-            return np.asarray(at)
-    if len(given) == len(wanted) and (isinstance(given, pd.RangeIndex) or given.equals(wanted)):
-        return np.arange(len(given))
-    lacking = wanted[~wanted.get_level_values(-1).isin(given.get_level_values(-1))]
-    raise LabelError(
-        f"There is no line of {what} for {listing(lacking if len(lacking) else wanted)}. Give one "
-        "line for each point, under its label."
-    )
 
 
 def free_name(name: str, taken: Collection[Hashable]) -> str:

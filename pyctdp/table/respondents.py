@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -9,46 +12,104 @@ import pandas as pd
 
 from .._errors import InputError, check_choice, listing, plural, show, warn
 from .._typing import Array
-from .labels import Labels, as_list, places
+from .answers import individuals
+from .labels import Labels, as_list, is_mask
+from .variables import kinds
+from .variables.door import Variables, column_of, lines_of, relabelled, single
 
 
-def line_weights(given: Any, frame: pd.DataFrame) -> Array:
-    if isinstance(given, pd.Series):
-        given = given.iloc[places(frame.index, given.index, "weights")]
-    values = pd.to_numeric(pd.Series(np.ravel(given)), errors="coerce").to_numpy(float, copy=True)
-    if len(values) != len(frame):
-        raise InputError(f"There are {len(values)} weights for {len(frame)} lines. Give one each.")
-    if (bad := ~(np.isfinite(values) & (values >= 0))).any():
+@dataclass(frozen=True, eq=False)
+class Respondents:
+    """Every line that was given, under the labels that a result will show."""
+
+    frame: pd.DataFrame
+    #: A weight for each line, or None.
+    weights: Array | None
+    is_active: Array
+    #: The supplementary individuals: lines of ``frame``, further data as it was given, or None.
+    supplementary: Any
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, row_sup: Any, weights: Any) -> Respondents:
+        """Set aside the supplementary individuals, and those who weigh nothing."""
+        lines = Labels(*lines_of(frame))
+        frame = relabelled(frame, individuals(frame))
+        masses = None if weights is None else _weights(weights, lines)
+        is_active = np.ones(len(frame), bool) if masses is None else masses > 0
+        if row_sup is not None and not _is_further_data(row_sup):
+            aside = _locate(lines, row_sup)
+            is_active[aside] = False
+            row_sup = frame.iloc[aside] if len(aside) else None
+        return cls(frame, masses, is_active, row_sup)
+
+    def without(self, is_left_out: Array) -> Respondents:
+        return replace(self, is_active=self.is_active & ~is_left_out)
+
+    def complete(self, names: list[Any], refuse: bool) -> Respondents:
+        """Without those who did not answer all these questions; or an error for the first."""
+        gaps = np.column_stack([kinds.is_missing(self.frame[name]) for name in names])
+        gaps &= self.is_active[:, None]
+        is_incomplete = np.asarray(gaps.any(axis=1))
+        if is_incomplete.any() and refuse:
+            line, question = np.argwhere(gaps)[0]
+            raise InputError(
+                f"The individual {show(self.frame.index[line])} has no answer to "
+                f"{show(names[question])}. Fill it in, or use mca(missing='category') or "
+                "mca(missing='drop')."
+            )
+        if is_incomplete.any():
+            warn(
+                f"Left out {plural(is_incomplete.sum(), 'individual')} with missing answers: "
+                f"{listing(self.frame.index[is_incomplete])}."
+            )
+        return self.without(is_incomplete)
+
+    @property
+    def active(self) -> pd.DataFrame:
+        if not self.is_active.any():
+            raise InputError("No individual is active. Keep some, with positive weights.")
+        return self.frame if self.is_active.all() else self.frame[self.is_active]
+
+    @property
+    def active_weights(self) -> Array | None:
+        return None if self.weights is None else self.weights[self.is_active]
+
+    @property
+    def given(self) -> pd.Index | None:
+        """The labels of all the lines, if some are not active."""
+        return None if self.is_active.all() else self.frame.index
+
+
+def split_weights(variables: Variables, weights: Any) -> tuple[list[Any], Any]:
+    """The variable that ``weights`` names, if it names one; and the weights for `Respondents`."""
+    if not isinstance(weights, str):
+        return [], weights
+    names = variables.named(weights)
+    return names, variables.only(names)
+
+
+def _weights(given: Any, lines: Labels) -> Array:
+    column = column_of(single(given, "the weights", lines).with_numbers().on(lines))
+    values = column.to_numpy(float, na_value=np.nan, copy=True)
+    if (is_bad := ~(np.isfinite(values) & (values >= 0))).any():
         raise InputError(
-            f"The weight of {listing(frame.index[bad])} is missing or negative. Give zero or more."
+            f"The weight of {listing(lines.index[is_bad])} is missing or negative. Give zero or "
+            "more."
         )
     return values
 
 
-def incomplete(frame: pd.DataFrame, active: Array, missing: str) -> Array:
-    gaps = frame.isna().to_numpy() & active[:, None]
-    lines = gaps.any(axis=1)
-    if lines.any() and missing == "error":
-        i, k = np.argwhere(gaps)[0]
-        raise InputError(
-            f"The individual {show(frame.index[i])} has no answer to {show(frame.columns[k])}. "
-            "Fill it in, or pass missing='category' or 'drop'."
-        )
-    if lines.any():
-        warn(
-            f"Left out {plural(lines.sum(), 'individual')} with missing answers: "
-            f"{listing(frame.index[lines])}."
-        )
-    return np.asarray(lines)
+def _is_further_data(row_sup: Any) -> bool:
+    return isinstance(row_sup, Mapping | PathLike) or len(getattr(row_sup, "shape", ())) >= 2
 
 
-def lines_of(index: pd.Index, labels: Any) -> Array:
+def _locate(lines: Labels, labels: Any) -> Array:
     """The lines that have these labels, each of which may name several."""
-    wanted = as_list(labels)
-    if index.is_unique or all(isinstance(one, bool | np.bool_) for one in wanted):
-        return Labels(index).locate(labels, "individual")
-    distinct = index.unique()
-    return np.flatnonzero(index.isin(distinct[Labels(distinct).locate(labels, "individual")]))
+    if lines.index.is_unique or is_mask(as_list(labels)):
+        return lines.locate(labels, "individual")
+    distinct = lines.index.unique()
+    chosen = distinct[Labels(distinct).locate(labels, "individual")]
+    return np.flatnonzero(lines.index.isin(chosen))
 
 
 def is_survey(weights: Array | None, weight_type: str) -> bool:

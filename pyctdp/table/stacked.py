@@ -37,6 +37,8 @@ class Stacked:
     fingerprint: Array | None = None
     #: The row bands x columns totals, if the pass that found `margins` gave them too.
     band_totals: sparse.csr_array | None = None
+    #: For rows, then columns: whether their labels are only numbers that we gave them.
+    invented: tuple[bool, bool] = (False, False)
 
     def __init__(
         self,
@@ -70,6 +72,7 @@ class Stacked:
         sides = rows, _named_apart(cols, rows)
         table = cls(_array(counts, sides, notes), signed, coding)
         table.__dict__["sides"] = sides
+        table.invented = rows.invented, cols.invented
         return table
 
     @classmethod
@@ -77,7 +80,7 @@ class Stacked:
         cls, counts: Counts, rows: pd.Index, cols: pd.Index, signed: bool = False
     ) -> Stacked:
         """The same, from labels that have yet to be checked."""
-        return cls.of(counts, make_labels(rows, None, ROWS), make_labels(cols, None, COLS), signed)
+        return cls.of(counts, make_labels(rows, ROWS), make_labels(cols, COLS), signed)
 
     @property
     def raw(self) -> Counts:
@@ -108,7 +111,10 @@ class Stacked:
 
     @cached_property
     def sides(self) -> tuple[Labels, Labels]:
-        rows, cols = (Labels.of(self.array.get_index(dim)) for dim in self.array.dims)
+        rows, cols = (
+            Labels.of(self.array.get_index(dim), invented)
+            for dim, invented in zip(self.array.dims, self.invented, strict=True)
+        )
         return rows, cols
 
     @property
@@ -177,6 +183,10 @@ class Stacked:
         return self.margins.cols if side else self.margins.rows
 
     @property
+    def column_totals(self) -> pd.Series:
+        return pd.Series(self.margins.cols, self.cols)
+
+    @property
     def total(self) -> float:
         return float(self.margins.cols.sum())
 
@@ -193,13 +203,16 @@ class Stacked:
             own, theirs = (c.data if sparse.issparse(c) else c for c in (counts, self.raw))
             if np.may_share_memory(own, theirs):
                 array = _holding(array, counts.copy())
-        return Stacked(array, self.signed, self.coding, self.flipped)
+        table = Stacked(array, self.signed, self.coding, self.flipped)
+        table.invented = self.invented
+        return table
 
     def with_counts(self, counts: Counts, signed: bool | None = None) -> Stacked:
         """Other counts under the same labels."""
         array = _holding(self.array, counts)
         table = Stacked(array, self.signed if signed is None else signed, self.coding, self.flipped)
         table.__dict__["sides"] = self.sides
+        table.invented = self.invented
         return table
 
     def relabelled(self, rows: Labels, cols: Labels) -> Stacked:
@@ -216,8 +229,7 @@ class Stacked:
         swap = dict(zip(*DEFAULT_NAMES.values(), strict=True))
         swap |= {new: old for old, new in swap.items()}
         cols, rows = (
-            Labels(side.index.set_names([swap.get(name, name) for name in side.names]))
-            for side in self.sides
+            side.renamed([swap.get(name, name) for name in side.names]) for side in self.sides
         )
         _ = self.counts
         counts = unwrapped(self.array.T.variable.data)
@@ -299,7 +311,7 @@ def _named_apart(cols: Labels, rows: Labels) -> Labels:
     for side_names in (rows.names, names):
         if len(set(side_names)) < len(side_names):
             raise InputError(f"Two factors share a name in {side_names}. Rename one.")
-    return cols if tuple(names) == cols.names else Labels(cols.index.set_names(names))
+    return cols if tuple(names) == cols.names else cols.renamed(names)
 
 
 def _array(counts: Counts, sides: tuple[Labels, Labels], notes: Notes) -> xr.DataArray:

@@ -27,6 +27,8 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
     ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
     sizes = ends if grid.lengths is None else grid.lengths
     wide = counts > 1
+    if footnotes_apart and filled.shape[1] == 1 < len(counts):
+        return grid  # A single variable.
     if wide.sum() < 2:
         raise InputError("It holds no table: fewer than two lines have two cells. Check sep=.")
     usual = max(Counter(sizes[wide].tolist()).items(), key=lambda pair: pair[::-1])[0]
@@ -39,6 +41,8 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
         return bool(ends[row] < width and firsts[row] == left and _REMARK.fullmatch(first))
 
     def title(row: int) -> bool:
+        if width == 2 == ends[row] == sizes[row] and firsts[row] == 1:
+            return False  # The name of a single column, beside the labels.
         if counts[row] == 1 or remark(row):
             return True
         short = grid.lengths is not None and sizes[row] < usual - 1 and sizes[row + 1] != sizes[row]

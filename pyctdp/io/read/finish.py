@@ -123,7 +123,7 @@ def _side(labels: pd.Index, side: Side) -> Labels:
         where = f"after {listing(labels[at - 1 : at])}" if at else "that comes first"
         raise InputError(f"The {noun} {where} has no label. Give it one, or set {hint}=.")
     try:
-        checked = make_labels(labels, None, side)
+        checked = make_labels(labels, side)
     except LabelError:
         if not labels.has_duplicates:
             raise

@@ -7,11 +7,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ..._errors import InputError, show
+from ..._errors import InputError
 from ..._typing import Array
-from .grid import MISSING, Grid, kind_of, unmarked
+from .grid import Grid, unmarked
 
 
 def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
@@ -103,19 +102,12 @@ def _by_habit(grid: Grid, differ: Array, uses: Array) -> str | None:
     return "." if not dotted or 2 * uses[differ].sum() > uses.sum() else None
 
 
-def read_measures(column: pd.Series, decimal: str | None) -> Array:
-    """A column of text as numbers of either sign, with NaN for those that are missing."""
-    codes, texts = pd.factorize(column.astype(object))
-    given = np.array([kind_of(str(text)) != MISSING for text in texts], bool)
-    marks = (decimal,) if decimal else ".,"
-    readings = [np.array([*map(_parser(m, None), map(str, texts)), np.nan]) for m in marks]
-    values = min(readings, key=lambda own: np.isnan(own).sum())
-    bad, fault = np.isnan(values[:-1]) & given, "is not a number. Correct it"
-    if not bad.any() and (np.isnan(readings[0]) == np.isnan(readings[-1])).all():
-        bad = (readings[0] != readings[-1])[:-1] & given
-        fault = "may have a decimal mark or a thousands separator. Say which with decimal="
-    if bad.any():
-        at = int(np.argmax(codes == np.argmax(bad)))
-        where = f"in the column {show(column.name)}, line {column.index[at]},"
-        raise InputError(f"{show(column.iloc[at])} {where} {fault}.")
-    return values[codes]
+def parse_measures(texts: list[str], decimal: str | None) -> tuple[Array, Array]:
+    """Texts as numbers of either sign, with NaN for a word; and which could be read in two ways."""
+    marks = decimal or ".,"
+    readings = [np.array(list(map(_parser(mark, None), texts)), float) for mark in marks]
+    n_failures = [np.isnan(values).sum() for values in readings]
+    values = readings[np.argmin(n_failures)]
+    if len(set(n_failures)) == len(marks):
+        return values, np.zeros(len(texts), bool)
+    return values, np.nan_to_num(readings[0]) != np.nan_to_num(readings[1])

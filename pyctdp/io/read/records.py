@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,16 +11,22 @@ import pandas as pd
 from ..._errors import InputError
 from ..._typing import FilePath, LabelsLike, Names
 from ...engine.threads import threads
+from ...table.foreign import without_arrow_types
 from ...table.labels import as_list, unknown
 from ...table.texts import speller
+from ...table.variables.containers import Contents
+from ...table.variables.door import Variables
+from ...table.variables.pairing import are_line_numbers
 from .body import body_of
 from .extent import framed
 from .formats import naming, open_file
+from .frames import has_row_names
 from .grid import BLANK, Grid
-from .numbers import Notation, read_measures
+from .numbers import Notation
 from .options import Options
 from .respondents import respondents
 from .spelling import TYPED, alike, notice_alike
+from .surveys import Survey
 
 
 def read_records(
@@ -58,34 +66,72 @@ def read_records(
     >>> ctdp.read_records(path).isna().sum().tolist()
     [0, 1]
     """
-    options, named = Options(), [*as_list(index), *as_list(numeric)]
+    named = [*as_list(index), *as_list(numeric)]
     with naming(path) as file:
-        frame: Any
-        frame, _ = open_file(file, options, encoding, sep, skip_rows, sheet, name)
-        if type(frame) not in (pd.DataFrame, Grid):
-            raise InputError("It holds counts, and not one line per respondent. Use read_table.")
-        grid = (
-            framed(frame, titles=not skip_rows, footnotes_apart=True)
-            if isinstance(frame, Grid)
-            else None
+        opened, _ = open_file(file, Options(), encoding, sep, skip_rows, sheet, name)
+        contents = _contents(opened, not skip_rows, named, as_list(use_cols), as_list(skip_cols))
+        contents = replace(contents, decimal=decimal or contents.decimal)
+        frame = Variables(contents, "the file").with_numbers(as_list(numeric)).contents.frame
+        if index is not None:
+            return _numbered(replace(contents, frame=frame)).set_index(index)
+        return _with_row_names(replace(contents, frame=frame)).frame
+
+
+def file_contents(path: FilePath) -> Contents:
+    """A file's variables, for a method that was given its path."""
+    with naming(path) as file:
+        opened, _ = open_file(file, Options(), None, None, 0, None, None)
+        return _with_row_names(_contents(opened, titles=True))
+
+
+def _contents(
+    opened: Any,
+    titles: bool,
+    named: Sequence[Any] = (),
+    chosen: Sequence[Any] = (),
+    skipped: Sequence[Any] = (),
+) -> Contents:
+    """The columns that were asked for. Those of a text or a sheet are indexed by line number."""
+    codes: dict[Any, pd.Series] = {}
+    if isinstance(opened, Survey):
+        opened, codes = opened
+    if isinstance(opened, Grid):
+        opened = framed(opened, titles, footnotes_apart=True)
+        header = opened.text(0, slice(None)).tolist()
+    elif isinstance(opened, pd.DataFrame):
+        header = list(opened.columns)
+    else:
+        raise InputError("It holds counts, and not one line per respondent. Use read_table.")
+
+    for name in (*named, *chosen, *skipped):
+        if name not in header:
+            raise unknown(name, "column called", header)
+    wanted = {*chosen, *named, ""} if chosen else set(header)
+    kept = [k for k, name in enumerate(header) if name in wanted and name not in skipped]
+    if isinstance(opened, pd.DataFrame):
+        frame = without_arrow_types(opened.iloc[:, kept])
+        is_numbered = isinstance(frame.index, pd.RangeIndex) or (
+            not has_row_names(frame) and are_line_numbers(frame.index)
         )
-        header = list(frame.columns) if grid is None else grid.text(0, slice(None)).tolist()
-        chosen, skipped = as_list(use_cols), as_list(skip_cols)
-        for column in (one for one in (*named, *chosen, *skipped) if one not in header):
-            raise unknown(column, "column called", header)
-        kept = [
-            k
-            for k, one in enumerate(header)
-            if one not in skipped and (not chosen or one in (*chosen, *named, ""))
-        ]
-        frame = frame.iloc[:, kept] if grid is None else _answers(grid, kept)
-        for column in (c for c in as_list(numeric) if frame[c].dtype.kind not in "biuf"):
-            frame[column] = read_measures(frame[column], decimal)
-        if grid is not None:
-            frame.index = pd.RangeIndex(1, len(frame) + 1)
-        if index is None and frame.shape[1] and frame.columns[0] == "":
-            return frame.iloc[:, 1:].set_axis(pd.Index(frame.iloc[:, 0]).rename(None))
-        return frame if index is None else frame.set_index(index)
+        return Contents(frame, labelled=not is_numbered, codes=codes)
+    # A sheet's numbers, and those between commas, have decimal points.
+    decimal = "." if opened.sep in (None, ",") else None
+    return Contents(_answers(opened, kept), labelled=False, is_text=True, decimal=decimal)
+
+
+def _numbered(contents: Contents) -> pd.DataFrame:
+    """The respondents of a text or a sheet, numbered from 1."""
+    frame = contents.frame
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1)) if contents.is_text else frame
+
+
+def _with_row_names(contents: Contents) -> Contents:
+    """A first column without a name labels the lines."""
+    frame = _numbered(contents)
+    if not frame.shape[1] or frame.columns[0] != "":
+        return replace(contents, frame=frame)
+    labels = pd.Index(frame.iloc[:, 0]).rename(None)
+    return replace(contents, frame=frame.iloc[:, 1:].set_axis(labels), labelled=True)
 
 
 def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..._errors import InputError, require
+from ...table.variables.kinds import is_missing
 
 _SAS = bytes(12) + b"\xc2\xea\x81\x60"
 
@@ -25,7 +26,22 @@ def reader_for(start: bytes, file: Path) -> str | None:
     return found or {".dta": "dta", ".por": "por"}.get(file.suffix.lower())
 
 
-def survey_frame(file: Path, kind: str, encoding: str | None) -> pd.DataFrame:
+class Survey(NamedTuple):
+    """The variables under their value labels, and the numbers behind those that have any."""
+
+    labelled: pd.DataFrame
+    codes: dict[Any, pd.Series]
+
+    def with_numbers(self, name: Any) -> pd.DataFrame:
+        """The variables, with this one as the file's own numbers."""
+        return (
+            self.labelled.assign(**{name: self.codes[name]})
+            if name in self.codes
+            else self.labelled
+        )
+
+
+def survey_frame(file: Path, kind: str, encoding: str | None) -> Survey:
     """Codes are replaced by their labels, and those declared missing are missing."""
     readstat = require("pyreadstat", "pyreadstat", "io", "Reading SPSS, Stata and SAS files")
     options: dict[str, Any] = {} if encoding is None or kind == "por" else {"encoding": encoding}
@@ -39,10 +55,18 @@ def survey_frame(file: Path, kind: str, encoding: str | None) -> pd.DataFrame:
             f"It cannot be read ({error}). Save it again, or give encoding=."
         ) from None
     frame = frame.infer_objects()  # Stata's whole numbers come as objects if any is missing.
+    frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    for name, column in frame.items():
+        if column.dtype.kind == "O":  # These formats write a missing text as a blank.
+            frame[name] = column.mask(is_missing(column))
+    codes = {}
     # pyreadstat can apply the labels itself, but fails on a column with missing answers.
     for name, labels in about.variable_value_labels.items() if kind != "sas7bdat" else ():
-        frame[name] = _labelled(frame[name], labels)
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+        column = frame[name]
+        frame[name] = _labelled(column, labels)
+        if column.dtype.kind in "iuf" and isinstance(frame[name].dtype, pd.CategoricalDtype):
+            codes[name] = column
+    return Survey(frame, codes)
 
 
 def _labelled(column: pd.Series, labels: dict[Any, str]) -> pd.Series:

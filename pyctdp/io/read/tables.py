@@ -25,6 +25,7 @@ from .longform import Records, named_records
 from .numbers import Notation
 from .options import Options
 from .raw import Raw
+from .surveys import Survey
 from .wide import wide
 
 
@@ -93,6 +94,8 @@ def read_table(
     options = Options(down, across, count, header_rows, label_cols, used, skipped, notation)
     with naming(path) as file:
         found, bands = open_file(file, options, encoding, sep, skip_rows, sheet, name)
+        if isinstance(found, Survey):
+            found = found.with_numbers(count)
         if isinstance(found, pd.DataFrame):
             plain = label_cols is None and not (down or count)
             found = (frame_counts(found) if plain else None) or frame_grid(found)

@@ -90,11 +90,20 @@ def checked(group: Any, node: dict[str, Any], file_size: int) -> Array:
     return typed(values, node["dtype"], node["shape"])
 
 
-def table_of(counts: Counts, rows: pd.Index, cols: pd.Index, signed: bool, *more: Any) -> Stacked:
+def table_of(
+    counts: Counts,
+    rows: pd.Index,
+    cols: pd.Index,
+    signed: bool,
+    *more: Any,
+    invented: tuple[bool, bool] = (False, False),
+) -> Stacked:
     """A table, if its parts agree."""
     if counts.shape != (len(rows), len(cols)):
         raise Damaged(f"{len(rows)} x {len(cols)} labels are given to {counts.shape} counts")
-    return Stacked.of(counts, Labels(rows), Labels(cols), bool(signed), *more)
+    return Stacked.of(
+        counts, Labels(rows, invented[0]), Labels(cols, invented[1]), bool(signed), *more
+    )
 
 
 def ranged(start: int, stop: int, step: int, name: Any) -> pd.RangeIndex:

@@ -60,7 +60,7 @@ class Encoder:
         if isinstance(value, Stacked):
             fields = {
                 name: getattr(value, name)
-                for name in ("rows", "cols", "signed", "coding", "flipped", "notes")
+                for name in ("rows", "cols", "signed", "coding", "flipped", "notes", "invented")
             }
             return self._fields("table", path, **fields) | {
                 "counts": self._counts(value.counts, f"{path}.counts")
@@ -200,8 +200,9 @@ def _table(
     coding: Any,
     flipped: bool,
     notes: Any,
+    invented: tuple[bool, bool] = (False, False),
 ) -> Stacked:
-    table = table_of(counts, rows, cols, signed, coding, notes)
+    table = table_of(counts, rows, cols, signed, coding, notes, invented=invented)
     table.flipped = flipped
     return table
 

@@ -183,7 +183,10 @@ class LogLinearModel(FittedModel):
         return found
 
 
-@record("rc_model", "title call table expected df converged scores association spans least_squares")
+@record(
+    "rc_model",
+    "title call table expected df converged scores association spans least_squares notes",
+)
 @dataclass(frozen=True, eq=False, repr=False)
 class RCModel(FittedModel):
     """Goodman's association model. Scores have mean 0 and variance 1 under the margins."""
@@ -193,6 +196,8 @@ class RCModel(FittedModel):
     #: For each side, the scores that it may take; None for any.
     _spans: tuple[Array | None, Array | None] = (None, None)
     _least_squares: bool = False
+    #: Which of the scores' variables are numbers, and which categories.
+    _notes: tuple[str, ...] = ()
 
     _plots: ClassVar[dict[str, str]] = {"map": "score_map", "residuals": "residual_heatmap"}
 
@@ -234,6 +239,9 @@ class RCModel(FittedModel):
     def col(self) -> Cloud:
         """The columns' scores, as ``coord``."""
         return Cloud(held(self.table).col_labels, self._scores[1])
+
+    def _header(self) -> list[str]:
+        return [*super()._header(), *self._notes]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         return {

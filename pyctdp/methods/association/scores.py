@@ -14,14 +14,15 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike
 from ...core.calls import call_text
 from ...core.geometry import Geometry
-from ...core.selection import select
+from ...core.mapped import Described
+from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.factored import Factored, span
 from ...engine.partition import Partition
 from ...engine.solvers import solve
-from ...table.design import design
-from ...table.stacked import Stacked
-from ...table.table import TableLike, public, stacked
+from ...table.design import design, terms_note
+from ...table.table import TableLike, public
+from ...table.variables.door import is_lookup, single
 from .goodman import fit_rc
 from .result import RCModel
 
@@ -29,18 +30,24 @@ from .result import RCModel
 ScoresLike: TypeAlias = Literal["linear"] | Iterable[Hashable] | RecordsLike | None
 
 
-def _span(given: Any, side: Side, whole: Stacked, active: Stacked) -> Array | None:
-    """The scores that a side may take: columns that are orthonormal under its margin."""
+def _span(given: Any, side: Side, selection: Selection) -> tuple[Array | None, list[str]]:
+    """The scores that a side may take, as orthonormal columns; and the summary's line on them."""
     if given is None:
-        return None
-    what, masses = f"{side.prefix}_scores", active.totals(side) / active.total
+        return None, []
+    what = f"{side.prefix}_scores"
+    points = Described(selection.table.sides[side], selection.given[side])
+    masses = selection.table.totals(side) / selection.table.total
     if isinstance(given, str):
         check_choice(what, given, ("linear",))
-        given = np.arange(whole.shape[side])
-    values = design(given, active.sides[side], whole.sides[side].index, what)[0]
+        given = {
+            "position": np.arange(len(points.labels if points.whole is None else points.whole))
+        }
+    elif is_lookup(given):
+        given = single(given, what, points.labels)
+    values, terms = design(points.typed(given, what), what)
     if not (basis := span(values, masses, Partition.single(len(masses)))).size:
         raise InputError(f"{what} is the same for every {side.noun}. Give scores that differ.")
-    return basis / np.sqrt(masses)[:, None]
+    return basis / np.sqrt(masses)[:, None], terms_note(f"Scores of the {side.noun}s", terms)
 
 
 def _least_squares(
@@ -99,14 +106,16 @@ def rc(
     66
     """
     check_choice("fit", fit, ("likelihood", "least_squares"))
-    selection = select(whole := stacked(table))
+    selection = select(table)
     if (active := selection.table).signed:
         raise InputError("The RC model needs counts, and this coding has negative cells.")
     counts, geometry = (
         storage.dense(active.counts, "The RC model"),
         Geometry(selection, "independence"),
     )
-    spans = _span(row_scores, ROWS, whole, active), _span(col_scores, COLS, whole, active)
+    row_span, row_note = _span(row_scores, ROWS, selection)
+    col_span, col_note = _span(col_scores, COLS, selection)
+    spans = row_span, col_span
     rows, cols, association = _least_squares(geometry, spans, check_count("ncp", ncp))
     products, count = (rows * association) @ cols.T, len(association)
     if fit == "likelihood":
@@ -146,4 +155,5 @@ def rc(
         association,
         spans,
         squares,
+        (*row_note, *col_note),
     )

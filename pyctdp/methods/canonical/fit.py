@@ -20,12 +20,12 @@ from ...core.geometry import Geometry, GivenGeometry
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...engine import storage
-from ...engine.factored import span
-from ...table.design import design
+from ...table.design import terms_note
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, TableLike, stacked
+from ...table.table import PointsLike, TableLike
 from .geometry import CanonicalGeometry, Permutations
 from .result import CanonicalAnalysis
+from .variables import check_design, condition_of, constraints_of
 
 
 @record("cca")
@@ -36,10 +36,21 @@ class Canonical(Method):
     design: Array
     terms: pd.Index
     condition: Array
+    #: The labels of the condition's columns, and its lines for the supplementary rows.
+    condition_terms: pd.Index | None = None
+    sup_condition: Array | None = None
     unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> CanonicalGeometry:
-        return CanonicalGeometry(selection, design=self.design, condition=self.condition)
+        return CanonicalGeometry(
+            selection,
+            design=self.design,
+            condition=self.condition,
+            sup_condition=self.sup_condition,
+        )
+
+    def notes(self, result: Analysis) -> list[str]:
+        return terms_note("Constraints", self.terms) + terms_note("Condition", self.condition_terms)
 
     def result(self, title: str, call: str, fit: Fit) -> CanonicalAnalysis:
         return CanonicalAnalysis(title, call, fit)
@@ -68,6 +79,9 @@ class Partial(Method):
     """What is left of the residuals within bands, once ``condition`` has explained what it can."""
 
     condition: Array
+    #: As for `Canonical`.
+    condition_terms: pd.Index | None = None
+    sup_condition: Array | None = None
     unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
@@ -76,15 +90,23 @@ class Partial(Method):
 
         def extend(side: Side, points: Stacked) -> Array:
             if side is ROWS:
-                raise InputError("New rows have no values of the condition. Give it as row bands.")
-            z = Geometry(selection, inner.kind).project(side, points)
-            rest = z.dense() - inner.project(side, points).dense()
+                conditioned = replace(
+                    inner, condition=self.condition, sup_condition=self.sup_condition
+                )
+                z = conditioned.project(side, points)
+                rest = z.dense()
+            else:
+                z = Geometry(selection, inner.kind).project(side, points)
+                rest = z.dense() - inner.project(side, points).dense()
             return storage.dense(points.raw, "The new points") - rest / np.outer(z.a, z.b)
 
         model = storage.dense(selection.table.raw, "Partial CA") - left
         return GivenGeometry(selection, given=model, extend=extend)
 
     check_unit = Canonical.check_unit
+
+    def notes(self, result: Analysis) -> list[str]:
+        return terms_note("Condition", self.condition_terms)
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         return Partial(self.condition[kept[ROWS]]).solved(replicate, replicate, ncp)
@@ -108,11 +130,12 @@ def cca(
 
     Parameters
     ----------
-    constraints : DataFrame of numbers and categories
-        A line for each row, matched by label. Redundant variables do no harm. None analyses all
-        that the condition leaves, which is partial CA and ade4's ``pcaivortho``.
-    condition : DataFrame, optional
-        Variables whose effect is taken out first.
+    constraints : DataFrame of numbers and categories, or the path of a file
+        A line for each row: by label if both have labels, and else by position. Variables that
+        repeat others do no harm, and are named in a warning. None analyses all that the condition
+        leaves, which is partial CA and ade4's ``pcaivortho``.
+    condition : DataFrame or path, optional
+        Variables whose effect is taken out first, from the supplementary rows too.
     table, ncp, row_sup, col_sup
         As in `ca`. Supplementary rows are placed as weighted averages.
 
@@ -122,39 +145,20 @@ def cca(
     >>> res.ncp, res.partition.index.tolist()
     (1, ['conditioned', 'constrained', 'residual'])
     """
-    whole = stacked(table, checked=row_sup is None or col_sup is None)
-    selection = select(whole, row_sup, col_sup)
-    rows = selection.table.row_labels
     if constraints is None and condition is None:
         raise InputError("Give constraints, a condition or both. With neither, this is ca.")
-    held = (
-        np.empty((len(rows), 0))
-        if condition is None
-        else design(condition, rows, whole.rows, "condition")[0]
-    )
-    given = ["None" if constraints is None else "constraints"] + ["condition"] * (
-        condition is not None
-    )
-    call = call_text("cca", "table", *given, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    selection = select(table, row_sup, col_sup)
+    arguments = ["table", "None" if constraints is None else "constraints"]
+    if condition is not None:
+        arguments.append("condition")
+    call = call_text("cca", *arguments, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+
+    conditioning = condition_of(condition, selection)
     if constraints is None:
-        return _placed(
-            Partial(held).analyse(selection, ncp, "Partial correspondence analysis", call)
-        )
-    values, terms = design(constraints, rows, whole.rows, "constraints")
-    if not span(
-        values,
-        weights := selection.table.margins.rows,
-        rows.partition,
-        span(held, weights, rows.partition),
-    ).size:
-        raise InputError(
-            "The constraints are constant, or say no more than the row bands and the condition. "
-            "Give others; to compare the bands, use between_ca."
-        )
-    method = Canonical(values, terms, held)
-    return _placed(method.analyse(selection, ncp, "Canonical correspondence analysis", call))
-
-
-def _placed(result: Analysis) -> Analysis:
-    _ = result.row_sup  # What cannot be placed is refused now.
-    return result
+        check_design(selection, None, conditioning[0])
+        title = "Partial correspondence analysis"
+        return Partial(*conditioning).analyse(selection, ncp, title, call)
+    constraining = constraints_of(constraints, selection)
+    check_design(selection, constraining, conditioning[0])
+    method = Canonical(constraining.values, constraining.terms, *conditioning)
+    return method.analyse(selection, ncp, "Canonical correspondence analysis", call)

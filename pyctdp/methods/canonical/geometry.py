@@ -13,7 +13,10 @@ from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.geometry import Geometry
+from ...core.newcomers import band_codes
+from ...engine import storage
 from ...engine.factored import Factored, span
+from ...engine.partition import Partition, ratio
 from ...engine.residual import Operator
 from ...table.stacked import Stacked
 
@@ -24,6 +27,8 @@ class CanonicalGeometry(Geometry):
 
     design: Array
     condition: Array
+    #: The condition of the supplementary rows.
+    sup_condition: Array | None = None
     kind: str = "internal"
 
     @property
@@ -56,12 +61,37 @@ class CanonicalGeometry(Geometry):
         parts = self.partition(ROWS), self.partition(COLS)
         return Factored(basis, self.explained(basis), *parts, z.a, z.b, z.scale)
 
-    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
-        if side is ROWS and self.held.size:
+    def due_to_condition(self, points: Stacked) -> Array:
+        """What the supplementary rows owe to their condition, in counts, by the active fit."""
+        if points is not self.selection.sup[ROWS] or self.sup_condition is None:
             raise InputError(
-                "New rows have no values of the condition. Read weighted_averages for the active "
-                "rows, or give the condition as row bands."
+                "New rows have no values of the condition. Fit again with them in the table, in "
+                "the condition and in cca(row_sup=...); or give the condition as row bands."
             )
+        masses = self.weights[ROWS]
+        bands = self.partition(ROWS)
+        means = bands.means(self.condition, masses)
+        centred = (self.condition - means[bands.codes]) * np.sqrt(masses)[:, None]
+
+        # A band that is wholly supplementary is centred on its own mean.
+        codes, new_bands = band_codes(points.row_labels, self.table.row_labels, ROWS)
+        totals = points.margins.rows
+        sup_means = Partition(codes, bands.size + len(new_bands)).means(self.sup_condition, totals)
+        sup_means[: bands.size] = means
+        sup_centred = self.sup_condition - sup_means[codes]
+
+        # The basis ``held`` is made of the condition. The same combinations place the new rows.
+        sizes = np.linalg.norm(centred, axis=0)
+        scale = ratio(1.0, np.where(sizes > 1e-13 * np.abs(means).max(axis=0), sizes, 0))
+        combinations = np.linalg.lstsq(centred * scale, self.held, rcond=1e-9)[0]
+        predicted = (sup_centred * scale) @ combinations @ self.explained(self.held).T
+        return predicted / np.outer(self._units(ROWS, totals), self.whole.b)
+
+    def project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
+        if side is ROWS and self.held.size and model is None:
+            counts = storage.dense(points.raw, "The supplementary rows")
+            rest = counts - self.due_to_condition(points)
+            return self._projected(side, points, rest, points.margins.rows)
         z, basis = super().project(side, points, model), self.fitted.left
         if side is ROWS:
             return z

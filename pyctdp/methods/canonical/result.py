@@ -16,6 +16,7 @@ from ...core.geometry import Geometry
 from ...core.result import by_axis
 from ...engine.partition import ratio
 from ...engine.significance import correlations
+from ...table.design import numeric_terms
 from .geometry import CanonicalGeometry
 
 
@@ -49,7 +50,7 @@ class CanonicalAnalysis(Analysis):
     @frozen
     def correlations(self) -> pd.DataFrame:
         """The correlation of each numeric constraint with each axis: the triplot's arrows."""
-        numeric = np.asarray(self._terms.get_level_values(1) == "")
+        numeric = numeric_terms(self._terms)
         design, weights = self._canonical.design[:, numeric], self._geometry.weights[ROWS]
         found = correlations(design, self._fit.axes.coord[ROWS], weights)[0]
         return by_axis(found, self._terms.get_level_values(0)[numeric])
@@ -57,7 +58,7 @@ class CanonicalAnalysis(Analysis):
     @frozen
     def centroids(self) -> pd.DataFrame:
         """The mean of the rows in each category of the constraints."""
-        named = np.asarray(self._terms.get_level_values(1) != "")
+        named = ~numeric_terms(self._terms)
         weights = self._canonical.design[:, named].T * self._geometry.weights[ROWS]
         means = weights @ self._fit.axes.coord[ROWS] / weights.sum(axis=1, keepdims=True)
         return by_axis(means, self._terms[named])

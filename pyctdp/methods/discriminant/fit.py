@@ -1,6 +1,6 @@
 """Barycentric discriminant analysis and DISQUAL: Cazes (2011), section IX 3."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -19,17 +19,19 @@ from ..._errors import (
 )
 from ..._progress import steps
 from ..._registry import offered
-from ..._typing import Array, Counts, RecordsLike
+from ..._typing import Array, Counts, RecordsLike, VariableLike
 from ...core.calls import call_text, check_ncp
 from ...engine import storage
 from ...engine.axes import signs
 from ...engine.margins import band_totals
 from ...engine.partition import Partition
 from ...table import answers
-from ...table.foreign import as_pandas, is_path
-from ...table.labels import places
+from ...table.foreign import is_path
+from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, held, public, stacked
+from ...table.variables import kinds
+from ...table.variables.door import Variables, column_of, lines_of, single
 from ..ca import scored_ca
 from .result import Discriminant, Rule
 
@@ -93,8 +95,11 @@ def _holds_answers(data: Any, kind: str) -> bool:
     check_choice("kind", kind, ("auto", "answers", "counts"))
     if kind != "auto" or not isinstance(data, pd.DataFrame):
         return kind == "answers"
-    if any(dtype.kind not in "iuf" for dtype in data.dtypes):
+    if not all(kinds.judge(column) is kinds.Verdict.NUMBER for _, column in data.items()):
         return True
+    if any(dtype.kind in "mM" for dtype in data.dtypes):
+        return True
+    data = Variables.of(data).with_numbers().frame
     codes = data.nunique().max() <= 10 and not ((data % 1 > 0).any(axis=None))
     taken, other = ("answers", "counts") if codes else ("counts", "answers")
     warn(
@@ -104,34 +109,48 @@ def _holds_answers(data: Any, kind: str) -> bool:
     return bool(codes)
 
 
+def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
+    """A frame, if the data may hold answers or a column of classes; else a table."""
+    if is_path(data):
+        is_counts = kind == "counts"
+    elif isinstance(data, Mapping) or hasattr(data, "columns"):
+        is_counts = kind == "counts" and not isinstance(classes, str) and hasattr(data, "columns")
+    else:
+        holds_text = isinstance(data, np.ndarray | list) and np.asarray(data).dtype.kind in "US"
+        is_counts = kind != "answers" and not holds_text
+    return public(stacked(data)) if is_counts else Variables.of(data).frame
+
+
+def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
+    """The data, and the classes that a variable of it, or its row bands, give."""
+    if isinstance(data, Table) and name in held(data).row_labels.names:
+        return data, data.rows.get_level_values(name)
+    if name not in getattr(data, "columns", ()):
+        raise InputError(f"The data has no variable {show(name)}. Give a class for each row.")
+    return data.drop(columns=name), data[name].array
+
+
 def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array, pd.Index]:
-    if is_path(data) and kind == "counts":
-        data = public(stacked(data))
-    data = answers.as_frame(data) if isinstance(data, dict) or is_path(data) else as_pandas(data)
+    """The table, whether it holds answers, each row's class, and the classes' names."""
+    data = _frame_or_table(data, classes, kind)
     if isinstance(classes, str):
-        if isinstance(data, Table) and classes in held(data).row_labels.names:
-            classes = data.rows.get_level_values(classes)
-        elif classes in getattr(data, "columns", ()):
-            data, classes = data.drop(columns=classes), data[classes].to_numpy()
-        else:
-            raise InputError(
-                f"The data has no variable {show(classes)}. Give a class for each row."
-            )
+        data, classes = _without_classes(data, classes)
+
     categorical = _holds_answers(data, kind)
-    table = answers.indicator(answers.as_frame(data)) if categorical else stacked(data)
-    if isinstance(classes, pd.Series):
-        lines = data.index if isinstance(data, pd.DataFrame) else table.rows
-        classes = classes.iloc[places(lines, classes.index, "classes")]
-    labels = pd.Series(classes).reset_index(drop=True).rename("class")
-    if len(labels) != table.shape[0]:
-        raise InputError(
-            f"There are {len(labels)} classes for {table.shape[0]} rows. Give one each."
-        )
-    if (bad := labels.isna().to_numpy() | (table.margins.rows == 0)).any():
+    if categorical:
+        variables = Variables.of(data)
+        table = answers.indicator(variables.frame)
+        rows = Labels(*variables.lines)
+    else:
+        table = stacked(data)
+        is_numbered = isinstance(data, pd.DataFrame) and lines_of(data).invented
+        rows = Labels(table.rows, invented=is_numbered or table.row_labels.invented)
+    labels = column_of(single(classes, "classes", rows).on(rows)).rename("class")
+    if (bad := kinds.is_missing(labels) | (table.margins.rows == 0)).any():
         raise InputError(
             f"The row {listing(table.rows[bad])} has no class or no counts. Leave it out."
         )
-    codes, names = answers.categories(labels)
+    codes, names = kinds.categories(labels)
     if len(names) < 2:
         raise InputError(f"Every row is in the class {listing(names)}. Give at least two classes.")
     return table, categorical, codes, pd.Index(names, name="class")
@@ -171,7 +190,7 @@ def _classes_text(classes: Any) -> str:
 @offered("records")
 def bda(
     data: RecordsLike | TableLike,
-    classes: str | Iterable[Hashable],
+    classes: str | VariableLike,
     *,
     kind: Holds = "auto",
     folds: int | None = 10,
@@ -215,7 +234,7 @@ def bda(
 @offered("records")
 def disqual(
     data: RecordsLike | TableLike,
-    classes: str | Iterable[Hashable],
+    classes: str | VariableLike,
     *,
     kind: Holds = "auto",
     ncp: int | None = None,

@@ -13,13 +13,14 @@ from ..._errors import InputError, check_choice
 from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, Counts, RecordsLike, Unseen
-from ...core.newcomers import conform
+from ...core.newcomers import conform, new_individuals
 from ...core.result import Result, by_axis
 from ...engine.margins import times
 from ...engine.partition import Partition, ratio
 from ...table import answers
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, held
+from ...table.unseen import UnseenRule
 
 
 @record("rule", "loadings offset centres bonus logistic")
@@ -72,7 +73,9 @@ class Discriminant(Result):
         if data is None:
             return table
         if self._categorical:
-            return answers.recoded(data, table.col_labels, unseen == "ignore")
+            coding = answers.Answers(table.cols)
+            rule = UnseenRule.chosen(unseen, table.column_totals)
+            return coding.code(new_individuals(data, coding), rule)
         if (rows := conform(data, table, ROWS, table.cols, unseen=unseen)) is None:
             raise InputError("Every new row is empty. Give some counts.")
         return rows
@@ -115,7 +118,9 @@ class Discriminant(Result):
     def confusion(self) -> pd.DataFrame:
         """Actual by predicted classes, each row predicted by a rule fitted without its fold."""
         if self._held_out is None:
-            raise InputError("The rule was not cross-validated. Fit it with folds=10, say.")
+            raise InputError(
+                "The rule was not cross-validated. Fit it again, as with bda(folds=10)."
+            )
         return self._confusion(self._held_out)
 
     @property
@@ -125,6 +130,8 @@ class Discriminant(Result):
 
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
+        if (coding := held(self.table).coding) is not None:
+            lines += coding.kinds_note()
         if self._held_out is not None:
             largest = np.bincount(self._truth).max() / len(self._truth)
             lines.append(

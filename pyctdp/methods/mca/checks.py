@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,22 @@ import pandas as pd
 from ..._errors import listing, show, warn
 from ...table.long import count_columns
 from ...table.stacked import Stacked
+from ...table.variables.kinds import MOST_CODES
+
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 
 
 def warn_of_non_answers(active: Stacked, weighted: bool) -> None:
     """Counts and identifiers look like any other column, and would silently shape the axes."""
     for name, size in active.col_labels.band_sizes.items():
-        labels = map(str, active.col_labels.points[active.cols.get_level_values(0) == name])
+        labels = active.col_labels.points[active.cols.get_level_values(0) == name].map(str)
         if not weighted and count_columns([name]) and all(map(str.isdigit, labels)):
-            warn(f"The column {show(name)} is analysed as a question. If it counts, pass weights=.")
+            warn(
+                f"The column {show(name)} is analysed as a question. If it counts, use "
+                "mca(weights=...)."
+            )
+        elif sum(map(bool, map(_FRACTION.fullmatch, labels))) > MOST_CODES:
+            warn(f"Each value of the measurement {show(name)} is a category. Cut it into classes.")
         elif size == active.shape[0] >= 10:
             warn(
                 f"The variable {show(name)} has another answer for each individual. If it names "

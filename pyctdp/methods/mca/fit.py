@@ -1,6 +1,6 @@
 """Multiple correspondence analysis."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, cast
 
@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, in_words, show
+from ..._errors import InputError, check_choice, in_words
 from ..._records import record
 from ..._registry import offered
 from ..._sides import ROWS, Side
-from ..._typing import LabelsLike, RecordsLike, Unit, Unseen
+from ..._typing import LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import call_text
@@ -20,21 +20,30 @@ from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
 from ...core.mapped import fit_of
 from ...core.method import Method
-from ...core.newcomers import is_data, not_empty
+from ...core.newcomers import new_individuals
 from ...core.result import by_axis
 from ...core.selection import Selection
 from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
 from ...table.coding import Summed
-from ...table.foreign import is_path
-from ...table.labels import Labels, as_list, places, unknown
+from ...table.labels import Labels, as_list
 from ...table.reshape import records
-from ...table.respondents import incomplete, is_survey, line_weights, lines_of
+from ...table.respondents import (
+    Respondents,
+    is_survey,
+    split_weights,
+)
 from ...table.stacked import Stacked
 from ...table.table import Table, held, stacked
+from ...table.unseen import UnseenRule
+from ...table.variables.door import Variables, relabelled
+from ...table.variables.kinds import MISSING
 from .checks import warn_of_dummies, warn_of_non_answers
 from .result import MultipleAnalysis
+
+#: The column of weights, when a table's cells are the individuals. No factor has this name.
+_CELL_COUNT = " count"
 
 
 @record("mca")
@@ -81,26 +90,32 @@ class Multiple(Method):
     def new_points(
         self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
     ) -> Stacked | None:
-        check_choice("unseen", unseen, ("error", "ignore"))
         if bands is not None:
             raise InputError("Individuals have no bands in MCA. Leave bands= out.")
-        frame, active = _answers(data), fit.source.table
+        active = fit.source.table
+        rule = UnseenRule.chosen(unseen, fit.table.column_totals)
         if side is ROWS:
-            new = answers.recoded(frame, active.col_labels, unseen == "ignore")
-            return not_empty(new, "new individual")
-        frame = frame.iloc[places(active.rows, frame.index, "the new variables")]
-        return self._further(fit.source, answers.indicator(frame.set_axis(active.rows)))
+            return _coded(data, active, rule)
+        given = Variables.of(_decoded(data), "the new variables", active.row_labels)
+        frame = given.on(active.row_labels, fit.source.given[ROWS])
+        return self._further(fit.source, answers.indicator(frame))
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError("In MCA the individuals are what was sampled. Use unit='rows'.")
 
 
-def _answers(data: Any) -> pd.DataFrame:
+def _decoded(data: Any) -> Any:
     """Answers, from themselves or from their indicator table."""
     if isinstance(data, Table) and isinstance(coding := held(data).coding, Answers):
-        return coding.decoded(held(data))
-    return answers.as_frame(data.to_frame().T if isinstance(data, pd.Series) else data)
+        return relabelled(coding.decoded(held(data)), held(data).row_labels)
+    return data
+
+
+def _coded(data: Any, active: Stacked, unseen: UnseenRule) -> Stacked:
+    """Further individuals, on the active categories."""
+    coding = Answers(active.cols)
+    return coding.code(new_individuals(_decoded(data), coding), unseen)
 
 
 @offered("records")
@@ -112,7 +127,7 @@ def mca(
     row_sup: LabelsLike | RecordsLike = None,
     quali_sup: LabelsLike = None,
     quanti_sup: LabelsLike = None,
-    weights: str | Iterable[float] | None = None,
+    weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
     missing: Literal["category", "exclude", "drop", "error"] = "category",
     exclude: Iterable[tuple[Hashable, Hashable]] | None = None,
@@ -128,11 +143,11 @@ def mca(
         A table's cells become individuals, weighted by their counts.
     method : "indicator" or "burt"
     row_sup : labels, a mask or a DataFrame, optional
-        Supplementary individuals.
+        Supplementary individuals. A category of their own counts as the average answer.
     quali_sup, quanti_sup : names, optional
         Supplementary variables, categorical and quantitative.
     weights : name of a column, or one number for each line, optional
-        A Series is aligned by label.
+        They are paired with the lines by label if both have labels, and else by position.
     weight_type : "auto", "frequency" or "survey"
         A frequency weight counts identical individuals. Survey weights are shares of a population:
         their scale changes nothing, and tests use Kish's effective size. The axes are the same.
@@ -170,72 +185,83 @@ def mca(
         missing=None if missing == "category" else missing,
         exclude=exclude,
     )
-    if hasattr(data, "dims") or (
-        isinstance(data, Table) and not isinstance(held(data).coding, Answers)
-    ):
-        if weights is not None:
-            raise InputError("A table's counts are its weights. Leave weights= out.")
-        if (table := stacked(cast(Any, data))).coding is not None:
-            raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
-        data, weights = records(table, " count"), " count"
+    if _is_multiway(data):
+        data, weights = _cells_as_individuals(data, weights), _CELL_COUNT
         weight_type = "frequency" if weight_type == "auto" else weight_type
-    if is_path(data):
-        from ...io.read.records import read_records
 
-        numeric = [*as_list(quanti_sup), *as_list(weights if isinstance(weights, str) else None)]
-        data = read_records(cast(Any, data), numeric=numeric)
-    frame = _answers(data)
-    named = [weights] if isinstance(weights, str) else []
-    quali, quanti = as_list(quali_sup), as_list(quanti_sup)
-    for name in (*quali, *quanti, *named):
-        if name not in frame.columns:
-            raise unknown(name, "variable", frame.columns)
-    names = [name for name in frame.columns if name not in (*quali, *quanti, *named)]
-    if not names:
+    variables = Variables.of(_decoded(data))
+    quali = variables.named(quali_sup)
+    quanti = variables.named(quanti_sup)
+    weight_names, line_weights = split_weights(variables, weights)
+    questions = [name for name in variables.names if name not in (*quali, *quanti, *weight_names)]
+    if not questions:
         raise InputError("No variable is active. Keep at least one.")
-    masses = None if weights is None else line_weights(frame[weights] if named else weights, frame)
-
-    aside = np.empty(0, int)
-    keep = np.ones(len(frame), bool) if masses is None else masses > 0
-    if row_sup is not None and not (is_data(row_sup) or isinstance(row_sup, Mapping)):
-        aside = lines_of(frame.index, row_sup)
-        keep[aside], row_sup = False, None
-    frame = frame.set_axis(answers.individuals(frame).index)
-    if len(aside):
-        row_sup = frame.iloc[aside]
+    respondents = Respondents.of(variables.with_numbers(quanti).frame, row_sup, line_weights)
     if missing in ("drop", "error"):
-        keep &= ~incomplete(frame[names], keep, missing)
-    if not keep.any():
-        raise InputError("No individual is active. Keep some, with positive weights.")
-    if not keep.all():
-        frame, masses = frame[keep], None if masses is None else masses[keep]
+        respondents = respondents.complete(questions, refuse=missing == "error")
 
-    active, burt = answers.indicator(frame[names]), method == "burt"
+    source = _source(respondents, questions, quali, weight_type)
+    excluded = _excluded(source.table.col_labels, exclude, missing == "exclude")
+    title = "Multiple" if excluded is None else "Specific multiple"
+    title += f" correspondence analysis of the {'Burt' if method == 'burt' else 'indicator'} table"
+    result = Multiple(method == "burt", excluded).analyse(source, ncp, title, call)
+    return _with_numbers(result, respondents.active[quanti]) if quanti else result
+
+
+def _is_multiway(data: Any) -> bool:
+    if isinstance(data, Table):
+        return not isinstance(held(data).coding, Answers)
+    return isinstance(data, xr.DataArray | xr.Dataset)
+
+
+def _cells_as_individuals(data: Any, weights: Any) -> pd.DataFrame:
+    if weights is not None:
+        raise InputError("A table's counts are its weights. Leave weights= out.")
+    table = stacked(data)
+    if table.coding is not None:
+        raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
+    return records(table, _CELL_COUNT)
+
+
+def _source(
+    respondents: Respondents, questions: list[Any], quali: list[Any], weight_type: str
+) -> Selection:
+    """The indicator tables of the active and the supplementary individuals and variables."""
+    frame = respondents.active
+    weights = respondents.active_weights
+    active = answers.indicator(frame[questions])
     warn_of_non_answers(active, weighted=weights is not None)
-    warn_of_dummies(frame[names])
-    sup = (
-        None if row_sup is None else answers.recoded(_answers(row_sup), active.col_labels),
-        answers.indicator(frame[quali]).T if quali else None,
+    warn_of_dummies(frame[questions])
+
+    further_rows = None
+    if respondents.supplementary is not None:
+        average = UnseenRule(weighted(active, weights).column_totals, notice=True)
+        further_rows = _coded(respondents.supplementary, active, average)
+    further_cols = answers.indicator(frame[quali]).T if quali else None
+    return Selection(
+        active,
+        (further_rows, further_cols),
+        weights=weights,
+        survey=is_survey(weights, weight_type),
+        given=(respondents.given, None),
     )
-    source = Selection(active, sup, weights=masses, survey=is_survey(masses, weight_type))
-    title = f"Multiple correspondence analysis of the {'Burt' if burt else 'indicator'} table"
-    excluded = _excluded(active.col_labels, exclude, missing == "exclude")
-    title = title if excluded is None else f"Specific {title[0].lower()}{title[1:]}"
-    result = Multiple(burt, excluded).analyse(source, ncp, title, call)
-    if not quanti:
-        return result
-    for name in (name for name in quanti if frame[name].dtype.kind not in "biuf"):
-        raise InputError(f"The variable {show(name)} is not numeric. Move it to quali_sup.")
-    values = frame[quanti].to_numpy(float, na_value=np.nan)
-    found = correlations(values, result.ind.coord.to_numpy(), source.sizes)
-    index = pd.Index(quanti, name="variable")
+
+
+def _with_numbers(result: MultipleAnalysis, numbers: pd.DataFrame) -> MultipleAnalysis:
+    """The result, with supplementary numbers and their correlations with the axes."""
+    values = numbers.to_numpy(float, na_value=np.nan)
+    names = numbers.columns.rename("variable")
+    sizes = fit_of(result).source.sizes
+    with_axes, _ = correlations(values, result.ind.coord.to_numpy(), sizes)
     return replace(
-        result, _correlations=by_axis(found[0], index), _numbers=pd.DataFrame(values, columns=index)
+        result,
+        _correlations=by_axis(with_axes, names),
+        _numbers=pd.DataFrame(values, columns=names),
     )
 
 
 def _excluded(categories: Labels, exclude: list[Any] | None, missing: bool) -> pd.Index | None:
-    mask = np.array([missing and label == answers.MISSING for label in categories.points])
+    mask = np.array([missing and label == MISSING for label in categories.points])
     if exclude:
         mask[categories.locate(exclude, "category")] = True
     if mask.all():

@@ -24,6 +24,7 @@ from ...engine.partition import Partition, ratio
 from ...engine.significance import mean_test_values
 from ...table.answers import weighted
 from ...table.stacked import Stacked
+from ...table.variables.kinds import kinds_sentence
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -183,6 +184,14 @@ class MultipleAnalysis(Analysis):
         if not specific:
             columns["greenacre"] = 100 * ratio(adjusted, factor * (squares - (k - q) / q**2))
         return pd.DataFrame(columns, axis_names(len(adjusted)))
+
+    def _variable_notes(self) -> list[str]:
+        source = self._fit.source
+        further = source.sup[COLS]
+        numbers = () if self._numbers is None else self._numbers.columns
+        categorical = () if further is None else further.row_labels.bands
+        active = kinds_sentence("Variables", (), source.table.col_labels.bands)
+        return active + kinds_sentence("Supplementary variables", numbers, categorical)
 
     def _clouds(self) -> dict[str, tuple[str, Any]]:
         clouds = super()._clouds() | {

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, show
+from ..._errors import InputError, show, worded
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
-from ..._typing import LabelsLike, RecordsLike, Unit, Unseen
+from ..._typing import Array, LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
 from ...codings.mixed import Mixed, counts_of
+from ...codings.scales import without_constants
 from ...core.analysis import Analysis
 from ...core.calls import call_text
 from ...core.fit import Fit
 from ...core.mapped import fit_of
-from ...core.newcomers import conform, is_data, warn_empty
+from ...core.newcomers import conform, warn_empty
 from ...core.selection import Selection
 from ...engine import storage
 from ...table import answers
-from ...table.foreign import is_path
-from ...table.labels import as_list, unknown
-from ...table.respondents import is_survey, line_weights, lines_of
+from ...table.labels import as_list, free_name, unknown
+from ...table.respondents import Respondents, is_survey, split_weights
 from ...table.stacked import Stacked
+from ...table.unseen import REFUSE, UnseenRule
+from ...table.variables import kinds
+from ...table.variables.door import Variables
 from ..sets.fit import Mfact
 from .result import MixedAnalysis
 
@@ -75,59 +78,77 @@ class Balanced(Mfact):
             raise InputError("The test permutes the groups apart, and there is only one. Use famd.")
 
 
+@dataclass(frozen=True)
+class _Roles:
+    """What the user said of the variables, by name."""
+
+    active: list[Any]
+    supplementary: list[Any]
+    #: Supplementary variables that are categories, or numbers, whatever their values.
+    quali: list[Any]
+    quanti: list[Any]
+    #: Each variable's group; None if each is a group of its own.
+    groups: dict[Any, Any] | None = None
+    counted: list[Any] = field(default_factory=list)
+    unscaled: list[Any] = field(default_factory=list)
+
+
 def _source(
-    frame: pd.DataFrame,
-    variables: tuple[list[Any], list[Any]],
-    kinds: tuple[dict | None, list[Any], list[Any]],
-    row_sup: Any,
-    weights: Any,
-    weight_type: str,
+    variables: Variables, roles: _Roles, row_sup: Any, weights: Any, weight_type: str
 ) -> Selection:
-    """``variables`` are the active and the supplementary ones; ``kinds`` as in `Mixed.of`."""
-    names, further = variables
-    for name in (*names, *further, *([weights] if isinstance(weights, str) else [])):
-        if name not in frame.columns:
-            raise unknown(name, "variable", frame.columns)
-    if not names:
+    """The coded tables of the active and the supplementary individuals and variables."""
+    if not roles.active:
         raise InputError("No variable is active. Keep at least one.")
-    given = frame[weights] if isinstance(weights, str) else weights
-    masses = np.ones(len(frame)) if weights is None else line_weights(given, frame)
-    keep, by_label = (
-        masses > 0,
-        row_sup is not None and not (is_data(row_sup) or isinstance(row_sup, Mapping)),
-    )
-    aside = lines_of(frame.index, row_sup) if by_label else np.empty(0, int)
-    frame = frame.set_axis(answers.individuals(frame).index)
-    keep[aside], row_sup = (
-        False,
-        (frame.iloc[aside] if len(aside) else None) if by_label else row_sup,
-    )
-    counted = [name for name in names if name in kinds[1]]
-    totals = counts_of(frame, counted).sum(axis=1) if counted else np.ones(len(frame))
-    if (empty := keep & (totals == 0)).any():
-        warn_empty(frame.index[empty], "individual")
-    if not (keep := keep & ~empty).any():
-        raise InputError("No individual is active. Keep some, with positive weights.")
-    frame, masses, totals = frame[keep], masses[keep], totals[keep]
+    used = variables.only([*roles.active, *roles.supplementary])
+    frame = used.typed(numbers=[*roles.quanti, *roles.counted], categories=roles.quali).frame
+    respondents = Respondents.of(frame, row_sup, weights)
 
-    def coded(own: list[Any]) -> Stacked:
-        table = Mixed.of(frame[own], masses * totals, *kinds).code(frame, masses=totals)
-        # Before the weights are applied, the total of a number's column may be anything.
-        owners = cast(Mixed, table.coding).columns.get_level_values(0)
-        filled = (table.margins.cols > 0) | ~owners.isin(kinds[1])
-        if not filled.all():
-            warn_empty(table.cols[~filled], "column")
-        return table if filled.all() else table.take(None, np.flatnonzero(filled))
+    # With groups of counts, an individual weighs as its total in them.
+    counted = [name for name in roles.active if name in roles.counted]
+    totals = counts_of(respondents.frame, counted).sum(axis=1) if counted else np.ones(len(frame))
+    if (is_empty := respondents.is_active & (totals == 0)).any():
+        warn_empty(respondents.frame.index[is_empty], "individual")
+    respondents = respondents.without(is_empty)
+    totals = totals[respondents.is_active]
 
-    table = coded(names)
-    lines = None if row_sup is None else conform(row_sup, table, ROWS, table.cols)
-    own = None if weights is None else masses
+    table = _coded(respondents, roles.active, roles, totals, REFUSE)
+    if table is None:
+        raise InputError("Every active variable is constant. Give some that vary.")
+    at_the_mean = UnseenRule(pd.Series(dtype=float), notice=True)
+    further_cols = _coded(respondents, roles.supplementary, roles, totals, at_the_mean)
+    further_rows = None
+    if respondents.supplementary is not None:
+        masses = answers.weighted(table, respondents.active_weights).column_totals
+        average = UnseenRule(masses, notice=True)
+        further_rows = conform(respondents.supplementary, table, ROWS, table.cols, unseen=average)
     return Selection(
         table,
-        (lines, coded(further).T if further else None),
-        weights=own,
-        survey=is_survey(own, weight_type),
+        (further_rows, None if further_cols is None else further_cols.T),
+        weights=respondents.active_weights,
+        survey=is_survey(respondents.active_weights, weight_type),
+        given=(respondents.given, None),
     )
+
+
+def _coded(
+    respondents: Respondents, names: list[Any], roles: _Roles, totals: Array, gaps: UnseenRule
+) -> Stacked | None:
+    """Some variables of the active individuals, coded; None if none of them is left."""
+    frame = respondents.active[names]
+    numbers = [n for n in names if n not in roles.counted and kinds.is_number(frame[n])]
+    frame = without_constants(frame, numbers)
+    if frame.empty:
+        return None
+    weights = respondents.active_weights
+    masses = totals if weights is None else totals * weights
+    coding = Mixed.of(frame, masses, roles.groups, roles.counted, roles.unscaled)
+    table = coding.code(frame, gaps, totals)
+    # Before the weights are applied, the total of a number's column may be anything.
+    is_empty = (table.margins.cols <= 0) & coding.columns.get_level_values(0).isin(roles.counted)
+    if not is_empty.any():
+        return table
+    warn_empty(table.cols[is_empty], "column")
+    return table.take(None, np.flatnonzero(~is_empty))
 
 
 def famd(
@@ -136,7 +157,9 @@ def famd(
     ncp: int | None = 5,
     row_sup: LabelsLike | RecordsLike = None,
     supplementary: LabelsLike = None,
-    weights: str | Iterable[float] | None = None,
+    quali_sup: LabelsLike = None,
+    quanti_sup: LabelsLike = None,
+    weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
 ) -> MixedAnalysis:
     """Factor analysis of mixed data: FactoMineR's ``FAMD``.
@@ -147,10 +170,13 @@ def famd(
 
     Parameters
     ----------
-    data : DataFrame
-        Numeric columns are measurements, and the others categorical. A missing answer is a
-        category, and a missing number is refused.
+    data : DataFrame, or the path of a file
+        Numbers, dates and durations are measurements, and the rest categories. A missing answer is
+        a category. A missing number is refused or, if supplementary, put at the mean. A constant
+        number is left out, with a warning.
     supplementary : names of variables, optional
+    quali_sup, quanti_sup : names of variables, optional
+        Supplementary variables that are categories, or numbers, whatever their values.
     ncp, row_sup, weights, weight_type
         As in `mca`.
 
@@ -160,16 +186,23 @@ def famd(
     >>> res.variables["Dim 1"].round(3).tolist()
     [0.99, 0.99]
     """
-    frame, further = _frame(data), as_list(supplementary)
-    names = [
-        n
-        for n in frame.columns
-        if n not in further and not (isinstance(weights, str) and n == weights)
-    ]
-    source = _source(frame, (names, further), (None, [], []), row_sup, weights, weight_type)
-    options = {"ncp": ncp, "row_sup": row_sup, "supplementary": supplementary, "weights": weights}
+    variables = Variables.of(data)
+    quali, quanti = variables.named(quali_sup), variables.named(quanti_sup)
+    further = list(dict.fromkeys([*variables.named(supplementary), *quali, *quanti]))
+    weight_names, line_weights = split_weights(variables, weights)
+    active = [name for name in variables.names if name not in (*further, *weight_names)]
+    roles = _Roles(active, further, quali, quanti)
+    source = _source(variables, roles, row_sup, line_weights, weight_type)
     call = call_text(
-        "famd", "data", **options, weight_type=None if weight_type == "auto" else weight_type
+        "famd",
+        "data",
+        ncp=ncp,
+        row_sup=row_sup,
+        supplementary=supplementary,
+        quali_sup=quali_sup,
+        quanti_sup=quanti_sup,
+        weights=weights,
+        weight_type=None if weight_type == "auto" else weight_type,
     )
     return Balanced("rows").analyse(source, ncp, "Factor analysis of mixed data", call)
 
@@ -181,9 +214,11 @@ def mfa(
     frequency: LabelsLike = None,
     unscaled: LabelsLike = None,
     supplementary: LabelsLike = None,
+    quali_sup: LabelsLike = None,
+    quanti_sup: LabelsLike = None,
     ncp: int | None = 5,
     row_sup: LabelsLike | RecordsLike = None,
-    weights: str | Iterable[float] | None = None,
+    weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
 ) -> MixedAnalysis:
     """Multiple factor analysis of groups of numbers, categories and counts: FactoMineR's ``MFA``.
@@ -194,10 +229,13 @@ def mfa(
     Parameters
     ----------
     groups : mapping from each group's name to its columns
-        Columns in no group are passed over.
+        Columns in no group are passed over. Under a header of two levels, a name of the first
+        level stands for its columns.
     frequency, unscaled, supplementary : names of groups, optional
         The groups that hold counts; those whose numbers are centred and not standardised; and
         those that shape no axis.
+    quali_sup, quanti_sup : names of variables, optional
+        Supplementary categories and numbers. Each becomes a group of its own.
     data, ncp, row_sup, weights, weight_type
         As in `famd`.
 
@@ -211,39 +249,45 @@ def mfa(
         raise InputError(
             "groups= maps each group's name to its columns, as in {'size': ['x', 'y']}."
         )
-    members, owner = {group: as_list(names) for group, names in groups.items()}, {}
-    for group, name in ((group, name) for group, names in members.items() for name in names):
-        if name in owner:
-            raise InputError(f"The variable {show(name)} is in two groups. Keep it in one.")
-        owner[name] = group
+    variables = Variables.of(data)
+    members = {group: variables.named(names) for group, names in groups.items()}
+    quali, quanti = variables.named(quali_sup), variables.named(quanti_sup)
+    group_of = _group_of_each(members, alone=[*quali, *quanti])
 
-    def of(chosen: Any) -> list[Any]:
-        for group in (group for group in as_list(chosen) if group not in members):
-            raise unknown(group, "group", members)
+    def members_of(chosen: LabelsLike) -> list[Any]:
+        for group in as_list(chosen):
+            if group not in members:
+                raise unknown(group, "group", members)
         return [name for group in as_list(chosen) for name in members[group]]
 
-    further = of(supplementary)
-    variables, kinds = (
-        ([n for n in owner if n not in further], further),
-        (owner, of(frequency), of(unscaled)),
-    )
-    source = _source(_frame(data), variables, kinds, row_sup, weights, weight_type)
-    roles = {"frequency": frequency, "unscaled": unscaled, "supplementary": supplementary}
-    options = {
-        "ncp": ncp,
-        "row_sup": row_sup,
-        "weights": weights,
-        "weight_type": None if weight_type == "auto" else weight_type,
-    }
+    further = list(dict.fromkeys([*members_of(supplementary), *quali, *quanti]))
+    active = [name for name in group_of if name not in further]
+    counted = [name for name in members_of(frequency) if name not in (*quali, *quanti)]
+    roles = _Roles(active, further, quali, quanti, group_of, counted, members_of(unscaled))
+    source = _source(variables, roles, row_sup, split_weights(variables, weights)[1], weight_type)
     call = call_text(
-        "mfa", "data", repr(members) if len(owner) < 100 else "groups", **roles, **options
+        "mfa",
+        "data",
+        repr(members) if len(group_of) < 100 else "groups",
+        frequency=frequency,
+        unscaled=unscaled,
+        supplementary=supplementary,
+        quali_sup=quali_sup,
+        quanti_sup=quanti_sup,
+        ncp=ncp,
+        row_sup=row_sup,
+        weights=weights,
+        weight_type=None if weight_type == "auto" else weight_type,
     )
     return Balanced("rows").analyse(source, ncp, "Multiple factor analysis", call)
 
 
-def _frame(data: Any) -> pd.DataFrame:
-    if is_path(data):
-        raise InputError(
-            "A file does not say which columns are numbers. Give read_records(path, numeric=[...])."
-        )
-    return answers.as_frame(data)
+def _group_of_each(members: dict[Any, list[Any]], alone: list[Any]) -> dict[Any, Any]:
+    """Each variable's group. Those that stand ``alone`` leave theirs, for one under their name."""
+    group_of = {}
+    for group, names in members.items():
+        for name in names:
+            if name in group_of:
+                raise InputError(f"The variable {show(name)} is in two groups. Keep it in one.")
+            group_of[name] = group
+    return group_of | {name: free_name(worded(name), members) for name in alone}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,32 @@ import pandas as pd
 from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, Side
+from ..._typing import Array
 from ...codings.mixed import Mixed
 from ...core.mapped import Subjects
-from ...core.points import Points
+from ...core.points import Cloud, Points, Supplementary
 from ...core.result import by_axis
+from ...engine.significance import mean_test_values
+from ...table.labels import Labels
 from ..sets.result import SetAnalysis
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CategoryMeans(Cloud):
+    """Categories, each at the mean of its individuals."""
+
+    _v_test: Array
+    _eta2: Array
+
+    @frozen
+    def v_test(self) -> pd.DataFrame:
+        """Each category's test value: how many standard errors its mean is from the origin."""
+        return by_axis(self._v_test, self._side.index)
+
+    @property
+    def eta2(self) -> pd.DataFrame:
+        """Each variable's squared correlation ratio with each axis."""
+        return by_axis(self._eta2.copy(), self._side.bands)
 
 
 @record("mixed_analysis", "title call fit")
@@ -78,6 +99,38 @@ class MixedAnalysis(SetAnalysis):
         coord, _, shares = self._by_variable(list)
         ratios = (coord**2).mul(shares, axis=0).groupby(level=0, sort=False).sum()
         return pd.concat([part for part in (self.correlations**2, ratios) if len(part)] or [ratios])
+
+    @property
+    def ind_sup(self) -> Supplementary | None:
+        """The supplementary individuals, or None: the same as ``row_sup``."""
+        return self.row_sup
+
+    def _supplementary_names(self, kind: type) -> list[Any]:
+        further = self._fit.selection.sup[COLS]
+        return [] if further is None else cast(Mixed, further.coding).named(kind)
+
+    @frozen
+    def quanti_sup(self) -> pd.DataFrame | None:
+        """The correlations of the supplementary numbers with the axes, or None."""
+        correlations = self.correlations
+        chosen = correlations[correlations.index.isin(self._supplementary_names(tuple))]
+        return chosen if len(chosen) else None
+
+    @frozen
+    def quali_sup(self) -> CategoryMeans | None:
+        """The supplementary categories, with ``coord``, ``v_test`` and ``eta2``; or None."""
+        names = self._supplementary_names(list)
+        if not names:
+            return None
+        standard, _, shares = self._by_variable(list)
+        is_chosen = standard.index.get_level_values(0).isin(names)
+        labels = Labels.of(standard.index[is_chosen])
+        means = standard.to_numpy()[is_chosen]
+        sizes = shares.to_numpy()[is_chosen, None]
+        total = self._fit.source.sizes.sum()
+        v_test = mean_test_values(means, total * sizes, total, np.ones(1))
+        eta2 = labels.partition.sums(sizes * means**2)
+        return CategoryMeans(labels, means * self._fit.singular, v_test, eta2)
 
     def _extras(self) -> dict[str, pd.DataFrame]:
         frames = {name: getattr(self, name) for name in ("correlations", "categories", "variables")}

@@ -19,10 +19,10 @@ from ...core.method import Method
 from ...core.newcomers import among
 from ...core.selection import Selection, select
 from ...engine import storage
-from ...table.foreign import as_counts
-from ...table.inputs import unpack
+from ...table.build import built
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, Table, TableLike, held, public, stacked
+from ...table.table import PointsLike, Table, TableLike, held, stacked
+from ...table.variables.pairing import goes_by_position
 from ..association.fit import TermsLike, read_terms
 from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells, is_free
 from .given import Association, Fixed, LogLinear
@@ -126,27 +126,27 @@ def _check_margins(model: Array, table: Stacked) -> None:
 
 def _expected(model: Any, whole: Stacked, selection: Selection) -> tuple[Array, Any, Any]:
     """The model's counts for the active table, the supplementary rows and those columns."""
-    model = public(stacked(model)) if isinstance(model, PathLike) else as_counts(model)
-    active, labelled = (
-        selection.table,
-        isinstance(model, Table | pd.DataFrame) or hasattr(model, "dims"),
-    )
+    active = selection.table
     try:
-        source = (
-            held(model)
-            if isinstance(model, Table)
-            else Stacked.labelled(*unpack(model), signed=True)
-        )
+        if isinstance(model, Table | PathLike):
+            source = stacked(model)
+        else:
+            source = built(model)
+            source.signed = True
         values = storage.dense(source.counts, "The model") * 1.0
         total = source.total
     except InputError as error:
         raise type(error)(f"In the model: {error}") from None
     labels = [source.rows, source.cols]
-    if not labelled:
-        like = next((t for t in (whole, active) if t.shape == source.shape), None)
-        if like is None:
+    for side in Side:
+        for like in (active, whole):
+            if goes_by_position(like.sides[side].lines, source.sides[side].as_given, "the model"):
+                labels[side] = like.sides[side].index
+        if source.sides[side].invented and source.shape[side] not in (
+            active.shape[side],
+            whole.shape[side],
+        ):
             raise InputError(f"The model has the shape {source.shape}. Give it {whole.shape}.")
-        labels = [like.rows, like.cols]
     if np.isclose(total, 1, rtol=1e-9):
         values *= whole.total if source.shape == whole.shape else active.total
 

@@ -1,0 +1,264 @@
+"""The way in for constraints, answers, weights, classes, bands and colours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, LabelError, listing, show, warn
+from ..foreign import is_path
+from ..labels import Labels, as_list, unknown
+from . import kinds
+from .containers import Contents, unpack
+from .kinds import Verdict
+from .pairing import Lines, by_label, missing_lines, pair, shares_labels
+
+#: From this many lines, a first column of text that never repeats names them.
+LINES_TO_TELL_NAMES = 10
+#: The key of `DataFrame.attrs` that marks an index as our own numbering.
+_INVENTED = "pyctdp_invented_labels"
+
+
+@dataclass(frozen=True, eq=False)
+class Variables:
+    """Variables with a line for each point. Choose and type them, then pair them with points."""
+
+    contents: Contents
+    #: What to call them in a message.
+    what: str
+
+    @classmethod
+    def of(cls, data: Any, what: str = "the data", points: Labels | None = None) -> Variables:
+        """Take them in. If they have no index, a column that names the ``points`` becomes it."""
+        if isinstance(data, Variables):
+            return data
+        contents = unpack(data, what)
+        if isinstance(data, pd.DataFrame) and lines_of(data).invented:  # It has been here before.
+            contents = replace(contents, labelled=False)
+        frame = contents.frame.set_axis(contents.frame.columns.to_flat_index(), axis=1)
+        if frame.columns.has_duplicates:
+            repeated = frame.columns[frame.columns.duplicated()]
+            raise LabelError(f"The variable {listing(repeated)} is repeated. Rename one.")
+        variables = cls(replace(contents, frame=frame), what)
+        return variables._with_labels(data, points)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The variables, in their own order. `lines_of` tells whether its index is their own."""
+        return relabelled(self.contents.frame, Labels(*self.lines))
+
+    @property
+    def lines(self) -> Lines:
+        return Lines(self.contents.frame.index, invented=not self.contents.labelled)
+
+    @property
+    def names(self) -> list[Any]:
+        return list(self.contents.frame.columns)
+
+    def named(self, names: Any) -> list[Any]:
+        """The variables that go by these names. Under a header of two levels, either will do."""
+        known = self.names
+        known_set = set(known)
+        if isinstance(names, tuple) and names in known_set:
+            return [names]
+        chosen = []
+        for name in as_list(names):
+            if name in known_set:
+                chosen.append(name)
+                continue
+            layered = [one for one in known if isinstance(one, tuple)]
+            matches = [one for one in layered if one[0] == name]
+            matches = matches or [one for one in layered if name in one[1:]]
+            if not matches:
+                raise unknown(name, "variable", known)
+            chosen += matches
+        return chosen
+
+    def only(self, names: Iterable[Any]) -> Variables:
+        """Some of the variables, in this order."""
+        frame = self.contents.frame
+        return self._holding(frame.iloc[:, frame.columns.get_indexer(_flat(names))])
+
+    def with_numbers(self, names: Iterable[Any] | None = None) -> Variables:
+        """With these variables as numbers, and the others as they came. None means all."""
+        names = self.names if names is None else names
+        return self._converted(dict.fromkeys(names, Verdict.NUMBER))
+
+    def typed(self, numbers: Iterable[Any] = (), categories: Iterable[Any] = ()) -> Variables:
+        """With each variable as a number or a category: as named here, or else by its values."""
+        verdicts = dict.fromkeys(numbers, Verdict.NUMBER)
+        verdicts |= dict.fromkeys(categories, Verdict.CATEGORY)
+        for name, column in self.contents.frame.items():
+            if name not in verdicts:
+                verdicts[name] = self._judged(column)
+        for verdict in Verdict:
+            names = [name for name in verdicts if verdicts[name] is verdict]
+            if names and verdict.notice:
+                warn(f"In {self.what}, the variable {listing(names)} {verdict.notice}")
+        return self._converted(verdicts)
+
+    def on(self, points: Labels, whole: pd.Index | None = None) -> pd.DataFrame:
+        """The line of each point, under its label. See `pair` for ``whole``."""
+        positions = pair(points.lines, self.lines, self.what, whole)
+        return relabelled(self.contents.frame.iloc[positions], points)
+
+    def _holding(self, frame: pd.DataFrame) -> Variables:
+        return replace(self, contents=replace(self.contents, frame=frame))
+
+    def _judged(self, column: pd.Series) -> Verdict:
+        if column.name in self.contents.codes:
+            has_bare_numbers = not all(isinstance(name, str) for name in column.dropna().unique())
+            return Verdict.LABELLED_AS_NUMBER if has_bare_numbers else Verdict.CATEGORY
+        return kinds.judge(column, self.contents.is_text, self.contents.decimal)
+
+    def _converted(self, verdicts: Mapping[Any, Verdict]) -> Variables:
+        frame = self.contents.frame.copy(deep=False)
+        for position, (name, column) in enumerate(self.contents.frame.items()):
+            if name not in verdicts:
+                continue
+            convert = self._as_number if verdicts[name].is_number else _as_category
+            if (converted := convert(column)) is not column:
+                frame.isetitem(position, converted)
+        return self._holding(frame)
+
+    def _as_number(self, column: pd.Series) -> Any:
+        if column.dtype.kind in "iu" or isinstance(column.dtype, pd.SparseDtype):
+            return column
+        if column.name in self.contents.codes:
+            column = self.contents.codes[column.name]
+        values = kinds.numbers(column, self.contents.decimal)
+        is_finite = np.isfinite(values)
+        if is_finite.any() and kinds.is_constant(values):
+            # Standardising would blow up what rounding has left.
+            return np.where(is_finite, values[is_finite][0], values)
+        return column if column.dtype == np.float64 else values
+
+    def _with_labels(self, data: Any, points: Labels | None) -> Variables:
+        """Files and the frames of most libraries keep their labels in a column."""
+        frame = self.contents.frame
+        merely_numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
+        if frame.shape[1] < 2 or (self.contents.labelled and not merely_numbered):
+            return self
+        key = [] if points is None or points.invented else _key_columns(frame, points.index)
+        can_have_index = isinstance(data, pd.DataFrame | Mapping | np.ndarray | list | tuple)
+        if (
+            not key
+            and not can_have_index
+            and not self.contents.labelled
+            and self._starts_with_names()
+        ):
+            key = self.names[:1]
+            if points is None or points.invented:
+                warn(
+                    f"In {self.what}, the column {show(key[0])} differs on every line, and was "
+                    "taken for the lines' names."
+                )
+        if not key:
+            return self
+        labelled = frame.set_index(key, drop=False)
+        # In memory a column of numbers, such as the year, may well be meant as a variable too.
+        if is_path(data) or not kinds.is_number(frame[key[-1]]):
+            labelled = labelled.drop(columns=key)
+        return replace(self, contents=replace(self.contents, frame=labelled, labelled=True))
+
+    def _starts_with_names(self) -> bool:
+        first = self.contents.frame.iloc[:, 0]
+        if len(first) < LINES_TO_TELL_NAMES or first.dtype.kind != "O":
+            return False
+        if self._judged(first).is_number:
+            return False
+        return bool(first.is_unique and not first.hasnans)
+
+
+def _flat(names: Iterable[Any]) -> pd.Index:
+    return pd.Index(list(names), dtype=object, tupleize_cols=False)
+
+
+def _key_columns(frame: pd.DataFrame, points: pd.Index) -> list[Any]:
+    """The columns that hold the points' labels: those named as their factors, or else the first."""
+    factors = list(points.names)
+    first = list(frame.columns[:1])
+    for names in (factors, factors[-1:], first):
+        if not set(names) < set(frame.columns) or frame[names].isna().any(axis=None):
+            continue
+        labels = frame.set_index(names).index
+        if names != factors and names != factors[-1:]:
+            # Any count or rank may happen to equal numbered labels.
+            if (
+                labels.inferred_type != "string"
+                or not labels.is_unique
+                or labels.str.isdigit().all()
+            ):
+                continue
+        elif len(names) < len(factors) and not points.get_level_values(-1).is_unique:
+            continue
+        if shares_labels(points, labels):
+            return names
+    return []
+
+
+def _as_category(column: pd.Series) -> pd.Series:
+    """Numbers that are to be categories become categorical. Text is one already."""
+    if not kinds.is_number(column):
+        return column
+    is_whole = not (column.dropna() % 1).any()
+    return (column.astype("Int64") if is_whole else column).astype("category")
+
+
+def typed_frame(data: Any) -> pd.DataFrame:
+    """Variables as numbers and categoricals, which a second pass through the door leaves alone."""
+    return confirmed(Variables.of(data).typed().frame)
+
+
+def confirmed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Typed variables with their categories made explicit, so that no notice is given twice."""
+    return frame.astype({name: "category" for name in frame if frame[name].dtype.kind == "O"})
+
+
+def relabelled(frame: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """The frame under these labels. It remembers whether they are invented."""
+    frame = frame.set_axis(labels.index)
+    frame.attrs = {_INVENTED: True} if labels.invented else {}
+    return frame
+
+
+def lines_of(frame: pd.DataFrame) -> Lines:
+    """The labels of a frame that came through the door."""
+    return Lines(frame.index, invented=_INVENTED in frame.attrs)
+
+
+def single(data: Any, what: str, points: Labels | None = None) -> Variables:
+    """One variable, which may also come as a mapping from the points' labels."""
+    if is_lookup(data):
+        data = pd.Series(list(data.values()), pd.Index(list(data)))
+        if points is not None:  # The keys are labels, even where they look like line numbers.
+            positions = by_label(points.index, data.index)
+            if positions is None:
+                raise missing_lines(points.index, data.index, what)
+            data = data.iloc[positions].set_axis(points.index)
+    variables = Variables.of(data, what, points)
+    if len(variables.names) > 1 and variables.lines.index.name in variables.names:
+        variables = variables.only(n for n in variables.names if n != variables.lines.index.name)
+    if len(variables.names) > 1:
+        raise InputError(
+            f"In {what} there are several values for each point ({listing(variables.names)}). Give "
+            "one column, or one level."
+        )
+    return variables
+
+
+def is_lookup(data: Any) -> bool:
+    """Whether this maps labels to single values, and not names to whole variables."""
+    if not isinstance(data, Mapping) or not data:
+        return False
+    return all(map(pd.api.types.is_scalar, data.values()))
+
+
+def column_of(frame: pd.DataFrame) -> pd.Series:
+    """The one variable of `single`, without the name 0 that pandas gives to an unnamed one."""
+    column = frame.iloc[:, 0]
+    return column.rename(None) if column.name == 0 else column

@@ -1,0 +1,183 @@
+"""Which line of some variables belongs to which point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import LabelError, listing, plural, show, worded
+from ..._typing import Array
+
+#: The names that the package gives to points whose factor has none.
+DEFAULT_POINT_NAMES = ("row", "column", "individual", "document")
+
+
+class Lines(NamedTuple):
+    """The labels of a table's points, or of the lines of some variables."""
+
+    index: pd.Index
+    #: Whether the data had no labels, so that these are only numbers that we gave them.
+    invented: bool = False
+
+
+def pair(points: Lines, lines: Lines, what: str, whole: pd.Index | None = None) -> Array:
+    """For each point, the position of its line.
+
+    Lines go by label if both sides have labels of their own, and otherwise by position. ``whole``
+    labels all that the user gave, in their order, if some of it is not among ``points``.
+    ``what`` names the lines in an error.
+    """
+    whole = points.index if whole is None else whole
+    in_order = _by_position(points.index, whole, len(lines.index))
+    if lines.invented or (points.invented and not _is_taken_from(lines.index, points.index)):
+        if in_order is None:
+            raise _unequal_lengths(points.index, whole, lines.index, what)
+        return in_order
+    if in_order is not None and lines.index.equals(whole):
+        return in_order  # This holds even if labels repeat.
+
+    by_name = by_label(points.index, lines.index)
+    points_numbered = points.invented or are_line_numbers(whole)
+    lines_numbered = are_line_numbers(lines.index)
+    if by_name is None:
+        if in_order is not None and (points_numbered or lines_numbered or _is_slice(lines.index)):
+            return in_order
+        if points_numbered and lines_numbered:
+            raise _unequal_lengths(points.index, whole, lines.index, what)
+        raise missing_lines(points.index, lines.index, what)
+
+    if _is_taken_from(lines.index, points.index) and not points.invented:
+        return by_name
+    if in_order is None:
+        # Two plain numberings of unequal length say nothing of which lines were left out.
+        if (
+            points_numbered
+            and lines_numbered
+            and _first(whole) == _first(lines.index)
+            and not (_is_taken_from(lines.index, points.index))
+        ):
+            raise _unequal_lengths(points.index, whole, lines.index, what)
+    elif (points_numbered or lines_numbered) and not np.array_equal(by_name, in_order):
+        raise _ambiguous(points.index, lines.index, by_name, in_order, what)
+    return by_name
+
+
+def goes_by_position(points: Lines, lines: Lines, what: str) -> bool:
+    """Whether two sides of counts, which may differ in their points, are to meet in order."""
+    if len(points.index) != len(lines.index):
+        return False
+    if lines.invented or (points.invented and not _is_taken_from(lines.index, points.index)):
+        return True
+    if by_label(points.index, lines.index) is not None:
+        pair(points, lines, what)  # Refuses if label and position disagree.
+    return False
+
+
+def by_label(points: pd.Index, lines: pd.Index) -> Array | None:
+    """The position of each point's line; None unless each point has exactly one."""
+    for wanted, offered in _comparable(points, lines):
+        if offered.is_unique and (positions := offered.get_indexer(wanted)).min() >= 0:
+            return np.asarray(positions)
+    return None
+
+
+def shares_labels(points: pd.Index, lines: pd.Index) -> bool:
+    """Whether any line has the label of a point."""
+    return any(offered.isin(wanted).any() for wanted, offered in _comparable(points, lines))
+
+
+def _comparable(points: pd.Index, lines: pd.Index) -> Iterator[tuple[pd.Index, pd.Index]]:
+    """The two sets of labels: as they are, without their bands, and as text."""
+    if points.nlevels == lines.nlevels:
+        yield points, lines
+    else:
+        points = points.get_level_values(-1)
+        lines = lines.get_level_values(-1)
+        if not points.is_unique:
+            return
+        yield points, lines
+    if _kinds(points) != _kinds(lines):  # A file gives 2008 as text, and a frame as a number.
+        yield _as_text(points), _as_text(lines)
+
+
+def _kinds(index: pd.Index) -> list[str]:
+    levels = index.levels if isinstance(index, pd.MultiIndex) else [index]
+    return [level.inferred_type for level in levels]
+
+
+def _as_text(index: pd.Index) -> pd.Index:
+    return pd.Index([worded(label) for label in index], dtype=object)
+
+
+def _by_position(points: pd.Index, whole: pd.Index, n_lines: int) -> Array | None:
+    """Lines may be given for the points alone, or for all that the user gave."""
+    if n_lines == len(whole) and whole is not points and whole.nlevels == points.nlevels:
+        positions = np.asarray(whole.get_indexer(points))
+        if positions.min() >= 0:
+            return positions
+    return np.arange(n_lines) if n_lines == len(points) else None
+
+
+def are_line_numbers(index: pd.Index) -> bool:
+    """Whether labels have no name, and count from 0 as pandas does or from 1 as R does."""
+    labels = index.get_level_values(-1)
+    if labels.name not in (None, "", *DEFAULT_POINT_NAMES) or _first(labels) not in ("0", "1"):
+        return False
+    numbers = pd.RangeIndex(len(labels)) + int(_first(labels))
+    return bool(labels.equals(numbers) or labels.astype(str).equals(numbers.astype(str)))
+
+
+def _first(index: pd.Index) -> str:
+    return str(index[:1].get_level_values(-1)[0]) if len(index) else ""
+
+
+def _is_slice(index: pd.Index) -> bool:
+    """Whether these are consecutive lines of a frame that had no labels."""
+    return isinstance(index, pd.RangeIndex) and index.step == 1 and index.name is None
+
+
+def _is_taken_from(lines: pd.Index, points: pd.Index) -> bool:
+    """Whether the lines bear the name that we gave the points, as a result's tables do."""
+    return lines.names[-1] in DEFAULT_POINT_NAMES and lines.names[-1] == points.names[-1]
+
+
+def _unequal_lengths(points: pd.Index, whole: pd.Index, lines: pd.Index, what: str) -> LabelError:
+    wanted = plural(len(whole), "point")
+    if len(whole) != len(points):
+        wanted += f", of which {len(points):,} are active"
+    return LabelError(
+        f"There are {plural(len(lines), 'line')} of {what} for {wanted}, and no labels to pair "
+        "them by. Give one line for each point, in the same order; or label both alike."
+    )
+
+
+def missing_lines(points: pd.Index, lines: pd.Index, what: str) -> LabelError:
+    """The error for labels that do not give each point one line."""
+    if lines.has_duplicates:
+        return LabelError(
+            f"In {what}, the label {listing(lines[lines.duplicated()].unique())} is repeated. Give "
+            "one line for each point."
+        )
+    names = _as_text(points.get_level_values(-1))
+    lacking = points[~names.isin(_as_text(lines.get_level_values(-1)))]
+    return LabelError(
+        f"There is no line of {what} for {listing(lacking if len(lacking) else points)}: its lines "
+        f"are {listing(lines, 3)}. Give one line for each point, under its label; or give them "
+        "without labels, in the same order."
+    )
+
+
+def _ambiguous(
+    points: pd.Index, lines: pd.Index, by_name: Array, in_order: Array, what: str
+) -> LabelError:
+    first = int(np.argmax(by_name != in_order))
+    return LabelError(
+        f"The lines of {what} could go with the points by label or by position, and the two "
+        f"disagree: by position, the point {show(points[first])} would get the line "
+        f"{show(lines[in_order[first]])}. One side is merely numbered, so its numbers may be no "
+        "labels. To pair by label, name both indexes, as with rename_axis('id'). To pair by "
+        "position, give the lines without labels, as with to_numpy() or to_dict('list')."
+    )
