@@ -389,3 +389,11 @@ def test_no_message_advises_an_option_that_its_function_lacks(function, call):
     # An option of another function is written inside a call of that function.
     bare = re.findall(r"\b(\w+)=", re.sub(r"\w+\([^()]*\)", "", str(raised.value)))
     assert set(bare) <= set(inspect.signature(function).parameters)
+
+
+def test_the_row_names_that_polars_reads_from_a_file_are_labels(tmp_path):
+    numbers = pd.Index(np.arange(24) ** 2)
+    COUNTS.set_axis(numbers).to_csv(tmp_path / "species.csv")
+    ENV.set_axis(numbers).iloc[::-1].to_csv(tmp_path / "soil.csv")
+    counts, env = (pl.read_csv(tmp_path / name) for name in ("species.csv", "soil.csv"))
+    same_axes(ctdp.cca(counts, env), ctdp.cca(COUNTS, ENV))

@@ -121,6 +121,8 @@ def as_counts(data: Any) -> Any:
     frame = as_pandas(data)
     if frame is data or not isinstance(frame, pd.DataFrame) or not has_no_index(frame):
         return frame
+    if frame.shape[1] > 1 and frame.columns[0] == "":  # The row names of a CSV file.
+        return frame.set_index("").rename_axis(None)
     texts = list(itertools.takewhile(lambda name: frame[name].dtype.kind not in "biuf", frame))
     return frame.set_index(texts) if 0 < len(texts) < frame.shape[1] else frame
 

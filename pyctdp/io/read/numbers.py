@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -104,6 +105,9 @@ def _by_habit(grid: Grid, differ: Array, uses: Array) -> str | None:
 
 def parse_measures(texts: list[str], decimal: str | None) -> tuple[Array, Array]:
     """Texts as numbers of either sign, with NaN for a word; and which could be read in two ways."""
+    if decimal == "." and "_" not in "".join(texts):  # Python reads 1_2 as 12.
+        with suppress(ValueError):
+            return np.array(texts, float), np.zeros(len(texts), bool)
     marks = decimal or ".,"
     readings = [np.array(list(map(_parser(mark, None), texts)), float) for mark in marks]
     n_failures = [np.isnan(values).sum() for values in readings]

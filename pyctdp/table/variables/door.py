@@ -143,6 +143,9 @@ class Variables:
         merely_numbered = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
         if frame.shape[1] < 2 or (self.contents.labelled and not merely_numbered):
             return self
+        if not self.contents.labelled and self.names[0] == "":  # The row names of a CSV file.
+            frame = frame.set_index("").rename_axis(None)
+            return replace(self, contents=replace(self.contents, frame=frame, labelled=True))
         key = [] if points is None or points.invented else _key_columns(frame, points.index)
         can_have_index = isinstance(data, pd.DataFrame | Mapping | np.ndarray | list | tuple)
         if (

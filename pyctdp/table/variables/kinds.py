@@ -17,6 +17,8 @@ from ..._typing import Array
 MISSING = "(missing)"
 #: Whole numbers with up to this many distinct values may well be the codes of categories.
 MOST_CODES = 10
+#: So many distinct values show what a variable is. Converting it checks the rest.
+VALUES_JUDGED = 1000
 #: Values whose range is under this share of their size differ only by rounding.
 ROUNDING = 1e-12
 
@@ -70,7 +72,7 @@ def judge(column: pd.Series, from_file: bool = False, decimal: str | None = None
         return Verdict.CATEGORY
     if column.dtype.kind in "iufcmM":
         return Verdict.NUMBER
-    values = [value for value in _distinct(column)[1] if not _is_blank(value)]
+    values = [value for value in _distinct(column)[1][:VALUES_JUDGED] if not _is_blank(value)]
     if pd.api.types.infer_dtype(values) in (*_NUMBER_TYPES, *_DATE_TYPES, *_DURATION_TYPES):
         return Verdict.NUMBER
 
@@ -107,7 +109,7 @@ def numbers(column: pd.Series, decimal: str | None = None) -> Array:
     if column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
     codes, values = _distinct(column)
-    is_given = np.array([not _is_missing_number(value) for value in values], bool)
+    is_given = np.array([not _is_missing_number(value) for value in values.tolist()], bool)
     converted = np.full(len(values) + 1, np.nan)  # The last is for the code -1.
     converted[:-1][is_given], is_ambiguous = _converted(values[is_given], decimal)
 
@@ -128,14 +130,15 @@ def numbers(column: pd.Series, decimal: str | None = None) -> Array:
 
 def _converted(values: pd.Index, decimal: str | None) -> tuple[Array, Array]:
     """Distinct values as floats, and which of them could be read in two ways."""
-    kind = pd.api.types.infer_dtype(list(values))
+    cells = values.tolist()
+    kind = pd.api.types.infer_dtype(cells)
     one_way = np.zeros(len(values), bool)
     day = pd.Timedelta(days=1)
     if kind in (*_NUMBER_TYPES, "boolean"):
-        return np.array(list(values), float), one_way
+        return np.array(cells, float), one_way
     if kind in _DURATION_TYPES:
-        return np.asarray(pd.to_timedelta(list(values)) / day), one_way
-    texts = [str(value.start_time if kind == "period" else value) for value in values]
+        return np.asarray(pd.to_timedelta(cells) / day), one_way
+    texts = [str(value.start_time if kind == "period" else value) for value in cells]
     if kind in _DATE_TYPES or all(map(_ISO_DATE.fullmatch, texts)):
         moments = pd.to_datetime(texts, utc=True, format="ISO8601", errors="coerce")
         return np.asarray((moments - pd.Timestamp("1970-01-01", tz="UTC")) / day), one_way
@@ -200,7 +203,9 @@ def _is_blank(value: Any) -> bool:
 
 
 def _is_missing_number(value: Any) -> bool:
-    return _is_blank(value) or (isinstance(value, str) and bool(_MISSING_NUMBER.fullmatch(value)))
+    if not isinstance(value, str) or value[-1:].isdigit():
+        return False
+    return _is_blank(value) or bool(_MISSING_NUMBER.fullmatch(value))
 
 
 def _distinct(column: pd.Series, sort: bool = False) -> tuple[Array, pd.Index]:
