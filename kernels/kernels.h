@@ -8,12 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#if PY_BIG_ENDIAN
-#error "Words are read with their first byte lowest."
-#endif
-
 #ifdef _MSC_VER
-#include <intrin.h>
 #define INLINED __forceinline
 #define PREFETCH(place)
 #define restrict __restrict
@@ -40,16 +35,6 @@ static inline uint64_t word_at(const char *place) {
     uint64_t word;
     memcpy(&word, place, 8);
     return word;
-}
-
-static inline unsigned lowest_bit(uint64_t bits) {
-#ifdef _MSC_VER
-    unsigned long at;
-    _BitScanForward64(&at, bits);
-    return at;
-#else
-    return __builtin_ctzll(bits);
-#endif
 }
 
 /* Sums are taken in this many lanes, since a compiler may not reorder them itself. */

@@ -2,8 +2,7 @@
 
 #include "kernels.h"
 
-#define KERNELS(X) \
-    X(cut) X(few) X(find) X(merge) X(renumber) X(scores) X(spell) X(squares) X(sums) X(sweep)
+#define KERNELS(X) X(few) X(scores) X(squares) X(sums) X(sweep)
 #define DECLARED(name) PyObject *name(PyObject *module, PyObject *arguments);
 #define LISTED(name) {#name, name, METH_VARARGS, NULL},
 

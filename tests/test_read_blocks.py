@@ -8,11 +8,10 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
-from pyctdp.io.read import blocks, hashing, spans, stream, vocabulary
+from pyctdp.io.read import blocks, spans, stream
+from pyctdp.io.read.body import Text
 
 from .test_read_properties import outcome
-
-pytestmark = pytest.mark.usefixtures("twin")
 
 ODD = [
     *("a,b", "a,b,1,2", "a,b,-2", "a,b,NA", "a,b,2.500", "a,b,", "a,b,2 p", "a,b,0x1", "a,b,١"),
@@ -32,23 +31,21 @@ def records(size=4000, docs=300):
 
 
 @pytest.fixture
-def looked_up(monkeypatch):
-    """Whether each block was looked up."""
-    done, original = [], blocks.Parser._looked_up
+def by_pandas(monkeypatch):
+    """Whether pandas read each block."""
+    done, original = [], blocks.BlockParser._by_pandas
 
     def watched(*arguments):
         done.append((found := original(*arguments)) is not None)
         return found
 
-    monkeypatch.setattr(blocks.Parser, "_looked_up", watched)
+    monkeypatch.setattr(blocks.BlockParser, "_by_pandas", watched)
     return done
 
 
-@pytest.mark.parametrize("style", ["plain", "as R writes it on Windows", "without Arrow"])
+@pytest.mark.parametrize("style", ["plain", "as R writes it on Windows"])
 @pytest.mark.parametrize("read", [ctdp.read_table, ctdp.read_records])
-def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, looked_up, read, style):
-    if style == "without Arrow":
-        monkeypatch.setattr(blocks, "find_spec", lambda name: None)
+def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, by_pandas, read, style):
     quoting, end = (csv.QUOTE_NONNUMERIC, "\r\n") if " R " in style else (csv.QUOTE_MINIMAL, "\n")
     lines = records().to_csv(index=False, quoting=quoting).splitlines()
     for line in ODD:
@@ -56,9 +53,9 @@ def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, looked_up
         monkeypatch.setattr(stream, "LARGE", 10**6)
         whole = outcome(tmp_path / "t.csv", content, read)
         monkeypatch.setattr(stream, "LARGE", 10_000)
-        looked_up.clear()
+        by_pandas.clear()
         found = outcome(tmp_path / "t.csv", content, read)
-        assert any(looked_up) or isinstance(whole, str), line
+        assert any(by_pandas) or isinstance(whole, str), line
         same = (str(found) == whole) if isinstance(whole, str) else whole.equals(found)
         assert same, (line, whole, found)
 
@@ -90,7 +87,7 @@ def test_a_quoted_line_break_may_lie_where_a_block_would_end(tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-def test_labels_that_hold_the_separator_are_looked_up(tmp_path, monkeypatch, looked_up, quoting):
+def test_labels_that_hold_the_separator_go_to_pandas(tmp_path, monkeypatch, by_pandas, quoting):
     frame = records()
     frame["doc"] += np.where(frame["n"] > 4, ", Rep., of,", "")
     frame.to_csv(tmp_path / "t.csv", index=False, quoting=quoting)
@@ -98,7 +95,7 @@ def test_labels_that_hold_the_separator_are_looked_up(tmp_path, monkeypatch, loo
     assert ctdp.read_table(tmp_path / "t.csv").equals(
         ctdp.Table.from_long(frame, "doc", "word", "n")
     )
-    assert {*looked_up} == {True}
+    assert {*by_pandas} == {True}
 
 
 @pytest.mark.parametrize("step", [1, 5, 64])
@@ -110,15 +107,6 @@ def test_marks_count_the_lines_and_quotes_before_them(monkeypatch, step):
     assert marks == [spans.START.after(text[: mark.place]) for mark in marks]
     for fault in (b"\0", b"\rx", b"\xff"):
         assert spans.scan(lambda: io.BytesIO(fault + text), len(text), 1) is None  # noqa: B023
-
-
-def test_cells_whose_hashes_all_clash_stay_apart(monkeypatch):
-    monkeypatch.setattr(hashing, "_MIXERS", np.zeros(hashing.WIDEST, np.uint64))
-    cells = [f"{'ab' * (n % 7)}{n % 90}" for n in range(2000)]
-    words = vocabulary.Words()
-    codes = words.of(cells)
-    assert words.texts[codes].tolist() == cells
-    assert len(words.texts) == len(set(cells)) + 1
 
 
 def test_alike_answers_are_pointed_out_only_within_a_question(tmp_path, monkeypatch):
@@ -150,3 +138,22 @@ def test_a_block_never_ends_inside_quotes_unnoticed(tmp_path, monkeypatch):
     assert "A quote on line 1002 is not closed" in outcome(
         tmp_path / "t.csv", content, ctdp.read_records
     )
+
+
+def test_texts_are_coded_as_pandas_codes_them():
+    values = np.array(["", "b", "a", "unused", "b", "", "c"], object)
+    codes = np.random.default_rng(0).choice([0, 1, 2, 4, 5, 6], 7000)
+    found, labels = Text(codes, values).coded()
+    right, uniques = pd.factorize(np.where(values == "", None, values)[codes])
+    assert (found.tolist(), list(labels)) == (right.tolist(), list(uniques))
+
+
+@pytest.mark.parametrize("places", [(10, 3000), (3000, 10), (1500, 3000), (3000, 1500)])
+@pytest.mark.parametrize(("proof", "value"), [("2,5", 1200), ("2.5", 1.2)])
+def test_any_cell_settles_the_decimal_mark(tmp_path, monkeypatch, places, proof, value):
+    monkeypatch.setattr(stream, "LARGE", 10_000)
+    cells = pd.DataFrame(np.random.default_rng(0).integers(9, size=(4000, 3)), columns=list("abc"))
+    cells = cells.astype(str).rename(index="r{}".format)
+    cells.iloc[places[0], 0], cells.iloc[places[1], 1] = "1.200", proof
+    counts = outcome(tmp_path / "t.csv", cells.to_csv(sep=";").encode()).counts
+    assert (counts[places[0], 0], counts[places[1], 1]) == (value, 2.5)

@@ -123,12 +123,9 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize("arrow", [True, False])
 @pytest.mark.parametrize("line", FAULTS)
 @pytest.mark.parametrize("read", [ctdp.read_table, ctdp.read_records])
-def test_blocks_and_the_whole_file_agree_on_an_odd_line(tmp_path, monkeypatch, line, read, arrow):
-    if not arrow:
-        monkeypatch.setattr("pyctdp.io.read.blocks.find_spec", lambda name: None)
+def test_blocks_and_the_whole_file_agree_on_an_odd_line(tmp_path, monkeypatch, line, read):
     counts = np.random.default_rng(0).integers(1, 500, (3000, 3))
     lines = (
         pd.DataFrame(counts, [f"r{n}" for n in range(3000)], list("abc"))

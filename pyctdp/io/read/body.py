@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..._compiled import kernels
 from ..._errors import InputError, plural, warn
 from ..._typing import Array
 from ...table.build import is_corner
 from .grid import MISSING, Grid, kind_of
 from .numbers import EMPTY, FLAGGED, NIL, PERCENT, Notation, read_numbers
+
+#: From this many lines, columns of text repay the start of threads.
+THREADS_FROM = 20_000
 
 
 def factorized(texts: Array) -> tuple[Array, pd.Index]:
@@ -32,35 +34,21 @@ class Text(NamedTuple):
     def cells(self) -> Array:
         return self.values[self.codes]
 
-    def used(self) -> Array:
-        """The distinct codes, in order of first appearance."""
-        unseen, found = np.ones(len(self.values), bool), []
-        for start in range(0, len(self.codes) or 1, 2**16):
-            part = self.codes[start : start + 2**16]
-            found.append(pd.unique(part[unseen.take(part, mode="wrap")]))
-            unseen[found[-1]] = False
-        return np.concatenate(found)
+    def distinct(self) -> Array:
+        """The texts that occur, in order of first appearance. Cleaning may have made two alike."""
+        return self.values[pd.unique(self.codes)]
 
     def coded(self) -> tuple[Array, pd.Index]:
         """Codes and distinct texts, in order of first appearance. A blank has the code -1."""
-        codes, used = _renumbered(self, self.values == "")
-        places, labels = factorized(self.values[used])
-        if len(labels) < len(used):
-            codes = np.append(places, -1).astype(np.int32).take(codes, mode="wrap")
-        return codes, labels
+        used = pd.unique(self.codes)
+        used = used[self.values[used] != ""]
+        new_codes = np.full(len(self.values), -1, np.int32)
+        new_codes[used], labels = factorized(self.values[used])
+        return new_codes[self.codes], labels
 
 
-def _renumbered(column: Text, blank: Array) -> tuple[Array, Array]:
-    """Codes by first appearance, with -1 for those that are ``blank``; and what each one was."""
-    numbers = blank.astype(np.int32) - 2
-    if kernels:
-        used, codes = np.empty_like(numbers), np.empty(len(column.codes), np.int32)
-        old = np.ascontiguousarray(column.codes, np.int32)
-        return codes, used[: kernels.renumber(old, numbers, used, codes)]
-    used = column.used()
-    used = used[~blank[used]]
-    numbers[used] = np.arange(len(used))
-    return numbers.take(column.codes, mode="wrap"), used
+#: From a number's row and column in the body, to its text and its place in the file.
+CellFinder: TypeAlias = Callable[[int, int], tuple[str, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +60,23 @@ class Body:
     numbers: Array
     odd: Array | None
     notation: Notation
-    #: The text and the place of the number at (row, column).
-    cell: Callable[[int, int], tuple[str, str]]
+    cell: CellFinder
 
     def oddities(self, rows: Array | pd.Index, cols: Array) -> Array | None:
         return None if self.odd is None else self.odd[np.ix_(rows, cols)]
 
 
 def grid_body(
-    grid: Grid, first: int, texts: Sequence[int], numbers: Sequence[int], notation: Notation
+    grid: Grid,
+    first: int,
+    texts: Sequence[int],
+    numbers: Sequence[int],
+    notation: Notation,
+    by_habit: bool = True,
 ) -> Body:
     """The grid's own rows from ``first`` on."""
     rows, cols = np.arange(first, len(grid.lines)), np.array(numbers, int)
-    values, odd, found = read_numbers(grid, rows, cols, notation)
+    values, odd, found = read_numbers(grid, rows, cols, notation, by_habit)
     columns = []
     for k in texts:
         codes, used = pd.factorize(grid.codes[first:, k])

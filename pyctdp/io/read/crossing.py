@@ -12,7 +12,7 @@ from ...table.labels import combine
 from ...table.tally import tally
 from ...table.totals import label_ranks
 from . import roles
-from .body import Text, body_of, check_counts, notice_oddities
+from .body import THREADS_FROM, Text, body_of, check_counts, notice_oddities
 from .grid import Grid
 from .longform import Records
 from .numbers import rounding_unit
@@ -31,7 +31,7 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
         grid = respondents(grid, records.factors)
     body = body_of(grid, 1, records.factors, numbers, options.notation)
     header = grid.text(0, records.factors).tolist()
-    with threads(len(header) if len(body.lines) > 50_000 else 1) as each:
+    with threads(len(header) if len(body.lines) > THREADS_FROM else 1) as each:
         found = zip(header, each(Text.coded, body.texts), strict=True)
         factors = {name: (codes, labels.rename(name)) for name, (codes, labels) in found}
     body.texts.clear()

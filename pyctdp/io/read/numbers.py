@@ -26,6 +26,8 @@ def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
 
 #: What is odd about a cell: nothing; it is blank; a dash; it has a flag; a percent sign; no number.
 PLAIN, EMPTY, NIL, FLAGGED, PERCENT, UNREAD = range(6)
+#: So many cells show how a table was rounded. With more decimals than these, it was not.
+_CELLS_FOR_ROUNDING, _MOST_DECIMALS = 50_000, 6
 _DASHES = ("-", "–", "—", "−")
 
 
@@ -45,62 +47,95 @@ class Notation(NamedTuple):
         return Notation(decimal or implied, thousands)
 
 
+class AmbiguousMark(InputError):
+    """Some cells, such as 1.200, are one number or another by the decimal mark."""
+
+    #: How many such cells there are, among how many that are not blank.
+    n_ambiguous: int
+    n_cells: int
+    #: Whether any of them has a dot.
+    has_dot: bool
+
+
+def usual_mark(sep: str | None, doubts: list[AmbiguousMark], n_plain: int = 0) -> str:
+    """A file split on commas has decimal points, unless its dots look like rare thousands.
+
+    ``n_plain`` counts the cells in parts of the file that raised no doubt.
+    """
+    n_ambiguous = sum(doubt.n_ambiguous for doubt in doubts)
+    n_cells = n_plain + sum(doubt.n_cells for doubt in doubts)
+    has_dot = any(doubt.has_dot for doubt in doubts)
+    if sep == "," and (not has_dot or 2 * n_ambiguous > n_cells):
+        return "."
+    raise InputError(str(doubts[0]))
+
+
 def read_numbers(
-    grid: Grid, rows: Array, cols: Array, notation: Notation
+    grid: Grid, rows: Array, cols: Array, notation: Notation, by_habit: bool = True
 ) -> tuple[Array, Array, Notation]:
-    """The numbers in these rows and columns, what is odd about each, and the notation they show."""
+    """The numbers in these rows and columns, what is odd about each, and the notation they show.
+
+    Where the cells prove no decimal mark, `usual_mark` decides if ``by_habit``.
+    """
     codes = grid.codes[np.ix_(rows, cols)]
-    uses = np.bincount(codes.ravel(), minlength=len(grid.values))
-    uses[0] = 0
-    used, oddities = np.flatnonzero(uses), np.zeros(len(uses), np.int8)
-    parts = [
-        unmarked(cell) if isinstance(cell := grid.values[code], str) else (cell, "")
-        for code in used
-    ]
-    oddities[used] = [
-        NIL if cell in _DASHES else PERCENT if mark == "%" else FLAGGED * bool(mark)
-        for cell, mark in parts
-    ]
-    oddities[0], readings = EMPTY, {}
-    for mark in notation.decimal or ".,":
-        parse, values = _parser(mark, notation.thousands), np.zeros(len(uses))
-        values[used] = [parse(cell) if isinstance(cell, str) else cell for cell, _ in parts]
-        readings[mark] = np.where(oddities == NIL, 0, values)
-    failures = {mark: uses @ np.isnan(values) for mark, values in readings.items()}
-    best = min(failures, key=failures.__getitem__)
-    settled = len(set(failures.values())) == len(failures)
-    if (
-        not settled
-        and (differ := np.nan_to_num(readings["."]) != np.nan_to_num(readings[","])).any()
-    ):
-        best, settled = _by_habit(grid, differ, uses) or "", True
-        if not best:
-            i, k = np.argwhere(differ[codes])[0]
-            raise InputError(
+    n_uses = np.bincount(codes.ravel(), minlength=len(grid.values))
+    n_uses[0] = 0  # The blank.
+    readings, oddities = _readings(grid.values, np.flatnonzero(n_uses), notation)
+
+    n_failures = {mark: n_uses @ np.isnan(values) for mark, values in readings.items()}
+    mark = min(n_failures, key=n_failures.__getitem__)
+    is_settled = len(set(n_failures.values())) == len(n_failures)
+    if not is_settled:
+        is_ambiguous = np.nan_to_num(readings["."]) != np.nan_to_num(readings[","])
+        if is_ambiguous.any():
+            i, k = np.argwhere(is_ambiguous[codes])[0]
+            doubt = AmbiguousMark(
                 f"{grid.text(rows[i], cols[k])!r} at {grid.place(rows[i], cols[k])} may have a "
                 "decimal mark or a thousands separator. Say which with decimal='.' or decimal=','."
             )
-    oddities[np.isnan(readings[best])] = UNREAD
-    return (
-        readings[best][codes],
-        oddities[codes],
-        Notation(best if settled else None, notation.thousands),
-    )
+            doubt.n_ambiguous = n_uses[is_ambiguous].sum()
+            doubt.n_cells = n_uses.sum()
+            doubt.has_dot = any("." in text for text in grid.labels[is_ambiguous])
+            if not by_habit:
+                raise doubt
+            mark = usual_mark(grid.sep, [doubt])
+            is_settled = True
+    oddities[np.isnan(readings[mark])] = UNREAD
+    shown = Notation(mark if is_settled else None, notation.thousands)
+    return readings[mark][codes], oddities[codes], shown
+
+
+def _readings(
+    cells: list[str | float], used: Array, notation: Notation
+) -> tuple[dict[str, Array], Array]:
+    """The value of each used cell under each possible decimal mark, and what is odd about it."""
+    oddities = np.zeros(len(cells), np.int8)
+    oddities[0] = EMPTY
+    bare: list[str | float] = []
+    for code in used.tolist():
+        cell = cells[code]
+        cell, sign = unmarked(cell) if isinstance(cell, str) else (cell, "")
+        if cell in _DASHES:
+            cell, oddities[code] = 0.0, NIL
+        elif sign:
+            oddities[code] = PERCENT if sign == "%" else FLAGGED
+        bare.append(cell)
+    readings = {}
+    for mark in notation.decimal or ".,":
+        parse = _parser(mark, notation.thousands)
+        readings[mark] = np.zeros(len(cells))
+        readings[mark][used] = [parse(cell) if isinstance(cell, str) else cell for cell in bare]
+    return readings, oddities
 
 
 def rounding_unit(counts: Array) -> float:
     """The last decimal place of rounded counts; 0 if they are whole, or not rounded."""
-    values = np.nan_to_num(counts[:: -(-counts.size // 50_000) or 1])
-    places = next((n for n in range(7) if np.allclose(values, values.round(n), 1e-14, 0)), 7)
-    return 10.0**-places if 0 < places < 7 else 0.0
-
-
-def _by_habit(grid: Grid, differ: Array, uses: Array) -> str | None:
-    """A file split on commas has decimal points, unless its dots look like rare thousands."""
-    if grid.sep != ",":
-        return None
-    dotted = any("." in str(grid.values[code]) for code in np.flatnonzero(differ))
-    return "." if not dotted or 2 * uses[differ].sum() > uses.sum() else None
+    step = max(1, counts.size // _CELLS_FOR_ROUNDING)
+    values = np.nan_to_num(counts[::step])
+    for places in range(_MOST_DECIMALS + 1):
+        if np.allclose(values, values.round(places), rtol=1e-14, atol=0):
+            return 10.0**-places if places else 0.0
+    return 0.0
 
 
 def parse_measures(texts: list[str], decimal: str | None) -> tuple[Array, Array]:

@@ -13,11 +13,10 @@ from ..._typing import FilePath, LabelsLike, Names
 from ...engine.threads import threads
 from ...table.foreign import without_arrow_types
 from ...table.labels import as_list, unknown
-from ...table.texts import speller
 from ...table.variables.containers import Contents
 from ...table.variables.door import Variables
 from ...table.variables.pairing import are_line_numbers
-from .body import body_of
+from .body import THREADS_FROM, Text, body_of
 from .extent import framed
 from .formats import naming, open_file
 from .frames import has_row_names
@@ -140,14 +139,18 @@ def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
     if not cols:
         raise InputError("No column is left. Keep at least one.")
     grid = respondents(grid, cols)
-    body, words, doubts = body_of(grid, 1, cols, [], Notation()), {}, {}
-    for one in body.texts:
-        if (key := id(one.values)) not in words:  # The columns of a large file share theirs.
-            words[key] = speller(pd.Series([text or None for text in one.values.tolist()]).array)
-            doubts[key] = len(one.values) > TYPED or alike(pd.Index(one.values, object))
-        if doubts[key] and len(used := one.used()) <= 2 * TYPED:
-            notice_alike(pd.Index(pd.unique(one.values[used])))
-    with threads(len(cols) if len(body.lines) > 10_000 else 1) as each:
-        columns = dict(enumerate(each(lambda one: words[id(one.values)](one.codes), body.texts)))
+    body = body_of(grid, 1, cols, [], Notation())
+    for column in body.texts:
+        if len(column.values) <= 2 * TYPED and alike(pd.Index(column.values, object)):
+            notice_alike(pd.Index(pd.unique(column.distinct())))
+    with threads(len(cols) if len(body.lines) > THREADS_FROM else 1) as each:
+        columns = dict(enumerate(each(_written_out, body.texts)))
     frame = pd.DataFrame(columns, body.lines, copy=False)
     return frame.set_axis(grid.text(0, cols).tolist(), axis=1)
+
+
+def _written_out(column: Text) -> Any:
+    """The answers in pandas' own type for text, with a blank as missing."""
+    return pd.Series([text or None for text in column.values.tolist()]).array.take(
+        column.codes % len(column.values)
+    )

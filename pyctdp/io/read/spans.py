@@ -11,8 +11,8 @@ import numpy as np
 from ...engine.threads import threads
 
 Opener = Callable[[], IO[bytes]]
-#: The bytes in a span, which should stay in a core's cache.
-SPAN = 2**20
+#: The bytes in a span. pandas reads larger ones no faster, and an odd one is read cell by cell.
+SPAN = 2**22
 
 
 class Mark(NamedTuple):
@@ -83,10 +83,12 @@ def closing(stream: IO[bytes]) -> bytes:
 
 
 def spans(
-    opener: Opener, marks: list[Mark], start: Mark, stop: Mark
+    opener: Opener, marks: list[Mark], start: Mark, stop: Mark, least_lines: int
 ) -> Iterator[tuple[Mark, Mark]]:
     """The text between two marks, cut at line ends that are not inside quotes."""
     for mark in marks:
+        if mark.line - start.line < least_lines:
+            continue
         if start.place < mark.place < stop.place and (mark.quotes - start.quotes) % 2:
             with opener() as stream:
                 stream.seek(mark.place)

@@ -6,6 +6,7 @@ import functools
 import io
 import os
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -17,137 +18,184 @@ from ..._options import ensure_fits
 from ..._progress import Progress
 from ..._typing import Array
 from ...engine.threads import threads
-from .blocks import Parser, decoded
+from .blocks import Block, BlockParser, decoded
 from .body import Body, Text, grid_body
-from .grid import Grid
-from .numbers import Notation
-from .spans import SPAN, START, Mark, Opener, closing, scan, spans
+from .grid import Grid, cleaned
+from .numbers import EMPTY, AmbiguousMark, Notation, usual_mark
+from .spans import START, Mark, Opener, closing, scan, spans
 from .text import cells_of, decode, is_aligned, is_ruled, prepared, text_grid
 
-#: Larger files are sampled, by this many lines from the start and from the end.
-LARGE, HEAD, TAIL = 100_000, 300, 60
+#: Files of more bytes than this are sampled, and their body is read in blocks.
+LARGE = 100_000
+#: The lines of a sample, from the start and from the end.
+HEAD, TAIL = 300, 60
+#: A table of thousands of columns shows its layout in fewer lines: about this many bytes of them.
+SAMPLE_BYTES = 300_000
+#: pandas spends as long on starting a column as on some thousand of its cells. So a block has four
+#: lines for each column, up to this many.
+BLOCK_LINES = 4000
 
 
 class Stream:
-    """``samples`` holds the first lines and the last, each with its mark."""
+    """A large text in UTF-8. ``marks`` are the places where it may be cut."""
 
     def __init__(self, opener: Opener, marks: list[Mark]) -> None:
-        self.opener, self.marks, self.end = opener, marks, marks[-1]
+        self.opener = opener
+        self.marks = marks
+        self.end = marks[-1]
+        #: The sampled first lines and last lines, each with the mark of its start.
         self.samples: list[tuple[Mark, bytes]] = []
-
-    def _lines(self, block: bytes, mark: Mark) -> str:
-        self.samples.append((mark, block))
-        return decoded(block)
-
-    def _start(self, line: int) -> Mark:
-        """The mark of a sampled line."""
-        mark, block = next(one for one in self.samples[::-1] if one[0].line <= line)
-        return mark.after(b"".join(islice(io.BytesIO(block), line - mark.line)))
 
     def sample(self, sep: str | None, skip: int) -> Grid | None:
         """The first and last lines; None if the file must be read whole."""
-        size = self.end.place
-        with self.opener() as stream:
-            width = 1 + size // self.end.line
-            # A table of thousands of columns shows its layout in fewer lines.
-            lines = max(20, min(HEAD, 300_000 // width))
-            head = b"".join(islice(stream, skip + lines))
-            head += closing(stream) if head.count(b'"') % 2 else b""
-            stream.seek(max(size - width * min(lines, TAIL) - 2000, len(head)))
-            stream.readline()
-            tail = stream.read()
-        while tail.count(b'"') % 2:
-            tail = tail.partition(b"\n")[2]
-        if len(head) + len(tail) > size // 2 or tail.strip().count(b"\n") < 5:
+        head, tail = self._head_and_tail(skip)
+        if len(head) + len(tail) > self.end.place // 2 or tail.strip().count(b"\n") < 5:
             return None
-        text, sep = prepared(self._lines(head, START), sep, skip)
+        text, sep = prepared(decoded(head), sep, skip)
         if (sep == " " and is_aligned(text)) or not sep.isascii() or is_ruled(text):
             return None
-        first = self.end.moved(-len(tail), -tail.count(b"\n"), -tail.count(b'"'))
-        last = cells_of(self._lines(tail, first), sep, first.line)
-        grid = Grid.of(chain(cells_of(text, sep), last), sep)
-        self.sampled = grid.lines
-        return replace(grid, whole=self)
+        tail_start = self.end.moved(-len(tail), -tail.count(b"\n"), -tail.count(b'"'))
+        self.samples = [(START, head), (tail_start, tail)]
+        rows = chain(cells_of(text, sep), cells_of(decoded(tail), sep, tail_start.line))
+        grid = Grid.of(rows, sep)
+        self.sampled_lines = grid.lines
+        return replace(grid, whole=self.body)
 
-    def __call__(
+    def _head_and_tail(self, skip: int) -> tuple[bytes, bytes]:
+        size = self.end.place
+        line_size = 1 + size // self.end.line
+        n_lines = max(8, min(HEAD, SAMPLE_BYTES // line_size))
+        with self.opener() as stream:
+            head = b"".join(islice(stream, skip + n_lines))
+            if head.count(b'"') % 2:
+                head += closing(stream)
+            stream.seek(max(size - line_size * min(n_lines, TAIL) - 2000, len(head)))
+            stream.readline()
+            tail = stream.read()
+        while tail.count(b'"') % 2:  # It begins inside a quoted cell.
+            tail = tail.partition(b"\n")[2]
+        return head, tail
+
+    def _start_of(self, line: int) -> Mark:
+        """The mark of a sampled line."""
+        mark, data = next(sample for sample in self.samples[::-1] if sample[0].line <= line)
+        return mark.after(b"".join(islice(io.BytesIO(data), line - mark.line)))
+
+    def body(
         self, grid: Grid, first: int, texts: list[int], numbers: list[int], notation: Notation
     ) -> Body:
-        notation = grid_body(grid, first, [], numbers, notation).notation
+        """Every line from the row ``first`` of the sampled ``grid`` to its last."""
         ensure_fits("The counts", self.end.line, len(numbers), remedy="Save the table as Zarr")
-        parse, start = Parser(grid, first, texts, numbers, notation), self._start(grid.lines[first])
-        later = self.sampled[self.sampled > grid.lines[-1]]
-        stop = self._start(later[0]) if len(later) else self.end
-        cuts = list(spans(self.opener, self.marks, start, stop))
-        values = np.empty((self.end.line, len(numbers)))
-        codes = np.empty((len(texts), self.end.line), np.int32).T
+        with suppress(AmbiguousMark):  # The rest of the file may settle it.
+            notation = grid_body(grid, first, [], numbers, notation, by_habit=False).notation
+        parser = BlockParser(grid, first, texts, numbers)
+        start = self._start_of(grid.lines[first])
+        footer = self.sampled_lines[self.sampled_lines > grid.lines[-1]]
+        stop = self._start_of(footer[0]) if len(footer) else self.end
+        least_lines = min(BLOCK_LINES, 4 * parser.n_fields)
+        cuts = list(spans(self.opener, self.marks, start, stop, least_lines))
+        values = np.empty((stop.line - start.line + 1, len(numbers)))
 
-        def read(span: tuple[Mark, Mark]) -> Body | None:
-            """Each block's cells go straight to the place that its first line would have."""
+        def read(span: tuple[Mark, Mark], notation: Notation) -> Block | AmbiguousMark | None:
+            """The block's numbers go straight to their lines' place, which halves the memory."""
+            begin, end = span
             with self.opener() as stream:
-                stream.seek(span[0].place)
-                block = stream.read(span[1].place - span[0].place)
-            count = span[1].line - span[0].line + (not block.endswith(b"\n"))
-            if (found := parse(span[0].line, count, block)) is None:
+                stream.seek(begin.place)
+                data = stream.read(end.place - begin.place)
+            n_lines = end.line - begin.line + (not data.endswith(b"\n"))
+            try:
+                block = parser.parse(begin.line, n_lines, data, notation)
+            except AmbiguousMark as doubt:
+                return doubt
+            if block is None:
                 return None
-            part, coded = found
-            rows = slice(at := span[0].line - start.line, at + len(part.lines))
-            values[rows], codes[rows] = part.numbers, coded.T
-            return replace(part, numbers=np.empty(0))
+            place = values[begin.line - start.line :][: len(block.lines)]
+            place[:] = block.numbers
+            return replace(block, numbers=place)
 
-        # Once it has freed so much at a time, glibc keeps the memory that blocks use in turn.
-        np.empty(24 * SPAN, np.uint8)
-        parts: list[Body] = []
-        offsets = [0]
+        results = []
         with threads(len(cuts)) as each, Progress("Reading", len(cuts)) as progress:
-            for (mark, _), part in zip(cuts, each(read, cuts), strict=True):
+            for result in each(functools.partial(read, notation=notation), cuts):
+                results.append(result)
                 progress.step()
-                if part is not None:
-                    at, count = mark.line - start.line, len(part.lines)
-                    for own in (values, codes) if at > offsets[-1] else ():  # After empty lines.
-                        own[offsets[-1] :][:count] = own[at:][:count]
-                    parts.append(part)
-                    offsets.append(offsets[-1] + count)
-        pairs = zip(codes[: offsets[-1]].T, parse.vocabularies, strict=True)
-        columns = [Text(own, vocabulary.texts) for own, vocabulary in pairs]
-        return _joined(parts, offsets, columns, values[: offsets[-1]], notation)
+            notation = _settled(results, notation, parser.sep)
+            results = [
+                read(span, notation) if isinstance(result, AmbiguousMark) else result
+                for span, result in zip(cuts, results, strict=True)
+            ]
+            blocks = [result for result in results if isinstance(result, Block)]
+            columns = list(each(_coded, zip(*(block.texts for block in blocks), strict=True)))
+        return _joined(blocks, columns, values, notation)
 
 
-def _joined(
-    parts: list[Body], offsets: list[int], texts: list[Text], values: Array, notation: Notation
-) -> Body:
-    if len({part.notation.decimal for part in parts} - {None}) > 1:
+def _settled(results: list[Block | AmbiguousMark | None], notation: Notation, sep: str) -> Notation:
+    """The whole file's notation, from what its blocks prove or leave in doubt."""
+    blocks = [result for result in results if isinstance(result, Block)]
+    doubts = [result for result in results if isinstance(result, AmbiguousMark)]
+    proven = {block.notation.decimal for block in blocks} - {None}
+    if len(proven) > 1:
         raise InputError("It has decimal points and decimal commas. Say which with decimal=.")
+    if proven or not doubts:
+        return Notation(next(iter(proven), None), notation.thousands)
+    n_plain = sum(
+        block.numbers.size if block.odd is None else (block.odd != EMPTY).sum() for block in blocks
+    )
+    return Notation(usual_mark(sep, doubts, n_plain), notation.thousands)
+
+
+def _coded(parts: tuple[pd.Series, ...]) -> Text:
+    """One column of text, from its blocks. Each distinct cell is cleaned once."""
+    filled = next((part for part in parts if part.dtype.kind == "O"), parts[0])
+    column = pd.concat([part.astype(filled.dtype) for part in parts])
+    codes, distinct = pd.factorize(column)
+    texts = np.array([*cleaned(distinct.tolist()), ""], object)  # A blank has the code -1.
+    return Text(codes.astype(np.int32), texts)
+
+
+def _joined(blocks: list[Block], texts: list[Text], values: Array, notation: Notation) -> Body:
+    starts = np.cumsum([0, *(len(block.lines) for block in blocks)]).tolist()
+    n_rows = starts.pop()
+    lines = pd.RangeIndex(blocks[0].lines[0], blocks[-1].lines[-1] + 1)
+    if len(lines) > n_rows:  # Empty lines have left gaps, which are closed up.
+        lines = pd.Index(np.concatenate([block.lines for block in blocks]))
+        for start, block in zip(starts, blocks, strict=True):
+            values[start:][: len(block.lines)] = block.numbers
+    values = values[:n_rows]
+
     odd = None
-    for at, part in zip(offsets, parts, strict=False):
-        if part.odd is not None:
+    for start, block in zip(starts, blocks, strict=True):
+        if block.odd is not None:
             odd = np.zeros(values.shape, np.int8) if odd is None else odd
-            odd[at:][: len(part.odd)] = part.odd
-    cells = [part.cell for part in parts]
+            odd[start:][: len(block.odd)] = block.odd
+    finders = [block.cell for block in blocks]
 
-    def cell(i: int, k: int) -> tuple[str, str]:
-        at = bisect_right(offsets, i) - 1
-        text, place = cells[at](i - offsets[at], k)
-        return text or f"{values[i, k]:g}", place
+    def cell(row: int, column: int) -> tuple[str, str]:
+        block = bisect_right(starts, row) - 1
+        text, place = finders[block](row - starts[block], column)
+        return text or f"{values[row, column]:g}", place
 
-    lines = pd.RangeIndex(parts[0].lines[0], parts[-1].lines[-1] + 1)
-    if len(lines) > len(values):
-        lines = pd.Index(np.concatenate([part.lines for part in parts]))
     return Body(lines, texts, values, odd, notation, cell)
 
 
-def large_grid(opener: Opener, encoding: str | None, sep: str | None, skip: int) -> Grid:
+def large_grid(
+    opener: Opener, encoding: str | None, sep: str | None, skip: int, skip_footer: int = 0
+) -> Grid:
     """The cells of a text of any size; of a sample of it, if it is large."""
     with opener() as stream:
         size = stream.seek(0, os.SEEK_END)
-        plain = size > LARGE and encoding in (None, "utf-8", "utf8")
-        if (marks := scan(opener, size, LARGE // 4) if plain else None) is None:
-            stream.seek(0)
+    marks = None
+    if size > LARGE and encoding in (None, "utf-8", "utf8") and not skip_footer:
+        marks = scan(opener, size, LARGE // 4)
+    if marks is None:  # It is small, or has to be put into plain UTF-8 first.
+        with opener() as stream:
             text = decode(stream.read(), encoding).replace("\r\n", "\n").replace("\r", "\n")
-            if size <= LARGE:
-                return text_grid(text, sep, skip)
-            data = text.encode("utf-8", "replace")
-            opener = functools.partial(io.BytesIO, data)
-            marks = scan(opener, len(data), LARGE // 4)
+        if skip_footer:
+            text = text.rstrip("\n").rsplit("\n", skip_footer)[0]
+        if size <= LARGE:
+            return text_grid(text, sep, skip)
+        data = text.encode("utf-8", "replace")
+        opener = functools.partial(io.BytesIO, data)
+        marks = scan(opener, len(data), LARGE // 4)
     if marks and (grid := Stream(opener, marks).sample(sep, skip)) is not None:
         return grid
     with opener() as stream:
