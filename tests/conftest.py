@@ -60,3 +60,14 @@ def twin(request, monkeypatch):
         request.getfixturevalue("kernels")
     else:
         monkeypatch.setattr(_compiled.kernels, "module", None)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The table of a text, and the notices."""
+
+    def run(text, **options):
+        (tmp_path / "t.csv").write_text(text, "utf-8")
+        return helpers.heard(ctdp.read_table, tmp_path / "t.csv", **options)
+
+    return run

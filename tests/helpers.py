@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
+from pyctdp._errors import collecting
 from pyctdp.table.stacked import Stacked
 from pyctdp.table.table import public
 
@@ -214,3 +215,9 @@ KINDS = (
     ),
     *("shares", "personal"),
 )
+
+
+def heard(read, *arguments, **options):
+    """What a call returns, and its notices as one text."""
+    with collecting() as notices:
+        return read(*arguments, **options), " ".join(notices)

@@ -90,7 +90,7 @@ def test_notices_go_to_standard_error(run, brands):
     assert status == 0
     assert (
         err == "pyctdp: notice: Left out 1 total column: 'Total'. "
-        "Pass --totals 'keep' if that is data.\n"
+        "Pass --keep with its label if one is data, or --totals 'keep' for all.\n"
     )
 
 

@@ -10,7 +10,7 @@ import pyctdp as ctdp
 from pyctdp._errors import collecting
 from pyctdp.cli import main
 
-from .helpers import close
+from .helpers import close, heard
 
 FILES = Path(__file__).parent / "files" / "as-saved"
 TWINS = {
@@ -19,20 +19,6 @@ TWINS = {
     if (twin := path.with_suffix(".expected.csv")).exists()
 }
 TWINS = {path: twin for path, twin in TWINS.items() if not path.name.startswith("survey")}
-
-
-def heard(read, *arguments, **options):
-    with collecting() as notices:
-        return read(*arguments, **options), " ".join(notices)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def run(text, **options):
-        (tmp_path / "t.csv").write_text(text, "utf-8")
-        return heard(ctdp.read_table, tmp_path / "t.csv", **options)
-
-    return run
 
 
 @pytest.mark.parametrize("path", TWINS, ids=lambda path: path.name)
@@ -107,8 +93,9 @@ def test_metadata_serves_as_bands(read):
 def test_words_that_name_roles_are_words_among_counts(read):
     text = "doc,the,code,year,share,value,n,id\n"
     text += "d1,30,1,0,2,4,0,1\nd2,12,0,3,0,1,2,0\nd3,25,4,1,1,0,0,0\n"
-    with pytest.raises(ctdp.InputError, match="label_cols=1"):
-        read(text.replace("the,code", "code,the"))
+    table, notices = read(text.replace("the,code", "code,the"))
+    assert table.shape == (3, 7)
+    assert "'code' was counted, but it is named like a key" in notices
     assert read(text)[0].shape == (3, 7)
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import ast
 import inspect
 import re
+import shlex
 from collections.abc import Callable
 from typing import Any, Literal, NoReturn, get_args, get_origin, get_type_hints
 
@@ -67,12 +69,17 @@ READING = {
         "the sizes of the row bands: 7,8 or P5=7,P4=8; or a column that holds them", _SIZES
     ),
     "col_bands": _flag("the sizes of the column bands", _SIZES),
-    "totals": _flag("what to do with total rows and columns", ("auto", "drop", "keep")),
+    "totals": _flag("what to do with total rows and columns", ("auto", "drop", "keep", "only")),
+    "keep": _flag(
+        "a row or column that is data, though called a total; repeat the flag", action="append"
+    ),
+    "drop_rows": _flag("a row to leave out; repeat the flag", action="append"),
     "use_cols": _flag("the only columns to read as counts or questions", _NAMES),
     "skip_cols": _flag("columns to pass over", _NAMES),
     "header_rows": _flag("the number of header rows", int),
     "label_cols": _flag("the number of label columns", int),
     "skip_rows": _flag("the number of lines above the table", int),
+    "skip_footer": _flag("the number of lines below the table", int),
     "sep": _flag("the separator: a character, tab or space"),
     "decimal": _flag("the decimal mark"),
     "thousands": _flag("the thousands separator"),
@@ -239,8 +246,18 @@ def in_flags(message: str) -> str:
     """A message with the arguments that it names written as flags."""
 
     def flag(found: re.Match[str]) -> str:
-        value = "" if found[2] in (None, "True", "...") else f" {found[2]}"
-        return f"--{found[1].replace('_', '-')}{value}"
+        name, value = f"--{found[1].replace('_', '-')}", found[2]
+        if value in (None, "True", "..."):
+            return name
+        if not value.startswith("["):
+            return f"{name} {value}"
+        labels = [
+            label if isinstance(label, str) else label[-1] for label in ast.literal_eval(value)
+        ]
+        if {**READING, **FITTING}[found[1]].get("action") == "append":
+            return " ".join(f"{name} {shlex.quote(label)}" for label in labels)
+        return f"{name} {shlex.quote(','.join(labels))}"
 
     message = re.sub(r"Table\(counts, (.*?)\)", r"\1", message)
-    return re.sub(rf"(?<![\w'/(])({_FLAGS})=('[^']*'|\.\.\.|-?\w+(?:\.\d+)?)?", flag, message)
+    values = r"'[^']*'|\.\.\.|-?\w+(?:\.\d+)?|\[['\"(].*?['\")]\]"
+    return re.sub(rf"(?<![\w'/(])({_FLAGS})=({values})?", flag, message)

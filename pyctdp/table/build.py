@@ -19,7 +19,7 @@ from .inputs import as_array, owned, stack, unpack
 from .labels import Labels, as_list, unknown
 from .reshape import flattened
 from .stacked import Notes, Stacked
-from .totals import label_ranks
+from .total_names import namings
 
 
 def built(
@@ -127,7 +127,7 @@ def warn_of_totals(table: Stacked) -> None:
     for side in Side:
         labels, sums = table.sides[side].index, table.totals(side)
         halves = len(sums) > 2 and np.isclose(2 * sums[-1], sums.sum(), rtol=1e-9)
-        if halves and label_ranks(labels[-1:])[0]:
+        if halves and namings(labels[-1:])[0]:
             warn(
                 f"{show(labels[-1])} adds up the other {side.prefix}s, and is being analysed as "
                 f"data. Leave it out, for example with table.drop({side.key}=...)."

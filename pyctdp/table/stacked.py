@@ -179,6 +179,10 @@ class Stacked:
             self.array = _holding(self.array, checked)
         return margins
 
+    def check_cells(self) -> Margins:
+        """Refuse a cell that is missing, negative or infinite. The same pass finds the margins."""
+        return self.margins
+
     def totals(self, side: Side) -> Array:
         return self.margins.cols if side else self.margins.rows
 

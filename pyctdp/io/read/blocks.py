@@ -74,7 +74,7 @@ class BlockParser:
                 io.BytesIO(data),
                 sep=r"\s+" if self.sep == " " else self.sep,
                 header=None,
-                dtype=self.declared_types,
+                dtype=self.declared_types or None,
                 decimal=decimal or ".",
                 skipinitialspace=True,
                 keep_default_na=False,

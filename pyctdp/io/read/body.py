@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, plural, warn
+from ..._errors import plural, warn
 from ..._typing import Array
-from ...table.build import is_corner
-from .grid import MISSING, Grid, kind_of
-from .numbers import EMPTY, FLAGGED, NIL, PERCENT, Notation, read_numbers
+from . import roles
+from .grid import Grid
+from .numbers import EMPTY, FLAGGED, NIL, Notation, read_numbers
 
 #: From this many lines, columns of text repay the start of threads.
 THREADS_FROM = 20_000
@@ -62,8 +61,52 @@ class Body:
     notation: Notation
     cell: CellFinder
 
-    def oddities(self, rows: Array | pd.Index, cols: Array) -> Array | None:
-        return None if self.odd is None else self.odd[np.ix_(rows, cols)]
+    def rows(self, kept: Array) -> Body:
+        """Some of the lines, by position."""
+        return replace(
+            self,
+            lines=self.lines[kept],
+            texts=[Text(column.codes[kept], column.values) for column in self.texts],
+            numbers=self.numbers[kept],
+            odd=None if self.odd is None else self.odd[kept],
+            cell=lambda row, column: self.cell(kept[row], column),
+        )
+
+    def columns(self, kept: Array) -> Body:
+        """Some of the columns of numbers, by position."""
+        odd = None if self.odd is None else self.odd[:, kept]
+        return replace(
+            self,
+            numbers=self.numbers.take(kept, axis=1),
+            odd=odd if odd is not None and odd.any() else None,
+            cell=lambda row, column: self.cell(row, kept[column]),
+        )
+
+
+def without_repeated_header(
+    body: Body, grid: Grid, first: int, texts: Sequence[int], numbers: Sequence[int]
+) -> Body:
+    """Without the lines that repeat one above the row ``first``, as joined files and pages do."""
+    is_header = np.zeros(len(body.lines), bool)
+    for header_row in range(first if len(texts) and len(texts) + len(numbers) > 1 else 0):
+        rows = None
+        for column, cells in zip(texts, body.texts, strict=True):
+            is_name = cells.values == grid.text(header_row, column)
+            if not is_name.any():
+                break
+            rows = (
+                np.flatnonzero(is_name[cells.codes])
+                if rows is None
+                else rows[is_name[cells.codes[rows]]]
+            )
+        else:
+            names = grid.text(header_row, list(numbers))
+            for row in () if rows is None else rows.tolist():
+                is_header[row] |= all(body.cell(row, k)[0] == name for k, name in enumerate(names))
+    if not is_header.any():
+        return body
+    roles.leave_out("line", body.lines[is_header], "a header", "it repeats the one at the top")
+    return body.rows(np.flatnonzero(~is_header))
 
 
 def grid_body(
@@ -97,63 +140,6 @@ def body_of(
     if grid.whole is None:
         return grid_body(grid, first, texts, numbers, notation)
     return grid.whole(grid, first, list(texts), list(numbers), notation)
-
-
-_NOT_AVAILABLE = re.compile("not avail|unavail|missing|suppress|confiden|disponible|unknown", re.I)
-_NA = re.compile(r"n/?a|nan|<na>|\.", re.I)
-
-
-def check_counts(
-    body: Body,
-    counts: Array,
-    rows: Array | pd.Index,
-    cols: Array,
-    name: Callable[[int, int], str],
-    grid: Grid,
-) -> None:
-    """Refuse what is no count among ``counts``, which are these rows and columns of the body.
-
-    ``name(i, k)`` words the labels of a cell.
-    """
-
-    def first(mask: Array) -> tuple[str, str]:
-        i, k = np.unravel_index(mask.argmax(), mask.shape)
-        text, place = body.cell(rows[i], cols[k])
-        return text, f"{text!r} at {place} ({name(int(i), int(k))})"
-
-    odd = body.oddities(rows, cols)
-    if odd is not None and (odd == PERCENT).any():
-        raise InputError(
-            f"{first(odd == PERCENT)[1]} is a percentage, not a count. Give the counts, or leave "
-            "its column out with skip_cols=."
-        )
-    dashed = [note for note in grid.footnotes if re.match(r"\W*[-–—]", note)]
-    if odd is not None and (odd == NIL).any() and any(map(_NOT_AVAILABLE.search, dashed)):
-        raise InputError(
-            f"The count {first(odd == NIL)[1]} is missing, as a footnote says. Write the count."
-        )
-    if not counts.size or (counts.min() >= 0 and counts.max() < np.inf):
-        return
-    gaps = np.isnan(counts)
-    bad = ~np.isfinite(counts) | (counts < 0)
-    if gaps.any() and is_corner(gaps):
-        cells = np.argwhere(gaps)[:1000]
-        if all(_NA.fullmatch(body.cell(rows[i], cols[k])[0]) for i, k in cells):
-            bad &= ~gaps
-    if not bad.any():
-        return
-    text, where = first(bad)
-    if kind_of(text) == MISSING:
-        raise InputError(
-            f"The count {where} is missing or suppressed, which is not a zero. Write the count, "
-            "or leave its column out with skip_cols=."
-        )
-    if counts[bad][0] < 0:
-        raise InputError(f"The count {where} is negative. Counts are zero or more: correct it.")
-    raise InputError(
-        f"{where} is not a count. Correct it; or, if the layout was misread, set header_rows=, "
-        "label_cols=, skip_rows=, skip_cols= or decimal=."
-    )
 
 
 def notice_oddities(odd: Array | None) -> None:

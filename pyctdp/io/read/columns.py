@@ -1,4 +1,7 @@
-"""Columns of numbers that are not counts: codes, measurements and percentages."""
+"""Which columns after the labels hold no counts.
+
+A column is left out only on proof, and is judged on all its cells. A mere suspicion gets a notice.
+"""
 
 from __future__ import annotations
 
@@ -7,128 +10,181 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
 from ..._typing import Array
 from ...engine.partition import ratio
-from .grid import Grid
-from .numbers import EMPTY, NIL, PERCENT, UNREAD, Notation, read_numbers
+from .grid import NUMBER, TEXT, Grid, is_hidden, kind_of, unmarked
+from .numbers import rounding_unit
 
-_CODES = re.compile(
-    r"(.*[ _.-])?(id|code|codigo|código|cod|fips|zip|postcode|insee|nuts|iso|key)([ _.-].*)?"
-    r"|.*[a-z](ID|Id|Code)",
-    re.I,
+_CODE_WORDS = "id|code|codigo|código|fips|zip|postcode|insee|nuts|iso"
+#: One ordinary word may name counts as well as a code. These compounds hardly can.
+_COMPOUND_CODE = re.compile(
+    rf"(?i:.+[_.]({_CODE_WORDS}|key)|({_CODE_WORDS}|cod)[_.].+)|.*[a-z](ID|Id|Code)"
 )
-_TIMES = re.compile(r"(.*[ _.])?(year|date|wave|año|année|jahr|time|time_period|period)", re.I)
-_PLACES = re.compile(r"lat|lon|lng|long|latitude|longitude|easting|northing", re.I)
-_SIZES = re.compile(r"pop|population|area|elevation|altitude|length|income|gdp", re.I)
-_SHARES = re.compile(
-    r"(.*[ _.(-])?(percent\w*|pct|perc|share|prop|proportion|rate|expected|pourcentage"
-    r"|porcentaje|prozent)\b.*|.*_pct",
-    re.I,
+_CODE = re.compile(rf"(.* )?({_CODE_WORDS})( .*)?", re.I)
+_YEAR = re.compile(r"(.*[ _.])?(year|date|wave|año|année|jahr|time|time_period|period)", re.I)
+_COORDINATE = re.compile(r"lat|lon|lng|long|latitude|longitude|easting|northing", re.I)
+_SIZE = re.compile(r"pop|population|area|elevation|altitude|length|income|gdp", re.I)
+_SHARE_WORDS = (
+    "%|percent|percentage|pct|perc|share|prop|proportion|rate|expected|pourcentage|porcentaje"
+    "|prozent"
 )
+#: The name of a statistic, alone or with what it is of. In "2% milk" the sign follows a number.
+_SHARE = re.compile(rf"(.*[\W_])?(?<![\d])(?<!\d )({_SHARE_WORDS})([\W_].*)?|\D*%\D*", re.I)
+_BARE_SHARE = re.compile(rf"\W*({_SHARE_WORDS})\W*", re.I)
 #: Names that mark a key beside the labels, even where its values do not.
 KEY_NAMES = re.compile(
     r"(.*[ _.])?(id|code|no|nr|number|year|month|week|day|age|wave|año|année|jahr)", re.I
 )
+_TELLING_NAMES = (_COMPOUND_CODE, _CODE, _YEAR, _COORDINATE, _SIZE, _SHARE)
+
+#: A code stands among the first few columns of numbers, or last.
+CODE_PLACES = 3
+#: Among more columns than this, one may match a percentage by chance.
+FEW_COLUMNS = 30
+#: How many times larger than the counts a column must be, to be of another kind.
+OTHER_SCALE = 10
 
 
-def padded(texts: Array) -> bool:
-    """Whether some whole numbers have leading zeros."""
-    return any(re.fullmatch(r"0\d+", text) for text in texts)
+class Role(NamedTuple):
+    """What a column holds, and the proof."""
+
+    holds: str
+    why: str
+
+
+TEXT_ROLE = Role("text", "it holds text, after the labels")
 
 
 def are_years(values: Array) -> bool:
     return bool(len(values) and ((values >= 1850) & (values <= 2100) & (values % 1 == 0)).all())
 
 
-def _is_serial(values: Array) -> bool:
-    """Distinct whole numbers of one length, or in even steps."""
-    whole = len(set(values)) == len(values) > 1 and not (values % 1).any() and values.min() >= 0
-    lengths = {len(f"{value:.0f}") for value in values}
-    return whole and (
-        len(set(np.diff(values[:100]))) == 1 or (len(lengths) == 1 and min(lengths) > 2)
-    )
+def has_telling_name(name: str) -> bool:
+    """Whether a name is that of a code, a measurement or a statistic."""
+    return any(pattern.fullmatch(name) for pattern in _TELLING_NAMES)
 
 
-def _share_of(values: Array, others: Array, name: str) -> str | None:
-    if "%" in name:
-        return "its name has a percent sign"
-    if not _SHARES.fullmatch(name):
-        return None
-    ratios = ratio(others[values > 0], values[values > 0, None])
-    follows = len(ratios) > 1 and (np.ptp(ratios, axis=0) < 0.06 * ratios.max(axis=0)).any()
-    total = len(values) > 1 and abs(values.sum() % 100 - 50) > 48 and values.max() <= 100
-    # Among many columns, such a name is a word like any other.
-    few = others.shape[1] < 30 and (
-        follows or total or len(name.split()) > 1 or others.shape[1] < 3
-    )
-    return "its name and its values say so" if (values % 1).any() or few else None
+def is_code_name(name: str) -> bool:
+    return bool(_COMPOUND_CODE.fullmatch(name) or _CODE.fullmatch(name))
 
 
-def _not_counts(
-    name: str, values: Array, numbers: Array, k: int, usual: _Usual
-) -> tuple[str, str] | None:
-    """A role and its evidence. ``values`` are those of the column ``k`` of ``numbers``."""
-    if usual.named[k]:
-        others = np.delete(numbers, k, axis=1)
-        if why := _share_of(values, others, name):
-            return "percentages", why
-        if _CODES.fullmatch(name) and _is_serial(values) and usual.typical < max(100, values.min()):
-            return "a code", "its name says so, and its values are serial"
-        if _TIMES.fullmatch(name) and are_years(values):
-            return "a code", "its name and its values are those of years"
-        if _PLACES.fullmatch(name) and ((values % 1).any() or values.min() < 0):
-            return "a measurement", "its name and its values are those of coordinates"
-        if _SIZES.fullmatch(name) and len(values) > 2 and (values > others.sum(axis=1)).all():
-            return "a measurement", "its name says so, and it exceeds each line's counts"
-    if usual.padded[k] and 2 * usual.padded.sum() <= len(usual.padded):
-        return "a code", "its numbers have leading zeros"
-    if usual.fractions[k] > 0.5 and (usual.fractions == 0).sum() >= max(3, 0.75 * numbers.shape[1]):
-        return "a measurement", "it has fractions, where the other columns are whole"
-    if (
-        k == 0
-        and len(values) > 2
-        and values.min() >= 10_000 > 10 * usual.most
-        and _is_serial(values)
-    ):
-        return "a code", "its numbers are serial, and far longer than the counts"
+def is_compound_key(name: str) -> bool:
+    """Whether a name such as taxon_id could hardly be that of counts."""
+    return bool(_COMPOUND_CODE.fullmatch(name))
+
+
+def in_doubt(grid: Grid, rows: Array, cols: Array, names: list[str]) -> Array:
+    """A mask of the columns that these rows do not show to be counts. All their cells will tell."""
+    codes = grid.codes[np.ix_(rows, cols)]
+    has_number = (grid.kinds[np.ix_(rows, cols)] == NUMBER).any(axis=0)
+    has_percent_sign = np.array([text.endswith("%") for text in grid.labels])[codes].any(axis=0)
+    is_doubtful = ~has_number | has_percent_sign | list(map(has_telling_name, names))
+    for position in {*range(min(CODE_PLACES, len(cols))), len(cols) - 1}:
+        is_doubtful[position] |= _have_one_width(grid.labels[codes[:, position]])
+    return is_doubtful
+
+
+def _have_one_width(texts: Array) -> bool:
+    widths = {len(text) for text in texts}
+    return len(widths) == 1 and widths != {1} and all(map(str.isdigit, texts))
+
+
+def role_by_cells(texts: Array) -> Role | None:
+    """The role that a column's distinct cells prove by how they are written."""
+    numbers = [text for text in texts if kind_of(text) == NUMBER]
+    if not numbers:
+        words = [text for text in texts if kind_of(text) == TEXT]
+        return None if all(map(is_hidden, words)) else TEXT_ROLE
+    if all(unmarked(text)[1] == "%" or text == "0" for text in numbers) and numbers != ["0"]:
+        return Role("percentages", "its cells have percent signs")
+    n_padded = sum(text.startswith("0") for text in numbers)
+    if _have_one_width(texts) and n_padded >= (2 if len(texts[0]) == 2 else 1):
+        return Role("a code", "its cells are padded with zeros to one width")
     return None
 
 
-class _Usual(NamedTuple):
-    """What the columns are like, taken together."""
+def role_by_values(name: str, values: Array, counts: Array, count_names: list[str]) -> Role | None:
+    """The role that a column's exact name proves, with values that fit it beside the ``counts``."""
+    if not counts.size:
+        return None
+    values = np.nan_to_num(values)
+    counts = np.nan_to_num(counts)
+    stands_apart = bool((values % 1).any()) and not (counts % 1).any()
+    if _SHARE.fullmatch(name) and (why := _share_proof(name, values, counts, count_names)):
+        return Role("percentages", why)
+    if _BARE_SHARE.fullmatch(name) and stands_apart:
+        return Role("percentages", "it is named so, and has fractions where the counts are whole")
+    if _YEAR.fullmatch(name) and are_years(values) and not are_years(np.median(counts, 0).round()):
+        return Role("a code", "its name and its values are those of years")
+    if _COORDINATE.fullmatch(name) and (stands_apart or values.min() < 0):
+        return Role("a measurement", "its name and its values are those of coordinates")
+    if is_code_name(name) and _are_identifiers(name, values, counts):
+        return Role("a code", "its name says so, and its values number the lines")
+    if _SIZE.fullmatch(name) and min(counts.shape) > 2 and _dwarfs(values, counts.sum(axis=1)):
+        return Role("a measurement", "its name says so, and it is far above each line's counts")
+    return None
 
-    named: Array
-    padded: Array
-    fractions: Array
-    typical: float
-    #: The largest number outside the first column.
-    most: float
+
+def _dwarfs(values: Array, others: Array) -> bool:
+    return bool((values > OTHER_SCALE * np.maximum(others, 1)).all())
 
 
-def other_numbers(
-    grid: Grid, rows: Array, cols: Array, names: list[str], notation: Notation
-) -> dict[int, tuple[str, str]]:
-    """Those of the columns that hold no counts, each with its role and the evidence."""
-    try:
-        numbers, odd, _ = read_numbers(grid, rows, cols, notation)
-    except InputError:
-        return {}  # The notation is in doubt, which reading the counts will say.
-    numbers, patterns = np.nan_to_num(numbers), (_CODES, _TIMES, _PLACES, _SIZES, _SHARES)
-    zeros = np.array(
-        [isinstance(v, str) and v[:1] == "0" and padded(np.array([v])) for v in grid.values]
+def _are_identifiers(name: str, values: Array, counts: Array) -> bool:
+    if len(np.unique(values)) < len(values) or len(values) < 2 or (values % 1).any():
+        return False
+    goes_in_steps = len(values) > 3 and len(np.unique(np.diff(values))) == 1
+    has_one_width = values.min() >= 1000 and len(f"{values.min():.0f}") == len(
+        f"{values.max():.0f}"
     )
-    usual = _Usual(
-        np.array(["%" in name or any(one.fullmatch(name) for one in patterns) for name in names]),
-        zeros[grid.codes[np.ix_(rows, cols)]].any(axis=0),
-        (numbers % 1 > 0).mean(axis=0),
-        float(np.median(numbers)),
-        float(numbers[:, 1:].max(initial=0)),
+    is_long = has_one_width and _dwarfs(values, counts.max(axis=1))
+    return is_compound_key(name) or goes_in_steps or is_long
+
+
+def _share_proof(name: str, values: Array, counts: Array, count_names: list[str]) -> str | None:
+    """How the values follow from the counts, if they do."""
+    subject = re.sub(rf"\b({_SHARE_WORDS})\b|[\W_]+", " ", name.replace("_", " "), flags=re.I)
+    has_sign = "%" in name or "pct" in name.lower()
+    if has_sign and subject.strip() in count_names:
+        return "it is named as the percentage of another column"
+    slack = (rounding_unit(values) or 1.0 * (values % 1 == 0).all()) / 2 + 1e-9
+    if counts.shape[1] > FEW_COLUMNS or len(values) < 2 or values.max() < 20 * slack:
+        return None
+    totals = counts.sum(axis=1, keepdims=True)
+    # Where a total stands among the counts, it is the largest of them.
+    bases = (
+        counts.sum(axis=0),
+        totals,
+        counts.max(axis=1, keepdims=True),
+        totals / 2,
+        totals.sum(),
     )
-    found = {}
-    for k, name in enumerate(names):
-        if (odd[:, k] == PERCENT).any() and np.isin(odd[:, k], (PERCENT, EMPTY, NIL, UNREAD)).all():
-            found[int(cols[k])] = "percentages", "its cells have percent signs"
-        elif role := _not_counts(name, numbers[:, k], numbers, k, usual):
-            found[int(cols[k])] = role
-    return found if len(found) < len(cols) else {}
+    for base in bases:
+        for scale in (100, 1):
+            if (np.abs(scale * ratio(counts, base) - values[:, None]) <= slack).all(axis=0).any():
+                return "it is named so, and follows from the counts"
+    return None
+
+
+def suspicion(name: str, numbers: Array, position: int) -> str | None:
+    """Why one of the columns that are kept as counts may hold none."""
+    if min(numbers.shape) < 2:
+        return None
+    values = np.nan_to_num(numbers[:, position])
+    is_first = position == 0
+    if is_first and (KEY_NAMES.fullmatch(name) or is_code_name(name)) and name.lower() != "no":
+        return "it is named like a key"
+    rises = is_first and len(values) > 4 and (np.diff(values) > 0).all()
+    if not rises and not has_telling_name(name):
+        return None
+    others = np.nan_to_num(np.delete(numbers, position, axis=1))
+    if rises and _dwarfs(values, others.max(axis=1)):
+        return "its numbers are long and rise from line to line, as codes do"
+    if has_telling_name(name) and (values % 1).any() and not (others % 1).any():
+        return "its name and its fractions are those of a rate or a measurement"
+    if (_SIZE.fullmatch(name) or is_code_name(name)) and (values > others.sum(axis=1)).all():
+        return "it is named like a code or a measurement, and exceeds each line's counts"
+    return None
+
+
+def is_share_name(name: str) -> bool:
+    return bool(_SHARE.fullmatch(name))

@@ -10,9 +10,10 @@ from ..._typing import Array
 from ...engine.threads import threads
 from ...table.labels import combine
 from ...table.tally import tally
-from ...table.totals import label_ranks
+from ...table.total_names import Naming, namings
 from . import roles
-from .body import THREADS_FROM, Text, body_of, check_counts, notice_oddities
+from .body import THREADS_FROM, Text, body_of, notice_oddities, without_repeated_header
+from .count_checks import check_counts
 from .grid import Grid
 from .longform import Records
 from .numbers import rounding_unit
@@ -28,8 +29,9 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     """Cross-tabulate. Unless the sides are named, the first half of the factors make the rows."""
     numbers = [] if records.count is None else [records.count]
     if not numbers:
-        grid = respondents(grid, records.factors)
+        grid = respondents(grid, records.factors)[0]
     body = body_of(grid, 1, records.factors, numbers, options.notation)
+    body = without_repeated_header(body, grid, 1, records.factors, numbers)
     header = grid.text(0, records.factors).tolist()
     with threads(len(header) if len(body.lines) > THREADS_FROM else 1) as each:
         found = zip(header, each(Text.coded, body.texts), strict=True)
@@ -46,8 +48,15 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
         return pd.DataFrame(own, body.lines)
 
     if numbers:
-        rows, cols = pd.RangeIndex(len(values)), np.zeros(1, int)
-        check_counts(body, body.numbers, rows, cols, lambda i, _: listing(frame().iloc[i]), grid)
+        checked = (
+            np.arange(len(values)) if not options.drop_rows else _not_dropped(factors, options)
+        )
+        check_counts(
+            body if not options.drop_rows else body.rows(checked),
+            grid.footnotes,
+            lambda i, _: listing(frame().iloc[checked[i]]),
+            lambda _: ", or leave its row out with drop_rows=",
+        )
         notice_oddities(body.odd)
     if blanks := any(codes.min() < 0 for codes, _ in factors.values()):
         labelled = frame()
@@ -71,6 +80,13 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     counts = tally(i, k, values, (len(down), len(across)), None)
     _check_sums(grid, records, options)
     return Raw(counts, down, across, rounding_unit(values))
+
+
+def _not_dropped(factors: dict[str, Factor], options: Options) -> Array:
+    """The records outside the rows that ``drop_rows`` names."""
+    of_rows = list(factors.values())[: len(options.rows) or len(factors) // 2]
+    labels = pd.MultiIndex([names for _, names in of_rows], [codes for codes, _ in of_rows])
+    return np.flatnonzero(~options.is_dropped(labels))
 
 
 def _two_or_four(factors: dict[str, Factor]) -> dict[str, Factor]:
@@ -109,7 +125,7 @@ def _check_sums(grid: Grid, records: Records, options: Options) -> None:
     ]
     for k in rest:
         labels = pd.Index(pd.unique(grid.text(slice(1, None), k)))
-        if len(labels) > 1 and (labels != "").all() and (label_ranks(labels) == 3).any():
+        if len(labels) > 1 and (labels != "").all() and (namings(labels) == Naming.PLAINLY).any():
             raise InputError(
                 f"The column {show(grid.text(0, k))} has totals among its categories, which adding "
                 "up would count twice. Name it in rows= or cols= too."
@@ -121,7 +137,7 @@ def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
     partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
     for at in np.flatnonzero(partial)[:1000]:
         labels = frame.iloc[at].dropna().astype(object)
-        own = labels[label_ranks(pd.Index(labels)) < 2] if len(labels) else labels
+        own = labels[namings(pd.Index(labels)) < Naming.LIKELY] if len(labels) else labels
         terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
         found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
     if found.any():

@@ -1,5 +1,7 @@
 """Where the table lies in a grid: without its titles and footnotes, and with even rows."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from dataclasses import replace
@@ -7,14 +9,100 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import InputError, listing, warn
+from ..._typing import Array
 from . import roles
-from .grid import BLANK, NUMBER, TEXT, Grid
+from .grid import BLANK, MISSING, NUMBER, TEXT, Grid
 
 _REMARK = re.compile(
-    r"(#\s|\*|†|\(\w\) |(sources?|notes?|notas?|fuentes?|quelle|table|tab\.|tabla|tableau|tabelle"
-    r"|cuadro)\s*(\d|:)).*|.*:",
+    r"(#\s|\*|†|©|_{5}|\(\w\) |(sources?|notes?|notas?|fuentes?|quelle|table|tab\.|tabla|tableau"
+    r"|tabelle|cuadro)\s*(\d|:)).*|.*:",
     re.I,
 )
+
+
+class _Outline:
+    """The shape of each line of a grid, and what is usual among them."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        is_filled = grid.kinds != BLANK
+        self.n_filled = is_filled.sum(axis=1)
+        self.firsts = is_filled.argmax(axis=1)
+        self.ends = _ends(is_filled)
+        self.sizes = self.ends if grid.lengths is None else grid.lengths
+        has_two_cells = self.n_filled > 1
+        if has_two_cells.sum() < 2:
+            raise InputError("It holds no table: fewer than two lines have two cells. Check sep=.")
+        frequencies = Counter(self.sizes[has_two_cells].tolist())
+        #: The commonest number of fields; the larger, among equals.
+        self.usual_size = max(frequencies, key=lambda size: (frequencies[size], size))
+        self.left = self.firsts[has_two_cells].min()
+        self.width = min(self.usual_size, self.ends[has_two_cells].max())
+        self.has_gap_after = _gaps_after(grid)
+
+    def is_remark(self, row: int) -> bool:
+        first_cell = self.grid.text(row, self.firsts[row])
+        is_short = self.ends[row] < self.width and self.firsts[row] == self.left
+        return bool(is_short and _REMARK.fullmatch(first_cell))
+
+    def is_title(self, row: int) -> bool:
+        if self.width == 2 == self.ends[row] == self.sizes[row] and self.firsts[row] == 1:
+            return False  # The name of a single column, beside the labels.
+        if self.n_filled[row] == 1 or self.is_remark(row):
+            return True
+        if self.firsts[row] != self.left:
+            return False
+        has_few_fields = self.grid.lengths is not None and self.sizes[row] < self.usual_size - 1
+        if has_few_fields and self.sizes[row + 1] != self.sizes[row]:
+            return True
+        # A few short lines that an empty line parts from the table.
+        next_gaps = np.flatnonzero(self.has_gap_after[row:][:_PREAMBLE_LINES])
+        if not len(next_gaps) or self.n_filled[row] > self.width / 2:
+            return False
+        return bool(self.ends[row : row + next_gaps[0] + 1].max() < self.width - 1)
+
+    def is_footnote(self, row: int, must_stand_apart: bool) -> bool:
+        stands_apart = self.has_gap_after[max(row - 3, 0) : row].any()
+        if self.is_remark(row):
+            return True
+        if must_stand_apart and not stands_apart:
+            return False
+        if self.n_filled[row] == 1:
+            if self._is_empty_row(row):
+                return False
+            if self.firsts[row] == self.left or self.grid.kinds[row, self.firsts[row]] == TEXT:
+                return True
+        has_numbers = (self.grid.kinds[row, self.left + 1 :] == NUMBER).any()
+        is_short = self.ends[row] < self.width and self.n_filled[row] <= self.width / 2 + 1
+        return bool(stands_apart and is_short and not has_numbers)
+
+    def _is_empty_row(self, row: int) -> bool:
+        """A lone label that follows on, with all its separators and as short as those above it."""
+        grid = self.grid
+        label = grid.text(row, self.left)
+        labels_above = grid.text(slice(max(row - 30, 1), row), self.left)
+        if self.has_gap_after[row - 1] or not label[:1].isalnum() or not len(labels_above):
+            return False
+        if grid.lengths is not None and grid.lengths[row] < self.usual_size:
+            return False
+        if not (grid.kinds[max(row - 5, 0) : row, self.left + 1 :] == NUMBER).any():
+            return False
+        return len(label.split()) <= 1 + max(len(above.split()) for above in labels_above)
+
+
+#: The most short lines of titles that are looked through for the empty line under them.
+_PREAMBLE_LINES = 6
+
+
+def _ends(is_filled: Array) -> Array:
+    """For each line, the number of fields up to its last filled one."""
+    return is_filled.shape[1] - is_filled[:, ::-1].argmax(axis=1)
+
+
+def _gaps_after(grid: Grid) -> Array:
+    """Which lines an empty one follows. In a file that is double-spaced, that means nothing."""
+    has_gap = np.diff(grid.lines) > 1
+    return has_gap & (has_gap.mean() < 0.75)
 
 
 def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
@@ -22,106 +110,72 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
 
     ``footnotes_apart`` is for records, whose last line may well hold a single answer.
     """
-    filled = grid.kinds != BLANK
-    counts, firsts = filled.sum(axis=1), filled.argmax(axis=1)
-    ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    sizes = ends if grid.lengths is None else grid.lengths
-    wide = counts > 1
-    if footnotes_apart and filled.shape[1] == 1 < len(counts):
+    n_lines = len(grid.lines)
+    if footnotes_apart and grid.codes.shape[1] == 1 < n_lines:
         return grid  # A single variable.
-    if wide.sum() < 2:
-        raise InputError("It holds no table: fewer than two lines have two cells. Check sep=.")
-    usual = max(Counter(sizes[wide].tolist()).items(), key=lambda pair: pair[::-1])[0]
-    left, width = firsts[wide].min(), min(usual, ends[wide].max())
-    gaps = np.diff(grid.lines) > 1
-    gaps &= gaps.mean() < 0.75
-
-    def remark(row: int) -> bool:
-        first = grid.text(row, firsts[row])
-        return bool(ends[row] < width and firsts[row] == left and _REMARK.fullmatch(first))
-
-    def title(row: int) -> bool:
-        if width == 2 == ends[row] == sizes[row] and firsts[row] == 1:
-            return False  # The name of a single column, beside the labels.
-        if counts[row] == 1 or remark(row):
-            return True
-        short = grid.lengths is not None and sizes[row] < usual - 1 and sizes[row + 1] != sizes[row]
-        later = np.flatnonzero(gaps[row : row + 4])
-        apart = len(later) and ends[row : row + later[0] + 1].max() < width - 1
-        return bool(firsts[row] == left and (short or (apart and counts[row] <= width / 2)))
-
-    def footnote(row: int) -> bool:
-        if footnotes_apart and not gaps[max(row - 3, 0) : row].any():
-            return remark(row)
-        if (
-            counts[row] == 1
-            and not remark(row)
-            and _is_empty_row(grid, row, left, usual, gaps[row - 1])
-        ):
-            return False
-        if counts[row] == 1 and (firsts[row] == left or grid.kinds[row, firsts[row]] == TEXT):
-            return True
-        numbers = (grid.kinds[row, left + 1 :] == NUMBER).sum()
-        apart = gaps[max(row - 3, 0) : row].any() and ends[row] < width
-        return remark(row) or bool(apart and not numbers and counts[row] <= width / 2 + 1)
-
-    start, stop = 0, len(counts)
-    while titles and start < stop - 2 and title(start):
+    stop = n_lines if footnotes_apart else _start_of_notes(grid)
+    outline = _Outline(grid.rows(slice(stop)))
+    start = 0
+    while titles and start < stop - 2 and outline.is_title(start):
         start += 1
-    while stop > start + 2 and footnote(stop - 1):
+    while stop > start + 2 and outline.is_footnote(stop - 1, footnotes_apart):
         stop -= 1
-    skipped = [row for row in (*range(start), *range(stop, len(counts))) if counts[row] > 1]
-    doubtful = [row for row in skipped if (grid.kinds[row, left + 1 :] == NUMBER).sum() > 1]
-    if doubtful:
+
+    left_out = np.r_[:start, stop:n_lines]
+    n_numbers = (grid.kinds[left_out, outline.left + 1 :] == NUMBER).sum(axis=1)
+    if len(doubtful := left_out[n_numbers > 1]):
         warn(f"Line {listing(grid.lines[doubtful])} was taken for a note, and left out.")
     roles.give(
         "line", grid.lines[:start], "title", "above the header, and not laid out like the table"
     )
     roles.give("line", grid.lines[stop:], "note", "under the table, and not laid out like it")
-    notes = tuple(" ".join(grid.text(row, slice(None))).strip() for row in range(stop, len(counts)))
-    grid = grid.rows(slice(start, stop), footnotes=notes)
-    return _evened(grid, usual, ends[start:stop], counts[start:stop])
+    footnotes = [" ".join(grid.text(row, slice(None))).strip() for row in range(stop, n_lines)]
+    table = replace(grid, footnotes=footnotes).rows(slice(start, stop))
+    return _evened(table, outline.usual_size, outline.ends[start:stop], outline.n_filled[start])
 
 
-def _is_empty_row(grid: Grid, row: int, left: int, usual: int, apart: bool) -> bool:
-    """A lone label that follows on, with all its separators and as short as those above it."""
-    label, above = grid.text(row, left), grid.text(slice(max(row - 30, 1), row), left)
-    if (
-        apart
-        or not label
-        or not len(above)
-        or (grid.lengths is not None and grid.lengths[row] < usual)
-    ):
-        return False
-    if (
-        not (grid.kinds[max(row - 5, 0) : row, left + 1 :] == NUMBER).any()
-        or not label[0].isalnum()
-    ):
-        return False
-    return len(label.split()) <= 1 + max(len(one.split()) for one in above)
+def _start_of_notes(grid: Grid) -> int:
+    """The row of a remark such as "Notes:" that no counts follow. All after it is notes too.
+
+    Notes may have any shape, so they are set aside before the table's shape is measured.
+    """
+    n_lines = len(grid.lines)
+    kinds = grid.kinds[:, 1:]
+    n_counts = np.isin(kinds, (NUMBER, MISSING)).sum(axis=1)
+    has_counts = n_counts > (kinds == TEXT).sum(axis=1)
+    is_long_form = (n_counts > 0).mean() > 0.5 > has_counts.mean()
+    with_counts = np.flatnonzero(n_counts > 0 if is_long_form else has_counts)
+    if len(with_counts) < 2 or 2 * len(with_counts) < with_counts[-1] - with_counts[0]:
+        return n_lines
+    for row in range(with_counts[-1] + 1, n_lines):
+        if not kinds[row].any() and _REMARK.fullmatch(grid.text(row, 0)):
+            return row
+    return n_lines
 
 
-def _evened(grid: Grid, usual: int, ends: np.ndarray, counts: np.ndarray) -> Grid:
+def _evened(grid: Grid, usual_size: int, ends: Array, n_names: int) -> Grid:
+    """R writes no cell above the row names, so its header is moved one cell to the right."""
     if grid.lengths is None:
         return grid
-    refuse_ragged(grid, usual, ends.max(), headed=True)
-    width = ends[1:].max()
-    if ends[0] == width - 1 == counts[0] and grid.lengths[0] < usual:
+    refuse_ragged(grid, usual_size, ends.max(), headed=True)
+    if ends[0] == ends[1:].max() - 1 == n_names and grid.lengths[0] < usual_size:
         codes = grid.codes.copy()
         codes[0] = np.roll(codes[0], 1)
         return replace(grid, codes=codes)
     return grid
 
 
-def refuse_ragged(grid: Grid, usual: int, widest: int, headed: bool) -> None:
+def refuse_ragged(grid: Grid, usual_size: int, widest: int, headed: bool) -> None:
     """Refuse a long line, and a short one of numbers that ends before the ``widest`` does."""
     assert grid.lengths is not None
-    filled = grid.codes > 0
-    ends = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
-    for row in np.flatnonzero((ends > usual) | ((grid.lengths < usual) & (filled.sum(axis=1) > 1))):
-        numbers = (grid.kinds[row, 1:] == NUMBER).any() and row >= headed
-        if ends[row] > usual or (numbers and not ends[row] == widest <= usual):
+    is_filled = grid.codes > 0
+    ends = _ends(is_filled)
+    is_short = (grid.lengths < usual_size) & (is_filled.sum(axis=1) > 1)
+    for row in np.flatnonzero((ends > usual_size) | is_short):
+        has_numbers = (grid.kinds[row, 1:] == NUMBER).any() and row >= headed
+        if ends[row] > usual_size or (has_numbers and not ends[row] == widest <= usual_size):
             raise InputError(
-                f"Line {grid.lines[row]} has {grid.lengths[row]} fields, where most have {usual}. "
-                "Add the missing separator, or put quotes round a label that holds one; check sep=."
+                f"Line {grid.lines[row]} has {grid.lengths[row]} fields, where most have "
+                f"{usual_size}. Add the missing separator, or put quotes round a label that holds "
+                "one; check sep=. If it is a note under the table, pass skip_footer=."
             )

@@ -2,109 +2,110 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from ..._errors import InputError, LabelError, listing, plural, warn
+from ..._errors import InputError, LabelError, listing, warn
 from ..._sides import COLS, ROWS, Side
-from ...engine import storage
-from ...engine.margins import survey
+from ..._typing import Array
+from ...engine.margins import Margins, survey
 from ...table.build import is_corner
-from ...table.labels import Labels, make_labels
+from ...table.labels import Labels, make_labels, unknown
 from ...table.stacked import Stacked
-from ...table.totals import Totals, find_totals, label_ranks
+from ...table.total_names import Naming, namings
 from . import roles
 from .body import notice_oddities
 from .levels import without_constants
+from .options import Options, has_name
 from .raw import Raw
 from .spelling import notice_alike
+from .totals.find import find_totals
+from .totals.leave_out import subtotals_alone, without_totals
+from .totals.rows import Rows
 
 
-def finished(raw: Raw, totals: str) -> Stacked:
-    """Leave the totals out, then hold the rest to the rules of a table."""
+def finished(raw: Raw, options: Options) -> Stacked:
+    """Leave out the totals and the rows that were named, then hold the rest to a table's rules."""
     if not all(raw.counts.shape):
         raise InputError("It has no counts. Check the file.")
-    labels = [
-        without_constants(index, side.noun)
-        for side, index in zip(Side, (raw.rows, raw.cols), strict=True)
-    ]
-    keep = [np.arange(len(index)) for index in labels]
-    sums = survey(raw.counts).margins
-    gaps = not np.isfinite(sums.rows.sum())
-    if totals != "keep" and not gaps:
-        trusted = label_ranks(labels[COLS]) == 0
-        for side in Side:
-            counts = raw.counts.T if side else raw.counts
-            sizes = None if sums.fault else (sums.rows, sums.cols)[side]
-            found = find_totals(counts, labels[side], trusted, raw.unit, sizes)
-            gone, labels[side] = _left_out(found, labels[side], side.noun, totals)
-            keep[side] = np.delete(keep[side], gone)
-            trusted = np.bincount(keep[side], minlength=len(labels[side])) > 0
-    for side in (side for side in Side if not len(keep[side])):
-        raise InputError(f"Every {side.noun} is labelled as a total. Pass totals='keep'.")
-    at = [None if len(own) == len(index) else own for own, index in zip(keep, labels, strict=True)]
-    notice_oddities(None if raw.odd is None else storage.take(raw.odd, *at))
-    rows, cols = (_side(labels[s] if at[s] is None else labels[s][at[s]], s) for s in Side)
-    down, across = (
-        None if own is None else own.iloc[keep[s]] for s, own in zip(Side, raw.notes, strict=True)
-    )
-    counts = storage.take(raw.counts, *at).astype(float, copy=False)
-    table = Stacked.of(counts, rows, cols, notes=(down, across))
-    # A dense table with bands is added up band by band, which its analysis needs too.
-    if (
-        sums.fault is None
-        and at[ROWS] is at[COLS] is None
-        and (sparse.issparse(counts) or not rows.banded)
-    ):
-        table.margins = sums
-    if gaps and isinstance(counts, np.ndarray) and is_corner(missing := np.isnan(counts)):
+    _check_kept_names(raw, options.keep)
+    is_dropped = options.is_dropped(raw.rows)
+    roles.give("row", raw.rows[is_dropped], "skipped", "it is in drop_rows=")
+    if raw.is_other is not None and raw.is_other.any():
+        is_dropped = is_dropped[~raw.is_other]
+        raw = raw.taken(np.flatnonzero(~raw.is_other), None)
+    # A row that the user leaves out may be a term of a total, so it stays until those are found.
+    margins = survey(raw.counts).margins
+    if margins.fault is not None and is_dropped.any():
+        raw, is_dropped = raw.taken(np.flatnonzero(~is_dropped), None), is_dropped[~is_dropped]
+        margins = survey(raw.counts).margins
+
+    has_gaps = not np.isfinite(margins.rows.sum())
+    kept = [np.arange(length) for length in raw.counts.shape]
+    if options.totals != "keep" and not has_gaps:
+        raw, kept = _by_totals(raw, margins, options)
+    kept[ROWS] = kept[ROWS][~is_dropped[kept[ROWS]]]
+    for side in Side:
+        if not len(kept[side]):
+            raise InputError(f"Every {side.noun} is a total or was left out. Pass totals='keep'.")
+    if (len(kept[ROWS]), len(kept[COLS])) != raw.counts.shape:
+        raw = raw.taken(*kept)
+
+    notice_oddities(raw.odd)
+    rows = _side(raw.rows, ROWS, raw.invented[ROWS])
+    cols = _side(raw.cols, COLS, raw.invented[COLS])
+    table = Stacked.of(raw.counts.astype(float, copy=False), rows, cols, notes=raw.notes)
+    if has_gaps and isinstance(table.raw, np.ndarray) and is_corner(is_gap := np.isnan(table.raw)):
         warn(
-            f"The row {listing(table.rows[missing.any(axis=1)])} has no counts in the column "
-            f"{listing(table.cols[missing.any(axis=0)])}. Make both supplementary."
+            f"The row {listing(table.rows[is_gap.any(axis=1)])} has no counts in the column "
+            f"{listing(table.cols[is_gap.any(axis=0)])}. Make both supplementary."
         )
     else:
-        _ = table.margins
+        table.check_cells()
     return table
 
 
-def _left_out(found: Totals, labels: pd.Index, noun: str, mode: str) -> tuple[list[int], pd.Index]:
-    if found == Totals():
-        return [], labels
-    if found.wrong and mode != "drop":
+def _check_kept_names(raw: Raw, names: tuple[Any, ...]) -> None:
+    for name in names:
+        if not (has_name(raw.rows, name).any() or has_name(raw.cols, name).any()):
+            known = [*raw.rows.get_level_values(-1), *raw.cols.get_level_values(-1)]
+            raise unknown(name, "row or column called", known)
+
+
+def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[Array]]:
+    """The labels under any bands that subtotals name, and for each side the positions that stay."""
+    labels = [without_constants(raw.rows, "row"), without_constants(raw.cols, "column")]
+    kept = [np.arange(len(index)) for index in labels]
+    # Sums are compared only where the other side is not itself in doubt.
+    is_trusted = namings(labels[COLS]) == Naming.NOT
+    wants_subtotals = options.totals == "only"
+    for side in Side:
+        counts = raw.counts.T if side else raw.counts
+        sizes = None if margins.fault else (margins.rows, margins.cols)[side]
+        if is_trusted.any() and not is_trusted.all():
+            counts, sizes = counts[:, is_trusted], None
+        rows = Rows(counts, raw.precision, sizes)
+        found = find_totals(rows, labels[side], options.is_kept(labels[side]))
+        if wants_subtotals and len(subtotals := subtotals_alone(found, rows)):
+            roles.give(side.noun, labels[side][subtotals], "subtotal", "totals='only' keeps it")
+            kept[side], wants_subtotals = subtotals, False
+        else:
+            kept[side], labels[side] = without_totals(
+                found, rows, labels[side], side, options.totals
+            )
+        is_trusted = np.bincount(kept[side], minlength=len(labels[side])) > 0
+    if wants_subtotals:
         raise InputError(
-            f"The {noun} {listing(labels[found.wrong])} is labelled as a total, but is not the sum "
-            f"of other {noun}s. Check the counts; or pass totals='drop' to leave it out, or "
-            "totals='keep' if it is data."
+            "totals='only' finds no subtotals that make a whole level. Leave it out, and choose "
+            "with drop_rows= and skip_cols=."
         )
-    if found.doubtful:
-        warn(
-            f"The {noun} {listing(labels[found.doubtful])} looks like a total, but was kept as "
-            "data. If it is one, delete it or call table.drop."
-        )
-    gone = sorted(found.proven + found.wrong + found.headings)
-    roles.give(noun, labels[found.proven], "total", f"it adds up other {noun}s")
-    roles.give(noun, labels[found.wrong], "total", "it is labelled so, and totals='drop'")
-    roles.give(
-        noun,
-        labels[found.headings],
-        "subtotal",
-        f"it adds up the {noun}s after it, and names their band",
-    )
-    if gone:
-        warn(
-            f"Left out {plural(len(gone), 'total ' + noun)}: {listing(labels[gone])}. "
-            "Pass totals='keep' if that is data."
-        )
-    if found.headings:
-        band = np.searchsorted(found.headings, np.arange(len(labels)), side="right") - 1
-        labels = pd.MultiIndex.from_arrays(
-            [labels[found.headings][band.clip(0)].rename(None), labels]
-        )
-    return gone, labels
+    return replace(raw, rows=labels[ROWS], cols=labels[COLS]), kept
 
 
-def _side(labels: pd.Index, side: Side) -> Labels:
+def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:
     noun, labels = side.noun, without_constants(Labels.of(labels).index, side.noun)
     if isinstance(labels, pd.MultiIndex) and (labels.levels[-1] == "").any():
         levels = [labels.get_level_values(n) for n in range(labels.nlevels)]
@@ -123,7 +124,7 @@ def _side(labels: pd.Index, side: Side) -> Labels:
         where = f"after {listing(labels[at - 1 : at])}" if at else "that comes first"
         raise InputError(f"The {noun} {where} has no label. Give it one, or set {hint}=.")
     try:
-        checked = make_labels(labels, side)
+        checked = make_labels(labels, side, invented)
     except LabelError:
         if not labels.has_duplicates:
             raise

@@ -11,10 +11,11 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, cast
 
-from ..._errors import InputError, check_count
+from ..._errors import InputError
 from . import rfiles, stores, surveys
-from .matrices import biom_table, matrix_market
-from .options import Options
+from .grid import Grid
+from .matrices import biom_table, matrix_market, tenx_folder
+from .options import Form, Options
 from .sheets import OLD_EXCEL, sheet_grid
 from .source import check_bytes, is_packed, read_bytes
 from .stream import large_grid
@@ -31,47 +32,54 @@ def naming(path: str | PathLike[str]) -> Iterator[Path]:
         raise type(error)(f"{path}: {error}") from error.__cause__
 
 
-def open_file(
-    file: Path,
-    options: Options,
-    encoding: str | None,
-    sep: str | None,
-    skip: int,
-    sheet: Any,
-    name: str | None,
-) -> tuple[Any, list[Any]]:
+def open_file(file: Path, options: Options, form: Form) -> tuple[Any, list[Any]]:
     """A grid, a data frame, raw counts or a table; and the band sizes that the file gives."""
-    none, skip = [None, None], check_count("skip_rows", skip, 0)
+    no_bands = [None, None]
     if file.is_dir():
-        if any((file / mark).exists() for mark in ("zarr.json", ".zarray", ".zgroup")):
-            return stores.from_zarr(file, name), none
-        if not any(file.rglob("*.parq*")):
-            raise InputError("It is a folder, and neither Zarr nor Parquet. Name a file in it.")
-        return stores.parquet_table(file, options), none
+        return _from_folder(file, options, form), no_bands
     with file.open("rb") if file.is_file() or not file.exists() else io.BytesIO() as stream:
         start = stream.read(64)
     if start.startswith(b"PAR1"):
-        return stores.parquet_table(file, options), none
+        return stores.parquet_table(file, options), no_bands
     if start.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF")):
-        return stores.from_hdf5(file, name), none
+        return stores.from_hdf5(file, form.name), no_bands
     if start.startswith(b"CDF\x05"):
         raise InputError("It is netCDF's CDF-5 variant. Convert it with nccopy -k netCDF-4.")
     if kind := surveys.reader_for(start, file):
-        return surveys.survey_frame(file, kind, encoding), none
+        return surveys.survey_frame(file, kind, form.encoding), no_bands
+
     opener: Callable[[], IO[bytes]] = functools.partial(cast(Any, file.open), "rb")
     if not start or is_packed(start) or start.startswith((*rfiles.MAGIC, OLD_EXCEL)):
         data = read_bytes(file)
         if data.startswith(rfiles.MAGIC):
-            return rfiles.r_object(data, name)
+            return rfiles.r_object(data, form.name)
         if data.startswith((b"PK\x03\x04", OLD_EXCEL)):
-            return sheet_grid(data, sheet, skip), none
-        opener, start = functools.partial(io.BytesIO, data), data[:64]
+            return _without_footer(sheet_grid(data, form.sheet, form.skip_rows), form), no_bands
+        opener = functools.partial(io.BytesIO, data)
+        start = data[:64]
     else:
         check_bytes(file.stat().st_size, file.stat().st_size)
     if start.lower().startswith(b"%%matrixmarket"):
         with opener() as stream:
-            return matrix_market(stream), none
+            return matrix_market(stream), no_bands
     if re.match(rb'\s*\{\s*"', start):
         with opener() as stream:
-            return biom_table(file, stream), none
-    return large_grid(opener, encoding, sep, skip), none
+            return biom_table(file, stream), no_bands
+    return large_grid(opener, form.encoding, form.sep, form.skip_rows, form.skip_footer), no_bands
+
+
+def _from_folder(folder: Path, options: Options, form: Form) -> Any:
+    if any((folder / mark).exists() for mark in ("zarr.json", ".zarray", ".zgroup")):
+        return stores.from_zarr(folder, form.name)
+    if any(folder.glob("*matrix.mtx*")):
+        return tenx_folder(folder)
+    if not any(folder.rglob("*.parq*")):
+        raise InputError("It is a folder, and not one of Zarr, Parquet or 10x. Name a file in it.")
+    return stores.parquet_table(folder, options)
+
+
+def _without_footer(sheet: Grid, form: Form) -> Grid:
+    is_kept = sheet.lines <= sheet.lines[-1] - form.skip_footer
+    if not is_kept.any():
+        raise InputError(f"skip_footer={form.skip_footer} leaves nothing. Give fewer lines.")
+    return sheet.rows(is_kept)

@@ -96,6 +96,7 @@ def frame_counts(frame: pd.DataFrame) -> Raw | None:
         frame.to_numpy(float, na_value=np.nan, copy=True),
         as_text(frame.index),
         as_text(frame.columns),
+        invented=(isinstance(frame.index, pd.RangeIndex) and frame.index.name is None, False),
     )
 
 

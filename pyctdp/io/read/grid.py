@@ -7,7 +7,7 @@ import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -30,6 +30,9 @@ _MISSING = re.compile(
 _MARKED = re.compile(
     r"(.*\d)( [bcdefnprsuz]{1,3}| [EPR]| ?\(\w{1,2}\)| ?\[[^\]]{1,8}\]| ?[*†‡¹²³⁴⁵ᵃᵇᶜ]+| ?%)"
 )
+#: What statistics offices put in place of a count that they will not show.
+_HIDDEN = re.compile(r"[xXcCsSDF]|\([a-zA-Z]{1,2}\)|(?i:supp?r?\.?|masked|secret|k\.a\.|n\.s\.)")
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 
 
@@ -59,13 +62,19 @@ def unmarked(cell: str) -> tuple[str, str]:
     return (found[1], found[2].strip()) if found and _NUMBER.fullmatch(found[1]) else (cell, "")
 
 
+def is_hidden(cell: str) -> bool:
+    return bool(_HIDDEN.fullmatch(cell))
+
+
 def kind_of(cell: str | float) -> int:
     if not isinstance(cell, str):
         return MISSING if np.isnan(cell) else NUMBER
     if not cell:
         return BLANK
-    if _NUMBER.fullmatch(cell) or unmarked(cell)[1]:
+    if cell.replace(".", "", 1).isdecimal():
         return NUMBER
+    if _NUMBER.fullmatch(cell) or unmarked(cell)[1]:
+        return TEXT if _DATE.fullmatch(cell) else NUMBER
     return MISSING if _MISSING.fullmatch(cell) else TEXT
 
 
@@ -84,8 +93,10 @@ class Grid:
     sep: str | None = None
     #: If the grid is only the first and last lines of a large source: what reads all of its body.
     whole: Any = None
+    #: If the grid holds only some columns of a file: their numbers there.
+    file_columns: tuple[int, ...] = ()
     #: The lines under the table.
-    footnotes: tuple[str, ...] = ()
+    footnotes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Sequence[Any]]], sep: str | None = None) -> Grid:
@@ -111,6 +122,19 @@ class Grid:
         known = None if sep is None else sizes[kept]
         return cls(codes[kept, :last], values, np.array(lines)[kept], known, sep)
 
+    @classmethod
+    def of_columns(cls, columns: dict[int, Any], lines: Any, sep: str | None) -> Grid:
+        """Some columns of a file, by their number there. Each has ``codes`` into ``values``."""
+        values: list[str | float] = [""]
+        codes = np.empty((len(lines), len(columns)), np.int32)
+        for position, column in enumerate(columns.values()):
+            new_codes = np.where(
+                column.values == "", 0, np.arange(len(column.values)) + len(values)
+            )
+            codes[:, position] = new_codes[column.codes]
+            values += column.values.tolist()
+        return cls(codes, values, np.asarray(lines), sep=sep, file_columns=tuple(columns))
+
     @cached_property
     def kinds(self) -> Array:
         """Each cell's kind: BLANK, NUMBER, MISSING or TEXT."""
@@ -124,17 +148,15 @@ class Grid:
         """Cells as labels. A spreadsheet's 2008.0 is "2008"."""
         return self.labels[self.codes[rows, cols]]
 
-    def rows(self, kept: Any, **changes: Any) -> Grid:
+    def rows(self, kept: Any) -> Grid:
         """Some rows, which keep what is known of their cells."""
         lengths = None if self.lengths is None else self.lengths[kept]
-        grid = replace(
-            self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths, **changes
-        )
+        grid = replace(self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths)
         grid.__dict__.update(kinds=self.kinds[kept], labels=self.labels)
         return grid
 
     def place(self, row: int, col: int) -> str:
-        return self.place_at(self.lines[row], col)
+        return self.place_at(self.lines[row], self.file_columns[col] if self.file_columns else col)
 
     def place_at(self, line: int, col: int) -> str:
         """Where a cell is, as its user would look for it."""

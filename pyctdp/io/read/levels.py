@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ...table.totals import label_ranks
+from ...table.total_names import Naming, namings
 from . import roles
 from .columns import KEY_NAMES
 
@@ -68,7 +68,7 @@ def without_constants(index: pd.Index, noun: str) -> pd.Index:
                 or index.nlevels > 2
                 or name is None
                 or key
-                or label_ranks(pd.Index([label]))[0] > 1
+                or namings(pd.Index([label]))[0] >= Naming.LIKELY
             ):
                 break
         else:

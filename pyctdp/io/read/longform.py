@@ -16,8 +16,9 @@ from ...table import long
 from ...table.labels import unknown
 from ...table.long import count_columns
 from . import roles
-from .columns import KEY_NAMES, other_numbers
+from .columns import KEY_NAMES, is_code_name, is_share_name
 from .grid import BLANK, NUMBER, TEXT, Grid
+from .headers import like_labels
 from .options import Options
 
 #: Names that a column of counts may go by, beside the plain ones.
@@ -26,6 +27,8 @@ _VALUES = re.compile(
     r"|weight|(.*[ _.])(count|freq)",
     re.I,
 )
+#: Records have no more columns of numbers than this.
+MOST_NUMERIC = 7
 _REMARKS = re.compile(r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|symbol)", re.I)
 
 
@@ -38,12 +41,10 @@ class Records:
 
 
 def _numeric(grid: Grid, cols: Iterable[int]) -> list[int]:
-    body = grid.kinds[1:]
-    return [
-        k
-        for k in cols
-        if (body[:, k] == TEXT).sum() <= (body[:, k] == NUMBER).sum() and body[:, k].any()
-    ]
+    """Those of the columns that have cells, and no more words than numbers."""
+    kinds = grid.kinds[1:]
+    is_numeric = ((kinds == TEXT).sum(axis=0) <= (kinds == NUMBER).sum(axis=0)) & kinds.any(axis=0)
+    return [k for k in cols if is_numeric[k]]
 
 
 def _repeated(grid: Grid, cols: list[int]) -> float:
@@ -64,8 +65,11 @@ def as_records(grid: Grid, used: Array, options: Options) -> Records | None:
     if "" in header[1:] or len(set(header)) < len(header) or len(named) < 2:
         return None
     numeric = _numeric(grid, named)
-    textual = [k for k in named if k not in numeric]
-    if len(numeric) <= 7 and (counts := _count_named(grid, numeric)):
+    textual = sorted(set(named) - set(numeric))
+    has_row_names = not header[0] and not _numeric(grid, used[:1])
+    if has_row_names and not textual:
+        return None  # A wide table, even if one of its columns is called "count".
+    if len(numeric) <= MOST_NUMERIC and (counts := _count_named(grid, numeric)):
         return _counted(grid, named, textual, counts[-1], options)
     if len(named) == 2 and _repeated(grid, textual or named[:1]) >= 0.5:
         if named[1] in numeric and _repeated(grid, named[1:]) < 0.5:
@@ -81,6 +85,14 @@ def as_records(grid: Grid, used: Array, options: Options) -> Records | None:
         if not options.use_cols or k in options.chosen(grid)
     ]
     return Records(chosen, None)
+
+
+def _is_share(grid: Grid, column: int) -> bool:
+    """Whether a column beside the counts has percent signs, or a statistic's name."""
+    cells = grid.text(1 + np.flatnonzero(grid.kinds[1:, column] == NUMBER), column)
+    if len(cells) and all(cell.endswith("%") for cell in cells):
+        return True
+    return is_share_name(grid.text(0, column))
 
 
 def _one_factor(grid: Grid, factor: int, count: int) -> InputError:
@@ -99,10 +111,13 @@ def _counted(
     ]
     if len(others) == 1 and _repeated(grid, others):
         raise _one_factor(grid, others[0], count)
-    numeric, rows = [k for k in others if k not in textual], np.arange(1, len(grid.lines))
-    cols = np.array([count, *numeric])
-    odd = other_numbers(grid, rows, cols, list(grid.text(0, cols)), options.notation)
-    shares = [k for k in numeric if odd.get(k, ("",))[0] == "percentages"]
+    numeric = [k for k in others if k not in textual]
+    shares = [k for k in numeric if _is_share(grid, k)]
+    coded = [
+        k
+        for k in numeric
+        if is_code_name(grid.text(0, k)) or like_labels(grid.text(slice(1, None), k))
+    ]
     sparse_text = [
         k
         for k in others
@@ -117,7 +132,7 @@ def _counted(
         k
         for k in factors
         if k in numeric
-        and k not in odd
+        and k not in coded
         and not KEY_NAMES.fullmatch(grid.text(0, k))
         and (k > count or _repeated(grid, keys or named[:1]) < 0.5)
     ]
@@ -133,7 +148,12 @@ def _counted(
             f"{show(grid.text(0, count))}. If the lines are records, give rows= and cols=; if "
             f"every column holds counts, give label_cols={len(keys)}."
         )
-    roles.leave_out("column", grid.text(0, shares), "percentages", "its name and its values say so")
+    roles.leave_out(
+        "column",
+        grid.text(0, shares),
+        "percentages",
+        "it is named or written so, beside the counts",
+    )
     roles.give(
         "column", grid.text(0, remarks), "note", "it comes after the counts, and remarks on them"
     )

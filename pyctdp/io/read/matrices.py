@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import io
 import json
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from ..._typing import Counts
 from ...engine import storage
 from ...table.foreign import annotated
 from .raw import Raw
-from .source import check_cells
+from .source import check_cells, check_hdf5, read_bytes
 
 
 def _numbered(length: int) -> pd.Index:
@@ -55,7 +56,42 @@ def matrix_market(stream: IO[bytes]) -> Raw:
             raise ValueError(f"it claims {entries:,} entries")
         # SciPy would end the process on an array with no rows.
         counts = _counts(mmread(io.BytesIO(data))) if rows else np.empty((0, cols))
-    return Raw(counts, _numbered(rows), _numbered(cols))
+    return Raw(counts, _numbered(rows), _numbered(cols), invented=(True, True))
+
+
+def tenx_folder(folder: Path) -> Raw:
+    """Features by barcodes, as Cell Ranger writes them. Symbols and types are metadata."""
+    matrix = _one_file(folder, "*matrix.mtx*")
+    prefix = glob.escape(matrix.name.partition("matrix.mtx")[0])
+    counts = matrix_market(io.BytesIO(read_bytes(matrix))).counts
+    features = _lines_of(_one_file(folder, f"{prefix}features.tsv*", f"{prefix}genes.tsv*"))
+    barcodes = _lines_of(_one_file(folder, f"{prefix}barcodes.tsv*"))
+    if counts.shape != (len(features), len(barcodes)):
+        raise InputError(
+            f"Its matrix is {counts.shape[0]:,} x {counts.shape[1]:,}, but it has "
+            f"{len(features):,} features and {len(barcodes):,} barcodes. Copy all three files "
+            "again."
+        )
+    about = features.iloc[:, 1:3].rename(columns={1: "symbol", 2: "feature_type"})
+    rows = pd.Index(features[0], name="feature")
+    cols = pd.Index(barcodes[0], name="barcode")
+    return Raw(counts, rows, cols, notes=(about if about.shape[1] else None, None))
+
+
+def _one_file(folder: Path, *patterns: str) -> Path:
+    files = sorted(file for pattern in patterns for file in folder.glob(pattern))
+    if len({file.name.removesuffix(".gz") for file in files}) != 1:
+        raise InputError(
+            f"As a 10x folder it needs one file {patterns[0]!r}, and has {len(files)}. Give each "
+            "sample a folder with its matrix, features and barcodes."
+        )
+    return files[0]
+
+
+def _lines_of(file: Path) -> pd.DataFrame:
+    with _sound(file.name):
+        data = io.BytesIO(read_bytes(file))
+        return pd.read_csv(data, sep="\t", header=None, dtype=str, na_filter=False)
 
 
 def _metadata(lines: Any) -> pd.DataFrame | None:
@@ -79,6 +115,7 @@ def biom_table(file: Path, text: IO[bytes] | None = None) -> Raw:
     biom = require("biom", "biom-format", "biom", "Reading BIOM")
     with _sound("BIOM"):
         if text is None:
+            check_hdf5(file)
             table = biom.load_table(str(file))
         else:  # The library asks for fields that many writers leave out.
             table = biom.Table.from_json(
@@ -93,8 +130,9 @@ def biom_table(file: Path, text: IO[bytes] | None = None) -> Raw:
 
 def h5ad(file: Path, layer: str | None) -> Raw:
     """``obs`` and ``var`` are the metadata, and ``layer`` names counts other than X."""
-    anndata = require("anndata", "anndata", "anndata", "Reading .h5ad")
     with _sound("AnnData"):
+        check_hdf5(file)
+        anndata = require("anndata", "anndata", "anndata", "Reading .h5ad")
         data = anndata.read_h5ad(file)
         counts, rows, cols, notes = annotated(data, layer)
         return Raw(_counts(counts), rows, cols, notes=notes)

@@ -16,13 +16,13 @@ from ...table.labels import as_list, unknown
 from ...table.variables.containers import Contents
 from ...table.variables.door import Variables
 from ...table.variables.pairing import are_line_numbers
-from .body import THREADS_FROM, Text, body_of
+from .body import THREADS_FROM, Text, body_of, without_repeated_header
 from .extent import framed
 from .formats import naming, open_file
 from .frames import has_row_names
 from .grid import BLANK, Grid
 from .numbers import Notation
-from .options import Options
+from .options import Form, Options
 from .respondents import respondents
 from .spelling import TYPED, alike, notice_alike
 from .surveys import Survey
@@ -36,6 +36,7 @@ def read_records(
     use_cols: LabelsLike = None,
     skip_cols: LabelsLike = None,
     skip_rows: int = 0,
+    skip_footer: int = 0,
     sep: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -55,7 +56,7 @@ def read_records(
         The columns to read as numbers, in which NA is missing too.
     use_cols, skip_cols : names, optional
         The only questions to read, or some to pass over.
-    skip_rows, sep, decimal, encoding, sheet, name
+    skip_rows, skip_footer, sep, decimal, encoding, sheet, name
         As in `read_table`.
 
     Examples
@@ -67,7 +68,9 @@ def read_records(
     """
     named = [*as_list(index), *as_list(numeric)]
     with naming(path) as file:
-        opened, _ = open_file(file, Options(), encoding, sep, skip_rows, sheet, name)
+        opened, _ = open_file(
+            file, Options(), Form(encoding, sep, skip_rows, skip_footer, sheet, name)
+        )
         contents = _contents(opened, not skip_rows, named, as_list(use_cols), as_list(skip_cols))
         contents = replace(contents, decimal=decimal or contents.decimal)
         frame = Variables(contents, "the file").with_numbers(as_list(numeric)).contents.frame
@@ -79,7 +82,7 @@ def read_records(
 def file_contents(path: FilePath) -> Contents:
     """A file's variables, for a method that was given its path."""
     with naming(path) as file:
-        opened, _ = open_file(file, Options(), None, None, 0, None, None)
+        opened, _ = open_file(file, Options(), Form())
         return _with_row_names(_contents(opened, titles=True))
 
 
@@ -138,15 +141,15 @@ def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
     cols = [k for k in cols if (grid.kinds[:, k] != BLANK).any()]
     if not cols:
         raise InputError("No column is left. Keep at least one.")
-    grid = respondents(grid, cols)
-    body = body_of(grid, 1, cols, [], Notation())
+    grid, names = respondents(grid, cols)
+    body = without_repeated_header(body_of(grid, 1, cols, [], Notation()), grid, 1, cols, [])
     for column in body.texts:
         if len(column.values) <= 2 * TYPED and alike(pd.Index(column.values, object)):
             notice_alike(pd.Index(pd.unique(column.distinct())))
     with threads(len(cols) if len(body.lines) > THREADS_FROM else 1) as each:
         columns = dict(enumerate(each(_written_out, body.texts)))
     frame = pd.DataFrame(columns, body.lines, copy=False)
-    return frame.set_axis(grid.text(0, cols).tolist(), axis=1)
+    return frame.set_axis(names, axis=1)
 
 
 def _written_out(column: Text) -> Any:

@@ -1,19 +1,21 @@
 """Tables from R's .rds and .rda files, without R."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, ignoring, listing, require
+from ..._errors import InputError, TooLargeError, ignoring, listing, require
 from ..._sides import Side
 from ..._typing import Array
 from ...engine import storage
 from ...table.inputs import unpack
 from ...table.labels import unknown
 from .raw import Raw
+from .source import check_bytes
 
 #: Follows a name that is empty or repeated, before its position.
 _APART = "\x1f"
@@ -34,14 +36,35 @@ def r_value(data: bytes) -> Any:
     with ignoring():
         try:
             parsed = rdata.parser.parse_data(
-                data, extension=".rda" if data[:2] == b"RD" else ".rds"
+                data,
+                altrep_constructor_dict=_bounded(rdata.parser.DEFAULT_ALTREP_MAP, len(data)),
+                extension=".rda" if data[:2] == b"RD" else ".rds",
             )
             _tell_apart(parsed.object, set())
             return rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
+        except TooLargeError:
+            raise
         except Exception as error:
             raise InputError(
                 f"Its R objects cannot be read ({error}). Save the table alone, with saveRDS."
             ) from error
+
+
+def _bounded(expanders: Mapping[bytes, Any], n_bytes: int) -> dict[bytes, Any]:
+    """rdata's expanders, held to the limit on files. R writes 1:1e9 in a few bytes."""
+    expanded = n_bytes
+
+    def sequence(expand: Any, state: Any) -> Any:
+        nonlocal expanded
+        expanded += 8 * int(state.value[0])
+        check_bytes(expanded, n_bytes)
+        return expand(state)
+
+    sequences = (b"compact_intseq", b"compact_realseq")
+    return {
+        **expanders,
+        **{name: functools.partial(sequence, expanders[name]) for name in sequences},
+    }
 
 
 def _classed(value: Any, attributes: Any) -> Any:

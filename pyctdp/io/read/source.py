@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from ..._errors import InputError, TooLargeError, listing
+from ..._errors import InputError, TooLargeError, listing, require
 from ..._options import in_bytes
 
 #: The most bytes that a file may hold or expand to.
@@ -39,6 +39,24 @@ def check_cells(cells: int) -> None:
             f"The file spans {cells:,} cells or more, past the limit of {MAX_CELLS:,}. Delete "
             f"stray cells far from the table. {_REMEDY}"
         )
+
+
+def check_hdf5(path: Path, only_labels: bool = False) -> None:
+    """Refuse an HDF5 file whose arrays claim too much. A library would allocate it all.
+
+    With ``only_labels``, count only netCDF's coordinates, which xarray reads on opening.
+    """
+    h5py = require("h5py", "h5py", "io", "Reading HDF5")
+    sizes = []
+
+    def measure(name: str, node: Any) -> None:
+        if isinstance(node, h5py.Dataset) and (not only_labels or node.ndim <= 1):
+            is_bare_dimension = "not a netCDF variable" in str(node.attrs.get("NAME"))
+            sizes.append(0 if is_bare_dimension else (node.size or 0) * node.dtype.itemsize)
+
+    with h5py.File(path) as file:
+        file.visititems(measure)
+    check_bytes(sum(sizes), path.stat().st_size)
 
 
 def _chunks(stream: IO[bytes], packed: int) -> Iterator[bytes]:

@@ -22,7 +22,7 @@ from .longform import named_records
 from .matrices import biom_table, h5ad
 from .options import Options
 from .raw import Raw
-from .source import check_cells
+from .source import check_cells, check_hdf5
 
 
 def _chosen(names: list[str], name: str | None) -> str:
@@ -61,6 +61,8 @@ def from_hdf5(file: Path, name: str | None) -> Table | Raw:
         return h5ad(file, name)
     if groups >= {"observation", "sample"} and file.suffix != ".nc":
         return biom_table(file)
+    if groups:
+        check_hdf5(file, only_labels=True)
     with netcdf.opened(file, decode_timedelta=False) as dataset:
         array = _variable(dataset, name)
         check_cells(array.size)
@@ -121,7 +123,9 @@ def parquet_table(path: Path, options: Options) -> Table | pd.DataFrame:
         if keys is None
         else {"dataset": {"partitioning": {"flavor": "hive", "schema": keys.schema}}}
     )
-    records = frames.read_parquet(glob.escape(str(path)), index=False, **layout)
+    if glob.has_magic(str(path)):  # Dask would take the brackets or the star for a pattern.
+        return parquet_frame(path)
+    records = frames.read_parquet(str(path), index=False, **layout)
     factors, count = [*options.rows, *options.cols], options.count
     if not {*factors} <= {*records.columns}:
         return parquet_frame(path)

@@ -30,7 +30,7 @@ LARGE = 100_000
 #: The lines of a sample, from the start and from the end.
 HEAD, TAIL = 300, 60
 #: A table of thousands of columns shows its layout in fewer lines: about this many bytes of them.
-SAMPLE_BYTES = 300_000
+SAMPLE_BYTES = 100_000
 #: pandas spends as long on starting a column as on some thousand of its cells. So a block has four
 #: lines for each column, up to this many.
 BLOCK_LINES = 4000

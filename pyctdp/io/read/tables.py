@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from .grid import Grid
 from .layout import Layout, detect
 from .longform import Records, named_records
 from .numbers import Notation
-from .options import Options
+from .options import Form, Options
 from .raw import Raw
 from .surveys import Survey
 from .wide import wide
@@ -37,12 +37,15 @@ def read_table(
     count: str | None = None,
     row_bands: BandsLike | None = None,
     col_bands: BandsLike | None = None,
-    totals: Literal["auto", "drop", "keep"] = "auto",
+    totals: Literal["auto", "drop", "keep", "only"] = "auto",
+    keep: LabelsLike = None,
+    drop_rows: LabelsLike = None,
     use_cols: LabelsLike = None,
     skip_cols: LabelsLike = None,
     header_rows: int | None = None,
     label_cols: int | None = None,
     skip_rows: int = 0,
+    skip_footer: int = 0,
     sep: str | None = None,
     decimal: str | None = None,
     thousands: str | None = None,
@@ -52,8 +55,8 @@ def read_table(
 ) -> Table:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS or an array library.
 
-    The format and the layout are read off the content. Labels stay text. Totals,
-    percentages and codes are left out, and blank counts are zeros, each with a `DataWarning`.
+    The format and the layout are read off the content. Labels stay text. Totals, percentages and
+    codes are left out where that is proven, and blank counts are zeros, each with a `DataWarning`.
     Where the file is ambiguous, the error names the option that settles it.
 
     Parameters
@@ -63,13 +66,17 @@ def read_table(
         column of counts. Without them, two or four factors are split in halves.
     row_bands, col_bands : optional
         Bands as in `Table`, or the name of a column of metadata, such as a taxonomy.
-    totals : "auto", "drop" or "keep"
+    totals : "auto", "drop", "keep" or "only"
         A line labelled as a total that does not add up is an error; "drop" leaves it out anyway.
-        "keep" takes every line for data.
+        "keep" takes every line for data. "only" takes the subtotals in place of their lines.
+    keep : labels, optional
+        Rows or columns that are data, though they are called totals or equal one.
+    drop_rows : labels, optional
+        Rows to leave out, whatever their cells hold. A band's label stands for its rows.
     use_cols, skip_cols : names, optional
         The only columns to count, whatever they look like; or columns to pass over.
-    header_rows, label_cols, skip_rows : int, optional
-        The numbers of header rows, of label columns, and of lines above the table.
+    header_rows, label_cols, skip_rows, skip_footer : int, optional
+        The numbers of header rows, of label columns, and of lines above and below the table.
     sep, decimal, thousands, encoding : str, optional
         How a text file is written.
     sheet : name or position, optional
@@ -84,48 +91,71 @@ def read_table(
     >>> ctdp.read_table(path).counts.tolist()
     [[1200.0, 7.5], [30.0, 4.0]]
     """
-    check_choice("totals", totals, ("auto", "drop", "keep"))
+    check_choice("totals", totals, ("auto", "drop", "keep", "only"))
     for option, value in (("header_rows", header_rows), ("label_cols", label_cols)):
         check_count(option, 0 if value is None else value, 0)
     if (rows is None) != (cols is None):
         raise InputError("Give rows= and cols= together.")
-    down, across, used, skipped = (tuple(as_list(one)) for one in (rows, cols, use_cols, skip_cols))
-    notation = Notation(decimal, thousands).checked()
-    options = Options(down, across, count, header_rows, label_cols, used, skipped, notation)
+    form = Form(encoding, sep, skip_rows, skip_footer, sheet, name)
+    options = Options(
+        rows=tuple(as_list(rows)),
+        cols=tuple(as_list(cols)),
+        count=count,
+        header_rows=header_rows,
+        label_cols=label_cols,
+        use_cols=tuple(as_list(use_cols)),
+        skip_cols=tuple(as_list(skip_cols)),
+        notation=Notation(decimal, thousands).checked(),
+        totals=totals,
+        drop_rows=tuple(as_list(drop_rows)),
+        keep=tuple(as_list(keep)),
+    )
     with naming(path) as file:
-        found, bands = open_file(file, options, encoding, sep, skip_rows, sheet, name)
-        if isinstance(found, Survey):
-            found = found.with_numbers(count)
-        if isinstance(found, pd.DataFrame):
-            plain = label_cols is None and not (down or count)
-            found = (frame_counts(found) if plain else None) or frame_grid(found)
-        elif isinstance(found, Grid):
-            found = framed(found, titles=not skip_rows)
-        whole = not isinstance(found, Grid)
-        # The steps of a large file share their threads.
-        with single_blas(not whole and found.whole is not None):
-            found = found if whole else _from_grid(found, options)
-            table = found if isinstance(found, Table) else public(finished(found, totals))
-        if whole and not down:
-            table = _narrowed(table, options)
-        if down and [*down, None, *across] != _arrangement(table):
-            table = table.flatten(down, across)
-        pairs = zip((row_bands, col_bands), bands, strict=True)
-        bands = [own if given is None else given for given, own in pairs]
-        return table if bands[ROWS] is None and bands[COLS] is None else Table(table, *bands)
+        contents, saved_bands = open_file(file, options, form)
+        table = _table_of(contents, options, form)
+        if options.rows and [*options.rows, None, *options.cols] != _arrangement(table):
+            table = table.flatten(options.rows, options.cols)
+        row_bands = saved_bands[ROWS] if row_bands is None else row_bands
+        col_bands = saved_bands[COLS] if col_bands is None else col_bands
+        return (
+            table if row_bands is None and col_bands is None else Table(table, row_bands, col_bands)
+        )
+
+
+def _table_of(contents: Any, options: Options, form: Form) -> Table:
+    """The table, from whatever the file's format gave."""
+    if isinstance(contents, Survey):
+        contents = contents.with_numbers(options.count)
+    if isinstance(contents, pd.DataFrame):
+        contents = contents.iloc[: len(contents) - form.skip_footer]
+        may_be_plain = options.label_cols is None and not (options.rows or options.count)
+        contents = (frame_counts(contents) if may_be_plain else None) or frame_grid(contents)
+    elif isinstance(contents, Grid):
+        contents = framed(contents, titles=not form.skip_rows)
+
+    if isinstance(contents, Grid):
+        with single_blas(contents.whole is not None):  # The steps of a large file share threads.
+            return public(finished(_from_grid(contents, options), options))
+    if isinstance(contents, Raw):
+        table = public(finished(contents, options))
+    else:
+        table = contents
+        if options.drop_rows:
+            table = table.drop(rows=options.is_dropped(table.rows))
+    return table if options.rows else _narrowed(table, options)
 
 
 def _from_grid(grid: Grid, options: Options) -> Raw:
     roles.give("column", options.skip_cols, "skipped", "it is in skip_cols=")
     layout: Layout | Records
-    if (
-        options.count is not None
-        or (options.rows and _has_columns(grid, options))
-        or (isinstance(layout := detect(grid, options), Records) and options.rows)
-    ):
+    if options.count is not None or (options.rows and _has_columns(grid, options)):
         layout = named_records(grid, options)
-    if isinstance(layout, Layout):
-        return wide(grid, layout, options.notation)
+    else:
+        layout = detect(grid, options)
+        if isinstance(layout, Layout):
+            return wide(grid, layout, options)
+        if options.rows:
+            layout = named_records(grid, options)
     roles.give("line", grid.lines[:1], "header", "it names the columns")
     return from_records(grid, layout, options)
 

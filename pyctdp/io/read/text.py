@@ -115,19 +115,22 @@ def text_grid(text: str, sep: str | None, skip: int) -> Grid:
 
 
 def _delimited(text: str, sep: str, first: int) -> Rows:
-    reader = csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
-    start = 1
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    start = 0
     try:
         for cells in reader:
-            if reader.line_num > start and any(
-                cell.count(sep) > 1 and "\n" in cell for cell in cells
-            ):
-                raise csv.Error("a quote is not closed")
-            yield start + first - 1, cells
-            start = reader.line_num + 1
+            spans_lines = reader.line_num > start + 1
+            if spans_lines and any(cell.count(sep) > 1 and "\n" in cell for cell in cells):
+                # A quote that was left open runs on to the next one, which ends no cell.
+                record = lines[start : reader.line_num]
+                next(csv.reader(record, delimiter=sep, skipinitialspace=True, strict=True))
+            yield start + first, cells
+            start = reader.line_num
     except csv.Error as error:
+        fault = error if "field larger" in str(error) else "a quote is not closed"
         raise InputError(
-            f"Line {start + first - 1} cannot be read ({error}). Check its quotes."
+            f"Line {start + first} cannot be read ({fault}). Check its quotes."
         ) from None
 
 

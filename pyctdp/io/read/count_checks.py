@@ -1,0 +1,72 @@
+"""Refusing a cell that is no count, with its place and the remedy."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._typing import Array
+from ...table.build import is_corner
+from .body import Body
+from .grid import MISSING, is_hidden, kind_of
+from .numbers import NIL, PERCENT
+
+_NOT_AVAILABLE = re.compile("not avail|unavail|missing|suppress|confiden|disponible|unknown", re.I)
+_NA = re.compile(r"n/?a|nan|<na>|\.", re.I)
+#: So many gaps are read to see that they are written NA.
+_GAPS_CHECKED = 1000
+
+
+def check_counts(
+    body: Body,
+    footnotes: list[str],
+    name: Callable[[int, int], str],
+    remedy: Callable[[Array], str],
+) -> None:
+    """Refuse what is no count among the body's numbers.
+
+    ``name(i, k)`` words the labels of a cell. ``remedy(mask)`` says how to do without some cells.
+    """
+    counts, odd = body.numbers, body.odd
+
+    def first(mask: Array) -> tuple[str, str]:
+        i, k = map(int, np.unravel_index(mask.argmax(), mask.shape))
+        text, place = body.cell(i, k)
+        return text, f"{text!r} at {place} ({name(i, k)})"
+
+    if odd is not None and (is_share := odd == PERCENT).any():
+        raise InputError(
+            f"{first(is_share)[1]} is a percentage, not a count. Give the counts{remedy(is_share)}."
+        )
+    on_dashes = [note for note in footnotes if re.match(r"\W*[-–—]", note)]
+    if odd is not None and any(map(_NOT_AVAILABLE.search, on_dashes)) and (odd == NIL).any():
+        raise InputError(
+            f"The count {first(odd == NIL)[1]} is missing, as a footnote says. Write the "
+            f"count{remedy(odd == NIL)}."
+        )
+    if not counts.size or (counts.min() >= 0 and counts.max() < np.inf):
+        return
+
+    is_gap = np.isnan(counts)
+    is_bad = ~np.isfinite(counts) | (counts < 0)
+    if is_gap.any() and is_corner(is_gap):
+        cells = np.argwhere(is_gap)[:_GAPS_CHECKED]
+        if all(_NA.fullmatch(body.cell(i, k)[0]) for i, k in cells):
+            is_bad &= ~is_gap
+    if not is_bad.any():
+        return
+    text, where = first(is_bad)
+    if kind_of(text) == MISSING or is_hidden(text):
+        raise InputError(
+            f"The count {where} is missing or suppressed, which is not a zero. Write the "
+            f"count{remedy(is_bad)}."
+        )
+    if counts[is_bad][0] < 0:
+        raise InputError(f"The count {where} is negative. Counts are zero or more: correct it.")
+    raise InputError(
+        f"{where} is not a count. Correct it; or, if the layout was misread, set header_rows=, "
+        "label_cols=, skip_rows=, skip_footer=, skip_cols= or decimal=."
+    )

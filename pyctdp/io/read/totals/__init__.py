@@ -1,0 +1,1 @@
+"""Recognising rows that are totals of other rows. Only their sums prove it."""

@@ -1,0 +1,110 @@
+"""Every total among the rows of a table, and every doubt."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...._typing import Array
+from ....table.total_names import Naming, namings
+from . import by_labels, by_sums
+from .rows import DIGITS_IF_WHOLE, Rows, is_telling
+
+
+@dataclass
+class Totals:
+    """Positions of the rows that are totals, and of those in doubt."""
+
+    #: Their sums prove them.
+    proven: list[int] = field(default_factory=list)
+    #: Each adds up the rows down to the next, and so names their band.
+    headings: list[int] = field(default_factory=list)
+    #: They add up others, but nothing says that they are not the level that is meant.
+    upper_level: list[int] = field(default_factory=list)
+    #: Called totals and as large as totals, but their sums are off.
+    faulty: list[int] = field(default_factory=list)
+    #: Named like totals, with sums that say nothing of the kind.
+    only_named: list[int] = field(default_factory=list)
+    #: Their sums hint at a total, and do not prove it.
+    only_summed: list[int] = field(default_factory=list)
+
+
+def find_totals(rows: Rows, labels: pd.Index, is_data: Array) -> Totals:
+    """The totals among the rows, but for those that the user calls data."""
+    naming = np.where(is_data, Naming.NOT, namings(labels))
+    found = Totals()
+    is_open = rows.sizes > 0
+
+    def settle(verdict: list[int], positions: list[int]) -> None:
+        positions = [row for row in dict.fromkeys(positions) if is_open[row] and not is_data[row]]
+        verdict += positions
+        is_open[positions] = False
+
+    proven, near = by_labels.total_categories(rows, labels)
+    settle(found.proven, proven)
+    family_sums = by_labels.sums_of_families(rows, labels, naming)
+    if labels.nlevels == 1:
+        candidates = np.flatnonzero(is_open & (naming < Naming.LIKELY))
+        settle(found.headings, by_sums.headings(rows, candidates))
+    if family_sums:
+        # They are subtotals if any is called one, or stands next to its terms as subtotals do.
+        next_to_terms, _ = by_sums.sums_of_runs(rows, np.flatnonzero(rows.sizes > 0))
+        are_subtotals = (naming[family_sums] >= Naming.LIKELY).any()
+        are_subtotals |= np.isin(family_sums, next_to_terms).any()
+        settle(found.proven if are_subtotals else found.upper_level, family_sums)
+
+    is_settled = ~is_open & (rows.sizes > 0)
+    plain = np.flatnonzero((naming == Naming.NOT) & ~is_settled)
+    # A label such as "N" or "average" is mostly an ordinary category.
+    nearly_plain = np.flatnonzero((naming <= Naming.PERHAPS) & ~is_settled)
+    for row in np.flatnonzero((naming > Naming.NOT) & is_open).tolist():
+        is_named = naming[row] > Naming.PERHAPS
+        choices = (plain, nearly_plain) if is_named and len(nearly_plain) > len(plain) else (plain,)
+        if any(by_labels.is_named_total(rows, labels, row, one, naming[row]) for one in choices):
+            settle(found.proven, [row])
+        elif naming[row] == Naming.PLAINLY and by_labels.is_faulty_total(rows, labels, row, plain):
+            settle(found.faulty, [row])
+        elif is_named:
+            found.only_named.append(row)
+
+    if found.upper_level:
+        return found  # Where several levels are kept on purpose, a sum proves nothing.
+    while is_open.sum() > 2:
+        n_proven = len(found.proven)
+        proven, doubtful = by_sums.sums_of_runs(rows, np.flatnonzero(is_open))
+        settle(found.proven, proven)
+        if len(found.proven) == n_proven:
+            near += doubtful
+            break
+    settle(found.proven, by_sums.sums_of_scattered(rows, np.flatnonzero(is_open)))
+    if labels.nlevels == 1 and is_open.sum() > 4:
+        settle(found.proven, _coarse_levels(rows, labels, np.flatnonzero(is_open)))
+
+    found.proven.sort()
+    found.only_named = [row for row in found.only_named if is_open[row]]
+    found.only_summed = [row for row in near if is_open[row] and not is_data[row]]
+    return found
+
+
+def _coarse_levels(rows: Rows, labels: pd.Index, among: Array) -> list[int]:
+    """Subtotals that stand apart from their rows, as regions before their states."""
+    levels = by_sums.repeated_levels(rows, among)
+    finest = max(levels, key=len, default=among)
+    coarse = [level for level in levels if by_sums.are_subtotals(rows, labels, level, finest)]
+    return [int(row) for level in coarse for row in level]
+
+
+def times_over(rows: Rows, kept: Array, left_out: list[int]) -> tuple[int, int] | None:
+    """A total that was left out, and how many times over the kept rows still add up to it."""
+    if not left_out:
+        return None
+    largest = max(left_out, key=lambda row: rows.sizes[row])
+    multiple = round(rows.sizes[kept].sum() / rows.sizes[largest])
+    total = rows.sum([largest])
+    if multiple < 2 or not is_telling(total, DIGITS_IF_WHOLE):
+        return None
+    # Offices round each line on its own, so their totals may be a little off.
+    is_multiple = np.allclose(rows.sum(kept), multiple * total, rtol=1e-3, atol=multiple)
+    return (largest, multiple) if is_multiple else None

@@ -1,0 +1,179 @@
+"""Reading a wide table's body, and settling on all its cells which columns are counts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import listing, show, warn
+from ..._typing import Array
+from . import roles
+from .body import Body, Text, body_of, without_repeated_header
+from .columns import (
+    TEXT_ROLE,
+    Role,
+    has_telling_name,
+    in_doubt,
+    role_by_cells,
+    role_by_values,
+    suspicion,
+)
+from .grid import Grid
+from .headers import column_names
+from .layout import Layout
+from .numbers import PLAIN, Notation, read_numbers
+from .options import Options
+
+_REMEDY = "If it holds counts, name the columns with use_cols=."
+
+
+class Columns(NamedTuple):
+    """The body with the labels as its texts; the grid's columns of counts; and the metadata."""
+
+    body: Body
+    counts: Array
+    metadata: dict[str, Text]
+
+
+def read_columns(
+    grid: Grid, layout: Layout, numeric: Array, levels: Array, options: Options
+) -> Columns:
+    """Read the ``numeric`` columns as counts, except those that prove to hold something else.
+
+    ``levels`` are their labels.
+    """
+    later = np.union1d(numeric, layout.texts).astype(int)
+    name_of = dict(
+        zip(layout.texts, column_names(grid, layout.n_header_lines, layout.texts), strict=True)
+    )
+    for column, labels in zip(numeric.tolist(), levels.tolist(), strict=True):
+        name_of[column] = " ".join(filter(None, labels)) or str(column + 1)
+    doubtful = list(layout.texts)
+    if not options.use_cols:
+        sample = np.arange(layout.first_row, len(grid.lines))
+        doubtful = later[
+            in_doubt(grid, sample, later, [name_of[column] for column in later])
+        ].tolist()
+    sure = np.setdiff1d(numeric, doubtful).tolist()
+
+    texts = [*layout.labels, *layout.metadata, *doubtful]
+    body = body_of(grid, layout.first_row, texts, sure, options.notation)
+    body = without_repeated_header(body, grid, layout.first_row, texts, sure)
+    cells_of = dict(zip(texts, body.texts, strict=True))
+    body = replace(body, texts=body.texts[: len(layout.labels)])
+
+    found = _roles_by_cells({k: cells_of[k] for k in doubtful}, all_doubtful=not sure)
+    unproven = {k: cells_of[k] for k in doubtful if k not in found}
+    body, counts = _with_numbers(body, grid, sure, unproven)
+    found |= _roles_by_values(body, counts, list(unproven), name_of)
+    if (is_counted := ~np.isin(counts, list(found))).sum() < len(counts):
+        body, counts = body.columns(np.flatnonzero(is_counted)), counts[is_counted]
+
+    _announce(grid, layout, found, name_of)
+    if not options.use_cols and layout.program is None:
+        _notice_suspicions(body, counts, list(unproven), found, name_of)
+    described = [k for k in sorted(found) if found[k].holds != "percentages"]
+    described = [*layout.metadata, *described]
+    names = column_names(grid, layout.n_header_lines, described)
+    return Columns(
+        body, counts, {name: cells_of[k] for name, k in zip(names, described, strict=True)}
+    )
+
+
+def _roles_by_cells(columns: dict[int, Text], all_doubtful: bool) -> dict[int, Role]:
+    found = {}
+    for column, cells in columns.items():
+        if role := role_by_cells(pd.unique(cells.distinct())):
+            found[column] = role
+    numeric = [column for column in columns if found.get(column) != TEXT_ROLE]
+    if all_doubtful and all(column in found for column in numeric):
+        return {column: role for column, role in found.items() if role == TEXT_ROLE}
+    return found
+
+
+def _with_numbers(
+    body: Body, grid: Grid, sure: list[int], further: dict[int, Text]
+) -> tuple[Body, Array]:
+    """The body with further columns of text read as numbers, and all in the file's order."""
+    if not further:
+        return body, np.array(sure, int)
+    cells = Grid.of_columns(further, body.lines, grid.sep)
+    added = np.arange(len(further))
+    # The numbers of a sheet or a frame were written out with decimal points.
+    notation = body.notation if grid.sep is not None else Notation(body.notation.decimal or ".")
+    numbers, odd, notation = read_numbers(cells, np.arange(len(body.lines)), added, notation)
+    columns = np.array([*sure, *further])
+    if body.odd is not None or odd.any():
+        sure_odd = np.full(body.numbers.shape, PLAIN, np.int8) if body.odd is None else body.odd
+        odd = np.hstack([sure_odd, odd])
+    sure_cell = body.cell
+
+    def cell(row: int, column: int) -> tuple[str, str]:
+        if column < len(sure):
+            return sure_cell(row, column)
+        return cells.text(row, column - len(sure)), cells.place(row, column - len(sure))
+
+    numbers = np.hstack([body.numbers, numbers])
+    joined = Body(body.lines, body.texts, numbers, odd if odd.any() else None, notation, cell)
+    order = np.argsort(columns)
+    return joined.columns(order), columns[order]
+
+
+def _roles_by_values(
+    body: Body, counts: Array, doubtful: list[int], name_of: dict[int, str]
+) -> dict[int, Role]:
+    """Each doubtful column is held against those that no name makes doubtful."""
+    named = [column for column in doubtful if has_telling_name(name_of[column])]
+    if not named:
+        return {}
+    is_plain = ~np.isin(counts, named)
+    plain = body.numbers[:, is_plain]
+    plain_names = [name_of[column] for column in counts[is_plain]]
+    found = {}
+    for column in named:
+        values = body.numbers[:, np.searchsorted(counts, column)]
+        if role := role_by_values(name_of[column], values, plain, plain_names):
+            found[column] = role
+    return found
+
+
+def _announce(grid: Grid, layout: Layout, found: dict[int, Role], name_of: dict[int, str]) -> None:
+    if layout.program is not None:
+        names = column_names(grid, layout.n_header_lines, layout.metadata)
+        why = f"{layout.program.name} describes the rows there"
+        roles.leave_out("column", names, "metadata", why, _REMEDY)
+    texts = [name_of[column] for column, role in found.items() if role == TEXT_ROLE]
+    if texts:
+        roles.give("column", texts, "metadata", TEXT_ROLE.why)
+        warn(f"The text column {listing(texts)} was kept as metadata, which row_bands= can name.")
+    for column, role in found.items():
+        if role != TEXT_ROLE:
+            roles.leave_out("column", [name_of[column]], *role, _REMEDY)
+
+
+def _notice_suspicions(
+    body: Body, counts: Array, doubtful: list[int], found: dict[int, Role], name_of: dict[int, str]
+) -> None:
+    reasons = {}
+    for column in dict.fromkeys([*counts[:1], *(k for k in doubtful if k not in found)]):
+        position = int(np.searchsorted(counts, column))
+        name = name_of[column]
+        if position == 0 or has_telling_name(name):
+            reasons[name] = suspicion(name, body.numbers, position)
+    for name, why in reasons.items():
+        if why:
+            warn(
+                f"The column {show(name)} was counted, but {why}. If it is no count, pass "
+                f"skip_cols={name!r}."
+            )
+
+    texts = [column for column, role in found.items() if role == TEXT_ROLE]
+    if texts and counts[0] < min(texts) < counts[-1]:
+        after = [name_of[column] for column in counts[counts > min(texts)]]
+        warn(
+            f"The column {listing(after)} was counted, but follows a column of text, as metadata "
+            "does. If it is no count, name it in skip_cols=."
+        )
