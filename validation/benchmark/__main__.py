@@ -19,7 +19,7 @@ from .. import workloads
 from . import jobs
 from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
-from .files import FILES, files, reading, written
+from .files import files
 from .measure import measure, paired, ticks
 from .waits import sparse_axes, waits
 
@@ -62,8 +62,6 @@ def uncompiled():
         assert np.allclose(mine.answer, plain.answer, rtol=1e-9, atol=0), "the twins differ"
         line(job, mine.cells()[0], plain.cells()[0], f"{plain.seconds / mine.seconds:.1f}")
 
-    for name, file in FILES.items():
-        both(f"Reading: {name}", reading, written(file, 1), file, True)
     for name, ncp in (("tall", 5), ("square", 5), ("text", 5), ("corpus", 20)):
         both(f"ica, {name}, {ncp} axes", jobs.ours, stored(name), "ica", ncp)
 

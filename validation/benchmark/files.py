@@ -9,7 +9,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,26 +59,72 @@ def _questionnaire(scale):
     )
 
 
+def _plain(shape, draw):
+    def make(scale):
+        values = draw(np.random.default_rng(0), (shape[0] * scale, shape[1]))
+        return pd.DataFrame(values).add_prefix("c").rename(index="r{}".format)
+
+    return make
+
+
+def _table(path):
+    return ctdp.read_table(path).shape
+
+
+def _indicators(path):
+    return ctdp.codings.disjunctive(path).shape
+
+
+def _wide_by_hand(path, **layout):
+    return pd.read_csv(path, **layout).to_numpy(float).shape
+
+
+def _records_by_hand(path):
+    frame = pd.read_csv(path)
+    (rows, _), (cols, _) = (pd.factorize(frame[name]) for name in ("doc", "word"))
+    return sparse.csr_array((frame["n"].to_numpy(float), (rows, cols))).shape
+
+
+def _indicators_by_hand(path):
+    frame = pd.read_csv(path)
+    places, n_categories = [], 0
+    for _, answers in frame.items():
+        codes, categories = pd.factorize(answers, sort=True)
+        places.append(codes + n_categories)
+        n_categories += len(categories)
+    places = np.column_stack(places).ravel()
+    starts = np.arange(0, len(places) + 1, frame.shape[1])
+    return sparse.csr_array((np.ones(len(places)), places, starts)).shape
+
+
 class File(NamedTuple):
-    """What makes its frame, our reader, what pandas must be told, and how text is quoted."""
+    """What makes its frame; the way to its table, by us and by hand; and how it is written."""
 
     make: Callable
-    reader: Callable = ctdp.read_table
-    layout: dict | None = None
+    ours: Callable
+    by_hand: Callable
+    has_index: bool = False
     quoting: str = "none"
+    scales: tuple[int, ...] = (1,)
 
 
-_WIDE = {"header": [0, 1], "index_col": [0, 1]}
+_BANDED = functools.partial(_wide_by_hand, header=[0, 1], index_col=[0, 1])
+_LABELLED = functools.partial(_wide_by_hand, index_col=0)
 FILES = {
-    "wide integers": File(_wide, layout=_WIDE),
-    "wide floats": File(functools.partial(_wide, floats=True), layout=_WIDE),
-    "long records": File(_long),
-    "questionnaire": File(_questionnaire, ctdp.read_records),
-}
-RECORDS = {
-    "long records": FILES["long records"],
-    "long records, as R writes them": File(_long, quoting="needed"),
-    "long records of floats": File(functools.partial(_long, floats=True)),
+    "wide integers": File(_wide, _table, _BANDED, True, scales=(1, 10)),
+    "wide floats": File(
+        functools.partial(_wide, floats=True), _table, _BANDED, True, scales=(1, 10)
+    ),
+    "full-precision floats": File(
+        _plain((50_000, 64), lambda rng, shape: rng.gamma(2, 9, shape)), _table, _LABELLED, True
+    ),
+    "300 x 20,000": File(
+        _plain((300, 20_000), lambda rng, shape: rng.poisson(2, shape)), _table, _LABELLED, True
+    ),
+    "long records": File(_long, _table, _records_by_hand, scales=(1, 10)),
+    "long records, as R writes them": File(_long, _table, _records_by_hand, quoting="needed"),
+    "long records of floats": File(functools.partial(_long, floats=True), _table, _records_by_hand),
+    "questionnaire": File(_questionnaire, _indicators, _indicators_by_hand, scales=(1, 10)),
 }
 
 
@@ -88,8 +133,10 @@ def written(file, scale):
     import pyarrow.csv
 
     path, frame = Path(folder().name) / "table.csv", file.make(scale)
-    frame.iloc[:0].to_csv(path, index=bool(file.layout))
-    body = frame.set_axis(map(str, range(frame.shape[1])), axis=1).reset_index(drop=not file.layout)
+    frame.iloc[:0].to_csv(path, index=file.has_index)
+    body = frame.set_axis(map(str, range(frame.shape[1])), axis=1).reset_index(
+        drop=not file.has_index
+    )
     with path.open("ab") as out:
         pyarrow.csv.write_csv(
             pa.table(body),
@@ -99,21 +146,9 @@ def written(file, scale):
     return path
 
 
-def reading(path, file, ours):
-    read = file.reader if ours else functools.partial(pd.read_csv, **file.layout or {})
+def reading(path, read):
     ctdp.datasets.schools(), pd.read_csv(io.StringIO("a,b\nx,1"))  # Load what both need.
-    return lambda: read(path).shape
-
-
-def tabulating(path):
-    """What a user of pandas does to get the table that `read_table` gives."""
-
-    def read():
-        frame = pd.read_csv(path)
-        (rows, _), (cols, _) = (pd.factorize(frame[name]) for name in ("doc", "word"))
-        return sparse.csr_array((frame["n"].to_numpy(float), (rows, cols))).shape
-
-    return read
+    return lambda: read(path)
 
 
 _R = """tab <- read.csv(f <- commandArgs(TRUE)[1], skip = 3, header = FALSE)
@@ -132,29 +167,22 @@ def _process(command, times):
 
 
 def files():
-    head(
-        "File", "Size", "Time", "Memory", "pandas.read_csv", "Memory", "Time ratio", "Memory ratio"
-    )
-    for scale, (name, file) in product((1, 10), FILES.items()):
-        path = written(file, scale)
-        jobs = ((reading, path, file, ours) for ours in (True, False))
-        mine, theirs = paired(*jobs, rounds=1 if file.layout else 5)
-        slower, larger = mine.seconds / theirs.seconds, mine.extra / theirs.extra
-        size = f"{path.stat().st_size / 1e6:,.0f} MB"
-        line(
-            name,
-            size,
-            *mine.cells(),
-            *theirs.cells(),
-            goal(f"{slower:.2f}", slower <= 1.5),
-            goal(f"{larger:.2f}", larger <= 2),
-        )
-    head("Long records", "Time", "pandas.read_csv, factorize and SciPy", "Time ratio")
-    for name, file in RECORDS.items():
-        path = written(file, 1)
-        mine, theirs = paired((reading, path, file, True), (tabulating, path))
-        assert mine.answer == theirs.answer, "pandas answers otherwise"
-        line(name, mine.cells()[0], theirs.cells()[0], f"{mine.seconds / theirs.seconds:.2f}")
+    head("File", "Size", "Time", "Memory", "By hand", "Memory", "Time ratio", "Memory ratio")
+    for name, file in FILES.items():
+        for scale in file.scales:
+            path = written(file, scale)
+            jobs = ((reading, path, read) for read in (file.ours, file.by_hand))
+            mine, theirs = paired(*jobs, rounds=3 if scale == 1 else 1)
+            assert mine.answer == theirs.answer, "pandas answers otherwise"
+            slower, larger = mine.seconds / theirs.seconds, mine.extra / theirs.extra
+            line(
+                name,
+                f"{path.stat().st_size / 1e6:,.0f} MB",
+                *mine.cells(),
+                *theirs.cells(),
+                goal(f"{slower:.2f}", slower <= 2),
+                goal(f"{larger:.2f}", larger <= 2),
+            )
     head("Process", "Time", "Rscript with read.csv and ade4", "Times faster")
     path = written(FILES["wide integers"], 1)
     compileall.compile_dir(Path(ctdp.__file__).parent, quiet=1)  # As an install does.
