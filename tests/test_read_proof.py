@@ -281,3 +281,16 @@ def test_an_r_sequence_that_claims_gigabytes_is_refused(tmp_path):
     (tmp_path / "a.rds").write_bytes(content)
     with pytest.raises(ctdp.TooLargeError, match="expands past the limit"):
         ctdp.read_table(tmp_path / "a.rds")
+
+
+def test_a_programs_header_is_known_in_any_case(read):
+    text = "GENEID,CHR,START,END,STRAND,LENGTH,A,B\ng1,c,190,255,+,66,12,98\ng2,c,7,9,-,3,40,35\n"
+    assert read(text)[0].cols.tolist() == ["A", "B"]
+
+
+def test_positions_under_another_header_are_suspected(read):
+    table, notices = read(
+        "gene,start,end,length,A,B\ng1,190,255,66,120,98\ng2,337,2799,2463,40,35\n"
+    )
+    assert table.shape == (2, 5)
+    assert "may be positions" in str(notices)

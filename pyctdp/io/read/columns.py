@@ -171,8 +171,13 @@ def suspicion(name: str, numbers: Array, position: int) -> str | None:
         return None
     values = np.nan_to_num(numbers[:, position])
     is_first = position == 0
-    if is_first and (KEY_NAMES.fullmatch(name) or is_code_name(name)) and name.lower() != "no":
+    is_answer = name.lower().split()[-1] == "no"
+    if is_first and (KEY_NAMES.fullmatch(name) or is_code_name(name)) and not is_answer:
         return "it is named like a key"
+    if name.lower() == "length" and position >= 2:
+        start, end = numbers[:, position - 2 : position].T
+        if np.isin(values - (end - start), (0, 1)).all():
+            return "it is the span of the two columns before it, which may be positions"
     rises = is_first and len(values) > 4 and (np.diff(values) > 0).all()
     if not rises and not has_telling_name(name):
         return None

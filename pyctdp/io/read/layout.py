@@ -99,7 +99,7 @@ def _wide_layout(grid: Grid, used: Array, options: Options, program: Program | N
 
 def _named(grid: Grid, columns: Array, pattern: str) -> list[int]:
     """Those of the columns whose name matches."""
-    return [int(k) for k in columns if pattern and re.fullmatch(pattern, grid.text(0, k))]
+    return [int(k) for k in columns if pattern and re.fullmatch(pattern, grid.text(0, k), re.I)]
 
 
 def _label_columns(

@@ -79,7 +79,7 @@ def recognise(header: list[str], labels: list[str]) -> Program | None:
     line = "\t".join(header) + "\t"
     for program in PROGRAMS:
         if program.header:
-            matches = bool(re.match(rf"({program.header})\t", line))
+            matches = bool(re.match(rf"({program.header})\t", line, re.I))
         else:
             matches = any(re.fullmatch(program.other_rows, label) for label in labels)
         # "ID" is a common name, so a program of ranks must show its ranks too.

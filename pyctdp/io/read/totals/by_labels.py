@@ -66,7 +66,9 @@ def is_faulty_total(rows: Rows, labels: pd.Index, row: int, others: Array) -> bo
     for terms in _groups_by_label(labels, row, others):
         if len(terms) < 2:
             continue
-        is_near_sum = np.isclose(line, rows.sum(terms), rtol=NEARLY)[line > 0].mean() > 0.5
+        sums = rows.sum(terms)
+        most_cells_agree = np.isclose(line, sums, rtol=NEARLY)[line > 0].mean() > 0.5
+        is_near_sum = most_cells_agree or np.allclose(line, sums, rtol=NEARLY, atol=1)
         # The base of a multiple choice is less than the sum, but above every answer.
         is_above_all = (line >= rows.largest(terms)).all()
         is_far_above = is_above_all and rows.sizes[row] >= FAR_ABOVE * rows.sizes[terms].max()
