@@ -6,10 +6,12 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+_HELPER_NAME = "pyctdp"
 
 
 def cores() -> int:
@@ -19,34 +21,62 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-class _Machine:
-    """The first caller limits BLAS and gets helpers, for the process. The last undoes that."""
+@functools.cache
+def _blas_libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401  (SciPy brings a BLAS of its own.)
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+def _set_blas_threads(n_threads: list[int]) -> None:
+    for library, count in zip(_blas_libraries(), n_threads, strict=True):
+        library.set_num_threads(count)
+        # From threadpoolctl 3.8, only the thread that set a limit may change it. Give that right
+        # back at once: the last fit to end, which restores the limit, may run in another thread.
+        if hasattr(library, "clear_controlling_thread"):
+            library.clear_controlling_thread()
+
+
+class _SharedCores:
+    """The first job to begin holds BLAS to one thread. The last job to end restores it."""
 
     def __init__(self) -> None:
-        self._lock, self._holders = threading.Lock(), 0
-        self._libraries: Any = None
-        self._limit: Any = None
+        self.lock = threading.Lock()
+        self._jobs: set[object] = set()
+        self._original_threads: list[int] = []
 
-    def hold(self) -> None:
-        with self._lock:
-            if not self._holders:
-                if self._libraries is None:
-                    import scipy.linalg  # noqa: F401  (SciPy brings a BLAS of its own.)
+    def begin(self, job: object) -> None:
+        with self.lock:
+            if not self._jobs:
+                self._original_threads = [library.num_threads for library in _blas_libraries()]
+                _set_blas_threads([1] * len(self._original_threads))
+                self.helpers = ThreadPoolExecutor(max(cores() - 1, 1), _HELPER_NAME)
+            self._jobs.add(job)
 
-                    self._libraries = ThreadpoolController().select(user_api="blas")
-                self._limit = self._libraries.limit(limits=1)
-                self.helpers = ThreadPoolExecutor(max(cores() - 1, 1), _HELPER)
-            self._holders += 1
+    def end(self, job: object) -> None:
+        with self.lock:
+            is_last = self._jobs == {job}
+            self._jobs.discard(job)
+            if is_last:
+                _set_blas_threads(self._original_threads)
+                is_helper = threading.current_thread().name.startswith(_HELPER_NAME)
+                self.helpers.shutdown(wait=not is_helper)
 
-    def release(self) -> None:
-        with self._lock:
-            self._holders -= 1
-            if not self._holders:
-                self._limit.restore_original_limits()
-                self.helpers.shutdown(wait=not threading.current_thread().name.startswith(_HELPER))
+    def after_fork(self) -> None:
+        """The child has none of the threads that were running jobs, so those jobs are over."""
+        if self._jobs:
+            _set_blas_threads(self._original_threads)
+        self._jobs.clear()
+        self.lock = threading.Lock()
 
 
-_MACHINE, _HELPER = _Machine(), "pyctdp"
+_CORES = _SharedCores()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lambda: _CORES.lock.acquire(),
+        after_in_parent=lambda: _CORES.lock.release(),
+        after_in_child=_CORES.after_fork,
+    )
 
 
 @contextmanager
@@ -55,63 +85,75 @@ def single_blas(wanted: bool = True) -> Iterator[None]:
     if not wanted:
         yield
         return
-    _MACHINE.hold()
+    job = object()
+    _CORES.begin(job)
     try:
         yield
     finally:
-        _MACHINE.release()
+        _CORES.end(job)
 
 
-@contextmanager
-def threads(tasks: int) -> Iterator[Callable[..., Iterator[Any]]]:
-    """An ordered ``map`` on every core. An interruption drops the tasks that have not begun."""
-    with single_blas(tasks > 1):
-        if (helpers := min(cores(), tasks) - 1) < 1:
-            yield map
-            return
-        waiting: deque[Callable[[], None]] = deque()
-        calls: list[Future[None]] = []
+class _Team:
+    """The calling thread and its helpers, which all take tasks from one queue."""
 
-        def call_helpers(work: Callable[[], None]) -> None:
-            calls[:] = [call for call in calls if not call.done()]
-            calls.extend(_MACHINE.helpers.submit(work) for _ in range(helpers))
+    def __init__(self, n_helpers: int) -> None:
+        self._n_helpers = n_helpers
+        self._queue: deque[Callable[[], None]] = deque()
+        self._helper_runs: list[Future[None]] = []
 
-        try:
-            yield functools.partial(_shared_out, call_helpers, waiting)
-        finally:
-            waiting.clear()
-            wait([call for call in calls if not call.cancel()])
+    def map(self, task: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        """The answers, in order. The caller works too, as waking it for each would cost more."""
+        answers: deque[Future[Any]] = deque()
+        for item in items:
+            answer: Future[Any] = Future()
+            answers.append(answer)
+            self._queue.append(functools.partial(_fulfil, answer, task, item))
+        self._call_helpers()
+        while answers:
+            answer = answers.popleft()
+            self._work(until=answer)
+            yield answer.result()
 
+    def stop(self) -> None:
+        """Drop the tasks that have not begun, and wait for the others."""
+        self._queue.clear()
+        wait([run for run in self._helper_runs if not run.cancel()])
 
-def _shared_out(
-    call_helpers: Callable[[Callable[[], None]], None],
-    waiting: deque[Callable[[], None]],
-    task: Callable[[Any], Any],
-    items: Iterable[Any],
-) -> Iterator[Any]:
-    """The caller works too. To wake it for each answer would take a core from the others."""
+    def _call_helpers(self) -> None:
+        self._helper_runs = [run for run in self._helper_runs if not run.done()]
+        # Once the main thread has ended, Python starts no helper. The caller then does it all.
+        with suppress(RuntimeError):
+            for _ in range(self._n_helpers):
+                self._helper_runs.append(_CORES.helpers.submit(self._work))
 
-    def answer(future: Future[Any], item: Any) -> None:
-        try:
-            future.set_result(task(item))
-        except BaseException as error:
-            future.set_exception(error)
-            if not isinstance(error, Exception):
-                raise
-
-    def work(until: Callable[[], bool] = bool) -> None:
-        while not until():
+    def _work(self, until: Future[Any] | None = None) -> None:
+        while until is None or not until.done():
             try:
-                job = waiting.popleft()
+                job = self._queue.popleft()
             except IndexError:
                 return
             job()
 
-    answers: deque[Future[Any]] = deque()
-    for item in items:
-        answers.append(Future())
-        waiting.append(functools.partial(answer, answers[-1], item))
-    call_helpers(work)
-    while answers:
-        work(answers[0].done)
-        yield answers.popleft().result()
+
+def _fulfil(answer: Future[Any], task: Callable[[Any], Any], item: Any) -> None:
+    try:
+        answer.set_result(task(item))
+    except BaseException as error:
+        answer.set_exception(error)
+        if not isinstance(error, Exception):
+            raise
+
+
+@contextmanager
+def threads(n_tasks: int) -> Iterator[Callable[..., Iterator[Any]]]:
+    """An ordered ``map`` on every core. An interruption drops the tasks that have not begun."""
+    n_helpers = min(cores(), n_tasks) - 1
+    with single_blas(n_tasks > 1):
+        if n_helpers < 1:
+            yield map
+            return
+        team = _Team(n_helpers)
+        try:
+            yield team.map
+        finally:
+            team.stop()
