@@ -7,7 +7,7 @@ import xarray as xr
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp._registry import OFFERED
+from pyctdp._registry import REGISTERED
 
 from .helpers import close, like, same_analysis
 
@@ -59,7 +59,7 @@ def test_a_band_may_be_a_coordinate(schools):
 
 
 def test_every_method_is_on_the_accessor(schools):
-    assert set(OFFERED) < set(dir(schools.cube.ctdp))
+    assert set(REGISTERED) < set(dir(schools.cube.ctdp))
     same_analysis(schools.cube.ctdp.ibca(row_sup="Chocó"), ctdp.ibca(schools, row_sup="Chocó"))
     with pytest.raises(AttributeError, match="Use one of"):
         schools.cube.ctdp.pca()
@@ -103,3 +103,57 @@ def test_a_costly_variable_is_refused_only_when_read(schools):
         assert cube["col_coord"].notnull().all()
         with pytest.raises(ctdp.TooLargeError, match="residuals"):
             cube["residuals"].load()
+
+
+CELLS = np.array([[1.0, 0, 3], [0, 5, 6], [7, 8, 0]])
+ROWS, MASK = np.array([2, 0]), np.array([True, False, True])
+KEYS = [
+    *(np.s_[..., 0], np.s_[0, ...], np.s_[...], np.s_[()], np.s_[1, ..., 2], np.s_[..., 1:]),
+    *(np.s_[-1], np.s_[::-1, 1], np.s_[None], np.s_[True], np.s_[np.array(1)], np.s_[..., MASK]),
+    *(np.s_[ROWS, ROWS], np.s_[ROWS, 1], np.ix_(ROWS, ROWS), np.s_[CELLS > 2], np.s_[:, [[0, 1]]]),
+]
+
+
+def duck():
+    return ctdp.Table(sparse.csr_array(CELLS)).flat.copy().data
+
+
+@pytest.mark.parametrize("key", KEYS, ids=str)
+def test_sparse_counts_are_indexed_as_numpy_does(key):
+    assert np.array_equal(np.asarray(duck()[key]), CELLS[key])
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda a: np.sum(a, axis=0, keepdims=True),
+        lambda a: np.sum(a, axis=()),
+        lambda a: np.sum(a, axis=-1, where=MASK),
+        lambda a: np.mean(a, axis=(1, 0)),
+        lambda a: np.transpose(a, (-2, -1)),
+        lambda a: np.zeros_like(a, shape=(2, 2)),
+        lambda a: a * a[:1],
+        lambda a: a[:1] * CELLS,
+        lambda a: np.add(a, 1, where=a > 2, out=np.zeros((3, 3))),
+        len,
+    ],
+)
+def test_sparse_counts_compute_as_numpy_does(operation):
+    answer = np.asarray(operation(duck()))
+    np.testing.assert_allclose(answer, operation(CELLS), rtol=1e-14, strict=True)
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        lambda a: a.__imul__(2),
+        lambda a: np.add.at(a, (0, 0), 1),
+        lambda a: np.copyto(a, 1),
+        lambda a: np.fill_diagonal(a, 0),
+        lambda a: a[0, 0, 0],
+        bool,
+    ],
+)
+def test_sparse_counts_refuse_what_they_cannot_do(operation):
+    with pytest.raises((TypeError, ValueError, IndexError)):
+        operation(duck())
