@@ -10,7 +10,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Takes: TypeAlias = Literal["table", "tables", "records"]
 
 
-class Offer(NamedTuple):
+class RegisteredMethod(NamedTuple):
     function: Callable[..., Any]
     takes: Takes
 
@@ -19,14 +19,14 @@ class Offer(NamedTuple):
         return get_type_hints(self.function)["return"]
 
 
-OFFERED: dict[str, Offer] = {}
+REGISTERED: dict[str, RegisteredMethod] = {}
 
 
-def offered(takes: Takes = "table") -> Callable[[F], F]:
+def register_method(takes: Takes = "table") -> Callable[[F], F]:
     """Offer a function whose first argument is the data."""
 
     def register(function: F) -> F:
-        OFFERED[function.__name__] = Offer(function, takes)
+        REGISTERED[function.__name__] = RegisteredMethod(function, takes)
         return function
 
     return register

@@ -22,7 +22,7 @@ from .table import answers
 from .table.build import built
 from .table.foreign import as_pandas
 from .table.stacked import Stacked
-from .table.table import held, public
+from .table.table import unwrap_table, wrap_table
 from .table.unseen import UnseenRule
 from .table.variables.door import Variables
 
@@ -125,7 +125,7 @@ class CATransformer(_Coordinates):
         bands = None if row_bands is None else pd.Series(list(row_bands), dtype=object)
         table = built(Stacked.labelled(counts, rows, cols), (bands, self.col_bands))
         method = ca if bands is None and self.col_bands is None else ica
-        self.result_ = method(public(select(table, quiet=True).table), ncp=self.n_components)
+        self.result_ = method(wrap_table(select(table, quiet=True).table), ncp=self.n_components)
         self.mean_ = table.margins.cols / table.total
         self.components_ = np.zeros((self.result_.ncp, counts.shape[1]))
         self.components_[:, self.mean_ > 0] = self.result_.col.standard.T
@@ -224,7 +224,7 @@ class MCATransformer(_Coordinates):
         """Project individuals on the axes."""
         check_is_fitted(self)
         frame = self._frame(X, reset=False)
-        cols = held(self.result_.table).col_labels
+        cols = unwrap_table(self.result_.table).col_labels
         masses = self.result_.col.mass
         if self.handle_unknown == "error":
             answers.recoded(frame, self._seen, UnseenRule(option="handle_unknown='ignore'"))
@@ -233,7 +233,7 @@ class MCATransformer(_Coordinates):
 
     def inverse_transform(self, X: Any) -> Array:
         """For each variable, the category that these coordinates make likeliest."""
-        shares, cols = self._profiles(X), held(self.result_.table).col_labels
+        shares, cols = self._profiles(X), unwrap_table(self.result_.table).col_labels
         labels = cols.points.to_numpy(object)
         return np.column_stack(
             [labels[at[shares[:, at].argmax(axis=1)]] for at in cols.partition.members()]

@@ -9,7 +9,7 @@ import pandas as pd
 import pyctdp as ctdp
 from pyctdp._errors import collecting
 from pyctdp.table.stacked import Stacked
-from pyctdp.table.table import public
+from pyctdp.table.table import wrap_table
 
 METHODS = {
     "ca": ctdp.ca,
@@ -38,7 +38,7 @@ def random_table(seed, shape=None, bands=(3, 3), mean=6.0):
 
 def like(table, counts):
     """Other counts under a table's labels."""
-    return public(Stacked.labelled(ctdp.Table(counts).counts, table.rows, table.cols))
+    return wrap_table(Stacked.labelled(ctdp.Table(counts).counts, table.rows, table.cols))
 
 
 def model_of(name, table):

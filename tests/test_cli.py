@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
-from pyctdp._registry import OFFERED
+from pyctdp._registry import REGISTERED
 from pyctdp.cli import main
 
 from .helpers import close, same_analysis, survey
@@ -64,7 +64,7 @@ COMMANDS = {
 }
 
 
-@pytest.mark.parametrize("method", OFFERED)
+@pytest.mark.parametrize("method", REGISTERED)
 def test_every_method_prints_draws_and_saves(run, tmp_path, method):
     status, out, err = run(
         f"{method.replace('_', '-')} {COMMANDS.get(method, 'schools.csv')} --plot f.png --output "

@@ -22,15 +22,15 @@ LAYOUTS = {
 def test_the_survey_gives_the_sums_and_the_first_fault(twin, shape, layout):
     cells = np.random.default_rng(0).random(shape)
     cells[3, 0], bands = -0.0, Partition(np.arange(shape[0]) * 2 // shape[0], 2)
-    found = margins.survey(counts := LAYOUTS[layout](cells), bands=bands, watched=True)
+    found = margins.scan_counts(counts := LAYOUTS[layout](cells), bands=bands, with_checksum=True)
     assert found.margins.fault is None
     assert np.allclose(found.margins.rows, cells.sum(axis=1), 1e-13, 0)
     assert np.allclose(found.margins.cols, cells.sum(axis=0), 1e-13, 0)
     assert shape[0] < 512 or np.allclose(found.bands.toarray(), bands.indicator.T @ cells, 1e-13, 0)
-    assert np.array_equal(found.fingerprint, margins.fingerprint(counts))
+    assert np.array_equal(found.checksum, margins.checksum(counts))
     for bad in (np.inf, np.nan, -1e-300):
         cells[-2, -1] = bad
-        fault = margins.survey(LAYOUTS[layout](cells), bands=bands).margins.fault
+        fault = margins.scan_counts(LAYOUTS[layout](cells), bands=bands).margins.fault
         assert np.array_equal(fault, (shape[0] - 2, shape[1] - 1, bad), equal_nan=True)
 
 

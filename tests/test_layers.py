@@ -37,7 +37,9 @@ def reached(tree):
 
 
 def test_the_scan_sees_a_trespass():
-    assert list(reached(ast.parse("result._fit; self._fit; from ..core.mapped import _x"))) == [
+    assert list(
+        reached(ast.parse("result._fit; self._fit; from ..core.factor_result import _x"))
+    ) == [
         "_x",
         "_fit",
     ]

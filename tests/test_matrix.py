@@ -12,13 +12,13 @@ from scipy import sparse
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
-from pyctdp._registry import OFFERED
-from pyctdp.core.mapped import Mapped
+from pyctdp._registry import REGISTERED
+from pyctdp.core.factor_result import FactorResult
 
 from .helpers import all_finite, close, like
 
-MAPPED = [name for name, one in OFFERED.items() if issubclass(one.returns, Mapped)]
-EUCLIDEAN = [name for name in MAPPED if issubclass(OFFERED[name].returns, ctdp.Analysis)]
+MAPPED = [name for name, one in REGISTERED.items() if issubclass(one.returns, FactorResult)]
+EUCLIDEAN = [name for name in MAPPED if issubclass(REGISTERED[name].returns, ctdp.Analysis)]
 NEEDS = {
     "model_ca": {"model": "[ABC][CD]"},
     "loglinear": {"model": "[ABC][CD]"},
@@ -53,7 +53,7 @@ def data(name):
 
 
 def fit(name, table=None, **options):
-    return OFFERED[name].function(
+    return REGISTERED[name].function(
         data(name) if table is None else table, **NEEDS.get(name, {}), **options
     )
 
@@ -91,7 +91,7 @@ def test_an_active_point_projects_onto_itself(name, side):
 @pytest.mark.parametrize("name", MAPPED)
 def test_a_supplementary_copy_lies_on_its_original(name, side):
     argument = f"{side[:3]}_sup"
-    if argument not in inspect.signature(OFFERED[name].function).parameters:
+    if argument not in inspect.signature(REGISTERED[name].function).parameters:
         with pytest.raises(TypeError, match=argument):
             fit(name, **{argument: []})
         return
@@ -159,7 +159,7 @@ def test_an_axis_correlates_fully_with_itself(name):
 @pytest.mark.parametrize(
     "storage", [sparse.csr_array, lambda counts: da.from_array(counts, 5)], ids=["sparse", "dask"]
 )
-@pytest.mark.parametrize("name", OFFERED)
+@pytest.mark.parametrize("name", REGISTERED)
 def test_every_storage_gives_one_result_and_saves_it(name, storage, tmp_path):
     res, dense = fit(name, like(data(name), storage(data(name).counts))), fit(name)
     res.to_netcdf(tmp_path / "r.nc")

@@ -11,9 +11,9 @@ import pytest
 from matplotlib.colors import to_hex
 
 import pyctdp as ctdp
-from pyctdp.core.mapped import fit_of
+from pyctdp.core.factor_result import fit_of
 from pyctdp.plot.files import figure_of
-from pyctdp.table.table import held
+from pyctdp.table.table import unwrap_table
 from validation import workloads
 
 from .helpers import close
@@ -53,11 +53,15 @@ def test_labels_follow_a_later_change_of_size_or_layout(schools):
 
 def test_every_figure_takes_axes_and_leaves_the_settings_alone(result):
     before = copy.deepcopy(dict(matplotlib.rcParams))
-    banded = getattr(result, "table", None) is not None and held(result.table).col_labels.banded
+    banded = (
+        getattr(result, "table", None) is not None and unwrap_table(result.table).col_labels.banded
+    )
     for kind in result._plots:
         unfit = kind in ("partial", "bands") and not banded
         unfit |= kind == "seriated" and not fit_of(result).geometry.centred
-        unfit |= kind == "mosaic" and (held(result.table).signed or result.table.shape[0] > 60)
+        unfit |= kind == "mosaic" and (
+            unwrap_table(result.table).signed or result.table.shape[0] > 60
+        )
         unfit |= kind == "circle" and not {"correlations", "quanti_sup_coord"} & {*result.tables()}
         if unfit:
             with pytest.raises(ctdp.InputError):

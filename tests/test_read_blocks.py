@@ -35,11 +35,11 @@ def by_pandas(monkeypatch):
     """Whether pandas read each block."""
     done, original = [], blocks.BlockParser._by_pandas
 
-    def watched(*arguments):
+    def with_checksum(*arguments):
         done.append((found := original(*arguments)) is not None)
         return found
 
-    monkeypatch.setattr(blocks.BlockParser, "_by_pandas", watched)
+    monkeypatch.setattr(blocks.BlockParser, "_by_pandas", with_checksum)
     return done
 
 

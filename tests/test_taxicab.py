@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.core.mapped import fit_of
+from pyctdp.core.factor_result import fit_of
 
 from .helpers import METHODS, close, close_axes, like, model_of, random_table
 

@@ -10,7 +10,7 @@ import pytest
 import pyctdp as ctdp
 from pyctdp import codings
 from pyctdp._sides import Side
-from pyctdp.core.mapped import fit_of
+from pyctdp.core.factor_result import fit_of
 from pyctdp.inference.alignment import Aligned
 from pyctdp.inference.replicates import Many, One, refit
 

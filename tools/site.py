@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = ROOT / "build" / "pages"
 MODULES = pyctdp, pyctdp.codings, pyctdp.compat, pyctdp.datasets, pyctdp.plot, pyctdp.sklearn
 #: The classes that users meet as results, or as parts of results.
-RESULTS = """Result Mapped Analysis Cloud Located Points Supplementary Bands PartialPoints
+RESULTS = """Result FactorResult Analysis Cloud Located Points Supplementary Bands PartialPoints
     ChiSquareTest Decomposition SeparateAnalyses SetAnalysis SimultaneousAnalysis StatisAnalysis
     Groups SupplementaryGroups TaxicabAnalysis TaxicabPoints TaxicabBands
     MultipleAnalysis Categories MixedAnalysis CanonicalAnalysis Coinertia FittedModel

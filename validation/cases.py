@@ -52,7 +52,7 @@ def r_inputs(given: ctdp.Table) -> dict:
     return {"tab": frame, "rbl": given.row_bands, "cbl": given.col_bands}
 
 
-def survey() -> tuple[pd.DataFrame, pd.DataFrame]:
+def scan_counts() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Seeded answers to five questions, and further variables on the same people."""
     rng = np.random.default_rng(7)
     trait = rng.normal(size=(60, 2)) @ rng.normal(size=(2, 7)) + 0.6 * rng.normal(size=(60, 7))
@@ -71,7 +71,7 @@ def live(case: str) -> dict:
     name, script = case.split("-")
     inputs = r_inputs(table(name))
     if script == "factoclass":
-        inputs |= dict(zip(("survey", "others"), survey(), strict=True))
+        inputs |= dict(zip(("survey", "others"), scan_counts(), strict=True))
         inputs["extra"] = extra_counts(inputs["tab"])
     answers = r_bridge.run((HERE / "r" / f"{script}.R").read_text("utf-8"), **inputs)
     return {"source": f"{PACKAGES[script]} {r_bridge.version(PACKAGES[script])}", **answers}

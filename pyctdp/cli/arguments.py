@@ -12,9 +12,9 @@ from typing import Any, Literal, NoReturn, get_args, get_origin, get_type_hints
 
 import pyctdp
 
-from .._registry import OFFERED
+from .._registry import REGISTERED
 from ..core.analysis import Analysis
-from ..core.mapped import Mapped
+from ..core.factor_result import FactorResult
 
 
 class UsageError(Exception):
@@ -141,8 +141,8 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(prog="pyctdp", description=(pyctdp.__doc__ or "").split("\n")[0])
     top.add_argument("--version", action="version", version=f"pyctdp {pyctdp.__version__}")
     commands = top.add_subparsers(metavar="METHOD", required=True)
-    for name in ("read", *OFFERED):
-        function, takes = OFFERED.get(name, (None, "table"))
+    for name in ("read", *REGISTERED):
+        function, takes = REGISTERED.get(name, (None, "table"))
         about = (
             (function.__doc__ or "")
             if function
@@ -199,7 +199,7 @@ def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
     for flag, spec in flags_of(function).items():
         needed = parameters[flag].default is inspect.Parameter.empty
         _add(group, flag, default=argparse.SUPPRESS, required=needed, **spec)
-    if mapped := issubclass(OFFERED[name].returns, Mapped):
+    if mapped := issubclass(REGISTERED[name].returns, FactorResult):
         _add(
             group,
             "clusters",
@@ -208,7 +208,7 @@ def _add_fitting(group: Any, name: str, function: Callable[..., Any]) -> None:
             const="auto",
             metavar="K",
         )
-    if issubclass(OFFERED[name].returns, Analysis):
+    if issubclass(REGISTERED[name].returns, Analysis):
         _add(
             group,
             "bootstrap",

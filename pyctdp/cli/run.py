@@ -13,7 +13,7 @@ import pandas as pd
 import pyctdp
 
 from .._errors import InputError, check_choice, collecting, listing, plural, warn
-from .._registry import OFFERED
+from .._registry import REGISTERED
 from ..compat.saved import LIMIT
 from ..core.calls import call_text
 from ..core.result import Result, figures_of, header_of, number
@@ -21,7 +21,7 @@ from ..io.read.grid import NUMBER, kind_of
 from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
-from ..table.table import Table, held, public, stacked
+from ..table.table import Table, stacked, unwrap_table, wrap_table
 from .arguments import READING, flags_of
 
 _EXPORTS = {
@@ -42,7 +42,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     if args.command == "check":
         return _checked(args.files[0], args.table)
     _check_paths(args)
-    method, takes = OFFERED[args.command]
+    method, takes = REGISTERED[args.command]
     options = {name: given[name] for name in flags_of(method) if name in given}
     if takes == "records":
         data, code = _records(args.files[0], reading, options)
@@ -53,7 +53,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     for name in ("row_sup", "col_sup", "row_subset", "col_subset"):
         if name in options:
             labels = (
-                held(data).sides[name.startswith("col")].index
+                unwrap_table(data).sides[name.startswith("col")].index
                 if isinstance(data, Table)
                 else data.index
             )
@@ -150,7 +150,7 @@ def _tables(
     joined = juxtapose(
         dict(zip(names, tables, strict=True)), options.get("shared", "rows"), inside=stacked
     )
-    return public(joined), f"{name} = {{\n{lines}}}"
+    return wrap_table(joined), f"{name} = {{\n{lines}}}"
 
 
 def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFrame, str]:

@@ -12,9 +12,9 @@ import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, listing, show
 from .._typing import LabelsLike, RecordsLike
-from ..engine.margins import survey
+from ..engine.margins import scan_counts
 from ..table import answers
-from ..table.table import Table, TableLike, held, public, stacked
+from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
 from ..table.variables.door import Variables
 from .crossings import Burt, Exchange
@@ -35,7 +35,7 @@ def disjunctive(data: RecordsLike) -> Table:
     >>> ctdp.codings.disjunctive({"pet": ["cat", "dog", None]}).cols.tolist()
     [('pet', 'cat'), ('pet', 'dog'), ('pet', '(missing)')]
     """
-    return public(answers.indicator(Variables.of(data).frame))
+    return wrap_table(answers.indicator(Variables.of(data).frame))
 
 
 def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) -> Table:
@@ -49,12 +49,12 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
     >>> ctdp.codings.burt({"a": list("xxy"), "b": list("uvv")}).counts[0].tolist()
     [2.0, 0.0, 1.0, 1.0]
     """
-    indicator = held(disjunctive(data))
+    indicator = unwrap_table(disjunctive(data))
     whole = Burt(indicator).rebuilt(indicator)
     down, across = (
         None if own is None else whole.col_labels.locate(own, "variable") for own in (rows, cols)
     )
-    return public(whole.take(down, across))
+    return wrap_table(whole.take(down, across))
 
 
 def _for(option: Any, name: Any, default: Any) -> Any:
@@ -89,7 +89,7 @@ def doubling(
     frame = Variables.of(data).with_numbers().frame
     largest = max(measured(frame, name).max() for name in frame)
     bounds = {n: (float(_for(lower, n, 0)), float(_for(upper, n, largest))) for n in frame}
-    return public(Doubling(bounds).code(frame))
+    return wrap_table(Doubling(bounds).code(frame))
 
 
 def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0) -> Table:
@@ -116,7 +116,7 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
             parameters[name] = float(values.mean()), float(values.std() if standardise else 1)
         else:
             parameters[name] = kinds.categories(column)[1]
-    return public(Escofier(parameters, float(offset), bool(standardise)).code(frame))
+    return wrap_table(Escofier(parameters, float(offset), bool(standardise)).code(frame))
 
 
 def fuzzy(
@@ -142,7 +142,7 @@ def fuzzy(
     frame = Variables.of(data).with_numbers().frame
     if isinstance(hinges, str):
         check_choice("hinges", hinges, ("personal",))
-        return public(Personal(frame.columns).code(frame))
+        return wrap_table(Personal(frame.columns).code(frame))
     frame = _varying(frame, [name for name in frame if np.ndim(_for(hinges, name, 3)) == 0])
     found, clipped = {}, []
     for name in frame:
@@ -157,7 +157,7 @@ def fuzzy(
         found[name] = [float(hinge) for hinge in own]
         if values.min() < found[name][0] or values.max() > found[name][-1]:
             clipped.append(name)
-    return public(Fuzzy(found, tuple(clipped)).code(frame))
+    return wrap_table(Fuzzy(found, tuple(clipped)).code(frame))
 
 
 def shares(table: TableLike) -> Table:
@@ -174,8 +174,8 @@ def shares(table: TableLike) -> Table:
     counts = stacked(table)
     if counts.signed:
         raise InputError("Shares need scores that are not negative. Give the raw scores.")
-    mean = counts.col_labels.partition.shares(survey(Shares.divided(counts)[0])[0].cols)
-    return public(Shares(pd.Series(mean, counts.cols)).finished(counts))
+    mean = counts.col_labels.partition.shares(scan_counts(Shares.divided(counts)[0])[0].cols)
+    return wrap_table(Shares(pd.Series(mean, counts.cols)).finished(counts))
 
 
 def exchange(
@@ -198,4 +198,4 @@ def exchange(
     """
     check_choice("coding", coding, ("juxtaposed", "yagolnitzer", "symmetric", "flux"))
     made = Exchange.of(stacked(table), coding)
-    return public(made.rebuilt(made.flows))
+    return wrap_table(made.rebuilt(made.flows))

@@ -50,7 +50,7 @@ class Exchange(Coding):
 
     flows: Stacked
     layout: str
-    unit = "counts"
+    sampling_unit = "counts"
 
     @classmethod
     def of(cls, table: Stacked, layout: str) -> Exchange:

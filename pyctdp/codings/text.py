@@ -17,7 +17,7 @@ from ..engine import storage
 from ..table.bands import with_bands
 from ..table.labels import Labels, make_labels
 from ..table.stacked import Stacked
-from ..table.table import Table, public
+from ..table.table import Table, wrap_table
 from ..table.variables.door import column_of, single
 
 
@@ -85,4 +85,4 @@ def words(
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
     cols = make_labels(pd.Index(list(found[kept]), name="word"), COLS)
     kept_counts = storage.canonical(counts)[:, kept]
-    return public(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))
+    return wrap_table(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))

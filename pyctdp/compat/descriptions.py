@@ -10,7 +10,7 @@ import scipy
 
 from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, Side
-from ..core.mapped import fit_of, subjects_of
+from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
 from ..inference.describe import describe_classes
 from ..inference.describe_axes import describe_axes
@@ -208,7 +208,7 @@ def HCPC(
     before = Partition(found.labels.to_numpy() - 1, nb_clust)
     # k-means depends on the order of the points. R's is along Dim 1, with the columns' sum
     # positive.
-    first = coord[:, 0] * (1 if fit_of(result).unit(COLS)[:, 0].sum() >= 0 else -1)
+    first = coord[:, 0] * (1 if fit_of(result).singular_vectors(COLS)[:, 0].sum() >= 0 else -1)
     at = np.argsort(first, kind="stable") if order else np.arange(len(first))
     after = Partition(before.codes[at], nb_clust)
     after = clusters.consolidated(coord[at], alike, after, False) if consol else after

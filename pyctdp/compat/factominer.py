@@ -11,7 +11,7 @@ from .._errors import InputError, check_choice, check_count
 from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.calls import call_text
-from ..core.mapped import fit_of
+from ..core.factor_result import fit_of
 from ..core.result import by_axis
 from ..core.selection import select
 from ..engine.significance import correlations, mean_test_values

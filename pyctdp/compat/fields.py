@@ -14,7 +14,7 @@ from .._typing import Array
 from ..io.write.r_names import flat_labels
 from ..table.labels import as_list, unknown
 from ..table.stacked import Stacked
-from ..table.table import Table, public, stacked
+from ..table.table import Table, stacked, wrap_table
 
 
 class Fields(Mapping[str, Any]):
@@ -82,7 +82,7 @@ def expect(given: Any, kinds: tuple[str, ...], function: str) -> Fields:
 def unbanded(data: Any) -> Table:
     """The table as R holds it: with one label for each row and column."""
     table = stacked(data)
-    return public(
+    return wrap_table(
         Stacked.labelled(table.counts.copy(), flat_labels(table.rows), flat_labels(table.cols))
     )
 

@@ -13,7 +13,7 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from ..core.analysis import Analysis, groups_of
 from ..core.calls import call_text
-from ..core.mapped import fit_of, points_of
+from ..core.factor_result import fit_of, points_of
 from ..core.partial import PartialCloud, PartialPoints
 from ..core.selection import select
 from ..io.write.ade4 import band_fields, dudi_fields

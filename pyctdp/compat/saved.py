@@ -15,9 +15,9 @@ import xarray as xr
 from .._errors import InputError, collecting, listing, warn
 from .._sides import Side
 from .._typing import Array, FilePath, RecordsLike
-from ..core.analysis import Analysis, flipped
+from ..core.analysis import Analysis, with_signs
+from ..core.factor_result import fit_of, subjects_of, with_fit
 from ..core.geometry import passive
-from ..core.mapped import fit_of, subjects_of, with_fit
 from ..io.read.rfiles import CLASS, r_value
 from ..methods.ca import ca
 from ..methods.mca.fit import mca
@@ -335,5 +335,5 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
             f"{max(errors, key=errors.__getitem__)}. R may have had options that its object does "
             f"not keep, or tied axes."
         )
-    fit = fit_of(result := flipped(result, signs))
+    fit = fit_of(result := with_signs(result, signs))
     return with_fit(result, replace(fit, estimates={**fit.estimates, "agreement": errors}))

@@ -17,13 +17,13 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsName, Dilation, SideName, Unit
 from ..engine.axes import NOISE
 from ..engine.residual import Operator
-from ..table.found import has_found_bands
+from ..table.learned_bands import has_learned_bands
 from ..table.stacked import Stacked
 from .chi_square import ChiSquareTest, chi2_tail, counted
+from .factor_result import FactorResult, points_of
 from .fit import snap
 from .groups import Groups
 from .labelled import Cube
-from .mapped import Mapped, points_of
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
 from .points import Bands, Points, Supplementary
 from .result import axis_names
@@ -68,7 +68,7 @@ ANALYSIS_FIGURES = {
 
 @record("analysis", "title call fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Mapped):
+class Analysis(FactorResult):
     """The axes of a table minus a model, with every aid to their interpretation.
 
     Contributions are in percent, and squared cosines run from 0 to 1. On each axis the column
@@ -114,7 +114,7 @@ class Analysis(Mapped):
         frame = pd.DataFrame({"chi2": table.total * values, "percent_of_rest": 100 * values / left})
         simple = self._geometry.simple and counted(table)
         if not simple or (
-            table is not self._fit.source.table and has_found_bands(self._fit.source.table)
+            table is not self._fit.source.table and has_learned_bands(self._fit.source.table)
         ):
             return frame
         df = np.prod(np.array(table.shape) - np.arange(1, len(values) + 1)[:, None], axis=1)
@@ -133,15 +133,15 @@ class Analysis(Mapped):
         return f"Dim {axis + 1}: {value:.3g} ({percent:.1f}%)"
 
     def _explained(self, count: int) -> tuple[Array, Array]:
-        return self._fit.unit(ROWS)[:, :count] * self._fit.axes.singular[:count], self._fit.unit(
-            COLS
-        )[:, :count]
+        return self._fit.singular_vectors(ROWS)[:, :count] * self._fit.axes.singular[
+            :count
+        ], self._fit.singular_vectors(COLS)[:, :count]
 
     def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Supplementary:
-        geometry, vectors = self._geometry, self._fit.unit(side.other)
+        geometry, vectors = self._geometry, self._fit.singular_vectors(side.other)
         z = geometry.project(side, points, model)
         coord, dist2 = z.dot(vectors), z.squares()[0]
-        snap(coord, dist2, geometry.fitted.scale, z.scale / np.sqrt(len(dist2)))
+        snap(coord, dist2, geometry.residual.scale, z.scale / np.sqrt(len(dist2)))
         return Supplementary(
             points.row_labels, coord, dist2, functools.partial(self._seen, side, points, z)
         )
@@ -150,7 +150,7 @@ class Analysis(Mapped):
         """The partial coordinates of projected points."""
         shares = self._geometry.shares(side, "bands", points)
         index = partial_index(points.row_labels, self._fit.table.sides[side.other].bands)
-        return partial_frame(dilated(z, self._fit.unit(side.other), shares, 1.0), index)
+        return partial_frame(dilated(z, self._fit.singular_vectors(side.other), shares, 1.0), index)
 
     @frozen
     def row_bands(self) -> Bands:
@@ -279,8 +279,8 @@ class Analysis(Mapped):
         rows, cols = self._fit.table.sides
         return Side(cols.banded or not rows.banded)
 
-    def _flipped(self, signs: Array) -> Self:
-        return replace(self, _fit=replace(self._fit, axes=self._fit.axes.flipped(signs)))
+    def _with_signs(self, signs: Array) -> Self:
+        return replace(self, _fit=replace(self._fit, axes=self._fit.axes.with_signs(signs)))
 
     def _cube(self) -> Cube:
         cube = super()._cube()
@@ -317,7 +317,7 @@ def eigenvalue_frame(values: Array, total: float) -> pd.DataFrame:
     return pd.DataFrame(columns, axis_names(len(values)))
 
 
-def need_axes(result: Any, kind: type[Mapped], function: str) -> None:
+def need_axes(result: Any, kind: type[FactorResult], function: str) -> None:
     """Refuse anything but a result of this kind that has axes."""
     if not isinstance(result, kind):
         example = "ca or ibca" if kind is Analysis else "ca, ibca or tca"
@@ -349,6 +349,6 @@ def side_of_interest(result: Analysis) -> Side:
     return result._side_of_interest()
 
 
-def flipped(result: Analysis, signs: Array) -> Analysis:
+def with_signs(result: Analysis, signs: Array) -> Analysis:
     """The same result with each axis multiplied by its sign."""
-    return result._flipped(signs)
+    return result._with_signs(signs)

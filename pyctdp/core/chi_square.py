@@ -13,7 +13,7 @@ from .._options import ensure_fits
 from .._records import record
 from ..engine.partition import ratio
 from ..table.stacked import Stacked
-from ..table.table import Table, held, public
+from ..table.table import Table, unwrap_table, wrap_table
 from .geometry import Geometry
 from .result import Result
 from .selection import Selection
@@ -48,7 +48,7 @@ class ChiSquareTest(Result):
     def of(cls, selection: Selection, inertia: float | None = None) -> ChiSquareTest:
         if inertia is None:
             inertia = Geometry(selection, "independence").operator().block_squares().sum()
-        return cls(public(selection.table), float(inertia * selection.table.total))
+        return cls(wrap_table(selection.table), float(inertia * selection.table.total))
 
     @property
     def df(self) -> int:
@@ -58,25 +58,25 @@ class ChiSquareTest(Result):
     @property
     def p_value(self) -> float:
         """The chance of so large a statistic under independence."""
-        return chi2_tail(self.statistic, self.df) if counted(held(self.table)) else np.nan
+        return chi2_tail(self.statistic, self.df) if counted(unwrap_table(self.table)) else np.nan
 
     @property
     def expected(self) -> pd.DataFrame:
         """The counts expected under independence."""
         ensure_fits("The expected table", *self.table.shape)
-        rows, cols, _ = held(self.table).margins
-        return held(self.table).frame(np.outer(rows, cols / self.table.total))
+        rows, cols, _ = unwrap_table(self.table).margins
+        return unwrap_table(self.table).frame(np.outer(rows, cols / self.table.total))
 
     @property
     def pearson_residuals(self) -> pd.DataFrame:
         """(observed - expected) / sqrt(expected)."""
-        z = Geometry(Selection(held(self.table)), "independence").operator()
-        return held(self.table).frame(z.dense() * np.sqrt(self.table.total))
+        z = Geometry(Selection(unwrap_table(self.table)), "independence").operator()
+        return unwrap_table(self.table).frame(z.dense() * np.sqrt(self.table.total))
 
     @property
     def adjusted_residuals(self) -> pd.DataFrame:
         """Haberman's residuals, which have variance 1 under independence: R's ``stdres``."""
-        rows, cols = (1 - own / self.table.total for own in held(self.table).margins[:2])
+        rows, cols = (1 - own / self.table.total for own in unwrap_table(self.table).margins[:2])
         return self.pearson_residuals * ratio(1.0, np.sqrt(np.outer(rows, cols)))
 
     def _header(self) -> list[str]:
@@ -85,7 +85,7 @@ class ChiSquareTest(Result):
             f"Table: {self.table.describe()}.",
             chi_square_sentence(self),
         ]
-        rows, cols, _ = held(self.table).margins
+        rows, cols, _ = unwrap_table(self.table).margins
         if self.p_value >= 0 and (least := rows.min() * cols.min() / self.table.total) < 5:
             lines.append(f"The least expected count is {least:.2g}, so the p-value is rough.")
         return lines

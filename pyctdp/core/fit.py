@@ -37,7 +37,7 @@ class Axes:
     @classmethod
     def of(cls, found: Solution, geometry: Geometry) -> Axes:
         """Turn the solver's arrays into coordinates, in place."""
-        z, (rows, cols) = geometry.fitted, geometry.weights
+        z, (rows, cols) = geometry.residual, geometry.weights
         for scores, squares, weights, other in (
             (found.left, found.row_squares, rows, z.b),
             (found.right, found.col_squares, cols, z.a),
@@ -56,7 +56,7 @@ class Axes:
     def count(self) -> int:
         return int(self.coord[ROWS].shape[1])
 
-    def flipped(self, signs: Array) -> Axes:
+    def with_signs(self, signs: Array) -> Axes:
         return replace(self, coord=(self.coord[ROWS] * signs, self.coord[COLS] * signs))
 
 
@@ -100,17 +100,17 @@ class Fit:
     def inertia(self) -> float:
         return float(self.geometry.weights[COLS] @ self.axes.dist2[COLS])
 
-    def unit(self, side: Side) -> Array:
+    def singular_vectors(self, side: Side) -> Array:
         """The singular vectors of one side."""
         root = np.sqrt(self.geometry.weights[side])[:, None]
         return self.axes.coord[side] * root / self.singular
 
-    def placed(self, side: Side, standard: Array) -> Array:
+    def transition(self, side: Side, standard: Array) -> Array:
         """A side's points on the axes that these standard coordinates of the other side define.
 
         Replicates ask this often, so the caller checks that shared counts have not changed.
         """
-        z = self.geometry.fitted
+        z = self.geometry.residual
         own, other = (np.sqrt(self.geometry.weights[s])[:, None] for s in (side, side.other))
         coord = (z.T if side else z).dot(standard * other)
         coord *= 1 / own

@@ -19,8 +19,8 @@ from ..engine.model import TRANSPOSED, Model
 from ..engine.partition import Partition
 from ..engine.residual import Operator, Residual, tall_residual
 from ..table.stacked import Stacked
-from .newcomers import band_codes
 from .selection import Selection
+from .supplementary import band_codes
 
 #: The kinds of model that centre a row on its own band.
 _BY_BAND = ("row_bands", "internal", "blocks")
@@ -83,7 +83,7 @@ class Geometry:
         return self.table.raw
 
     @cached_property
-    def fitted(self) -> Operator:
+    def residual(self) -> Operator:
         """The residual operator, for use just after the counts were checked."""
         a, b = (np.sqrt(self.weights[side]) * self._units(side, self.totals(side)) for side in Side)
         partitions = self.partition(ROWS), self.partition(COLS)
@@ -94,13 +94,13 @@ class Geometry:
 
     def operator(self, side: Side = ROWS) -> Operator:
         """The residual operator with this side as its rows."""
-        _ = self.table.counts  # Fails if counts shared with the caller have changed.
-        return self.fitted.T if side else self.fitted
+        self.table.check_unchanged()
+        return self.residual.T if side else self.residual
 
     def to_counts(self, scaled: Array) -> Array:
         """Undo the operator's scaling of a rows x columns array, in place."""
-        scaled /= self.fitted.a[:, None]
-        scaled /= self.fitted.b
+        scaled /= self.residual.a[:, None]
+        scaled /= self.residual.b
         return scaled
 
     def residuals(self) -> Array:
@@ -149,7 +149,7 @@ class Geometry:
             if self.kind == "blocks":
                 counts = _without_strays(side, points, cols.across(by_band) > 0, codes, cols)
         fit = Model.fit(self.kind_along(side), cols, self.totals(side.other), lambda: by_band)
-        a, b = self._units(side, totals), self.fitted.a if side else self.fitted.b
+        a, b = self._units(side, totals), self.residual.a if side else self.residual.b
         scale = float(np.sqrt(np.sum(a * a * totals**2)) * b.max())
         return Residual(counts, rows, fit, a, b, totals, min(points.shape), scale)
 

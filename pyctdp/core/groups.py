@@ -48,7 +48,7 @@ class Groups:
     @cached_property
     def _shared(self) -> Array:
         """The joint axes, as unit vectors on the shared side."""
-        return self._fit.unit(self._banded.other)
+        return self._fit.singular_vectors(self._banded.other)
 
     @cached_property
     def _bands(self) -> Bands:

@@ -19,8 +19,8 @@ from .analysis import Analysis
 from .calls import check_ncp
 from .fit import Axes, Estimates, Fit
 from .geometry import Geometry
-from .newcomers import conform
 from .selection import Selection
+from .supplementary import conform
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Method:
     #: Whether it takes no negative cell, which a table drawn from an additive model may have.
     positive: ClassVar[bool] = False
     #: What was sampled, if the method settles it and the table does not.
-    unit: ClassVar[Unit | None] = None
+    sampling_unit: ClassVar[Unit | None] = None
 
     def prepared(self, source: Selection) -> Selection:
         """The table that is analysed, from the one that was given."""
@@ -54,12 +54,12 @@ class Method:
         return Geometry(selection, "independence")
 
     def decomposed(self, geometry: Geometry, ncp: int | None) -> Any:
-        return Axes.of(solve(geometry.fitted, ncp), geometry)
+        return Axes.of(solve(geometry.residual, ncp), geometry)
 
     def result(self, title: str, call: str, fit: Fit) -> Any:
         return Analysis(title, call, fit)
 
-    def solved(self, source: Selection, selection: Selection, ncp: int | None) -> Fit:
+    def fit_prepared(self, source: Selection, selection: Selection, ncp: int | None) -> Fit:
         """The fit to a table that is already prepared."""
         ncp, estimates = check_ncp(ncp), self.estimate(selection)
         geometry = self.geometry(selection, estimates)
@@ -68,7 +68,7 @@ class Method:
         return fit
 
     def analyse(self, source: Selection, ncp: int | None, title: str, call: str) -> Any:
-        return self.result(title, call, self.solved(source, self.prepared(source), ncp))
+        return self.result(title, call, self.fit_prepared(source, self.prepared(source), ncp))
 
     def notes(self, result: Analysis) -> list[str]:
         """Sentences for the top of a summary."""
@@ -108,4 +108,4 @@ class Method:
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         """The fit to a prepared replicate, whose points are at ``kept`` in ``fit``."""
-        return self.solved(replicate, replicate, ncp)
+        return self.fit_prepared(replicate, replicate, ncp)

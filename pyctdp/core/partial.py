@@ -83,7 +83,10 @@ class PartialCloud:
 
     @cached_property
     def coord(self) -> Array:
-        z, vectors = self.fit.geometry.operator(self.side), self.fit.unit(self.side.other)
+        z, vectors = (
+            self.fit.geometry.operator(self.side),
+            self.fit.singular_vectors(self.side.other),
+        )
         return dilated(z, vectors, self.shares, np.sqrt(self.weights))
 
     @cached_property

@@ -16,7 +16,7 @@ from ..table.reshape import Grouping, grouped, proportional
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
 from ..table.unseen import REFUSE
-from .newcomers import conform, is_data, not_empty, warn_empty
+from .supplementary import conform, is_data, not_empty, warn_empty
 
 
 @record("selection", "table supplementary empty weights survey groups given")

@@ -15,8 +15,8 @@ from .._typing import Array
 from . import tasks
 from .axes import NOISE
 from .crossproduct import cross_product
+from .gram import GramOperator
 from .model import Model
-from .normal import Normal
 from .partition import Partition, ratio
 from .residual import Operator, Residual, Transposed
 from .solvers import SMALL, Solution, choose, solve
@@ -168,7 +168,7 @@ def band_products(z: Operator, cols: Partition) -> Array:
     plain = z.model.profile is None and z.model.within is not None and not z.model.by_band
     if plain and sparse.issparse(z.counts):
         return _sparse_products(z, cols)
-    width, product = z.shape[1], Normal(z)
+    width, product = z.shape[1], GramOperator(z)
     out, panel = np.zeros((cols.size, cols.size)), max(1, 2**22 // width)
     for step in steps("Products of bands", -(-width // panel)):
         at = np.arange(step * panel, min((step + 1) * panel, width))

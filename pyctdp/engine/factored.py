@@ -62,8 +62,10 @@ class Factored:
         return self.rows.sums(self.band_squares())
 
 
-def span(design: Array, weights: Array, bands: Partition, held: Array | None = None) -> Array:
-    """An orthonormal basis of what weighted variables add to the bands and to ``held``."""
+def span(
+    design: Array, weights: Array, bands: Partition, given_basis: Array | None = None
+) -> Array:
+    """An orthonormal basis of what weighted variables add to the bands and to ``given_basis``."""
     root = np.sqrt(weights)[:, None]
     rest = design - weights @ design / weights.sum()
     sizes = np.linalg.norm(rest * root, axis=0)
@@ -72,8 +74,8 @@ def span(design: Array, weights: Array, bands: Partition, held: Array | None = N
         return rest
     rest = rest / np.linalg.norm(rest * root, axis=0)
     rest = (rest - bands.means(rest, weights)[bands.codes]) * root
-    if held is not None:
+    if given_basis is not None:
         for _ in range(2):  # The second time takes out the rounding of the first.
-            rest -= held @ (held.T @ rest)
+            rest -= given_basis @ (given_basis.T @ rest)
     u, values, _ = np.linalg.svd(rest, full_matrices=False)
     return u[:, values > 1e-9]

@@ -26,28 +26,31 @@ class Margins(NamedTuple):
     fault: tuple[int, int, float] | None
 
 
-class Survey(NamedTuple):
+class Scan(NamedTuple):
     """What one pass finds. ``counts`` are to be used from now on, and ``bands`` may be missing."""
 
     margins: Margins
     counts: Counts
-    fingerprint: Array
+    checksum: Array
     bands: sparse.csr_array | None
 
 
-def survey(
-    counts: Counts, signed: bool = False, bands: Partition | None = None, watched: bool = False
-) -> Survey:
+def scan_counts(
+    counts: Counts,
+    signed: bool = False,
+    bands: Partition | None = None,
+    with_checksum: bool = False,
+) -> Scan:
     """Total the counts and look for a negative, missing or infinite cell, in one pass.
 
     The same pass gives `band_totals` for these row ``bands``, if that saves time, and the
-    `fingerprint` if ``watched``. A Dask table is read anew on each pass, so it is returned with a
+    `checksum` if asked. A Dask table is read anew on each pass, so it is returned with a
     check that it is still the same.
     """
     if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
-        (cols, rows, flipped), checked, marks, _ = survey(counts.T, signed)
+        (cols, rows, flipped), checked, marks, _ = scan_counts(counts.T, signed)
         margins = Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2]))
-        return Survey(margins, checked.T, marks, None)
+        return Scan(margins, checked.T, marks, None)
     passes, (height, width) = Passes(counts), counts.shape
     if bands and (is_sparse(counts) or 256 * bands.size > height or not bands.adjacent):
         bands = None
@@ -60,7 +63,7 @@ def survey(
         rows[span], by_band, bad, own = answer
         return by_band, bad and (bad[0] + span.start, *bad[1:]), own
 
-    work = "Checking the counts", _survey, [codes], signed, watched or is_dask(counts)
+    work = "Checking the counts", _scan_piece, [codes], signed, with_checksum or is_dask(counts)
     for by_band, bad, own in passes.map(*work, then=keep):
         fault = fault or bad
         prints.append(_mark(own) if is_dask(counts) else own)
@@ -70,16 +73,18 @@ def survey(
     if is_dask(counts):
         counts = passes.checked(_unchanged, prints)
     totals = None if bands is None or fault else _assembled(parts, (bands.size, width))
-    return Survey(Margins(rows, cols, fault), counts, np.hstack(prints), totals)
+    return Scan(Margins(rows, cols, fault), counts, np.hstack(prints), totals)
 
 
-def _survey(piece: Any, codes: Array, signed: bool, watched: bool) -> tuple[Array, Any, Any, Array]:
-    """The rows' totals, `_band_totals`, the first unusable cell, and the fingerprint."""
+def _scan_piece(
+    piece: Any, codes: Array, signed: bool, with_checksum: bool
+) -> tuple[Array, Any, Any, Array]:
+    """The rows' totals, `_band_totals`, the first unusable cell, and the checksum."""
     values, fused = piece.data if sparse.issparse(piece) else piece, _in_one_read(piece, codes)
     # Finding the least is the fastest way to bring a piece into the cache.
     sound = signed or not values.size or (fused and not fused.minus) or values.min() >= 0
     rows = fused.rows if fused else _times(piece, np.ones(piece.shape[1]))
-    prints = _fingerprint(piece, fused) if watched else np.empty(0)
+    prints = _checksum(piece, fused) if with_checksum else np.empty(0)
     if sound and np.isfinite(rows).all():
         with np.errstate(invalid="ignore", over="ignore"):
             return rows, fused.bands if fused else _band_totals(piece, codes), None, prints
@@ -113,12 +118,12 @@ def _in_one_read(piece: Any, codes: Array) -> _Sums | None:
     return _Sums(rows, bands, weighted, minus)
 
 
-def fingerprint(counts: Counts) -> Array:
+def checksum(counts: Counts) -> Array:
     """Some numbers that nearly any change to the counts would alter. They cost one read."""
-    return np.hstack(list(Passes(counts).map("Checking the counts", _fingerprint)))
+    return np.hstack(list(Passes(counts).map("Checking the counts", _checksum)))
 
 
-def _fingerprint(piece: Any, fused: _Sums | None = None) -> Array:
+def _checksum(piece: Any, fused: _Sums | None = None) -> Array:
     """Weighted sums along the longer side, which is the faster, or along the rows if sparse."""
     if sparse.issparse(piece) or len(piece) <= piece.shape[1]:
         return _times(piece, positive_probe(piece.shape[1]))
@@ -133,7 +138,7 @@ def _mark(prints: Array) -> float:
 
 
 def _unchanged(piece: Any, mark: float) -> Any:
-    if not abs(_mark(_fingerprint(piece)) - mark) <= 1e-12 * abs(mark) + 1e-12:
+    if not abs(_mark(_checksum(piece)) - mark) <= 1e-12 * abs(mark) + 1e-12:
         raise InputError(
             "The counts behind this Dask table have changed since it was first read. Make the "
             "table again."

@@ -34,10 +34,14 @@ def plain_dot(matrix: Any, values: Array) -> Array:
 
 def transposed_dot(matrix: Any, values: Array) -> Array:
     """``matrix.T @ values``, for a vector or a few."""
-    return flipped(matrix) @ values if sparse.issparse(matrix) else plain_dot(matrix.T, values)
+    return (
+        sparse_transpose(matrix) @ values
+        if sparse.issparse(matrix)
+        else plain_dot(matrix.T, values)
+    )
 
 
-def flipped(matrix: sparse.csr_array) -> sparse.csc_array:
+def sparse_transpose(matrix: sparse.csr_array) -> sparse.csc_array:
     """The transpose, without the copy that SciPy makes of a view."""
     out = sparse.csc_array(matrix.shape[::-1])
     out.data, out.indices, out.indptr = matrix.data, matrix.indices, matrix.indptr

@@ -16,9 +16,9 @@ from . import lanczos, recurrence, tasks
 from .axes import NOISE, Probe, probes, rank_of, signs, untied
 from .crossproduct import cross_product
 from .factored import Factored
-from .normal import Normal
+from .gram import GramOperator
 from .residual import Operator, Residual, Transposed
-from .sparse_normal import SparseNormal
+from .sparse_gram import SparseGramOperator
 from .storage import is_dask, is_sparse
 from .threads import single_blas
 
@@ -50,7 +50,7 @@ class Solution:
         squares = self.col_squares, self.row_squares
         return Solution(self.singular, self.right, self.left, *squares, self.solver)
 
-    def flipped(self, by: Array) -> Solution:
+    def with_signs(self, by: Array) -> Solution:
         """The same axes, multiplied by these signs."""
         return replace(self, left=self.left * by, right=self.right * by)
 
@@ -150,7 +150,7 @@ def _by_gram(z: Residual, count: int, probe: Probe) -> Solution:
 def _by_lanczos(z: Residual, count: int, probe: Probe) -> Solution:
     with single_blas():
         row_squares, col_squares = z.squares()
-        product = SparseNormal(z) if sparse.issparse(z.counts) else Normal(z)
+        product = SparseGramOperator(z) if sparse.issparse(z.counts) else GramOperator(z)
         some = row_squares.sum() > (NOISE * z.scale) ** 2
         found = _leading(z, product, count) if some else np.empty((z.shape[1], 0))
         vectors, images, scores = np.split(found, [z.shape[1], 2 * z.shape[1]])
@@ -161,7 +161,7 @@ def _by_lanczos(z: Residual, count: int, probe: Probe) -> Solution:
     return Solution(values[:count], left, right, row_squares, col_squares, "lanczos")
 
 
-def _leading(z: Residual, product: Normal, count: int) -> Array:
+def _leading(z: Residual, product: GramOperator, count: int) -> Array:
     """V, which spans the first right singular vectors; over Z'Z V and Z V, if those come free."""
     width, floor, found = z.shape[1], (NOISE * z.scale) ** 2, None
     # BLAS is fastest on multiples of 8 vectors, and Dask pays by the pass.

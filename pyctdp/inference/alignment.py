@@ -42,7 +42,7 @@ class Aligned:
         """The replicates' points in the frame of the original axes."""
         if method == "refit":
             return self.replicates.coord[side] @ self._turn
-        return self.replicates.placed(side, self._original(side.other))
+        return self.replicates.transition(side, self._original(side.other))
 
     def supplementary(self, side: Side, method: str) -> tuple[Array, Array] | None:
         """The same for the supplementary points, and which of them have counts."""
@@ -55,7 +55,7 @@ class Aligned:
     def _sources(self, side: Side, standard: Array) -> Array:
         """The original points, on the axes of each replicate."""
         count, length, ncp = standard.shape
-        coord = self.fit.placed(side, standard.swapaxes(0, 1).reshape(length, -1))
+        coord = self.fit.transition(side, standard.swapaxes(0, 1).reshape(length, -1))
         return coord.reshape(-1, count, ncp).swapaxes(0, 1)
 
     def _standard(self, side: Side, filled: bool) -> Array:

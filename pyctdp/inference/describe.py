@@ -9,7 +9,7 @@ from .._errors import check_choice
 from .._typing import RecordsLike, VariableLike
 from ..core.chi_square import chi2_tail
 from ..core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ..core.mapped import Described, described, subjects_of
+from ..core.factor_result import Described, described, subjects_of
 from ..engine.partition import Partition, ratio
 from ..engine.significance import explained_p, mean_test_values
 from ..methods.cluster.result import Clustering, side_of

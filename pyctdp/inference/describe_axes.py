@@ -14,7 +14,7 @@ from .._sides import Side
 from .._typing import Array, RecordsLike, SideName
 from ..core.analysis import need_axes
 from ..core.description import Description, ranked
-from ..core.mapped import Mapped, described, subjects_of
+from ..core.factor_result import FactorResult, described, subjects_of
 from ..core.result import axis_names
 from ..engine.partition import ratio
 from ..engine.significance import correlations, explained_p, mean_test_values, rank_correlations
@@ -25,7 +25,7 @@ from .variables import lined_up, normal_p, own_variables
 
 
 def describe_axes(
-    result: Mapped,
+    result: FactorResult,
     data: RecordsLike | None = None,
     *,
     frequencies: TableLike | None = None,
@@ -60,7 +60,7 @@ def describe_axes(
     >>> bool(ctdp.describe_axes(res, {"high": share}).quantitative["p_value"].min() < 0.001)
     True
     """
-    need_axes(result, Mapped, "describe_axes")
+    need_axes(result, FactorResult, "describe_axes")
     points, _, _, worth = subjects_of(result, Side.named(side))
     mass, coord = points.mass.to_numpy(), points.coord.to_numpy()
     check_choice("test", test, ("parametric", "spearman", "permutation"))

@@ -56,7 +56,7 @@ class _Pinned:
         return products + (self.projector * change[:, None]) @ self.projector
 
 
-def flipped_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) -> Array:
+def sign_flip_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) -> Array:
     """Replicates x axes: each axis's share of what the earlier ones leave, as an eigenvalue."""
     if fit.geometry.kind == "none":
         raise InputError(
@@ -85,7 +85,7 @@ def flipped_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) 
             values = np.linalg.eigvalsh(z @ z.mT if pinned is None else pinned(z.mT @ z))
             shares = ratio(values[:, -1], values.sum(axis=1))
             simulated[step * most :][:count, axis] = shares * squares.sum()
-        u, v = fit.unit(side)[:, [axis]], fit.unit(side.other)[:, [axis]]
+        u, v = fit.singular_vectors(side)[:, [axis]], fit.singular_vectors(side.other)[:, [axis]]
         rest = rest - fit.singular[axis] * u @ v.T
         down, across = np.hstack([down, u]), np.hstack([across, v])
     return simulated

@@ -11,7 +11,7 @@ from .._options import ensure_fits
 from .._typing import Array, Unit
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import call_text
-from ..core.mapped import clouds_of, fit_of
+from ..core.factor_result import clouds_of, fit_of
 from .alignment import Aligned
 from .results import Bootstrap
 from .samplers import sampler
@@ -104,7 +104,7 @@ def bootstrap(
     )
     scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
     singular, projected = [], method == "projected"
-    _ = fit.table.counts  # Shared counts are checked before the replicates, and after them.
+    fit.table.check_unchanged()
     for replicates in draws.replicates(check_count("n", n, 10)):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
@@ -117,7 +117,7 @@ def bootstrap(
             if (found := aligned.supplementary(side, method)) is not None:
                 own = scatters[f"{side.prefix}_sup"]
                 own.add(found[0] - own.coord, found[1])
-    _ = fit.table.counts
+    fit.table.check_unchanged()
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():
         if (rare := one.draws <= 2).any():

@@ -13,8 +13,8 @@ from .._progress import steps
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from ..core.fit import Fit
-from ..core.newcomers import among
 from ..core.selection import Selection
+from ..core.supplementary import among
 from ..engine import storage
 from ..engine.batch import Batch, residuals
 from ..engine.partition import ratio
@@ -75,14 +75,14 @@ class Replicates(Protocol):
     coord: list[Array]
     weights: list[Array]
 
-    def placed(self, side: Side, standard: Array) -> Array:
+    def transition(self, side: Side, standard: Array) -> Array:
         """A side's points on the axes that standard coordinates of the other side define."""
 
     def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
         """The same for its supplementary points, and which of them have counts."""
 
 
-class One:
+class SingleReplicate:
     """A single replicate of any method."""
 
     def __init__(self, fit: Fit, again: Fit, kept: Sequence[Array]) -> None:
@@ -100,8 +100,8 @@ class One:
             line[self.kept[side]] = own
         return out.T[None]
 
-    def placed(self, side: Side, standard: Array) -> Array:
-        return self._spread(side, self.again.placed(side, standard[0, self.kept[side.other]]))
+    def transition(self, side: Side, standard: Array) -> Array:
+        return self._spread(side, self.again.transition(side, standard[0, self.kept[side.other]]))
 
     def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
         known, points = self.fit.selection.sup[side], self.again.selection.sup[side]
@@ -117,7 +117,7 @@ class One:
         return out, np.isin(np.arange(known.shape[ROWS]), at)[None]
 
 
-class Many:
+class ReplicateBatch:
     """A stack of replicates of a `batchable` fit, with its supplementary points and their bands."""
 
     def __init__(self, fit: Fit, counts: Array, sup: Sequence[tuple[Array, Array] | None]) -> None:
@@ -125,7 +125,7 @@ class Many:
         self.singular, self.coord = self.batch.axes(fit.axes.count)
         self.weights = self.batch.weights
 
-    def placed(self, side: Side, standard: Array) -> Array:
+    def transition(self, side: Side, standard: Array) -> Array:
         own, other = (np.sqrt(self.weights[s])[:, :, None] for s in (side, side.other))
         return self.batch.along(side) @ (standard * other) * ratio(1.0, own)
 

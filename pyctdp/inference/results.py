@@ -13,7 +13,7 @@ from .._errors import InputError, check_choice, check_count, listing
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.mapped import clouds_of, fit_of
+from ..core.factor_result import clouds_of, fit_of
 from ..core.result import Result, axis_names, by_axis
 from ..engine.partition import ratio
 from ..methods.decomposition import PART_NAMES

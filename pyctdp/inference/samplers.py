@@ -17,10 +17,10 @@ from .._progress import steps
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..core.analysis import Analysis
+from ..core.factor_result import explained_by
 from ..core.fit import Fit
-from ..core.mapped import explained_by
-from ..core.newcomers import band_codes, not_empty
 from ..core.selection import Selection
+from ..core.supplementary import band_codes, not_empty
 from ..engine import storage
 from ..engine.partition import ratio
 from ..table.labels import Labels
@@ -28,9 +28,9 @@ from ..table.stacked import Stacked
 from .draws import draw, draw_many, drawable, rearranged, shifted, unlinked, within_bands
 from .replicates import (
     BATCHED,
-    Many,
-    One,
+    ReplicateBatch,
     Replicates,
+    SingleReplicate,
     batch_of,
     batchable,
     is_large,
@@ -75,7 +75,7 @@ class CountSampler:
         )
         return totals * self.size / self.sample.total
 
-    def _one(self) -> One:
+    def _one(self) -> SingleReplicate:
         replicate = self._selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
         if self.derived is None:
             rows, cols = (
@@ -87,7 +87,7 @@ class CountSampler:
                 for own in self.fit.selection.sup
             )
             replicate = replace(replicate, sup=(rows, cols))
-        return One(self.fit, *refit(self.fit, replicate, self.fit.axes.count))
+        return SingleReplicate(self.fit, *refit(self.fit, replicate, self.fit.axes.count))
 
     def _bands_of(self, side: Side) -> Array | None:
         """The bands of the supplementary points; None if some are new."""
@@ -114,7 +114,7 @@ class CountSampler:
                 None if own is None else (self._stack(own, self._share(own), count), bands)
                 for own, bands in zip(self.fit.selection.sup, codes, strict=True)
             ]
-            yield Many(self.fit, self._stack(self.sample, self.size, count), sup)
+            yield ReplicateBatch(self.fit, self._stack(self.sample, self.size, count), sup)
 
     def _nulls(self, result: Analysis, axes: int) -> Callable[[], Selection]:
         """Draws tables whose mean is the model and the first axes."""
@@ -210,7 +210,7 @@ class PointSampler:
         Uneven totals and overdispersion leave a few lines to make most of a variance.
         """
         parts = np.square(self.fit.geometry.operator(self.side).dense())
-        parts *= np.square(self.fit.unit(self.side)[:, :2]).sum(axis=1, keepdims=True)
+        parts *= np.square(self.fit.singular_vectors(self.side)[:, :2]).sum(axis=1, keepdims=True)
         worth = ratio(2 * parts.sum(axis=0) ** 2, len(parts) * parts.var(axis=0))
         return np.where(worth > 0, worth, np.inf).clip(max=len(parts))
 
@@ -247,7 +247,9 @@ class PointSampler:
 
     def replicates(self, n: int) -> Iterator[Replicates]:
         """Each one may overwrite the counts of the one before."""
-        return (One(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n))
+        return (
+            SingleReplicate(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n)
+        )
 
     def relabelled(self, order: Array) -> Fit:
         """The fit when the points change places, and so bands."""

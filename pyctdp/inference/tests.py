@@ -13,16 +13,16 @@ from .._sides import Side
 from .._typing import Array, Unit
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import call_text, need_bands
+from ..core.factor_result import fit_of
 from ..core.fit import Fit
-from ..core.mapped import fit_of
 from ..methods.between import decompose
 from ..methods.canonical.fit import Canonical
 from ..methods.canonical.geometry import CanonicalGeometry, Permutations
 from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.decomposition import PARTS, Decomposition
-from ..table.found import BIASED, has_found_bands
+from ..table.learned_bands import BIASED, has_learned_bands
 from ..table.table import PointsLike, TableLike
-from .flips import flipped_eigenvalues
+from .flips import sign_flip_eigenvalues
 from .replicates import is_large, padded
 from .results import MonteCarloTest
 from .samplers import CountSampler, PointSampler, sampler
@@ -79,7 +79,7 @@ def axes_test(
     """
     need_axes(result, Analysis, "axes_test")
     fit = fit_of(result)
-    if has_found_bands(fit.source.table) and (
+    if has_learned_bands(fit.source.table) and (
         fit.geometry.kind != "independence" or any(own is not None for own in fit.selection.groups)
     ):
         raise InputError(BIASED)
@@ -119,7 +119,7 @@ def _by_points(draws: PointSampler, n: int) -> tuple[str, Array]:
         )
     else:
         null = f"beyond the model and the earlier axes, the {side.other.noun}s are uncorrelated"
-        return null, flipped_eigenvalues(fit, side, n, draws.rng)
+        return null, sign_flip_eigenvalues(fit, side, n, draws.rng)
     return null, np.array([padded(one.singular, fit.axes.count) ** 2 for one in fits])
 
 
@@ -165,7 +165,7 @@ def parts_test(
     elif row_sup is not None or col_sup is not None:
         raise InputError("The parts are fitted already. Give row_sup= and col_sup= to decompose.")
     whole = fit_of(parts["within_within"])
-    if has_found_bands(whole.source.table):
+    if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
     asked, (n, normal) = n, _replicates(whole, n, approximate)
     chosen, simulated = checked_unit(whole, unit), np.full((n, len(PARTS)), np.nan)

@@ -11,8 +11,8 @@ from .._errors import InputError, check_choice, check_count, show
 from .._sides import Side
 from .._typing import Array, Counts, Unit
 from ..core.fit import Fit
-from ..core.newcomers import among
 from ..core.selection import Selection
+from ..core.supplementary import among
 from ..engine import storage
 from ..engine.passes import Passes
 from ..table.coding import Coding
@@ -23,13 +23,13 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     """The unit that was asked for, or the table's own; refused if it has no meaning."""
     check_choice("unit", unit, (None, "counts", "rows", "cols"))
     table = fit.source.table
-    own = table.unit if table.unit != "counts" else fit.table.unit
+    own = table.sampling_unit if table.sampling_unit != "counts" else fit.table.sampling_unit
     if own is None:
         raise InputError(
             "This table adds up a coding, so it no longer shows what was sampled. Analyse the "
             "coded table itself, with between_ca if its bands are to be added up."
         )
-    own = fit.method.unit or own
+    own = fit.method.sampling_unit or own
     unit = unit or own
     fit.method.check_unit(fit, unit)
     if table.coding is not None and unit != own:
@@ -93,7 +93,7 @@ class Derived:
         )
 
     def _rebuilt(self, sample: Stacked) -> Stacked:
-        return self.coding.rebuilt(sample).along(Side(self.table.flipped))
+        return self.coding.rebuilt(sample).along(Side(self.table.transposed))
 
     def selection(self, sample: Stacked) -> Selection:
         """The same part, for another sample."""
@@ -104,4 +104,4 @@ class Derived:
         """The sample's mean, from that of the part."""
         whole = np.array(storage.dense(self.whole.raw, "The coded table"))
         whole[np.ix_(*self.at)] = expected
-        return self.coding.pooled(whole.T if self.table.flipped else whole)
+        return self.coding.pooled(whole.T if self.table.transposed else whole)

@@ -12,12 +12,12 @@ from scipy import sparse
 from .._errors import InputError
 from .._sides import Side
 from .._typing import Array
-from ..core.mapped import Described, Mapped, fit_of, subjects_of
+from ..core.factor_result import Described, FactorResult, fit_of, subjects_of
 from ..engine import storage
 from ..methods.mca.result import numbers_of
 from ..table import answers
 from ..table.stacked import Stacked
-from ..table.table import Table, public, stacked
+from ..table.table import Table, stacked, wrap_table
 from ..table.variables.kinds import is_number
 from ..table.variables.pairing import pair
 
@@ -44,17 +44,17 @@ def normal_p(values: Array) -> Array:
     return 2 * scipy.special.ndtr(-np.abs(values))
 
 
-def own_variables(result: Mapped, side: Side) -> tuple[pd.DataFrame | None, Table | None]:
+def own_variables(result: FactorResult, side: Side) -> tuple[pd.DataFrame | None, Table | None]:
     """The variables behind an analysis, or else its counts, with the supplementary ones."""
     fit, table = fit_of(result), subjects_of(result, side).table.along(side)
-    coding = None if table.flipped else table.coding
+    coding = None if table.transposed else table.coding
     frame = None if coding is None else coding.decoded(table)
     source = fit.selection if frame is None else fit.source
     further = None if (points := source.sup[side.other]) is None else points.T
     if frame is None:
         if further is not None and further.cols.nlevels == table.cols.nlevels:
             table = _beside(table, further)
-        return None, public(table)
+        return None, wrap_table(table)
     more = [
         frame,
         None if further is None or further.coding is None else further.coding.decoded(further),

@@ -5,16 +5,16 @@ from typing import Literal
 
 from .._errors import check_choice
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import Side
 from ..core.analysis import Analysis
 from ..core.calls import call_text, need_bands
+from ..core.factor_result import fit_of
 from ..core.fit import Estimates
 from ..core.geometry import Geometry
-from ..core.mapped import fit_of
 from ..core.selection import Selection, select
-from ..table.found import BIASED, has_found_bands
-from ..table.table import PointsLike, TableLike, public
+from ..table.learned_bands import BIASED, has_learned_bands
+from ..table.table import PointsLike, TableLike, wrap_table
 from .ca import CA
 from .decomposition import PARTS, Decomposition
 
@@ -36,12 +36,12 @@ class Between(CA):
         return Geometry(selection, self.model)
 
     def notes(self, result: Analysis) -> list[str]:
-        if has_found_bands(fit_of(result).source.table):
+        if has_learned_bands(fit_of(result).source.table):
             return [BIASED]
         return super().notes(result) if self.model == "independence" else []
 
 
-@offered()
+@register_method()
 def between_ca(
     table: TableLike,
     between: Literal["row_bands", "col_bands", "both"] = "row_bands",
@@ -77,7 +77,7 @@ def between_ca(
     return Between(*sides).analyse(selection, ncp, "Between-band correspondence analysis", call)
 
 
-@offered()
+@register_method()
 def decompose(
     table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
 ) -> Decomposition:
@@ -107,4 +107,4 @@ def decompose(
         title = f"Correspondence analysis {rows} row bands and {cols} column bands"
         method = Between(rows == "between", cols == "between", "internal")
         parts[part] = method.analyse(selection, ncp, title, f"{call}[{part!r}]")
-    return Decomposition(public(selection.table), call, parts)
+    return Decomposition(wrap_table(selection.table), call, parts)

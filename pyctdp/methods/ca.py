@@ -7,20 +7,20 @@ import pandas as pd
 
 from .._errors import InputError, in_words
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, LabelsLike, Unit
 from ..core.analysis import Analysis
 from ..core.calls import call_text
 from ..core.chi_square import ChiSquareTest, chi_square_sentence, counted
+from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
-from ..core.mapped import fit_of
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..engine import storage
 from ..table.stacked import Stacked
-from ..table.table import PointsLike, TableLike, public
+from ..table.table import PointsLike, TableLike, wrap_table
 
 #: From this first eigenvalue up, Benzécri expects two nearly diagonal blocks.
 NEAR_DIAGONAL = 0.7
@@ -90,7 +90,7 @@ def _block_note(fit: Fit) -> list[str]:
     return [*lines, "Analyse each block alone, or try tca. seriate(result) shows the blocks."]
 
 
-@offered()
+@register_method()
 def ca(
     table: TableLike,
     *,
@@ -134,13 +134,13 @@ def ca(
 
 def scored_ca(whole: Stacked, ncp: int | None) -> tuple[Analysis, Array]:
     """A CA, and its standard column coordinates, with 0 for a column that has no counts."""
-    result = ca(public(select(whole, quiet=True).table), ncp=ncp)
+    result = ca(wrap_table(select(whole, quiet=True).table), ncp=ncp)
     standard = np.zeros((whole.shape[1], result.ncp))
     standard[whole.margins.cols != 0] = result.col.standard
     return result, standard
 
 
-@offered()
+@register_method()
 def chi2_test(table: TableLike) -> ChiSquareTest:
     """Pearson's test of independence between rows and columns, with its residuals.
 

@@ -15,8 +15,8 @@ from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
 from ..core.calls import call_text, check_ncp
+from ..core.factor_result import described, fit_of
 from ..core.fit import Fit
-from ..core.mapped import described, fit_of
 from ..core.result import Result, axis_names, by_axis
 from ..engine.bands import band_products
 from ..engine.factored import Factored

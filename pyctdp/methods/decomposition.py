@@ -13,10 +13,10 @@ from .._errors import InputError, in_words, listing
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.mapped import fit_of, with_fit
+from ..core.factor_result import fit_of, with_fit
 from ..core.result import Result
 from ..table.labels import Labels, unknown
-from ..table.table import Table, held
+from ..table.table import Table, unwrap_table
 
 PARTS = ("between_between", "within_between", "between_within", "within_within")
 #: Each part, for people.
@@ -62,7 +62,7 @@ class Decomposition(Result):
     @property
     def interactions(self) -> pd.Series:
         """The interactions that each part describes (section 3.4)."""
-        rows, cols = (_terms(side) for side in held(self.table).sides)
+        rows, cols = (_terms(side) for side in unwrap_table(self.table).sides)
         texts = [
             ", ".join(f"{down} x {across}" for down in rows[i] for across in cols[k]) or "none"
             for i, k in ((0, 0), (1, 0), (0, 1), (1, 1))

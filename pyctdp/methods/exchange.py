@@ -7,7 +7,7 @@ import numpy as np
 
 from .._errors import InputError, check_choice, listing
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..codings.crossings import Exchange
@@ -16,8 +16,8 @@ from ..core.calls import call_text
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.method import Method
-from ..core.newcomers import among
 from ..core.selection import Selection, select
+from ..core.supplementary import among
 from ..engine import storage
 from ..engine.residual import Residual
 from ..table.stacked import Stacked
@@ -71,7 +71,7 @@ class Flux(Method):
             raise InputError("Each place is both a row and a column. Use unit='counts'.")
 
 
-@offered()
+@register_method()
 def exchange_ca(
     table: TableLike, part: Literal["flux", "symmetric"] = "flux", *, ncp: int | None = 5
 ) -> Analysis:

@@ -10,7 +10,7 @@ from scipy.linalg import orth
 
 from .._errors import InputError, check_choice, listing
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import COLS, Side
 from .._typing import Array, Names, Unit
 from ..core.analysis import Analysis
@@ -58,7 +58,7 @@ class Interaction(Given):
             )
 
 
-@offered()
+@register_method()
 def interaction_ca(
     table: TableLike,
     *,

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from .._errors import InputError, check_choice, listing, warn
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsName
 from ..core.analysis import Analysis
@@ -46,7 +46,7 @@ class Within(Method):
         plain = self.geometry(selection, {})
         partitions = plain.partition(ROWS), plain.partition(COLS)
         factors, sums, firsts = bands.balance(
-            plain.fitted, partitions, plain.weights, sides, self.rounds, self.settled
+            plain.residual, partitions, plain.weights, sides, self.rounds, self.settled
         )
         for side in sides:
             name_idle_bands(selection, side, firsts[side])
@@ -63,7 +63,7 @@ class Within(Method):
         return Analysis(title, call, fit)
 
 
-@offered()
+@register_method()
 def intra_ca(
     table: TableLike,
     within: BandsName = "col_bands",
@@ -96,7 +96,7 @@ def intra_ca(
     return Within(within).analyse(selection, ncp, title, call)
 
 
-@offered()
+@register_method()
 def ica(
     table: TableLike,
     *,
@@ -128,7 +128,7 @@ def ica(
     return Within("internal", balance).analyse(select(table, row_sup, col_sup), ncp, title, call)
 
 
-@offered()
+@register_method()
 def ibca(
     table: TableLike,
     *,

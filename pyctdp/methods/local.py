@@ -82,7 +82,7 @@ class Local(Method):
             None if own is None else own[at][:, at]
             for own, at in zip(self.graphs, kept, strict=True)
         )
-        return replace(self, graphs=(rows, cols)).solved(replicate, replicate, ncp)
+        return replace(self, graphs=(rows, cols)).fit_prepared(replicate, replicate, ncp)
 
 
 def _graph(given: Any, side: Side, whole: Labels, active: Labels) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._errors import InputError, check_choice, show
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts
 from ..core.analysis import Analysis
@@ -107,10 +107,10 @@ class TaxicabLogRatio(Taxicab):
         return self.logs.geometry(selection, estimates)
 
     def covariances(self, geometry: Geometry) -> Operator:
-        return geometry.fitted.rescaled(*map(np.sqrt, geometry.weights))
+        return geometry.residual.rescaled(*map(np.sqrt, geometry.weights))
 
 
-@offered()
+@register_method()
 def lra(
     table: TableLike,
     masses: Literal["margins", "uniform"] = "margins",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._errors import InputError
 from ..core.analysis import Analysis, need_axes
-from ..core.mapped import fit_of
+from ..core.factor_result import fit_of
 from ..table.table import TableLike
 
 

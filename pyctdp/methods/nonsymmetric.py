@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._records import record
-from .._registry import offered
+from .._registry import register_method
 from .._sides import COLS, Side
 from .._typing import Array, SideName
 from ..core.analysis import Analysis
 from ..core.calls import call_text
+from ..core.factor_result import fit_of
 from ..core.fit import Estimates
 from ..core.geometry import Geometry
-from ..core.mapped import fit_of
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..table.table import PointsLike, TableLike
@@ -54,7 +54,7 @@ class NonSymmetric(Method):
         return [f"Goodman and Kruskal's tau: {tau:.4g}."]
 
 
-@offered()
+@register_method()
 def nsca(
     table: TableLike,
     response: SideName = "cols",

@@ -8,20 +8,20 @@ import pandas as pd
 
 from .._errors import InputError, check_choice
 from .._progress import steps
-from .._registry import offered
+from .._registry import register_method
 from .._sides import Side
 from .._typing import Array
-from ..core.analysis import Analysis, flipped
+from ..core.analysis import Analysis, with_signs
 from ..core.calls import call_text, check_ncp
-from ..core.mapped import fit_of
+from ..core.factor_result import fit_of
 from ..core.selection import select
-from ..table.table import PointsLike, TableLike, public
+from ..table.table import PointsLike, TableLike, wrap_table
 from .ca import CA
 from .decomposition import SeparateAnalyses
 from .intra import ibca
 
 
-@offered()
+@register_method()
 def separate_ca(
     table: TableLike | Analysis,
     by: Literal["blocks", "row_bands", "col_bands"] = "blocks",
@@ -93,7 +93,12 @@ def separate_ca(
             analyses.append(_oriented(own, whole, kept))
             turns.append(_turn(analyses[-1], whole, kept))
     return SeparateAnalyses(
-        public(active), call, labels[filled], analyses, labels[~filled], turns if rotate else None
+        wrap_table(active),
+        call,
+        labels[filled],
+        analyses,
+        labels[~filled],
+        turns if rotate else None,
     )
 
 
@@ -108,7 +113,9 @@ def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
 
 def _oriented(own: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
     agreement = _agreement(own, whole, places).diagonal()
-    return flipped(own, np.where(np.pad(agreement, (0, own.ncp - len(agreement))) < 0, -1.0, 1.0))
+    return with_signs(
+        own, np.where(np.pad(agreement, (0, own.ncp - len(agreement))) < 0, -1.0, 1.0)
+    )
 
 
 def _turn(own: Analysis, whole: Analysis, places: list[Array]) -> Array:

@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from .._errors import InputError
 from .._typing import Array, AxesLike, RecordsLike
 from ..core.analysis import Analysis
-from ..core.mapped import axis_labels
+from ..core.factor_result import axis_labels
 from ..engine.partition import ratio
 from ..inference.describe_axes import describe_axes
 from ..methods.canonical.result import CanonicalAnalysis

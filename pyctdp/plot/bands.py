@@ -12,7 +12,7 @@ from .._errors import InputError, LabelError, check_choice, worded
 from .._sides import Side
 from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
 from ..core.analysis import Analysis, side_of_interest
-from ..core.mapped import axis_labels, clouds_of, fit_of, points_of
+from ..core.factor_result import axis_labels, clouds_of, fit_of, points_of
 from ..core.partial import PartialCloud, dilated
 from ..methods.sets.result import SetAnalysis
 from ..table.labels import as_list
@@ -40,7 +40,7 @@ def _seen(
         aside = clouds_of(result)[f"{side.prefix}_sup"]
         layers.append(Layer(plane, side, aside, plane.xy(aside.coord), supplementary=True))
         z, shares = fit.geometry.project(side, points), fit.geometry.shares(side, dilation, points)
-        seen.append(dilated(z, fit.unit(side.other), shares, 1.0))
+        seen.append(dilated(z, fit.singular_vectors(side.other), shares, 1.0))
     return layers, seen
 
 

@@ -15,7 +15,7 @@ from .._errors import InputError, check_count
 from .._sides import Side
 from .._typing import SideName
 from ..core.description import Description
-from ..core.mapped import Mapped, subjects_of
+from ..core.factor_result import FactorResult, subjects_of
 from ..inference.results import Bootstrap, MonteCarloTest
 from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.taxicab.result import TaxicabAnalysis
@@ -59,7 +59,7 @@ def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None
 
 @drawing
 def contributions(
-    result: Mapped,
+    result: FactorResult,
     axis: int = 1,
     *,
     side: SideName = "rows",

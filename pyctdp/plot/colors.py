@@ -10,7 +10,7 @@ import pandas as pd
 from .._errors import InputError, collecting
 from .._sides import ROWS
 from .._typing import Array
-from ..core.mapped import Mapped, described, fit_of
+from ..core.factor_result import FactorResult, described, fit_of
 from ..engine.partition import Partition
 from ..inference.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
@@ -37,7 +37,7 @@ class Painted(NamedTuple):
 
 
 def painted(
-    result: Mapped, plane: Plane, layers: list[Layer], masks: list[Array], color: Any
+    result: FactorResult, plane: Plane, layers: list[Layer], masks: list[Array], color: Any
 ) -> list[Painted]:
     """Draw the chosen points."""
     if isinstance(color, str) and color not in _WORDS:
@@ -78,7 +78,7 @@ def is_measure(values: pd.Series) -> bool:
     return kinds.is_number(values) and bool((values.dropna() % 1).any() or values.nunique() > 20)
 
 
-def _values(result: Mapped, layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
+def _values(result: FactorResult, layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
     """The layer that these values belong to, and the values in its order."""
     active = [layer for layer in layers if not layer.supplementary]
     if isinstance(given, Clustering):
@@ -97,7 +97,7 @@ def _values(result: Mapped, layers: list[Layer], given: Any) -> tuple[Layer, pd.
     return layer, column_of(single(given, "color=", layer.labels).typed().on(layer.labels, whole))
 
 
-def _fit_to(result: Mapped, layer: Layer, values: Variables) -> tuple[bool, bool, bool]:
+def _fit_to(result: FactorResult, layer: Layer, values: Variables) -> tuple[bool, bool, bool]:
     """How well values suit a layer: by its names, by its length, and by its numbers."""
     index = values.lines.index
     whole = described(result, layer.side).whole

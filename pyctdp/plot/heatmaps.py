@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 
 from .._errors import InputError, TooLargeError, check_count
 from .._typing import Array
-from ..core.mapped import Mapped
+from ..core.factor_result import FactorResult
 from ..engine.margins import band_totals
 from ..engine.partition import Partition
 from ..methods.cluster.cocluster import Coclustering
@@ -19,7 +19,7 @@ from ..methods.taxicab.fit import seriate
 from ..methods.taxicab.quality import check_centred
 from ..methods.taxicab.search import sign
 from ..table.labels import Labels
-from ..table.table import Table, held
+from ..table.table import Table, unwrap_table
 from .plane import axis_places
 from .style import GREY, canvas, color_bar, drawing, name, tick
 
@@ -65,7 +65,7 @@ def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None =
     5
     """
     _check_size(result.table)
-    sides: tuple[Labels, Labels] = held(result.table).sides
+    sides: tuple[Labels, Labels] = unwrap_table(result.table).sides
     orders = [np.concatenate(list(side.partition.members())) for side in sides]
     frame = result.pearson_residuals.iloc[orders[0], orders[1]]
     labels = [side.points[order] for side, order in zip(sides, orders, strict=True)]
@@ -79,7 +79,7 @@ def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None =
 
 @drawing
 def seriated_heatmap(
-    result: Mapped, axis: int = 1, *, title: str | None = None, ax: Axes | None = None
+    result: FactorResult, axis: int = 1, *, title: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """The residual covariances that an axis starts from, in its order, cut in its four quadrants.
 
@@ -116,7 +116,7 @@ def block_heatmap(
     >>> len(ctdp.cocluster(ctdp.datasets.brands(), 3, 2).plot().lines)  # 2 + 1 borders
     3
     """
-    table, bins, labels, ends = held(result.table), [], [], []
+    table, bins, labels, ends = unwrap_table(result.table), [], [], []
     for own, classes in zip(table.sides, result.blocks.axes, strict=True):
         codes = classes.get_indexer(own.index.get_level_values(0))
         order = np.argsort(codes, kind="stable")
@@ -156,7 +156,7 @@ def mosaic(result: Any, *, title: str | None = None, ax: Axes | None = None) -> 
     >>> len(ctdp.ca(ctdp.datasets.brands()).plot("mosaic").collections[0].get_paths())
     96
     """
-    table = held(result.table)
+    table = unwrap_table(result.table)
     if max(table.shape) > MAX_TICKS or table.signed:
         raise InputError(
             f"A mosaic shows up to {MAX_TICKS} rows and columns of counts. Plot 'residuals', or a "

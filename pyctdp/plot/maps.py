@@ -13,7 +13,7 @@ from .._errors import InputError, check_choice
 from .._sides import COLS, ROWS, Side
 from .._typing import AxesLike, LabelsLike, VariableLike
 from ..core.analysis import SCALINGS, Analysis, Scaling, scaled
-from ..core.mapped import Mapped, axis_labels, clouds_of
+from ..core.factor_result import FactorResult, axis_labels, clouds_of
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
 from ..methods.decomposition import SeparateAnalyses, as_drawn
@@ -30,7 +30,7 @@ _SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 
 @drawing
 def factor_map(
-    result: Mapped,
+    result: FactorResult,
     axes: AxesLike | None = None,
     *,
     show: Literal["both", "rows", "cols"] = "both",
@@ -122,7 +122,7 @@ def factor_map(
 
 
 def _layers(
-    result: Mapped, plane: Plane, sides: tuple[Side, ...], scaling: str, supplementary: bool
+    result: FactorResult, plane: Plane, sides: tuple[Side, ...], scaling: str, supplementary: bool
 ) -> list[Layer]:
     euclidean = isinstance(result, Analysis)
     check_choice("scaling", scaling, SCALINGS if euclidean else ("symmetric", "tcov"))

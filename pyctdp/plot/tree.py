@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from scipy.cluster import hierarchy
 
 from .._errors import check_count
-from ..core.mapped import subjects_of
+from ..core.factor_result import subjects_of
 from ..core.points import labels_of
 from ..methods.cluster.clusters import cut
 from ..methods.cluster.result import Clustering, leaves_of, side_of

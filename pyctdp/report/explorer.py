@@ -16,7 +16,7 @@ from .._errors import require
 from .._typing import FilePath
 from ..core.analysis import Analysis, need_axes
 from ..core.chi_square import counted
-from ..core.mapped import Mapped, fit_of
+from ..core.factor_result import FactorResult, fit_of
 from ..core.selection import Selection
 from ..io.atomic import replacing
 from ..methods.intra import Within
@@ -41,7 +41,7 @@ def _plotly() -> str:
     return _zipped(require("plotly.offline", "plotly", "explore", "The explorer").get_plotlyjs())
 
 
-def _other_models(result: Mapped) -> list[dict[str, Any]]:
+def _other_models(result: FactorResult) -> list[dict[str, Any]]:
     """The analyses of the same table that take out other parts of it."""
     fit = fit_of(result)
     rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
@@ -73,8 +73,8 @@ class Explorer:
     _page: str
 
     @classmethod
-    def of(cls, result: Mapped, classes: Any = None, data: Any = None) -> Explorer:
-        need_axes(result, Mapped, "explore")
+    def of(cls, result: FactorResult, classes: Any = None, data: Any = None) -> Explorer:
+        need_axes(result, FactorResult, "explore")
         library, name = _plotly(), result.title
         name += f": inertia {result.total_inertia:.3g}" if isinstance(result, Analysis) else ""
         content = {

@@ -15,7 +15,7 @@ from .._typing import Unit
 from .._version import __version__
 from ..core.analysis import Analysis
 from ..core.chi_square import counted
-from ..core.mapped import Mapped, fit_of
+from ..core.factor_result import FactorResult, fit_of
 from ..core.result import Result, figures_of, header_of, number, sections_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
@@ -81,7 +81,7 @@ def _reading(result: Result, unit: Unit | None) -> list[str]:
 
 
 def _explorer(result: Result, further: Sequence[Result]) -> list[str]:
-    if not isinstance(result, Mapped) or not result.ncp:
+    if not isinstance(result, FactorResult) or not result.ncp:
         return []
     classes = next((one for one in further if isinstance(one, Clustering)), None)
     try:
@@ -107,7 +107,7 @@ def _paragraphs(lines: Sequence[str]) -> list[str]:
 
 
 def _has_parts(result: Result) -> bool:
-    if not isinstance(result, Mapped):
+    if not isinstance(result, FactorResult):
         return False
     table = fit_of(result).table
     return counted(table) and any(side.banded for side in table.sides)
@@ -121,7 +121,7 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
             wanted += [(kind, {"side": "rows"}), (kind, {"side": "cols"})]
         elif kind not in ("seriated", "mosaic") or not isinstance(result, Analysis):
             wanted.append((kind, {}))
-        if kind == "map" and isinstance(result, Mapped) and result.ncp > 2:
+        if kind == "map" and isinstance(result, FactorResult) and result.ncp > 2:
             wanted.append((kind, {"axes": (3, 4) if result.ncp > 3 else (1, 3)}))
     for n, (kind, options) in enumerate(wanted):
         try:

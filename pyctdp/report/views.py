@@ -13,8 +13,8 @@ import pandas as pd
 from .._errors import InputError, collecting, worded
 from .._sides import ROWS, Side
 from ..core.analysis import Analysis
+from ..core.factor_result import FactorResult, axis_labels, clouds_of, described, fit_of
 from ..core.geometry import passive
-from ..core.mapped import Mapped, axis_labels, clouds_of, described, fit_of
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.factored import Factored
 from ..engine.partition import ratio
@@ -41,7 +41,7 @@ def _code(label: Any) -> str:
     return repr(label.item() if isinstance(label, np.generic) else label)
 
 
-def _unfolded(result: Mapped, side: Side, cloud: Any) -> dict[str, Any]:
+def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     """The partial points and the largest residuals, of all the points or of the leading ones."""
     fit = fit_of(result)
     table, geometry, other = fit.table, fit.geometry, fit.table.sides[side.other]
@@ -70,7 +70,7 @@ def _unfolded(result: Mapped, side: Side, cloud: Any) -> dict[str, Any]:
         "residuals": _packed(np.take_along_axis(pearson, cells, 1)),
     }
     if isinstance(result, Analysis) and 1 < len(other.bands) <= 100:
-        vectors, shares = fit.unit(side.other)[:, :AXES], geometry.shares(side, "bands")
+        vectors, shares = fit.singular_vectors(side.other)[:, :AXES], geometry.shares(side, "bands")
         seen = np.stack([lines[:, own] @ vectors[own] for own in other.partition.members()], axis=1)
         found["partial"] = _packed(
             seen * ratio(1.0, shares[at] if len(shares) > 1 else shares)[:, :, None]
@@ -78,7 +78,7 @@ def _unfolded(result: Mapped, side: Side, cloud: Any) -> dict[str, Any]:
     return found
 
 
-def _cloud(result: Mapped, name: str, cloud: Any) -> dict[str, Any]:
+def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
     side, labels, sides = Side(name.startswith("col")), labels_of(cloud), fit_of(result).table.sides
     known = sides[side].bands.get_indexer(labels.bands)
     found = {
@@ -103,7 +103,7 @@ def _cloud(result: Mapped, name: str, cloud: Any) -> dict[str, Any]:
     return found | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
 
 
-def view(result: Mapped, name: str, code: str) -> dict[str, Any]:
+def view(result: FactorResult, name: str, code: str) -> dict[str, Any]:
     """One analysis. ``code`` is the Python for it."""
     clouds = {key: cloud for key, cloud in clouds_of(result).items() if not key.endswith("bands")}
     return {
@@ -122,7 +122,7 @@ def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, 
     return found | {"values": _packed(codes), "levels": list(map(worded, levels))}
 
 
-def colorings(result: Mapped, classes: Any, data: Any) -> list[dict[str, Any]]:
+def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, Any]]:
     """The classes and the variables that the points can be coloured by."""
     found, clouds = [], clouds_of(result)
     if classes is not None:

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from .._errors import listing
-from .._registry import OFFERED
+from .._registry import REGISTERED
 from .._typing import BandsLike, Names
 from . import roles
 from .table import Table
@@ -46,9 +46,11 @@ class Accessor:
         return Table(self._array, row_bands, col_bands, rows=rows, cols=cols)
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
-        if name not in OFFERED:
-            raise AttributeError(f"There is no method {name!r}. Use one of {listing(OFFERED, 50)}.")
-        function = OFFERED[name].function
+        if name not in REGISTERED:
+            raise AttributeError(
+                f"There is no method {name!r}. Use one of {listing(REGISTERED, 50)}."
+            )
+        function = REGISTERED[name].function
 
         @functools.wraps(function)
         def method(*arguments: Any, **options: Any) -> Any:
@@ -59,4 +61,4 @@ class Accessor:
         return method
 
     def __dir__(self) -> list[str]:
-        return ["table", *OFFERED]
+        return ["table", *REGISTERED]

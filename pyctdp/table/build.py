@@ -73,7 +73,7 @@ def _owning(
     values, shared = owned(values)
     table = Stacked.of(values, *_banded(sides, bands, notes), notes=notes)
     if shared:
-        table.watch()
+        table.record_checksum()
     return table
 
 
@@ -149,7 +149,7 @@ def check(table: Stacked) -> None:
     """Refuse bad cells now, unless the table is lazy or supplementary points may cover them."""
     if not is_dask(table.raw):
         try:
-            _ = table.margins
+            table.check_cells()
         except InputError:
             if not isinstance(table.raw, np.ndarray) or not is_corner(np.isnan(table.raw)):
                 raise

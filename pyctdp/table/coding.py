@@ -26,7 +26,7 @@ class Coding:
     """
 
     #: What was sampled; None if the table no longer shows it.
-    unit: ClassVar[Unit | None] = "rows"
+    sampling_unit: ClassVar[Unit | None] = "rows"
     #: Whether `refitted` estimates means and scales anew.
     estimated: ClassVar[bool] = False
 
@@ -102,4 +102,4 @@ class Merged(Coding):
 class Summed(Coding):
     """A coding whose individuals were added up."""
 
-    unit = None
+    sampling_unit = None

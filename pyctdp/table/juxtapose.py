@@ -73,5 +73,7 @@ def juxtapose(
     rows = Labels(labels, first.row_labels.invented)
     joined = Stacked.of(counts, rows, Labels(cols), any(t.signed for t in parts.values()))
     if coded := [table for table in parts.values() if table.coding is not None]:
-        joined.coding = Merged() if all(table.unit == "rows" for table in coded) else Summed()
+        joined.coding = (
+            Merged() if all(table.sampling_unit == "rows" for table in coded) else Summed()
+        )
     return joined if shared == "rows" else joined.T

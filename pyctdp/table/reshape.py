@@ -19,9 +19,8 @@ from ..engine.axes import probes
 from ..engine.margins import band_totals, totals_across
 from ..engine.partition import Partition
 from ..engine.storage import dense, gathered, is_sparse
-from .coding import Merged, Summed
+from .coding import Coding, Merged, Summed
 from .cube import cube_places, unstacked
-from .duck import unwrapped, wrapped
 from .inputs import stack
 from .labels import WHOLE, Labels, as_list, free_name, unknown
 from .long import from_records
@@ -31,45 +30,52 @@ from .stacked import Stacked
 Grouping: TypeAlias = tuple[Partition, Labels]
 
 
-def _add_up(data: Any, rows: Partition | None, cols: Partition | None) -> Any:
-    counts = unwrapped(data)
-    thin = is_sparse(counts)
+#: Sums of a sparse table are held dense up to this many cells, which is 8 MB.
+SMALL_SUMS = 1_000_000
+
+
+def _add_up(counts: Counts, rows: Grouping | None, cols: Grouping | None) -> Counts:
+    was_sparse = is_sparse(counts)
     if rows is not None:
-        counts = band_totals(counts, rows)
+        counts = band_totals(counts, rows[0])
     if cols is not None:
-        counts = totals_across(counts, cols)
-    small = counts.shape[0] * counts.shape[1] <= 1_000_000
-    if is_sparse(counts) and (small or not thin):
-        counts = dense(counts, "The summed table")
-    return wrapped(counts)
+        counts = totals_across(counts, cols[0])
+    stays_sparse = was_sparse and prod(counts.shape) > SMALL_SUMS
+    if is_sparse(counts) and not stays_sparse:
+        return dense(counts, "The summed table")
+    return counts
+
+
+def _coding_of_sums(table: Stacked, groups: tuple[Grouping | None, ...]) -> Coding | None:
+    """What is left of a table's coding once groups of its points are added up."""
+    coding = table.coding
+    if coding is None:
+        return None
+    has_individuals = coding.sampling_unit == "rows" and coding.sample is None
+    if has_individuals and groups[table.transposed] is None:
+        return Merged()
+    return Summed()
 
 
 def grouped(table: Stacked, rows: Grouping | None, cols: Grouping | None) -> Stacked:
     """Add up the rows and the columns of each group; None leaves a side alone.
 
-    This is a groupby sum with the engine's kernel, as xarray's own loops over the groups.
+    The engine does the sums, as xarray's ``groupby`` loops over the groups.
     """
     if rows is None and cols is None:
         return table
-    _, dims, groups = (table.counts, table.margins), table.array.dims, (rows, cols)
-    sums = xr.apply_ufunc(
-        _add_up,
-        table.array.variable,
-        kwargs={"rows": rows and rows[0], "cols": cols and cols[0]},
-        input_core_dims=[dims],
-        output_core_dims=[dims],
-        exclude_dims=set(dims),
-        dask="allowed",
+    table.check_unchanged()
+    table.check_cells()
+    sums = Stacked.of(
+        _add_up(table.raw, rows, cols),
+        rows[1] if rows else table.row_labels,
+        cols[1] if cols else table.col_labels,
+        table.signed,
+        _coding_of_sums(table, (rows, cols)),
+        (None if rows else table.notes[ROWS], None if cols else table.notes[COLS]),
     )
-    down, across = (own if g is None else g[1] for own, g in zip(table.sides, groups, strict=True))
-    coding = table.coding
-    if coding is not None:
-        kept = coding.unit == "rows" and coding.sample is None and groups[table.flipped] is None
-        coding = Merged() if kept else Summed()
-    notes = None if rows else table.notes[ROWS], None if cols else table.notes[COLS]
-    found = Stacked.of(unwrapped(sums.data), down, across, table.signed, coding, notes)
-    found.flipped = table.flipped
-    return found
+    sums.transposed = table.transposed
+    return sums
 
 
 def summed(table: Stacked, names: Sequence[str]) -> Stacked:
@@ -86,7 +92,7 @@ def summed(table: Stacked, names: Sequence[str]) -> Stacked:
 
 def margin(table: Stacked, names: Sequence[str]) -> xr.DataArray:
     """The sums over all other factors, with a dimension for each of these."""
-    _ = table.margins
+    table.check_cells()
     cube = unstacked(summed(table, [name for name in table.factors if name in names]))
     return cube.squeeze([dim for dim in cube.dims if dim not in names], drop=True).transpose(*names)
 
@@ -107,7 +113,7 @@ def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = Fal
     checked_factors(table, rows + cols)
     if not rows or not cols:
         raise InputError("Name at least one factor in rows= and one in cols=.")
-    _ = table.margins
+    table.check_cells()
     for side in Side:
         if {*rows} <= {*table.sides[side].names} and {*cols} <= {*table.sides[side.other].names}:
             sums = summed(table, rows + cols)

@@ -16,7 +16,7 @@ from .._errors import InputError, plural, show, worded
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..engine import storage
-from ..engine.margins import Margins, Survey, fingerprint, survey
+from ..engine.margins import Margins, Scan, checksum, scan_counts
 from . import roles
 from .coding import Coding
 from .duck import unwrapped, wrapped
@@ -25,16 +25,19 @@ from .labels import DEFAULT_NAMES, Labels, free_name, make_labels
 #: Further columns that describe the points of each side, such as a taxonomy.
 Notes: TypeAlias = tuple[pd.DataFrame | None, pd.DataFrame | None]
 
+#: Two checksums of the same counts may differ by this share, from the order of their sums.
+CHECKSUM_ROUNDING = 1e-13
+
 
 class Stacked:
     """The counts as B(A) x D(C). The labels live in the coordinates of ``array``.
 
     ``signed`` allows negative cells. ``coding`` says how the table was made, with rows and columns
-    exchanged if ``flipped``.
+    exchanged if ``transposed``.
     """
 
-    #: The counts' fingerprint, if the caller holds the same memory.
-    fingerprint: Array | None = None
+    #: The counts' checksum, if the caller holds the same memory.
+    checksum: Array | None = None
     #: The row bands x columns totals, if the pass that found `margins` gave them too.
     band_totals: sparse.csr_array | None = None
     #: For rows, then columns: whether their labels are only numbers that we gave them.
@@ -45,9 +48,9 @@ class Stacked:
         array: xr.DataArray,
         signed: bool = False,
         coding: Coding | None = None,
-        flipped: bool = False,
+        transposed: bool = False,
     ) -> None:
-        self.array, self.signed, self.coding, self.flipped = array, signed, coding, flipped
+        self.array, self.signed, self.coding, self.transposed = array, signed, coding, transposed
         self._freeze()
 
     def _freeze(self) -> None:
@@ -90,24 +93,29 @@ class Stacked:
     @property
     def counts(self) -> Counts:
         """The counts, read-only. Those shared with the caller are checked for changes."""
+        self.check_unchanged()
         counts = self.raw
-        if self.fingerprint is not None:
-            moved = np.abs(fingerprint(counts) - self.fingerprint)
-            gaps = np.isnan(moved) & np.isnan(self.fingerprint)
-            if not ((moved <= 1e-13 * np.abs(self.fingerprint)) | gaps).all():
-                raise InputError(
-                    "The array that this table shares with its caller has changed since the table "
-                    "was made. Make the table again, or give it a copy."
-                )
         if sparse.issparse(counts):
             view = storage.with_entries(counts, _read_only(counts.data))
             view.indices, view.indptr = _read_only(counts.indices), _read_only(counts.indptr)
             return view
         return counts
 
+    def check_unchanged(self) -> None:
+        """Refuse counts that are shared with the caller, if the caller has since changed them."""
+        if self.checksum is None:
+            return
+        now = checksum(self.raw)
+        is_same = np.isclose(now, self.checksum, rtol=CHECKSUM_ROUNDING, atol=0, equal_nan=True)
+        if not is_same.all():
+            raise InputError(
+                "The array that this table shares with its caller has changed since the table "
+                "was made. Make the table again, or give it a copy."
+            )
+
     @property
     def shared(self) -> bool:
-        return self.fingerprint is not None
+        return self.checksum is not None
 
     @cached_property
     def sides(self) -> tuple[Labels, Labels]:
@@ -151,19 +159,21 @@ class Stacked:
         )
         return pd.DataFrame(rows) if rows else None, pd.DataFrame(cols) if cols else None
 
-    def _surveyed(self, watched: bool = False) -> Survey:
+    def _scan(self, with_checksum: bool = False) -> Scan:
         labels = self.row_labels
-        return survey(self.raw, self.signed, labels.partition if labels.banded else None, watched)
+        return scan_counts(
+            self.raw, self.signed, labels.partition if labels.banded else None, with_checksum
+        )
 
-    def watch(self) -> None:
-        """Take the fingerprint, in the pass that finds the margins."""
-        margins, _, self.fingerprint, self.band_totals = self._surveyed(watched=True)
+    def record_checksum(self) -> None:
+        """Take the checksum, in the pass that finds the margins."""
+        margins, _, self.checksum, self.band_totals = self._scan(with_checksum=True)
         if margins.fault is None:
             self.__dict__["margins"] = margins
 
     @cached_property
     def margins(self) -> Margins:
-        margins, checked, _, self.band_totals = self._surveyed()
+        margins, checked, _, self.band_totals = self._scan()
         if margins.fault is not None:
             i, k, value = margins.fault
             what, remedy = f"is negative ({value:g})", "Counts are zero or more: correct it"
@@ -195,10 +205,10 @@ class Stacked:
         return float(self.margins.cols.sum())
 
     @property
-    def unit(self) -> Unit | None:
+    def sampling_unit(self) -> Unit | None:
         """What was sampled, as far as the table knows."""
-        unit = "counts" if self.coding is None else self.coding.unit
-        return "cols" if unit == "rows" and self.flipped else unit
+        unit = "counts" if self.coding is None else self.coding.sampling_unit
+        return "cols" if unit == "rows" and self.transposed else unit
 
     def like(self, array: xr.DataArray) -> Stacked:
         """A table of the same origin, from what an xarray operation gave."""
@@ -207,14 +217,16 @@ class Stacked:
             own, theirs = (c.data if sparse.issparse(c) else c for c in (counts, self.raw))
             if np.may_share_memory(own, theirs):
                 array = _holding(array, counts.copy())
-        table = Stacked(array, self.signed, self.coding, self.flipped)
+        table = Stacked(array, self.signed, self.coding, self.transposed)
         table.invented = self.invented
         return table
 
     def with_counts(self, counts: Counts, signed: bool | None = None) -> Stacked:
         """Other counts under the same labels."""
         array = _holding(self.array, counts)
-        table = Stacked(array, self.signed if signed is None else signed, self.coding, self.flipped)
+        table = Stacked(
+            array, self.signed if signed is None else signed, self.coding, self.transposed
+        )
         table.__dict__["sides"] = self.sides
         table.invented = self.invented
         return table
@@ -222,7 +234,7 @@ class Stacked:
     def relabelled(self, rows: Labels, cols: Labels) -> Stacked:
         """The same counts under other labels."""
         table = Stacked.of(self.raw, rows, cols, self.signed, self.coding, self.notes)
-        table.flipped, table.fingerprint = self.flipped, self.fingerprint
+        table.transposed, table.checksum = self.transposed, self.checksum
         if "margins" in self.__dict__:
             table.__dict__["margins"] = self.margins
         return table
@@ -235,14 +247,14 @@ class Stacked:
         cols, rows = (
             side.renamed([swap.get(name, name) for name in side.names]) for side in self.sides
         )
-        _ = self.counts
+        self.check_unchanged()
         counts = unwrapped(self.array.T.variable.data)
         table = Stacked.of(counts, rows, cols, self.signed, self.coding, self.notes[::-1])
-        table.flipped = not self.flipped
+        table.transposed = not self.transposed
         if "margins" in self.__dict__:
             table.__dict__["margins"] = Margins(self.margins.cols, self.margins.rows, None)
         if self.shared and not storage.is_sparse(counts):
-            table.fingerprint = fingerprint(counts)
+            table.checksum = checksum(counts)
         return table
 
     def along(self, side: Side) -> Stacked:
@@ -253,7 +265,8 @@ class Stacked:
         """Rows and columns by position; None keeps them all."""
         if rows is None and cols is None:
             return self
-        _, array = self.counts, self.array
+        self.check_unchanged()
+        array = self.array
         for side, at in zip(Side, (rows, cols), strict=True):
             if at is not None and not len(at):
                 raise InputError(f"No {side.noun} is left. Keep at least one.")
@@ -320,35 +333,31 @@ def _named_apart(cols: Labels, rows: Labels) -> Labels:
 
 def _array(counts: Counts, sides: tuple[Labels, Labels], notes: Notes) -> xr.DataArray:
     """Two dimensions. A side with bands is stacked, as "rows" or "columns"."""
-    taken = {*sides[ROWS].names, *sides[COLS].names}
+    factors = {*sides[ROWS].names, *sides[COLS].names}
     dims: list[str] = []
     variables: dict[Hashable, Any] = {}
     indexes: dict[Hashable, Any] = {}
-    for side, labels, about in zip(Side, sides, notes, strict=True):
+    for side, labels, side_notes in zip(Side, sides, notes, strict=True):
         if labels.banded:
-            dims.append(free_name(f"{side.noun}s", taken))
-            own = xr.Coordinates.from_pandas_multiindex(labels.index, dims[-1])
+            dim = free_name(f"{side.noun}s", factors)
+            coords = xr.Coordinates.from_pandas_multiindex(labels.index, dim)
         else:
-            dims.append(labels.names[0])
-            own = xr.Coordinates({dims[-1]: labels.index})
-        variables |= own.variables
-        indexes |= own.xindexes
+            dim = labels.names[0]
+            coords = xr.Coordinates({dim: labels.index})
+        dims.append(dim)
+        variables |= coords.variables
+        indexes |= coords.xindexes
         for name, attributes in roles.attributes(labels, side).items():
             variables[name].attrs = attributes
-        for name, column in () if about is None else about.items():
-            if name not in taken:
-                variables[free_name(str(name), {*variables, "rows", "columns"})] = xr.Variable(
-                    dims[-1:], column.to_numpy(), fastpath=True
-                )
-    # The checked constructor imports Dask wherever it is installed, which takes most of a second.
-    data = xr.Variable(dims, wrapped(counts), fastpath=True)
-    return xr.DataArray(data, variables, name="count", indexes=indexes, fastpath=True)
+        if side_notes is None:
+            continue
+        for name, column in side_notes.items():
+            if name not in factors:
+                coord_name = free_name(str(name), {*variables, "rows", "columns"})
+                variables[coord_name] = xr.Variable([dim], column.to_numpy())
+    return xr.DataArray(wrapped(counts), xr.Coordinates(variables, indexes), dims, name="count")
 
 
 def _holding(array: xr.DataArray, counts: Counts) -> xr.DataArray:
     """The same coordinates, on other counts."""
-    data, coords = (
-        xr.Variable(array.dims, wrapped(counts), fastpath=True),
-        dict(array.coords.variables),
-    )
-    return xr.DataArray(data, coords, name="count", indexes=dict(array.xindexes), fastpath=True)
+    return array.copy(deep=False, data=wrapped(counts))

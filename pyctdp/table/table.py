@@ -69,7 +69,7 @@ class Table:
         rows: Names | None = None,
         cols: Names | None = None,
     ) -> None:
-        data = held(counts) if isinstance(counts, Table) else counts
+        data = unwrap_table(counts) if isinstance(counts, Table) else counts
         self._stacked = built(data, (row_bands, col_bands), (rows, cols))
         check(self._stacked)
         if isinstance(counts, pd.DataFrame) and "margins" in vars(self._stacked):
@@ -113,8 +113,8 @@ class Table:
         if storage.is_dask(records):
             from .long_dask import from_dask_records
 
-            return public(Stacked.labelled(*from_dask_records(records, rows, cols, count)))
-        return public(Stacked.labelled(*long.from_records(records, rows, cols, count, sparse)))
+            return wrap_table(Stacked.labelled(*from_dask_records(records, rows, cols, count)))
+        return wrap_table(Stacked.labelled(*long.from_records(records, rows, cols, count, sparse)))
 
     @property
     def counts(self) -> Counts:
@@ -171,7 +171,7 @@ class Table:
     @property
     def T(self) -> Table:
         """The table with rows and columns exchanged."""
-        return public(self._stacked.T)
+        return wrap_table(self._stacked.T)
 
     def transpose(self) -> Table:
         """The same as `T`."""
@@ -192,7 +192,7 @@ class Table:
         """
         check_choice("absent", absent, ("error", "zero"))
         factors = as_list(rows), as_list(cols)
-        return public(reshape.flattened(self._stacked, *factors, absent == "zero"))
+        return wrap_table(reshape.flattened(self._stacked, *factors, absent == "zero"))
 
     def margin(self, *factors: str) -> xr.DataArray:
         """The sums over all other factors, with a dimension for each of these.
@@ -226,7 +226,7 @@ class Table:
                     raise unknown(label, f"category of {show(name)} called", known)
                 mask &= known.isin(chosen)[codes]
             keep.append(None if mask.all() else np.flatnonzero(mask))
-        return public(table.take(*keep))
+        return wrap_table(table.take(*keep))
 
     def block(self, row_band: Hashable, col_band: Hashable) -> Table:
         """The block where a row band crosses a column band."""
@@ -239,7 +239,7 @@ class Table:
             None if gone is None else np.delete(np.arange(len(own)), own.locate(gone, side.noun))
             for side, own, gone in zip(Side, self._stacked.sides, (rows, cols), strict=True)
         ]
-        return public(self._stacked.take(*keep))
+        return wrap_table(self._stacked.take(*keep))
 
     def merge(self, factor: str, groups: Mapping[Any, LabelsLike]) -> Table:
         """Add categories of a factor together, given as ``{new label: [old labels]}``.
@@ -255,7 +255,7 @@ class Table:
         reshape.checked_factors(table, [factor])
         side = ROWS if factor in table.row_labels.names else COLS
         merged = reshape.merged(table.sides[side], factor, groups)
-        return public(reshape.grouped(table, *side.pair(merged, None)))
+        return wrap_table(reshape.grouped(table, *side.pair(merged, None)))
 
     def to_frame(self) -> pd.DataFrame:
         """The table as a DataFrame, with the bands in its index and header."""
@@ -316,14 +316,14 @@ TableLike: TypeAlias = Table | CountsLike | FilePath | Mapping[Any, Table | Coun
 PointsLike: TypeAlias = LabelsLike | Table | CountsLike
 
 
-def public(table: Stacked) -> Table:
+def wrap_table(table: Stacked) -> Table:
     """The table as users see it."""
     outside = Table.__new__(Table)
     outside._stacked = table
     return outside
 
 
-def held(table: Table) -> Stacked:
+def unwrap_table(table: Table) -> Stacked:
     """The inside of a table."""
     return table._stacked
 
@@ -331,13 +331,13 @@ def held(table: Table) -> Stacked:
 def stacked(data: TableLike | Stacked, checked: bool = True) -> Stacked:
     """The inside of anything that a method takes. Unchecked, it may still have missing cells."""
     if isinstance(data, Table | Stacked):
-        table = held(data) if isinstance(data, Table) else data
-        _ = table.counts  # Fails if counts shared with the caller have changed.
+        table = unwrap_table(data) if isinstance(data, Table) else data
+        table.check_unchanged()
         return table
     if isinstance(data, str | PathLike):
         from ..io.read.tables import read_table
 
-        return held(read_table(data))
+        return unwrap_table(read_table(data))
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset):
         return juxtapose(data, inside=stacked)
-    return held(Table(data)) if checked else built(data)
+    return unwrap_table(Table(data)) if checked else built(data)

@@ -7,7 +7,7 @@ from scipy.linalg import orthogonal_procrustes
 
 import pyctdp as ctdp
 from pyctdp._sides import COLS, Side
-from pyctdp.core.mapped import fit_of
+from pyctdp.core.factor_result import fit_of
 from pyctdp.inference.alignment import Aligned
 from pyctdp.inference.replicates import One
 
@@ -72,7 +72,9 @@ def of_rows(name: str, how: str, replicates: int, seed: int) -> list[float]:
     if how == "refit":
         true = true @ orthogonal_procrustes(true * root, res.col.coord.to_numpy() * root)[0]
     else:
-        true = fit_of(truth).placed(COLS, res.project(data).coord.to_numpy() / fit_of(res).singular)
+        true = fit_of(truth).transition(
+            COLS, res.project(data).coord.to_numpy() / fit_of(res).singular
+        )
     return _rates(boot, _inside(boot, "cols", true), truth)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
-from pyctdp._registry import OFFERED
+from pyctdp._registry import REGISTERED
 from pyctdp.inference import replicates
 from pyctdp.methods.decomposition import PARTS
 
@@ -177,7 +177,7 @@ def of_constraints(name: str, seed: int) -> bool:
 
 _EUCLIDEAN = [
     name
-    for name, one in OFFERED.items()
+    for name, one in REGISTERED.items()
     if one.takes != "records" and issubclass(one.returns, ctdp.Analysis)
 ]
 _BY_ROWS = ("ca", "intra_ca", "ica", "ibca", "mfact", "between_ca", "interbattery")

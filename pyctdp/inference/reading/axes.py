@@ -14,8 +14,8 @@ from ..._options import fits
 from ..._sides import Side
 from ..._typing import Unit
 from ...core.analysis import Analysis, side_of_interest
+from ...core.factor_result import fit_of, points_of, with_fit
 from ...core.geometry import passive
-from ...core.mapped import fit_of, points_of, with_fit
 from ...core.points import labels_of
 from ..tests import axes_test
 from .result import Fact, Reading
@@ -86,7 +86,7 @@ def _noise(result: Analysis, unit: Unit | None, seed: int) -> tuple[int, list[Fa
 def _sides(result: Analysis) -> list[Side]:
     """Individuals are not named."""
     table = fit_of(result).table
-    return [side for side in Side if table.coding is None or table.unit != side.key]
+    return [side for side in Side if table.coding is None or table.sampling_unit != side.key]
 
 
 def _nouns(result: Analysis, side: Side) -> tuple[str, str]:

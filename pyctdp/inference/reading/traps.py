@@ -12,8 +12,8 @@ from ..._sides import COLS, ROWS
 from ..._typing import Array
 from ...core.analysis import Analysis
 from ...core.chi_square import counted
+from ...core.factor_result import fit_of, points_of
 from ...core.geometry import Geometry
-from ...core.mapped import fit_of, points_of
 from ...core.points import Points, labels_of
 from ...methods.ca import NEAR_DIAGONAL
 from .result import Fact

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._errors import InputError, LabelError, listing, warn
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
-from ...engine.margins import Margins, survey
+from ...engine.margins import Margins, scan_counts
 from ...table.build import is_corner
 from ...table.labels import Labels, make_labels, unknown
 from ...table.stacked import Stacked
@@ -38,10 +38,10 @@ def finished(raw: Raw, options: Options) -> Stacked:
         is_dropped = is_dropped[~raw.is_other]
         raw = raw.taken(np.flatnonzero(~raw.is_other), None)
     # A row that the user leaves out may be a term of a total, so it stays until those are found.
-    margins = survey(raw.counts).margins
+    margins = scan_counts(raw.counts).margins
     if margins.fault is not None and is_dropped.any():
         raw, is_dropped = raw.taken(np.flatnonzero(~is_dropped), None), is_dropped[~is_dropped]
-        margins = survey(raw.counts).margins
+        margins = scan_counts(raw.counts).margins
 
     has_gaps = not np.isfinite(margins.rows.sum())
     kept = [np.arange(length) for length in raw.counts.shape]

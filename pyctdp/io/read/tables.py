@@ -12,7 +12,7 @@ from ..._sides import COLS, ROWS
 from ..._typing import BandsLike, FilePath, LabelsLike, Names
 from ...engine.threads import single_blas
 from ...table.labels import as_list
-from ...table.table import Table, held, public
+from ...table.table import Table, unwrap_table, wrap_table
 from . import roles
 from .crossing import from_records
 from .extent import framed
@@ -135,9 +135,9 @@ def _table_of(contents: Any, options: Options, form: Form) -> Table:
 
     if isinstance(contents, Grid):
         with single_blas(contents.whole is not None):  # The steps of a large file share threads.
-            return public(finished(_from_grid(contents, options), options))
+            return wrap_table(finished(_from_grid(contents, options), options))
     if isinstance(contents, Raw):
-        table = public(finished(contents, options))
+        table = wrap_table(finished(contents, options))
     else:
         table = contents
         if options.drop_rows:
@@ -170,10 +170,10 @@ def _has_columns(grid: Grid, options: Options) -> bool:
 def _narrowed(table: Table, options: Options) -> Table:
     """The columns that were chosen, of a file that needed no layout."""
     if options.use_cols:
-        at = held(table).col_labels.locate(list(options.use_cols), "column")
-        table = public(held(table).take(None, np.sort(at)))
+        at = unwrap_table(table).col_labels.locate(list(options.use_cols), "column")
+        table = wrap_table(unwrap_table(table).take(None, np.sort(at)))
     return table.drop(cols=list(options.skip_cols)) if options.skip_cols else table
 
 
 def _arrangement(table: Table) -> list[str | None]:
-    return [*held(table).row_labels.names, None, *held(table).col_labels.names]
+    return [*unwrap_table(table).row_labels.names, None, *unwrap_table(table).col_labels.names]

@@ -37,7 +37,7 @@ from ...methods.weighted import Weighted
 from ...table.answers import Answers
 from ...table.coding import Coding, Merged, Summed
 from ...table.stacked import Stacked
-from ...table.table import held, public
+from ...table.table import unwrap_table, wrap_table
 from .arrays import Damaged, table_of, typed
 from .format2 import COMMON
 
@@ -81,7 +81,7 @@ def _time(text: str, zone: str | None) -> pd.Timestamp:
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
     **COMMON,
-    "table": lambda *parts: public(table_of(*parts)),
+    "table": lambda *parts: wrap_table(table_of(*parts)),
     "index": lambda values, name: pd.Index(values, name=name, tupleize_cols=False),
     "dict": COMMON["mapping"],
     "list": lambda *items: list(items),
@@ -94,8 +94,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
 
 
 def _selection(old: Fields) -> Selection:
-    rows, cols = (None if points is None else held(points) for points in old["sup"])
-    return Selection(held(old["table"]), (rows, cols), old["empty"])
+    rows, cols = (None if points is None else unwrap_table(points) for points in old["sup"])
+    return Selection(unwrap_table(old["table"]), (rows, cols), old["empty"])
 
 
 def _coded(table: Stacked, coding: Coding) -> Stacked:
@@ -156,7 +156,7 @@ def _selections(old: Fields) -> tuple[Selection, Selection]:
     selection, part = old["geometry"]["selection"], old["recipe"].get("part")
     table = selection.table
     if "answers" in old:
-        answers, weights = held(old["answers"]), old["weights"]
+        answers, weights = unwrap_table(old["answers"]), old["weights"]
         answers = _coded(answers, Answers(answers.cols))
         codings = (
             (Burt(answers), Summed())
@@ -179,14 +179,14 @@ def _check(fit: Fit) -> None:
     axes, weights, singular = fit.axes, fit.geometry.weights, fit.singular
     gaps = [np.sqrt(weights[side] @ axes.coord[side] ** 2) - singular for side in Side]
     if len(singular):
-        vectors = fit.unit(COLS)
-        gaps.append(fit.geometry.fitted.dot(vectors) - fit.unit(ROWS) * singular)
+        vectors = fit.singular_vectors(COLS)
+        gaps.append(fit.geometry.residual.dot(vectors) - fit.singular_vectors(ROWS) * singular)
         gaps += [
             np.sqrt([weights[side] @ axes.dist2[side]]) - np.sqrt(fit.inertia) for side in Side
         ]
     if len(singular) and axes.solver != "lanczos":
         gaps.append(np.sqrt([axes.singular @ axes.singular]) - np.sqrt(fit.inertia))
-    most = 1e-6 * singular.max(initial=0) + 1e-9 * fit.geometry.fitted.scale
+    most = 1e-6 * singular.max(initial=0) + 1e-9 * fit.geometry.residual.scale
     if not all((np.abs(gap) <= most).all() for gap in gaps):
         raise Damaged("its axes are not those of its table")
 

@@ -17,7 +17,7 @@ from ..._typing import Array, Counts
 from ...engine import storage
 from ...engine.passes import Passes
 from ...table.stacked import Stacked
-from ...table.table import Table, held, public
+from ...table.table import Table, unwrap_table, wrap_table
 from .arrays import TYPES, Damaged, Writer, ranged, table_of
 from .values import NAMED_TYPES, VALUES, is_json
 
@@ -37,7 +37,7 @@ class Encoder:
         if storage.is_sparse(value):
             return self._counts(value, path)
         if isinstance(value, Table):
-            return {"type": "public", "table": self(held(value), path)}
+            return {"type": "public", "table": self(unwrap_table(value), path)}
         if isinstance(value, Stacked | np.ndarray) or type(value) in BY_TYPE:
             if id(value) in self._seen:
                 return {"type": "same", "as": self._seen[id(value)][0]}
@@ -59,8 +59,13 @@ class Encoder:
             return self._array([value], path, value.shape, value.dtype) | _order(value)
         if isinstance(value, Stacked):
             fields = {
-                name: getattr(value, name)
-                for name in ("rows", "cols", "signed", "coding", "flipped", "notes", "invented")
+                "rows": value.rows,
+                "cols": value.cols,
+                "signed": value.signed,
+                "coding": value.coding,
+                "flipped": value.transposed,
+                "notes": value.notes,
+                "invented": value.invented,
             }
             return self._fields("table", path, **fields) | {
                 "counts": self._counts(value.counts, f"{path}.counts")
@@ -203,7 +208,7 @@ def _table(
     invented: tuple[bool, bool] = (False, False),
 ) -> Stacked:
     table = table_of(counts, rows, cols, signed, coding, notes, invented=invented)
-    table.flipped = flipped
+    table.transposed = flipped
     return table
 
 
@@ -230,7 +235,7 @@ COMMON: dict[str, Callable[..., Any]] = {
     "cube": lambda values, labels, name: xr.DataArray(values, labels, name=name),
     "mapping": lambda keys, values: dict(zip(keys, values, strict=True)),
 }
-_BUILDERS: dict[str, Any] = COMMON | {"table": _table, "public": public, "index": _index}
+_BUILDERS: dict[str, Any] = COMMON | {"table": _table, "public": wrap_table, "index": _index}
 
 
 def _order(values: Counts) -> dict[str, bool]:

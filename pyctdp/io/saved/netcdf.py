@@ -21,7 +21,7 @@ from ..._typing import FilePath
 from ..._version import __version__
 from ...core.result import Result
 from ...table.labels import free_name
-from ...table.table import Table, held
+from ...table.table import Table, unwrap_table
 from ..atomic import replacing
 from ..write.dataset import frames_to_dataset, to_dataset
 from . import format1, format2
@@ -86,7 +86,9 @@ def save(value: Table | Result, path: FilePath) -> None:
     engine: Any = _engine()
     if isinstance(value, Table):
         dense = isinstance(value.counts, np.ndarray)
-        root = frames_to_dataset({"count": held(value).frame(value.counts)} if dense else {})
+        root = frames_to_dataset(
+            {"count": unwrap_table(value).frame(value.counts)} if dense else {}
+        )
     else:
         root = to_dataset(value)
     root = _storable(root).assign_attrs({_VERSION: FORMAT_VERSION, "pyctdp_version": __version__})

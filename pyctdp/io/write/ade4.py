@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._sides import COLS, ROWS
 from ...core.analysis import Analysis
-from ...core.mapped import fit_of, points_of
+from ...core.factor_result import fit_of, points_of
 from ...core.points import labels_of
 from ...methods.mca.result import MultipleAnalysis
 from .r_names import dotted, r_frame, r_table, r_vector

@@ -13,8 +13,8 @@ from ..._sides import COLS, ROWS
 from ..._typing import Array
 from ...codings.mixed import Mixed
 from ...core.analysis import Analysis
+from ...core.factor_result import fit_of
 from ...core.geometry import passive
-from ...core.mapped import fit_of
 from ...engine import storage
 from ...engine.significance import mean_test_values
 from ...methods.mca.result import MultipleAnalysis, numbers_of

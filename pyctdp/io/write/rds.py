@@ -12,7 +12,7 @@ from ..._errors import InputError, check_choice
 from ..._typing import FilePath
 from ...core.analysis import Analysis
 from ...core.chi_square import counted
-from ...core.mapped import fit_of
+from ...core.factor_result import fit_of
 from ...core.result import Result
 from ...methods.intra import Within
 from ...methods.mca.result import MultipleAnalysis

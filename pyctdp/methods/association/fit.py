@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..._errors import InputError, check_count, listing, show
 from ..._options import ensure_fits
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, SupportsArray
 from ...core.calls import call_text
@@ -18,7 +18,7 @@ from ...engine import storage
 from ...table.labels import as_list
 from ...table.reshape import margin
 from ...table.stacked import Stacked
-from ...table.table import TableLike, public, stacked
+from ...table.table import TableLike, stacked, wrap_table
 from . import ipf
 from .result import LogLinearModel
 
@@ -57,7 +57,7 @@ def _words(term: Any, factors: tuple[str, ...]) -> list[Any]:
     return [word for part in parts for word in ([part] if part in factors else part.split())]
 
 
-@offered()
+@register_method()
 def loglinear(
     table: TableLike,
     model: TermsLike,
@@ -93,7 +93,7 @@ def loglinear(
     fitted, df, converged = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
     title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
     call = call_text("loglinear", model=list(terms), absent=absent)
-    return LogLinearModel(title, call, public(counts), fitted, df, converged, terms, aside)
+    return LogLinearModel(title, call, wrap_table(counts), fitted, df, converged, terms, aside)
 
 
 def _cells(table: Stacked) -> tuple[tuple[Array, ...], tuple[int, ...]]:
@@ -128,7 +128,9 @@ def fit_terms(
     """The expected counts, the degrees of freedom if they are asked for, and if it converged."""
     if table.signed:
         raise InputError("A log-linear model needs counts, and this coding has negative cells.")
-    (at, shape), counts, _ = _cells(table), storage.dense(table.counts, "The counts"), table.margins
+    table.check_cells()
+    at, shape = _cells(table)
+    counts = storage.dense(table.counts, "The counts")
     ensure_fits("The log-linear model", *shape)
     exists, observed = np.zeros(shape, bool), np.zeros(shape)
     exists[at] = True if absent is None else ~absent

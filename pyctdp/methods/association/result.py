@@ -21,7 +21,7 @@ from ...core.result import Result, axis_names
 from ...engine import storage
 from ...engine.partition import ratio
 from ...table.reshape import margin
-from ...table.table import Table, held
+from ...table.table import Table, unwrap_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,17 +44,19 @@ class FittedModel(Result):
     @property
     def model(self) -> pd.DataFrame:
         """The expected counts, laid out like the table."""
-        return held(self.table).frame(self._fitted.copy())
+        return unwrap_table(self.table).frame(self._fitted.copy())
 
     @property
     def fitted(self) -> xr.DataArray:
         """The expected counts, with a dimension for each factor."""
-        return margin(held(self.table).with_counts(self._fitted.copy()), self.table.factors)
+        return margin(unwrap_table(self.table).with_counts(self._fitted.copy()), self.table.factors)
 
     @property
     def pearson_residuals(self) -> pd.DataFrame:
         """(observed - expected) / sqrt(expected); 0 where nothing is expected."""
-        return held(self.table).frame(ratio(self._counts - self._fitted, np.sqrt(self._fitted)))
+        return unwrap_table(self.table).frame(
+            ratio(self._counts - self._fitted, np.sqrt(self._fitted))
+        )
 
     @frozen
     def g2(self) -> float:
@@ -74,7 +76,7 @@ class FittedModel(Result):
         return self._tail(self.g2)
 
     def _tail(self, statistic: float) -> float:
-        return chi2_tail(statistic, self.df) if counted(held(self.table)) else np.nan
+        return chi2_tail(statistic, self.df) if counted(unwrap_table(self.table)) else np.nan
 
     def _inside(self, other: FittedModel) -> bool:
         """Whether this model is a special case of the other."""
@@ -95,7 +97,9 @@ class FittedModel(Result):
         >>> int(ctdp.rc(table, col_scores="linear").compare(ctdp.rc(table))["df"])
         6
         """
-        if not isinstance(other, FittedModel) or not held(self.table).equals(held(other.table)):
+        if not isinstance(other, FittedModel) or not unwrap_table(self.table).equals(
+            unwrap_table(other.table)
+        ):
             raise InputError("Models are compared on one table. Fit both to the same counts.")
         wide, narrow = sorted((self, other), key=lambda model: model.df)
         if wide.df == narrow.df or not narrow._inside(wide):
@@ -104,7 +108,7 @@ class FittedModel(Result):
                 "each with one that holds both."
             )
         statistic, df = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit()), narrow.df - wide.df
-        p = chi2_tail(statistic, df) if counted(held(self.table)) else np.nan
+        p = chi2_tail(statistic, df) if counted(unwrap_table(self.table)) else np.nan
         return pd.Series({"statistic": statistic, "df": df, "p_value": p})
 
     def _header(self) -> list[str]:
@@ -113,7 +117,7 @@ class FittedModel(Result):
             f"G2 = {round(self.g2, 9):.6g} and chi-square = {round(self.chi2, 9):.6g} on "
             f"{self.df:,} degrees of freedom ({p_text(self.p_value)} for G2; null: this model; "
             "unit: counts)."
-            if counted(held(self.table))
+            if counted(unwrap_table(self.table))
             else NOT_COUNTS
         )
         if zeros := int((self._fitted == 0).sum()):
@@ -150,7 +154,7 @@ class LogLinearModel(FittedModel):
 
     def _inside(self, other: FittedModel) -> bool:
         if isinstance(other, RCModel):
-            sides = [set(labels.names) for labels in held(self.table).sides]
+            sides = [set(labels.names) for labels in unwrap_table(self.table).sides]
             return self._absent is None and not other._least_squares and _holds(sides, self.terms)
         assert isinstance(other, LogLinearModel)
         same = np.array_equal(cast(Array, self._absent), cast(Array, other._absent))
@@ -233,12 +237,12 @@ class RCModel(FittedModel):
     @frozen
     def row(self) -> Cloud:
         """The rows' scores, as ``coord``."""
-        return Cloud(held(self.table).row_labels, self._scores[0])
+        return Cloud(unwrap_table(self.table).row_labels, self._scores[0])
 
     @frozen
     def col(self) -> Cloud:
         """The columns' scores, as ``coord``."""
-        return Cloud(held(self.table).col_labels, self._scores[1])
+        return Cloud(unwrap_table(self.table).col_labels, self._scores[1])
 
     def _header(self) -> list[str]:
         return [*super()._header(), *self._notes]

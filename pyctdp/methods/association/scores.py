@@ -9,19 +9,19 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from ..._errors import InputError, check_choice, check_count
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike
 from ...core.calls import call_text
+from ...core.factor_result import Described
 from ...core.geometry import Geometry
-from ...core.mapped import Described
 from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.factored import Factored, span
 from ...engine.partition import Partition
 from ...engine.solvers import solve
 from ...table.design import design, terms_note
-from ...table.table import TableLike, public
+from ...table.table import TableLike, wrap_table
 from ...table.variables.door import is_lookup, single
 from .goodman import fit_rc
 from .result import RCModel
@@ -54,7 +54,7 @@ def _least_squares(
     geometry: Geometry, spans: tuple[Array | None, Array | None], ncp: int
 ) -> tuple[Array, Array, Array]:
     """Standard scores and singular values: the CA of the table, projected on the spans."""
-    z, roots = geometry.fitted, [np.sqrt(own)[:, None] for own in geometry.weights]
+    z, roots = geometry.residual, [np.sqrt(own)[:, None] for own in geometry.weights]
     down, across = (
         None if own is None else own * root for own, root in zip(spans, roots, strict=True)
     )
@@ -69,7 +69,7 @@ def _least_squares(
     return found.left / singular / roots[ROWS], found.right / singular / roots[COLS], singular
 
 
-@offered()
+@register_method()
 def rc(
     table: TableLike,
     *,
@@ -147,7 +147,7 @@ def rc(
     return RCModel(
         title,
         call,
-        public(active),
+        wrap_table(active),
         fitted,
         df,
         converged,

@@ -39,7 +39,7 @@ class Canonical(Method):
     #: The labels of the condition's columns, and its lines for the supplementary rows.
     condition_terms: pd.Index | None = None
     sup_condition: Array | None = None
-    unit = "rows"
+    sampling_unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> CanonicalGeometry:
         return CanonicalGeometry(
@@ -63,7 +63,7 @@ class Canonical(Method):
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         again = replace(self, design=self.design[kept[ROWS]], condition=self.condition[kept[ROWS]])
-        return again.solved(replicate, replicate, ncp)
+        return again.fit_prepared(replicate, replicate, ncp)
 
     def null(self, fit: Fit, n: int, rng: np.random.Generator) -> tuple[str, Array]:
         geometry, columns = cast(CanonicalGeometry, fit.geometry), []
@@ -82,11 +82,11 @@ class Partial(Method):
     #: As for `Canonical`.
     condition_terms: pd.Index | None = None
     sup_condition: Array | None = None
-    unit = "rows"
+    sampling_unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         inner = CanonicalGeometry(selection, design=self.condition, condition=self.condition[:, :0])
-        left = inner.to_counts(inner.whole.dense() - inner.fitted.dense())
+        left = inner.to_counts(inner.whole.dense() - inner.residual.dense())
 
         def extend(side: Side, points: Stacked) -> Array:
             if side is ROWS:
@@ -109,7 +109,7 @@ class Partial(Method):
         return terms_note("Condition", self.condition_terms)
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
-        return Partial(self.condition[kept[ROWS]]).solved(replicate, replicate, ncp)
+        return Partial(self.condition[kept[ROWS]]).fit_prepared(replicate, replicate, ncp)
 
 
 def cca(

@@ -13,7 +13,7 @@ from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.geometry import Geometry
-from ...core.newcomers import band_codes
+from ...core.supplementary import band_codes
 from ...engine import storage
 from ...engine.factored import Factored, span
 from ...engine.partition import Partition, ratio
@@ -38,17 +38,17 @@ class CanonicalGeometry(Geometry):
     @cached_property
     def whole(self) -> Operator:
         """The residuals before any projection."""
-        return Geometry(self.selection, self.kind).fitted
+        return Geometry(self.selection, self.kind).residual
 
     @cached_property
     def whole_inertia(self) -> float:
         return float(self.whole.block_squares().sum())
 
-    def basis(self, design: Array, held: Array | None = None) -> Array:
-        return span(design, self.weights[ROWS], self.partition(ROWS), held)
+    def basis(self, design: Array, given_basis: Array | None = None) -> Array:
+        return span(design, self.weights[ROWS], self.partition(ROWS), given_basis)
 
     @cached_property
-    def held(self) -> Array:
+    def condition_basis(self) -> Array:
         return self.basis(self.condition)
 
     def explained(self, basis: Array) -> Array:
@@ -56,8 +56,8 @@ class CanonicalGeometry(Geometry):
         return self.whole.tdot(basis) if basis.size else np.empty((self.table.shape[COLS], 0))
 
     @cached_property
-    def fitted(self) -> Any:
-        basis, z = self.basis(self.design, self.held), self.whole
+    def residual(self) -> Any:
+        basis, z = self.basis(self.design, self.condition_basis), self.whole
         parts = self.partition(ROWS), self.partition(COLS)
         return Factored(basis, self.explained(basis), *parts, z.a, z.b, z.scale)
 
@@ -80,19 +80,19 @@ class CanonicalGeometry(Geometry):
         sup_means[: bands.size] = means
         sup_centred = self.sup_condition - sup_means[codes]
 
-        # The basis ``held`` is made of the condition. The same combinations place the new rows.
+        # The basis is made of the condition. The same combinations place the new rows.
         sizes = np.linalg.norm(centred, axis=0)
         scale = ratio(1.0, np.where(sizes > 1e-13 * np.abs(means).max(axis=0), sizes, 0))
-        combinations = np.linalg.lstsq(centred * scale, self.held, rcond=1e-9)[0]
-        predicted = (sup_centred * scale) @ combinations @ self.explained(self.held).T
+        combinations = np.linalg.lstsq(centred * scale, self.condition_basis, rcond=1e-9)[0]
+        predicted = (sup_centred * scale) @ combinations @ self.explained(self.condition_basis).T
         return predicted / np.outer(self._units(ROWS, totals), self.whole.b)
 
     def project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
-        if side is ROWS and self.held.size and model is None:
+        if side is ROWS and self.condition_basis.size and model is None:
             counts = storage.dense(points.raw, "The supplementary rows")
             rest = counts - self.due_to_condition(points)
             return self._projected(side, points, rest, points.margins.rows)
-        z, basis = super().project(side, points, model), self.fitted.left
+        z, basis = super().project(side, points, model), self.residual.left
         if side is ROWS:
             return z
         return Factored(z.dot(basis), basis, z.rows, self.partition(ROWS), z.a, z.b, z.scale)
@@ -107,12 +107,14 @@ class Permutations:
 
     def __init__(self, geometry: CanonicalGeometry, tested: Array, given: Array) -> None:
         self.geometry = geometry
-        self.held = geometry.basis(np.hstack([geometry.condition, given]))
-        self.basis = geometry.basis(tested, self.held)
-        taken = np.square(geometry.explained(self.held)).sum()
+        self.condition_basis = geometry.basis(np.hstack([geometry.condition, given]))
+        self.basis = geometry.basis(tested, self.condition_basis)
+        taken = np.square(geometry.explained(self.condition_basis)).sum()
         self.total = geometry.whole_inertia - taken
         self.rank = self.basis.shape[1]
-        self.df = len(tested) - geometry.partition(ROWS).size - self.held.shape[1] - self.rank
+        self.df = (
+            len(tested) - geometry.partition(ROWS).size - self.condition_basis.shape[1] - self.rank
+        )
         if self.df < 1:
             raise InputError(
                 "The constraints fit every row exactly, so there is no test. Use fewer."
@@ -137,7 +139,7 @@ class Permutations:
         most = max(1, min(256, 4_000_000 // max(geometry.table.shape)) // self.rank)
         for step in steps("Permutations", -(-n // most)):
             orders = (bands.shuffled(rng) for _ in range(min(most, n - step * most)))
-            bases = [geometry.basis(rest[order], self.held) for order in orders]
+            bases = [geometry.basis(rest[order], self.condition_basis) for order in orders]
             cuts = np.cumsum([basis.shape[1] for basis in bases])[:-1]
             parts = np.hsplit(geometry.explained(np.hstack(bases)), cuts)
             values += [self._ratio(part, first) for part in parts]

@@ -43,8 +43,8 @@ class CanonicalAnalysis(Analysis):
     def weighted_averages(self) -> pd.DataFrame:
         """The rows as their own counts place them (the WA scores), on the scale of ``row``."""
         geometry = self._canonical
-        scores = geometry.whole.dot(self._fit.unit(COLS))
-        scores -= geometry.held @ (geometry.held.T @ scores)
+        scores = geometry.whole.dot(self._fit.singular_vectors(COLS))
+        scores -= geometry.condition_basis @ (geometry.condition_basis.T @ scores)
         return by_axis(scores / np.sqrt(geometry.weights[ROWS])[:, None], self._fit.table.rows)
 
     @frozen
@@ -68,7 +68,9 @@ class CanonicalAnalysis(Analysis):
         """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
         geometry = self._canonical
         total = Geometry(geometry.selection, "independence").operator().block_squares().sum()
-        free = geometry.whole_inertia - np.square(geometry.explained(geometry.held)).sum()
+        free = (
+            geometry.whole_inertia - np.square(geometry.explained(geometry.condition_basis)).sum()
+        )
         values = np.array([total - free, self.total_inertia, free - self.total_inertia])
         values[values < 1e-13 * total] = 0
         parts = pd.Index(["conditioned", "constrained", "residual"], name="part")

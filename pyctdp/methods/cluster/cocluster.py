@@ -12,7 +12,7 @@ import pandas as pd
 from ..._errors import InputError, check_count
 from ..._progress import steps
 from ..._records import record
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.calls import call_text
@@ -20,9 +20,9 @@ from ...core.result import Result
 from ...core.selection import select
 from ...engine import storage
 from ...engine.partition import Partition
-from ...table.found import with_found_bands
+from ...table.learned_bands import with_learned_bands
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, held, public
+from ...table.table import Table, TableLike, unwrap_table, wrap_table
 from ..ca import CA
 from . import croki
 from .fit import cluster
@@ -43,7 +43,7 @@ class Coclustering(Result):
     _plots: ClassVar[dict[str, str]] = {"blocks": "block_heatmap"}
 
     def _classes(self, side: Side) -> pd.Series:
-        labels = held(self.table).sides[side]
+        labels = unwrap_table(self.table).sides[side]
         return pd.Series(labels.index.get_level_values(0), labels.points, name="class")
 
     @property
@@ -94,7 +94,7 @@ def _wanted(k: int | None, side: Side, table: Stacked) -> int | None:
     return None if k is None else check_count(f"k_{side.key}", k, 2, table.shape[side])
 
 
-@offered()
+@register_method()
 def cocluster(
     table: TableLike,
     k_rows: int | None = None,
@@ -165,12 +165,12 @@ def cocluster(
     call = call_text(
         "cocluster", k_rows=k_rows, k_cols=k_cols, restarts=restarts, seed=seed or None
     )
-    banded = public(with_found_bands(active, *labels))
+    banded = wrap_table(with_learned_bands(active, *labels))
     return Coclustering(
         call, banded, blocks[np.ix_(*orders)], axes.total_inertia, (suggested[0], suggested[1])
     )
 
 
 def _along_first_axis(blocks: Array) -> list[Array]:
-    coord = CA().solved(selection := select(blocks), selection, 1).axes.coord
+    coord = CA().fit_prepared(selection := select(blocks), selection, 1).axes.coord
     return [np.argsort(-own.sum(axis=1), kind="stable") for own in coord]

@@ -8,14 +8,14 @@ from ..._sides import Side
 from ..._typing import Array, SideName
 from ...core.analysis import need_axes
 from ...core.calls import call_text
-from ...core.mapped import Mapped, subjects_of
+from ...core.factor_result import FactorResult, subjects_of
 from ...engine.partition import Partition, ratio
 from . import clusters
 from .result import Clustering
 
 
 def cluster(
-    result: Mapped,
+    result: FactorResult,
     k: int | None = None,
     *,
     side: SideName = "rows",
@@ -53,7 +53,7 @@ def cluster(
     [1, 9, 12, 6]
     """
     own = Side.named(side)
-    need_axes(result, Mapped, "cluster")
+    need_axes(result, FactorResult, "cluster")
     points, count = subjects_of(result, own).points, min(check_count("ncp", ncp), result.ncp)
     coord, mass = np.ascontiguousarray(points.coord.to_numpy()[:, :count]), points.mass.to_numpy()
     stage = (1000 if len(mass) > 5000 else len(mass)) if first_stage is None else first_stage

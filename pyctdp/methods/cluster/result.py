@@ -17,13 +17,13 @@ from ..._typing import Array, RecordsLike, SideName
 from ...codings.mixed import Mixed
 from ...codings.scales import Scales
 from ...core.description import Convention, Description, by_frequencies
-from ...core.mapped import Mapped, Subjects, subjects_of
+from ...core.factor_result import FactorResult, Subjects, subjects_of
 from ...core.points import Cloud, labels_of
 from ...core.result import Result, by_axis
 from ...engine.partition import Partition
 from ...table.answers import Answers, weighted
-from ...table.found import with_found_bands
-from ...table.table import Table, TableLike, public
+from ...table.learned_bands import with_learned_bands
+from ...table.table import Table, TableLike, wrap_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +78,7 @@ class Clustering(Result):
     """Ward's classes ``before`` consolidation and ``after`` it. The short names read ``after``."""
 
     call: str
-    analysis: Mapped
+    analysis: FactorResult
     suggested_k: int
     _side_name: SideName
     _ncp: int
@@ -176,18 +176,18 @@ class Clustering(Result):
         """The active table with the classes as bands, for a further analysis but not for a test."""
         labels = self.labels.reset_index(drop=True).map("class {}".format)
         table = weighted(self._subjects.table, self._subjects.sizes)
-        return public(with_found_bands(table, *self._side.pair(labels, None)))
+        return wrap_table(with_learned_bands(table, *self._side.pair(labels, None)))
 
     def describe(self, convention: Convention = "factoclass") -> Description:
         """The classes by the active counts, answers or coded variables. See `describe_classes`."""
         _, table, _, sizes = self._subjects
-        coded = isinstance(table.coding, Scales | Mixed) and self._side == table.flipped
+        coded = isinstance(table.coding, Scales | Mixed) and self._side == table.transposed
         if coded and table.coding is not None:
             from ...inference.describe import describe_classes
 
             data = table.coding.decoded(table.along(self._side))
             return describe_classes(self, data, convention=convention)
-        answers = isinstance(table.coding, Answers) and self._side == table.flipped
+        answers = isinstance(table.coding, Answers) and self._side == table.transposed
         name, rule = ("categories", "mid") if answers else ("frequencies", "full")
         groups, names = self.after._groups, self.after._names
         found = by_frequencies(table.along(self._side), groups, names, convention, rule, sizes)

@@ -18,7 +18,7 @@ from ..._errors import (
     warn,
 )
 from ..._progress import steps
-from ..._registry import offered
+from ..._registry import register_method
 from ..._typing import Array, Counts, RecordsLike, VariableLike
 from ...core.calls import call_text, check_ncp
 from ...engine import storage
@@ -29,7 +29,7 @@ from ...table import answers
 from ...table.foreign import is_path
 from ...table.labels import Labels
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, held, public, stacked
+from ...table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ...table.variables import kinds
 from ...table.variables.door import Variables, column_of, lines_of, single
 from ..ca import scored_ca
@@ -118,12 +118,12 @@ def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
     else:
         holds_text = isinstance(data, np.ndarray | list) and np.asarray(data).dtype.kind in "US"
         is_counts = kind != "answers" and not holds_text
-    return public(stacked(data)) if is_counts else Variables.of(data).frame
+    return wrap_table(stacked(data)) if is_counts else Variables.of(data).frame
 
 
 def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
     """The data, and the classes that a variable of it, or its row bands, give."""
-    if isinstance(data, Table) and name in held(data).row_labels.names:
+    if isinstance(data, Table) and name in unwrap_table(data).row_labels.names:
         return data, data.rows.get_level_values(name)
     if name not in getattr(data, "columns", ()):
         raise InputError(f"The data has no variable {show(name)}. Give a class for each row.")
@@ -180,14 +180,14 @@ def _discriminant(
             )
             held_out[fold == n] = seen[rule.assign(storage.take(counts, np.flatnonzero(fold == n)))]
     rule = learn(counts, Partition(truth, len(names)))
-    return Discriminant(title, call, public(table), names, categorical, rule, truth, held_out)
+    return Discriminant(title, call, wrap_table(table), names, categorical, rule, truth, held_out)
 
 
 def _classes_text(classes: Any) -> str:
     return repr(classes) if isinstance(classes, str) else "classes"
 
 
-@offered("records")
+@register_method("records")
 def bda(
     data: RecordsLike | TableLike,
     classes: str | VariableLike,
@@ -231,7 +231,7 @@ def bda(
     )
 
 
-@offered("records")
+@register_method("records")
 def disqual(
     data: RecordsLike | TableLike,
     classes: str | VariableLike,

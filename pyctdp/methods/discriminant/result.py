@@ -13,13 +13,13 @@ from ..._errors import InputError, check_choice
 from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, Counts, RecordsLike, Unseen
-from ...core.newcomers import conform, new_individuals
 from ...core.result import Result, by_axis
+from ...core.supplementary import conform, new_individuals
 from ...engine.margins import times
 from ...engine.partition import Partition, ratio
 from ...table import answers
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, held
+from ...table.table import Table, TableLike, unwrap_table
 from ...table.unseen import UnseenRule
 
 
@@ -69,7 +69,7 @@ class Discriminant(Result):
 
     def _rows(self, data: Any, unseen: Unseen) -> Stacked:
         check_choice("unseen", unseen, ("error", "ignore"))
-        table = held(self.table)
+        table = unwrap_table(self.table)
         if data is None:
             return table
         if self._categorical:
@@ -130,7 +130,7 @@ class Discriminant(Result):
 
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
-        if (coding := held(self.table).coding) is not None:
+        if (coding := unwrap_table(self.table).coding) is not None:
             lines += coding.kinds_note()
         if self._held_out is not None:
             largest = np.bincount(self._truth).max() / len(self._truth)

@@ -10,19 +10,19 @@ import xarray as xr
 
 from ..._errors import InputError, check_choice, in_words
 from ..._records import record
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import ROWS, Side
 from ..._typing import LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import call_text
+from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
-from ...core.mapped import fit_of
 from ...core.method import Method
-from ...core.newcomers import new_individuals
 from ...core.result import by_axis
 from ...core.selection import Selection
+from ...core.supplementary import new_individuals
 from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
@@ -35,7 +35,7 @@ from ...table.respondents import (
     split_weights,
 )
 from ...table.stacked import Stacked
-from ...table.table import Table, held, stacked
+from ...table.table import Table, stacked, unwrap_table
 from ...table.unseen import UnseenRule
 from ...table.variables.door import Variables, relabelled
 from ...table.variables.kinds import MISSING
@@ -107,8 +107,8 @@ class Multiple(Method):
 
 def _decoded(data: Any) -> Any:
     """Answers, from themselves or from their indicator table."""
-    if isinstance(data, Table) and isinstance(coding := held(data).coding, Answers):
-        return relabelled(coding.decoded(held(data)), held(data).row_labels)
+    if isinstance(data, Table) and isinstance(coding := unwrap_table(data).coding, Answers):
+        return relabelled(coding.decoded(unwrap_table(data)), unwrap_table(data).row_labels)
     return data
 
 
@@ -118,7 +118,7 @@ def _coded(data: Any, active: Stacked, unseen: UnseenRule) -> Stacked:
     return coding.code(new_individuals(_decoded(data), coding), unseen)
 
 
-@offered("records")
+@register_method("records")
 def mca(
     data: RecordsLike | Table | xr.DataArray,
     method: Literal["indicator", "burt"] = "indicator",
@@ -210,7 +210,7 @@ def mca(
 
 def _is_multiway(data: Any) -> bool:
     if isinstance(data, Table):
-        return not isinstance(held(data).coding, Answers)
+        return not isinstance(unwrap_table(data).coding, Answers)
     return isinstance(data, xr.DataArray | xr.Dataset)
 
 

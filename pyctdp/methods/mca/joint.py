@@ -14,9 +14,9 @@ from ..._sides import COLS, ROWS
 from ..._typing import Array, RecordsLike
 from ...core.analysis import Analysis
 from ...core.calls import call_text
+from ...core.factor_result import fit_of
 from ...core.fit import Axes, Fit
 from ...core.geometry import Geometry
-from ...core.mapped import fit_of
 from ...core.selection import Selection
 from ...engine import storage
 from ...engine.factored import Factored
@@ -61,12 +61,12 @@ class Joint(Multiple):
 
     def decomposed(self, geometry: Geometry, ncp: int | None) -> Any:
         # The axes of what is left over may have negative eigenvalues, and mean nothing.
-        z = geometry.fitted.dense()
+        z = geometry.residual.dense()
         values, vectors = np.linalg.eigh(z)
         kept = np.flatnonzero(values > 1e-12)[::-1][: self.rank]
         parts = geometry.partition(ROWS), geometry.partition(COLS)
         factors = vectors[:, kept] * values[kept], vectors[:, kept]
-        low = Factored(*factors, *parts, geometry.fitted.a, geometry.fitted.b, 1.0)
+        low = Factored(*factors, *parts, geometry.residual.a, geometry.residual.b, 1.0)
         squares = np.square(z).sum(axis=0)
         found = replace(solve(low, ncp), row_squares=squares, col_squares=squares.copy())
         return Axes.of(found, geometry)

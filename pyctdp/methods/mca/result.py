@@ -16,7 +16,7 @@ from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.mapped import Subjects
+from ...core.factor_result import Subjects
 from ...core.points import Points, Supplementary
 from ...core.result import axis_names, by_axis, side_by_side
 from ...engine import storage
@@ -159,9 +159,9 @@ class MultipleAnalysis(Analysis):
         roots = np.sqrt(self._corrected(every=False)["eigenvalue"].iloc[: self.ncp])
         return self.col.standard[roots.index] * roots
 
-    def _flipped(self, signs: Array) -> Self:
+    def _with_signs(self, signs: Array) -> Self:
         turned = None if self._correlations is None else self._correlations * signs
-        return replace(super()._flipped(signs), _correlations=turned)
+        return replace(super()._with_signs(signs), _correlations=turned)
 
     def _corrected(self, every: bool) -> pd.DataFrame:
         """Without every eigenvalue, only the fitted axes, and only Greenacre's percentages."""

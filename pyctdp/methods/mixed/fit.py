@@ -17,10 +17,10 @@ from ...codings.mixed import Mixed, counts_of
 from ...codings.scales import without_constants
 from ...core.analysis import Analysis
 from ...core.calls import call_text
+from ...core.factor_result import fit_of
 from ...core.fit import Fit
-from ...core.mapped import fit_of
-from ...core.newcomers import conform, warn_empty
 from ...core.selection import Selection
+from ...core.supplementary import conform, warn_empty
 from ...engine import storage
 from ...table import answers
 from ...table.labels import as_list, free_name, unknown

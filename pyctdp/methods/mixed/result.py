@@ -13,7 +13,7 @@ from ..._records import record
 from ..._sides import COLS, Side
 from ..._typing import Array
 from ...codings.mixed import Mixed
-from ...core.mapped import Subjects
+from ...core.factor_result import Subjects
 from ...core.points import Cloud, Points, Supplementary
 from ...core.result import by_axis
 from ...engine.significance import mean_test_values

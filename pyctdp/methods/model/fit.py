@@ -9,26 +9,26 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, LabelError, listing, show
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, CountsLike
 from ...core.analysis import Analysis
 from ...core.calls import call_text
-from ...core.mapped import fit_of
+from ...core.factor_result import fit_of
 from ...core.method import Method
-from ...core.newcomers import among
 from ...core.selection import Selection, select
+from ...core.supplementary import among
 from ...engine import storage
 from ...table.build import built
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, Table, TableLike, held, stacked
+from ...table.table import PointsLike, Table, TableLike, stacked, unwrap_table
 from ...table.variables.pairing import goes_by_position
 from ..association.fit import TermsLike, read_terms
 from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells, is_free
 from .given import Association, Fixed, LogLinear
 
 
-@offered()
+@register_method()
 def model_ca(
     table: TableLike,
     model: TermsLike | FittedModel | Table | CountsLike,
@@ -99,7 +99,7 @@ def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -
     """A model that was fitted to these very counts is a method, and is fitted again as needed."""
     if not isinstance(model, FittedModel):
         return None
-    source = held(model.table)
+    source = unwrap_table(model.table)
     if not (source.equals(active) or (source.equals(whole) and not generalised)):
         return None
     if isinstance(model, RCModel):

@@ -16,13 +16,13 @@ from ..._typing import Array, Unit
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, GivenGeometry
 from ...core.method import Method
-from ...core.newcomers import among, band_codes
 from ...core.selection import Selection
+from ...core.supplementary import among, band_codes
 from ...engine import storage
 from ...engine.partition import ratio
 from ...table.labels import Labels
 from ...table.stacked import Stacked
-from ...table.table import public
+from ...table.table import wrap_table
 from ..association import ipf
 from ..association.fit import Terms, fit_terms
 from ..association.scores import rc
@@ -79,7 +79,7 @@ class Fixed(Given):
         expected = departure[np.ix_(*kept)] * new.total / old.total
         expected += np.outer(*new.margins[:2]) / new.total
         active = replace(replicate, sup=(None, None))
-        return Fixed(expected, (None, None), True).solved(active, active, ncp)
+        return Fixed(expected, (None, None), True).fit_prepared(active, active, ncp)
 
 
 @record("rc")
@@ -92,7 +92,7 @@ class Association(Given):
     positive = True
 
     def estimate(self, selection: Selection) -> Estimates:
-        return {"model": rc(public(selection.table), ncp=self.dimensions).model.to_numpy()}
+        return {"model": rc(wrap_table(selection.table), ncp=self.dimensions).model.to_numpy()}
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         return super().refitted(fit, replace(replicate, sup=(None, None)), kept, ncp)
@@ -120,7 +120,7 @@ class LogLinear(Given):
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         absent = None if self.absent is None else self.absent[np.ix_(*kept)]
-        return replace(self, absent=absent).solved(replicate, replicate, ncp)
+        return replace(self, absent=absent).fit_prepared(replicate, replicate, ncp)
 
     def extended(self, selection: Selection, model: Array, side: Side, points: Stacked) -> Array:
         """Each point's own parameters are fitted to it, with the shared ones held."""

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy import sparse
 
 from ..._errors import InputError, check_choice, check_count, listing, show, warn
-from ..._registry import offered
+from ..._registry import register_method
 from ..._typing import Names
 from ...core.analysis import Analysis
 from ...core.calls import call_text
@@ -19,7 +19,7 @@ from ...table.coding import Summed
 from ...table.labels import as_list
 from ...table.reshape import checked_factors, margin
 from ...table.stacked import Stacked
-from ...table.table import TableLike, held, public, stacked
+from ...table.table import TableLike, stacked, unwrap_table, wrap_table
 from ..ca import CA
 from . import tensor
 from .result import Interactions, ThreeWayAnalysis, possible, weighted_dependence
@@ -51,7 +51,7 @@ def _cube(data: Any, factors: Names | None, method: str, count: int | None = Non
     return cube.astype(float)
 
 
-@offered()
+@register_method()
 def interactions(
     table: TableLike,
     factors: Names | None = None,
@@ -81,13 +81,15 @@ def interactions(
     """
     check_choice("test", test, ("loglinear", "lancaster"))
     call = call_text("interactions", factors=factors, test=None if test == "loglinear" else test)
-    counts = public(stacked(table))
+    counts = wrap_table(stacked(table))
     return Interactions(
-        call, _cube(counts, factors, "interactions"), test if counted(held(counts)) else None
+        call,
+        _cube(counts, factors, "interactions"),
+        test if counted(unwrap_table(counts)) else None,
     )
 
 
-@offered()
+@register_method()
 def ca3(
     table: TableLike,
     ranks: Sequence[int] | None = None,
@@ -130,7 +132,7 @@ def ca3(
     )
 
 
-@offered()
+@register_method()
 def ternary_ca(
     table: TableLike,
     active: Literal["juxtaposed", "margin", "foucart"] = "juxtaposed",
@@ -193,4 +195,4 @@ def ternary_ca(
     main.coding = Summed() if active == "foucart" else stacked(table).coding and Summed()
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
     call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
-    return CA().analyse(select(main, public(rows), public(cols.T)), ncp, title, call)
+    return CA().analyse(select(main, wrap_table(rows), wrap_table(cols.T)), ncp, title, call)

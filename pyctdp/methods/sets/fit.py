@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..._errors import InputError, check_choice, listing
 from ..._records import record
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, SideName
 from ...core.calls import call_text, need_bands
@@ -22,7 +22,7 @@ from ...core.selection import Selection, select
 from ...engine.axes import TIE
 from ...engine.bands import band_products, band_sizes, inverses
 from ...table.juxtapose import juxtapose
-from ...table.table import PointsLike, TableLike, public, stacked
+from ...table.table import PointsLike, TableLike, stacked, wrap_table
 from ..intra import name_idle_bands
 from .result import SetAnalysis, SimultaneousAnalysis, StatisAnalysis, new_bands
 from .simultaneous import SimultaneousGeometry
@@ -116,7 +116,7 @@ def _tables(
 ) -> Selection:
     side = Side.named(shared, "shared").other
     if isinstance(tables, Mapping) and not isinstance(tables, xr.Dataset):
-        tables = public(juxtapose(tables, shared, inside=stacked))
+        tables = wrap_table(juxtapose(tables, shared, inside=stacked))
     selection = select(tables, row_sup, col_sup)
     need_bands(selection.table, side, f"{method}(shared={shared!r})")
     return selection
@@ -132,7 +132,7 @@ def _call(method: str, shared: str, **arguments: Any) -> str:
     return call_text(method, **arguments, shared=None if shared == "rows" else shared)
 
 
-@offered("tables")
+@register_method("tables")
 def sa(
     tables: TableLike,
     weighting: Literal["first_eigenvalue", "inertia"]
@@ -203,7 +203,7 @@ def _given_weights(weighting: Any, bands: pd.Index, extra: pd.Index) -> dict[Any
     return dict(zip([*bands, *extra], alpha.tolist(), strict=True))
 
 
-@offered("tables")
+@register_method("tables")
 def mfact(
     tables: TableLike,
     *,
@@ -236,7 +236,7 @@ def mfact(
     )
 
 
-@offered("tables")
+@register_method("tables")
 def statis(
     tables: TableLike,
     *,

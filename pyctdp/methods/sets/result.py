@@ -98,7 +98,7 @@ class SetAnalysis(Analysis):
         lg = bands.sums(active.partition.sums(products**2).T)
         norms = np.outer(band_sizes(z, bands, "norm"), np.sqrt(np.diagonal(self.group.Lg)[:-1]))
         return SupplementaryGroups(
-            by_axis(bands.sums((lines.T @ self._fit.unit(side.other)) ** 2), labels),
+            by_axis(bands.sums((lines.T @ self._fit.singular_vectors(side.other)) ** 2), labels),
             pd.DataFrame(lg, labels, active.bands),
             pd.DataFrame(ratio(lg, norms), labels, active.bands),
         )

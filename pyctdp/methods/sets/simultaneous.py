@@ -11,7 +11,7 @@ from ..._errors import listing, warn
 from ..._sides import ROWS, Side
 from ..._typing import Array, Counts, Dilation
 from ...core.geometry import Geometry
-from ...core.newcomers import band_codes
+from ...core.supplementary import band_codes
 from ...engine import storage
 from ...engine.margins import totals_across
 from ...engine.model import Model
@@ -69,7 +69,7 @@ class SimultaneousGeometry(Geometry):
         return Residual(scaled, rows, model, a, b, np.sqrt(sums).sum(axis=1), rank, scale)
 
     @cached_property
-    def fitted(self) -> Operator:
+    def residual(self) -> Operator:
         rows = self.partition(self.shared)
         z = self._residual(self._counts, self._sums, rows, np.ones(len(self._sums)))
         return z.T if self.shared else z

@@ -9,13 +9,13 @@ import pandas as pd
 
 from ..._errors import InputError, check_choice, check_count
 from ..._records import record
-from ..._registry import offered
+from ..._registry import register_method
 from ..._sides import Side
 from ...core.analysis import Analysis
 from ...core.calls import call_text, need_bands
+from ...core.factor_result import FactorResult, fit_of, points_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import CovarianceGeometry, Geometry
-from ...core.mapped import Mapped, fit_of, points_of
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...engine import storage
@@ -55,7 +55,7 @@ class Taxicab(Method):
 
     def covariances(self, geometry: Geometry) -> Operator:
         """The table whose signs are searched."""
-        return CovarianceGeometry(geometry.selection, self.model).fitted
+        return CovarianceGeometry(geometry.selection, self.model).residual
 
     def decomposed(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
         counts = geometry.table.raw
@@ -77,7 +77,7 @@ class Interbattery(Method):
         return CovarianceGeometry(selection, "independence")
 
 
-@offered()
+@register_method()
 def tca(
     table: TableLike,
     model: Literal["ca", "col_bands", "row_bands", "ica", "ibca"] = "ca",
@@ -143,7 +143,7 @@ def tca(
     return method.analyse(selection, ncp, title, call)
 
 
-@offered()
+@register_method()
 def interbattery(
     table: TableLike, *, ncp: int | None = 5, row_sup: PointsLike = None, col_sup: PointsLike = None
 ) -> Analysis:
@@ -168,7 +168,7 @@ def interbattery(
     return Interbattery().analyse(select(table, row_sup, col_sup), ncp, title, call)
 
 
-def qsr(result: Mapped) -> pd.DataFrame:
+def qsr(result: FactorResult) -> pd.DataFrame:
     """The quality of the signs of the residuals, for each axis of a CA or a taxicab CA.
 
     An axis cuts the residual covariances in four quadrants. A quadrant's QSR is their sum over the
@@ -193,7 +193,7 @@ def qsr(result: Mapped) -> pd.DataFrame:
 
 
 def seriate(
-    source: TableLike | Mapped,
+    source: TableLike | FactorResult,
     axis: int = 1,
     values: Literal["counts", "covariance", "density"] = "counts",
     *,
@@ -223,7 +223,7 @@ def seriate(
     60
     """
     check_choice("values", values, ("counts", "covariance", "density"))
-    if not isinstance(source, Mapped):
+    if not isinstance(source, FactorResult):
         if values != "counts" or axis != 1:
             raise InputError("A table has no axes. Give seriate the result of ca or tca.")
         table = stacked(source)

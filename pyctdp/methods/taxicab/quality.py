@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.mapped import Mapped, explained_by, fit_of, points_of
+from ...core.factor_result import FactorResult, explained_by, fit_of, points_of
 from ...core.result import axis_names
 from ...engine.partition import ratio
 from .search import sign
@@ -20,14 +20,14 @@ QUADRANTS = {"pos_pos": (0, 0), "neg_neg": (1, 1), "pos_neg": (0, 1), "neg_pos":
 
 def check_centred(result: object, what: str) -> None:
     """Refuse a result whose residuals are not centred on both margins at every axis."""
-    if not isinstance(result, Mapped) or not fit_of(result).geometry.centred:
+    if not isinstance(result, FactorResult) or not fit_of(result).geometry.centred:
         raise InputError(
             f"{what} needs axes that are centred under the table's own margins. Give it the result "
             "of tca, ca, intra_ca, ica, ibca or model_ca, without balancing."
         )
 
 
-def covariances(result: Mapped) -> Iterator[Array]:
+def covariances(result: FactorResult) -> Iterator[Array]:
     """The residual covariance table that each axis starts from (equations 20 and 30)."""
     table = fit_of(result).geometry.residuals() / result.table.total
     left, right = explained_by(result, result.ncp)
@@ -37,14 +37,14 @@ def covariances(result: Mapped) -> Iterator[Array]:
         table = table - part / result.table.total
 
 
-def halves(result: Mapped, side: Side, axis: int) -> Array:
+def halves(result: FactorResult, side: Side, axis: int) -> Array:
     """Points x 2: who is on the positive side of an axis, and who is not."""
     points = points_of(result, side)
     positive = sign(points.coord.to_numpy()[:, axis] * points.mass.to_numpy()) > 0
     return np.column_stack([positive, ~positive]).astype(float)
 
 
-def quality_frame(result: Mapped) -> pd.DataFrame:
+def quality_frame(result: FactorResult) -> pd.DataFrame:
     """One line for each axis."""
     euclidean = isinstance(result, Analysis)
     names = ["overall", *QUADRANTS, "dispersion"]

@@ -13,7 +13,7 @@ from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
-from ...core.mapped import Mapped
+from ...core.factor_result import FactorResult
 from ...core.points import Cloud
 from ...core.result import axis_names, by_axis, side_by_side
 from ...table.labels import Labels
@@ -80,7 +80,7 @@ class TaxicabBands(Cloud):
 
 @record("taxicab_analysis", "title call fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TaxicabAnalysis(Mapped):
+class TaxicabAnalysis(FactorResult):
     """Taxicab axes. On each, the column with the largest contribution is positive."""
 
     _plots: ClassVar[dict[str, str]] = {
@@ -124,7 +124,7 @@ class TaxicabAnalysis(Mapped):
         return f"Dim {axis + 1}: dispersion {self._fit.axes.dispersion[axis]:.3g}"
 
     def _explained(self, count: int) -> tuple[Array, Array]:
-        z = self._geometry.fitted
+        z = self._geometry.residual
         left = (
             self._fit.axes.scores[ROWS][:, :count]
             * z.a[:, None]

@@ -16,7 +16,7 @@ from .stacked import Stacked
 _NOTES = ("found_row_class", "found_col_class")
 
 
-def with_found_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
+def with_learned_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
     """The table under new bands on one side, or both."""
     sides, notes = list(table.sides), list(table.notes)
     for side, bands in zip(Side, (rows, cols), strict=True):
@@ -27,11 +27,11 @@ def with_found_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
     found = Stacked.of(
         table.raw, sides[ROWS], sides[COLS], table.signed, table.coding, (notes[ROWS], notes[COLS])
     )
-    found.flipped, found.fingerprint = table.flipped, table.fingerprint
+    found.transposed, found.checksum = table.transposed, table.checksum
     return found
 
 
-def has_found_bands(table: Stacked) -> bool:
+def has_learned_bands(table: Stacked) -> bool:
     return any(
         name in notes and np.array_equal(notes[name], labels.index.get_level_values(0))
         for labels, notes in zip(table.sides, table.notes, strict=True)

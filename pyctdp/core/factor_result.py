@@ -18,14 +18,14 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, CountsLike, FilePath, LabelsLike, RecordsLike, Unseen
 from ..table.labels import Labels
 from ..table.stacked import Stacked
-from ..table.table import Table, TableLike, public
+from ..table.table import Table, TableLike, wrap_table
 from ..table.variables.door import Variables
 from .fit import Fit
 from .geometry import Geometry
 from .labelled import Cube
-from .newcomers import band_codes
 from .points import labels_of
 from .result import Result
+from .supplementary import band_codes
 
 if TYPE_CHECKING:
     from ..report.explorer import Explorer
@@ -42,7 +42,7 @@ class Subjects(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Mapped(Result):
+class FactorResult(Result):
     """Rows and columns on axes. ``call`` is the Python call that gives the result."""
 
     title: str
@@ -56,7 +56,7 @@ class Mapped(Result):
     @property
     def table(self) -> Table:
         """The active table."""
-        return public(self._fit.table)
+        return wrap_table(self._fit.table)
 
     @property
     def ncp(self) -> int:
@@ -288,7 +288,7 @@ class Mapped(Result):
         return {key: t for name, (_, cloud) in clouds for key, t in cloud._tables(name).items()}
 
 
-def fit_of(result: Mapped) -> Fit:
+def fit_of(result: FactorResult) -> Fit:
     return result._fit
 
 
@@ -296,11 +296,11 @@ def with_fit(result: M, fit: Fit) -> M:
     return replace(result, _fit=fit)
 
 
-def points_of(result: Mapped, side: Side) -> Any:
+def points_of(result: FactorResult, side: Side) -> Any:
     return result.col if side else result.row
 
 
-def subjects_of(result: Mapped, side: Side) -> Subjects:
+def subjects_of(result: FactorResult, side: Side) -> Subjects:
     return result._subjects(side)
 
 
@@ -316,7 +316,7 @@ class Described(NamedTuple):
         return Variables.of(data, what, self.labels).typed().on(*self)
 
 
-def described(result: Mapped, side: Side) -> Described:
+def described(result: FactorResult, side: Side) -> Described:
     """A result's active rows or columns, for pairing with variables."""
     fit = result._fit
     labels = labels_of(result._subjects(side).points)
@@ -324,19 +324,19 @@ def described(result: Mapped, side: Side) -> Described:
     return Described(labels, None if was_added_up else fit.source.given[side])
 
 
-def clouds_of(result: Mapped) -> dict[str, Any]:
+def clouds_of(result: FactorResult) -> dict[str, Any]:
     """Every set of points, by the name of its tables."""
     return {name: cloud for name, (_, cloud) in result._clouds().items()}
 
 
-def explained_by(result: Mapped, count: int) -> tuple[Array, Array]:
+def explained_by(result: FactorResult, count: int) -> tuple[Array, Array]:
     """Two factors of the scaled residuals that the first axes account for."""
     return result._explained(count)
 
 
-def axis_labels(result: Mapped) -> Callable[[int], str]:
+def axis_labels(result: FactorResult) -> Callable[[int], str]:
     """The text for an axis of a map, from its position."""
     return result._axis_label
 
 
-M = TypeVar("M", bound=Mapped)
+M = TypeVar("M", bound=FactorResult)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .residual import Residual
 
 
-class Normal:
+class GramOperator:
     """Callable that multiplies vectors by the cross-product of a residual table."""
 
     def __init__(self, residual: Residual) -> None:

@@ -53,11 +53,11 @@ def new_individuals(data: Any, coding: Coding) -> pd.DataFrame:
 def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen | UnseenRule) -> Stacked | None:
     """New individuals under the table's own coding; None if the data are plain counts."""
     coding = table.coding
-    if coding is None or coding.variables is None or side != table.flipped:
+    if coding is None or coding.variables is None or side != table.transposed:
         return None
     if isinstance(data, Table | Stacked):
         new = stacked(data).along(side)
-        if new.coding is None or new.coding is coding or new.flipped:
+        if new.coding is None or new.coding is coding or new.transposed:
             return None
         frame = new.coding.decoded(new)
     else:
@@ -161,7 +161,7 @@ def conform(
     counts = counts.copy() if same and new.shared else counts
     own = new.row_labels if bands is None else _in_bands(new.row_labels, bands, table.sides[side])
     points = Stacked.of(counts, own, other, new.signed)
-    if table.coding is not None and side == table.flipped:
+    if table.coding is not None and side == table.transposed:
         points = table.coding.finished(points)
     return not_empty(points, f"new {side.noun}")
 

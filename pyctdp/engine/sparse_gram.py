@@ -1,4 +1,4 @@
-"""`Normal` for sparse counts in memory."""
+"""`GramOperator` for sparse counts in memory."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from scipy import sparse
 
 from .._compiled import kernels
 from .._typing import Array, Counts
-from .normal import Normal
+from .gram import GramOperator
 from .partition import ratio
 from .passes import Passes
-from .products import flipped
+from .products import sparse_transpose
 from .residual import Residual
 from .storage import row_view, scaled_rows, with_entries
 from .threads import threads
@@ -25,7 +25,7 @@ WHOLE = 100_000
 _NONE = np.empty(0)
 
 
-class SparseNormal(Normal):
+class SparseGramOperator(GramOperator):
     """The rows are cut into pieces, each with its own part of the model."""
 
     def __init__(self, residual: Residual) -> None:
@@ -77,7 +77,7 @@ class _Piece:
         used = np.flatnonzero(np.bincount(left.indices, minlength=left.shape[1]))
         self.span, self.factors = span, factors
         self.tables = [_narrow(own) for own in (counts, left[:, used], right[used])]
-        self._back = [flipped(own) for own in self.tables]
+        self._back = [sparse_transpose(own) for own in self.tables]
 
     def forth(self, vectors: Array) -> Array:
         counts, left, right = self.tables
