@@ -53,6 +53,7 @@ nav:
       - docs/figures.md
       - docs/command-line.md
       - docs/from-r.md
+      - docs/extending.md
       - docs/validation.md
       - docs/performance.md
       - docs/architecture.md
@@ -62,5 +63,6 @@ nav:
       - api/pyctdp.plot.md
       - api/pyctdp.codings.md
       - api/pyctdp.compat.md
+      - api/pyctdp.extend.md
       - api/pyctdp.sklearn.md
       - api/pyctdp.datasets.md

@@ -6,6 +6,8 @@ import dataclasses
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
+from ._errors import InputError
+
 C = TypeVar("C", bound=type)
 
 
@@ -22,15 +24,30 @@ BY_TYPE: dict[type, Record] = {}
 
 
 def record(kind: str, names: str | None = None) -> Callable[[C], C]:
-    """Let a dataclass be saved as ``kind``, with its fields, in order, under these names.
+    """Let a dataclass be saved with ``to_netcdf``, and loaded again.
 
     The kind and the names belong to the file format, and never change. The class may move, and may
-    gain fields that have defaults. The fields of a method are its arguments, and keep their names.
+    gain fields that have defaults.
+
+    Parameters
+    ----------
+    kind : str
+        The name of the class in a file.
+    names : str, optional
+        The names of its fields in a file, in order and with spaces between. By default their own.
+
+    Returns
+    -------
+    decorator
+        It returns the class unchanged.
     """
 
     def register(builds: C) -> C:
-        own = [one.name for one in dataclasses.fields(builds)]
-        fields = dict(zip(own if names is None else names.split(), own, strict=True))
+        if kind in BY_KIND and BY_KIND[kind].builds.__module__ != builds.__module__:
+            raise InputError(f"Saved files already have a kind {kind!r}. Choose another name.")
+        attributes = [field.name for field in dataclasses.fields(builds)]
+        saved_names = attributes if names is None else names.split()
+        fields = dict(zip(saved_names, attributes, strict=True))
         BY_KIND[kind] = BY_TYPE[builds] = Record(kind, builds, fields)
         return builds
 

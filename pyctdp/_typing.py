@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
@@ -64,3 +65,6 @@ VariableLike: TypeAlias = Iterable[Any] | RecordsLike
 WeightsLike: TypeAlias = str | VariableLike | None
 #: Band sizes, a band for each point, or the name of a coordinate that holds the bands.
 BandsLike: TypeAlias = str | VariableLike
+#: What starts the random numbers: a whole number, a generator to draw one from, or None for any.
+Seed: TypeAlias = int | np.random.Generator | None
+RPackage: TypeAlias = Literal["FactoMineR", "ade4"]

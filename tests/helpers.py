@@ -1,6 +1,11 @@
 """Seeded tables, and the analyses written straight from their definitions."""
 
+import re
+import sys
+import types
+from functools import cache
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +13,7 @@ import pandas as pd
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
+from pyctdp._registry import REGISTERED
 from pyctdp.table.stacked import Stacked
 from pyctdp.table.table import wrap_table
 
@@ -221,3 +227,12 @@ def heard(read, *arguments, **options):
     """What a call returns, and its notices as one text."""
     with collecting() as notices:
         return read(*arguments, **options), " ".join(notices)
+
+
+@cache
+def manual_method():
+    """Power CA, as the manual writes it. It is kept out of the registry that other tests read."""
+    page = (Path(__file__).parent.parent / "docs" / "extending.md").read_text("utf-8")
+    module = sys.modules["manual"] = types.ModuleType("manual")
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], vars(module))
+    return REGISTERED.pop("power_ca")

@@ -3,9 +3,12 @@
 import re
 import shlex
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
+from pyctdp._records import BY_KIND
+from pyctdp._registry import REGISTERED
 from pyctdp.cli import arguments, main
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -25,7 +28,10 @@ def commands(page):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks(page, "python")), names := {})
+    # A page may register a method of its own.
+    with patch.dict(REGISTERED), patch.dict(BY_KIND):
+        BY_KIND.pop("power_ca", None)
+        exec("\n".join(blocks(page, "python")), names := {"__name__": "__main__"})
     assert "ctdp" in names
 
 

@@ -15,10 +15,12 @@ from pyctdp._errors import collecting
 from pyctdp._registry import REGISTERED
 from pyctdp.core.factor_result import FactorResult
 
-from .helpers import all_finite, close, like
+from .helpers import all_finite, close, like, manual_method
 
-MAPPED = [name for name, one in REGISTERED.items() if issubclass(one.returns, FactorResult)]
-EUCLIDEAN = [name for name in MAPPED if issubclass(REGISTERED[name].returns, ctdp.Analysis)]
+#: The manual's example of a user's own method is held to all that ours are.
+METHODS = REGISTERED | {"power_ca": manual_method()}
+MAPPED = [name for name, one in METHODS.items() if issubclass(one.returns, FactorResult)]
+EUCLIDEAN = [name for name in MAPPED if issubclass(METHODS[name].returns, ctdp.Analysis)]
 NEEDS = {
     "model_ca": {"model": "[ABC][CD]"},
     "loglinear": {"model": "[ABC][CD]"},
@@ -33,6 +35,7 @@ REFUSED = {
     **{
         ("exchange_ca", f"bootstrap {unit}"): "both a row and a column" for unit in ("rows", "cols")
     },
+    ("power_ca", "axes_test counts"): "transformed counts",
     ("model_ca", "bootstrap cols"): "cross two factors",
     ("interaction_ca", "bootstrap cols"): "design",
     **{
@@ -53,7 +56,7 @@ def data(name):
 
 
 def fit(name, table=None, **options):
-    return REGISTERED[name].function(
+    return METHODS[name].function(
         data(name) if table is None else table, **NEEDS.get(name, {}), **options
     )
 
@@ -71,31 +74,34 @@ def refusing(name, tool):
     return pytest.raises(ctdp.InputError, match=words) if words else nullcontext()
 
 
-def own_points(name, side):
-    """The active points, as a user would give them anew."""
-    res = fitted(name)
+def own_points(name):
+    """The active points as a user would give them anew: from the data, never from the result."""
+    table = data(name)
     if name == "mca":
-        lines = data(name).to_long().query("count > 0")
-        return lines[list(data(name).factors)]
-    return res.table
+        return table.to_long().query("count > 0")[list(table.factors)]
+    if name == "between_ca":
+        return table.flatten("group", ["shift", "score"])
+    if name == "ternary_ca":
+        return table.flatten("group", ["score", "shift"])
+    return table
 
 
 @pytest.mark.parametrize("side", ["rows", "cols"])
 @pytest.mark.parametrize("name", MAPPED)
 def test_an_active_point_projects_onto_itself(name, side):
     res = fitted(name)
-    close(res.project(**{side: own_points(name, side)}).coord, getattr(res, side[:3]).coord)
+    close(res.project(**{side: own_points(name)}).coord, getattr(res, side[:3]).coord)
 
 
 @pytest.mark.parametrize("side", ["rows", "cols"])
 @pytest.mark.parametrize("name", MAPPED)
 def test_a_supplementary_copy_lies_on_its_original(name, side):
     argument = f"{side[:3]}_sup"
-    if argument not in inspect.signature(REGISTERED[name].function).parameters:
+    if argument not in inspect.signature(METHODS[name].function).parameters:
         with pytest.raises(TypeError, match=argument):
             fit(name, **{argument: []})
         return
-    copy = own_points(name, side) if name == "mca" else data(name)
+    copy = own_points(name) if name == "mca" else data(name)
     res = fit(name, ncp=2, **{argument: copy})
     coord, expected = getattr(res, argument).coord, getattr(res, side[:3]).coord
     if len(coord) > len(expected):  # A band is at the centroid of its points.
@@ -128,6 +134,22 @@ def test_the_bootstrap_names_its_unit_and_repeats(name, unit):
 
 
 @pytest.mark.parametrize("name", EUCLIDEAN)
+def test_intervals_are_as_wide_as_those_of_a_bootstrap_by_hand(name):
+    table, res, rng = data(name), fitted(name), np.random.default_rng(1)
+    shares = table.counts.ravel() / table.total
+    roots = []
+    for _ in range(30):
+        drawn = rng.multinomial(int(table.total), shares).reshape(table.shape)
+        with collecting():
+            roots.append(fit(name, like(table, drawn), ncp=1).eig.iloc[0, 0] ** 0.5)
+    bias = np.mean(roots) - res.eig.iloc[0, 0] ** 0.5
+    by_hand = 2 * 1.96 * np.hypot(np.std(roots, ddof=1), bias / 2)
+    interval = ctdp.bootstrap(res, 40).eig.iloc[0] ** 0.5
+    # The logarithm of this ratio has a standard error of 0.17, from the numbers of replicates.
+    assert abs(np.log((interval["upper"] - interval["lower"]) / by_hand)) < 3.5 * 0.17
+
+
+@pytest.mark.parametrize("name", EUCLIDEAN)
 def test_a_vast_sample_has_no_error(name):
     errors = ctdp.bootstrap(fitted(name), 10, size=10**14).standard_errors("cols").to_numpy()
     assert 0 < errors.max() < 1e-4 * np.abs(fitted(name).col.coord.to_numpy()).max()
@@ -145,7 +167,7 @@ def test_the_test_of_the_axes_names_its_null(name, unit):
 @pytest.mark.parametrize("name", MAPPED)
 def test_a_clustered_point_is_predicted_in_its_class(name):
     found = ctdp.cluster(fitted(name), 2)
-    assert found.predict(own_points(name, "rows")).tolist() == found.labels.tolist()
+    assert found.predict(own_points(name)).tolist() == found.labels.tolist()
     all_finite(found.describe())
 
 
@@ -159,7 +181,7 @@ def test_an_axis_correlates_fully_with_itself(name):
 @pytest.mark.parametrize(
     "storage", [sparse.csr_array, lambda counts: da.from_array(counts, 5)], ids=["sparse", "dask"]
 )
-@pytest.mark.parametrize("name", REGISTERED)
+@pytest.mark.parametrize("name", METHODS)
 def test_every_storage_gives_one_result_and_saves_it(name, storage, tmp_path):
     res, dense = fit(name, like(data(name), storage(data(name).counts))), fit(name)
     res.to_netcdf(tmp_path / "r.nc")

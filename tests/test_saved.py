@@ -215,7 +215,8 @@ def test_the_manual_lists_every_kind_and_field():
     page = (Path(__file__).parent.parent / "docs" / "file-format.md").read_text("utf-8")
     listed = dict(re.findall(r"^\| `(\w+)` \|(.*?)\|", page.partition("## Records")[2], re.M))
     for kind, found in BY_KIND.items():
-        if not issubclass(found.builds, Method) or found.fields:
+        is_ours = found.builds.__module__.startswith("pyctdp")
+        if is_ours and (found.fields or not issubclass(found.builds, Method)):
             assert re.findall(r"\w+", listed[kind]) == list(found.fields), kind
 
 

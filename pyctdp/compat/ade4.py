@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._errors import InputError
 from .._sides import COLS, ROWS, Side
+from .._typing import Seed
 from ..core.analysis import Analysis
 from ..core.factor_result import fit_of, points_of
 from ..inference.results import simulated_of
@@ -233,7 +234,7 @@ def supcol(x: Fields, Xsup: Any) -> Fields:
     return _supplementary(x, Xsup, COLS, "supcol")
 
 
-def randtest(xtest: Fields, nrepet: int = 999, seed: int = 0) -> Fields:
+def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     """ade4's ``randtest`` of a ``bca``: `parts_test` with the rows' classes permuted.
 
     Examples

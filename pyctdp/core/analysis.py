@@ -14,11 +14,12 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._records import record
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsName, Dilation, SideName, Unit
+from .._typing import Array, BandsName, Dilation, Seed, SideName, Unit
 from ..engine.axes import NOISE
 from ..engine.residual import Operator
 from ..table.learned_bands import has_learned_bands
 from ..table.stacked import Stacked
+from .calls import seed_number
 from .chi_square import ChiSquareTest, chi2_tail, counted
 from .factor_result import FactorResult, points_of
 from .fit import snap
@@ -250,7 +251,7 @@ class Analysis(FactorResult):
         rows, cols = (scaled(self, side, scaling, points_of(self, side)) for side in Side)
         return rows, cols
 
-    def interpret(self, unit: Unit | None = None, seed: int = 0) -> Reading:
+    def interpret(self, unit: Unit | None = None, seed: Seed = 0) -> Reading:
         """What the analysis shows, in a few paragraphs. ``facts`` gives the rule of each sentence.
 
         It says how many axes stand above noise, what each opposes, which points are badly shown and
@@ -262,6 +263,7 @@ class Analysis(FactorResult):
         >>> ctdp.ca(ctdp.datasets.brands()).interpret().paragraphs[0][:33]
         '2 axes stand above sampling noise'
         """
+        seed = seed_number(seed)
         from ..inference.reading.axes import interpret
 
         return interpret(self, unit, seed)

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from .._errors import InputError, check_count
 from .._sides import Side
+from .._typing import Seed
 from ..table.stacked import Stacked
 from ..table.table import Table
 
@@ -44,3 +47,13 @@ def need_bands(table: Stacked, side: Side, method: str) -> None:
             f"{method} needs {side.noun} bands, and this table has none. Give them as "
             f"Table(counts, {side.bands}=...), or as a second level of labels."
         )
+
+
+def seed_number(seed: Seed) -> int:
+    """A seed as a whole number, which the text of the call shows so that a run can be repeated."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**63))
+    try:
+        return check_count("seed", seed, 0)
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('.')}, a NumPy Generator or None.") from None

@@ -101,9 +101,8 @@ class FactorResult(Result):
         return self._supplementary(COLS)
 
     def _subjects(self, side: Side) -> Subjects:
-        return Subjects(
-            points_of(self, side), self._fit.table, self.col_sup if side else self.row_sup
-        )
+        supplementary = self.col_sup if side else self.row_sup
+        return Subjects(points_of(self, side), self._fit.assembled.table, supplementary)
 
     def project(
         self,
@@ -141,7 +140,7 @@ class FactorResult(Result):
         if (rows is None) == (cols is None):
             raise InputError("Give new rows, or new columns as cols=, one kind at a time.")
         side, fit = Side(rows is None), self._fit
-        points = fit.method.new_points(fit, side, cols if side else rows, bands, unseen)
+        points = fit.method.points_to_project(fit, side, cols if side else rows, bands, unseen)
         if points is None:
             raise InputError(f"Every new {side.noun} is empty. Give some counts.")
         active = fit.table.sides[side]
@@ -290,6 +289,11 @@ class FactorResult(Result):
 
 def fit_of(result: FactorResult) -> Fit:
     return result._fit
+
+
+def check_supplementary(result: FactorResult) -> tuple[Any, Any]:
+    """Place the supplementary points now, so that one that cannot be placed is refused now."""
+    return result.row_sup, result.col_sup
 
 
 def with_fit(result: M, fit: Fit) -> M:

@@ -87,6 +87,11 @@ class Fit:
     def geometry(self) -> Geometry:
         return self.method.geometry(self.selection, self.estimates)
 
+    @cached_property
+    def assembled(self) -> Selection:
+        """`selection` as counts, before the method's ``transform``."""
+        return self.method.assemble(self.source) if self.method.transforms else self.selection
+
     @property
     def table(self) -> Stacked:
         return self.selection.table
@@ -106,12 +111,12 @@ class Fit:
         return self.axes.coord[side] * root / self.singular
 
     def transition(self, side: Side, standard: Array) -> Array:
-        """A side's points on the axes that these standard coordinates of the other side define.
+        """The transition formula: a side's points, from standard coordinates of the other side.
 
         Replicates ask this often, so the caller checks that shared counts have not changed.
         """
-        z = self.geometry.residual
-        own, other = (np.sqrt(self.geometry.weights[s])[:, None] for s in (side, side.other))
-        coord = (z.T if side else z).dot(standard * other)
-        coord *= 1 / own
+        weights = self.geometry.weights
+        vectors = standard * np.sqrt(weights[side.other])[:, None]
+        coord = self.geometry.residual_along(side).dot(vectors)
+        coord *= 1 / np.sqrt(weights[side])[:, None]
         return coord

@@ -92,10 +92,14 @@ class Geometry:
         by_band = self.table.band_totals if counts is self.table.raw else None
         return tall_residual(counts, self.kind, partitions, totals, (a, b), by_band)
 
-    def operator(self, side: Side = ROWS) -> Operator:
+    def residual_along(self, side: Side) -> Operator:
         """The residual operator with this side as its rows."""
-        self.table.check_unchanged()
         return self.residual.T if side else self.residual
+
+    def operator(self, side: Side = ROWS) -> Operator:
+        """The same, after checking that counts shared with the caller have not changed."""
+        self.table.check_unchanged()
+        return self.residual_along(side)
 
     def to_counts(self, scaled: Array) -> Array:
         """Undo the operator's scaling of a rows x columns array, in place."""

@@ -4,42 +4,71 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, final
 
 import numpy as np
 
 from .._errors import InputError
 from .._sides import Side
-from .._typing import Array, Unit, Unseen
+from .._typing import Array, RPackage, Unit, Unseen
 from ..engine.partition import Partition
 from ..engine.solvers import solve
 from ..table.reshape import grouped
 from ..table.stacked import Stacked
 from .analysis import Analysis
 from .calls import check_ncp
+from .chi_square import counted
+from .factor_result import check_supplementary
 from .fit import Axes, Estimates, Fit
 from .geometry import Geometry
 from .selection import Selection
 from .supplementary import conform
+from .transform import check_transform, transformed_selection, transformed_table
 
 
 @dataclass(frozen=True, eq=False)
 class Method:
     """A subclass's fields are its arguments. It overrides what differs from simple CA.
 
-    Fitting goes through `prepared`, `estimate`, `geometry`, `decomposed` and `result`.
+    A fit goes through `assemble`, `transform`, `estimate`, `geometry`, `decompose` and `result`.
     """
 
     #: Whether it takes `Selection.weights`, in which case its rows are individuals.
-    weighs: ClassVar[bool] = False
+    takes_weights: ClassVar[bool] = False
     #: Whether it takes no negative cell, which a table drawn from an additive model may have.
-    positive: ClassVar[bool] = False
+    needs_positive_cells: ClassVar[bool] = False
+    #: Whether its model may fail to reach a supplementary point. They are then placed in the fit.
+    may_refuse_points: ClassVar[bool] = False
     #: What was sampled, if the method settles it and the table does not.
     sampling_unit: ClassVar[Unit | None] = None
 
-    def prepared(self, source: Selection) -> Selection:
-        """The table that is analysed, from the one that was given."""
+    def __init_subclass__(cls) -> None:
+        if "prepared" in vars(cls):
+            raise TypeError(
+                f"{cls.__name__} overrides prepared, which projection and resampling would not "
+                "follow. Change the counts in transform."
+            )
+
+    def assemble(self, source: Selection) -> Selection:
+        """The table of counts to analyse: sums or crossings of those that were given."""
         return source
+
+    def transform(self, counts: Array) -> Array:
+        """What is analysed in place of each count, which must depend on that count alone.
+
+        This is the one place to change the cells. The active table, the supplementary points, new
+        points and resampled tables all go through it.
+        """
+        return counts
+
+    @property
+    def transforms(self) -> bool:
+        return type(self).transform is not Method.transform
+
+    @final
+    def transformed(self, selection: Selection) -> Selection:
+        """An assembled table and its supplementary points, after `transform`."""
+        return transformed_selection(selection, self.transform) if self.transforms else selection
 
     def masses(self, table: Stacked, side: Side) -> Array:
         """The totals that weigh a side's points. A point with none is left out."""
@@ -53,51 +82,82 @@ class Method:
         """The model and the weights."""
         return Geometry(selection, "independence")
 
-    def decomposed(self, geometry: Geometry, ncp: int | None) -> Any:
+    def decompose(self, geometry: Geometry, ncp: int | None) -> Any:
+        """The axes."""
         return Axes.of(solve(geometry.residual, ncp), geometry)
 
     def result(self, title: str, call: str, fit: Fit) -> Any:
+        """The fit as users see it."""
         return Analysis(title, call, fit)
 
     def fit_prepared(self, source: Selection, selection: Selection, ncp: int | None) -> Fit:
-        """The fit to a table that is already prepared."""
-        ncp, estimates = check_ncp(ncp), self.estimate(selection)
+        """The fit to a table that is already assembled and transformed."""
+        ncp = check_ncp(ncp)
+        estimates = self.estimate(selection)
         geometry = self.geometry(selection, estimates)
-        fit = Fit(self, source, selection, estimates, self.decomposed(geometry, ncp))
-        fit.__dict__["geometry"] = geometry
+        fit = Fit(self, source, selection, estimates, self.decompose(geometry, ncp))
+        fit.__dict__["geometry"] = geometry  # It need not be made again.
         return fit
 
     def analyse(self, source: Selection, ncp: int | None, title: str, call: str) -> Any:
-        return self.result(title, call, self.fit_prepared(source, self.prepared(source), ncp))
+        """The whole fit, from the table that was given to the result."""
+        assembled = self.assemble(source)
+        selection = self.transformed(assembled)
+        if self.transforms:
+            check_transform(self.transform, assembled.table, selection.table)
+        result = self.result(title, call, self.fit_prepared(source, selection, ncp))
+        if self.may_refuse_points or self.transforms:
+            check_supplementary(result)
+        return result
 
     def notes(self, result: Analysis) -> list[str]:
         """Sentences for the top of a summary."""
         return []
 
+    def r_class(self, fit: Fit, package: RPackage) -> str | None:
+        """The class of an R package that holds this very analysis, if it has one."""
+        if not fit.geometry.simple:
+            return None
+        if package == "ade4":
+            return "coa"
+        return "CA" if counted(fit.table) else None
+
+    @final
+    def points_to_project(
+        self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
+    ) -> Stacked | None:
+        """What `project` was given, as the fit would have seen it."""
+        points = self.new_points(fit, side, data, bands, unseen)
+        if points is None or not self.transforms:
+            return points
+        return transformed_table(points, self.transform)
+
     def new_points(
         self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
     ) -> Stacked | None:
-        """What `project` was given, as rows over the active points of the other side."""
+        """The counts of new points, as rows over the active points of the other side."""
 
-        def on(selection: Selection) -> Stacked | None:
+        def lined_up_with(selection: Selection) -> Stacked | None:
             known = selection.known(side.other)
             return conform(data, selection.table, side, known, bands, unseen)
 
-        if (codes := fit.selection.groups[side.other]) is None:
-            return on(fit.source if fit.selection.groups[side] is not None else fit.selection)
+        groups = fit.selection.groups
+        codes = groups[side.other]
+        if codes is None:
+            return lined_up_with(fit.assembled if groups[side] is None else fit.source)
+
+        # The other side was added up. The new counts may come before those sums, or after them.
         try:
-            points = on(fit.source)
+            points = lined_up_with(fit.source)
         except InputError as error:
             try:
-                return on(fit.selection)  # The counts may be added up already.
+                return lined_up_with(fit.assembled)
             except InputError:
                 raise error from None
+        if points is None:
+            return None
         labels = fit.table.sides[side.other]
-        return (
-            None
-            if points is None
-            else grouped(points, None, (Partition(codes, len(labels)), labels))
-        )
+        return grouped(points, None, (Partition(codes, len(labels)), labels))
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         """Refuse, with the reason, a sampling unit that has no meaning here."""
@@ -107,5 +167,5 @@ class Method:
         return None
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
-        """The fit to a prepared replicate, whose points are at ``kept`` in ``fit``."""
+        """The fit to an assembled and transformed replicate, whose points are at ``kept``."""
         return self.fit_prepared(replicate, replicate, ncp)

@@ -46,8 +46,6 @@ class Aligned:
 
     def supplementary(self, side: Side, method: str) -> tuple[Array, Array] | None:
         """The same for the supplementary points, and which of them have counts."""
-        if self.fit.selection.sup[side] is None:
-            return None
         if method != "refit":
             return self.replicates.supplementary(side, self._original(side.other))
         return self.replicates.supplementary(side, self._standard(side.other, False) @ self._turn)

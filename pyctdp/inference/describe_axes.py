@@ -11,8 +11,9 @@ import pandas as pd
 from .._errors import InputError, check_choice, check_count
 from .._progress import steps
 from .._sides import Side
-from .._typing import Array, RecordsLike, SideName
+from .._typing import Array, RecordsLike, Seed, SideName
 from ..core.analysis import need_axes
+from ..core.calls import seed_number
 from ..core.description import Description, ranked
 from ..core.factor_result import FactorResult, described, subjects_of
 from ..core.result import axis_names
@@ -32,7 +33,7 @@ def describe_axes(
     side: SideName = "rows",
     test: Literal["parametric", "spearman", "permutation"] = "parametric",
     n: int = 999,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Description:
     """What each axis is related to: FactoMineR's ``dimdesc``, with test values.
 
@@ -60,6 +61,7 @@ def describe_axes(
     >>> bool(ctdp.describe_axes(res, {"high": share}).quantitative["p_value"].min() < 0.001)
     True
     """
+    seed = seed_number(seed)
     need_axes(result, FactorResult, "describe_axes")
     points, _, _, worth = subjects_of(result, Side.named(side))
     mass, coord = points.mass.to_numpy(), points.coord.to_numpy()
@@ -72,7 +74,7 @@ def describe_axes(
         data, frequencies = own_variables(result, Side.named(side))
     if test == "spearman":
         mass, coord = np.ones(len(mass)), pd.DataFrame(coord).round(12).rank().to_numpy()
-    rng = np.random.default_rng(check_count("seed", seed, 0))
+    rng = np.random.default_rng(seed)
 
     def tail(measure: Callable[[Array], Array], parametric: Array) -> Array:
         """The p-values of a measure of the lines in some order."""

@@ -93,9 +93,9 @@ def within_bands(bands: Partition, rng: np.random.Generator) -> Array:
     return at
 
 
-def rearranged(table: Stacked, side: Side, at: Array, spare: Counts | None = None) -> Stacked:
+def rearranged(table: Stacked, side: Side, at: Array) -> Stacked:
     """The counts of the points ``at``, under the table's own labels."""
-    return table.with_counts(storage.take(table.raw, *side.pair(at, None), spare))
+    return table.with_counts(storage.take(table.raw, *side.pair(at, None)))
 
 
 def unlinked(table: Stacked, rng: np.random.Generator) -> Stacked:

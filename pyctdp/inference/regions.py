@@ -8,9 +8,9 @@ import numpy as np
 
 from .._errors import InputError, check_choice, check_count, listing, warn
 from .._options import ensure_fits
-from .._typing import Array, Unit
+from .._typing import Array, Seed, Unit
 from ..core.analysis import Analysis, need_axes
-from ..core.calls import call_text
+from ..core.calls import call_text, seed_number
 from ..core.factor_result import clouds_of, fit_of
 from .alignment import Aligned
 from .results import Bootstrap
@@ -49,7 +49,7 @@ def bootstrap(
     level: float = 0.95,
     unit: Unit | None = None,
     size: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Bootstrap:
     """Confidence ellipses for the points, and intervals for the eigenvalues.
 
@@ -76,7 +76,7 @@ def bootstrap(
         a questionnaire or a coding, whose rows are individuals.
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
-    seed : int
+    seed : int, Generator or None
 
     Examples
     --------
@@ -85,6 +85,7 @@ def bootstrap(
     >>> bool(radius["C"] > 3 * radius["Fedex"])  # a small brand is less sure
     True
     """
+    seed = seed_number(seed)
     check_choice("method", method, ("projected", "refit"))
     need_axes(result, Analysis, "bootstrap")
     if not 0 < level < 1:
@@ -114,6 +115,8 @@ def bootstrap(
                 aligned.overfit(side) if projected else aligned.positions(side, method) - own.coord
             )
             own.add(errors, replicates.weights[side] > 0)
+            if fit.selection.sup[side] is None:
+                continue
             if (found := aligned.supplementary(side, method)) is not None:
                 own = scatters[f"{side.prefix}_sup"]
                 own.add(found[0] - own.coord, found[1])

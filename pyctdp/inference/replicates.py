@@ -36,10 +36,11 @@ def padded(values: Array, count: int) -> Array:
 def refit(
     fit: Fit, replicate: Selection, ncp: int, at: Sequence[Array | None] = (None, None)
 ) -> tuple[Fit, list[Array]]:
-    """The method on a prepared replicate, and where its points that have counts are in ``fit``.
+    """The method on an assembled replicate, and where its points that have counts are in ``fit``.
 
     ``at`` says which points were drawn, for a side that was resampled.
     """
+    replicate = fit.method.transformed(replicate)
     filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > 1e-9) for side in Side]
     pairs = zip(filled, replicate.table.shape, strict=True)
     active = replicate.take(*(None if len(own) == length else own for own, length in pairs))

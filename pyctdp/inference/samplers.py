@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from .._errors import check_count, collecting, warn
+from .._errors import InputError, check_count, collecting, warn
 from .._options import ensure_fits, fits
 from .._progress import steps
 from .._sides import COLS, ROWS, Side
@@ -47,15 +47,17 @@ def _side(cloud: str) -> Side:
 
 def _points(fit: Fit, cloud: str) -> Stacked:
     """The table that counts the points of "row", "col", "row_sup" or "col_sup"."""
-    return cast(Stacked, fit.selection.sup[_side(cloud)]) if cloud.endswith("sup") else fit.table
+    if cloud.endswith("sup"):
+        return cast(Stacked, fit.assembled.sup[_side(cloud)])
+    return fit.assembled.table
 
 
 class CountSampler:
     """Each observation falls in one cell, independently of the others."""
 
     def __init__(self, fit: Fit, size: int | None, rng: np.random.Generator) -> None:
-        self.fit, self.rng, self.derived = fit, rng, Derived.of(fit.table)
-        self.sample = fit.table if self.derived is None else self.derived.sample
+        self.fit, self.rng, self.derived = fit, rng, Derived.of(fit.assembled.table)
+        self.sample = fit.assembled.table if self.derived is None else self.derived.sample
         self.size = sample_size(self.sample.counts, self.sample.total, size)
         self.sides = list(Side)
 
@@ -70,9 +72,12 @@ class CountSampler:
     def observations(self, cloud: str) -> Array:
         """How many observations each point of a cloud is the mean of."""
         table = _points(self.fit, cloud)
-        totals = (
-            table.margins.rows if cloud.endswith("sup") else self.fit.geometry.totals(_side(cloud))
-        )
+        if cloud.endswith("sup"):
+            totals = table.margins.rows
+        elif self.fit.method.transforms:
+            totals = table.totals(_side(cloud))
+        else:
+            totals = self.fit.geometry.totals(_side(cloud))
         return totals * self.size / self.sample.total
 
     def _one(self) -> SingleReplicate:
@@ -84,7 +89,7 @@ class CountSampler:
                 else not_empty(
                     own.with_counts(draw(own.raw, own.total, self._share(own), self.rng)), ""
                 )
-                for own in self.fit.selection.sup
+                for own in self.fit.assembled.sup
             )
             replicate = replace(replicate, sup=(rows, cols))
         return SingleReplicate(self.fit, *refit(self.fit, replicate, self.fit.axes.count))
@@ -135,7 +140,9 @@ class CountSampler:
         mean, shift = self._mean(result, axes)
 
         def drawn() -> Selection:
-            counts = shifted(draw(mean, self.size, self.size, self.rng), shift, fit.method.positive)
+            counts = shifted(
+                draw(mean, self.size, self.size, self.rng), shift, fit.method.needs_positive_cells
+            )
             return self._selection(counts, shift is not None and bool(counts.min() < 0))
 
         return drawn
@@ -149,6 +156,11 @@ class CountSampler:
     def under(self, result: Analysis, n: int, axis: int | None) -> Array:
         """An eigenvalue of ``n`` tables with only the axes before it; or the inertia, with none."""
         fit, axes = self.fit, axis or 0
+        if fit.method.transforms:
+            raise InputError(
+                "This method's model is one of transformed counts, so no counts can be drawn from "
+                "it. Judge the axes with bootstrap or, if whole rows were sampled, unit='rows'."
+            )
         values: list[Any] = []
         if batchable(fit):
             mean, shift = self._mean(result, axes)
@@ -171,14 +183,13 @@ class PointSampler:
     def __init__(self, fit: Fit, side: Side, size: int | None, rng: np.random.Generator) -> None:
         self.fit, self.side, self.rng = fit, side, rng
         self.derived = Derived.of(fit.source.table)
-        if size is not None and not fit.method.weighs:
+        if size is not None and not fit.method.takes_weights:
             warn(f"size= is not used: whole {side.noun}s are drawn, as many as there are.")
         own = len(fit.source.sizes) if fit.source.survey else round(fit.source.sizes.sum())
         self.size = own if size is None else check_count("size", size, 2)
         #: Whether the points of the analysis are those that are drawn.
         self.direct = self.derived is None and fit.selection.groups[side] is None
         self.sides = [side.other] if self.direct else list(Side)
-        self._spare: Counts | None = None
 
     def observations(self, cloud: str) -> Array:
         """How many sampled points each point of a cloud rests on."""
@@ -197,7 +208,11 @@ class PointSampler:
             else self.derived.sample.shape[ROWS]
         )
         drawn = (
-            source.sizes.sum() if source.survey else self.size if self.fit.method.weighs else drawn
+            source.sizes.sum()
+            if source.survey
+            else self.size
+            if self.fit.method.takes_weights
+            else drawn
         )
         return np.full(
             _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
@@ -223,15 +238,14 @@ class PointSampler:
 
     def _drawn(self) -> tuple[Selection, Array | None]:
         source, side = self.fit.source, self.side
-        if self.fit.method.weighs:
+        if self.fit.method.takes_weights:
             return replace(self._weighted(), sup=(None, source.sup[COLS])), None
         if self.derived is not None:
             sample = self.derived.sample
             at = within_bands(sample.row_labels.partition, self.rng)
             return self.derived.selection(rearranged(sample, ROWS, at)), None
         at = within_bands(source.table.sides[side].partition, self.rng)
-        table, aside = rearranged(source.table, side, at, self._spare), source.sup[side.other]
-        self._spare = table.raw
+        table, aside = rearranged(source.table, side, at), source.sup[side.other]
         if table.coding is not None:
             coded = table.coding.refitted(own := table.along(side))
             table = table if coded is own else coded.along(side)
@@ -239,14 +253,13 @@ class PointSampler:
         return Selection(table, side.pair(None, aside)), at if self.direct else None
 
     def _refit(self, source: Selection, at: Array | None = None) -> tuple[Fit, list[Array]]:
-        prepared = self.fit.method.prepared(source)
+        prepared = self.fit.method.assemble(source)
         with collecting():
             rows, cols = (None if own is None else not_empty(own, "") for own in prepared.sup)
         replicate = replace(prepared, sup=(rows, cols))
         return refit(self.fit, replicate, max(1, self.fit.axes.count), self.side.pair(at, None))
 
     def replicates(self, n: int) -> Iterator[Replicates]:
-        """Each one may overwrite the counts of the one before."""
         return (
             SingleReplicate(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n)
         )
@@ -261,7 +274,7 @@ class PointSampler:
         source = self.fit.source
         if self.derived is not None:
             return Selection(self.derived.sample)
-        if not self.fit.method.weighs or source.survey:
+        if not self.fit.method.takes_weights or source.survey:
             return Selection(
                 source.table.along(self.side), weights=source.weights, survey=source.survey
             )
@@ -288,7 +301,7 @@ class PointSampler:
 
 
 def sampler(fit: Fit, unit: Unit, size: int | None, seed: int) -> CountSampler | PointSampler:
-    rng = np.random.default_rng(check_count("seed", seed, 0))
+    rng = np.random.default_rng(seed)
     if unit == "counts":
         return CountSampler(fit, size, rng)
     return PointSampler(fit, Side.named(unit), size, rng)

@@ -10,9 +10,9 @@ import pandas as pd
 from .._errors import InputError, check_count
 from .._progress import steps
 from .._sides import Side
-from .._typing import Array, Unit
+from .._typing import Array, Seed, Unit
 from ..core.analysis import Analysis, need_axes
-from ..core.calls import call_text, need_bands
+from ..core.calls import call_text, need_bands, seed_number
 from ..core.factor_result import fit_of
 from ..core.fit import Fit
 from ..methods.between import decompose
@@ -45,7 +45,7 @@ def axes_test(
     *,
     unit: Unit | None = None,
     size: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     approximate: bool | None = None,
 ) -> MonteCarloTest:
     """How many axes are more than sampling noise?
@@ -77,6 +77,7 @@ def axes_test(
     >>> ctdp.axes_test(ctdp.ca(ctdp.datasets.brands(), ncp=4), n=99).significant()
     2
     """
+    seed = seed_number(seed)
     need_axes(result, Analysis, "axes_test")
     fit = fit_of(result)
     if has_learned_bands(fit.source.table) and (
@@ -129,7 +130,7 @@ def parts_test(
     *,
     unit: Unit | None = None,
     size: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     approximate: bool | None = None,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
@@ -160,6 +161,7 @@ def parts_test(
     >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).p_values.tolist()
     [0.05, 0.05, 0.05, 0.05]
     """
+    seed = seed_number(seed)
     if not isinstance(parts, Decomposition):
         parts = decompose(parts, ncp=1, row_sup=row_sup, col_sup=col_sup)
     elif row_sup is not None or col_sup is not None:
@@ -199,7 +201,7 @@ def parts_test(
     )
 
 
-def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: int = 0) -> MonteCarloTest:
+def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
     """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
 
     The first line tests them together, as vegan's ``anova``. Each other line tests one variable
@@ -212,9 +214,10 @@ def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: int = 0) 
     >>> ctdp.constraints_test(res, n=99).p_values.index.tolist()
     ['(all)']
     """
+    seed = seed_number(seed)
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("constraints_test takes the result of cca. Call that first.")
-    fit, rng = fit_of(result), np.random.default_rng(check_count("seed", seed, 0))
+    fit, rng = fit_of(result), np.random.default_rng(seed)
     geometry = cast(CanonicalGeometry, fit.geometry)
     owners, values = cast(Canonical, fit.method).terms.get_level_values(0), geometry.design
     tests = {"(all)": Permutations(geometry, values, values[:, :0])}

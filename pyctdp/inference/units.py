@@ -23,11 +23,16 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     """The unit that was asked for, or the table's own; refused if it has no meaning."""
     check_choice("unit", unit, (None, "counts", "rows", "cols"))
     table = fit.source.table
-    own = table.sampling_unit if table.sampling_unit != "counts" else fit.table.sampling_unit
+    own = (
+        table.sampling_unit
+        if table.sampling_unit != "counts"
+        else fit.assembled.table.sampling_unit
+    )
     if own is None:
         raise InputError(
-            "This table adds up a coding, so it no longer shows what was sampled. Analyse the "
-            "coded table itself, with between_ca if its bands are to be added up."
+            "This table adds up a coding or holds transformed counts, so it no longer shows what "
+            "was sampled. Analyse the table that it was made from, with between_ca if its bands "
+            "are to be added up."
         )
     own = fit.method.sampling_unit or own
     unit = unit or own

@@ -49,7 +49,7 @@ def own_variables(result: FactorResult, side: Side) -> tuple[pd.DataFrame | None
     fit, table = fit_of(result), subjects_of(result, side).table.along(side)
     coding = None if table.transposed else table.coding
     frame = None if coding is None else coding.decoded(table)
-    source = fit.selection if frame is None else fit.source
+    source = fit.assembled if frame is None else fit.source
     further = None if (points := source.sup[side.other]) is None else points.T
     if frame is None:
         if further is not None and further.cols.nlevels == table.cols.nlevels:

@@ -29,7 +29,7 @@ class Between(CA):
     #: A model of the engine, for what is left.
     model: str = "independence"
 
-    def prepared(self, source: Selection) -> Selection:
+    def assemble(self, source: Selection) -> Selection:
         return source.collapsed(self.rows, self.cols)
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:

@@ -7,7 +7,7 @@ from .._errors import InputError, check_choice, listing, warn
 from .._records import record
 from .._registry import register_method
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsName
+from .._typing import Array, BandsName, RPackage
 from ..core.analysis import Analysis
 from ..core.calls import call_text, need_bands
 from ..core.fit import Estimates, Fit
@@ -18,6 +18,14 @@ from ..engine import bands
 from ..table.table import PointsLike, TableLike
 
 Balance: TypeAlias = Literal["col_bands", "row_bands", "both"]
+#: The engine's kind of model, for each name that users know it by.
+MODELS = {
+    "ca": "independence",
+    "col_bands": "col_bands",
+    "row_bands": "row_bands",
+    "ica": "internal",
+    "ibca": "blocks",
+}
 _BALANCED = {None: [], "col_bands": [COLS], "row_bands": [ROWS], "both": [COLS, ROWS]}
 
 
@@ -56,6 +64,9 @@ class Within(Method):
             "first_eigenvalues": firsts,
             "balanced": [side.bands for side in sides],
         }
+
+    def r_class(self, fit: Fit, package: RPackage) -> str | None:
+        return "witwit" if package == "ade4" else None
 
     def result(self, title: str, call: str, fit: Fit) -> Analysis:
         if nouns := [side.noun for side in sorted(_BALANCED[self.balance])]:

@@ -42,6 +42,8 @@ class Local(Method):
 
     graphs: tuple[Any, Any]
 
+    may_refuse_points = True
+
     def _left(self, side: Side, table: Stacked, lines: Array) -> Array:
         """Lines of this side, less their neighbourhoods; with no graph, less their mean."""
         graph, totals = self.graphs[side], table.totals(side)
@@ -162,8 +164,5 @@ def local_ca(
         if own is not None
     ]
     call = call_text("local_ca", "table", *shown, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    result = Local((down, across)).analyse(
-        selection, ncp, "Correspondence analysis of local differences", call
-    )
-    _ = result.row_sup, result.col_sup  # What cannot be placed is refused now.
-    return result
+    title = "Correspondence analysis of local differences"
+    return Local((down, across)).analyse(selection, ncp, title, call)

@@ -54,11 +54,14 @@ class LogRatioGeometry(Geometry):
             )
         return np.log(cells)
 
-    def _centred(self, side: Side, points: Stacked) -> Array:
-        """Lines of a side, less the table's mean line and then less their own mean."""
-        own = self._logs(self.table)
-        logs = own if points is self.table else self._logs(points)
-        logs = logs - self.weights[side] @ (own.T if side else own)
+    @cached_property
+    def _active_logs(self) -> Array:
+        return self._logs(self.table)
+
+    def _centred(self, side: Side, logs: Array) -> Array:
+        """The logarithms of a side's points, less the table's mean point and their own mean."""
+        active = self._active_logs.T if side else self._active_logs
+        logs = logs - self.weights[side] @ active
         return logs - (logs @ self.weights[side.other])[:, None]
 
     @cached_property
@@ -66,11 +69,11 @@ class LogRatioGeometry(Geometry):
         return np.outer(self.totals(ROWS), self.weights[COLS])
 
     def _departures(self) -> Counts:
-        return self._expected * self._centred(ROWS, self.table)
+        return self._expected * self._centred(ROWS, self._active_logs)
 
     def rebuilt(self, explained: Array | None = None) -> Array:
         left = self.residuals() - (0 if explained is None else self.to_counts(explained))
-        return np.exp(self._logs(self.table) - left / self._expected) - self.pseudocount
+        return np.exp(self._active_logs - left / self._expected) - self.pseudocount
 
     def unexplained(self) -> Array:
         return storage.dense(self.table.counts, "The residuals") - self.rebuilt()
@@ -79,7 +82,9 @@ class LogRatioGeometry(Geometry):
         if model is not None:
             return super().project(side, points, model)
         totals = points.margins.rows
-        counts = np.outer(totals, self.weights[side.other]) * self._centred(side, points)
+        counts = np.outer(totals, self.weights[side.other]) * self._centred(
+            side, self._logs(points)
+        )
         return self._projected(side, points, counts, totals)
 
 
@@ -90,7 +95,8 @@ class LogRatio(Method):
 
     weighted: bool = True
     pseudocount: float = 0.0
-    positive = True
+    needs_positive_cells = True
+    may_refuse_points = True
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return LogRatioGeometry(selection, weighted=self.weighted, pseudocount=self.pseudocount)
@@ -102,6 +108,8 @@ class TaxicabLogRatio(Taxicab):
     """The taxicab SVD of the same table, times the masses."""
 
     logs: LogRatio = field(default_factory=LogRatio)
+
+    may_refuse_points = True
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return self.logs.geometry(selection, estimates)
@@ -159,6 +167,4 @@ def lra(
         if taxicab
         else (logs, "Log-ratio analysis")
     )
-    result = method.analyse(select(table, row_sup, col_sup), ncp, title, call)
-    _ = result.row_sup, result.col_sup  # A zero there is refused now.
-    return result
+    return method.analyse(select(table, row_sup, col_sup), ncp, title, call)

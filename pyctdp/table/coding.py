@@ -103,3 +103,11 @@ class Summed(Coding):
     """A coding whose individuals were added up."""
 
     sampling_unit = None
+
+
+@record("transformed_coding")
+@dataclass(frozen=True, eq=False)
+class Transformed(Coding):
+    """Cells that went through a method's ``transform``, and so are no longer counts."""
+
+    sampling_unit = None

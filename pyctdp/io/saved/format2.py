@@ -187,7 +187,7 @@ class Decoder:
             if node["kind"] not in BY_KIND:
                 raise InputError(
                     f"It holds a {node['kind']!r}, which this release does not know. Upgrade "
-                    f"pyctdp."
+                    "pyctdp or, for a method of your own, import its module first."
                 )
             found = BY_KIND[node["kind"]]
             return found.builds(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,8 @@ import pandas as pd
 from ..._errors import InputError, check_choice
 from ..._typing import FilePath
 from ...core.analysis import Analysis
-from ...core.chi_square import counted
 from ...core.factor_result import fit_of
 from ...core.result import Result
-from ...methods.intra import Within
-from ...methods.mca.result import MultipleAnalysis
-from ...methods.mixed.result import MixedAnalysis
-from ...methods.sets.fit import Mfact
 from ..atomic import replacing
 from . import ade4, factominer
 from .cells import texts_of
@@ -78,19 +74,43 @@ class _Converter:
         return value
 
 
+def _ca_fields(result: Analysis) -> dict[str, Any]:
+    fields = factominer.ca_fields(result)
+    fields["call"] |= factominer.whole_table(result)
+    return fields
+
+
+def _coa_fields(result: Analysis) -> dict[str, Any]:
+    return ade4.dudi_fields(result) | {"N": result.table.total}
+
+
+def _witwit_fields(result: Analysis) -> dict[str, Any]:
+    return ade4.dudi_fields(result) | ade4.band_fields(result)
+
+
+#: For each R class that a method may name in ``r_class``, what makes its fields.
+_FACTOMINER: dict[str | None, Callable[[Any], dict[str, Any]]] = {
+    "CA": _ca_fields,
+    "MCA": factominer.mca_fields,
+    "FAMD": factominer.famd_fields,
+    "MFA": factominer.mfa_fields,
+    None: _ca_fields,
+}
+#: The same for ade4, after the classes that the object is given.
+_ADE4: dict[str | None, tuple[list[str], Callable[[Any], dict[str, Any]]]] = {
+    "coa": (["coa", "dudi"], _coa_fields),
+    "acm": (["acm", "dudi"], ade4.acm_fields),
+    "witwit": (["witwit", "coa", "dudi"], _witwit_fields),
+    None: (["dudi"], ade4.dudi_fields),
+}
+
+
 def _factominer(result: Analysis) -> Tagged:
     """R's functions trust the class, so it is FactoMineR's only where that is the same method."""
-    fit, method = fit_of(result), cast(Any, fit_of(result).method)
-    if isinstance(result, MultipleAnalysis) and not method.burt:
-        kind, fields = "MCA", factominer.mca_fields(result)
-    elif isinstance(result, MixedAnalysis) and cast(Any, fit.table.coding).groups is None:
-        kind, fields = "FAMD", factominer.famd_fields(result)
-    elif isinstance(method, Mfact) and method.shared == "rows" and result.ncp:
-        kind, fields = "MFA", factominer.mfa_fields(cast(Any, result))
-    else:
-        simple = fit.geometry.simple and counted(fit.table)
-        kind, fields = "CA" if simple else "pyctdp", factominer.ca_fields(result)
-        fields["call"] |= factominer.whole_table(result)
+    fit = fit_of(result)
+    r_class = fit.method.r_class(fit, "FactoMineR")
+    fields = _FACTOMINER[r_class](result)
+    kind = r_class or "pyctdp"
     call = fields["call"]
     fields |= {name: Frame(own) for name, own in fields.items() if name.startswith("summary")}
     if call.get("excl") is not None:
@@ -105,23 +125,15 @@ def _factominer(result: Analysis) -> Tagged:
 def _dudi(result: Result) -> Tagged:
     if not isinstance(result, Analysis) or not result.ncp:
         raise InputError("A dudi is a Euclidean analysis that has axes. Leave kind= out.")
-    fit, kinds, fields = fit_of(result), [], ade4.dudi_fields(result)
-    if fit.geometry.simple:
-        kinds, fields["N"] = ["coa"], fit.table.total
-    elif (
-        isinstance(result, MultipleAnalysis)
-        and fit.geometry.plain
-        and not cast(Any, fit.method).burt
-    ):
-        kinds, fields = ["acm"], ade4.acm_fields(result)
-    elif isinstance(fit.method, Within):
-        kinds, fields = ["witwit", "coa"], fields | ade4.band_fields(result)
+    fit = fit_of(result)
+    classes, fields_of = _ADE4[fit.method.r_class(fit, "ade4")]
+    fields = fields_of(result)
     fields = {name: own() if isinstance(own, partial) else own for name, own in fields.items()}
     fields = {
         name: Frame(own) if isinstance(own, pd.DataFrame) else own for name, own in fields.items()
     }
     fields["call"] = Call("pyctdp")
-    return Tagged(fields, {"class": Strings([*kinds, "dudi"])})
+    return Tagged(fields, {"class": Strings(classes)})
 
 
 def to_rds(result: Result, path: FilePath, kind: str) -> None:

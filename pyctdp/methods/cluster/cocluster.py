@@ -14,8 +14,8 @@ from ..._progress import steps
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
-from ..._typing import Array
-from ...core.calls import call_text
+from ..._typing import Array, Seed
+from ...core.calls import call_text, seed_number
 from ...core.result import Result
 from ...core.selection import select
 from ...engine import storage
@@ -101,7 +101,7 @@ def cocluster(
     k_cols: int | None = None,
     *,
     restarts: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Coclustering:
     """Find row bands and column bands: Govaert's CROKI2, in Cazes (2011), section VII.
 
@@ -117,7 +117,7 @@ def cocluster(
         By default, as `cluster` suggests on the axes that stand above the noise of the counts.
     restarts : int, optional
         Further starts, at random: 20, or 1 for over 100,000 stored cells.
-    seed : int
+    seed : int, Generator or None
 
     Examples
     --------
@@ -125,8 +125,9 @@ def cocluster(
     >>> found.blocks.shape, found.row_classes.nunique()
     ((2, 2), 2)
     """
+    seed = seed_number(seed)
     selection = select(table)
-    active, rng = selection.table, np.random.default_rng(check_count("seed", seed, 0))
+    active, rng = selection.table, np.random.default_rng(seed)
     if active.signed:
         raise InputError("Co-clustering needs counts, and this coding has negative cells.")
     wanted = [_wanted(k, side, active) for side, k in zip(Side, (k_rows, k_cols), strict=True)]

@@ -5,9 +5,9 @@ import pandas as pd
 
 from ..._errors import InputError, check_count
 from ..._sides import Side
-from ..._typing import Array, SideName
+from ..._typing import Array, Seed, SideName
 from ...core.analysis import need_axes
-from ...core.calls import call_text
+from ...core.calls import call_text, seed_number
 from ...core.factor_result import FactorResult, subjects_of
 from ...engine.partition import Partition, ratio
 from . import clusters
@@ -22,7 +22,7 @@ def cluster(
     ncp: int = 5,
     consolidate: bool = True,
     first_stage: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Clustering:
     """Classes of the rows or columns: Ward's method under their masses, then weighted k-means.
 
@@ -43,7 +43,7 @@ def cluster(
     first_stage : int, optional
         Run Ward on this many k-means classes, and not on the points. By default 1,000 when there
         are over 5,000 points.
-    seed : int
+    seed : int, Generator or None
         For the first stage.
 
     Examples
@@ -52,6 +52,7 @@ def cluster(
     >>> ctdp.cluster(res, k=4).classes["size"].tolist()
     [1, 9, 12, 6]
     """
+    seed = seed_number(seed)
     own = Side.named(side)
     need_axes(result, FactorResult, "cluster")
     points, count = subjects_of(result, own).points, min(check_count("ncp", ncp), result.ncp)
@@ -59,7 +60,7 @@ def cluster(
     stage = (1000 if len(mass) > 5000 else len(mass)) if first_stage is None else first_stage
     leaves = Partition(np.arange(len(mass)), len(mass))
     if check_count("first_stage", stage, 2) < len(mass):
-        leaves = clusters.first_stage(coord, mass, stage, check_count("seed", seed, 0))
+        leaves = clusters.first_stage(coord, mass, stage, seed)
     centres = leaves.means(coord, mass)
     linkage = clusters.ward(centres, leaves.sums(mass))
     distinct = 1 + int((linkage[:, 2] > 1e-20 * linkage[:, 2].sum()).sum())

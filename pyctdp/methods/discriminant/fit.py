@@ -19,8 +19,8 @@ from ..._errors import (
 )
 from ..._progress import steps
 from ..._registry import register_method
-from ..._typing import Array, Counts, RecordsLike, VariableLike
-from ...core.calls import call_text, check_ncp
+from ..._typing import Array, Counts, RecordsLike, Seed, VariableLike
+from ...core.calls import call_text, check_ncp, seed_number
 from ...engine import storage
 from ...engine.axes import signs
 from ...engine.margins import band_totals
@@ -170,7 +170,7 @@ def _discriminant(
     counts, held_out = table.counts, None
     if folds is not None:
         folds = min(check_count("folds", folds, 2), len(truth))
-        shuffled = np.random.default_rng(check_count("seed", seed, 0)).permutation(len(truth))
+        shuffled = np.random.default_rng(seed).permutation(len(truth))
         fold, held_out = np.empty_like(truth), np.empty_like(truth)
         fold[shuffled[np.argsort(truth[shuffled], kind="stable")]] = np.arange(len(truth)) % folds
         for n in steps("Cross-validation", folds):
@@ -194,7 +194,7 @@ def bda(
     *,
     kind: Holds = "auto",
     folds: int | None = 10,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Discriminant:
     """Barycentric discriminant analysis: the CA of the classes' totals.
 
@@ -209,7 +209,7 @@ def bda(
         What a DataFrame holds. If it has numbers only, "auto" guesses, with a warning.
     folds : int or None
         The number of stratified folds for ``confusion``; None skips cross-validation.
-    seed : int
+    seed : int, Generator or None
         For the folds.
 
     Examples
@@ -218,6 +218,7 @@ def bda(
     >>> ctdp.bda(pets, "pet").predict({"sound": ["bark"]}).tolist()
     ['dog']
     """
+    seed = seed_number(seed)
     call = call_text(
         "bda",
         "data",
@@ -242,7 +243,7 @@ def disqual(
     priors: Literal["proportional", "equal"] = "proportional",
     rule: Literal["linear", "logistic"] = "linear",
     folds: int | None = 10,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> Discriminant:
     """DISQUAL: Fisher's linear discriminant analysis on the leading axes of the MCA.
 
@@ -267,6 +268,7 @@ def disqual(
     >>> ctdp.disqual(pets, "pet").accuracy
     1.0
     """
+    seed = seed_number(seed)
     check_choice("priors", priors, ("proportional", "equal"))
     check_choice("rule", rule, ("linear", "logistic"))
     check_ncp(ncp)

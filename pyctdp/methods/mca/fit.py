@@ -12,7 +12,7 @@ from ..._errors import InputError, check_choice, in_words
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
-from ..._typing import LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
+from ..._typing import LabelsLike, RecordsLike, RPackage, Unit, Unseen, WeightsLike
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import call_text
@@ -54,9 +54,9 @@ class Multiple(Method):
     burt: bool
     #: The categories that shape no axis.
     excluded: pd.Index | None = None
-    weighs = True
+    takes_weights = True
 
-    def prepared(self, source: Selection) -> Selection:
+    def assemble(self, source: Selection) -> Selection:
         active, (lines, further), weights = source.table, source.sup, source.weights
         table = answers.crossed(active, active, weights) if self.burt else weighted(active, weights)
         if self.burt:
@@ -80,6 +80,13 @@ class Multiple(Method):
 
     def result(self, title: str, call: str, fit: Fit) -> MultipleAnalysis:
         return MultipleAnalysis(title, call, fit)
+
+    def r_class(self, fit: Fit, package: RPackage) -> str | None:
+        if self.burt:
+            return None
+        if package == "FactoMineR":
+            return "MCA"
+        return "acm" if self.excluded is None else None
 
     def notes(self, result: Analysis) -> list[str]:
         lines = fit_of(result).source.weight_notes()

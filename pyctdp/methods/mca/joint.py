@@ -37,8 +37,8 @@ class Joint(Multiple):
 
     rank: int = 2
 
-    def prepared(self, source: Selection) -> Selection:
-        selection = super().prepared(source)
+    def assemble(self, source: Selection) -> Selection:
+        selection = super().assemble(source)
         table = selection.table
         burt = storage.dense(table.raw, "The Burt table")
         expected = np.outer(*table.margins[:2]) / table.total
@@ -59,7 +59,7 @@ class Joint(Multiple):
         counts = np.where(own, expected + z * np.sqrt(expected * table.total), burt)
         return replace(selection, table=table.with_counts(counts, signed=True))
 
-    def decomposed(self, geometry: Geometry, ncp: int | None) -> Any:
+    def decompose(self, geometry: Geometry, ncp: int | None) -> Any:
         # The axes of what is left over may have negative eigenvalues, and mean nothing.
         z = geometry.residual.dense()
         values, vectors = np.linalg.eigh(z)

@@ -12,7 +12,7 @@ import pandas as pd
 from ..._errors import InputError, show, worded
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
-from ..._typing import Array, LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
+from ..._typing import Array, LabelsLike, RecordsLike, RPackage, Unit, Unseen, WeightsLike
 from ...codings.mixed import Mixed, counts_of
 from ...codings.scales import without_constants
 from ...core.analysis import Analysis
@@ -38,9 +38,9 @@ from .result import MixedAnalysis
 class Balanced(Mfact):
     """MFACT of a `Mixed` coding. The source holds the individuals apart from their weights."""
 
-    weighs = True
+    takes_weights = True
 
-    def prepared(self, source: Selection) -> Selection:
+    def assemble(self, source: Selection) -> Selection:
         def weighted(table: Stacked) -> Stacked:
             if source.weights is None:
                 return table
@@ -55,6 +55,11 @@ class Balanced(Mfact):
 
     def result(self, title: str, call: str, fit: Fit) -> MixedAnalysis:
         return MixedAnalysis(title, call, fit)
+
+    def r_class(self, fit: Fit, package: RPackage) -> str | None:
+        if package == "FactoMineR" and cast(Mixed, fit.table.coding).groups is None:
+            return "FAMD"
+        return super().r_class(fit, package)
 
     def notes(self, result: Analysis) -> list[str]:
         return fit_of(result).source.weight_notes()

@@ -85,7 +85,6 @@ def model_ca(
     result = method.analyse(selection, ncp, title + " (generalised)" * generalised, call)
     if not generalised:
         _check_margins(fit_of(result).estimates["model"], selection.table)
-    _ = result.row_sup, result.col_sup  # A point that the model lacks is refused now.
     return result
 
 

@@ -32,6 +32,8 @@ from ..association.scores import rc
 class Given(Method):
     """A method that estimates its "model" as a table."""
 
+    may_refuse_points = True
+
     def extended(self, selection: Selection, model: Array, side: Side, points: Stacked) -> Array:
         """The model of other points. By default a point must be known, and keeps its profile."""
         at = among(points.row_labels, selection.table.sides[side])
@@ -89,7 +91,7 @@ class Association(Given):
 
     dimensions: int
     generalised: bool
-    positive = True
+    needs_positive_cells = True
 
     def estimate(self, selection: Selection) -> Estimates:
         return {"model": rc(wrap_table(selection.table), ncp=self.dimensions).model.to_numpy()}
@@ -106,7 +108,7 @@ class LogLinear(Given):
     terms: Terms
     absent: Array | None
     generalised: bool
-    positive = True
+    needs_positive_cells = True
 
     def estimate(self, selection: Selection) -> Estimates:
         return {"model": fit_terms(selection.table, self.terms, self.absent)[0]}

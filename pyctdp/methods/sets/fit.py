@@ -12,7 +12,7 @@ from ..._errors import InputError, check_choice, listing
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
-from ..._typing import Array, SideName
+from ..._typing import Array, RPackage, SideName
 from ...core.calls import call_text, need_bands
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
@@ -54,7 +54,7 @@ class Simultaneous(Sets):
     """``weighting`` names a measure, or maps each table to its weight."""
 
     weighting: str | dict[Any, float] | None
-    positive = True
+    needs_positive_cells = True
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         factors = self.side.pair(estimates.get("weights"), None)
@@ -81,6 +81,10 @@ class Mfact(Sets):
     """Each table is divided by its first eigenvalue."""
 
     measure = "first_eigenvalue"
+
+    def r_class(self, fit: Fit, package: RPackage) -> str | None:
+        is_mfa = package == "FactoMineR" and self.shared == "rows" and fit.axes.count > 0
+        return "MFA" if is_mfa else None
 
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})

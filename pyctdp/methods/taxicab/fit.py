@@ -11,8 +11,9 @@ from ..._errors import InputError, check_choice, check_count
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
+from ..._typing import Seed
 from ...core.analysis import Analysis
-from ...core.calls import call_text, need_bands
+from ...core.calls import call_text, need_bands, seed_number
 from ...core.factor_result import FactorResult, fit_of, points_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import CovarianceGeometry, Geometry
@@ -21,19 +22,13 @@ from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.residual import Operator
 from ...table.table import PointsLike, TableLike, stacked
+from ..intra import MODELS
 from .quality import check_centred, covariances, quality_frame
 from .result import TaxicabAnalysis
 from .search import TaxicabAxes, taxicab_svd
 from .seriation import in_order
 
 #: The models that `tca` takes, and the engine's names for them.
-_MODELS = {
-    "ca": "independence",
-    "col_bands": "col_bands",
-    "row_bands": "row_bands",
-    "ica": "internal",
-    "ibca": "blocks",
-}
 
 
 @record("tca")
@@ -47,7 +42,7 @@ class Taxicab(Method):
     restarts: int | None = None
     seed: int = 0
 
-    def prepared(self, source: Selection) -> Selection:
+    def assemble(self, source: Selection) -> Selection:
         return source.merged(self.merge in ("rows", "both"), self.merge in ("cols", "both"))
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
@@ -57,7 +52,7 @@ class Taxicab(Method):
         """The table whose signs are searched."""
         return CovarianceGeometry(geometry.selection, self.model).residual
 
-    def decomposed(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
+    def decompose(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
         counts = geometry.table.raw
         starts = self.restarts or (4 if storage.is_dask(counts) or counts.size > 1_000_000 else 32)
         return taxicab_svd(
@@ -88,7 +83,7 @@ def tca(
     search: Literal["auto", "exact", "ascent"] = "auto",
     merge: Literal["rows", "cols", "both"] | None = None,
     restarts: int | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
 ) -> TaxicabAnalysis:
     """Taxicab correspondence analysis, which rare rows and columns do not capture.
 
@@ -110,7 +105,7 @@ def tca(
     restarts : int, optional
         The ascent starts from this many rows, this many columns and this many random signs: 32,
         or 4 for tables of over a million stored cells.
-    seed : int
+    seed : int, Generator or None
         For those random signs.
     table, ncp, row_sup, col_sup
         As in `ca`.
@@ -120,14 +115,15 @@ def tca(
     >>> ctdp.tca(ctdp.datasets.brands(), ncp=3).dispersion.round(4).tolist()
     [0.0476, 0.0318, 0.0203]
     """
-    check_choice("model", model, _MODELS)
+    seed = seed_number(seed)
+    check_choice("model", model, MODELS)
     check_choice("search", search, ("auto", "exact", "ascent"))
     check_choice("merge", merge, (None, "rows", "cols", "both"))
     selection = select(table, row_sup, col_sup)
     if model in ("row_bands", "col_bands"):
         need_bands(selection.table, Side.of_bands(model, "model"), f"tca(model={model!r})")
     restarts = None if restarts is None else check_count("restarts", restarts)
-    method = Taxicab(_MODELS[model], search, merge, restarts, check_count("seed", seed, 0))
+    method = Taxicab(MODELS[model], search, merge, restarts, seed)
     call = call_text(
         "tca",
         model=None if model == "ca" else model,
