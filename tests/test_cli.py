@@ -1,14 +1,16 @@
+import inspect
 import os
 import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import pyctdp as ctdp
 from pyctdp._registry import REGISTERED
-from pyctdp.cli import main
+from pyctdp.cli import arguments, main
 
 from .helpers import close, same_analysis, survey
 
@@ -134,3 +136,23 @@ def test_a_real_process_in_an_ascii_locale():
     failed = subprocess.run([*command, "people.csv"], capture_output=True, env=env)
     assert failed.returncode == 1
     assert failed.stderr.count(b"\n") == 1
+
+
+@pytest.mark.parametrize("name", REGISTERED)
+def test_every_argument_is_a_flag_with_help(name):
+    (commands,) = arguments.parser()._subparsers._group_actions
+    flags = commands.choices[name]._option_string_actions
+    for argument in list(inspect.signature(REGISTERED[name].function).parameters)[1:]:
+        flag = "--method-kind" if argument == "kind" else "--" + argument.replace("_", "-")
+        assert flags[flag].help, flag
+
+
+def test_lists_and_tables_reach_their_arguments(tmp_path, capsys):
+    square = pd.DataFrame([[50, 4, 8], [6, 70, 9], [3, 12, 60]], list("abc"), list("abc"))
+    square.to_csv(path := tmp_path / "square.csv")
+    (square * np.eye(3, dtype=int)).clip(upper=1).to_csv(diagonal := tmp_path / "diagonal.csv")
+    assert main(["loglinear", str(path), "--model", "[A][B]", "--absent", str(diagonal)]) == 0
+    quasi = ctdp.loglinear(square, "[A][B]", absent=np.eye(3, dtype=bool))
+    assert f"{quasi.deviance:.3f}" in capsys.readouterr().out
+    assert main(["rc", str(path), "--row-scores", "1,2,5"]) == 0
+    assert f"{ctdp.rc(square, row_scores=[1, 2, 5]).deviance:.3f}" in capsys.readouterr().out

@@ -21,8 +21,9 @@ from ..io.read.grid import NUMBER, kind_of
 from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
-from ..table.table import Table, stacked, unwrap_table, wrap_table
-from .arguments import READING, flags_of
+from ..table.table import Table, stacked, wrap_table
+from .arguments import READING
+from .flags import Flag, flags_of
 
 _EXPORTS = {
     ".xlsx": "to_excel",
@@ -43,24 +44,20 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         return _checked(args.files[0], args.table)
     _check_paths(args)
     method, takes = REGISTERED[args.command]
-    options = {name: given[name] for name in flags_of(method) if name in given}
+    flags = {name: flag for name, flag in flags_of(method).items() if flag.name in given}
+    options = {name: _before_reading(name, flag, given[flag.name]) for name, flag in flags.items()}
     if takes == "records":
         data, code = _records(args.files[0], reading, options)
     else:
         data, code = _tables(args.files, reading, options)
-    if "exclude" in options:
-        options["exclude"] = [tuple(text.split(":", 1)) for text in options["exclude"]]
-    for name in ("row_sup", "col_sup", "row_subset", "col_subset"):
-        if name in options:
-            labels = (
-                unwrap_table(data).sides[name.startswith("col")].index
-                if isinstance(data, Table)
-                else data.index
-            )
-            options[name] = [one for text in options[name] for one in _points(text, labels)]
-    if Path(options.get("model", "")).is_file() and "choices" not in flags_of(method)["model"]:
-        code += f"\nmodel = {call_text('read_table', repr(options['model']))}"
-        options["model"] = pyctdp.read_table(options["model"])
+    for name, flag in flags.items():
+        value = options[name]
+        if flag.meaning == "labels" and _names_points(name):
+            labels = _labels_of(data, name)
+            options[name] = [point for text in value for point in _points(text, labels)]
+        elif flag.meaning == "table" and Path(value).is_file():
+            code += f"\n{name} = {call_text('read_table', repr(value))}"
+            options[name] = pyctdp.read_table(value)
     if "seed" in inspect.signature(method).parameters:
         options["seed"] = args.seed
     result = method(data, **options)
@@ -87,6 +84,26 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         )
     written = [path for path in (args.plot, *args.output, args.report) if path]
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _names_points(argument: str) -> bool:
+    """Whether an argument's labels are of rows or columns. Those of the others are variables."""
+    return argument.startswith(("row_", "col_"))
+
+
+def _before_reading(argument: str, flag: Flag, value: Any) -> Any:
+    """A flag's value, as far as it can be worked out without the data."""
+    if flag.meaning == "pairs":
+        return [tuple(text.split(":", 1)) for text in value]
+    if flag.meaning == "labels" and not _names_points(argument):
+        return [name.strip() for text in value for name in text.split(",")]
+    return value
+
+
+def _labels_of(data: Table | pd.DataFrame, argument: str) -> pd.Index:
+    if not isinstance(data, Table):
+        return data.index
+    return data.cols if argument.startswith("col_") else data.rows
 
 
 def _checked(file: str, table: str | None) -> str:
