@@ -19,6 +19,7 @@ lint: $(VENV)/.dev
 	$(CC) -fsyntax-only -Wall -Wextra -Wno-unused-parameter -Werror -DPy_LIMITED_API=0x030B0000 \
 		-isystem "$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')" kernels/*.c
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m tools.docstrings
 
 validate: $(VENV)/.validation
 	$(BIN)/pytest -q -rs validation

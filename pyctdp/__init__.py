@@ -1,84 +1,189 @@
 """Correspondence analysis of contingency tables whose rows and columns fall into bands.
 
 The public interface is what ``__all__`` lists here and in `pyctdp.codings`, `pyctdp.compat`,
-`pyctdp.datasets`, `pyctdp.plot` and `pyctdp.sklearn`. All other modules are private.
+`pyctdp.datasets`, `pyctdp.extend`, `pyctdp.plot` and `pyctdp.sklearn`. All else is private.
 """
 
 import importlib as _importlib
-from types import ModuleType as _Module
-from typing import Any as _Any
+from typing import TYPE_CHECKING
 
-from . import codings as codings
-from . import datasets as datasets
-from ._errors import ConvergenceWarning as ConvergenceWarning
-from ._errors import DataWarning as DataWarning
-from ._errors import InputError as InputError
-from ._errors import LabelError as LabelError
-from ._errors import TooLargeError as TooLargeError
-from ._options import set_options as set_options
-from ._version import __version__ as __version__
-from .compat.saved import from_rds as from_rds
-from .core.analysis import Analysis as Analysis
-from .core.result import Result as Result
-from .inference.describe import describe_classes as describe_classes
-from .inference.describe_axes import describe_axes as describe_axes
-from .inference.reading import result as _reading  # noqa: F401  (Saved files may hold it.)
-from .inference.regions import bootstrap as bootstrap
-from .inference.tests import axes_test as axes_test
-from .inference.tests import constraints_test as constraints_test
-from .inference.tests import parts_test as parts_test
-from .io.read.records import read_records as read_records
-from .io.read.tables import read_table as read_table
-from .io.saved.netcdf import load as load
+from . import codings, datasets
+from ._errors import ConvergenceWarning, DataWarning, InputError, LabelError, TooLargeError
+from ._options import set_options
+from ._version import __version__
+from .core.analysis import Analysis
+from .core.chi_square import ChiSquareTest
+from .core.description import Description
+from .core.factor_result import FactorResult
+from .core.groups import Groups
+from .core.partial import PartialPoints
+from .core.points import Bands, Cloud, Points, Supplementary
+from .core.result import Result
+from .inference.describe import describe_classes
+from .inference.describe_axes import describe_axes
+from .inference.reading.result import Reading
+from .inference.regions import bootstrap
+from .inference.results import Bootstrap, MonteCarloTest
+from .inference.tests import axes_test, constraints_test, parts_test
+from .io.read.records import read_records
+from .io.read.tables import read_table
+from .io.saved.netcdf import load
 from .methods import weighted as _weighted  # noqa: F401  (Saved files may hold it.)
-from .methods.association.fit import loglinear as loglinear
-from .methods.association.scores import rc as rc
-from .methods.between import between_ca as between_ca
-from .methods.between import decompose as decompose
-from .methods.ca import ca as ca
-from .methods.ca import chi2_test as chi2_test
-from .methods.canonical.fit import cca as cca
-from .methods.cluster.cocluster import cocluster as cocluster
-from .methods.cluster.fit import cluster as cluster
-from .methods.coinertia import coinertia as coinertia
-from .methods.discriminant.fit import bda as bda
-from .methods.discriminant.fit import disqual as disqual
-from .methods.exchange import exchange_ca as exchange_ca
-from .methods.interaction import interaction_ca as interaction_ca
-from .methods.intra import ibca as ibca
-from .methods.intra import ica as ica
-from .methods.intra import intra_ca as intra_ca
-from .methods.local import local_ca as local_ca
-from .methods.logratio import lra as lra
-from .methods.mca.fit import mca as mca
-from .methods.mca.joint import joint_ca as joint_ca
-from .methods.mixed.fit import famd as famd
-from .methods.mixed.fit import mfa as mfa
-from .methods.mixture import mixture as mixture
-from .methods.model.fit import model_ca as model_ca
-from .methods.multiway.fit import ca3 as ca3
-from .methods.multiway.fit import interactions as interactions
-from .methods.multiway.fit import ternary_ca as ternary_ca
-from .methods.nonsymmetric import nsca as nsca
-from .methods.separate import separate_ca as separate_ca
-from .methods.sets.fit import mfact as mfact
-from .methods.sets.fit import sa as sa
-from .methods.sets.fit import statis as statis
-from .methods.taxicab.fit import interbattery as interbattery
-from .methods.taxicab.fit import qsr as qsr
-from .methods.taxicab.fit import seriate as seriate
-from .methods.taxicab.fit import tca as tca
-from .methods.taxicab.result import TaxicabAnalysis as TaxicabAnalysis
+from .methods.association.fit import loglinear
+from .methods.association.result import FittedModel, LogLinearModel, RCModel
+from .methods.association.scores import rc
+from .methods.between import between_ca, decompose
+from .methods.ca import ca, chi2_test
+from .methods.canonical.fit import cca
+from .methods.canonical.result import CanonicalAnalysis
+from .methods.cluster.cocluster import Coclustering, cocluster
+from .methods.cluster.fit import cluster
+from .methods.cluster.result import Classes, Clustering
+from .methods.coinertia import Coinertia, coinertia
+from .methods.decomposition import Decomposition, SeparateAnalyses
+from .methods.discriminant.fit import bda, disqual
+from .methods.discriminant.result import Discriminant
+from .methods.exchange import exchange_ca
+from .methods.interaction import interaction_ca
+from .methods.intra import ibca, ica, intra_ca
+from .methods.local import local_ca
+from .methods.logratio import lra
+from .methods.mca.fit import mca
+from .methods.mca.joint import joint_ca
+from .methods.mca.result import Categories, MultipleAnalysis
+from .methods.mixed.fit import famd, mfa
+from .methods.mixed.result import CategoryMeans, MixedAnalysis
+from .methods.mixture import mixture
+from .methods.model.fit import model_ca
+from .methods.multiway.fit import ca3, interactions, ternary_ca
+from .methods.multiway.result import Interactions, ThreeWayAnalysis
+from .methods.nonsymmetric import nsca
+from .methods.separate import separate_ca
+from .methods.sets.fit import mfact, sa, statis
+from .methods.sets.result import (
+    SetAnalysis,
+    SimultaneousAnalysis,
+    StatisAnalysis,
+    SupplementaryGroups,
+)
+from .methods.taxicab.fit import interbattery, qsr, seriate, tca
+from .methods.taxicab.result import TaxicabAnalysis, TaxicabBands, TaxicabPoints
 from .table import accessor as _accessor  # noqa: F401  (It registers array.ctdp.)
-from .table.table import Table as Table
+from .table.table import Table
 
-# One line above exports a name.
-__all__ = ["__version__", "codings", "datasets"]
-__all__ += [n for n, value in globals().items() if n[0] != "_" and not isinstance(value, _Module)]
+__all__ = [
+    "Analysis",
+    "Bands",
+    "Bootstrap",
+    "CanonicalAnalysis",
+    "Categories",
+    "CategoryMeans",
+    "ChiSquareTest",
+    "Classes",
+    "Cloud",
+    "Clustering",
+    "Coclustering",
+    "Coinertia",
+    "ConvergenceWarning",
+    "DataWarning",
+    "Decomposition",
+    "Description",
+    "Discriminant",
+    "FactorResult",
+    "FittedModel",
+    "Groups",
+    "InputError",
+    "Interactions",
+    "LabelError",
+    "LogLinearModel",
+    "MixedAnalysis",
+    "MonteCarloTest",
+    "MultipleAnalysis",
+    "PartialPoints",
+    "Points",
+    "RCModel",
+    "Reading",
+    "Result",
+    "SeparateAnalyses",
+    "SetAnalysis",
+    "SimultaneousAnalysis",
+    "StatisAnalysis",
+    "Supplementary",
+    "SupplementaryGroups",
+    "Table",
+    "TaxicabAnalysis",
+    "TaxicabBands",
+    "TaxicabPoints",
+    "ThreeWayAnalysis",
+    "TooLargeError",
+    "__version__",
+    "axes_test",
+    "bda",
+    "between_ca",
+    "bootstrap",
+    "ca",
+    "ca3",
+    "cca",
+    "chi2_test",
+    "cluster",
+    "cocluster",
+    "codings",
+    "coinertia",
+    "constraints_test",
+    "datasets",
+    "decompose",
+    "describe_axes",
+    "describe_classes",
+    "disqual",
+    "exchange_ca",
+    "famd",
+    "from_rds",
+    "ibca",
+    "ica",
+    "interaction_ca",
+    "interactions",
+    "interbattery",
+    "intra_ca",
+    "joint_ca",
+    "load",
+    "local_ca",
+    "loglinear",
+    "lra",
+    "mca",
+    "mfa",
+    "mfact",
+    "mixture",
+    "model_ca",
+    "nsca",
+    "parts_test",
+    "qsr",
+    "rc",
+    "read_records",
+    "read_table",
+    "sa",
+    "separate_ca",
+    "seriate",
+    "set_options",
+    "statis",
+    "tca",
+    "ternary_ca",
+]
 
+if TYPE_CHECKING:
+    from . import compat as compat
+    from . import extend as extend
+    from . import plot as plot
+    from . import sklearn as sklearn
+    from .compat.saved import from_rds
+else:
+    # Hidden from type checkers, to which it would make every misspelt name look right.
+    def __getattr__(name: str) -> object:
+        """Import on first use the modules that are slow to load, or seldom needed."""
+        if name in ("compat", "extend", "plot", "sklearn"):
+            return _importlib.import_module(f"{__name__}.{name}")
+        if name == "from_rds":
+            return _importlib.import_module(f"{__name__}.compat.saved").from_rds
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-def __getattr__(name: str) -> _Any:
-    """Import on first use the modules that are slow to load."""
-    if name in ("plot", "sklearn"):
-        return _importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

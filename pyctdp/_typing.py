@@ -68,3 +68,12 @@ BandsLike: TypeAlias = str | VariableLike
 #: What starts the random numbers: a whole number, a generator to draw one from, or None for any.
 Seed: TypeAlias = int | np.random.Generator | None
 RPackage: TypeAlias = Literal["FactoMineR", "ade4"]
+Scaling: TypeAlias = Literal[
+    "symmetric",
+    "row_principal",
+    "col_principal",
+    "contribution",
+    "col_contribution",
+    "symmetric_contribution",
+    "signed_contribution",
+]

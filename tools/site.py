@@ -3,33 +3,41 @@
 The pages keep their places in the repository, so their links hold in both.
 """
 
-import importlib
-import pkgutil
+import inspect
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pyctdp
+from pyctdp.core.points import Located
+from pyctdp.methods.multiway.result import Multiway
+from pyctdp.report.explorer import Explorer
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ROOT / "build" / "pages"
-MODULES = pyctdp, pyctdp.codings, pyctdp.compat, pyctdp.datasets, pyctdp.plot, pyctdp.sklearn
-#: The classes that users meet as results, or as parts of results.
-RESULTS = """Result FactorResult Analysis Cloud Located Points Supplementary Bands PartialPoints
-    ChiSquareTest Decomposition SeparateAnalyses SetAnalysis SimultaneousAnalysis StatisAnalysis
-    Groups SupplementaryGroups TaxicabAnalysis TaxicabPoints TaxicabBands
-    MultipleAnalysis Categories MixedAnalysis CanonicalAnalysis Coinertia FittedModel
-    LogLinearModel RCModel Multiway Interactions ThreeWayAnalysis Clustering Classes Coclustering
-    Description Bootstrap MonteCarloTest Discriminant Reading Explorer"""
+MODULES = [
+    pyctdp,
+    pyctdp.codings,
+    pyctdp.compat,
+    pyctdp.datasets,
+    pyctdp.extend,
+    pyctdp.plot,
+    pyctdp.sklearn,
+]
 
 
 def result_classes() -> dict[str, type]:
-    found = {}
-    for module in pkgutil.walk_packages(pyctdp.__path__, "pyctdp."):
-        if module.name.split(".")[1] in ("core", "methods", "inference", "report"):
-            found |= vars(importlib.import_module(module.name))
-    return {name: found[name] for name in RESULTS.split()}
+    """The classes that users meet as results, or as parts of results."""
+    exported = [getattr(pyctdp, name) for name in pyctdp.__all__]
+    folders = ("pyctdp.core", "pyctdp.methods", "pyctdp.inference")
+    classes = [v for v in exported if isinstance(v, type) and v.__module__.startswith(folders)]
+    return {kind.__name__: kind for kind in (*classes, Located, Multiway, Explorer)}
+
+
+def is_ours(value: object) -> bool:
+    """Whether it is one of our classes or functions, and no module or alias of a type."""
+    return inspect.isfunction(value) or inspect.isclass(value)
 
 
 def reference(title: str, about: str, values: list) -> str:
@@ -96,7 +104,7 @@ def main() -> int:
             if name not in results
         ]
         name = module.__name__
-        pages[f"api/{name}.md"] = reference(name, module.__doc__, list(filter(callable, values)))
+        pages[f"api/{name}.md"] = reference(name, module.__doc__, list(filter(is_ours, values)))
     (PAGES / "api").mkdir()
     for name, text in pages.items():
         (PAGES / name).write_text(text, "utf-8")

@@ -30,6 +30,20 @@ def disjunctive(data: RecordsLike) -> Table:
 
     A missing answer is the category "(missing)", and a category that nobody chose is left out.
 
+    Parameters
+    ----------
+    data : DataFrame, or the path of a file
+        The answers.
+
+    Returns
+    -------
+    Table
+        Individuals by categories.
+
+    References
+    ----------
+    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
+
     Examples
     --------
     >>> ctdp.codings.disjunctive({"pet": ["cat", "dog", None]}).cols.tolist()
@@ -43,6 +57,22 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
 
     ``rows`` and ``cols`` name some variables, for the sub-table that crosses two sets of questions:
     Cazes (2011), section V.
+
+    Parameters
+    ----------
+    data : DataFrame, or the path of a file
+        The answers.
+    rows, cols : names, optional
+        The variables of each side; all by default.
+
+    Returns
+    -------
+    Table
+        Categories by categories.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -77,9 +107,21 @@ def doubling(
 
     Parameters
     ----------
-    data : DataFrame of ratings, ranks, or zeros and ones
+    data : DataFrame, or the path of a file
+        Ratings, ranks, or zeros and ones.
     lower, upper : number, or mapping by variable
         The ends of the scale. ``upper`` is by default the largest value in the data.
+
+    Returns
+    -------
+    Table
+        Individuals by the two poles of each rating.
+
+    References
+    ----------
+    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -98,6 +140,27 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
     The CA of this table is the PCA of the data, normed if ``standardise``: Cazes (2011), section
     IV 2.1. Cells may be negative, as the margins are not. Categorical variables are coded
     disjunctively beside them.
+
+    Parameters
+    ----------
+    data : DataFrame, or the path of a file
+        Measurements, with or without categorical variables.
+    standardise : bool
+        Whether each measurement is divided by its standard deviation.
+    offset : float
+        What each individual adds up to in each variable.
+
+    Returns
+    -------
+    Table
+        Individuals by the two poles of each measurement, and by categories.
+
+    References
+    ----------
+    Escofier (1979). Traitement simultané de variables qualitatives et quantitatives en analyse
+    factorielle. Cahiers de l'Analyse des Données 4(2).
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -127,12 +190,22 @@ def fuzzy(
 
     Parameters
     ----------
-    data : DataFrame of measurements
+    data : DataFrame, or the path of a file
+        The measurements.
     hinges : int, list of values, mapping of either by variable, or "personal"
         A number of hinges puts them at evenly spaced quantiles, from the least value to the
         greatest. A value beyond the last hinge belongs wholly to it. "personal" takes each
         rater's own least, mean and greatest rating, which removes their way of using the scale:
         the personal equation of Cazes (2011), section IV 1.
+
+    Returns
+    -------
+    Table
+        Individuals by the hinges of each variable.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -166,6 +239,21 @@ def shares(table: TableLike) -> Table:
     The bands are variables, and the cells any scores of affinity with their categories. A row with
     no score in a band takes the mean of the others there, so that it adds nothing.
 
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+        The scores, with a column band for each variable.
+
+    Returns
+    -------
+    Table
+        The same rows and columns, as shares.
+
+    References
+    ----------
+    Chevenet, Dolédec and Chessel (1994). A fuzzy coding approach for the analysis of long-term
+    ecological data. Freshwater Biology 31(3).
+
     Examples
     --------
     >>> ctdp.codings.shares(ctdp.Table([[1, 3, 0, 0], [2, 2, 1, 0]], col_bands=[2, 2])).counts[0]
@@ -186,10 +274,20 @@ def exchange(
 
     Parameters
     ----------
-    table : Table, or anything that Table takes
+    table : square Table, or anything that Table takes
+        The flows K, with the same places as rows and as columns.
     coding : "juxtaposed", "yagolnitzer", "symmetric" or "flux"
         ``[K, K']``; ``[[K, K'], [K', K]]``; ``(K + K') / 2``; or ``(K - K') / 2``, which has
         negative cells and is analysed by `exchange_ca`.
+
+    Returns
+    -------
+    Table
+        The coded table.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

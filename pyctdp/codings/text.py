@@ -46,7 +46,17 @@ def words(
         `between_ca` then analyses the bands' totals.
     min_count : int
         Leave out the words that are seen fewer times.
-    stop_words : words to leave out
+    stop_words : list of words
+        Words to leave out.
+
+    Returns
+    -------
+    Table
+        Documents by words.
+
+    References
+    ----------
+    Lebart, Salem and Berry (1998). Exploring Textual Data. Kluwer.
 
     Examples
     --------

@@ -35,6 +35,25 @@ def source(dudi: Any, function: str) -> Table:
 def dudi_coa(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """ade4's ``dudi.coa``: `ca`.
 
+    Parameters
+    ----------
+    df
+        The counts.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
+
     Examples
     --------
     >>> list(ctdp.compat.dudi_coa(ctdp.datasets.brands(), scannf=False, nf=3))
@@ -47,6 +66,27 @@ def dudi_coa(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
 def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fields:
     """ade4's ``dudi.acm``: `mca`.
+
+    Parameters
+    ----------
+    df
+        The answers.
+    row_w
+        A weight for each row.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
 
     Examples
     --------
@@ -89,6 +129,27 @@ def _against(x: Fields, result: Analysis, prefix: str) -> dict[str, Any]:
 def wca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """ade4's ``wca`` of a ``dudi_coa``: `intra_ca` within the row classes ``fac``.
 
+    Parameters
+    ----------
+    x
+        The result of `dudi_coa`.
+    fac
+        A class for each row.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.brands())
@@ -104,6 +165,27 @@ def wca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
 def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """ade4's ``bca`` of a ``dudi_coa``: `between_ca` of the row classes ``fac``.
+
+    Parameters
+    ----------
+    x
+        The result of `dudi_coa`.
+    fac
+        A class for each row.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
 
     Examples
     --------
@@ -122,6 +204,29 @@ def witwit_coa(
 ) -> Fields:
     """ade4's ``witwit.coa``: `ica`. Blocks are sizes, in a list or in a mapping by name.
 
+    Parameters
+    ----------
+    dudi
+        The result of `dudi_coa`.
+    row_blocks
+        The sizes of the row bands.
+    col_blocks
+        The sizes of the column bands.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
@@ -134,6 +239,25 @@ def witwit_coa(
 
 def dudi_nsc(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """ade4's ``dudi.nsc``: `nsca`.
+
+    Parameters
+    ----------
+    df
+        The counts.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
 
     Examples
     --------
@@ -149,6 +273,23 @@ _DUDIS = ("dudi_coa", "dudi_acm", "dudi_nsc", "wca", "bca", "witwit_coa", "witwi
 
 def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False) -> Fields:
     """ade4's ``inertia.dudi``: contributions and signed squared cosines, in percent.
+
+    Parameters
+    ----------
+    x
+        Any dudi.
+    row_inertia, col_inertia
+        Whether to give the aids of the rows, and of the columns.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
 
     Examples
     --------
@@ -213,6 +354,23 @@ def _supplementary(x: Fields, data: Any, side: Side, function: str) -> Fields:
 def suprow(x: Fields, Xsup: Any) -> Fields:
     """ade4's ``suprow`` of a ``dudi_coa``: ``project``.
 
+    Parameters
+    ----------
+    x
+        The result of `dudi_coa`.
+    Xsup
+        The counts of the new rows.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(table := ctdp.datasets.brands())
@@ -225,6 +383,23 @@ def suprow(x: Fields, Xsup: Any) -> Fields:
 def supcol(x: Fields, Xsup: Any) -> Fields:
     """ade4's ``supcol`` of a ``dudi_coa``: ``project(cols=...)``.
 
+    Parameters
+    ----------
+    x
+        The result of `dudi_coa`.
+    Xsup
+        The counts of the new columns.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(table := ctdp.datasets.brands())
@@ -236,6 +411,25 @@ def supcol(x: Fields, Xsup: Any) -> Fields:
 
 def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     """ade4's ``randtest`` of a ``bca``: `parts_test` with the rows' classes permuted.
+
+    Parameters
+    ----------
+    xtest
+        The result of `bca`.
+    nrepet
+        The number of permutations.
+    seed
+        As in `pyctdp.bootstrap`.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
+    Journal of Statistical Software 22(4).
 
     Examples
     --------

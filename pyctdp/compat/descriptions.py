@@ -65,6 +65,25 @@ def _by_class(frame: pd.DataFrame, columns: dict[str, str], proba: float) -> dic
 def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any, Any]:
     """FactoMineR's ``descfreq``: the columns that mark each row, or each class of rows.
 
+    Parameters
+    ----------
+    donnee
+        The counts.
+    by_quali
+        A class for each row.
+    proba
+        The largest p-value that is listed.
+
+    Returns
+    -------
+    dict
+        A DataFrame for each row or class.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
+
     Examples
     --------
     >>> ctdp.compat.descfreq(ctdp.datasets.brands())["Nokia"].index[0]
@@ -85,6 +104,27 @@ def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any
 
 def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) -> Fields:
     """FactoMineR's ``catdes``: `describe_classes` of the variable ``num_var``, by all the others.
+
+    Parameters
+    ----------
+    donnee
+        The variables.
+    num_var
+        The position of the one that gives the classes, from 1.
+    proba
+        The largest p-value that is listed.
+    row_w
+        A weight for each row.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
 
     Examples
     --------
@@ -113,6 +153,25 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
 
 def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str, Fields]:
     """FactoMineR's ``dimdesc``: `describe_axes`; for a ``CA``, the points in order.
+
+    Parameters
+    ----------
+    res
+        The result of `CA`, `MCA`, `FAMD` or `MFA`.
+    axes
+        The axes to describe, from 1.
+    proba
+        The largest p-value that is listed.
+
+    Returns
+    -------
+    dict
+        The description of each axis.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
 
     Examples
     --------
@@ -179,6 +238,45 @@ def HCPC(
 
     It suggests from ``min`` to ``max`` classes, and consolidates them without the points' masses.
     ``nb_clust=0``, which prompts in R, takes the suggestion. Classes are numbered along Dim 1.
+
+    Parameters
+    ----------
+    res
+        The result of `CA`, `MCA`, `FAMD` or `MFA`.
+    nb_clust
+        The number of classes; 0 or -1 takes the suggestion.
+    consol
+        Whether k-means consolidates the classes.
+    iter_max, graph_scale
+        Ignored.
+    min, max
+        The fewest and the most classes to suggest.
+    metric, method
+        Only the Euclidean metric and Ward's method are supported.
+    order
+        Whether the points are first sorted along Dim 1, as in R.
+    nb_par
+        The number of typical points listed for each class.
+    graph
+        Ignored: nothing is drawn.
+    proba
+        The largest p-value that is listed.
+    cluster_CA
+        "rows" or "columns".
+    kk
+        The number of k-means classes that the tree starts from.
+    description
+        Whether the classes are described.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
 
     Examples
     --------

@@ -54,6 +54,41 @@ def FactoClass(
     ``metodo`` is `dudi_coa`, `dudi_acm`, or a function of ``(dfact, nf=)`` that returns a dudi with
     the same rows. ``scanFC`` and ``n_indi`` are ignored.
 
+    Parameters
+    ----------
+    dfact
+        The active data.
+    metodo
+        The factorial method.
+    dfilu
+        Supplementary variables, which only describe the classes.
+    nf
+        The number of axes.
+    nfcl
+        The number of axes that the classes are found on.
+    k_clust
+        The number of classes.
+    scanFC, n_indi
+        Ignored.
+    n_max, n_clus
+        From ``n_max`` rows, the tree starts from ``n_clus`` k-means classes.
+    sign
+        The least test value that is listed.
+    conso
+        Whether k-means consolidates the classes.
+    row_w
+        A weight for each row.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
+    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+
     Examples
     --------
     >>> table = ctdp.datasets.schools().drop("Chocó")
@@ -152,6 +187,31 @@ def cluster_carac(
     """FactoClass's ``cluster.carac``: `describe_classes`.
 
     ``tipo_v`` is "co" for numbers, "ca", "d" or "n" for categories, and "fr" for counts.
+
+    Parameters
+    ----------
+    tabla
+        The variables or the counts.
+    class_
+        A class for each row.
+    tipo_v
+        What ``tabla`` holds.
+    v_lim
+        The least test value that is listed.
+    dn, dm
+        The decimals of the test values, and of the means.
+    neg
+        Whether negative test values are listed too.
+
+    Returns
+    -------
+    dict
+        A DataFrame for each class.
+
+    References
+    ----------
+    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
+    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
 
     Examples
     --------

@@ -43,6 +43,39 @@ def CA(
 ) -> Fields:
     """FactoMineR's ``CA``: `ca`. Positions count from 1; ``graph`` and ``axes`` are ignored.
 
+    Parameters
+    ----------
+    X
+        The counts.
+    ncp
+        The number of axes.
+    row_sup
+        The positions of the supplementary rows, from 1.
+    col_sup
+        The positions of the supplementary columns, from 1.
+    quanti_sup
+        The positions of the supplementary quantitative variables, from 1.
+    quali_sup
+        The positions of the supplementary categorical variables, from 1.
+    graph
+        Ignored: nothing is drawn.
+    axes
+        Ignored: nothing is drawn.
+    row_w
+        A weight for each row.
+    excl
+        The columns that shape no axis.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
+
     Examples
     --------
     >>> res = ctdp.compat.CA(ctdp.datasets.brands(), row_sup=[1, 2], graph=False)
@@ -145,6 +178,45 @@ def MCA(
 ) -> Fields:
     """FactoMineR's ``MCA``: `mca`. ``excl`` counts the active categories from 1, or names them.
 
+    Parameters
+    ----------
+    X
+        The answers.
+    ncp
+        The number of axes.
+    ind_sup
+        The positions of the supplementary individuals, from 1.
+    quanti_sup
+        The positions of the supplementary quantitative variables, from 1.
+    quali_sup
+        The positions of the supplementary categorical variables, from 1.
+    excl
+        The categories that shape no axis.
+    graph
+        Ignored: nothing is drawn.
+    level_ventil
+        Only 0 is supported.
+    axes
+        Ignored: nothing is drawn.
+    row_w
+        A weight for each row.
+    method
+        "Indicator" or "Burt".
+    na_method
+        Only "NA" is supported: a missing answer is a category.
+    tab_disj
+        Not supported: leave it out.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
+
     Examples
     --------
     >>> ctdp.compat.MCA({"a": list("xxyyz"), "b": list("uuvvv")}, excl=[3]).var.coord.index.tolist()
@@ -178,6 +250,35 @@ def FAMD(
 ) -> Fields:
     """FactoMineR's ``FAMD``: `famd`.
 
+    Parameters
+    ----------
+    base
+        The variables, with a line for each individual.
+    ncp
+        The number of axes.
+    graph
+        Ignored: nothing is drawn.
+    sup_var
+        The positions of the supplementary variables, from 1.
+    ind_sup
+        The positions of the supplementary individuals, from 1.
+    axes
+        Ignored: nothing is drawn.
+    row_w
+        A weight for each row.
+    tab_disj
+        Not supported: leave it out.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
+
     Examples
     --------
     >>> ctdp.compat.FAMD({"size": [1, 2, 6, 7], "kind": list("aabb")}).quali_var.coord.shape
@@ -206,6 +307,43 @@ def MFA(
     tab_comp: Any = None,
 ) -> Fields:
     """FactoMineR's ``MFA``: `mfa`. ``group`` holds sizes; each ``type`` is s, c, n, m or f.
+
+    Parameters
+    ----------
+    base
+        The variables, with a line for each individual.
+    group
+        The number of variables in each group.
+    type
+        The type of each group.
+    excl, weight_col_mfa
+        Not supported: leave them out.
+    ind_sup
+        The positions of the supplementary individuals, from 1.
+    ncp
+        The number of axes.
+    name_group
+        The groups' names.
+    num_group_sup
+        The positions of the supplementary groups, from 1.
+    graph
+        Ignored: nothing is drawn.
+    row_w
+        A weight for each row.
+    axes
+        Ignored: nothing is drawn.
+    tab_comp
+        Not supported: leave it out.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
 
     Examples
     --------

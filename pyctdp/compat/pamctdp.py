@@ -62,6 +62,37 @@ def witwit_model(
 ) -> Fields:
     """pamctdp's ``witwit.model``: `ica` (model "C") or `ibca` ("B"), balanced as ``weight`` says.
 
+    Parameters
+    ----------
+    dudi
+        The result of `dudi_coa`.
+    row_blocks
+        The sizes of the row bands.
+    col_blocks
+        The sizes of the column bands.
+    pfil, pcol
+        Weights for the rows and the columns, in place of the margins.
+    model
+        "C" or "B".
+    weight
+        "coa" for the margins, or the bands to balance.
+    scannf
+        Ignored: nothing prompts.
+    nf
+        The number of axes.
+    eps, iter
+        Balancing stops at this squared change, or after this many rounds.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
@@ -102,6 +133,23 @@ def _model(result: Analysis) -> pd.DataFrame:
 
 def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
     """pamctdp's ``partial.wwm``: ``Analysis.partial``, dilated by "weight" or else by "bands".
+
+    Parameters
+    ----------
+    ACww
+        The result of `witwit_model`.
+    dil
+        Whether to dilate by the inverse of each band's weight, or else by the number of bands.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -145,6 +193,27 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
 def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float = 1000) -> Fields:
     """pamctdp's ``inertia.wwm``: the bands' aids, with Table 2 of Pardo et al. (2013).
 
+    Parameters
+    ----------
+    x
+        The result of `witwit_model`.
+    xax, yax
+        The two axes of the table of aids, from 1.
+    dec
+        The number of decimals.
+    ti
+        The factor on the inertias.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
@@ -187,6 +256,31 @@ def wwinertia_ord(
 ) -> pd.DataFrame:
     """pamctdp's ``wwinertia.ord``: the points with the most and the least within inertia x 10,000.
 
+    Parameters
+    ----------
+    parti
+        The result of `partial_wwm`.
+    ax
+        The axis, from 1; 0 for all together.
+    coro
+        "row" or "col".
+    pato
+        "tot" for whole points, or "par" for partial ones.
+    can
+        How many to list at each end.
+    dec
+        The number of decimals.
+
+    Returns
+    -------
+    DataFrame
+        The points at both ends.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> dudi = ctdp.compat.dudi_coa(ctdp.datasets.schools().drop("Chocó"))
@@ -219,6 +313,25 @@ def wwinertia_ord(
 def inerepa(tab: Any, rbl: Any, cbl: Any) -> Fields:
     """pamctdp's ``inerepa``: `decompose`.
 
+    Parameters
+    ----------
+    tab
+        The counts.
+    rbl
+        The sizes of the row bands.
+    cbl
+        The sizes of the column bands.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> table = ctdp.datasets.schools().drop("Chocó")
@@ -237,6 +350,21 @@ def inerepa(tab: Any, rbl: Any, cbl: Any) -> Fields:
 
 def wibca2mfa(ACww: Fields) -> Fields:
     """pamctdp's ``wibca2mfa``: ``Analysis.mfa``, for the column bands and the row bands.
+
+    Parameters
+    ----------
+    ACww
+        The result of `witwit_model`.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -263,6 +391,27 @@ def wibca2mfa(ACww: Fields) -> Fields:
 
 def ctdp2df(tab: Any, rbl: Any, cbl: Any, iden: Any = (3, 3, 3, 3)) -> pd.DataFrame:
     """pamctdp's ``ctdp2df``: ``Table.to_long``, column after column, as J, K, L, I and freq.
+
+    Parameters
+    ----------
+    tab
+        The counts.
+    rbl
+        The sizes of the row bands.
+    cbl
+        The sizes of the column bands.
+    iden
+        How many characters of the labels are kept, for each of the four factors.
+
+    Returns
+    -------
+    DataFrame
+        A line for each cell.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------

@@ -308,6 +308,11 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
     table : optional
         The data, for the objects that do not keep them. Those ask for it.
 
+    Returns
+    -------
+    Analysis
+        Our fit of the same data.
+
     Examples
     --------
     >>> ctdp.ca(ctdp.datasets.brands()).to_rds(folder / "brands.rds", "dudi")

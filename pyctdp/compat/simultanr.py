@@ -44,6 +44,39 @@ def SimAn(
     Nothing is rounded, so ``dp`` is ignored, as are ``oar`` and ``oac``. The separate analyses are
     those of `separate_ca`.
 
+    Parameters
+    ----------
+    data
+        The tables, side by side.
+    G
+        The number of tables.
+    acg
+        Each table's columns.
+    weight
+        1 for no weighting, 2 for the first eigenvalue, 3 for the inertia.
+    nameg
+        The tables' names.
+    sr, sc
+        The positions of the supplementary rows and columns, from 1.
+    nd
+        The number of axes.
+    dp, oar, oac
+        Ignored.
+    multiple
+        1 if the tables share their columns, and not their rows.
+    arg
+        Each table's rows, if so.
+
+    Returns
+    -------
+    Fields
+        The fields of R's result.
+
+    References
+    ----------
+    Zárraga and Goitisolo (2007). Reconstructing chi-squared intra-table distances in the analysis
+    of a set of contingency tables. Biltoki 2007.04.
+
     Examples
     --------
     >>> found = ctdp.compat.SimAn(ctdp.datasets.schools(), 2, [range(1, 5), range(5, 9)], 3)

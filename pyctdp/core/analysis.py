@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._records import record
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsName, Dilation, Seed, SideName, Unit
+from .._typing import Array, BandsName, Dilation, Scaling, Seed, SideName, Unit
 from ..engine.axes import NOISE
 from ..engine.residual import Operator
 from ..table.learned_bands import has_learned_bands
@@ -44,15 +44,6 @@ SCALINGS = {
     "signed_contribution": ((1, 0.5), (1, 0.5)),
 }
 
-Scaling: TypeAlias = Literal[
-    "symmetric",
-    "row_principal",
-    "col_principal",
-    "contribution",
-    "col_contribution",
-    "symmetric_contribution",
-    "signed_contribution",
-]
 
 ANALYSIS_FIGURES = {
     "map": "factor_map",
@@ -69,7 +60,7 @@ ANALYSIS_FIGURES = {
 
 @record("analysis", "title call fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(FactorResult):
+class Analysis(FactorResult[Points, Supplementary]):
     """The axes of a table minus a model, with every aid to their interpretation.
 
     Contributions are in percent, and squared cosines run from 0 to 1. On each axis the column

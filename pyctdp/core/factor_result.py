@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,11 @@ from .supplementary import band_codes
 if TYPE_CHECKING:
     from ..report.explorer import Explorer
 
+#: The classes of a result's active points, and of those that are projected on its axes.
+Active = TypeVar("Active")
+Projected = TypeVar("Projected")
+Factors = TypeVar("Factors", bound="FactorResult")
+
 
 class Subjects(NamedTuple):
     """The points that users mean by rows or columns, and the table that counts them."""
@@ -42,7 +47,7 @@ class Subjects(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FactorResult(Result):
+class FactorResult(Result, Generic[Active, Projected]):
     """Rows and columns on axes. ``call`` is the Python call that gives the result."""
 
     title: str
@@ -63,10 +68,10 @@ class FactorResult(Result):
         """The number of axes that have coordinates."""
         return self._fit.axes.count
 
-    def _cloud(self, side: Side) -> Any:
+    def _cloud(self, side: Side) -> Active:
         raise NotImplementedError
 
-    def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Any:
+    def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Projected:
         raise NotImplementedError
 
     def _explained(self, count: int) -> tuple[Array, Array]:
@@ -77,26 +82,26 @@ class FactorResult(Result):
         raise NotImplementedError
 
     @frozen
-    def row(self) -> Any:
+    def row(self) -> Active:
         """The active rows, with ``coord``, ``contrib``, ``mass`` and the other aids."""
         return self._cloud(ROWS)
 
     @frozen
-    def col(self) -> Any:
+    def col(self) -> Active:
         """The active columns."""
         return self._cloud(COLS)
 
-    def _supplementary(self, side: Side) -> Any:
+    def _supplementary(self, side: Side) -> Projected | None:
         points = self._geometry.selection.sup[side]
         return None if points is None else self._project(side, points)
 
     @frozen
-    def row_sup(self) -> Any:
+    def row_sup(self) -> Projected | None:
         """The supplementary rows, or None."""
         return self._supplementary(ROWS)
 
     @frozen
-    def col_sup(self) -> Any:
+    def col_sup(self) -> Projected | None:
         """The supplementary columns, or None."""
         return self._supplementary(COLS)
 
@@ -112,7 +117,7 @@ class FactorResult(Result):
         bands: LabelsLike = None,
         model: CountsLike | None = None,
         unseen: Unseen = "error",
-    ) -> Any:
+    ) -> Projected:
         """Place new rows, or new columns, on the axes. Each is centred on its own band's model.
 
         Parameters
@@ -296,7 +301,7 @@ def check_supplementary(result: FactorResult) -> tuple[Any, Any]:
     return result.row_sup, result.col_sup
 
 
-def with_fit(result: M, fit: Fit) -> M:
+def with_fit(result: Factors, fit: Fit) -> Factors:
     return replace(result, _fit=fit)
 
 
@@ -341,6 +346,3 @@ def explained_by(result: FactorResult, count: int) -> tuple[Array, Array]:
 def axis_labels(result: FactorResult) -> Callable[[int], str]:
     """The text for an axis of a map, from its position."""
     return result._axis_label
-
-
-M = TypeVar("M", bound=FactorResult)

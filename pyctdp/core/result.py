@@ -5,15 +5,17 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
 import pandas as pd
 
 from .._errors import check_choice, check_count
 from .._typing import FilePath, Unit
+from .plot_options import FigureKind, PlotOptions
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.axes import Axes
 
 
 def axis_names(count: int) -> pd.Index:
@@ -113,16 +115,16 @@ class Result:
             )
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
-    def plot(self, kind: str | None = None, **options: Any) -> Any:
+    def plot(self, kind: FigureKind | None = None, **options: Unpack[PlotOptions]) -> Axes:
         """Draw a figure and return its matplotlib axes.
 
         ``kind`` names the figure, and ``options`` go to its function in `pyctdp.plot`.
         """
         from .. import plot
 
-        kind = next(iter(self._plots)) if kind is None else kind
-        check_choice("kind", kind, self._plots)
-        return getattr(plot, self._plots[kind])(self, **options)
+        figure = next(iter(self._plots)) if kind is None else kind
+        check_choice("kind", figure, self._plots)
+        return getattr(plot, self._plots[figure])(self, **options)
 
     def report(self, path: FilePath, unit: Unit | None = None) -> None:
         """Write a self-contained HTML page: a reading, the explorer, the figures and the tables.

@@ -19,6 +19,16 @@ def schools() -> Table:
     ICFES data, from Pardo, Bécue-Bertaut and Ortiz (2013), Table 1. The paper leaves Chocó out
     of its analyses.
 
+    Returns
+    -------
+    Table
+        29 departments in 4 groups, by 4 scores in 3 shifts.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> ctdp.datasets.schools().factors
@@ -31,6 +41,19 @@ def brands() -> Table:
     """Twelve companies by eight attributes that respondents ascribed to them.
 
     From Whitlark and Smith (2001), as printed in Choulakian (2021), Table 1.
+
+    Returns
+    -------
+    Table
+        12 companies by 8 attributes.
+
+    References
+    ----------
+    Whitlark and Smith (2001). Using correspondence analysis to map relationships. Marketing
+    Research 13(3).
+
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
 
     Examples
     --------

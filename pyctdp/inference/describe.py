@@ -36,6 +36,7 @@ def describe_classes(
     Parameters
     ----------
     classes : Clustering, or a class for each point
+        The classes to describe.
     data : DataFrame, optional
         Numbers and dates are quantitative, and the rest categorical. Missing numbers are skipped.
     frequencies : Table or DataFrame of counts, optional
@@ -43,6 +44,18 @@ def describe_classes(
     convention : "factoclass" or "factominer"
         FactoClass takes the quantile of half the tail probability. FactoMineR takes that of the
         tail in ``descfreq``, and of the tail less half the count's own probability in ``catdes``.
+
+    Returns
+    -------
+    Description
+        For each class, its variables in the order of their test values.
+
+    References
+    ----------
+    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
+
+    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
+    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
 
     Examples
     --------

@@ -44,15 +44,33 @@ def describe_axes(
 
     Parameters
     ----------
-    result : the result of any analysis with axes
+    result : Analysis or TaxicabAnalysis
+        The axes to describe.
     data, frequencies
         As in `describe_classes`, with a line for each active point. By default, the analysis's own
         variables or counts, supplementary ones included.
     side : "rows" or "cols"
+        The points that the variables describe.
     test : "parametric", "spearman" or "permutation"
         Student's and Fisher's tests; the same on the ranks of the coordinates and the numbers,
         which gives Spearman's correlation and counts every point alike; or p-values for the numbers
         and the whole variables from ``n`` permutations, under ``seed``.
+    n : int
+        The number of permutations.
+    seed : int, Generator or None
+        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+
+    Returns
+    -------
+    Description
+        For each axis, its variables in the order of their link with it.
+
+    References
+    ----------
+    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
+
+    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
+    Statistical Software 25(1).
 
     Examples
     --------

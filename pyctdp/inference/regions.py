@@ -58,7 +58,8 @@ def bootstrap(
 
     Parameters
     ----------
-    result : the result of any Euclidean method
+    result : Analysis
+        The result of any Euclidean method.
     n : int
         The number of replicates.
     method : "projected" or "refit"
@@ -69,6 +70,7 @@ def bootstrap(
         rotation, which also counts the map's own instability. With whole rows or columns as the
         unit, its regions can be too small.
     level : float
+        The confidence level, between 0 and 1.
     unit : "counts", "rows" or "cols", optional
         What was sampled. "counts" takes every observation for independent, and is the default
         for a plain table. "rows" draws whole rows within their bands, as sites, genes and
@@ -77,6 +79,17 @@ def bootstrap(
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
     seed : int, Generator or None
+        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+
+    Returns
+    -------
+    Bootstrap
+        The standard errors, the ellipses and the eigenvalues' intervals.
+
+    References
+    ----------
+    Lebart (2006). Validation techniques in multiple correspondence analysis. In Multiple
+    Correspondence Analysis and Related Methods. Chapman & Hall.
 
     Examples
     --------

@@ -65,12 +65,23 @@ def axes_test(
 
     Parameters
     ----------
-    result : the result of any Euclidean method
+    result : Analysis
+        The result of any Euclidean method.
     approximate : bool, optional
         In place of ``n`` replicates, draw five, take the null for normal, and use Student's
         prediction interval. This is the default over a million cells, where the null is narrow.
     n, unit, size, seed
         As in `bootstrap`.
+
+    Returns
+    -------
+    MonteCarloTest
+        A p-value for each axis. ``significant()`` gives the number to keep.
+
+    References
+    ----------
+    Davison and Hinkley (1997). Bootstrap Methods and their Application, chapter 4. Cambridge
+    University Press.
 
     Examples
     --------
@@ -148,13 +159,27 @@ def parts_test(
 
     Parameters
     ----------
-    parts : the result of `decompose`, or a table
+    parts : Decomposition or Table
+        The result of `decompose`, or a table to decompose.
     approximate
         As in `axes_test`.
     row_sup, col_sup
         As in `ca`, for a table. They take no part.
     n, unit, size, seed
         As in `bootstrap`.
+
+    Returns
+    -------
+    MonteCarloTest
+        A p-value for each part.
+
+    References
+    ----------
+    Davison and Hinkley (1997). Bootstrap Methods and their Application, chapter 4. Cambridge
+    University Press.
+
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -207,6 +232,25 @@ def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0)
     The first line tests them together, as vegan's ``anova``. Each other line tests one variable
     given all the rest, as its ``by = "margin"``; one that adds nothing has no line. Whole rows are
     permuted within their bands.
+
+    Parameters
+    ----------
+    result : CanonicalAnalysis
+        The result of `cca`.
+    n : int
+        The number of permutations.
+    seed : int, Generator or None
+        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+
+    Returns
+    -------
+    MonteCarloTest
+        A p-value for the constraints together, and one for each.
+
+    References
+    ----------
+    Legendre, Oksanen and ter Braak (2011). Testing the significance of canonical axes in redundancy
+    analysis. Methods in Ecology and Evolution 2(3).
 
     Examples
     --------

@@ -58,8 +58,19 @@ def between_ca(
     Parameters
     ----------
     between : "row_bands", "col_bands" or "both"
+        The bands to add up.
     table, ncp, row_sup, col_sup
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        Its points are the bands that were added up.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -90,6 +101,16 @@ def decompose(
     ----------
     table, ncp, row_sup, col_sup
         As in `ca`.
+
+    Returns
+    -------
+    Decomposition
+        The inertia of each part, and its analysis.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------

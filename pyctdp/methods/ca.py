@@ -108,6 +108,7 @@ def ca(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts, or the path of a file that holds them.
     ncp : int or None
         The number of axes with coordinates, or as many as there are. None keeps them all.
     row_sup, col_sup : optional
@@ -116,6 +117,18 @@ def ca(
     row_subset, col_subset : labels, bands or a mask, optional
         Subset CA: only these points shape the axes, under the whole table's margins. The others
         stay in the result with no mass, and off its maps.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
+
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -146,6 +159,22 @@ def chi2_test(table: TableLike) -> ChiSquareTest:
 
     The statistic is ``sum((observed - expected)^2 / expected)``, which is the total count times
     the inertia of `ca`.
+
+    Parameters
+    ----------
+    table : Table, or anything that Table takes
+        The counts.
+
+    Returns
+    -------
+    ChiSquareTest
+        The statistic, its p-value and the residuals.
+
+    References
+    ----------
+    Pearson (1900). On the criterion that a given system of deviations from the probable in the case
+    of a correlated system of variables is such that it can be reasonably supposed to have arisen
+    from random sampling. Philosophical Magazine 50.
 
     Examples
     --------

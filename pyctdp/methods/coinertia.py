@@ -103,10 +103,22 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
 
     Parameters
     ----------
-    first : the result of any Euclidean method
+    first : Analysis
+        The result of any Euclidean method.
     second : another, with the same rows and masses; or a DataFrame of variables
         Variables are analysed by `famd`, under the masses of the first.
     ncp : int or None
+        The number of axes. None keeps them all.
+
+    Returns
+    -------
+    Coinertia
+        The paired axes, and the RV coefficient.
+
+    References
+    ----------
+    Dolédec and Chessel (1994). Co-inertia analysis: an alternative method for studying
+    species-environment relationships. Freshwater Biology 31(3).
 
     Examples
     --------

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from .._errors import InputError, in_words, listing
+from .._errors import InputError, in_words
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.factor_result import fit_of, with_fit
+from ..core.plot_options import FigureKind, PlotOptions
 from ..core.result import Result
 from ..table.labels import Labels, unknown
 from ..table.table import Table, unwrap_table
@@ -43,10 +45,25 @@ class Decomposition(Result):
             raise unknown(part, "part", PARTS)
         return self._parts[part]
 
-    def __getattr__(self, part: str) -> Analysis:
-        if part not in PARTS:
-            raise AttributeError(f"A decomposition has no {part!r}. Its parts: {listing(PARTS)}.")
-        return self[part]
+    @property
+    def between_between(self) -> Analysis:
+        """The analysis between row bands and between column bands."""
+        return self["between_between"]
+
+    @property
+    def within_between(self) -> Analysis:
+        """The analysis within row bands and between column bands."""
+        return self["within_between"]
+
+    @property
+    def between_within(self) -> Analysis:
+        """The analysis between row bands and within column bands."""
+        return self["between_within"]
+
+    @property
+    def within_within(self) -> Analysis:
+        """The analysis within row bands and within column bands."""
+        return self["within_within"]
 
     @property
     def inertia(self) -> pd.Series:
@@ -123,6 +140,12 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
 
     def __len__(self) -> int:
         return len(self._labels)
+
+    def plot(  # type: ignore[override]
+        self, kind: FigureKind | None = None, **options: Unpack[PlotOptions]
+    ) -> NDArray[np.object_]:
+        """Draw the grid of maps with `pyctdp.plot.block_grid`, and return its array of axes."""
+        return cast("NDArray[np.object_]", super().plot(kind, **options))
 
     def rotated(self, key: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         """One block's rows and columns on its first plane, turned onto the global one."""

@@ -84,9 +84,20 @@ def exchange_ca(
     Parameters
     ----------
     table : square Table, or anything that Table takes
+        The flows K, with the same places as rows and as columns.
     part : "flux" or "symmetric"
+        The net flows, or the mean exchanges.
     ncp
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -74,7 +74,8 @@ def interaction_ca(
 
     Parameters
     ----------
-    table : Table with two crossed column factors, or anything that Table takes
+    table : Table, or anything that Table takes
+        The counts, with two crossed column factors.
     factors : names, optional
         Another flattening: the last two make the columns, and the others the rows.
     formula : "fitted" or "printed"
@@ -82,6 +83,15 @@ def interaction_ca(
         the two factors are independent, and otherwise leaves main effects in.
     ncp, row_sup
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -91,8 +91,19 @@ def intra_ca(
     Parameters
     ----------
     within : "col_bands" or "row_bands"
+        The bands to centre.
     table, ncp, row_sup, col_sup
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -129,6 +140,16 @@ def ica(
     table, ncp, row_sup, col_sup
         As in `ca`.
 
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> round(ctdp.ica(ctdp.datasets.schools(), row_sup=["Chocó"]).total_inertia, 4)
@@ -158,6 +179,16 @@ def ibca(
     ----------
     table, ncp, row_sup, col_sup, balance
         As in `ica`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------

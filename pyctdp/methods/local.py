@@ -142,6 +142,15 @@ def local_ca(
     table, ncp, row_sup, col_sup
         As in `ca`. A side with a graph can have no supplementary points.
 
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+
     Examples
     --------
     >>> years = pd.DataFrame([[9, 1], [5, 5], [7, 3]], index=[2001, 2002, 2003])

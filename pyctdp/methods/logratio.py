@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, overload
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from ..engine.residual import Operator, Residual
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike
 from .taxicab.fit import Taxicab
+from .taxicab.result import TaxicabAnalysis
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,6 +119,45 @@ class TaxicabLogRatio(Taxicab):
         return geometry.residual.rescaled(*map(np.sqrt, geometry.weights))
 
 
+@overload
+def lra(
+    table: TableLike,
+    masses: Literal["margins", "uniform"] = ...,
+    *,
+    pseudocount: float = ...,
+    taxicab: Literal[False] = ...,
+    ncp: int | None = ...,
+    row_sup: PointsLike = ...,
+    col_sup: PointsLike = ...,
+) -> Analysis: ...
+
+
+@overload
+def lra(
+    table: TableLike,
+    masses: Literal["margins", "uniform"] = ...,
+    *,
+    pseudocount: float = ...,
+    taxicab: Literal[True],
+    ncp: int | None = ...,
+    row_sup: PointsLike = ...,
+    col_sup: PointsLike = ...,
+) -> TaxicabAnalysis: ...
+
+
+@overload
+def lra(
+    table: TableLike,
+    masses: Literal["margins", "uniform"] = ...,
+    *,
+    pseudocount: float = ...,
+    taxicab: bool,
+    ncp: int | None = ...,
+    row_sup: PointsLike = ...,
+    col_sup: PointsLike = ...,
+) -> Analysis | TaxicabAnalysis: ...
+
+
 @register_method()
 def lra(
     table: TableLike,
@@ -128,7 +168,7 @@ def lra(
     ncp: int | None = 5,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
-) -> Analysis:
+) -> Analysis | TaxicabAnalysis:
     """Log-ratio analysis: the PCA of the logarithms of the counts, centred on both sides.
 
     This is Greenacre and Lewi's weighted method, named in Choulakian (2021), section 4. It depends
@@ -138,6 +178,7 @@ def lra(
     Parameters
     ----------
     masses : "margins" or "uniform"
+        The weights of the rows and of the columns.
     pseudocount : float
         Added to every cell, but not to the masses. A zero has no logarithm, and is refused without
         it. With many zeros the map depends on its size, and `ca` is safer.
@@ -145,6 +186,17 @@ def lra(
         Decompose as `tca` does, and return a `TaxicabAnalysis`.
     table, ncp, row_sup, col_sup
         As in `ca`.
+
+    Returns
+    -------
+    Analysis or TaxicabAnalysis
+        The second if ``taxicab`` is true.
+
+    References
+    ----------
+    Greenacre and Lewi (2009). Distributional equivalence and subcompositional coherence in the
+    analysis of compositional data, contingency tables and ratio-scale measurements. Journal of
+    Classification 26.
 
     Examples
     --------

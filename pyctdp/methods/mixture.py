@@ -18,6 +18,22 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
     to the profile on the result's axes: Cazes (2011), section IX 3. Fewer axes steady the answer
     when the laws are alike. With fewer axes than rows less one, several mixtures may fit as well.
 
+    Parameters
+    ----------
+    result : Analysis
+        The `ca` of the known laws.
+    observed : Table, DataFrame or Series
+        The counts to explain, over the same columns.
+
+    Returns
+    -------
+    DataFrame
+        A line of shares for each observed profile, with a column for each law.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+
     Examples
     --------
     >>> laws = pd.DataFrame([[8, 2, 0], [1, 3, 6]], index=["early", "late"])

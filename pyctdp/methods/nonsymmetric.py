@@ -72,8 +72,19 @@ def nsca(
     Parameters
     ----------
     response : "cols" or "rows"
+        The side whose shares are predicted.
     table, ncp, row_sup, col_sup
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Lauro and D'Ambra (1984). L'analyse non symétrique des correspondances. In Data Analysis and
+    Informatics III. North-Holland.
 
     Examples
     --------

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._typing import Array, AxesLike, RecordsLike
 from ..core.analysis import Analysis
 from ..core.factor_result import axis_labels
+from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describe_axes import describe_axes
 from ..methods.canonical.result import CanonicalAnalysis
@@ -53,6 +54,30 @@ def correlation_circle(
     They are the result's own, active or supplementary; or those of ``data``, which has a line for
     each row.
 
+    Parameters
+    ----------
+    result : Analysis
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    data : DataFrame, optional
+        Other variables to draw.
+    flip : axis number or numbers, optional
+        The axes to reverse.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
+
     Examples
     --------
     >>> res = ctdp.famd({"x": [1, 2, 6, 7], "y": [2, 1, 9, 5]})
@@ -74,11 +99,32 @@ def correlation_circle(
 
 
 @drawing
-def triplot(result: CanonicalAnalysis, axes: AxesLike | None = None, **options: Any) -> Axes:
+def triplot(
+    result: CanonicalAnalysis, axes: AxesLike | None = None, **options: Unpack[MapOptions]
+) -> Axes:
     """Rows, columns and constraints: arrows for the numbers, and stars for the categories.
 
     The arrows are correlations, stretched alike to fit the map. The options are those of
     `factor_map`, with the symmetric scaling.
+
+    Parameters
+    ----------
+    result : CanonicalAnalysis
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    ter Braak (1986). Canonical correspondence analysis: a new eigenvector technique for
+    multivariate direct gradient analysis. Ecology 67(5).
 
     Examples
     --------
@@ -88,7 +134,7 @@ def triplot(result: CanonicalAnalysis, axes: AxesLike | None = None, **options: 
     """
     if "scaling" in options:
         raise InputError("The triplot is in principal coordinates. Leave scaling= out.")
-    plane = Plane(options.pop("ax", None), result.ncp, axes, options.get("flip"))
+    plane = Plane(options.get("ax"), result.ncp, axes, options.get("flip"))
     xy = plane.xy(result.correlations)
     reach = np.abs(plane.xy(result.row.coord)).max()
     xy = xy * ratio(reach, np.abs(xy).max(initial=0))
@@ -99,7 +145,8 @@ def triplot(result: CanonicalAnalysis, axes: AxesLike | None = None, **options: 
         plane.named(
             plane.xy(result.centroids), result.centroids.index, "black", "*", size=60, zorder=4
         )
-    return factor_map(result, axes, **options, ax=plane.ax)
+    options["ax"] = plane.ax
+    return factor_map(result, axes, **options)
 
 
 @drawing
@@ -113,6 +160,27 @@ def coinertia_map(
     """Each row as an arrow from its first score to its second, both of variance 1.
 
     Short arrows mark the rows on which the two analyses agree.
+
+    Parameters
+    ----------
+    result : Coinertia
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Dolédec and Chessel (1994). Co-inertia analysis: an alternative method for studying
+    species-environment relationships. Freshwater Biology 31(3).
 
     Examples
     --------

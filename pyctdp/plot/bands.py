@@ -78,14 +78,27 @@ def partial_points(
 
     Parameters
     ----------
+    result : Analysis
+        What is drawn.
     side : "rows" or "cols", optional
         By default the rows, if the columns have bands.
     dilation : "bands" or "weight"
+        As in ``Analysis.partial``.
     points, bands, top : optional
         Draw these points, those of these bands, or those that contribute most to the plane. With
         none of them, the eight that contribute most, and the supplementary ones.
     axes, flip, legend, title, ax
         As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -143,10 +156,22 @@ def band_map(
 
     Parameters
     ----------
+    result : Analysis
+        What is drawn.
     side : "rows" or "cols", optional
         By default the columns, if they have bands.
     axes, title, ax
         As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------

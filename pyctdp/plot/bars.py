@@ -14,10 +14,12 @@ from matplotlib.ticker import MaxNLocator
 from .._errors import InputError, check_count
 from .._sides import Side
 from .._typing import SideName
+from ..core.analysis import Analysis
 from ..core.description import Description
 from ..core.factor_result import FactorResult, subjects_of
 from ..inference.results import Bootstrap, MonteCarloTest
 from ..methods.decomposition import PART_NAMES, Decomposition
+from ..methods.multiway.result import Interactions
 from ..methods.taxicab.result import TaxicabAnalysis
 from .plane import axis_places
 from .style import GREY, canvas, color_of, drawing, key, name, open_frame, tick
@@ -33,8 +35,34 @@ def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]
 
 
 @drawing
-def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None = None) -> Axes:
+def scree(
+    result: Analysis | TaxicabAnalysis | Bootstrap,
+    *,
+    n: int = 15,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The first ``n`` eigenvalues with their shares or bootstrap intervals; or the dispersions.
+
+    Parameters
+    ----------
+    result : Analysis, TaxicabAnalysis or Bootstrap
+        What is drawn.
+    n : int
+        The most axes to draw.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Cattell (1966). The scree test for the number of factors. Multivariate Behavioral Research 1(2).
 
     Examples
     --------
@@ -42,7 +70,8 @@ def scree(result: Any, *, n: int = 15, title: str | None = None, ax: Axes | None
     7
     """
     taxicab = isinstance(result, TaxicabAnalysis)
-    frame = (result.dispersion.to_frame() if taxicab else result.eig)[: check_count("n", n)]
+    frame = result.dispersion.to_frame() if isinstance(result, TaxicabAnalysis) else result.eig
+    frame = frame[: check_count("n", n)]
     axis_places(None, len(frame))
     ax, values = open_frame(canvas(ax, (7.5, 3.6))), frame.iloc[:, 0].to_numpy()
     places = np.arange(1, len(frame) + 1)
@@ -71,6 +100,30 @@ def contributions(
 
     The dashed lines mark the contribution that all points would have if they were equal.
 
+    Parameters
+    ----------
+    result : Analysis or TaxicabAnalysis
+        What is drawn.
+    axis : int
+        The axis, from 1.
+    side : "rows" or "cols"
+        The points to draw.
+    top : int
+        How many of them.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
+
     Examples
     --------
     >>> ax = ctdp.ibca(ctdp.datasets.schools()).plot("contrib", top=3)
@@ -93,8 +146,29 @@ def contributions(
 
 
 @drawing
-def inertia_parts(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+def inertia_parts(
+    result: Decomposition | Interactions, *, title: str | None = None, ax: Axes | None = None
+) -> Axes:
     """The inertia of each part of `decompose`, or of each interaction.
+
+    Parameters
+    ----------
+    result : Decomposition or Interactions
+        What is drawn.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -121,6 +195,26 @@ def characteristic_bars(
     result: Description, *, top: int = 4, title: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """For each class or axis, the ``top`` largest test values; else the largest correlations.
+
+    Parameters
+    ----------
+    result : Description
+        What is drawn.
+    top : int
+        The number of bars for each class or axis.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
 
     Examples
     --------
@@ -159,6 +253,25 @@ def characteristic_bars(
 @drawing
 def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | None = None) -> Axes:
     """Each observed statistic against the value that 95% of its null replicates stay under.
+
+    Parameters
+    ----------
+    result : MonteCarloTest
+        What is drawn.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Davison and Hinkley (1997). Bootstrap Methods and their Application, chapter 4. Cambridge
+    University Press.
 
     Examples
     --------

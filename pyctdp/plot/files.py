@@ -6,13 +6,14 @@ import io
 import re
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from xml.etree import ElementTree
 
 import matplotlib
 from matplotlib.figure import Figure
 
 from .._errors import InputError, ignoring
+from ..core.plot_options import FigureKind
 from ..core.result import Result
 from ..io.atomic import replacing
 from .plane import TIPS
@@ -25,7 +26,7 @@ def figure_of(result: Result, kind: str | None = None, **options: Any) -> Figure
     """A result's figure, which no window or notebook will show."""
     token = DETACHED.set(True)
     try:
-        drawn = result.plot(kind, **options)
+        drawn = result.plot(cast("FigureKind | None", kind), **options)
     finally:
         DETACHED.reset(token)
     return getattr(drawn, "flat", [drawn])[0].figure

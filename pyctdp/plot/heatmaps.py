@@ -11,9 +11,11 @@ from matplotlib.collections import PolyCollection
 
 from .._errors import InputError, TooLargeError, check_count
 from .._typing import Array
+from ..core.chi_square import ChiSquareTest
 from ..core.factor_result import FactorResult
 from ..engine.margins import band_totals
 from ..engine.partition import Partition
+from ..methods.association.result import FittedModel
 from ..methods.cluster.cocluster import Coclustering
 from ..methods.taxicab.fit import seriate
 from ..methods.taxicab.quality import check_centred
@@ -56,8 +58,32 @@ def _heat(
 
 
 @drawing
-def residual_heatmap(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+def residual_heatmap(
+    result: FactorResult | ChiSquareTest | FittedModel,
+    *,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The result's ``pearson_residuals``, band by band, with the bands' borders.
+
+    Parameters
+    ----------
+    result : a result that has ``pearson_residuals``
+        What is drawn.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Friendly (1994). Mosaic displays for multi-way contingency tables. Journal of the American
+    Statistical Association 89.
 
     Examples
     --------
@@ -85,6 +111,27 @@ def seriated_heatmap(
 
     These are Tables 4 to 6 of Choulakian (2021). A good axis leaves one colour in each quadrant.
 
+    Parameters
+    ----------
+    result : Analysis or TaxicabAnalysis
+        What is drawn.
+    axis : int
+        The axis, from 1.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
+
     Examples
     --------
     >>> ctdp.tca(ctdp.datasets.brands()).plot("seriated", axis=2).get_title("left")
@@ -110,6 +157,24 @@ def block_heatmap(
     """The table in the order of its classes, as observed over expected counts on a log scale.
 
     Above 300 rows or columns, neighbours in a class are added up.
+
+    Parameters
+    ----------
+    result : Coclustering
+        What is drawn.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Govaert (1983). Classification croisée. Thèse d'État, Université Paris 6.
 
     Examples
     --------
@@ -146,10 +211,34 @@ def _name_bands(ax: Axes, side: int, bands: pd.Index, ends: Array) -> None:
 
 
 @drawing
-def mosaic(result: Any, *, title: str | None = None, ax: Axes | None = None) -> Axes:
+def mosaic(
+    result: FactorResult | ChiSquareTest | FittedModel,
+    *,
+    title: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """A tile for each cell, as large as its count and coloured by its Pearson residual.
 
     Each row of the table is a strip, as high as its total.
+
+    Parameters
+    ----------
+    result : a result that has ``pearson_residuals``
+        What is drawn.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Friendly (1994). Mosaic displays for multi-way contingency tables. Journal of the American
+    Statistical Association 89.
 
     Examples
     --------

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
+from numpy.typing import NDArray
 
 from .._errors import InputError, check_choice
 from .._sides import COLS, ROWS, Side
-from .._typing import AxesLike, LabelsLike, VariableLike
-from ..core.analysis import SCALINGS, Analysis, Scaling, scaled
+from .._typing import AxesLike, LabelsLike, Scaling, VariableLike
+from ..core.analysis import SCALINGS, Analysis, scaled
 from ..core.factor_result import FactorResult, axis_labels, clouds_of
+from ..core.plot_options import MapOptions, ScaledMapOptions, ScaledMapStyle
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
 from ..methods.decomposition import SeparateAnalyses, as_drawn
@@ -56,9 +58,12 @@ def factor_map(
 
     Parameters
     ----------
+    result : Analysis or TaxicabAnalysis
+        What is drawn.
     axes : two axis numbers, optional
         The first two by default.
     show : "both", "rows" or "cols"
+        The points to draw.
     scaling : str
         As in ``Analysis.biplot``; for a taxicab result, "symmetric" or "tcov".
     color : "auto", "band", "side", "contrib", "cos2", a clustering, a variable's name, or values
@@ -72,14 +77,29 @@ def factor_map(
         "auto" labels every point of a small map, and the 20 leading points of a large cloud. A
         label that finds no free place is hidden: enlarge the figure, or select fewer points.
     flip : axis number or numbers, optional
+        The axes to reverse.
     trajectories : None, "rows", "cols" or "both"
         Join the points of each band, in the table's order.
     centroids, ellipses : bool
         Add the mean point of each band or class, and its concentration ellipse, which holds 86% of
         a normal cloud. That shows its spread, and is no confidence region.
     supplementary, legend : bool
+        Whether to draw the supplementary points, and the legend.
     title : str, optional
+        A title in place of the figure's own.
     ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
+
+    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
 
     Examples
     --------
@@ -144,42 +164,104 @@ def _layers(
 
 
 @drawing
-def tcov_map(result: TaxicabAnalysis, axes: AxesLike | None = None, **options: Any) -> Axes:
+def tcov_map(
+    result: TaxicabAnalysis, axes: AxesLike | None = None, **options: Unpack[MapOptions]
+) -> Axes:
     """The TCov map of Choulakian (2021): each point at mass times its taxicab coordinates.
 
     The options are those of `factor_map`.
+
+    Parameters
+    ----------
+    result : TaxicabAnalysis
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
 
     Examples
     --------
     >>> ctdp.tca(ctdp.datasets.brands()).plot("tcov").get_title("left")
     'TCov map'
     """
-    return factor_map(result, axes, **{"title": "TCov map", **options}, scaling="tcov")
+    options.setdefault("title", "TCov map")
+    return factor_map(result, axes, **options, scaling="tcov")
 
 
 @drawing
-def class_map(result: Clustering, axes: AxesLike | None = None, **options: Any) -> Axes:
+def class_map(
+    result: Clustering, axes: AxesLike | None = None, **options: Unpack[ScaledMapOptions]
+) -> Axes:
     """The clustered points, coloured by class. The options are those of `factor_map`.
+
+    Parameters
+    ----------
+    result : Clustering
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
+    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
 
     Examples
     --------
     >>> ctdp.cluster(ctdp.ca(ctdp.datasets.brands()), k=3).plot().get_title("left")
     '3 classes of rows'
     """
-    show, noun = side_of(result).key, f"{side_of(result).noun}s"
-    defaults: dict[str, Any] = {
-        "show": show,
-        "color": result,
-        "title": f"{result.k} classes of {noun}",
-    }
-    return factor_map(result.analysis, axes, **defaults | options)
+    side = side_of(result)
+    options.setdefault("show", side.key)
+    options.setdefault("color", result)
+    options.setdefault("title", f"{result.k} classes of {side.noun}s")
+    return factor_map(result.analysis, axes, **options)
 
 
 @drawing
-def ellipse_map(result: Bootstrap, axes: AxesLike | None = None, **options: Any) -> Axes:
+def ellipse_map(
+    result: Bootstrap, axes: AxesLike | None = None, **options: Unpack[MapOptions]
+) -> Axes:
     """The factor map with a confidence region round each labelled point.
 
     The options are those of `factor_map`, but for ``scaling``.
+
+    Parameters
+    ----------
+    result : Bootstrap
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Lebart (2006). Validation techniques in multiple correspondence analysis. In Multiple
+    Correspondence Analysis and Related Methods. Chapman & Hall.
 
     Examples
     --------
@@ -189,16 +271,13 @@ def ellipse_map(result: Bootstrap, axes: AxesLike | None = None, **options: Any)
     """
     if "scaling" in options:
         raise InputError("The regions are in principal coordinates. Leave scaling= out.")
-    title = f"{100 * result.level:g}% confidence regions"
     names = clouds_with_regions(result)
-    options = {
-        "show": "both" if {"rows", "cols"} <= {*names} else names[0],
-        "title": title,
-        **options,
-    }
-    ax = options.pop("ax", None)
-    before = 0 if ax is None else len(ax.texts)
-    ax = factor_map(result.analysis, axes, **options, ax=ax)
+    sides = {Side(name.startswith("col")) for name in names}
+    options.setdefault("show", "both" if len(sides) == 2 else sides.pop().key)
+    options.setdefault("title", f"{100 * result.level:g}% confidence regions")
+    given_ax = options.get("ax")
+    before = 0 if given_ax is None else len(given_ax.texts)
+    ax = factor_map(result.analysis, axes, **options)
     plane = Plane(ax, result.analysis.ncp, axes, options.get("flip"))
     colors = {tuple(text.xy): text.get_color() for text in ax.texts[before:]}  # type: ignore[attr-defined]
     for side in (s for s in names if Side(s.startswith("col")) in _SHOWN[options["show"]]):
@@ -222,12 +301,35 @@ def block_grid(
     *,
     bands: LabelsLike = None,
     ax: Any = None,
-    **options: Any,
-) -> Any:
+    **options: Unpack[ScaledMapStyle],
+) -> NDArray[np.object_]:
     """The map of each block's own CA, in a grid: Pardo et al. (2013), Figure 7.
 
     ``bands`` keeps some row or column bands, and ``ax`` is an array with one axes for each block.
     The other options are those of `factor_map`. Returns the array of axes.
+
+    Parameters
+    ----------
+    result : SeparateAnalyses
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    bands : labels, optional
+        The only row or column bands to draw.
+    ax : array of matplotlib axes, optional
+        One for each block. By default a new figure is made.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    array of matplotlib axes
+        One for each block.
+
+    References
+    ----------
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------
@@ -255,8 +357,8 @@ def block_grid(
     for block, panel in zip(keys, np.ravel(ax), strict=False):
         title = text_of(block, 60)
         if block in result and as_drawn(result, block).ncp >= max(as_list(axes), default=1):
-            own = {"legend": False, "color": "side", "title": title, **options}
-            factor_map(as_drawn(result, block), axes, **own, ax=panel)
+            style: ScaledMapStyle = {"legend": False, "color": "side", "title": title, **options}
+            factor_map(as_drawn(result, block), axes, **style, ax=panel)
         else:
             panel.set_axis_off()
             panel.text(0.5, 0.5, f"{title}\nhas no such axes", ha="center", parse_math=False)

@@ -38,6 +38,29 @@ def score_map(
 ) -> Axes:
     """The scores of an RC model, scaled so that their scalar products are the log interactions.
 
+    Parameters
+    ----------
+    result : RCModel
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    flip : axis number or numbers, optional
+        The axes to reverse.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Goodman (1991). Measures, models, and graphical displays in the analysis of cross-classified
+    data. Journal of the American Statistical Association 86.
+
     Examples
     --------
     >>> len(ctdp.rc(ctdp.datasets.brands(), ncp=2).plot().texts)
@@ -63,6 +86,33 @@ def joint_biplot(
     ax: Axes | None = None,
 ) -> Axes:
     """Two factors of a three-way CA, for one component of the third: the last, by default.
+
+    Parameters
+    ----------
+    result : ThreeWayAnalysis
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    reference : name, optional
+        The third factor, which is not drawn.
+    component : int
+        Its component, from 1.
+    flip : axis number or numbers, optional
+        The axes to reverse.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Carlier and Kroonenberg (1996). Decompositions and biplots in three-way correspondence analysis.
+    Psychometrika 61(2).
 
     Examples
     --------
@@ -90,6 +140,30 @@ def discriminant_map(
     ax: Axes | None = None,
 ) -> Axes:
     """The training rows by their actual class, and the classes' centroids.
+
+    Parameters
+    ----------
+    result : Discriminant
+        What is drawn.
+    axes : two axis numbers, optional
+        The first two by default.
+    flip : axis number or numbers, optional
+        The axes to reverse.
+    legend : bool
+        Whether to draw the legend.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

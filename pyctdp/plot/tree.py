@@ -23,6 +23,27 @@ def dendrogram(
 
     A tree of more points than ``leaves`` shows its last merges only.
 
+    Parameters
+    ----------
+    result : Clustering
+        What is drawn.
+    leaves : int
+        The most leaves to draw.
+    title : str, optional
+        A title in place of the figure's own.
+    ax : matplotlib axes, optional
+        Where to draw. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Ward (1963). Hierarchical grouping to optimize an objective function. Journal of the American
+    Statistical Association 58.
+
     Examples
     --------
     >>> ax = ctdp.cluster(ctdp.ca(ctdp.datasets.brands()), k=3).plot("dendrogram")

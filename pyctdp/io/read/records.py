@@ -50,6 +50,8 @@ def read_records(
 
     Parameters
     ----------
+    path : str or path
+        The file.
     index : name, optional
         The column that names the respondents. A first column without a name does so by itself.
     numeric : names, optional
@@ -58,6 +60,11 @@ def read_records(
         The only questions to read, or some to pass over.
     skip_rows, skip_footer, sep, decimal, encoding, sheet, name
         As in `read_table`.
+
+    Returns
+    -------
+    DataFrame
+        A line for each respondent.
 
     Examples
     --------

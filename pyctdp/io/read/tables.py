@@ -61,6 +61,8 @@ def read_table(
 
     Parameters
     ----------
+    path : str or path
+        The file or, for a store of several files, its folder.
     rows, cols, count : optional
         For records, or an array of several factors: the factors of each side, band first, and the
         column of counts. Without them, two or four factors are split in halves.
@@ -83,6 +85,11 @@ def read_table(
         The sheet of a workbook.
     name : str, optional
         The object of an R file, the variable of a netCDF or Zarr file, or a layer of AnnData.
+
+    Returns
+    -------
+    Table
+        The counts, under the file's labels.
 
     Examples
     --------

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, overload
 
 import numpy as np
 import xarray as xr
@@ -173,10 +173,33 @@ def is_ours(path: Path) -> bool:
     return _VERSION in names and bool(names & {GROUP, "state"})
 
 
-def load(path: FilePath) -> Any:
+Saved = TypeVar("Saved", bound=Table | Result)
+
+
+@overload
+def load(path: FilePath, expect: None = None) -> Table | Result: ...
+
+
+@overload
+def load(path: FilePath, expect: type[Saved]) -> Saved: ...
+
+
+def load(path: FilePath, expect: type | None = None) -> Table | Result:
     """Load a table or a result that ``to_netcdf`` saved, with this or any earlier release.
 
     Nothing is fitted again, and nothing in the file is run. A damaged file is an `InputError`.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    expect : class, optional
+        The class that the file must hold, such as ``Analysis``. Type checkers then know it too.
+
+    Returns
+    -------
+    Table or Result
+        What was saved.
 
     Examples
     --------
@@ -198,4 +221,7 @@ def load(path: FilePath) -> Any:
     except (Damaged, *_FAULTS) as error:
         reason = error if isinstance(error, Damaged) else repr(error)
         raise InputError(f"{path} is damaged ({reason}). Save or copy it again.") from None
+    if expect is not None and not isinstance(value, expect):
+        held = type(value).__name__
+        raise InputError(f"{path} holds a {held}, not a {expect.__name__}. Leave expect= out.")
     return value

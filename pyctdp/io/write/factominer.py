@@ -89,7 +89,7 @@ def whole_table(result: Analysis) -> dict[str, Any]:
 
 def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
     """The fields of ``MCA``."""
-    source, extra = fit_of(result).source, result.col_sup
+    source, extra = fit_of(result).source, result.quali_sup
     active, width = source.table, source.table.shape[COLS]
     pairs = active.cols if extra is None else active.cols.append(extra.coord.index)
     names, kept = category_names(pairs), ~passive(result.col.mass.to_numpy())

@@ -74,6 +74,7 @@ def loglinear(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts.
     model : str or list of terms
         ``"[AB][CD]"``, with letters for ``table.factors`` in order; ``"[group shift][score]"``;
         ``"group*shift + score"``; or ``[("group", "shift"), "score"]``.
@@ -81,6 +82,18 @@ def loglinear(
         Further cells to set aside, such as structural zeros or a diagonal. They are fitted exactly.
     max_iter : int
         It warns if that many rounds are not enough.
+
+    Returns
+    -------
+    LogLinearModel
+        The fitted counts, and the tests of their fit.
+
+    References
+    ----------
+    Bishop, Fienberg and Holland (1975). Discrete Multivariate Analysis. MIT Press.
+
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
 
     Examples
     --------

@@ -88,15 +88,29 @@ def rc(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts.
     ncp : int
         The number of dimensions, or as many as CA finds.
     max_iter : int
+        The most rounds of the fit.
     row_scores, col_scores : optional
         "linear" spaces the scores equally, in the table's order. A label for each point makes equal
         those that share one. Numbers, or a DataFrame of covariates, make the scores linear in them.
         With ``ncp`` as large as their number, that is the log-linear model with covariates.
     fit : "likelihood" or "least_squares"
         Least squares fits the reconstruction formula, equation 3, and is CA under the constraints.
+
+    Returns
+    -------
+    RCModel
+        The scores, the fitted counts, and the tests of their fit.
+
+    References
+    ----------
+    Goodman (1991). Measures, models, and graphical displays in the analysis of cross-classified
+    data. Journal of the American Statistical Association 86.
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import cast, overload
 
 import numpy as np
 import pandas as pd
@@ -112,6 +112,30 @@ class Partial(Method):
         return Partial(self.condition[kept[ROWS]]).fit_prepared(replicate, replicate, ncp)
 
 
+@overload
+def cca(
+    table: TableLike,
+    constraints: None,
+    condition: RecordsLike | None = ...,
+    *,
+    ncp: int | None = ...,
+    row_sup: PointsLike = ...,
+    col_sup: PointsLike = ...,
+) -> Analysis: ...
+
+
+@overload
+def cca(
+    table: TableLike,
+    constraints: RecordsLike,
+    condition: RecordsLike | None = ...,
+    *,
+    ncp: int | None = ...,
+    row_sup: PointsLike = ...,
+    col_sup: PointsLike = ...,
+) -> CanonicalAnalysis: ...
+
+
 def cca(
     table: TableLike,
     constraints: RecordsLike | None,
@@ -120,7 +144,7 @@ def cca(
     ncp: int | None = 5,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
-) -> Analysis:
+) -> CanonicalAnalysis | Analysis:
     """Canonical CA: the part of the table that variables measured on its rows account for.
 
     CA's residuals are regressed on the constraints, under the rows' masses, and the fitted values
@@ -138,6 +162,16 @@ def cca(
         Variables whose effect is taken out first, from the supplementary rows too.
     table, ncp, row_sup, col_sup
         As in `ca`. Supplementary rows are placed as weighted averages.
+
+    Returns
+    -------
+    CanonicalAnalysis or Analysis
+        The second if ``constraints`` is None.
+
+    References
+    ----------
+    ter Braak (1986). Canonical correspondence analysis: a new eigenvector technique for
+    multivariate direct gradient analysis. Ecology 67(5).
 
     Examples
     --------

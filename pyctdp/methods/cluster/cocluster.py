@@ -118,6 +118,18 @@ def cocluster(
     restarts : int, optional
         Further starts, at random: 20, or 1 for over 100,000 stored cells.
     seed : int, Generator or None
+        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+
+    Returns
+    -------
+    Coclustering
+        The classes of both sides, and the table under them.
+
+    References
+    ----------
+    Govaert (1983). Classification croisée. Thèse d'État, Université Paris 6.
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -31,11 +31,13 @@ def cluster(
 
     Parameters
     ----------
-    result : the result of any analysis with axes
+    result : Analysis or TaxicabAnalysis
+        The axes that the points are clustered on.
     k : int, optional
         The number of classes. By default it is the one from 2 to 10 at which the within inertia
         falls by the largest factor.
     side : "rows" or "cols"
+        The points to cluster.
     ncp : int
         The number of axes used, or as many as the result has.
     consolidate : bool
@@ -45,6 +47,19 @@ def cluster(
         are over 5,000 points.
     seed : int, Generator or None
         For the first stage.
+
+    Returns
+    -------
+    Clustering
+        Each point's class, with the tree and the classes' aids.
+
+    References
+    ----------
+    Ward (1963). Hierarchical grouping to optimize an objective function. Journal of the American
+    Statistical Association 58.
+
+    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
+    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
 
     Examples
     --------

@@ -203,14 +203,25 @@ def bda(
 
     Parameters
     ----------
-    data : DataFrame of categorical answers, or a table of counts
-    classes : a class for each row, or the name of a variable or of the row bands
+    data : DataFrame or Table
+        Categorical answers, or counts.
+    classes : values, or a name
+        A class for each row, or the name of a variable or of the row bands.
     kind : "auto", "answers" or "counts"
         What a DataFrame holds. If it has numbers only, "auto" guesses, with a warning.
     folds : int or None
         The number of stratified folds for ``confusion``; None skips cross-validation.
     seed : int, Generator or None
         For the folds.
+
+    Returns
+    -------
+    Discriminant
+        The rule, with ``predict`` and its confusion table.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -255,12 +266,26 @@ def disqual(
     ncp : int, optional
         The number of axes. By default, as many as reach the share ``inertia``.
     inertia : float
+        The share of the inertia that the axes reach, if ``ncp`` is not given.
     priors : "proportional" or "equal"
+        The classes' shares before a row is seen.
     rule : "linear" or "logistic"
         Fisher's rule; or logistic regression on the same axes, through scikit-learn. Its ``scores``
         are the log odds of each further class against the first.
     data, classes, kind, folds, seed
         As in `bda`.
+
+    Returns
+    -------
+    Discriminant
+        The rule, with ``predict`` and its confusion table.
+
+    References
+    ----------
+    Saporta (1977). Une méthode et un programme d'analyse discriminante sur variables qualitatives.
+    Premières Journées Internationales Analyse des Données et Informatique, Versailles.
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -149,6 +149,7 @@ def mca(
     data : DataFrame of categorical answers, or a multiway Table
         A table's cells become individuals, weighted by their counts.
     method : "indicator" or "burt"
+        The table to analyse.
     row_sup : labels, a mask or a DataFrame, optional
         Supplementary individuals. A category of their own counts as the average answer.
     quali_sup, quanti_sup : names, optional
@@ -167,6 +168,17 @@ def mca(
         remain in ``var`` with no mass, and off the maps.
     ncp
         As in `ca`.
+
+    Returns
+    -------
+    MultipleAnalysis
+        The individuals and the categories on the axes.
+
+    References
+    ----------
+    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

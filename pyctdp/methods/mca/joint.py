@@ -99,8 +99,20 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
 
     Parameters
     ----------
-    data : answers, as for `mca`; or its result, to keep its weights and supplementary points
+    data : answers, as for `mca`; or its result
+        A result brings its weights and its supplementary points.
     ncp : int
+        The number of axes that are fitted.
+
+    Returns
+    -------
+    Analysis
+        Its rows and its columns are both the categories.
+
+    References
+    ----------
+    Greenacre (1988). Correspondence analysis of multivariate categorical data by weighted
+    least-squares. Biometrika 75(3).
 
     Examples
     --------

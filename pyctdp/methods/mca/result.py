@@ -109,14 +109,14 @@ class MultipleAnalysis(Analysis):
         return self.col
 
     @property
-    def ind_sup(self) -> Any:
+    def ind_sup(self) -> Supplementary | None:
         """The supplementary individuals, or None."""
         return self.row_sup
 
     @property
-    def quali_sup(self) -> Any:
+    def quali_sup(self) -> Categories | None:
         """The supplementary categories, with their ``v_test`` and ``eta2``; or None."""
-        return self.col_sup
+        return cast("Categories | None", self.col_sup)
 
     @frozen
     def quanti_sup(self) -> pd.DataFrame | None:
@@ -226,7 +226,7 @@ class MultipleAnalysis(Analysis):
             super().tables()
             | self._extras()
             | {"col_v_test": self.v_test}
-            | ({} if self.col_sup is None else {"variables_sup_eta2": self.col_sup.eta2})
+            | ({} if self.quali_sup is None else {"variables_sup_eta2": self.quali_sup.eta2})
         )
 
 

@@ -180,10 +180,20 @@ def famd(
         a category. A missing number is refused or, if supplementary, put at the mean. A constant
         number is left out, with a warning.
     supplementary : names of variables, optional
+        Variables that shape no axis.
     quali_sup, quanti_sup : names of variables, optional
         Supplementary variables that are categories, or numbers, whatever their values.
     ncp, row_sup, weights, weight_type
         As in `mca`.
+
+    Returns
+    -------
+    MixedAnalysis
+        The individuals, the numbers and the categories on the axes.
+
+    References
+    ----------
+    Pagès (2004). Analyse factorielle de données mixtes. Revue de Statistique Appliquée 52(4).
 
     Examples
     --------
@@ -243,6 +253,16 @@ def mfa(
         Supplementary categories and numbers. Each becomes a group of its own.
     data, ncp, row_sup, weights, weight_type
         As in `famd`.
+
+    Returns
+    -------
+    MixedAnalysis
+        The individuals, the variables and the groups on the axes.
+
+    References
+    ----------
+    Escofier and Pagès (1994). Multiple factor analysis (AFMULT package). Computational Statistics &
+    Data Analysis 18(1).
 
     Examples
     --------

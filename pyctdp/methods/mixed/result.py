@@ -71,7 +71,7 @@ class MixedAnalysis(SetAnalysis):
         """The coordinates, squared distances and shares of the columns of one kind of variable."""
         further, parts = self._fit.selection.sup[COLS], []
         for table, cloud in ((self._fit.table.T, self.col), (further, self.col_sup)):
-            if table is not None:
+            if table is not None and cloud is not None:
                 coding = cast(Mixed, table.coding)
                 index = coding.columns[coding.labels.index.get_indexer(table.rows)]
                 frame = cloud.coord.assign(dist2=cloud.dist2, total=table.margins.rows).set_axis(

@@ -56,6 +56,19 @@ def model_ca(
     table, ncp, row_sup, col_sup
         As in `ca`.
 
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Escofier (1984). Analyse factorielle en référence à un modèle. Revue de Statistique Appliquée
+    32(4).
+
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> res = ctdp.model_ca(ctdp.datasets.schools(), "[ABC][ACD]", row_sup=["Chocó"])

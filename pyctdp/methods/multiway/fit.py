@@ -66,12 +66,22 @@ def interactions(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts.
     factors : names, optional
         The crossed factors to keep; all by default.
     test : "loglinear" or "lancaster"
         The null of a term of three or more factors: the log-linear model with every lower term,
         by Pearson's statistic; or the independence of all factors, by the term's own inertia,
         which rejects too often when the lower terms are strong.
+
+    Returns
+    -------
+    Interactions
+        The inertia and the test of each term.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -104,11 +114,25 @@ def ca3(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts.
     ranks : three whole numbers, optional
         The components of each factor; two each by default. ``fit_by_ranks`` helps to choose.
     factors : three names, optional
         Needed if the table has four.
     max_iter : int
+        The most rounds of the fit.
+
+    Returns
+    -------
+    ThreeWayAnalysis
+        The components of each factor, and their core.
+
+    References
+    ----------
+    Carlier and Kroonenberg (1996). Decompositions and biplots in three-way correspondence analysis.
+    Psychometrika 61(2).
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------
@@ -147,6 +171,7 @@ def ternary_ca(
     Parameters
     ----------
     table : Table, or anything that Table takes
+        The counts.
     active : "juxtaposed", "margin" or "foucart"
         "juxtaposed" analyses I x (T, J), with T and J as supplementary columns. "margin" analyses
         I x J summed over T, with T and (T, J) as supplementary columns. In both, T and (T, I) are
@@ -156,6 +181,15 @@ def ternary_ca(
         By default the table's three factors, in order.
     ncp
         As in `ca`.
+
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -157,7 +157,8 @@ def sa(
 
     Parameters
     ----------
-    tables : Table with a band for each table, or a mapping of tables aligned by label
+    tables : Table, or mapping of tables
+        A table with a band for each table, or tables that are aligned by label.
     weighting : "first_eigenvalue", "inertia", None, or a weight for each table
         Divide each table by its first eigenvalue, by its inertia or by nothing; or give alpha, as
         a list or as a mapping by name.
@@ -165,6 +166,16 @@ def sa(
         The side that the tables have in common. "cols" is SimultAnR's ``multiple = 1``.
     ncp, row_sup, col_sup
         As in `ca`. A whole table may be supplementary.
+
+    Returns
+    -------
+    SimultaneousAnalysis
+        The joint axes, with each table's partial points.
+
+    References
+    ----------
+    Zárraga and Goitisolo (2007). Reconstructing chi-squared intra-table distances in the analysis
+    of a set of contingency tables. Biltoki 2007.04.
 
     Examples
     --------
@@ -227,6 +238,19 @@ def mfact(
     tables, shared, ncp, row_sup, col_sup
         As in `sa`.
 
+    Returns
+    -------
+    SetAnalysis
+        The joint axes, with the tables as points in ``group``.
+
+    References
+    ----------
+    Bécue-Bertaut and Pagès (2004). A principal axes method for comparing contingency tables: MFACT.
+    Computational Statistics & Data Analysis 45(3).
+
+    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
+    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+
     Examples
     --------
     >>> res = ctdp.mfact(ctdp.datasets.schools())
@@ -259,6 +283,18 @@ def statis(
     ----------
     tables, shared, ncp, row_sup, col_sup
         As in `sa`.
+
+    Returns
+    -------
+    StatisAnalysis
+        The compromise, and the interstructure.
+
+    References
+    ----------
+    Lavit, Escoufier, Sabatier and Traissac (1994). The ACT (STATIS method). Computational
+    Statistics & Data Analysis 18(1).
+
+    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
 
     Examples
     --------

@@ -110,6 +110,18 @@ def tca(
     table, ncp, row_sup, col_sup
         As in `ca`.
 
+    Returns
+    -------
+    TaxicabAnalysis
+        The axes and their dispersions, with the points' coordinates and signed contributions.
+
+    References
+    ----------
+    Choulakian (2006). Taxicab correspondence analysis. Psychometrika 71(2).
+
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
+
     Examples
     --------
     >>> ctdp.tca(ctdp.datasets.brands(), ncp=3).dispersion.round(4).tolist()
@@ -153,6 +165,18 @@ def interbattery(
     table, ncp, row_sup, col_sup
         As in `ca`.
 
+    Returns
+    -------
+    Analysis
+        The axes, with the points' coordinates and aids.
+
+    References
+    ----------
+    Tucker (1958). An inter-battery method of factor analysis. Psychometrika 23(2).
+
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
+
     Examples
     --------
     >>> res = ctdp.interbattery(ctdp.datasets.brands())
@@ -171,6 +195,11 @@ def qsr(result: FactorResult) -> pd.DataFrame:
     sum of their absolute values: Choulakian (2021), definitions 7 and 9. On intra-band CA, ICA and
     IBCA this is this package's extension.
 
+    Parameters
+    ----------
+    result : Analysis or TaxicabAnalysis
+        The axes to judge.
+
     Returns
     -------
     DataFrame
@@ -178,6 +207,11 @@ def qsr(result: FactorResult) -> pd.DataFrame:
         the sign of their rows and then columns, from -1 to 1; and ``dispersion``, the taxicab
         dispersion of the cut. For Euclidean axes also ``sACQ_*``, ``sRCQ_*``, ``sRES`` and
         ``sigma`` (section 5.2.2).
+
+    References
+    ----------
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
 
     Examples
     --------
@@ -202,6 +236,7 @@ def seriate(
     Parameters
     ----------
     source : Table, or the result of an analysis
+        A table is sorted by its margins, and a result by its axis.
     axis : int
         The axis, from 1.
     values : "counts", "covariance" or "density"
@@ -209,6 +244,16 @@ def seriate(
         times coordinate; or those over the product of the masses, by coordinate.
     margins : bool
         Add a last column and line with what the table is sorted by: averages, or scores.
+
+    Returns
+    -------
+    DataFrame
+        The values, with the rows and the columns in their new order.
+
+    References
+    ----------
+    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
+    correspondence analysis and taxicab correspondence analysis. Preprint.
 
     Examples
     --------

@@ -80,7 +80,7 @@ class TaxicabBands(Cloud):
 
 @record("taxicab_analysis", "title call fit")
 @dataclass(frozen=True, eq=False, repr=False)
-class TaxicabAnalysis(FactorResult):
+class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
     """Taxicab axes. On each, the column with the largest contribution is positive."""
 
     _plots: ClassVar[dict[str, str]] = {
