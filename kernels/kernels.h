@@ -9,12 +9,10 @@
 #include <string.h>
 
 #ifdef _MSC_VER
-#define INLINED __forceinline
 #define PREFETCH(place)
 #define restrict __restrict
 typedef double Pack;
 #else
-#define INLINED inline __attribute__((always_inline))
 #define PREFETCH(place) __builtin_prefetch((const void *)(place))
 /* Numbers that one instruction adds or multiplies. */
 typedef double Pack __attribute__((vector_size(16), aligned(8)));
@@ -27,29 +25,13 @@ typedef double Pack __attribute__((vector_size(16), aligned(8)));
 #define FUSED
 #endif
 
+/* For `scores`: the most columns, and the fewest rows. The module gives both to Python. */
+#define NARROW 128
+#define TILE 16
+
 #define PACK (sizeof(Pack) / sizeof(double))
 #define EACH(i, count) for (size_t i = 0; i < (count); i++)
 #define ITEMS(buffer, type) ((size_t)(buffer).len / sizeof(type))
-
-static inline uint64_t word_at(const char *place) {
-    uint64_t word;
-    memcpy(&word, place, 8);
-    return word;
-}
-
-/* Sums are taken in this many lanes, since a compiler may not reorder them itself. */
-#define LANES 8
-
-static INLINED double sum_of(const double *values, size_t length) {
-    double lanes[LANES] = {0}, rest = 0;
-    size_t k = 0;
-    for (; k + LANES <= length; k += LANES)
-        EACH(n, LANES) lanes[n] += values[k + n];
-    for (; k < length; k++)
-        rest += values[k];
-    EACH(n, LANES / 2) lanes[n] += lanes[n + LANES / 2];
-    return (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest;
-}
 
 /* Let go of the arrays, and answer. A negative answer means that they do not fit each other. */
 static inline PyObject *finished(Py_ssize_t answer, Py_buffer *const *arrays) {

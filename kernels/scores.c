@@ -1,4 +1,4 @@
-/* A narrow table times vectors that are mostly zero. The twin is in engine/dense.py.
+/* A narrow table times vectors that are mostly zero. The twin is `tasks.gram`, in engine/.
  *
  * A tile of rows is turned on its side, so that each factor multiplies many rows at once, and a
  * zero is passed over. BLAS can do neither.
@@ -6,8 +6,6 @@
 
 #include "kernels.h"
 
-#define NARROW 128
-#define TILE 16
 #define PACKS (TILE / PACK)
 
 /* One column of a tile. */

@@ -1,5 +1,5 @@
 /* A sparse table times four vectors, and its transpose times the answer, in one read. The twin is
- * `_Scattering`, in engine/sparse_gram.py.
+ * `GramOperator`, in engine/gram.py.
  */
 
 #include "kernels.h"

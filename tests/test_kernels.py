@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.engine import dense, margins
+from pyctdp.engine import crossproduct, margins, tasks
 from pyctdp.engine.model import BandModel
 from pyctdp.engine.partition import Partition
 
@@ -19,7 +19,7 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("shape", [(600, 1), (601, 13), (70_001, 24), (9, 700)])
-def test_the_survey_gives_the_sums_and_the_first_fault(twin, shape, layout):
+def test_the_scan_gives_the_sums_and_the_first_fault(shape, layout):
     cells = np.random.default_rng(0).random(shape)
     cells[3, 0], bands = -0.0, Partition(np.arange(shape[0]) * 2 // shape[0], 2)
     found = margins.scan_counts(counts := LAYOUTS[layout](cells), bands=bands, with_checksum=True)
@@ -52,17 +52,15 @@ def test_dense_sums_follow_the_residual(twin, sizes, height, terms, layout):
         rng.normal(size=(width, 7)) * (rng.random((width, 7)) < 0.4),
     )
 
-    scores, squares = dense.scorer(model, vectors)(rows, a)
+    scores, squares = crossproduct.Scorer(model, vectors)(rows, a)
     assert np.allclose(scores, a[:, None] * residual @ vectors, 1e-12, 1e-12)
     assert np.allclose(
         squares, np.square(a[:, None] * residual @ vectors).sum(axis=1), 1e-12, 1e-12
     )
-    for some in (vectors[:, :count] for count in (0, 1, 6, 7)):
-        assert np.allclose(dense.scaled_dot(rows, some, a), a[:, None] * cells @ some, 1e-12, 1e-12)
     for split in (cols, Partition.single(width)):
-        across, down = dense.dense_squares(rows, model, a, weights, split)
+        across, down = tasks._dense_squares(rows, model, a, weights, split)
         assert np.allclose(across, (residual**2 * weights) @ split.indicator, 1e-12, 1e-12)
-        assert np.allclose(down, a @ residual**2 * weights, 1e-12, 1e-12)
+        assert np.allclose(down, a @ residual**2, 1e-12, 1e-12)
 
 
 @pytest.mark.parametrize("kind", [np.int64, np.float32, float])
@@ -89,16 +87,13 @@ def calls():
         return np.array(values, np.int32)
 
     return {
-        "few": tuple(map(np.ones, (8, 12, 4, 8))),
         "scores": (np.ones((16, 2)), *map(np.ones, (4, 2, 16, 32, 16))),
-        "squares": (np.ones(4), np.array([0, 2]), *map(np.ones, (6, 2, 2, 4))),
-        "sums": tuple(map(np.ones, (6, 2, 2, 3, 3))),
         "sweep": (ints(0, 2), ints(0, 1), *map(np.ones, (2, 4, 8, 1, 8))),
     }
 
 
 def test_a_kernel_refuses_an_array_that_is_too_short(kernels):
-    assert set(calls()) == {name for name in dir(kernels) if not name.startswith("_")}
+    assert set(calls()) == {name for name in dir(kernels) if name.islower() and name[0] != "_"}
     for name, sound in calls().items():
         assert getattr(kernels, name)(*sound) >= 0
         for at in (at for at, one in enumerate(sound) if isinstance(one, np.ndarray)):
@@ -112,7 +107,6 @@ def test_a_kernel_refuses_an_array_that_is_too_short(kernels):
 @pytest.mark.parametrize(
     ("name", "at"),
     [
-        ("squares", 1),
         ("sweep", 0),
         ("sweep", 1),
     ],

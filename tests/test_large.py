@@ -11,7 +11,6 @@ from scipy import sparse
 
 import pyctdp as ctdp
 from pyctdp import _progress
-from pyctdp.engine import storage
 from validation import workloads
 
 from .helpers import close
@@ -111,12 +110,9 @@ def test_long_runs_show_progress_and_short_ones_do_not(schools, capsys, monkeypa
     assert label in capsys.readouterr().err
 
 
-def test_a_bootstrap_of_rows_may_reuse_its_memory(monkeypatch):
+def test_a_bootstrap_of_rows_leaves_shared_counts_alone():
     counts = np.random.default_rng(0).poisson(3, (40_000, 60)) + 1.0
-    given, res = counts.copy(), ctdp.ica(ctdp.Table(counts, [15_000, 25_000], [20, 40]), ncp=2)
-    found = ctdp.bootstrap(res, 10, unit="rows").tables()
-    take = storage.take
-    monkeypatch.setattr(storage, "take", lambda *arguments: take(*arguments[:3]))
-    for name, right in ctdp.bootstrap(res, 10, unit="rows").tables().items():
-        assert found[name].equals(right)
+    given = counts.copy()
+    res = ctdp.ica(ctdp.Table(counts, [15_000, 25_000], [20, 40]), ncp=2)
+    ctdp.bootstrap(res, 10, unit="rows")
     assert np.array_equal(counts, given)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
-from pyctdp.engine import lanczos, passes, products, recurrence, tasks
+from pyctdp.engine import crossproduct, lanczos, passes, products, recurrence
 from pyctdp.engine.threads import threads
 
 from .helpers import METHODS, by_definition, close, like, model_of, random_table, same_analysis
@@ -181,7 +181,7 @@ def test_products_in_strips_are_the_plain_ones(shape, order):
 
 @pytest.mark.parametrize("case", ["plain", "light", "at its model", "empty block", "scattered"])
 @pytest.mark.parametrize("method", [ctdp.ica, ctdp.ibca])
-def test_many_small_bands_lose_no_digits(method, case, monkeypatch):
+def test_many_small_bands_lose_no_digits(method, case, monkeypatch, kernels):
     """Each column is held to its own size, however small."""
     counts = np.random.default_rng(0).poisson(6, (3000, 12)) + 1.0
     cols = list("abcd" * 3 if case == "scattered" else "aaabbbcccddd")
@@ -191,8 +191,10 @@ def test_many_small_bands_lose_no_digits(method, case, monkeypatch):
         counts[:, 0] = (counts[:, 1] + counts[:, 2]) * (1 + 1e-5 * (np.arange(3000) % 2))
     elif case == "empty block":
         counts[:1000, :3] = 0
-    table, tried, task = ctdp.Table(counts, [1000, 2000], cols), [], tasks.gram_of_scores
-    monkeypatch.setattr(tasks, "gram_of_scores", lambda *given: tried.append(1) or task(*given))
+    table, tried, task = ctdp.Table(counts, [1000, 2000], cols), [], crossproduct._by_contrasts
+    monkeypatch.setattr(
+        crossproduct, "_by_contrasts", lambda *given: tried.append(1) or task(*given)
+    )
     with collecting():
         with ctdp.set_options(solver="svd"):
             right = method(table)

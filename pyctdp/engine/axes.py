@@ -15,6 +15,10 @@ NOISE = 1e-12
 NEGLIGIBLE = 1e-10
 #: Singular values closer than this, relatively, are tied.
 TIE = 1e-10
+#: So are those closer than this share of the scaled counts' norm, which is their rounding.
+ROUNDING = 1e-14
+#: Entries of an axis that are this close, relatively, are equally large. No solver errs by more.
+EQUAL_ENTRIES = 1e-7
 
 Probe: TypeAlias = Callable[[int], Array]
 
@@ -38,7 +42,7 @@ def positive_probe(length: int) -> Array:
 
 def tie_groups(singular: Array, scale: float) -> list[tuple[int, int]]:
     """The runs of equal singular values, as (start, stop)."""
-    apart = -np.diff(singular) > TIE * singular[:-1] + 1e-14 * scale
+    apart = -np.diff(singular) > TIE * singular[:-1] + ROUNDING * scale
     return list(pairwise([0, *(np.flatnonzero(apart) + 1).tolist(), len(singular)]))
 
 
@@ -62,5 +66,5 @@ def signs(vectors: Array) -> Array:
     if not vectors.size:
         return np.ones(vectors.shape[1])
     size = np.abs(vectors)
-    leader = np.argmax(size >= size.max(axis=0) * (1 - 1e-7), axis=0)
+    leader = np.argmax(size >= size.max(axis=0) * (1 - EQUAL_ENTRIES), axis=0)
     return np.where(vectors[leader, np.arange(vectors.shape[1])] < 0, -1.0, 1.0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,17 +14,22 @@ from .._progress import Progress, steps
 from .._typing import Array
 from . import tasks
 from .axes import NOISE
-from .crossproduct import cross_product
+from .crossproduct import gram_matrix
 from .gram import GramOperator
 from .model import Model
 from .partition import Partition, ratio
 from .residual import Operator, Residual, Transposed
-from .solvers import SMALL, Solution, choose, solve
+from .solvers import NARROW_DASK, NARROW_DENSE, SMALL, Solution, choose, solve
 from .storage import take
 from .threads import single_blas
 
 #: Balancing stops after this many rounds, or when the weights' squared change is this small.
-MAX_ROUNDS, SETTLED = 100, 1e-15
+MAX_ROUNDS = 100
+SETTLED = 1e-15
+#: The most cells of a working array, which is 32 MB: the bands' Gram matrices, or a panel of one.
+WORKING_CELLS = 2**22
+#: The rows of a sparse Gram matrix that are formed at a time, since they may be nearly full.
+SPARSE_PANEL = 500
 
 
 def one_band(z: Operator, members: Array) -> Operator:
@@ -50,9 +55,9 @@ def band_axes(z: Operator, cols: Partition, count: int) -> list[Solution]:
 
 def _gram(z: Operator) -> Array | None:
     """Z'Z, if it is cheap."""
-    if isinstance(z, Residual) and z.shape[1] <= 2048 and choose(z, 1) != "lanczos":
-        return cross_product(z)[0]
-    if z.shape[1] <= 512 and z.shape[0] * z.shape[1] <= SMALL:
+    if isinstance(z, Residual) and z.shape[1] <= NARROW_DASK and choose(z, 1) != "lanczos":
+        return gram_matrix(z).matrix
+    if z.shape[1] <= NARROW_DENSE and z.shape[0] * z.shape[1] <= SMALL:
         matrix = z.dense()
         return matrix.T @ matrix
     return None
@@ -98,7 +103,7 @@ def _first_eigenvalues_under(
         return first_eigenvalues(now if side else now.T, partitions[side])
 
     cells = tall.rows.size * tall.shape[1] ** 2
-    if tall.shape[1] > 512 or cells > 4_000_000 or not fits(cells):
+    if tall.shape[1] > NARROW_DENSE or cells > WORKING_CELLS or not fits(cells):
         return by_passes
     grams = _row_band_grams(tall)
 
@@ -168,13 +173,20 @@ def band_products(z: Operator, cols: Partition) -> Array:
     plain = z.model.profile is None and z.model.within is not None and not z.model.by_band
     if plain and sparse.issparse(z.counts):
         return _sparse_products(z, cols)
-    width, product = z.shape[1], GramOperator(z)
-    out, panel = np.zeros((cols.size, cols.size)), max(1, 2**22 // width)
-    for step in steps("Products of bands", -(-width // panel)):
-        at = np.arange(step * panel, min((step + 1) * panel, width))
-        lines = product(np.eye(width, len(at), -at[0]))
-        out += Partition(cols.codes[at], cols.size).sums(cols.sums(lines**2).T)
-    return out
+    n_cols = z.shape[1]
+    product = GramOperator(z)
+    norms = np.zeros((cols.size, cols.size))
+    for panel in _panels(n_cols, max(1, WORKING_CELLS // n_cols)):
+        codes = cols.codes[panel]
+        gram_columns = product(np.eye(n_cols, len(codes), -panel.start))
+        norms += Partition(codes, cols.size).sums(cols.sums(gram_columns**2).T)
+    return norms
+
+
+def _panels(n_cols: int, width: int) -> Iterator[slice]:
+    starts = range(0, n_cols, width)
+    for step in steps("Products of bands", len(starts)):
+        yield slice(starts[step], starts[step] + width)
 
 
 def _by_row_products(z: Residual, rows: Partition) -> Array:
@@ -187,17 +199,18 @@ def _sparse_products(z: Residual, cols: Partition) -> Array:
     """Z_j is S_j less its projection on one unit vector u_j, so Pythagoras gives the norms."""
     assert z.model.within is not None
     scaled = sparse.csr_array(z.counts * z.a[:, None] * z.b)
-    unit = z.model.within.toarray()[0] * z.b
-    unit = ratio(unit, np.sqrt(cols.sums(unit**2))[cols.codes])
-    flipped, whole = scaled.T.tocsr(), np.zeros((cols.size, cols.size))
-    for step in steps("Products of bands", -(-len(unit) // 500)):
-        at = slice(500 * step, 500 * (step + 1))
-        lines = flipped[at] @ scaled
-        lines.data **= 2
-        whole += Partition(cols.codes[at], cols.size).sums(cols.across(lines))
-    along = (flipped @ (scaled @ cols.spread(unit[:, None]))).toarray()
-    one_side, both = cols.sums(along**2), cols.sums(along * unit[:, None])
-    return (whole - one_side - one_side.T + both**2).clip(0)
+    direction = z.model.within.toarray()[0] * z.b
+    direction = ratio(direction, np.sqrt(cols.sums(direction**2))[cols.codes])
+    by_column = scaled.T.tocsr()
+    of_counts = np.zeros((cols.size, cols.size))
+    for panel in _panels(len(direction), SPARSE_PANEL):
+        gram_rows = by_column[panel] @ scaled
+        gram_rows.data **= 2
+        of_counts += Partition(cols.codes[panel], cols.size).sums(cols.across(gram_rows))
+    along = (by_column @ (scaled @ cols.spread(direction[:, None]))).toarray()
+    one_projected = cols.sums(along**2)
+    both_projected = cols.sums(along * direction[:, None]) ** 2
+    return (of_counts - one_projected - one_projected.T + both_projected).clip(0)
 
 
 def band_sizes(z: Operator, cols: Partition, measure: str) -> Array:

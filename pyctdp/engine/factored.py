@@ -11,6 +11,11 @@ from .._options import ensure_fits
 from .._typing import Array
 from .partition import Partition
 
+#: A variable that centring leaves with less than this share of its norm is constant.
+CONSTANT = 1e-13
+#: Variables of norm 1 that add less than this to the others only repeat them.
+ALIASED = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Factored:
@@ -69,7 +74,7 @@ def span(
     root = np.sqrt(weights)[:, None]
     rest = design - weights @ design / weights.sum()
     sizes = np.linalg.norm(rest * root, axis=0)
-    rest = rest[:, sizes > 1e-13 * np.linalg.norm(design * root, axis=0)]
+    rest = rest[:, sizes > CONSTANT * np.linalg.norm(design * root, axis=0)]
     if not rest.size:
         return rest
     rest = rest / np.linalg.norm(rest * root, axis=0)
@@ -78,4 +83,4 @@ def span(
         for _ in range(2):  # The second time takes out the rounding of the first.
             rest -= given_basis @ (given_basis.T @ rest)
     u, values, _ = np.linalg.svd(rest, full_matrices=False)
-    return u[:, values > 1e-9]
+    return u[:, values > ALIASED]

@@ -7,23 +7,35 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._compiled import kernels
 from .._errors import InputError
 from .._typing import Array, Counts
 from .axes import positive_probe
-from .dense import compiled_for
 from .partition import Partition
 from .passes import Passes, strips
 from .products import transposed_dot
 from .storage import entry_rows, is_dask, is_sparse, row_view
 
+#: The scan also adds up the row bands if they have this many rows on average. For shorter ones,
+#: the loop over the bands would slow the fits that need no such sums.
+LONG_BANDS = 256
+#: Two reads of the same Dask piece may differ by this much in their checksums, from rounding.
+CHECKSUM_ROUNDING = 1e-12
+
+
+class Fault(NamedTuple):
+    """A cell that is negative, missing or infinite."""
+
+    row: int
+    col: int
+    value: float
+
 
 class Margins(NamedTuple):
-    """Row and column totals, and the first unusable cell as (row, column, value)."""
+    """Row and column totals, and the first unusable cell."""
 
     rows: Array
     cols: Array
-    fault: tuple[int, int, float] | None
+    fault: Fault | None
 
 
 class Scan(NamedTuple):
@@ -35,6 +47,21 @@ class Scan(NamedTuple):
     bands: sparse.csr_array | None
 
 
+class _BandSums(NamedTuple):
+    """Entries of the row bands x columns table of sums."""
+
+    bands: Array
+    cols: Array
+    sums: Array
+
+
+class _PieceScan(NamedTuple):
+    row_totals: Array
+    band_sums: list[_BandSums]
+    fault: Fault | None
+    checksum: Array
+
+
 def scan_counts(
     counts: Counts,
     signed: bool = False,
@@ -44,78 +71,75 @@ def scan_counts(
     """Total the counts and look for a negative, missing or infinite cell, in one pass.
 
     The same pass gives `band_totals` for these row ``bands``, if that saves time, and the
-    `checksum` if asked. A Dask table is read anew on each pass, so it is returned with a
-    check that it is still the same.
+    `checksum` if asked. A Dask table is read anew on each pass, so it is returned with a check
+    that it is still the same.
     """
-    if is_dask(counts) and not is_sparse(counts) and counts.shape[0] < counts.shape[1]:
-        (cols, rows, flipped), checked, marks, _ = scan_counts(counts.T, signed)
-        margins = Margins(rows, cols, flipped and (flipped[1], flipped[0], flipped[2]))
-        return Scan(margins, checked.T, marks, None)
-    passes, (height, width) = Passes(counts), counts.shape
-    if bands and (is_sparse(counts) or 256 * bands.size > height or not bands.adjacent):
+    n_rows, n_cols = counts.shape
+    is_lazy = is_dask(counts)
+    if is_lazy and not is_sparse(counts) and n_rows < n_cols:
+        return _transposed_scan(scan_counts(counts.T, signed))
+    if bands and (is_sparse(counts) or LONG_BANDS * bands.size > n_rows or not bands.adjacent):
         bands = None
-    codes = np.zeros(height, np.int8) if bands is None else bands.codes
-    rows, cols, fault = np.empty(height), np.zeros(width), None
-    prints: list[Any] = []
-    parts: list[tuple[Array, Array, Array]] = []
+    codes = np.zeros(n_rows, np.int8) if bands is None else bands.codes
 
-    def keep(span: slice, answer: Any) -> Any:
-        rows[span], by_band, bad, own = answer
-        return by_band, bad and (bad[0] + span.start, *bad[1:]), own
+    row_totals = np.empty(n_rows)
+    col_totals = np.zeros(n_cols)
+    fault = None
+    checksums: list[Any] = []
+    band_sums: list[_BandSums] = []
+    passes = Passes(counts)
+    scans = passes.map(
+        "Checking the counts", _scan_piece, [codes], signed, with_checksum or is_lazy
+    )
+    for piece, span in zip(scans, passes.spans, strict=True):
+        row_totals[span] = piece.row_totals
+        for entries in piece.band_sums:
+            col_totals[entries.cols] += entries.sums
+        if bands is not None:
+            band_sums += piece.band_sums
+        if fault is None and piece.fault is not None:
+            fault = Fault(span.start + piece.fault.row, piece.fault.col, piece.fault.value)
+        checksums.append(_one_number(piece.checksum) if is_lazy else piece.checksum)
 
-    work = "Checking the counts", _scan_piece, [codes], signed, with_checksum or is_dask(counts)
-    for by_band, bad, own in passes.map(*work, then=keep):
-        fault = fault or bad
-        prints.append(_mark(own) if is_dask(counts) else own)
-        for _, at, totals in by_band:
-            cols[at] += totals
-        parts += [] if bands is None else by_band
-    if is_dask(counts):
-        counts = passes.checked(_unchanged, prints)
-    totals = None if bands is None or fault else _assembled(parts, (bands.size, width))
-    return Scan(Margins(rows, cols, fault), counts, np.hstack(prints), totals)
+    if is_lazy:
+        counts = passes.checked(_refuse_changed, checksums)
+    by_band = None
+    if bands is not None and fault is None:
+        by_band = _assembled(band_sums, (bands.size, n_cols))
+    return Scan(Margins(row_totals, col_totals, fault), counts, np.hstack(checksums), by_band)
 
 
-def _scan_piece(
-    piece: Any, codes: Array, signed: bool, with_checksum: bool
-) -> tuple[Array, Any, Any, Array]:
-    """The rows' totals, `_band_totals`, the first unusable cell, and the checksum."""
-    values, fused = piece.data if sparse.issparse(piece) else piece, _in_one_read(piece, codes)
-    # Finding the least is the fastest way to bring a piece into the cache.
-    sound = signed or not values.size or (fused and not fused.minus) or values.min() >= 0
-    rows = fused.rows if fused else _times(piece, np.ones(piece.shape[1]))
-    prints = _checksum(piece, fused) if with_checksum else np.empty(0)
-    if sound and np.isfinite(rows).all():
-        with np.errstate(invalid="ignore", over="ignore"):
-            return rows, fused.bands if fused else _band_totals(piece, codes), None, prints
-    bad = ~np.isfinite(values) | ((values < 0) & (not signed))
-    at = int(np.argmax(bad if bad.any() else values))
+def _transposed_scan(scan: Scan) -> Scan:
+    fault = scan.margins.fault
+    if fault is not None:
+        fault = Fault(fault.col, fault.row, fault.value)
+    margins = Margins(scan.margins.cols, scan.margins.rows, fault)
+    return Scan(margins, scan.counts.T, scan.checksum, None)
+
+
+def _scan_piece(piece: Any, codes: Array, signed: bool, with_checksum: bool) -> _PieceScan:
+    values = piece.data if sparse.issparse(piece) else piece
+    # Finding the least comes first, as it is the fastest way to bring a piece into the cache.
+    signs_are_sound = signed or not values.size or values.min() >= 0
+    row_totals = _times(piece, np.ones(piece.shape[1]))
+    piece_checksum = _checksum(piece) if with_checksum else np.empty(0)
+    if not (signs_are_sound and np.isfinite(row_totals).all()):
+        return _PieceScan(row_totals, [], _first_fault(piece, signed), piece_checksum)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return _PieceScan(row_totals, _band_totals(piece, codes), None, piece_checksum)
+
+
+def _first_fault(piece: Any, signed: bool) -> Fault:
+    """The first unusable cell; or the largest, if each is sound and only their sum overflows."""
+    values = piece.data if sparse.issparse(piece) else piece
+    is_unusable = ~np.isfinite(values)
+    if not signed:
+        is_unusable |= values < 0
+    place = int(np.argmax(is_unusable if is_unusable.any() else values))
     if sparse.issparse(piece):
-        return rows, [], (entry_rows(piece)[at], piece.indices[at], values[at]), prints
-    row, col = divmod(at, piece.shape[1])
-    return rows, [], (row, col, piece[row, col]), prints
-
-
-class _Sums(NamedTuple):
-    rows: Array
-    bands: list[tuple[Array, Array, Array]]
-    #: The columns' sums under `positive_probe`.
-    weighted: Array
-    #: Whether any cell has a minus sign, as even a zero may.
-    minus: bool
-
-
-def _in_one_read(piece: Any, codes: Array) -> _Sums | None:
-    """All the sums of a piece whose bands are adjacent, if a kernel suits it."""
-    if not compiled_for(piece):
-        return None
-    (height, width), bands, minus = piece.shape, [], False
-    rows, weighted, probe = np.empty(height), np.zeros(width), positive_probe(height)
-    for band, (run,) in strips(piece, codes, height):
-        sums = np.zeros(width)
-        minus |= kernels.sums(piece[run], probe[run], rows[run], sums, weighted)
-        bands.append(_stored(band, sums))
-    return _Sums(rows, bands, weighted, minus)
+        return Fault(entry_rows(piece)[place], piece.indices[place], values[place])
+    row, col = divmod(place, piece.shape[1])
+    return Fault(row, col, piece[row, col])
 
 
 def checksum(counts: Counts) -> Array:
@@ -123,22 +147,23 @@ def checksum(counts: Counts) -> Array:
     return np.hstack(list(Passes(counts).map("Checking the counts", _checksum)))
 
 
-def _checksum(piece: Any, fused: _Sums | None = None) -> Array:
+def _checksum(piece: Any) -> Array:
     """Weighted sums along the longer side, which is the faster, or along the rows if sparse."""
-    if sparse.issparse(piece) or len(piece) <= piece.shape[1]:
-        return _times(piece, positive_probe(piece.shape[1]))
-    if fused := fused or _in_one_read(piece, np.zeros(len(piece), np.int8)):
-        return fused.weighted
+    n_rows, n_cols = piece.shape
+    if sparse.issparse(piece) or n_rows <= n_cols:
+        return _times(piece, positive_probe(n_cols))
     with np.errstate(invalid="ignore", over="ignore"):
-        return transposed_dot(piece, positive_probe(len(piece)))
+        return transposed_dot(piece, positive_probe(n_rows))
 
 
-def _mark(prints: Array) -> float:
-    return float(_times(prints, positive_probe(len(prints))))
+def _one_number(sums: Array) -> float:
+    """A checksum that is small enough to travel in a Dask graph."""
+    return float(_times(sums, positive_probe(len(sums))))
 
 
-def _unchanged(piece: Any, mark: float) -> Any:
-    if not abs(_mark(_checksum(piece)) - mark) <= 1e-12 * abs(mark) + 1e-12:
+def _refuse_changed(piece: Any, expected: float) -> Any:
+    now = _one_number(_checksum(piece))
+    if not np.isclose(now, expected, rtol=CHECKSUM_ROUNDING, atol=CHECKSUM_ROUNDING):
         raise InputError(
             "The counts behind this Dask table have changed since it was first read. Make the "
             "table again."
@@ -154,31 +179,32 @@ def times(counts: Counts, matrix: Array) -> Array:
 def band_totals(counts: Counts, rows: Partition) -> sparse.csr_array:
     """The row bands x columns table of sums."""
     parts = Passes(counts).map("Adding up the bands", _band_totals, [rows.codes])
-    return _assembled([one for part in parts for one in part], (rows.size, counts.shape[1]))
+    entries = [band_sums for piece in parts for band_sums in piece]
+    return _assembled(entries, (rows.size, counts.shape[1]))
 
 
-def _assembled(parts: list[tuple[Array, Array, Array]], shape: tuple[int, int]) -> sparse.csr_array:
-    bands, cols, sums = map(np.concatenate, zip(*parts, strict=True))
-    if len(sums) < shape[0] * shape[1]:
+def _assembled(entries: list[_BandSums], shape: tuple[int, int]) -> sparse.csr_array:
+    bands, cols, sums = map(np.concatenate, zip(*entries, strict=True))
+    n_cells = shape[0] * shape[1]
+    if len(sums) < n_cells:
         return sparse.csr_array((sums, (bands, cols)), shape=shape)
-    full = np.bincount(bands * shape[1] + cols, sums, shape[0] * shape[1])  # It spares a sort.
-    return sparse.csr_array(full.reshape(shape))
+    # With as many entries as cells, a dense sum is faster than the sort that SciPy would make.
+    cells = np.bincount(bands * shape[1] + cols, sums, n_cells)
+    return sparse.csr_array(cells.reshape(shape))
 
 
-def _band_totals(piece: Any, codes: Array) -> list[tuple[Array, Array, Array]]:
+def _band_totals(piece: Any, codes: Array) -> list[_BandSums]:
     if sparse.issparse(piece) and codes.any():
-        sums = (Partition(codes, int(codes.max()) + 1).indicator.T.tocsr() @ piece).tocoo()
-        return [(sums.row.astype(np.intp), sums.col, sums.data)]
-    found = []
+        membership = Partition(codes, int(codes.max()) + 1).indicator
+        table = (membership.T.tocsr() @ piece).tocoo()
+        return [_BandSums(table.row.astype(np.intp), table.col, table.data)]
+    entries = []
     for band, (run,) in strips(piece, codes, piece.shape[0]):
-        strip = row_view(piece, run)
-        found.append(_stored(band, transposed_dot(strip, np.ones(strip.shape[0]))))
-    return found
-
-
-def _stored(band: int, sums: Array) -> tuple[Array, Array, Array]:
-    cols = np.flatnonzero(sums)
-    return np.full(len(cols), band), cols, sums[cols]
+        rows = row_view(piece, run)
+        sums = transposed_dot(rows, np.ones(rows.shape[0]))
+        cols = np.flatnonzero(sums)
+        entries.append(_BandSums(np.full(len(cols), band), cols, sums[cols]))
+    return entries
 
 
 def totals_across(counts: Counts, cols: Partition) -> Array | sparse.csr_array:

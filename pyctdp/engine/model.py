@@ -33,6 +33,12 @@ TRANSPOSED = {
     "blocks": "blocks",
 }
 
+#: Up to this many column bands and columns, BLAS spreads the bands' sums over their columns faster
+#: than NumPy's indexing does. It also takes those sums faster, if the bands are this narrow.
+FEW_BANDS = 32
+FEW_COLUMNS = 10_000
+NARROW_BANDS = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -133,11 +139,11 @@ class BandModel:
         width, bands = len(self.cols.codes), self.cols.size
         if self.within is None:
             return np.ones((width, 1)), None if self.profile is None else self.profile[None]
-        if bands > 32 or width > 10_000:
+        if bands > FEW_BANDS or width > FEW_COLUMNS:
             return None, None
         scatter = np.tile(np.zeros(width) if self.profile is None else self.profile, (bands, 1))
         scatter[self.cols.codes, np.arange(width)] += self.within
-        return np.eye(bands)[self.cols.codes] if width <= 16 * bands else None, scatter
+        return np.eye(bands)[self.cols.codes] if width <= NARROW_BANDS * bands else None, scatter
 
     def residual(self, rows: Any) -> Array:
         """A new dense array of rows minus their model."""

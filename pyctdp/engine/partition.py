@@ -12,6 +12,9 @@ from scipy import sparse
 from .._options import ensure_fits
 from .._typing import Array
 
+#: Up to this many rows, NumPy adds up bands before SciPy has set up its sparse product.
+FEW_ROWS = 256
+
 
 def ratio(top: Array | float, bottom: Array | float) -> Array:
     """Divide, with zero wherever the divisor is zero."""
@@ -63,7 +66,7 @@ class Partition:
         """Add up the items of each band, along the first axis."""
         if values.ndim == 1:
             return np.bincount(self.codes, values, self.size)
-        if (len(values) <= 256 or values.flags.f_contiguous) and self._runs is not None:
+        if (len(values) <= FEW_ROWS or values.flags.f_contiguous) and self._runs is not None:
             return np.add.reduceat(values, self._runs, dtype=np.result_type(values, float))
         flat = self._members @ values.reshape(len(values), -1)
         return flat.reshape(self.size, *values.shape[1:])

@@ -1,6 +1,7 @@
 """One pass over the counts, piece by piece: on threads, or on the active Dask cluster."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Literal
@@ -17,6 +18,8 @@ from .threads import threads
 
 #: Stored cells in a piece. The cuts depend on the table alone, so sums repeat exactly.
 PIECE_CELLS = 800_000
+#: How many times larger a coarse piece is. Counts that must first become floats keep small ones.
+COARSE = 4
 
 
 class Passes:
@@ -31,7 +34,7 @@ class Passes:
         if self._lazy:
             self._pieces, cuts = lazy.dask_pieces(counts)
         else:
-            most = PIECE_CELLS * (4 if coarse and counts.dtype == float else 1)
+            most = PIECE_CELLS * (COARSE if coarse and counts.dtype == float else 1)
             cuts = _cuts(counts, most, min(whole or PIECE_CELLS, PIECE_CELLS))
         self.spans = [slice(start, stop) for start, stop in pairwise(cuts)]
         if not self._lazy:
@@ -116,7 +119,8 @@ def _run(task: Callable[..., Any], piece: Any, *arguments: Any) -> Any:
 def _cuts(counts: Counts, most: int, whole: int) -> list[int]:
     rows = counts.shape[0]
     cells = counts.nnz if sparse.issparse(counts) else counts.size
-    pieces = 1 if cells <= whole else 2 * -(-cells // (2 * most))
+    # An even number of pieces keeps two cores busy to the end.
+    pieces = 1 if cells <= whole else 2 * math.ceil(cells / (2 * most))
     if sparse.issparse(counts):
         inner = np.searchsorted(counts.indptr, np.arange(1, pieces) * (cells // pieces))
     else:
@@ -126,9 +130,12 @@ def _cuts(counts: Counts, most: int, whole: int) -> list[int]:
 
 def strips(piece: Any, codes: Array, height: int) -> Iterator[tuple[int, list[slice | Array]]]:
     """Each band in a piece, with its rows in runs of at most ``height``."""
-    order, ordered, ends = None, codes, np.flatnonzero(codes[1:] != codes[:-1])
-    if (codes[ends + 1] < codes[ends]).any():
-        ordered = codes[order := np.argsort(codes, kind="stable")]
+    order = None
+    ordered = codes
+    ends = np.flatnonzero(codes[1:] != codes[:-1])
+    if (codes[ends + 1] < codes[ends]).any():  # The bands are mixed.
+        order = np.argsort(codes, kind="stable")
+        ordered = codes[order]
         ends = np.flatnonzero(ordered[1:] != ordered[:-1])
     edges = [0, *(ends + 1).tolist(), piece.shape[0]]
     for start, stop in pairwise(edges):

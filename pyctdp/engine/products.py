@@ -71,5 +71,5 @@ def _summed(matrix: Array, values: Array) -> Array:
 
 
 def _product(left: Array, right: Array) -> Array:
-    """Only ``dot`` frees other threads for a short answer, and only ``@`` takes gaps uncopied."""
+    """``left @ right``. ``dot`` lets other threads run, but would copy an array that has gaps."""
     return np.dot(left, right) if left.flags.forc and right.flags.forc else left @ right

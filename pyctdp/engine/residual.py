@@ -18,6 +18,10 @@ from .partition import Partition
 from .passes import Passes
 from .storage import is_dask, is_sparse, lazy_dense, take, transposed
 
+#: Small pieces keep the cores equally busy, but each needs its bands' models anew. From this many
+#: columns that costs more than it gains, and the pieces are larger.
+WIDE = 512
+
 
 @dataclass(frozen=True, eq=False)
 class Residual:
@@ -46,8 +50,7 @@ class Residual:
 
     @cached_property
     def passes(self) -> Passes:
-        # Small pieces keep the cores equally busy, but each needs its bands' models anew.
-        return Passes(self.counts, coarse=len(self.b) > 512)
+        return Passes(self.counts, coarse=len(self.b) > WIDE)
 
     @property
     def codes(self) -> Array:
@@ -81,7 +84,7 @@ class Residual:
         return self.passes.map(label, task, [self.codes, self.a], self.model, *shared)
 
     def _stack(self, line: Any, label: str, task: Any, *shared: Any, order: Any = "F") -> Array:
-        """Axis by axis, unless told otherwise: that is how most later steps go."""
+        """A task's answers for all rows. They are stored axis by axis, as later steps read them."""
         return self.passes.stack(line, label, task, [self.codes, self.a], *shared, order=order)
 
     def dense(self, what: str = "The residual table") -> Array:
@@ -247,5 +250,5 @@ def tall_residual(
     # Sparse Dask blocks span all columns: transposed, they would make a single piece.
     if counts.shape[0] >= counts.shape[1] or (is_dask(counts) and is_sparse(counts)):
         return residual(counts, kind, partitions, totals, scales, by_band)
-    flipped = partitions[::-1], totals[::-1], scales[::-1]
-    return residual(transposed(counts), TRANSPOSED[kind], *flipped).T
+    other_way = partitions[::-1], totals[::-1], scales[::-1]
+    return residual(transposed(counts), TRANSPOSED[kind], *other_way).T

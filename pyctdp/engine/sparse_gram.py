@@ -1,135 +1,98 @@
-"""`GramOperator` for sparse counts in memory."""
+"""`GramOperator` for sparse counts in memory, through the compiled loop ``sweep``."""
 
 from __future__ import annotations
 
-import functools
-import operator
-from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from .._compiled import kernels
-from .._typing import Array, Counts
+from .._typing import Array
 from .gram import GramOperator
-from .partition import ratio
 from .passes import Passes
-from .products import sparse_transpose
 from .residual import Residual
-from .storage import row_view, scaled_rows, with_entries
+from .storage import row_view
 from .threads import threads
 
+#: The number of vectors that the loop multiplies at a time.
+SWEPT_VECTORS = 4
 #: Up to this many stored counts, a second thread would cost more than it saves.
-WHOLE = 100_000
-_NONE = np.empty(0)
+SINGLE_PIECE = 100_000
+#: In place of an argument of the loop that is not wanted.
+_UNUSED = np.empty(0)
 
 
 class SparseGramOperator(GramOperator):
     """The rows are cut into pieces, each with its own part of the model."""
 
-    def __init__(self, residual: Residual) -> None:
-        super().__init__(residual)
+    def __init__(self, z: Residual) -> None:
+        super().__init__(z)
 
-        def piece(span: slice) -> _Piece:
-            own = row_view(residual.counts, span), row_view(self._left, span)
-            return (_Sweeping if kernels else _Scattering)(span, *own, self._right, self._a2[span])
+        def piece_of(span: slice) -> _Piece:
+            counts = row_view(z.counts, span)
+            left = row_view(self._left, span)
+            return _Piece(counts, left, self._right, self._row_weights[span])
 
-        spans = Passes(residual.counts, coarse=True, whole=WHOLE).spans
-        with threads(len(spans)) as each:
-            self._pieces = list(each(piece, spans))
+        spans = Passes(z.counts, coarse=True, whole=SINGLE_PIECE).spans
+        with threads(len(spans)) as in_parallel:
+            self._pieces = list(in_parallel(piece_of, spans))
 
-    def dot(self, vectors: Array) -> Array:
-        out, vectors = np.empty((len(self._a2), vectors.shape[1])), self._before(vectors)
+    def _through_counts(self, vectors: Array) -> Array:
+        if vectors.shape[1] != SWEPT_VECTORS:
+            return super()._through_counts(vectors)
+        with threads(len(self._pieces)) as in_parallel:
+            images = in_parallel(lambda piece: piece.image_of(vectors), self._pieces)
+            total = next(images)
+            for image in images:
+                total += image
+        return np.ascontiguousarray(total.T)
 
-        def keep(piece: _Piece) -> None:
-            back = ratio(1.0, self._z.a[piece.span, None])
-            np.multiply(piece.forth(vectors), back, out=out[piece.span])
 
-        with threads(len(self._pieces)) as each:
-            list(each(keep, self._pieces))
-        return out
+class _Rows(NamedTuple):
+    """A CSR table in the types that the loop takes. Any piece fits indices of 32 bits."""
 
-    def tdot(self, vectors: Array) -> Array:
-        a = self._z.a[:, None]
-        return self._after(self._added(lambda one: one.back(vectors[one.span] * a[one.span])))
+    starts: Array
+    cols: Array
+    values: Array
 
-    def __call__(self, vectors: Array) -> Array:
-        vectors = self._before(vectors)
-        return self._after(self._added(lambda piece: piece.both(vectors)))
-
-    def _added(self, task: Callable[[_Piece], Array]) -> Array:
-        with threads(len(self._pieces)) as each:
-            return np.ascontiguousarray(functools.reduce(operator.iadd, each(task, self._pieces)).T)
+    @classmethod
+    def of(cls, table: sparse.csr_array) -> _Rows:
+        starts = np.ascontiguousarray(table.indptr, np.int32)
+        cols = np.ascontiguousarray(table.indices, np.int32)
+        return cls(starts, cols, np.ascontiguousarray(table.data, float))
 
 
 class _Piece:
-    """Some rows of ``counts - left @ right``. `forth` also multiplies them by ``factors``."""
+    """Some rows of ``counts - left @ right``, with their weights."""
 
     def __init__(
         self,
-        span: slice,
         counts: sparse.csr_array,
         left: sparse.csr_array,
         right: sparse.csr_array,
-        factors: Array,
+        weights: Array,
     ) -> None:
-        used = np.flatnonzero(np.bincount(left.indices, minlength=left.shape[1]))
-        self.span, self.factors = span, factors
-        self.tables = [_narrow(own) for own in (counts, left[:, used], right[used])]
-        self._back = [sparse_transpose(own) for own in self.tables]
+        used_terms = np.flatnonzero(np.bincount(left.indices, minlength=left.shape[1]))
+        self._n_terms = len(used_terms)
+        self._weights = weights
+        self._counts = _Rows.of(counts)
+        self._left = _Rows.of(left[:, used_terms])
+        self._right = _Rows.of(right[used_terms])
 
-    def forth(self, vectors: Array) -> Array:
-        counts, left, right = self.tables
-        return operator.imul(_less_model(counts, left, right, vectors), self.factors[:, None])
-
-    def back(self, scores: Array) -> Array:
-        counts, left, right = self._back
-        return _less_model(counts, right, left, scores)
-
-    def both(self, vectors: Array) -> Array:
-        return self.back(self.forth(vectors))
-
-
-class _Scattering(_Piece):
-    """SciPy scatters a few vectors faster than it gathers them, so this keeps a copy by columns."""
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        counts, left, right = self.tables
-        scaled = (scaled_rows(own, self.factors) for own in (counts, left))
-        self._forth = [own.tocsc() for own in (*scaled, right)]
-
-    def forth(self, vectors: Array) -> Array:
-        counts, left, right = self._forth
-        return _less_model(counts, left, right, vectors)
-
-
-class _Sweeping(_Piece):
-    """The kernel takes four vectors there and back in one read of the counts."""
-
-    def both(self, vectors: Array) -> Array:
-        if vectors.shape[1] != 4:
-            return super().both(vectors)
-        counts, left, right = ((own.indptr, own.indices, own.data) for own in self.tables)
-        height, inner = self.tables[1].shape
-        terms, model, scores, out = (np.zeros((n, 4)) for n in (inner, inner, height, len(vectors)))
-        kernels.sweep(*right, terms, vectors, np.ones(inner), _NONE)
-        kernels.sweep(*left, scores, terms, np.ones(height), _NONE)
-        kernels.sweep(*counts, scores, vectors, self.factors, out)
-        kernels.sweep(*left, scores, _NONE, _NONE, model)
-        kernels.sweep(*right, -model, _NONE, _NONE, out)
-        return out
-
-
-def _less_model(counts: Counts, left: Counts, right: Counts, vectors: Array) -> Array:
-    return operator.isub(counts @ vectors, left @ (right @ vectors))
-
-
-def _narrow(rows: sparse.csr_array) -> sparse.csr_array:
-    """With floats for counts, and indices of 32 bits, which any piece allows."""
-    out = with_entries(rows, np.ascontiguousarray(rows.data, float))
-    out.indices, out.indptr = (
-        np.ascontiguousarray(own, np.int32) for own in (rows.indices, rows.indptr)
-    )
-    return out
+    def image_of(self, vectors: Array) -> Array:
+        """R' diag(weights) R times the vectors, in one read of the counts."""
+        n_rows = len(self._weights)
+        # The model's part of the rows' scores.
+        terms = np.zeros((self._n_terms, SWEPT_VECTORS))
+        kernels.sweep(*self._right, terms, vectors, np.ones(self._n_terms), _UNUSED)
+        scores = np.zeros((n_rows, SWEPT_VECTORS))
+        kernels.sweep(*self._left, scores, terms, np.ones(n_rows), _UNUSED)
+        # The scores of the residual, which go straight back through the counts.
+        image = np.zeros(vectors.shape)
+        kernels.sweep(*self._counts, scores, vectors, self._weights, image)
+        # The same scores, back through the model.
+        terms[:] = 0
+        kernels.sweep(*self._left, scores, _UNUSED, _UNUSED, terms)
+        kernels.sweep(*self._right, -terms, _UNUSED, _UNUSED, image)
+        return image

@@ -15,6 +15,8 @@ from .storage import entry_rows, with_entries
 
 #: A sum below this share of its model's sum of squares has lost too many digits.
 CANCELLED = 1e-5
+#: The most cells that are visited at a time, which is 8 MB.
+WORKING_CELLS = 2**20
 
 
 def sparse_squares(
@@ -76,4 +78,6 @@ def sparse_squares(
 
 
 def _batches(positions: Array, width: int) -> list[Array]:
-    return np.array_split(positions, min(len(positions), 1 + len(positions) * width // 2**20))
+    return np.array_split(
+        positions, min(len(positions), 1 + len(positions) * width // WORKING_CELLS)
+    )

@@ -10,7 +10,6 @@ from scipy import sparse
 from .._errors import InputError
 from .._options import ensure_fits
 from .._typing import Array, Counts
-from .threads import cores, threads
 
 
 def is_dask(counts: Any) -> bool:
@@ -34,38 +33,17 @@ def transposed(counts: Counts) -> Counts:
     return counts.T.tocsr()
 
 
-def take(
-    counts: Counts,
-    rows: Array | None = None,
-    cols: Array | None = None,
-    spare: Counts | None = None,
-) -> Counts:
-    """Select rows and columns by position; None keeps them all.
-
-    ``spare`` is an earlier answer of the same shape, which may be overwritten.
-    """
+def take(counts: Counts, rows: Array | None = None, cols: Array | None = None) -> Counts:
+    """Select rows and columns by position; None keeps them all."""
     if is_dask(counts) and is_sparse(counts):
         return _take_sparse_blocks(counts, rows, cols)
     if rows is not None:
-        counts = _rows_of(counts, rows, spare)
+        counts = counts[rows]
     if cols is None:
         return counts
-    return counts.take(cols, axis=1) if isinstance(counts, np.ndarray) else counts[:, cols]
-
-
-def _rows_of(counts: Counts, rows: Array, spare: Counts | None) -> Counts:
-    """``counts[rows]``; on every core, if that is a large copy."""
-    plain = isinstance(counts, np.ndarray) and counts.flags.c_contiguous and counts.size > 2**21
-    if not plain or np.asarray(rows).dtype.kind not in "iu":
-        return counts[rows]
-    rows, parts = np.arange(len(counts))[rows], 2 * cores()
-    # The system clears new memory, which takes longer than the copy.
-    out = np.empty((len(rows), *counts.shape[1:]), counts.dtype) if spare is None else spare
-    out.flags.writeable = True
-    pairs = zip(np.array_split(rows, parts), np.array_split(out, parts), strict=True)
-    with threads(parts) as each:
-        list(each(lambda pair: counts.take(pair[0], 0, pair[1], "clip"), pairs))
-    return out
+    if isinstance(counts, np.ndarray):
+        return counts.take(cols, axis=1)  # Unlike indexing, this keeps each row's cells together.
+    return counts[:, cols]
 
 
 def delayed_blocks(counts: Counts) -> Array:
@@ -176,21 +154,24 @@ def scaled_by_band(counts: Counts, factors: Array, codes: Array) -> Counts:
 
 def scaled_rows(counts: Counts, factors: Array) -> Counts:
     """Multiply each row by its own factor."""
-    if sparse.issparse(counts) and counts.format == "csr":
-        return with_entries(counts, factors.repeat(np.diff(counts.indptr)) * counts.data)
     return scaled_by_band(counts, factors[:, None], np.zeros(counts.shape[1], np.intp))
+
+
+def _is_sound_csr(data: Array, indices: Array, starts: Array, shape: Sequence[int]) -> bool:
+    if any(array.dtype.kind not in "iu" or array.ndim != 1 for array in (indices, starts)):
+        return False
+    if len(starts) != shape[0] + 1 or len(data) != len(indices):
+        return False
+    if starts[0] != 0 or starts[-1] != len(data) or (starts[1:] < starts[:-1]).any():
+        return False
+    return not len(indices) or bool(0 <= indices.min() <= indices.max() < shape[1])
 
 
 def checked_csr(
     data: Array, indices: Array, starts: Array, shape: Sequence[int]
 ) -> sparse.csr_array:
     """A sparse array from a file. SciPy would follow a wrong index out of its memory."""
-    sound: Any = all(one.dtype.kind in "iu" and one.ndim == 1 for one in (indices, starts))
-    sound = sound and len(starts) == shape[0] + 1 and len(data) == len(indices)
-    sound = (
-        sound and starts[0] == 0 and starts[-1] == len(data) and (starts[1:] >= starts[:-1]).all()
-    )
-    if not sound or (len(indices) and not 0 <= indices.min() <= indices.max() < shape[1]):
+    if not _is_sound_csr(data, indices, starts, shape):
         raise InputError("Its sparse matrix has damaged indices. Save or copy it again.")
     return sparse.csr_array((data, indices, starts), tuple(shape))
 

@@ -11,38 +11,51 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array
-from .dense import dense_squares, scaled_dot, scorer
 from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
-from .poisson import poisson
-from .products import transposed_dot
+from .products import plain_dot, transposed_dot
 from .sparse_squares import sparse_squares
 from .storage import row_view
 
 #: Cells in a dense strip: it stays in the cache, and threads seldom wait to start one.
 STRIP_CELLS = 131_072
+#: A strip of a wide table grows to this many rows, below which BLAS is slow.
+FEWEST_ROWS = 32
+#: For a cross-product it grows to this many, so that adding to the matrix is not most of the work.
+GRAM_ROWS = 512
+#: But no working array grows past this many cells, which is 8 MB.
+WORKING_CELLS = 2**20
+#: Up to this many column bands and columns, the partial points are one dense product.
+FEW_BANDS = 32
+FEW_COLUMNS = 512
 
 
-def _bands(
+def _by_strip(
     piece: Any, codes: Array, model: Model, height: int
 ) -> Iterator[tuple[int, BandModel, slice | Array, Any]]:
+    """Each strip of a piece: its band, that band's model, its place, and its rows."""
     for band, runs in strips(piece, codes, height):
-        local = model.band(band)
+        band_model = model.band(band)
         for run in runs:
-            yield band, local, run, row_view(piece, run)
+            yield band, band_model, run, row_view(piece, run)
 
 
-def _height(width: int) -> int:
-    return max(STRIP_CELLS // width, min(32, max(1, 2**20 // width)))
+def _most_rows(width: int) -> int:
+    return max(1, WORKING_CELLS // width)
+
+
+def strip_height(width: int) -> int:
+    """The rows of a dense strip."""
+    return max(STRIP_CELLS // width, min(FEWEST_ROWS, _most_rows(width)))
 
 
 def _residuals(piece: Any, codes: Array, a: Array, model: Model) -> Iterator[tuple[Any, Array]]:
     """Strips of the residual, scaled on the rows only."""
     width = piece.shape[1]
-    height = max(_height(width), min(width, 512, 2**20 // width))
-    for _, local, run, rows in _bands(piece, codes, model, height):
-        strip = local.residual(rows)
+    height = max(strip_height(width), min(width, GRAM_ROWS, _most_rows(width)))
+    for _, band_model, run, rows in _by_strip(piece, codes, model, height):
+        strip = band_model.residual(rows)
         strip *= a[run, None]
         yield run, strip
 
@@ -64,22 +77,10 @@ def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Ar
     return product * b * b[:, None], squares
 
 
-def gram_of_scores(
-    piece: Any, codes: Array, a: Array, model: Model, vectors: Array
-) -> tuple[Array, Array]:
-    """`gram`, of the residual times vectors that carry the columns' scales."""
-    product, squares = np.zeros((vectors.shape[1],) * 2), np.empty(len(a))
-    for band, runs in strips(piece, codes, _height(piece.shape[1])):
-        scored = scorer(model.band(band), vectors)
-        for run in runs:
-            scores, squares[run] = scored(piece[run], a[run])
-            product += np.dot(scores.T, scores)
-    return product, squares
-
-
 def triangle(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array:
     """R of the piece's QR factorisation: the cross-product's root, found without squaring."""
-    height = max(4 * len(b), 2**20 // len(b))
+    # Each step factorises the root again, so a strip has several times its rows.
+    height = max(4 * len(b), _most_rows(len(b)))
     root: Any = np.empty((0, len(b)))
     for start in range(0, len(a), height):
         run = slice(start, min(start + height, len(a)))
@@ -104,66 +105,89 @@ def squares(
     """
     by_row = np.empty((len(a), row_split.size))
     by_band: dict[int, Array] = {}
-    weights, is_sparse = b * b, sparse.issparse(piece)
-    height = max(1, 2**20 // model.cols.size) if is_sparse else _height(len(b))
-    for band, local, run, rows in _bands(piece, codes, model, height):
-        if is_sparse:
-            across, down = sparse_squares(rows, local, a[run] ** 2, weights, row_split)
-            down = down * weights
-        else:
-            across, down = dense_squares(rows, local, a[run] ** 2, weights, row_split)
-        by_row[run] = across * a[run, None] ** 2
-        down = down if col_split is None else col_split.sums(down)
+    weights = b * b
+    if sparse.issparse(piece):
+        height = _most_rows(model.cols.size)
+        sums_of_squares = sparse_squares
+    else:
+        height = strip_height(len(b))
+        sums_of_squares = _dense_squares
+    for band, band_model, run, rows in _by_strip(piece, codes, model, height):
+        row_weights = a[run] ** 2
+        across, down = sums_of_squares(rows, band_model, row_weights, weights, row_split)
+        by_row[run] = across * row_weights[:, None]
+        down = down * weights
+        if col_split is not None:
+            down = col_split.sums(down)
         key = band if apart else 0
         by_band[key] = by_band.get(key, 0) + down
     return by_row, by_band
 
 
+def _dense_squares(
+    rows: Any, model: BandModel, row_weights: Array, col_weights: Array, split: Partition
+) -> tuple[Array, Array]:
+    """Each row's weighted sum of squares by ``split``, and each column's."""
+    squared = model.residual(rows)
+    np.square(squared, out=squared)
+    if split.size == 1:
+        across = np.dot(squared, col_weights)[:, None]
+    else:
+        across = split.across(squared * col_weights)
+    return across, np.dot(row_weights, squared)
+
+
 def dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Array:
     """The residual times vectors that already carry the columns' scales."""
-    out = np.empty((len(a), vectors.shape[1]), order="F")
-    for _, local, run, rows in _bands(piece, codes, model, len(a)):
-        out[run] = scaled_dot(rows, local.fold(vectors), a[run])
-    return out
+    scores = np.empty((len(a), vectors.shape[1]), order="F")
+    for _, band_model, run, rows in _by_strip(piece, codes, model, len(a)):
+        scores[run] = plain_dot(rows, band_model.fold(vectors))
+    scores *= a[:, None]
+    return scores
 
 
 def band_dot(piece: Any, codes: Array, a: Array, model: Model, vectors: Array) -> Array:
     """`dot`, kept apart by column band: rows x bands x vectors."""
     cols = model.cols
-    spread = cols.spread(vectors)
-    out = np.empty((len(a), cols.size, vectors.shape[1]), order="F")
-    direct = not sparse.issparse(piece) and cols.size <= 32 and len(vectors) <= 512
-    for _, local, run, rows in _bands(piece, codes, model, max(1, 2**20 // spread.shape[1])):
-        if direct:  # One dense product then does it all.
-            lines = local.fold(spread.toarray()).T @ (rows * a[run, None]).T
-            out[run] = lines.reshape(*out.shape[1:], -1).transpose(2, 0, 1)
+    by_band = cols.spread(vectors)
+    line = cols.size, vectors.shape[1]
+    scores = np.empty((len(a), *line), order="F")
+    is_small = cols.size <= FEW_BANDS and len(vectors) <= FEW_COLUMNS
+    for _, band_model, run, rows in _by_strip(piece, codes, model, _most_rows(by_band.shape[1])):
+        if is_small and not sparse.issparse(piece):
+            products = band_model.fold(by_band.toarray()).T @ (rows * a[run, None]).T
+            scores[run] = products.reshape(*line, -1).transpose(2, 0, 1)
             continue
-        part = rows @ spread
-        part = part.toarray() if sparse.issparse(part) else part
-        part = part.reshape(rows.shape[0], *out.shape[1:])
+        products = rows @ by_band
+        if sparse.issparse(products):
+            products = products.toarray()
+        products = products.reshape(rows.shape[0], *line)
         sums = cols.across(rows)
-        if local.within is not None:
-            part -= sums[:, :, None] * cols.sums(local.within[:, None] * vectors)
-        if local.profile is not None:
-            part -= sums.sum(axis=1)[:, None, None] * cols.sums(local.profile[:, None] * vectors)
-        out[run] = part * a[run, None, None]
-    return out
+        if band_model.within is not None:
+            products -= sums[:, :, None] * cols.sums(band_model.within[:, None] * vectors)
+        if band_model.profile is not None:
+            totals = sums.sum(axis=1)[:, None, None]
+            products -= totals * cols.sums(band_model.profile[:, None] * vectors)
+        scores[run] = products * a[run, None, None]
+    return scores
 
 
 def band_tdot(piece: Any, codes: Array, vectors: Array, model: Model, apart: bool) -> dict:
     """The transposed residual times vectors that carry the rows' scales, by row band if apart."""
-    out: dict[int, Array] = {}
-    for band, local, run, rows in _bands(piece, codes, model, len(codes)):
+    by_band: dict[int, Array] = {}
+    for band, band_model, run, rows in _by_strip(piece, codes, model, len(codes)):
+        # The model is linear, so the residual of a sum of rows is the sum of their residuals.
+        sums = transposed_dot(rows, vectors[run]).T
         key = band if apart else 0
-        out[key] = out.get(key, 0) + local.residual(transposed_dot(rows, vectors[run]).T).T
-    return out
+        by_band[key] = by_band.get(key, 0) + band_model.residual(sums).T
+    return by_band
 
 
 def null_piece(
     piece: Any,
     codes: Array,
     left: Array,
-    rows: Array,
+    row_numbers: Array,
     model: Model,
     right: Array,
     scale: float,
@@ -173,28 +197,25 @@ def null_piece(
 
     Where an additive model is negative, the cell is that mean, with no noise.
     """
-    out, rng = np.empty(piece.shape), np.random.default_rng([seed, int(rows[0])])
-    for _, local, run, lines in _bands(piece, codes, model, _height(piece.shape[1])):
-        lines = lines.toarray() if sparse.issparse(lines) else lines
-        mean = local.residual(lines)
-        np.subtract(lines, mean, out=mean)
+    rng = np.random.default_rng([seed, int(row_numbers[0])])
+    drawn = np.empty(piece.shape)
+    for _, band_model, run, rows in _by_strip(piece, codes, model, strip_height(piece.shape[1])):
+        if sparse.issparse(rows):
+            rows = rows.toarray()
+        mean = rows - band_model.residual(rows)
         if right.size:
             mean += np.dot(left[run], right.T)
         mean *= scale
-        negative = np.flatnonzero(mean < 0)
-        kept = mean.take(negative)
-        mean.put(negative, 0)
-        counts = poisson(mean, rng)
-        counts.put(negative, kept)
-        out[run] = counts
-    return out
+        drawn[run] = rng.poisson(mean.clip(0)) + mean.clip(max=0)
+    return drawn
 
 
 def band_grams(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> dict[int, Array]:
     """The columns' cross-product within each row band."""
-    out: dict[int, Array] = {}
-    for band, local, run, rows in _bands(piece, codes, model, max(_height(len(b)), len(b))):
-        strip = local.residual(rows)
+    by_band: dict[int, Array] = {}
+    height = max(strip_height(len(b)), len(b))
+    for band, band_model, run, rows in _by_strip(piece, codes, model, height):
+        strip = band_model.residual(rows)
         strip *= a[run, None]
-        out[band] = out.get(band, 0) + strip.T @ strip
-    return {band: product * b * b[:, None] for band, product in out.items()}
+        by_band[band] = by_band.get(band, 0) + strip.T @ strip
+    return {band: product * b * b[:, None] for band, product in by_band.items()}

@@ -12,7 +12,6 @@ from .._typing import Array, Counts
 from ..engine import storage
 from ..engine.partition import Partition
 from ..engine.passes import Passes
-from ..engine.poisson import poisson
 from ..methods.association import ipf
 from ..table.stacked import Stacked
 
@@ -21,35 +20,39 @@ from ..table.stacked import Stacked
 _APART = 1_000_000
 
 
-def _poisson(piece: Any, rows: Array, scale: float, seed: int) -> Array:
-    means = piece.data if sparse.issparse(piece) else piece
-    return poisson(
-        means * scale if scale != 1 else means, np.random.default_rng([seed, int(rows[0])])
-    )
+def _poisson_values(cells: Any, scale: float, rng: np.random.Generator) -> Array:
+    means = cells.data if sparse.issparse(cells) else cells
+    return rng.poisson(means * scale).astype(float)
+
+
+def _poisson_piece(piece: Any, row_numbers: Array, scale: float, seed: int) -> Array:
+    return _poisson_values(piece, scale, np.random.default_rng([seed, int(row_numbers[0])]))
 
 
 def _poisson_block(block: Any, scale: float, seed: int, block_id: tuple[int, int] = (0, 0)) -> Any:
-    rng = np.random.default_rng([seed, *block_id])
-    drawn = poisson(scale * (block.data if sparse.issparse(block) else block), rng)
+    drawn = _poisson_values(block, scale, np.random.default_rng([seed, *block_id]))
     return storage.with_entries(block, drawn) if sparse.issparse(block) else drawn
 
 
 def draw(expected: Counts, total: float, size: int, rng: np.random.Generator) -> Counts:
     """A sample of ``size`` observations from cells that add up to ``total``. Dask stays lazy."""
+    scale = size / total
     if storage.is_dask(expected):
-        meta = expected._meta.astype(float)
-        return expected.map_blocks(
-            _poisson_block, size / total, int(rng.integers(2**62)), meta=meta
-        )
-    thin = sparse.issparse(expected)
-    values = expected.data if thin else expected
+        seed = int(rng.integers(2**62))
+        return expected.map_blocks(_poisson_block, scale, seed, meta=expected._meta.astype(float))
+    is_sparse = sparse.issparse(expected)
+    values = expected.data if is_sparse else expected
     if values.size < _APART:
         drawn = rng.multinomial(size, values.ravel() / values.sum(dtype=float)).astype(float)
     else:
-        per_row, seed = [np.arange(expected.shape[0])], int(rng.integers(2**62))
-        passes, work = Passes(expected), ("Drawing", _poisson, per_row, size / total, seed)
-        drawn = np.concatenate(list(passes.map(*work))) if thin else passes.rewritten(*work)
-    return storage.with_entries(expected, drawn) if thin else drawn.reshape(values.shape)
+        seed = int(rng.integers(2**62))
+        work = "Drawing", _poisson_piece, [np.arange(expected.shape[0])], scale, seed
+        if not is_sparse:
+            return Passes(expected).rewritten(*work)
+        drawn = np.concatenate(list(Passes(expected).map(*work)))
+    if is_sparse:
+        return storage.with_entries(expected, drawn)
+    return drawn.reshape(values.shape)
 
 
 def draw_many(expected: Array, size: int, count: int, rng: np.random.Generator) -> Array:

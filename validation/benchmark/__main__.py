@@ -40,7 +40,7 @@ def versus(name, method, peer, theirs, least=None, same=1e-9, mine=None):
 
 def speed():
     head("Table", "Method", "Time", "Memory", "Peer", "Time", "Memory", "Times faster")
-    for name, ade4, prince in (("tall", 80, 5), ("square", 80, 3)):
+    for name, ade4, prince in (("tall", 70, 5), ("square", 70, 3)):
         mine, theirs = paired(
             (jobs.ours, stored(name), "ica"), (jobs.in_r, stored(name), "ade4"), 3
         )

@@ -14,6 +14,9 @@ from . import jobs
 from .common import folder, goal, head, line, ours, stored
 from .measure import measure, paired
 
+#: A sparse fit is level with svds within this ratio, which is the spread between runs.
+LEVEL = 1.3
+
 
 def sparse_axes():
     head("Table", "Axes", "svds", "RSpectra", "irlba", "CA", "ICA", "IBCA")
@@ -28,11 +31,10 @@ def sparse_axes():
         in_r = {one: measure(jobs.sparse_in_r, stored(name), one, ncp) for one in timed}
         mine = [measure(jobs.ours, stored(name), method, ncp) for method in ("ca", "ica", "ibca")]
         assert all(abs(one.answer / mine[0].answer - 1) < 1e-9 for one in (bare, *in_r.values()))
-        most = 1.3 if ncp > 5 else 2.5 if name == "corpus" else 1.5
         cells = [
             goal(
                 f"{one.seconds:.3g} s ({one.seconds / bare.seconds:.2f})",
-                one.seconds <= most * bare.seconds,
+                one.seconds <= LEVEL * bare.seconds,
             )
             for one in mine
         ]
