@@ -67,9 +67,11 @@ def warn(message: str, category: type[Warning] = DataWarning) -> None:
     if category is DataWarning and (heard := _HEARD.get()) is not None:
         heard.append(message)
         return
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 
@@ -77,7 +79,9 @@ def show(label: Any) -> str:
     """Quote a label for a message."""
     if isinstance(label, tuple):
         return "(" + ", ".join(map(show, label)) + ")"
-    return repr(str(label)) if isinstance(label, str) else str(label)
+    if isinstance(label, str):
+        return repr(str(label))
+    return str(label)
 
 
 def listing(labels: Iterable[Any], most: int = 8) -> str:
@@ -105,7 +109,10 @@ def check_count(name: str, value: Any, least: int = 1, most: int | None = None) 
     """Refuse an argument that is not a whole number in range."""
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not whole or value < least or (most is not None and value > most):
-        span = f"of at least {least}" if most is None else f"from {least} to {most}"
+        if most is None:
+            span = f"of at least {least}"
+        else:
+            span = f"from {least} to {most}"
         raise InputError(f"{name}={value!r} cannot be used. Give a whole number {span}.")
     return int(value)
 
@@ -132,7 +139,9 @@ def worded(label: Any) -> str:
 
 def _in_prose(label: Any) -> str:
     banded = isinstance(label, tuple) and len(label) > 1
-    return f"{worded(label[1:])} ({worded(label[0])})" if banded else worded(label)
+    if banded:
+        return f"{worded(label[1:])} ({worded(label[0])})"
+    return worded(label)
 
 
 def in_words(labels: Iterable[Any], most: int = 8) -> str:

@@ -13,7 +13,8 @@ class frozen(Generic[T]):
     """A read-only cached property that hands out copies of pandas and xarray objects."""
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
-        self._compute, self._key = compute, f"_frozen_{compute.__name__}"
+        self._compute = compute
+        self._key = f"_frozen_{compute.__name__}"
         self.__doc__ = compute.__doc__
 
     def __get__(self, owner: Any, kind: type | None = None) -> T:

@@ -23,14 +23,16 @@ class Progress:
     """
 
     def __init__(self, label: str, total: float = 1.0) -> None:
-        self._label, self._total = label, max(total, 1e-300)
+        self._label = label
+        self._total = max(total, 1e-300)
         self._done = self._inner = 0.0
         self._bar: Any = None
 
     def __enter__(self) -> Self:
         self._open: list[Progress] = vars(_THREAD).setdefault("open", [])
         self._open.append(self)
-        self._start, self._wanted = time.monotonic(), len(self._open) == 1 and _wanted()
+        self._start = time.monotonic()
+        self._wanted = len(self._open) == 1 and _wanted()
         return self
 
     def __exit__(self, kind: object, *exception: object) -> None:
@@ -65,7 +67,8 @@ class Progress:
 
 
 def _wanted() -> bool:
-    if (wanted := option("progress")) != "auto":
+    wanted = option("progress")
+    if wanted != "auto":
         return bool(wanted)
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 

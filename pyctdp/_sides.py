@@ -51,5 +51,6 @@ class Side(IntEnum):
         return (other, own) if self else (own, other)
 
 
-ROWS, COLS = Side.ROWS, Side.COLS
+ROWS = Side.ROWS
+COLS = Side.COLS
 T = TypeVar("T")

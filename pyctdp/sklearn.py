@@ -102,7 +102,9 @@ class CATransformer(_Coordinates):
     def _counts(self, data: Any, reset: bool) -> Counts:
         checks = {"accept_sparse": "csr", "ensure_non_negative": True, "dtype": float}
         values = validate_data(self, data, reset=reset, **checks)
-        return storage.canonical(values) if sparse.issparse(values) else values
+        if sparse.issparse(values):
+            return storage.canonical(values)
+        return values
 
     def fit(
         self,
@@ -114,15 +116,20 @@ class CATransformer(_Coordinates):
         """Find the axes. A weight multiplies a row's counts; ``row_bands`` has a band for each."""
         counts = self._counts(X, reset=True)
         # The fit keeps a copy, so that it outlives any change to X.
-        counts = (
-            counts.copy()
-            if sample_weight is None
-            else storage.scaled_rows(counts, _weights(sample_weight, counts.shape[0]))
-        )
+        if sample_weight is None:
+            counts = counts.copy()
+        else:
+            counts = storage.scaled_rows(counts, _weights(sample_weight, counts.shape[0]))
         labelled = isinstance(X, pd.DataFrame) and X.index.is_unique and not X.index.nlevels > 1
-        rows = X.index if labelled and not X.index.hasnans else pd.RangeIndex(counts.shape[0])
+        if labelled and not X.index.hasnans:
+            rows = X.index
+        else:
+            rows = pd.RangeIndex(counts.shape[0])
         cols = pd.Index(getattr(self, "feature_names_in_", range(counts.shape[1])))
-        bands = None if row_bands is None else pd.Series(list(row_bands), dtype=object)
+        if row_bands is None:
+            bands = None
+        else:
+            bands = pd.Series(list(row_bands), dtype=object)
         table = built(Stacked.labelled(counts, rows, cols), (bands, self.col_bands))
         method = ca if bands is None and self.col_bands is None else ica
         self.result_ = method(wrap_table(select(table, quiet=True).table), ncp=self.n_components)
@@ -208,7 +215,10 @@ class MCATransformer(_Coordinates):
         """Find the axes."""
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
         frame = self._frame(X, reset=True)
-        weights = None if sample_weight is None else _weights(sample_weight, len(frame))
+        if sample_weight is None:
+            weights = None
+        else:
+            weights = _weights(sample_weight, len(frame))
         with collecting() as notices:
             self.result_ = mca(frame, ncp=self.n_components, weights=weights)
         for notice in notices:
@@ -233,7 +243,8 @@ class MCATransformer(_Coordinates):
 
     def inverse_transform(self, X: Any) -> Array:
         """For each variable, the category that these coordinates make likeliest."""
-        shares, cols = self._profiles(X), unwrap_table(self.result_.table).col_labels
+        shares = self._profiles(X)
+        cols = unwrap_table(self.result_.table).col_labels
         labels = cols.points.to_numpy(object)
         return np.column_stack(
             [labels[at[shares[:, at].argmax(axis=1)]] for at in cols.partition.members()]

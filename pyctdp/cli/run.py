@@ -103,14 +103,17 @@ def _before_reading(argument: str, flag: Flag, value: Any) -> Any:
 def _labels_of(data: Table | pd.DataFrame, argument: str) -> pd.Index:
     if not isinstance(data, Table):
         return data.index
-    return data.cols if argument.startswith("col_") else data.rows
+    if argument.startswith("col_"):
+        return data.cols
+    return data.rows
 
 
 def _checked(file: str, table: str | None) -> str:
     """Fail if R's result is not ours, so that a script can tell."""
     result = pyctdp.from_rds(file, table)
     assert result.agreement is not None
-    if not (worst := result.agreement.max()) <= LIMIT:
+    worst = result.agreement.max()
+    if not worst <= LIMIT:
         raise InputError(
             f"R's result and ours differ by {worst:.1e}, in the {result.agreement.idxmax()}. Check "
             f"the data and R's options."
@@ -225,9 +228,11 @@ def _points(text: str, labels: pd.Index) -> list[Any]:
 
 def _further(result: Any, args: Namespace) -> list[Result]:
     further: list[Result] = []
-    if (n := getattr(args, "bootstrap", None)) is not None:
+    n = getattr(args, "bootstrap", None)
+    if n is not None:
         further.append(pyctdp.bootstrap(result, n, unit=args.unit, size=args.size, seed=args.seed))
-    if (k := getattr(args, "clusters", None)) is not None:
+    k = getattr(args, "clusters", None)
+    if k is not None:
         further.append(pyctdp.cluster(result, None if k == "auto" else k, seed=args.seed))
     return further
 
@@ -247,5 +252,8 @@ def _plot(results: list[Result], args: Namespace) -> None:
             raise InputError(
                 f"The figure {kind!r} cannot be drawn for those axes. Leave --axes out."
             )
-        options = {"axes": args.axes} if "axes" in takes else {"axis": args.axes[0]}
+        if "axes" in takes:
+            options = {"axes": args.axes}
+        else:
+            options = {"axis": args.axes[0]}
     save(figure_of(kinds[kind], kind, **options), args.plot)

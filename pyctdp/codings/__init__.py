@@ -217,9 +217,11 @@ def fuzzy(
         check_choice("hinges", hinges, ("personal",))
         return wrap_table(Personal(frame.columns).code(frame))
     frame = _varying(frame, [name for name in frame if np.ndim(_for(hinges, name, 3)) == 0])
-    found, clipped = {}, []
+    found = {}
+    clipped = []
     for name in frame:
-        values, own = measured(frame, name), _for(hinges, name, 3)
+        values = measured(frame, name)
+        own = _for(hinges, name, 3)
         if np.ndim(own) == 0:
             own = np.unique(np.quantile(values, np.linspace(0, 1, check_count("hinges", own, 2))))
         if len(own) < 2 or not (np.diff(own) > 0).all():

@@ -54,7 +54,8 @@ class Exchange(Coding):
 
     @classmethod
     def of(cls, table: Stacked, layout: str) -> Exchange:
-        if odd := list(set(table.rows) ^ set(table.cols)):
+        odd = list(set(table.rows) ^ set(table.cols))
+        if odd:
             raise LabelError(
                 f"An exchange table has the same labels on its rows and columns, but "
                 f"{listing(sorted(odd, key=str))} is on one side only. Add it to the other."
@@ -66,12 +67,14 @@ class Exchange(Coding):
         return self.flows
 
     def rebuilt(self, sample: Stacked) -> Stacked:
-        out, (rows, cols) = storage.dense(sample.counts, "The exchange table"), sample.sides
+        out = storage.dense(sample.counts, "The exchange table")
+        (rows, cols) = sample.sides
         if self.layout in ("symmetric", "flux"):
             flux = self.layout == "flux"
             half = (out - out.T if flux else out + out.T) / 2
             return Stacked.of(half, rows, cols, flux or sample.signed, self)
-        cols, counts = _twice(cols, "direction", ["to", "from"]), np.hstack([out, out.T])
+        cols = _twice(cols, "direction", ["to", "from"])
+        counts = np.hstack([out, out.T])
         if self.layout == "yagolnitzer":
             rows = _twice(rows, "copy", ["direct", "reversed"])
             counts = np.block([[out, out.T], [out.T, out]])

@@ -111,10 +111,10 @@ class Mixed(Coding):
         unseen = unseen.relabelled(self.labels.index, self.columns)
         counted = self.named(type(None))
         counts = counts_of(frame, counted)
-        masses = (
-            (counts.sum(axis=1) if counted else np.ones(len(frame))) if masses is None else masses
-        )
-        blocks, order = [counts], list(counted)
+        if masses is None:
+            masses = counts.sum(axis=1) if counted else np.ones(len(frame))
+        blocks = [counts]
+        order = list(counted)
         for name, own in self.parameters.items():
             if isinstance(own, tuple):
                 values = standardised(frame, name, own[0], own[1], unseen)
@@ -128,7 +128,8 @@ class Mixed(Coding):
             order += [name] * block.shape[1]
         at = np.argsort(self.variables.get_indexer(order), kind="stable")
         whole = storage.canonical(sparse.hstack(blocks, format="csr")[:, at])
-        whole = whole.toarray() if 3 * whole.nnz > np.prod(whole.shape) else whole
+        if 3 * whole.nnz > np.prod(whole.shape):
+            whole = whole.toarray()
         return Stacked.of(whole, answers.individuals(frame), self.labels, True, self)
 
     def _columns_of(self, table: Stacked) -> pd.MultiIndex:
@@ -149,7 +150,8 @@ class Mixed(Coding):
         data: dict[Any, Any] = {}
         names = self._columns_of(table).get_level_values(1)
         for name, at in self._places(table).items():
-            if isinstance(own := self.parameters[name], tuple):
+            own = self.parameters[name]
+            if isinstance(own, tuple):
                 data[name] = self._pair(table, at)[0] * own[1] + own[0]
             elif own is not None:
                 data[name] = answers.chosen_categories(table, at, names)
@@ -165,7 +167,10 @@ class Mixed(Coding):
         for name, at in places.items():
             values, masses = self._pair(table, at)
             centred = values - np.average(values, weights=masses)
-            spread = 1 if name in self.unscaled else np.average(centred**2, weights=masses) ** 0.5
+            if name in self.unscaled:
+                spread = 1
+            else:
+                spread = np.average(centred**2, weights=masses) ** 0.5
             change = masses * (ratio(centred, spread * (spread > 1e-12)) - values) / 2
             changes += [change, -change]
         at = np.concatenate(list(places.values()))

@@ -42,10 +42,12 @@ class Shares(Coding):
     def finished(self, points: Stacked) -> Stacked:
         counts, absent = self.divided(points)
         if absent.any():
-            bands, mean = points.col_labels.partition, self.mean.reindex(points.cols).to_numpy()
+            bands = points.col_labels.partition
+            mean = self.mean.reindex(points.cols).to_numpy()
             filling = sparse.csr_array(1.0 * absent) @ bands.spread(mean[:, None]).T
             counts = storage.gathered(counts, "The shares") + filling
-            counts = storage.canonical(counts) if sparse.issparse(counts) else counts
+            if sparse.issparse(counts):
+                counts = storage.canonical(counts)
         return Stacked.of(counts, *points.sides, coding=self)
 
 

@@ -48,7 +48,9 @@ def without_constants(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
     constant = [name for name in names if kinds.is_constant(kinds.numbers(frame[name]))]
     if constant:
         warn(f"Left out the variable {listing(constant)}, which is constant.")
-    return frame.loc[:, ~frame.columns.isin(constant)] if constant else frame
+    if constant:
+        return frame.loc[:, ~frame.columns.isin(constant)]
+    return frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,8 @@ class Scales(Coding):
         bands = {name: self.band(frame, name, unseen) for name in self.parameters}
         pairs = [(name, label) for name, (labels, _) in bands.items() for label in labels]
         counts = np.hstack([values for _, values in bands.values()])
-        rows, cols = answers.individuals(frame), answers.category_labels(pairs)
+        rows = answers.individuals(frame)
+        cols = answers.category_labels(pairs)
         return Stacked.of(counts, rows, cols, self.signed, self)
 
     def decoded(self, table: Stacked) -> pd.DataFrame:
@@ -99,9 +102,11 @@ class Doubling(Scales):
     """The parameters are the two ends of each scale."""
 
     def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
-        values, (low, high) = measured(frame, name), self.parameters[name]
+        values = measured(frame, name)
+        (low, high) = self.parameters[name]
         slack = 1e-12 * (high - low)
-        if (outside := (values < low - slack) | (values > high + slack)).any():
+        outside = (values < low - slack) | (values > high + slack)
+        if outside.any():
             raise InputError(
                 f"The variable {show(name)} has {values[outside][0]:g} for the individual "
                 f"{show(frame.index[outside][0])}, outside {low:g} to {high:g}. "
@@ -121,9 +126,11 @@ class Fuzzy(Scales):
     clipped: tuple[Any, ...] = ()
 
     def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
-        values, hinges = measured(frame, name), self.parameters[name]
+        values = measured(frame, name)
+        hinges = self.parameters[name]
         labels = [f"{hinge:.4g}" for hinge in hinges]
-        labels = labels if len(set(labels)) == len(hinges) else [repr(h) for h in hinges]
+        if len(set(labels)) != len(hinges):
+            labels = [repr(h) for h in hinges]
         shares = [np.interp(values, hinges, unit) for unit in np.eye(len(hinges))]
         return labels, np.column_stack(shares)
 
@@ -165,7 +172,8 @@ class Escofier(Scales):
         return answers.chosen_categories(table, at)
 
     def refitted(self, table: Stacked) -> Stacked:
-        counts, labels = np.array(storage.dense(table.counts, "The coded table")), table.col_labels
+        counts = np.array(storage.dense(table.counts, "The coded table"))
+        labels = table.col_labels
         for name, at in zip(labels.bands, labels.partition.members(), strict=True):
             if isinstance(self.parameters.get(name), tuple):
                 centred = counts[:, at] - counts[:, at].mean(axis=0)

@@ -66,7 +66,10 @@ def words(
     """
     if isinstance(texts, str | pd.DataFrame) or isinstance(stop_words, str):
         raise InputError("Give the texts, and any stop words, as a list or as one column.")
-    column = texts if isinstance(texts, pd.Series) else pd.Series(list(texts), dtype=object)
+    if isinstance(texts, pd.Series):
+        column = texts
+    else:
+        column = pd.Series(list(texts), dtype=object)
     cut: Any = _tokeniser() if any(isinstance(text, str) for text in column) else None
     documents = []
     for label, text in column.items():
@@ -89,8 +92,12 @@ def words(
     )
     is_labelled = isinstance(texts, pd.Series)
     given = Labels(column.index, invented=not is_labelled)
-    rows = given if column.index.is_unique else Labels(pd.RangeIndex(len(column)), invented=True)
-    rows = rows.renamed(["document"]) if rows.index.names == [None] else rows
+    if column.index.is_unique:
+        rows = given
+    else:
+        rows = Labels(pd.RangeIndex(len(column)), invented=True)
+    if rows.index.names == [None]:
+        rows = rows.renamed(["document"])
     if bands is not None and not column.index.is_unique:
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
     cols = make_labels(pd.Index(list(found[kept]), name="word"), COLS)

@@ -298,7 +298,8 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
     ['Axis1', 'Axis1:2', 'Axis3:7']
     """
     result = expect(x, _DUDIS, "inertia_dudi").result
-    values, count = result.eig["eigenvalue"].to_numpy(), result.ncp
+    values = result.eig["eigenvalue"].to_numpy()
+    count = result.ncp
     total = {
         "inertia": values,
         "cum": values.cumsum(),
@@ -337,7 +338,8 @@ def _supplementary(x: Fields, data: Any, side: Side, function: str) -> Fields:
         raise InputError(
             f"Xsup needs a count for each of the {len(known)} {side.other.noun}s. Give them."
         )
-    frame = frame if frame.columns.isin(known).all() else frame.set_axis(known, axis=1)
+    if not frame.columns.isin(known).all():
+        frame = frame.set_axis(known, axis=1)
     masses = points_of(result, side.other).mass
     frame = frame[masses.index]
     coord = result.project(**{side.key: frame.T if side else frame}).coord

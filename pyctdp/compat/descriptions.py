@@ -90,9 +90,10 @@ def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any
     'innovative'
     """
     table = unbanded(donnee)
-    classes = (
-        pd.Categorical(table.rows, table.rows) if by_quali is None else pd.Series(by_quali).array
-    )
+    if by_quali is None:
+        classes = pd.Categorical(table.rows, table.rows)
+    else:
+        classes = pd.Series(by_quali).array
     frame = describe_classes(
         pd.Series(classes, table.rows), frequencies=table, convention="factominer"
     ).frequencies
@@ -137,7 +138,8 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
     frame = typed_frame(donnee)
     name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
     found = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
-    fields, links = {}, cast(pd.DataFrame, found.variables)
+    fields = {}
+    links = cast(pd.DataFrame, found.variables)
     if found.categories is not None:
         fields["test_chi2"] = _kept(
             links[links["measure"] == "chi2"], {"p_value": "p.value", "df": "df"}, proba
@@ -302,18 +304,24 @@ def HCPC(
         )
         tried = np.arange(np.clip(min, 2, most), most + 1)
         nb_clust = int(tried[np.argmin(ratio(within[tried - 1], within[tried - 2]))])
-    found, alike = cluster(result, nb_clust, **options), np.ones(len(coord))
+    found = cluster(result, nb_clust, **options)
+    alike = np.ones(len(coord))
     before = Partition(found.labels.to_numpy() - 1, nb_clust)
     # k-means depends on the order of the points. R's is along Dim 1, with the columns' sum
     # positive.
     first = coord[:, 0] * (1 if fit_of(result).singular_vectors(COLS)[:, 0].sum() >= 0 else -1)
-    at = np.argsort(first, kind="stable") if order else np.arange(len(first))
+    if order:
+        at = np.argsort(first, kind="stable")
+    else:
+        at = np.arange(len(first))
     after = Partition(before.codes[at], nb_clust)
-    after = clusters.consolidated(coord[at], alike, after, False) if consol else after
+    if consol:
+        after = clusters.consolidated(coord[at], alike, after, False)
     after = Partition(after.codes[np.argsort(at)], nb_clust)
     rank = np.argsort(np.argsort(after.means(first[:, None], alike)[:, 0]))
     found = with_classes(found, rank[before.codes], rank[after.codes])
-    labels, (data, counts) = r_vector(found.labels), own_variables(result, side)
+    labels = r_vector(found.labels)
+    (data, counts) = own_variables(result, side)
     frame = (cast(Table, counts).to_frame() if data is None else data).set_axis(labels.index)
     placed = r_frame(coord, "Dim.", labels.index).assign(clust=labels)
     fields: dict[str, Any] = {
@@ -321,16 +329,16 @@ def HCPC(
         "call": Fields("HCPC$call", {"X": placed}),
     }
     if description:
-        fields["desc_var"] = (
-            descfreq(frame, labels, proba)
-            if data is None
-            else catdes(fields["data_clust"], "clust", proba)
-        )
+        if data is None:
+            fields["desc_var"] = descfreq(frame, labels, proba)
+        else:
+            fields["desc_var"] = catdes(fields["data_clust"], "clust", proba)
         fields["desc_axes"] = catdes(placed, "clust", proba)
         gaps = scipy.spatial.distance.cdist(
             coord, Partition(labels.to_numpy() - 1, nb_clust).means(coord, alike)
         )
-        near, far = {}, {}
+        near = {}
+        far = {}
         for k in range(nb_clust):
             own = pd.DataFrame(gaps, labels.index)[labels == k + 1]
             near[k + 1] = own[k].nsmallest(nb_par)

@@ -99,10 +99,12 @@ def FactoClass(
     if not callable(metodo):
         raise InputError(f"metodo={metodo!r} cannot be used. Give compat.dudi_coa or dudi_acm.")
     extra = {"row_w": row_w} if metodo is dudi_acm else {}
-    dudi, wide = metodo(dfact, nf=nf, **extra), metodo(dfact, nf=nfcl, **extra)
+    dudi = metodo(dfact, nf=nf, **extra)
+    wide = metodo(dfact, nf=nfcl, **extra)
     stage = n_clus if len(wide.li) >= n_max else len(wide.li)
     found = cluster(wide.result, k_clust, ncp=nfcl, consolidate=conso, first_stage=stage)
-    labels, merges = r_vector(found.labels), found.linkage
+    labels = r_vector(found.labels)
+    merges = found.linkage
     nodes = {"Nodo": np.arange(len(merges)) + len(merges) + 2}
     nodes |= {"Prim": merges[:, 0].astype(int) + 1, "Benj": merges[:, 1].astype(int) + 1}
     more = [] if dfilu is None else [_aligned(dfilu, labels.index)]
@@ -147,7 +149,10 @@ def _aligned(data: Any, rows: pd.Index) -> pd.DataFrame:
 
 def _summary(found: Clustering, consolidated: bool) -> pd.DataFrame:
     names = {"Size": "size", "Inertia": "inertia", "Weight": "weight", "Dist_2": "dist2"}
-    stages = {"Bef_": found.before, "Aft_": found.after} if consolidated else {"": found.before}
+    if consolidated:
+        stages = {"Bef_": found.before, "Aft_": found.after}
+    else:
+        stages = {"": found.before}
     columns = {
         prefix + name: one.classes[ours].round(4)
         for name, ours in names.items()
@@ -219,8 +224,12 @@ def cluster_carac(
     7.0
     """
     check_choice("tipo_v", kind := tipo_v.lower()[:2], ("co", "ca", "d", "di", "n", "no", "fr"))
-    frame = unbanded(tabla).to_frame() if kind == "fr" else pd.DataFrame(tabla)
-    if len(classes := pd.Series(class_)) != len(frame):
+    if kind == "fr":
+        frame = unbanded(tabla).to_frame()
+    else:
+        frame = pd.DataFrame(tabla)
+    classes = pd.Series(class_)
+    if len(classes) != len(frame):
         raise InputError(f"class_ needs a class for each of the {len(frame)} rows. Give them.")
     classes = classes.set_axis(frame.index)
     if kind == "fr":

@@ -12,6 +12,7 @@ from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.calls import call_text
 from ..core.factor_result import fit_of
+from ..core.method import Method
 from ..core.result import by_axis
 from ..core.selection import select
 from ..engine.significance import correlations, mean_test_values
@@ -93,17 +94,23 @@ def CA(
         weights[~rows] = _row_weights(row_w, Labels(frame.index[~rows]))
     counted = ~(quanti | quali)
     table = Table(Table(frame.loc[:, counted]).to_frame() * weights[:, None])
-    selection, masses = select(table, rows, cols[counted]), None
+    selection = select(table, rows, cols[counted])
+    masses = None
     if excl is not None:
         active = frame.columns[counted & ~cols]
         left_out = selection.table.cols.isin(active[mask_of(excl, active, "excl")])
         # As in FactoMineR, these columns stay, with next to no weight.
         masses = np.where(left_out, 1e-15, selection.table.margins.cols / selection.table.total)
     sup = {"row_sup": list(frame.index[rows]) or None, "col_sup": list(frame.columns[cols]) or None}
-    method = ca_method.CA() if masses is None else Weighted("independence", given=(None, masses))
-    title, call = "Correspondence analysis", call_text("ca", ncp=ncp, **sup)
+    if masses is None:
+        method: Method = ca_method.CA()
+    else:
+        method = Weighted("independence", given=(None, masses))
+    title = "Correspondence analysis"
+    call = call_text("ca", ncp=ncp, **sup)
     result: Analysis = method.analyse(selection, ncp, title, call)
-    fields, lines = ca_fields(result), frame.loc[result.table.rows]
+    fields = ca_fields(result)
+    lines = frame.loc[result.table.rows]
     fields["call"] |= {"Xtot": frame, "row_w": weights[~rows], "excl": excl, "call": result.call}
     fields["call"] |= {n: v for n, v in {"row_sup": row_sup, **given}.items() if v is not None}
     if quanti.any():
@@ -120,10 +127,12 @@ def CA(
 
 def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]:
     """Each category is the supplementary row that adds up its members."""
-    names, table = indicator.cols.map(dotted), result.table
+    names = indicator.cols.map(dotted)
+    table = result.table
     sums = indicator.counts.T @ table.counts
     points = result.project(pd.DataFrame(sums, names, table.cols))
-    sizes, coord = sums.sum(axis=1, keepdims=True), points.coord.to_numpy()
+    sizes = sums.sum(axis=1, keepdims=True)
+    coord = points.coord.to_numpy()
     eta2 = (
         indicator.col_labels.partition.sums(sizes * coord**2)
         / table.total
@@ -154,10 +163,14 @@ def _row_weights(row_w: Any, active: Labels) -> Array:
 
 def _lines(frame: pd.DataFrame, ind_sup: Any, row_w: Any) -> dict[str, Any]:
     """R weighs only the active individuals, and takes the weights for frequencies."""
-    aside, weights = mask_of(ind_sup, frame.index, "ind_sup"), np.ones(len(frame))
+    aside = mask_of(ind_sup, frame.index, "ind_sup")
+    weights = np.ones(len(frame))
     if row_w is not None:
         weights[~aside] = _row_weights(row_w, Labels(*lines_of(frame[~aside])))
-    own = {} if row_w is None else {"weights": weights, "weight_type": "frequency"}
+    if row_w is None:
+        own = {}
+    else:
+        own = {"weights": weights, "weight_type": "frequency"}
     return {"row_sup": aside.tolist() if aside.any() else None, **own}
 
 
@@ -357,7 +370,8 @@ def MFA(
         weight_col_mfa=weight_col_mfa is not None,
         tab_comp=tab_comp is not None,
     )
-    frame, sizes = typed_frame(base), [check_count("group", size) for size in as_list(group)]
+    frame = typed_frame(base)
+    sizes = [check_count("group", size) for size in as_list(group)]
     types = as_list(type) or ["s"] * len(sizes)
     names = pd.Index(as_list(name_group) or [f"Gr{n + 1}" for n in range(len(sizes))])
     if sum(sizes) != frame.shape[1] or not len(sizes) == len(types) == len(names):
@@ -371,7 +385,8 @@ def MFA(
     )
     for name, kind in zip(names, types, strict=True):
         check_choice("type", kind, ("s", "c", "n", "m", "f"))
-        frame = frame.astype(dict.fromkeys(groups[name], "category")) if kind == "n" else frame
+        if kind == "n":
+            frame = frame.astype(dict.fromkeys(groups[name], "category"))
     counts, centred = (list(names[np.array(types) == kind]) or None for kind in "fc")
     further = _named(num_group_sup, names, "num_group_sup")
     result = mfa(

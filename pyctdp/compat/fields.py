@@ -30,7 +30,10 @@ class Fields(Mapping[str, Any]):
     """
 
     def __init__(self, kind: str, fields: Mapping[str, Any], result: Any = None, **kept: Any):
-        self._kind, self._fields, self._kept, self.result = kind, dict(fields), kept, result
+        self._kind = kind
+        self._fields = dict(fields)
+        self._kept = kept
+        self.result = result
 
     def __getitem__(self, name: str) -> Any:
         name = name.replace(".", "_").rstrip("_")

@@ -41,7 +41,8 @@ def _masses(given: Any, name: str, whole: pd.Index, active: pd.Index) -> Array |
     if given is None:
         return None
     values = np.array(given, float).ravel()
-    values = values[whole.isin(active)] if len(values) == len(whole) else values
+    if len(values) == len(whole):
+        values = values[whole.isin(active)]
     if len(values) != len(active) or not (np.isfinite(values) & (values > 0)).all():
         raise InputError(f"{name} needs {len(active)} positive weights. Give one for each point.")
     return values
@@ -103,18 +104,22 @@ def witwit_model(
     check_choice("model", model, _MODELS)
     check_choice("weight", weight, _WEIGHTS)
     whole = blocked(source(dudi, "witwit_model"), row_blocks, col_blocks)
-    selection, (method, kind) = select(whole, quiet=True), _MODELS[model]
-    table, balance = selection.table, _WEIGHTS[weight]
+    selection = select(whole, quiet=True)
+    (method, kind) = _MODELS[model]
+    table = selection.table
+    balance = _WEIGHTS[weight]
     masses = (
         _masses(pfil, "pfil", whole.rows, table.rows),
         _masses(pcol, "pcol", whole.cols, table.cols),
     )
-    given, steps = pfil is not None or pcol is not None, (check_count("iter", iter), eps)
-    chosen = Weighted(kind, balance, *steps, masses) if given else Within(kind, balance, *steps)
-    title, call = (
-        method.upper() + " under given weights" * given,
-        call_text(method, ncp=nf, balance=balance),
-    )
+    given = pfil is not None or pcol is not None
+    steps = (check_count("iter", iter), eps)
+    if given:
+        chosen: Within = Weighted(kind, balance, *steps, masses)
+    else:
+        chosen = Within(kind, balance, *steps)
+    title = method.upper() + " under given weights" * given
+    call = call_text(method, ncp=nf, balance=balance)
     result = chosen.analyse(selection, nf, title, call)
     fields = dudi_fields(result) | band_fields(result)
     fields |= {"hom": result.homothety.to_numpy(copy=True), "model": partial(_model, result)}
@@ -162,13 +167,19 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
     fields = {"dil": bool(dil), "nf": result.ncp, "lw": ACww.lw, "cw": ACww.cw}
     for side, (name, prefix, _) in zip(Side, _SIDES, strict=True):
         cloud = PartialCloud(fit_of(result), side, "weight" if dil else "bands")
-        seen, letter = PartialPoints(cloud), _SIDES[side.other][2]
-        bands, own = flat_labels(cloud.bands), flat_labels(fit_of(result).table.sides[side].index)
+        seen = PartialPoints(cloud)
+        letter = _SIDES[side.other][2]
+        bands = flat_labels(cloud.bands)
+        own = flat_labels(fit_of(result).table.sides[side].index)
         pairs = pd.MultiIndex.from_product([range(1, len(bands) + 1), range(1, len(own) + 1)])
         index = [f"{label}-{n + 1}" for n in range(len(bands)) for label in own]
-        cwit, wit = r_frame(seen.within_parts, prefix, index), r_frame(seen.within_inertia, prefix)
+        cwit = r_frame(seen.within_parts, prefix, index)
+        wit = r_frame(seen.within_inertia, prefix)
         # Under dil, pamctdp leaves the dilation in these qualities, and twice in inLJ.
-        dilation = 1 / (ACww.lbw if side else ACww.cbw).to_numpy() if dil else np.ones(len(bands))
+        if dil:
+            dilation = 1 / (ACww.lbw if side else ACww.cbw).to_numpy()
+        else:
+            dilation = np.ones(len(bands))
         axes = [f"F{s + 1}{band}" for band in bands for s in range(result.ncp)]
         fields |= {
             f"{name}_coor": r_frame(seen.coord, prefix, index),
@@ -293,13 +304,12 @@ def wwinertia_ord(
     check_choice("coro", coro, ("row", "col"))
     check_choice("pato", pato, ("tot", "par"))
     field = f"{coro}_{'wit' if pato == 'tot' else 'cwit'}"
-    values = (
-        parti[field].iloc[:, ax - 1] if check_count("ax", ax, 0, parti.nf) else parti[f"{field}S"]
-    )
-    order, count = (
-        np.argsort(-values.to_numpy(), kind="stable"),
-        min(check_count("can", can), len(values)),
-    )
+    if check_count("ax", ax, 0, parti.nf):
+        values = parti[field].iloc[:, ax - 1]
+    else:
+        values = parti[f"{field}S"]
+    order = np.argsort(-values.to_numpy(), kind="stable")
+    count = min(check_count("can", can), len(values))
     ends = []
     for at in (order[:count], order[::-1][:count]):
         share = 100 * values.iloc[at] / values.sum()
@@ -373,7 +383,8 @@ def wibca2mfa(ACww: Fields) -> Fields:
     >>> ctdp.compat.wibca2mfa(wwm).colb.RV.index.tolist()
     ['1', '2', '3', 'MFA']
     """
-    result, fields = expect(ACww, ("witwit_model",), "wibca2mfa").result, {}
+    result = expect(ACww, ("witwit_model",), "wibca2mfa").result
+    fields = {}
     for side, (name, prefix, _) in zip((COLS, ROWS), _SIDES[::-1], strict=True):
         groups = groups_of(result, side, ACww.hom[side])
         labels = [*flat_labels(groups.coord.index), "MFA"]

@@ -31,7 +31,10 @@ LIMIT = 1e-7
 
 
 def _frame(value: Any) -> pd.DataFrame:
-    frame = value.to_pandas() if isinstance(value, xr.DataArray) else pd.DataFrame(value)
+    if isinstance(value, xr.DataArray):
+        frame = value.to_pandas()
+    else:
+        frame = pd.DataFrame(value)
     plain = {n: float for n, kind in frame.dtypes.items() if kind.kind in "iuf"}
     frame = frame.astype(plain).rename_axis(index=None, columns=None)
     return frame.rename(index=str, columns=str)
@@ -42,7 +45,9 @@ def _numbers(value: Any) -> Array:
 
 
 def _places(value: Any) -> list[int] | None:
-    return None if value is None else [int(at) for at in _numbers(value).ravel() if at > 0] or None
+    if value is None:
+        return None
+    return [int(at) for at in _numbers(value).ravel() if at > 0] or None
 
 
 def _given(table: Any, kind: str, what: str = "counts") -> Any:
@@ -52,11 +57,14 @@ def _given(table: Any, kind: str, what: str = "counts") -> Any:
 
 
 def _weights(values: Any) -> Array | None:
-    return _numbers(values) if values is not None and np.ptp(_numbers(values)) else None
+    if values is not None and np.ptp(_numbers(values)):
+        return _numbers(values)
+    return None
 
 
 def _ca(r: dict, table: Any) -> list[Analysis]:
-    call, whole = r["call"], _frame(r["call"]["Xtot"])
+    call = r["call"]
+    whole = _frame(r["call"]["Xtot"])
     rows, below, beside = (
         list(_frame(r[n]["coord"]).index) if n in r else [] for n in ("row", "row.sup", "col.sup")
     )
@@ -86,7 +94,10 @@ def _mca(r: dict, table: Any) -> list[Analysis]:
 
 
 def _individuals(r: dict) -> dict[str, Any]:
-    aside = list(_frame(r["ind.sup"]["coord"]).index) if "ind.sup" in r else None
+    if "ind.sup" not in r:
+        aside = None
+    else:
+        aside = list(_frame(r["ind.sup"]["coord"]).index)
     return {
         "ncp": _frame(r["ind"]["coord"]).shape[1],
         "ind_sup": aside,
@@ -104,20 +115,21 @@ def _famd(r: dict, table: Any) -> list[Analysis]:
 
 
 def _mfa(r: dict, table: Any) -> list[Analysis]:
-    call, options = r["call"], _individuals(r)
+    call = r["call"]
+    options = _individuals(r)
     types, names = ([str(one) for one in call[name]] for name in ("type", "name.group"))
     # The call lists scaled groups as "c". Their own analyses say which they were.
     for at, own in enumerate(r["separate.analyses"].values()):
-        types[at] = (
-            "s" if types[at] == "c" and _numbers(own["call"]["scale.unit"]).any() else types[at]
-        )
+        if types[at] == "c" and _numbers(own["call"]["scale.unit"]).any():
+            types[at] = "s"
+        else:
+            types[at] = types[at]
     if "f" in types:  # R then keeps the rows' margins as their weights, and changes the counts.
-        options["row_w"], table = (
-            None,
-            unbanded(_given(table, "MFA of frequencies")).to_frame()
-            if set(types) == {"f"}
-            else _given(table, "MFA of frequencies", "data"),
-        )
+        options["row_w"] = None
+        if set(types) == {"f"}:
+            table = unbanded(_given(table, "MFA of frequencies")).to_frame()
+        else:
+            table = _given(table, "MFA of frequencies", "data")
     further = _places(call.get("num.group.sup"))
     data = _frame(call["X"]) if table is None else table
     return [
@@ -134,7 +146,9 @@ def _blocks(masses: Any, bands: Any) -> list[int]:
 
 
 def _dudi(r: dict, table: Any) -> list[Analysis]:
-    kind, tab, nf = r[CLASS][0], _frame(r["tab"]), int(_numbers(r["nf"])[0])
+    kind = r[CLASS][0]
+    tab = _frame(r["tab"])
+    nf = int(_numbers(r["nf"])[0])
     if kind in ("coa", "between") and (tab.to_numpy() > -1 - 1e-9).all():
         counts = (
             (tab + 1)
@@ -185,7 +199,9 @@ def _dudi(r: dict, table: Any) -> list[Analysis]:
 def _whole(counts: pd.DataFrame) -> pd.DataFrame:
     """Counts without the rounding of their way back."""
     counts = counts.where(counts > 1e-13 * counts.to_numpy().max(), 0)
-    return counts.round() if np.allclose(counts, counts.round(), rtol=1e-9, atol=0) else counts
+    if np.allclose(counts, counts.round(), rtol=1e-9, atol=0):
+        return counts.round()
+    return counts
 
 
 def _simple(r: dict, table: Any) -> list[Analysis]:
@@ -219,7 +235,8 @@ def _simple(r: dict, table: Any) -> list[Analysis]:
 
 
 def _multiple(r: dict, table: Any) -> list[Analysis]:
-    if (scale := str(r["lambda"][0])) not in ("indicator", "Burt"):
+    scale = str(r["lambda"][0])
+    if scale not in ("indicator", "Burt"):
         raise InputError(
             f"from_rds opens an mjca whose lambda is 'indicator' or 'Burt', not {scale!r}. Compare "
             f"with mca(data).adjusted or joint_ca."
@@ -270,23 +287,21 @@ def _compared(
     result: Analysis, values: Array, *clouds: Array | None
 ) -> tuple[Array, dict[str, float]]:
     """R's signs, and the largest differences, each relative to R's largest value."""
-    own, count = result.eig["eigenvalue"].to_numpy(), min(len(values), len(result.eig))
-    errors, signs = (
-        {"eigenvalues": float(np.abs(own[:count] - values[:count]).max(initial=0) / values[0])},
-        None,
-    )
+    own = result.eig["eigenvalue"].to_numpy()
+    count = min(len(values), len(result.eig))
+    errors = {"eigenvalues": float(np.abs(own[:count] - values[:count]).max(initial=0) / values[0])}
+    signs = None
     for side, theirs in zip(Side, clouds, strict=True):
         if theirs is None:
             continue
         points = subjects_of(result, side).points
-        ours, theirs = (
-            points.coord.to_numpy()[~passive(points.mass.to_numpy())],
-            theirs[:, : result.ncp],
-        )
+        ours = points.coord.to_numpy()[~passive(points.mass.to_numpy())]
+        theirs = theirs[:, : result.ncp]
         if ours.shape != theirs.shape:
             errors[f"{side.noun} coordinates"] = np.inf
             continue
-        signs = np.where((ours * theirs).sum(axis=0) < 0, -1.0, 1.0) if signs is None else signs
+        if signs is None:
+            signs = np.where((ours * theirs).sum(axis=0) < 0, -1.0, 1.0)
         errors[f"{side.noun} coordinates"] = float(
             np.abs(ours * signs - theirs).max() / np.abs(theirs).max()
         )
@@ -321,7 +336,8 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
     """
     saved = r_value(Path(path).expanduser().read_bytes())
     classes = saved.get(CLASS, []) if isinstance(saved, dict) else []
-    if (kind := next((name for name in classes if name in _READERS), None)) is None:
+    kind = next((name for name in classes if name in _READERS), None)
+    if kind is None:
         raise InputError(
             f"{path} holds no analysis of the classes {listing(_READERS, 9)}. Save one with "
             f"saveRDS; or, for a table, use read_table."

@@ -101,12 +101,11 @@ def SimAn(
         ncp=nd,
         row_sup=aside.tolist() if aside.any() else None,
     )
-    rows, cols, partial = (
-        list(result.table.rows),
-        [j if nameg is None else f"{g}{j}" for g, j in result.table.cols],
-        result.partial_rows,
-    )
-    seen, tables = [f"{g}{i}" for g in names for i in rows], [f"Table {name}" for name in names]
+    rows = list(result.table.rows)
+    cols = [j if nameg is None else f"{g}{j}" for g, j in result.table.cols]
+    partial = result.partial_rows
+    seen = [f"{g}{i}" for g in names for i in rows]
+    tables = [f"Table {name}" for name in names]
     fields = {
         "totalin": result.total_inertia,
         "resin": result.eig.set_axis(["values", "percentage", "cumulated"], axis=1).rename(
@@ -128,7 +127,8 @@ def SimAn(
             "Fssr": r_frame(result.row_sup.coord, "F"),
             "Fsigsr": r_frame(result.row_sup.partial, "F", labels),
         }
-    if (extra := frame.loc[~aside, mask_of(sc, frame.columns, "sc")]).size:
+    extra = frame.loc[~aside, mask_of(sc, frame.columns, "sc")]
+    if extra.size:
         placed = pd.concat([result.project(cols=extra, bands=name).coord for name in names])
         fields["Gssc"] = r_frame(placed, "G", [f"{g}{j}" for g, j in placed.index])
     return Fields("SimAn", fields, result)

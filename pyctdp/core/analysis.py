@@ -100,7 +100,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         the
         earlier axes are all; the unit is the counts. It needs large counts: see `axes_test`.
         """
-        values, table = self.eig["eigenvalue"], self._fit.table
+        values = self.eig["eigenvalue"]
+        table = self._fit.table
         later = np.cumsum(values.to_numpy()[::-1])[::-1]
         left = later + (self.total_inertia - values.sum() if self.solver == "lanczos" else 0)
         frame = pd.DataFrame({"chi2": table.total * values, "percent_of_rest": 100 * values / left})
@@ -116,8 +117,10 @@ class Analysis(FactorResult[Points, Supplementary]):
         return frame.assign(left=table.total * left, df=df, p_value=p[: len(df)])
 
     def _cloud(self, side: Side) -> Points:
-        axes, weights = self._fit.axes, self._geometry.weights[side]
-        labels, eigenvalues = self._fit.table.sides[side], axes.singular[: self.ncp] ** 2
+        axes = self._fit.axes
+        weights = self._geometry.weights[side]
+        labels = self._fit.table.sides[side]
+        eigenvalues = axes.singular[: self.ncp] ** 2
         return Points(labels, axes.coord[side], axes.dist2[side], weights, eigenvalues)
 
     def _axis_label(self, axis: int) -> str:
@@ -130,9 +133,11 @@ class Analysis(FactorResult[Points, Supplementary]):
         ], self._fit.singular_vectors(COLS)[:, :count]
 
     def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Supplementary:
-        geometry, vectors = self._geometry, self._fit.singular_vectors(side.other)
+        geometry = self._geometry
+        vectors = self._fit.singular_vectors(side.other)
         z = geometry.project(side, points, model)
-        coord, dist2 = z.dot(vectors), z.squares()[0]
+        coord = z.dot(vectors)
+        dist2 = z.squares()[0]
         snap(coord, dist2, geometry.residual.scale, z.scale / np.sqrt(len(dist2)))
         return Supplementary(
             points.row_labels, coord, dist2, functools.partial(self._seen, side, points, z)
@@ -220,7 +225,9 @@ class Analysis(FactorResult[Points, Supplementary]):
     def agreement(self) -> pd.Series | None:
         """After `from_rds`, the largest relative differences from R's result; else None."""
         errors = self._fit.estimates.get("agreement")
-        return None if errors is None else pd.Series(errors, name="difference")
+        if errors is None:
+            return None
+        return pd.Series(errors, name="difference")
 
     def biplot(self, scaling: Scaling = "symmetric") -> tuple[pd.DataFrame, pd.DataFrame]:
         """The row and column coordinates under a scaling.
@@ -280,7 +287,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         cube.add("eigenvalue", [cube.axis], lambda: self._fit.singular**2)
         for side, (own, other) in zip(Side, (cube.sides, cube.sides[::-1]), strict=True):
             if other.banded:
-                seen, dims = PartialCloud(self._fit, side, "bands"), [*own.names, other.names[0]]
+                seen = PartialCloud(self._fit, side, "bands")
+                dims = [*own.names, other.names[0]]
                 for aid in ("coord", "cos2"):
                     compute = functools.partial(getattr, seen, aid)
                     cube.add(f"partial_{side.prefix}_{aid}", [*dims, cube.axis], compute, own)
@@ -296,7 +304,9 @@ class Analysis(FactorResult[Points, Supplementary]):
         return lines
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
-        return {"Eigenvalues": self.eig, **super()._sections(ncp)} if self.ncp else {}
+        if self.ncp:
+            return {"Eigenvalues": self.eig, **super()._sections(ncp)}
+        return {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
@@ -333,8 +343,11 @@ def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFra
     """A cloud's coordinates under one of `SCALINGS`."""
     of_singular, of_mass = SCALINGS[scaling][side]
     coord = cloud.coord * result._fit.singular ** (of_singular - 1.0)
-    coord = coord.mul(cloud.mass**of_mass, axis=0) if of_mass else coord
-    return coord * coord.abs() if scaling == "signed_contribution" else coord
+    if of_mass:
+        coord = coord.mul(cloud.mass**of_mass, axis=0)
+    if scaling == "signed_contribution":
+        return coord * coord.abs()
+    return coord
 
 
 def side_of_interest(result: Analysis) -> Side:

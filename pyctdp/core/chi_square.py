@@ -21,12 +21,16 @@ from .selection import Selection
 
 def chi2_tail(statistic: float, df: int) -> float:
     """The chi-square p-value; 1 if there is no degree of freedom."""
-    return float(scipy.special.chdtrc(df, max(statistic, 0))) if df > 0 else 1.0
+    if df > 0:
+        return float(scipy.special.chdtrc(df, max(statistic, 0)))
+    return 1.0
 
 
 def p_text(value: float) -> str:
     """A p-value for a sentence."""
-    return "p < 1e-300" if value < 1e-300 else f"p = {value:.3g}"
+    if value < 1e-300:
+        return "p < 1e-300"
+    return f"p = {value:.3g}"
 
 
 @record("chi_square_test", "table statistic")
@@ -58,7 +62,9 @@ class ChiSquareTest(Result):
     @property
     def p_value(self) -> float:
         """The chance of so large a statistic under independence."""
-        return chi2_tail(self.statistic, self.df) if counted(unwrap_table(self.table)) else np.nan
+        if counted(unwrap_table(self.table)):
+            return chi2_tail(self.statistic, self.df)
+        return np.nan
 
     @property
     def expected(self) -> pd.DataFrame:
@@ -92,7 +98,9 @@ class ChiSquareTest(Result):
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         small = self.table.shape[0] * self.table.shape[1] <= 1_000_000
-        return {"Pearson residuals": self.pearson_residuals} if small else {}
+        if small:
+            return {"Pearson residuals": self.pearson_residuals}
+        return {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

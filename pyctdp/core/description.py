@@ -46,7 +46,9 @@ class Description(Result):
     _plots: ClassVar[dict[str, str]] = {"test_values": "characteristic_bars"}
 
     def _frame(self, name: str) -> pd.DataFrame | None:
-        return self._frames[name].copy() if name in self._frames else None
+        if name in self._frames:
+            return self._frames[name].copy()
+        return None
 
     @property
     def frequencies(self) -> pd.DataFrame | None:
@@ -113,7 +115,10 @@ def ranked(groups: pd.Index, items: Labels, **columns: Array) -> pd.DataFrame:
 
 def class_counts(table: Stacked, groups: Partition, sizes: Array | None = None) -> Array:
     """The classes x columns table."""
-    counts = table.counts if sizes is None else storage.scaled_rows(table.counts, sizes)
+    if sizes is None:
+        counts = table.counts
+    else:
+        counts = storage.scaled_rows(table.counts, sizes)
     return storage.dense(band_totals(counts, groups), "The classes' counts")
 
 
@@ -140,8 +145,10 @@ def by_frequencies(
         :, None
     ]
     counts = np.minimum(counts.round(), drawn)
-    marked, total = counts.sum(axis=0), float(drawn.sum())
-    rule = "half" if convention == "factoclass" else rule
+    marked = counts.sum(axis=0)
+    total = float(drawn.sum())
+    if convention == "factoclass":
+        rule = "half"
     values, p = hypergeometric(counts, drawn, marked, total, rule)
     return ranked(
         names,

@@ -93,7 +93,9 @@ class FactorResult(Result, Generic[Active, Projected]):
 
     def _supplementary(self, side: Side) -> Projected | None:
         points = self._geometry.selection.sup[side]
-        return None if points is None else self._project(side, points)
+        if points is None:
+            return None
+        return self._project(side, points)
 
     @frozen
     def row_sup(self) -> Projected | None:
@@ -144,7 +146,8 @@ class FactorResult(Result, Generic[Active, Projected]):
         """
         if (rows is None) == (cols is None):
             raise InputError("Give new rows, or new columns as cols=, one kind at a time.")
-        side, fit = Side(rows is None), self._fit
+        side = Side(rows is None)
+        fit = self._fit
         points = fit.method.points_to_project(fit, side, cols if side else rows, bands, unseen)
         if points is None:
             raise InputError(f"Every new {side.noun} is empty. Give some counts.")
@@ -271,7 +274,10 @@ class FactorResult(Result, Generic[Active, Projected]):
         """Which variables are numbers and which are categories, if the table is a coding."""
         source = self._fit.source
         further = source.sup[COLS]
-        lines = [] if source.table.coding is None else source.table.coding.kinds_note()
+        if source.table.coding is None:
+            lines = []
+        else:
+            lines = source.table.coding.kinds_note()
         if further is not None and further.coding not in (None, source.table.coding):
             lines += further.coding.kinds_note("Supplementary variables")
         return lines
@@ -279,7 +285,9 @@ class FactorResult(Result, Generic[Active, Projected]):
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", *self._geometry.selection.notes()]
         lines += self._variable_notes()
-        return lines if self.ncp else [*lines, "The table equals its model: there are no axes."]
+        if self.ncp:
+            return lines
+        return [*lines, "The table equals its model: there are no axes."]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         if not self.ncp:

@@ -37,7 +37,8 @@ class Axes:
     @classmethod
     def of(cls, found: Solution, geometry: Geometry) -> Axes:
         """Turn the solver's arrays into coordinates, in place."""
-        z, (rows, cols) = geometry.residual, geometry.weights
+        z = geometry.residual
+        (rows, cols) = geometry.weights
         for scores, squares, weights, other in (
             (found.left, found.row_squares, rows, z.b),
             (found.right, found.col_squares, cols, z.a),
@@ -46,8 +47,10 @@ class Axes:
             squares /= weights
             snap(scores, squares, z.scale, other.max() * np.sqrt(geometry.table.total))
         if not len(found.singular):
-            found.row_squares[:], found.col_squares[:] = 0, 0
-        coord, dist2 = (found.left, found.right), (found.row_squares, found.col_squares)
+            found.row_squares[:] = 0
+            found.col_squares[:] = 0
+        coord = (found.left, found.right)
+        dist2 = (found.row_squares, found.col_squares)
         for values in (found.singular, *coord, *dist2):
             np.asarray(values).flags.writeable = False
         return cls(found.singular, coord, dist2, found.solver)
@@ -64,7 +67,8 @@ def snap(coord: Array, dist2: Array, scale: float, farthest: float) -> None:
     """Put at the origin the points that only rounding keeps from it."""
     noise = dist2 <= max(NOISE * scale, 1e-14 * farthest) ** 2
     if noise.any():
-        coord[noise], dist2[noise] = 0, 0
+        coord[noise] = 0
+        dist2[noise] = 0
 
 
 @record("fit", "method source selection estimates axes")
@@ -90,7 +94,9 @@ class Fit:
     @cached_property
     def assembled(self) -> Selection:
         """`selection` as counts, before the method's ``transform``."""
-        return self.method.assemble(self.source) if self.method.transforms else self.selection
+        if self.method.transforms:
+            return self.method.assemble(self.source)
+        return self.selection
 
     @property
     def table(self) -> Stacked:

@@ -71,8 +71,11 @@ class Geometry:
         return self.totals(side) / self.table.total
 
     def _weights(self, side: Side) -> Array:
-        masses, factors = self._masses(side), self.factors[side]
-        return masses if factors is None else masses * factors[self.partition(side).codes]
+        masses = self._masses(side)
+        factors = self.factors[side]
+        if factors is None:
+            return masses
+        return masses * factors[self.partition(side).codes]
 
     def _units(self, side: Side, totals: Array) -> Array:
         """A side's factor in going from residual counts to X."""
@@ -89,7 +92,10 @@ class Geometry:
         partitions = self.partition(ROWS), self.partition(COLS)
         totals = self.totals(ROWS), self.totals(COLS)
         counts = self._departures()
-        by_band = self.table.band_totals if counts is self.table.raw else None
+        if counts is not self.table.raw:
+            by_band = None
+        else:
+            by_band = self.table.band_totals
         return tall_residual(counts, self.kind, partitions, totals, (a, b), by_band)
 
     def residual_along(self, side: Side) -> Operator:
@@ -114,7 +120,9 @@ class Geometry:
     def rebuilt(self, explained: Array | None = None) -> Array:
         """The model's counts, plus a part of the scaled residuals."""
         model = storage.dense(self.table.counts, "The model") - self.residuals()
-        return model if explained is None else model + self.to_counts(explained)
+        if explained is None:
+            return model
+        return model + self.to_counts(explained)
 
     def unexplained(self) -> Array:
         """The counts minus `rebuilt`. That is `residuals`, unless the model is on another scale."""
@@ -142,18 +150,25 @@ class Geometry:
         return self._projected(side, points, points.raw, points.margins.rows)
 
     def _projected(self, side: Side, points: Stacked, counts: Counts, totals: Array) -> Residual:
-        active, cols = self.partition(side), self.partition(side.other)
-        rows, by_band = Partition.single(len(totals)), None
+        active = self.partition(side)
+        cols = self.partition(side.other)
+        rows = Partition.single(len(totals))
+        by_band = None
         if self.centres_on_bands(side):
             codes, new = band_codes(points.row_labels, self.table.sides[side], side)
-            rows, whole = Partition(codes, active.size + len(new)), self.table.counts
-            sums = totals_across(whole, active).T if side else band_totals(whole, active)
+            rows = Partition(codes, active.size + len(new))
+            whole = self.table.counts
+            if side:
+                sums = totals_across(whole, active).T
+            else:
+                sums = band_totals(whole, active)
             own = band_totals(counts, rows)[active.size :]
             by_band = sparse.vstack([sparse.csr_array(sums), own], format="csr")
             if self.kind == "blocks":
                 counts = _without_strays(side, points, cols.across(by_band) > 0, codes, cols)
         fit = Model.fit(self.kind_along(side), cols, self.totals(side.other), lambda: by_band)
-        a, b = self._units(side, totals), self.residual.a if side else self.residual.b
+        a = self._units(side, totals)
+        b = self.residual.a if side else self.residual.b
         scale = float(np.sqrt(np.sum(a * a * totals**2)) * b.max())
         return Residual(counts, rows, fit, a, b, totals, min(points.shape), scale)
 
@@ -165,7 +180,8 @@ def _without_strays(
     if filled.all():
         return points.raw
     sums = storage.dense(totals_across(points.raw, cols), "The points' totals by band")
-    if (stray := (sums != 0) & ~filled[codes]).any():
+    stray = (sums != 0) & ~filled[codes]
+    if stray.any():
         warn(
             f"The {side.noun} {listing(points.rows[stray.any(axis=1)])} has counts in "
             f"{listing(points.col_labels.bands[stray.any(axis=0)])}, where its band has none. "

@@ -80,7 +80,10 @@ class Groups:
         products = band_products(self._z, self._points._side.partition) * self._scale**2
         alive = self._bands._inertia > (NOISE * self._z.scale) ** 2
         products *= np.outer(alive, alive)
-        first = self._eig["eigenvalue"].iloc[0] * self._scale if len(self._eig) else 1.0
+        if len(self._eig):
+            first = self._eig["eigenvalue"].iloc[0] * self._scale
+        else:
+            first = 1.0
         together = np.vstack([np.eye(len(alive)), np.full(len(alive), 1 / first)])
         return together @ products @ together.T
 

@@ -26,7 +26,10 @@ class _Deferred(BackendArray):
     """An array that is computed whole when any of it is first read."""
 
     def __init__(self, name: str, shape: tuple[int, ...], compute: Callable[[], Array]) -> None:
-        self.name, self.shape, self.dtype, self.compute = name, shape, np.dtype(float), compute
+        self.name = name
+        self.shape = shape
+        self.dtype = np.dtype(float)
+        self.compute = compute
 
     @cached_property
     def values(self) -> Array:
@@ -57,7 +60,8 @@ class Cube:
         coords = factor_coords(table.sides)
         hollow = np.broadcast_to(np.nan, tuple(coords.sizes.values()))
         self.cells = four_way(xr.DataArray(hollow, coords), table.sides)
-        self.sides, self.coords = table.sides, dict(self.cells.coords.variables)
+        self.sides = table.sides
+        self.coords = dict(self.cells.coords.variables)
         self.variables: dict[str, xr.Variable] = {}
         self.axis = self._dimension("axis", axis_names(count))
 
@@ -84,9 +88,12 @@ class Cube:
         banded = [
             side.names[:1] for side in self.sides if side.banded and labels.index is side.bands
         ]
-        dims = (
-            labels.names if own else banded[0] if banded else [self._dimension(name, labels.index)]
-        )
+        if own:
+            dims = labels.names
+        elif banded:
+            dims = banded[0]
+        else:
+            dims = (self._dimension(name, labels.index),)
         for aid, by_axis in aids_of(cloud).items():
             compute = functools.partial(getattr, cloud, aid)
             self.add(f"{name}_{aid}", [*dims, *[self.axis] * by_axis], compute, *own)

@@ -68,7 +68,9 @@ class Method:
     @final
     def transformed(self, selection: Selection) -> Selection:
         """An assembled table and its supplementary points, after `transform`."""
-        return transformed_selection(selection, self.transform) if self.transforms else selection
+        if self.transforms:
+            return transformed_selection(selection, self.transform)
+        return selection
 
     def masses(self, table: Stacked, side: Side) -> Array:
         """The totals that weigh a side's points. A point with none is left out."""

@@ -23,7 +23,10 @@ from .result import axis_names, by_axis
 def partial_index(points: Labels, bands: pd.Index) -> pd.MultiIndex:
     """(band of the other side, *the point's labels), one band after another."""
     factors = [points.factor(name) for name in points.names]
-    name = bands.name if bands.name not in points.names else f"{bands.name}_"
+    if bands.name not in points.names:
+        name = bands.name
+    else:
+        name = f"{bands.name}_"
     return pd.MultiIndex(
         levels=[bands, *(labels for _, labels in factors)],
         codes=[
@@ -44,7 +47,10 @@ def dilated(z: Operator, vectors: Array, shares: Array, root_mass: Array | float
     """Partial coordinates, points x bands x axes, whose mean under ``shares`` is the global one."""
     shape = z.shape[0], shares.shape[1], max(1, vectors.shape[1])
     ensure_fits("The partial points", *shape, remedy="Ask for fewer axes, or merge bands")
-    values = z.band_dot(vectors) if vectors.size else np.empty((*shape[:2], 0))
+    if vectors.size:
+        values = z.band_dot(vectors)
+    else:
+        values = np.empty((*shape[:2], 0))
     values *= ratio(1.0, shares * np.reshape(root_mass, (-1, 1)))[:, :, None]
     return values
 
@@ -83,10 +89,8 @@ class PartialCloud:
 
     @cached_property
     def coord(self) -> Array:
-        z, vectors = (
-            self.fit.geometry.operator(self.side),
-            self.fit.singular_vectors(self.side.other),
-        )
+        z = self.fit.geometry.operator(self.side)
+        vectors = self.fit.singular_vectors(self.side.other)
         return dilated(z, vectors, self.shares, np.sqrt(self.weights))
 
     @cached_property
@@ -109,7 +113,9 @@ class PartialCloud:
     @property
     def within_scale(self) -> float:
         """The factor on the within inertias that are reported."""
-        return 1 / len(self.bands) if self.dilation == "bands" and len(self.shares) == 1 else 1.0
+        if self.dilation == "bands" and len(self.shares) == 1:
+            return 1 / len(self.bands)
+        return 1.0
 
     @cached_property
     def projected(self) -> Array:
@@ -195,7 +201,9 @@ class PartialPoints:
     def overall_similarity(self) -> float:
         """The same ratio over all the axes together; 1 if there are none."""
         between = (self._cloud.fit.singular**2).sum()
-        return float(between / (between + self._cloud.within.sum())) if between else 1.0
+        if between:
+            return float(between / (between + self._cloud.within.sum()))
+        return 1.0
 
     @frozen
     def cloud_cos2(self) -> pd.DataFrame:

@@ -135,7 +135,8 @@ class Bands(Cloud):
 
     @classmethod
     def of(cls, points: Points) -> Bands:
-        part, mass = points._side.partition, points._mass
+        part = points._side.partition
+        mass = points._mass
         return cls(
             Labels(points._side.bands),
             part.means(points._coord, mass),
@@ -185,4 +186,6 @@ def aids_of(cloud: Cloud) -> dict[str, bool]:
 
 def eigenvalues_of(cloud: Cloud) -> Array:
     """The inertia of each axis; ones, for points that have none."""
-    return cloud._eigenvalues if isinstance(cloud, Points) else np.ones(cloud._coord.shape[1])
+    if isinstance(cloud, Points):
+        return cloud._eigenvalues
+    return np.ones(cloud._coord.shape[1])

@@ -47,7 +47,9 @@ def side_by_side(ncp: int, first: Mapping[str, Any], **aids: pd.DataFrame) -> pd
 def number(value: float, digits: int) -> str:
     """Fixed decimals, unless they would hide a small value's first digit."""
     tiny = 1e-13 < abs(value) < 0.5 * 10.0**-digits
-    return f"{value:.1e}" if tiny else f"{round(value, digits) + 0.0:.{digits}f}"
+    if tiny:
+        return f"{value:.1e}"
+    return f"{round(value, digits) + 0.0:.{digits}f}"
 
 
 class Summary(str):
@@ -182,7 +184,8 @@ class Result:
         """Whether another result is of the same kind, with the same tables."""
         if not isinstance(other, type(self)) or self._header() != other._header():
             return False
-        ours, theirs = self.tables(), other.tables()
+        ours = self.tables()
+        theirs = other.tables()
         return list(ours) == list(theirs) and all(ours[key].equals(theirs[key]) for key in ours)
 
 

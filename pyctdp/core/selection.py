@@ -44,7 +44,9 @@ class Selection:
         if self.weights is None:
             return np.ones(self.table.shape[ROWS])
         shares = self.weights / self.weights.max()
-        return shares * shares.sum() / (shares @ shares) if self.survey else self.weights
+        if self.survey:
+            return shares * shares.sum() / (shares @ shares)
+        return self.weights
 
     def notes(self) -> list[str]:
         lines = [f"Table: {self.table.describe()}."]
@@ -56,16 +58,18 @@ class Selection:
         return lines
 
     def weight_notes(self) -> list[str]:
-        kind = "Survey weights, worth" if self.survey else "Frequency weights, counting"
-        return (
-            []
-            if self.weights is None
-            else [f"{kind} {self.sizes.sum():,.6g} individuals in tests."]
-        )
+        if self.survey:
+            kind = "Survey weights, worth"
+        else:
+            kind = "Frequency weights, counting"
+        if self.weights is None:
+            return []
+        return [f"{kind} {self.sizes.sum():,.6g} individuals in tests."]
 
     def known(self, side: Side) -> pd.Index:
         """The labels of a side's active, empty and supplementary points."""
-        known, aside = self.given[side], self.sup[side]
+        known = self.given[side]
+        aside = self.sup[side]
         if known is None:
             known = self.table.sides[side].index
         for extra in (self.empty[side], None if aside is None else aside.rows):
@@ -82,7 +86,10 @@ class Selection:
                 None if points is None else not_empty(points.take(None, at), "")
                 for points, at in zip(self.sup, (cols, rows), strict=True)
             )
-        weights = self.weights if self.weights is None or rows is None else self.weights[rows]
+        if self.weights is None or rows is None:
+            weights = self.weights
+        else:
+            weights = self.weights[rows]
         return replace(self, table=self.table.take(rows, cols), sup=(down, across), weights=weights)
 
     def collapsed(self, rows: bool, cols: bool) -> Selection:
@@ -113,7 +120,8 @@ def select(
 ) -> Selection:
     """Set the supplementary points aside, and leave out what is then empty."""
     # The cells where supplementary rows meet supplementary columns are never read.
-    whole, given = stacked(data, checked=row_sup is None or col_sup is None), (row_sup, col_sup)
+    whole = stacked(data, checked=row_sup is None or col_sup is None)
+    given = (row_sup, col_sup)
     aside = [
         np.empty(0, int) if sup is None or is_data(sup) else labels.locate(sup, side.noun)
         for side, labels, sup in zip(Side, whole.sides, given, strict=True)
@@ -133,9 +141,14 @@ def select(
         raise InputError("Every active count is zero. Give a table with some counts.")
     empty: list[pd.Index | None] = [None, None]
     for side in Side:
-        if not (sums := table.totals(side)).all():
-            empty[side], kept = table.sides[side].index[sums == 0], keep[side]
-            keep[side] = np.flatnonzero(sums) if kept is None else kept[sums != 0]
+        sums = table.totals(side)
+        if not sums.all():
+            empty[side] = table.sides[side].index[sums == 0]
+            kept = keep[side]
+            if kept is None:
+                keep[side] = np.flatnonzero(sums)
+            else:
+                keep[side] = kept[sums != 0]
             if not quiet:
                 warn_empty(empty[side], side.noun)
     if empty[ROWS] is not None or empty[COLS] is not None:

@@ -39,7 +39,9 @@ def not_empty(points: Stacked, noun: str) -> Stacked | None:
     if filled.all():
         return points
     warn_empty(points.rows[~filled], noun)
-    return points.take(np.flatnonzero(filled), None) if filled.any() else None
+    if filled.any():
+        return points.take(np.flatnonzero(filled), None)
+    return None
 
 
 def new_individuals(data: Any, coding: Coding) -> pd.DataFrame:
@@ -61,7 +63,10 @@ def _coded(data: Any, table: Stacked, side: Side, unseen: Unseen | UnseenRule) -
             return None
         frame = new.coding.decoded(new)
     else:
-        frame = new_individuals(data, coding) if _has_variables(data, coding.variables) else None
+        if not _has_variables(data, coding.variables):
+            frame = None
+        else:
+            frame = new_individuals(data, coding)
     if frame is None:
         return None
     if isinstance(unseen, str):
@@ -77,7 +82,10 @@ def _has_variables(data: Any, variables: pd.Index) -> bool:
         return np.shape(data)[1:] == (len(variables),) and list(variables) == [
             *range(len(variables))
         ]
-    names = data.keys() if isinstance(data, Mapping | pd.Series) else getattr(data, "columns", ())
+    if isinstance(data, Mapping | pd.Series):
+        names = data.keys()
+    else:
+        names = getattr(data, "columns", ())
     return not set(variables).isdisjoint(names)
 
 
@@ -85,7 +93,8 @@ def _as_rows(data: Any, table: Stacked, side: Side) -> Stacked:
     """The new points as rows."""
     if isinstance(data, pd.Series):
         data = data.to_frame(name="new" if data.name is None else data.name)
-        data = data if side else data.T
+        if not side:
+            data = data.T
     elif not is_data(data) and not is_path(data) and np.ndim(data) == 1:
         data = np.asarray(data)[:, None] if side else np.asarray(data)[None]
     if table.signed and not isinstance(data, Table | Stacked) and not is_path(data):
@@ -112,11 +121,16 @@ def _count_labels(new: Labels, other: Labels, known: pd.Index, side: Side) -> pd
 
 def _columns(labels: pd.Index, other: Labels, known: pd.Index, side: Side, strict: bool) -> Array:
     """Where each active label is among the new ones; -1 if it is not there."""
-    wanted, noun = other.index, side.other.noun
+    wanted = other.index
+    noun = side.other.noun
     if labels.nlevels < wanted.nlevels and other.nested:
-        wanted, known = other.points, known.droplevel(0)
+        wanted = other.points
+        known = known.droplevel(0)
     alike = labels.nlevels == wanted.nlevels
-    at = labels.get_indexer(wanted) if alike else np.full(len(wanted), -1)
+    if alike:
+        at = labels.get_indexer(wanted)
+    else:
+        at = np.full(len(wanted), -1)
     if (at < 0).all() or (strict and (at < 0).any()):
         raise LabelError(
             f"The new {side.noun}s lack the {noun} {listing(wanted[at < 0])}. Give every "
@@ -150,7 +164,8 @@ def conform(
         new = _as_rows(data, table, side)
         labels = _count_labels(new.col_labels, other, known, side)
     else:
-        new, labels = coded, coded.cols
+        new = coded
+        labels = coded.cols
     at = _columns(labels, other, known, side, strict=coded is None and unseen != "ignore")
     same = len(at) == len(labels) and (at == np.arange(len(at))).all()
     counts = storage.take(new.counts, None, None if same else at.clip(0))
@@ -158,8 +173,12 @@ def conform(
         counts = storage.scaled_by_band(
             counts, np.tile([1.0, 0.0], (new.shape[0], 1)), 1 * (at < 0)
         )
-    counts = counts.copy() if same and new.shared else counts
-    own = new.row_labels if bands is None else _in_bands(new.row_labels, bands, table.sides[side])
+    if same and new.shared:
+        counts = counts.copy()
+    if bands is None:
+        own = new.row_labels
+    else:
+        own = _in_bands(new.row_labels, bands, table.sides[side])
     points = Stacked.of(counts, own, other, new.signed)
     if table.coding is not None and side == table.transposed:
         points = table.coding.finished(points)

@@ -37,9 +37,13 @@ def one_band(z: Operator, members: Array) -> Operator:
     if isinstance(z, Transposed):
         return z.T.take_rows(members).T
     if z.model.profile is None:
-        within = None if z.model.within is None else z.model.within[:, members]
+        if z.model.within is None:
+            within = None
+        else:
+            within = z.model.within[:, members]
         model = Model(Partition.single(len(members)), within)
-        counts, rank = take(z.counts, None, members), min(z.rank, len(members))
+        counts = take(z.counts, None, members)
+        rank = min(z.rank, len(members))
         return replace(z, counts=counts, model=model, b=z.b[members], rank=rank)
     # This model needs each row's total over all bands, so the others stay, with no weight.
     mask = np.zeros(z.shape[1])
@@ -138,7 +142,8 @@ def balance(
     to 1; the sum that they had before that; and the first eigenvalues last seen.
     """
     factors = [np.ones(part.size) for part in partitions]
-    sums, firsts = [1.0, 1.0], [np.ones(part.size) for part in partitions]
+    sums = [1.0, 1.0]
+    firsts = [np.ones(part.size) for part in partitions]
     with Progress("Balancing") as progress, single_blas():
         measure = _first_eigenvalues_under(z, partitions)
         for _ in range(rounds):
@@ -150,7 +155,8 @@ def balance(
                 sums[side] = float(moved @ part.sums(masses[side]))
                 moved /= sums[side]
                 step = (moved - factors[side])[part.codes] * masses[side]
-                change, factors[side] = max(change, step @ step), moved
+                change = max(change, step @ step)
+                factors[side] = moved
             progress.settle(change, max(settled, 1e-30))
             if len(sides) == 1 or change <= settled:
                 return factors, sums, firsts
@@ -218,5 +224,8 @@ def band_sizes(z: Operator, cols: Partition, measure: str) -> Array:
     if measure == "first_eigenvalue":
         return first_eigenvalues(z, cols)
     inertia = z.block_squares().sum(axis=0)
-    sizes = inertia if measure == "inertia" else np.sqrt(band_products(z, cols).diagonal())
+    if measure == "inertia":
+        sizes = inertia
+    else:
+        sizes = np.sqrt(band_products(z, cols).diagonal())
     return np.where(inertia > (NOISE * z.scale) ** 2, sizes, 0.0)

@@ -38,7 +38,8 @@ class Factored:
         return Factored(self.right, self.left, self.cols, self.rows, self.b, self.a, self.scale)
 
     def rescaled(self, a: Array | float, b: Array | float) -> Factored:
-        left, right = self.left * np.reshape(a, (-1, 1)), self.right * np.reshape(b, (-1, 1))
+        left = self.left * np.reshape(a, (-1, 1))
+        right = self.right * np.reshape(b, (-1, 1))
         scale = self.scale * float(np.max(a) * np.max(b))
         return replace(self, left=left, right=right, a=self.a * a, b=self.b * b, scale=scale)
 

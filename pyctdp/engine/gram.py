@@ -77,7 +77,10 @@ def _on_piece(
     of_counts = np.zeros(vectors.shape, order="F")
     # Dense rows go strip by strip, so that a strip is still in the cache for its second product.
     in_strips = not sparse.issparse(piece) and by_rows(piece)
-    height = strip_height(piece, vectors.shape[1]) if in_strips else n_rows
+    if in_strips:
+        height = strip_height(piece, vectors.shape[1])
+    else:
+        height = n_rows
     for start in range(0, n_rows, height):
         run = slice(start, start + height)
         strip = piece[run] if in_strips else piece
@@ -92,7 +95,10 @@ def _model_factors(z: Residual) -> tuple[Any, Any]:
     n_rows, n_cols = z.shape
     if model.profile is not None:
         n_profiles = model.profile.shape[0]
-        profile_of_row = z.codes if n_profiles > 1 else np.zeros_like(z.codes)
+        if n_profiles > 1:
+            profile_of_row = z.codes
+        else:
+            profile_of_row = np.zeros_like(z.codes)
         entries = z.totals, profile_of_row, np.arange(n_rows + 1)
         return sparse.csr_array(entries, (n_rows, n_profiles)), model.profile
     if model.within is not None and model.by_band:

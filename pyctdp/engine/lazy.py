@@ -85,7 +85,8 @@ def computed(
     import dask
     from dask.sizeof import sizeof
 
-    tasks, client = delayed_calls(task, calls, shared), active_cluster()
+    tasks = delayed_calls(task, calls, shared)
+    client = active_cluster()
     if client is None:
         keys = {one.key for one in tasks}
         # Given as an argument, the callback is not registered for the whole process.

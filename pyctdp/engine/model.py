@@ -118,8 +118,13 @@ def _shares(totals: sparse.csr_array, cols: Partition) -> sparse.csr_array:
 
 def _line(table: Counts | None, band: int) -> Array | None:
     if table is None or isinstance(table, np.ndarray):
-        return None if table is None else table[band if len(table) > 1 else 0]
-    start, stop = table.indptr[band : band + 2] if table.shape[0] > 1 else table.indptr
+        if table is None:
+            return None
+        return table[band if len(table) > 1 else 0]
+    if table.shape[0] > 1:
+        start, stop = table.indptr[band : band + 2]
+    else:
+        start, stop = table.indptr
     line = np.zeros(table.shape[1])
     line[table.indices[start:stop]] = table.data[start:stop]
     return line
@@ -136,7 +141,8 @@ class BandModel:
     @cached_property
     def _factors(self) -> tuple[Array | None, Array | None]:
         """P and Q of model = x P Q, each where BLAS applies it faster than NumPy's indexing."""
-        width, bands = len(self.cols.codes), self.cols.size
+        width = len(self.cols.codes)
+        bands = self.cols.size
         if self.within is None:
             return np.ones((width, 1)), None if self.profile is None else self.profile[None]
         if bands > FEW_BANDS or width > FEW_COLUMNS:
@@ -147,13 +153,20 @@ class BandModel:
 
     def residual(self, rows: Any) -> Array:
         """A new dense array of rows minus their model."""
-        rows = rows.toarray() if sparse.issparse(rows) else rows
+        if sparse.issparse(rows):
+            rows = rows.toarray()
         if self.within is None and self.profile is None:
             return np.array(rows, order="C")
         gather, scatter = self._factors
-        sums = self.cols.across(rows) if gather is None else plain_dot(rows, gather)
+        if gather is None:
+            sums = self.cols.across(rows)
+        else:
+            sums = plain_dot(rows, gather)
         if scatter is not None:
-            model = plain_dot(sums, scatter) if gather is not None else np.dot(sums, scatter)
+            if gather is not None:
+                model = plain_dot(sums, scatter)
+            else:
+                model = np.dot(sums, scatter)
         else:
             model = sums.take(self.cols.codes, axis=1)
             model *= self.within
@@ -166,4 +179,6 @@ class BandModel:
         folded = vectors
         if self.within is not None:
             folded = folded - self.cols.sums(self.within[:, None] * vectors)[self.cols.codes]
-        return folded if self.profile is None else folded - self.profile @ vectors
+        if self.profile is None:
+            return folded
+        return folded - self.profile @ vectors

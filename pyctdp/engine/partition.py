@@ -102,6 +102,7 @@ class Partition:
 
     def shuffled(self, rng: np.random.Generator) -> Array:
         """A permutation that keeps each item in its band."""
-        order, at = np.argsort(self.codes, kind="stable"), np.empty(len(self.codes), np.intp)
+        order = np.argsort(self.codes, kind="stable")
+        at = np.empty(len(self.codes), np.intp)
         at[order] = order[np.lexsort((rng.random(len(order)), self.codes[order]))]
         return at

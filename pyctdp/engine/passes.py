@@ -30,7 +30,8 @@ class Passes:
 
         Up to ``whole`` stored cells make a single piece.
         """
-        self._lazy, self._counts = is_dask(counts), counts
+        self._lazy = is_dask(counts)
+        self._counts = counts
         if self._lazy:
             self._pieces, cuts = lazy.dask_pieces(counts)
         else:

@@ -29,32 +29,37 @@ def plain_dot(matrix: Any, values: Array) -> Array:
         return matrix @ values
     if values.ndim == 1:
         return plain_dot(matrix, values[:, None])[:, 0]
-    return _stacked(matrix, values) if by_rows(matrix) else _summed(matrix.T, values)
+    if by_rows(matrix):
+        return _stacked(matrix, values)
+    return _summed(matrix.T, values)
 
 
 def transposed_dot(matrix: Any, values: Array) -> Array:
     """``matrix.T @ values``, for a vector or a few."""
-    return (
-        sparse_transpose(matrix) @ values
-        if sparse.issparse(matrix)
-        else plain_dot(matrix.T, values)
-    )
+    if sparse.issparse(matrix):
+        return sparse_transpose(matrix) @ values
+    return plain_dot(matrix.T, values)
 
 
 def sparse_transpose(matrix: sparse.csr_array) -> sparse.csc_array:
     """The transpose, without the copy that SciPy makes of a view."""
     out = sparse.csc_array(matrix.shape[::-1])
-    out.data, out.indices, out.indptr = matrix.data, matrix.indices, matrix.indptr
+    out.data = matrix.data
+    out.indices = matrix.indices
+    out.indptr = matrix.indptr
     return out
 
 
 def _stacked(matrix: Array, values: Array) -> Array:
     """``matrix @ values``, strip under strip."""
-    (length, width), count = matrix.shape, values.shape[1]
-    height, values = strip_height(matrix, count), np.ascontiguousarray(values)
+    (length, width) = matrix.shape
+    count = values.shape[1]
+    height = strip_height(matrix, count)
+    values = np.ascontiguousarray(values)
     if height >= length:
         return _product(matrix, values)
-    out, whole = np.empty((length, count)), length - length % height
+    out = np.empty((length, count))
+    whole = length - length % height
     strips = matrix[:whole].reshape(whole // height, height, width)
     np.matmul(strips, values, out=out[:whole].reshape(len(strips), height, count))
     out[whole:] = matrix[whole:] @ values
@@ -63,7 +68,8 @@ def _stacked(matrix: Array, values: Array) -> Array:
 
 def _summed(matrix: Array, values: Array) -> Array:
     """``matrix.T @ values``, as a sum over strips."""
-    height, values = strip_height(matrix, values.shape[1]), np.ascontiguousarray(values)
+    height = strip_height(matrix, values.shape[1])
+    values = np.ascontiguousarray(values)
     out = _product(values[:height].T, matrix[:height])
     for at in range(height, len(matrix), height):
         out += _product(values[at : at + height].T, matrix[at : at + height])
@@ -72,4 +78,6 @@ def _summed(matrix: Array, values: Array) -> Array:
 
 def _product(left: Array, right: Array) -> Array:
     """``left @ right``. ``dot`` lets other threads run, but would copy an array that has gaps."""
-    return np.dot(left, right) if left.flags.forc and right.flags.forc else left @ right
+    if left.flags.forc and right.flags.forc:
+        return np.dot(left, right)
+    return left @ right

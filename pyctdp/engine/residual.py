@@ -55,7 +55,9 @@ class Residual:
     @property
     def codes(self) -> Array:
         """The rows' bands, as far as the model tells them apart."""
-        return self.rows.codes if self.model.by_band else np.zeros(len(self.a), dtype=np.int8)
+        if self.model.by_band:
+            return self.rows.codes
+        return np.zeros(len(self.a), dtype=np.int8)
 
     def rescaled(self, a: Array | float, b: Array | float) -> Residual:
         """The operator with its rows and columns multiplied by these factors."""
@@ -64,8 +66,10 @@ class Residual:
 
     def regrouped(self, rows: Partition) -> Residual:
         """The same residual, held dense so that its rows can take any other bands."""
-        values, none = self.dense("The supplementary bands"), Model(self.model.cols)
-        a, b = np.ones(len(self.a)), np.ones(len(self.b))
+        values = self.dense("The supplementary bands")
+        none = Model(self.model.cols)
+        a = np.ones(len(self.a))
+        b = np.ones(len(self.b))
         return Residual(values, rows, none, a, b, self.totals, self.rank, self.scale)
 
     def take_rows(self, rows: Array) -> Residual:
@@ -136,7 +140,8 @@ class Residual:
     ) -> tuple[Array, Array]:
         row_split = row_split or Partition.single(len(self.b))
         width = len(self.b) if col_split is None else col_split.size
-        across, down = [], np.zeros((self.rows.size if apart else 1, width))
+        across = []
+        down = np.zeros((self.rows.size if apart else 1, width))
         shared = self.model, self.b, row_split, col_split, apart
         for by_row, by_band in self.passes.map("Inertia", tasks.squares, [codes, self.a], *shared):
             across.append(by_row)
@@ -224,7 +229,8 @@ def residual(
 
     ``by_band`` are the `band_totals` of the counts, if they are known.
     """
-    (rows, cols), (a, b) = partitions, scales
+    (rows, cols) = partitions
+    (a, b) = scales
     if kind == "internal" and 1 in (rows.size, cols.size):  # One of its two terms is then zero.
         kind = "col_bands" if rows.size == 1 else "row_bands"
     model = Model.fit(

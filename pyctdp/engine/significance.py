@@ -24,16 +24,23 @@ def hypergeometric(
     above = (np.greater if rule == "mid" else np.greater_equal)(seen * total, drawn * marked)
     # Below expectation, the tail is the upper one of the unmarked items.
     x = np.where(above, seen, drawn - seen).ravel()
-    m, n = np.where(above, marked, total - marked).ravel(), drawn.ravel()
+    m = np.where(above, marked, total - marked).ravel()
+    n = drawn.ravel()
     point = (
         _log_choose(m, x) + _log_choose(total - m, n - x) - _log_choose(np.full(len(n), total), n)
     )
-    sums, terms, live = np.ones(len(x)), np.ones(len(x)), np.arange(len(x))
+    sums = np.ones(len(x))
+    terms = np.ones(len(x))
+    live = np.arange(len(x))
     while len(live):
         terms = terms * (m - x) * (n - x) / ((x + 1) * (total - m - n + x + 1))
         sums[live] += terms
         going = terms > 1e-17 * sums[live]
-        live, terms, m, n, x = live[going], terms[going], m[going], n[going], x[going] + 1
+        live = live[going]
+        terms = terms[going]
+        m = m[going]
+        n = n[going]
+        x = x[going] + 1
     log_p = (point + np.log({"half": sums, "full": 2 * sums, "mid": 2 * sums - 1}[rule])).reshape(
         seen.shape
     )
@@ -53,11 +60,13 @@ def mean_test_values(means: Array, sizes: Array, total: float, spread: Array) ->
 
 def correlations(variables: Array, axes: Array, weights: Array) -> tuple[Array, Array]:
     """Weighted correlations, variables x axes, and the number of values that each variable has."""
-    found, known = np.zeros((variables.shape[1], axes.shape[1])), np.isfinite(variables)
+    found = np.zeros((variables.shape[1], axes.shape[1]))
+    known = np.isfinite(variables)
     for n, at in enumerate(known.T):
         if at.any() and np.ptp(variables[at, n]):
             shares = weights[at] / weights[at].sum()
-            x, y = variables[at, n] - shares @ variables[at, n], axes[at] - shares @ axes[at]
+            x = variables[at, n] - shares @ variables[at, n]
+            y = axes[at] - shares @ axes[at]
             found[n] = ratio((shares * x) @ y, np.sqrt((shares @ x**2) * (shares @ y**2)))
     return found.clip(-1, 1), known.sum(axis=0)
 
@@ -66,7 +75,8 @@ def rank_correlations(variables: Array, axes: Array, weights: Array) -> tuple[Ar
     """The same on ranks, which are taken among the values that each variable has."""
     from scipy.stats import rankdata
 
-    found, known = np.zeros((variables.shape[1], axes.shape[1])), np.isfinite(variables)
+    found = np.zeros((variables.shape[1], axes.shape[1]))
+    known = np.isfinite(variables)
     for n, at in enumerate(known.T):
         ranks = rankdata(variables[at, n : n + 1], axis=0), rankdata(axes[at], axis=0)
         found[n] = correlations(*ranks, weights[at])[0][0]
@@ -75,7 +85,8 @@ def rank_correlations(variables: Array, axes: Array, weights: Array) -> tuple[Ar
 
 def explained_p(r2: Array, groups: Array | int, size: Array | int) -> Array:
     """The p-value of the F test of a share of variance; 1 where there is nothing to test."""
-    between, within = np.subtract(groups, 1), np.subtract(size, groups)
+    between = np.subtract(groups, 1)
+    within = np.subtract(size, groups)
     p = scipy.special.betainc(
         np.maximum(within, 1) / 2, np.maximum(between, 1) / 2, (1 - r2).clip(0, 1)
     )

@@ -27,10 +27,14 @@ def sparse_squares(
     split: Partition,
 ) -> tuple[Array, Array]:
     """Each row's weighted sum of squares by ``split``, and each column's."""
-    cols, width = model.cols, rows.shape[1]
+    cols = model.cols
+    width = rows.shape[1]
     totals = rows @ np.ones(width)
     within = np.zeros(width) if model.within is None else model.within
-    profile = np.zeros(width) if model.profile is None else model.profile
+    if model.profile is None:
+        profile = np.zeros(width)
+    else:
+        profile = model.profile
     owner = entry_rows(rows)
     expected = np.zeros(rows.nnz)
     sums = np.zeros((rows.shape[0], cols.size))

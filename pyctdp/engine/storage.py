@@ -118,7 +118,9 @@ def entry_rows(matrix: sparse.csr_array) -> Array:
 def with_entries(matrix: sparse.csr_array, values: Array) -> sparse.csr_array:
     """The same pattern with other values."""
     out = sparse.csr_array(matrix.shape)
-    out.data, out.indices, out.indptr = values, matrix.indices, matrix.indptr
+    out.data = values
+    out.indices = matrix.indices
+    out.indptr = matrix.indptr
     return out
 
 
@@ -195,17 +197,18 @@ def canonical(matrix: Any) -> sparse.csr_array:
 
 def unmasked(values: Any) -> Array:
     """A masked cell is a missing one."""
-    return (
-        np.ma.filled(values.astype(float), np.nan)
-        if isinstance(values, np.ma.MaskedArray)
-        else values
-    )
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(float), np.nan)
+    return values
 
 
 def _checked_block(block: Any, thin: bool) -> Any:
-    block = block.tocsr() if hasattr(block, "tocsr") and not sparse.issparse(block) else block
+    if hasattr(block, "tocsr") and not sparse.issparse(block):
+        block = block.tocsr()
     if sparse.issparse(block):
-        return canonical(block) if thin else canonical(block).toarray()
+        if thin:
+            return canonical(block)
+        return canonical(block).toarray()
     values = np.asarray(unmasked(block), float)
     return sparse.csr_array(values) if thin else values
 

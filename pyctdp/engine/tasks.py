@@ -70,7 +70,9 @@ def entries(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array
 
 def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Array, Array]:
     """The columns' cross-product, and each row's sum of squares."""
-    product, squares, weights = np.zeros((len(b), len(b))), np.empty(len(a)), b * b
+    product = np.zeros((len(b), len(b)))
+    squares = np.empty(len(a))
+    weights = b * b
     for run, strip in _residuals(piece, codes, a, model):
         product += strip.T @ strip
         squares[run] = np.dot(np.square(strip, out=strip), weights)

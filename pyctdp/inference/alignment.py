@@ -28,7 +28,8 @@ class Aligned:
     @cached_property
     def _turn(self) -> Array:
         """The rotations that bring the replicates' axes nearest to the original ones."""
-        new, old = self.replicates, self.fit.axes.coord
+        new = self.replicates
+        old = self.fit.axes.coord
         products: Any = sum(
             (new.coord[s] * new.weights[s][:, :, None]).mT @ old[s] for s in self.sides
         )
@@ -58,7 +59,8 @@ class Aligned:
 
     def _standard(self, side: Side, filled: bool) -> Array:
         """The replicates' standard coordinates; by transition, for a point that one lacks."""
-        coord, absent = self.replicates.coord[side], self.replicates.weights[side] == 0
+        coord = self.replicates.coord[side]
+        absent = self.replicates.weights[side] == 0
         scales = ratio(1.0, self.replicates.singular)[:, None]
         if not filled or not absent.any():
             return coord * scales
@@ -75,7 +77,8 @@ class Aligned:
 
         That is a shift for each band, and is linear in the profile if the coding has estimates.
         """
-        table, bands = self.fit.table, self.fit.geometry.partition(side)
+        table = self.fit.table
+        bands = self.fit.geometry.partition(side)
         drift = bands.means(moved, 1.0 * present).T.take(bands.codes, axis=1).T
         if table.coding is not None and table.coding.estimated and not storage.is_sparse(table.raw):
             profiles = (

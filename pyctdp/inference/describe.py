@@ -77,14 +77,15 @@ def describe_classes(
             points = Described(_labels_of(data, counts, points.labels))
         labels = column_of(given.on(*points))
     codes, found = kinds.categories(labels.rename("class"))
-    groups, names = Partition(codes, len(found)), pd.Index(found, name="class")
+    groups = Partition(codes, len(found))
+    names = pd.Index(found, name="class")
     table, numbers, indicator = lined_up(points, data, counts)
-    frames, links = {}, {}
-    worth = (
-        subjects_of(classes.analysis, side_of(classes)).sizes
-        if isinstance(classes, Clustering)
-        else None
-    )
+    frames = {}
+    links = {}
+    if not isinstance(classes, Clustering):
+        worth = None
+    else:
+        worth = subjects_of(classes.analysis, side_of(classes)).sizes
     each = np.ones(len(codes)) if worth is None else worth
     if table is not None:
         frames["frequencies"] = by_frequencies(table, groups, names, convention, sizes=worth)
@@ -103,14 +104,13 @@ def describe_classes(
         values = numbers.to_numpy(float, na_value=np.nan)
         known = np.isfinite(values)
         weights = known * each[:, None]
-        sizes, totals = groups.sums(weights), weights.sum(axis=0)
+        sizes = groups.sums(weights)
+        totals = weights.sum(axis=0)
         overall = ratio((np.where(known, values, 0) * weights).sum(axis=0), totals)
         centred = np.where(known, values - overall, 0)
         centred *= np.abs(centred).max(axis=0) > 1e-14 * np.abs(overall)
-        means, spread = (
-            ratio(groups.sums(centred * weights), sizes),
-            np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals)),
-        )
+        means = ratio(groups.sums(centred * weights), sizes)
+        spread = np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals))
         tests = np.column_stack(list(map(mean_test_values, means.T, sizes.T, totals, spread)))
         frames["quantitative"] = ranked(
             names,
@@ -123,10 +123,8 @@ def describe_classes(
             sd=np.sqrt(ratio(groups.sums((centred - means[codes]) ** 2 * weights), sizes)),
             sd_overall=spread,
         )
-        eta2, used = (
-            ratio((sizes * means**2).sum(axis=0), totals * spread**2),
-            (sizes > 0).sum(axis=0),
-        )
+        eta2 = ratio((sizes * means**2).sum(axis=0), totals * spread**2)
+        used = (sizes > 0).sum(axis=0)
         lines = zip(eta2, used - 1, explained_p(eta2, used, totals), strict=True)
         links |= {name: ("eta2", *line) for name, line in zip(numbers, lines, strict=True)}
     if links:

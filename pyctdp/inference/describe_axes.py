@@ -82,7 +82,8 @@ def describe_axes(
     seed = seed_number(seed)
     need_axes(result, FactorResult, "describe_axes")
     points, _, _, worth = subjects_of(result, Side.named(side))
-    mass, coord = points.mass.to_numpy(), points.coord.to_numpy()
+    mass = points.mass.to_numpy()
+    coord = points.coord.to_numpy()
     check_choice("test", test, ("parametric", "spearman", "permutation"))
     if test != "parametric" and worth is not None:
         raise InputError(
@@ -91,7 +92,8 @@ def describe_axes(
     if data is None and frequencies is None:
         data, frequencies = own_variables(result, Side.named(side))
     if test == "spearman":
-        mass, coord = np.ones(len(mass)), pd.DataFrame(coord).round(12).rank().to_numpy()
+        mass = np.ones(len(mass))
+        coord = pd.DataFrame(coord).round(12).rank().to_numpy()
     rng = np.random.default_rng(seed)
 
     def tail(measure: Callable[[Array], Array], parametric: Array) -> Array:
@@ -104,7 +106,8 @@ def describe_axes(
         )
         return (1 + np.sum([measure(order) >= observed for order in orders], axis=0)) / (n + 1)
 
-    size, axes = len(mass) if worth is None else worth.sum(), axis_names(result.ncp)
+    size = len(mass) if worth is None else worth.sum()
+    axes = axis_names(result.ncp)
     weights = mass * size / mass.sum()
     coord = coord - weights @ coord / size
     spread = np.sqrt(weights @ coord**2 / size)[:, None]
@@ -112,7 +115,8 @@ def describe_axes(
     frames = {}
     if table is not None:
         table = weighted(table, worth)
-        totals, sums = table.margins.cols, np.asarray(table.counts.T @ coord).T
+        totals = table.margins.cols
+        sums = np.asarray(table.counts.T @ coord).T
         centre = (table.margins.rows @ coord / table.total)[:, None]
         own = np.sqrt((table.margins.rows @ (coord - centre.T) ** 2 / table.total)[:, None])
         tests = mean_test_values(ratio(sums - centre * totals, totals), totals, table.total, own)
@@ -128,7 +132,8 @@ def describe_axes(
         r, known = (rank_correlations if test == "spearman" else correlations)(
             values, coord, weights
         )
-        known = known if worth is None else worth @ np.isfinite(values)
+        if worth is not None:
+            known = worth @ np.isfinite(values)
         items = Labels(numbers.columns.rename("variable"))
         frames["quantitative"] = ranked(
             axes,
@@ -140,7 +145,8 @@ def describe_axes(
             ),
         )
     if indicator is not None:
-        bands, sizes = indicator.col_labels.partition, indicator.counts.T @ weights
+        bands = indicator.col_labels.partition
+        sizes = indicator.counts.T @ weights
         means = (indicator.counts.T @ (coord * weights[:, None])).T / sizes
         tests = mean_test_values(means, sizes, size, spread)
         frames["categories"] = ranked(

@@ -31,7 +31,9 @@ def _poisson_piece(piece: Any, row_numbers: Array, scale: float, seed: int) -> A
 
 def _poisson_block(block: Any, scale: float, seed: int, block_id: tuple[int, int] = (0, 0)) -> Any:
     drawn = _poisson_values(block, scale, np.random.default_rng([seed, *block_id]))
-    return storage.with_entries(block, drawn) if sparse.issparse(block) else drawn
+    if sparse.issparse(block):
+        return storage.with_entries(block, drawn)
+    return drawn
 
 
 def draw(expected: Counts, total: float, size: int, rng: np.random.Generator) -> Counts:
@@ -69,7 +71,8 @@ def drawable(expected: Array, size: int) -> tuple[Array, Array | None]:
     """
     expected = np.where(np.abs(expected) < 1e-12 * expected.max(), 0, expected)
     expected *= size / expected.sum()
-    rows, cols = expected.sum(axis=1), expected.sum(axis=0)
+    rows = expected.sum(axis=1)
+    cols = expected.sum(axis=0)
     if (expected >= 0).all() or min(rows.min(), cols.min()) < 0:
         return expected.clip(0), None
     start = np.maximum(expected, 1e-3 * np.outer(rows, cols) / size)
@@ -88,8 +91,10 @@ def shifted(drawn: Array, shift: Array | None, positive: bool = False) -> Array:
 
 def within_bands(bands: Partition, rng: np.random.Generator) -> Array:
     """For each point, one of its band, drawn with replacement."""
-    order, at = np.argsort(bands.codes, kind="stable"), np.empty(len(bands.codes), np.intp)
-    sizes, codes = bands.sizes, bands.codes[order]
+    order = np.argsort(bands.codes, kind="stable")
+    at = np.empty(len(bands.codes), np.intp)
+    sizes = bands.sizes
+    codes = bands.codes[order]
     starts = np.cumsum(sizes) - sizes
     times = np.bincount(starts[codes] + rng.integers(sizes[codes]), minlength=len(order))
     at[order] = order.repeat(times)
@@ -103,7 +108,8 @@ def rearranged(table: Stacked, side: Side, at: Array) -> Stacked:
 
 def unlinked(table: Stacked, rng: np.random.Generator) -> Stacked:
     """Each column band's rows shuffled on their own, within the row bands."""
-    rows, cols = table.row_labels.partition, table.col_labels.partition
+    rows = table.row_labels.partition
+    cols = table.col_labels.partition
     orders = np.column_stack([rows.shuffled(rng) for _ in range(cols.size)])
     counts = storage.gathered(table.raw, "Permuting the variables")
     if not sparse.issparse(counts):

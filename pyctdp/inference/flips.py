@@ -22,11 +22,10 @@ def _constraints(fit: Fit, side: Side) -> Array:
     """The orthonormal vectors on this side that the model leaves no residual along."""
     geometry = fit.geometry
     scales = geometry.operator(side).a
-    bands = (
-        geometry.partition(side)
-        if geometry.centres_on_bands(side)
-        else Partition.single(len(scales))
-    )
+    if geometry.centres_on_bands(side):
+        bands = geometry.partition(side)
+    else:
+        bands = Partition.single(len(scales))
     ensure_fits("The bands' constraints", len(scales), bands.size)
     vectors = bands.spread(1 / scales[:, None]).toarray()
     return vectors / np.linalg.norm(vectors, axis=0)
@@ -34,7 +33,8 @@ def _constraints(fit: Fit, side: Side) -> Array:
 
 def _undoing(squares: Array, basis: Array) -> Array:
     """The factors that leave each line its sum of squares once ``basis`` is projected out again."""
-    kept, variances = 1 - 2 * np.square(basis).sum(axis=1), squares.copy()
+    kept = 1 - 2 * np.square(basis).sum(axis=1)
+    variances = squares.copy()
     for _ in range(30):
         mixed = np.einsum("ia,ia->i", basis @ ((basis.T * variances) @ basis), basis)
         variances *= ratio(squares, (kept * variances + mixed).clip(0)).clip(0, 4)
@@ -48,7 +48,8 @@ class _Pinned:
     """
 
     def __init__(self, basis: Array, diagonal: Array) -> None:
-        self.projector, self.diagonal = np.eye(len(basis)) - basis @ basis.T, diagonal
+        self.projector = np.eye(len(basis)) - basis @ basis.T
+        self.diagonal = diagonal
         self.inverse = np.linalg.pinv(self.projector**2, 1e-9, hermitian=True)
 
     def __call__(self, products: Array) -> Array:
@@ -64,17 +65,20 @@ def sign_flip_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator
             "the axes of ca, intra_ca, ica, ibca or mfact."
         )
     ensure_fits("The flipped residuals", 4, *fit.table.shape)
-    rest, simulated = fit.geometry.operator(side).dense(), np.zeros((n, fit.axes.count))
-    down, across = _constraints(fit, side), _constraints(fit, side.other)
+    rest = fit.geometry.operator(side).dense()
+    simulated = np.zeros((n, fit.axes.count))
+    down = _constraints(fit, side)
+    across = _constraints(fit, side.other)
     most = max(1, STACK // rest.size)
     for axis in steps("Monte Carlo", fit.axes.count):
         squares = np.square(rest)
         cells = rest * _undoing(squares.sum(axis=1), down)[:, None]
         lengths = np.linalg.norm(cells, axis=1)
         cells *= _undoing(squares.sum(axis=0), across)
-        pinned = (
-            _Pinned(across, squares.sum(axis=0)) if len(across) <= max(len(down), 500) else None
-        )
+        if len(across) <= max(len(down), 500):
+            pinned = _Pinned(across, squares.sum(axis=0))
+        else:
+            pinned = None
         for step in steps("Monte Carlo", -(-n // most)):
             count = min(most, n - step * most)
             z = np.where(rng.integers(2, size=(count, *rest.shape), dtype=bool), cells, -cells)
@@ -85,7 +89,9 @@ def sign_flip_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator
             values = np.linalg.eigvalsh(z @ z.mT if pinned is None else pinned(z.mT @ z))
             shares = ratio(values[:, -1], values.sum(axis=1))
             simulated[step * most :][:count, axis] = shares * squares.sum()
-        u, v = fit.singular_vectors(side)[:, [axis]], fit.singular_vectors(side.other)[:, [axis]]
+        u = fit.singular_vectors(side)[:, [axis]]
+        v = fit.singular_vectors(side.other)[:, [axis]]
         rest = rest - fit.singular[axis] * u @ v.T
-        down, across = np.hstack([down, u]), np.hstack([across, v])
+        down = np.hstack([down, u])
+        across = np.hstack([across, v])
     return simulated

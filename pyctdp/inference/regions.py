@@ -22,7 +22,9 @@ class _Scatter:
     """Running sums of the errors of one cloud's points."""
 
     def __init__(self, coord: Array) -> None:
-        self.coord, self.draws, self.sums = coord, np.zeros(len(coord)), np.zeros_like(coord)
+        self.coord = coord
+        self.draws = np.zeros(len(coord))
+        self.sums = np.zeros_like(coord)
         self.squares = np.zeros((*coord.shape, coord.shape[1]), order="F")
 
     def add(self, errors: Array, present: Array) -> None:
@@ -105,9 +107,11 @@ def bootstrap(
         raise InputError(
             f"level={level!r} cannot be used. Give a number between 0 and 1, such as 0.95."
         )
-    fit, count = fit_of(result), result.ncp
+    fit = fit_of(result)
+    count = result.ncp
     chosen = checked_unit(fit, unit)
-    draws, clouds = sampler(fit, chosen, size, seed), clouds_of(result)
+    draws = sampler(fit, chosen, size, seed)
+    clouds = clouds_of(result)
     names = [side.prefix + end for end in ("", "_sup") for side in draws.sides]
     ensure_fits(
         "The covariances",
@@ -117,26 +121,30 @@ def bootstrap(
         remedy="Fit fewer axes",
     )
     scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
-    singular, projected = [], method == "projected"
+    singular = []
+    projected = method == "projected"
     fit.table.check_unchanged()
     for replicates in draws.replicates(check_count("n", n, 10)):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
         for side in draws.sides:
             own = scatters[side.prefix]
-            errors = (
-                aligned.overfit(side) if projected else aligned.positions(side, method) - own.coord
-            )
+            if projected:
+                errors = aligned.overfit(side)
+            else:
+                errors = aligned.positions(side, method) - own.coord
             own.add(errors, replicates.weights[side] > 0)
             if fit.selection.sup[side] is None:
                 continue
-            if (found := aligned.supplementary(side, method)) is not None:
+            found = aligned.supplementary(side, method)
+            if found is not None:
                 own = scatters[f"{side.prefix}_sup"]
                 own.add(found[0] - own.coord, found[1])
     fit.table.check_unchanged()
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():
-        if (rare := one.draws <= 2).any():
+        rare = one.draws <= 2
+        if rare.any():
             labels = listing(clouds[name].coord.index[rare])
             warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
     options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}

@@ -20,7 +20,8 @@ from ..engine.batch import Batch, residuals
 from ..engine.partition import ratio
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
-BATCHED, STACK = 10_000, 150_000
+BATCHED = 10_000
+STACK = 150_000
 LARGE_CELLS = 1_000_000
 
 
@@ -87,7 +88,10 @@ class SingleReplicate:
     """A single replicate of any method."""
 
     def __init__(self, fit: Fit, again: Fit, kept: Sequence[Array]) -> None:
-        self.fit, self.again, self.kept, count = fit, again, kept, fit.axes.count
+        self.fit = fit
+        self.again = again
+        self.kept = kept
+        count = fit.axes.count
         self.singular = padded(again.axes.singular, count)[None]
         self.coord = [self._spread(s, padded(again.axes.coord[s], count)) for s in Side]
         pairs = zip(kept, again.geometry.weights, fit.table.shape, strict=True)
@@ -105,10 +109,12 @@ class SingleReplicate:
         return self._spread(side, self.again.transition(side, standard[0, self.kept[side.other]]))
 
     def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
-        known, points = self.fit.selection.sup[side], self.again.selection.sup[side]
+        known = self.fit.selection.sup[side]
+        points = self.again.selection.sup[side]
         if known is None or points is None:
             return None
-        geometry, at = self.again.geometry, among(points.row_labels, known.row_labels)
+        geometry = self.again.geometry
+        at = among(points.row_labels, known.row_labels)
         vectors = (
             standard[0, self.kept[side.other]] * np.sqrt(geometry.weights[side.other])[:, None]
         )
@@ -122,7 +128,9 @@ class ReplicateBatch:
     """A stack of replicates of a `batchable` fit, with its supplementary points and their bands."""
 
     def __init__(self, fit: Fit, counts: Array, sup: Sequence[tuple[Array, Array] | None]) -> None:
-        self.batch, self.sup, self.geometry = batch_of(fit, counts), sup, fit.geometry
+        self.batch = batch_of(fit, counts)
+        self.sup = sup
+        self.geometry = fit.geometry
         self.singular, self.coord = self.batch.axes(fit.axes.count)
         self.weights = self.batch.weights
 
@@ -131,11 +139,13 @@ class ReplicateBatch:
         return self.batch.along(side) @ (standard * other) * ratio(1.0, own)
 
     def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
-        if (points := self.sup[side]) is None:
+        points = self.sup[side]
+        if points is None:
             return None
         present = self.weights[side.other] > 0
         points = points[0] * present[:, None], points[1]
-        counts, parts = self.batch.counts.mT if side else self.batch.counts, self.batch.partitions
+        counts = self.batch.counts.mT if side else self.batch.counts
+        parts = self.batch.partitions
         lines = residuals(
             self.geometry.kind_along(side), counts, parts[side], parts[side.other], points
         )

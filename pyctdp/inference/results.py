@@ -69,7 +69,8 @@ class Bootstrap(Result):
                 f"or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
             )
         covariance, draws, sizes = self._spreads[_CLOUDS[side]]
-        kept, coord = draws > 2, clouds_of(self.analysis)[_CLOUDS[side]].coord
+        kept = draws > 2
+        coord = clouds_of(self.analysis)[_CLOUDS[side]].coord
         df = 1 / (1 / (draws[kept] - 1) + 1 / (sizes[kept] - 1).clip(1))
         return coord[kept], covariance[kept], np.where(np.isinf(sizes[kept]), 1e15, df.clip(4))
 

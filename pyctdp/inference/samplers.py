@@ -56,14 +56,21 @@ class CountSampler:
     """Each observation falls in one cell, independently of the others."""
 
     def __init__(self, fit: Fit, size: int | None, rng: np.random.Generator) -> None:
-        self.fit, self.rng, self.derived = fit, rng, Derived.of(fit.assembled.table)
-        self.sample = fit.assembled.table if self.derived is None else self.derived.sample
+        self.fit = fit
+        self.rng = rng
+        self.derived = Derived.of(fit.assembled.table)
+        if self.derived is None:
+            self.sample = fit.assembled.table
+        else:
+            self.sample = self.derived.sample
         self.size = sample_size(self.sample.counts, self.sample.total, size)
         self.sides = list(Side)
 
     def _selection(self, counts: Counts, signed: bool = False) -> Selection:
         sample = self.sample.with_counts(counts, signed)
-        return Selection(sample) if self.derived is None else self.derived.selection(sample)
+        if self.derived is None:
+            return Selection(sample)
+        return self.derived.selection(sample)
 
     def _share(self, points: Stacked) -> int:
         """The observations of supplementary points, on the scale of the active ones."""
@@ -123,17 +130,16 @@ class CountSampler:
 
     def _nulls(self, result: Analysis, axes: int) -> Callable[[], Selection]:
         """Draws tables whose mean is the model and the first axes."""
-        fit, table = self.fit, self.fit.table
+        fit = self.fit
+        table = self.fit.table
         if (
             fit.geometry.kind != "none"
             and self.derived is None
             and (storage.is_dask(table.raw) or is_large(fit))
         ):
-            z, factors, scale = (
-                fit.geometry.operator(),
-                explained_by(result, axes),
-                self.size / table.total,
-            )
+            z = fit.geometry.operator()
+            factors = explained_by(result, axes)
+            scale = self.size / table.total
             return lambda: self._selection(
                 z.drawn(*factors, scale, int(self.rng.integers(2**62))), True
             )
@@ -155,7 +161,8 @@ class CountSampler:
 
     def under(self, result: Analysis, n: int, axis: int | None) -> Array:
         """An eigenvalue of ``n`` tables with only the axes before it; or the inertia, with none."""
-        fit, axes = self.fit, axis or 0
+        fit = self.fit
+        axes = axis or 0
         if fit.method.transforms:
             raise InputError(
                 "This method's model is one of transformed counts, so no counts can be drawn from "
@@ -181,11 +188,16 @@ class PointSampler:
     """Whole rows, or whole columns, were sampled within their bands."""
 
     def __init__(self, fit: Fit, side: Side, size: int | None, rng: np.random.Generator) -> None:
-        self.fit, self.side, self.rng = fit, side, rng
+        self.fit = fit
+        self.side = side
+        self.rng = rng
         self.derived = Derived.of(fit.source.table)
         if size is not None and not fit.method.takes_weights:
             warn(f"size= is not used: whole {side.noun}s are drawn, as many as there are.")
-        own = len(fit.source.sizes) if fit.source.survey else round(fit.source.sizes.sum())
+        if fit.source.survey:
+            own = len(fit.source.sizes)
+        else:
+            own = round(fit.source.sizes.sum())
         self.size = own if size is None else check_count("size", size, 2)
         #: Whether the points of the analysis are those that are drawn.
         self.direct = self.derived is None and fit.selection.groups[side] is None
@@ -198,22 +210,21 @@ class PointSampler:
             and (groups := self.fit.selection.groups[self.side]) is not None
         ):
             return np.bincount(groups).astype(float)
-        source, counted = self.fit.source, self.fit.source.table.coding is None
+        source = self.fit.source
+        counted = self.fit.source.table.coding is None
         small = not is_large(self.fit) and fits(3, *self.fit.table.shape)
         if counted and self.direct and small and not cloud.endswith("sup"):
             return self._worth()
-        drawn = (
-            self.fit.source.table.shape[self.side]
-            if self.derived is None
-            else self.derived.sample.shape[ROWS]
-        )
-        drawn = (
-            source.sizes.sum()
-            if source.survey
-            else self.size
-            if self.fit.method.takes_weights
-            else drawn
-        )
+        if self.derived is None:
+            drawn = self.fit.source.table.shape[self.side]
+        else:
+            drawn = self.derived.sample.shape[ROWS]
+        if source.survey:
+            drawn = source.sizes.sum()
+        elif self.fit.method.takes_weights:
+            drawn = self.size
+        else:
+            drawn = drawn
         return np.full(
             _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
             float(drawn),
@@ -232,12 +243,16 @@ class PointSampler:
     def _weighted(self) -> Selection:
         """Individuals, each as often as it was drawn."""
         source = self.fit.source
-        chances = np.ones(len(source.sizes)) if source.survey else source.sizes
+        if source.survey:
+            chances = np.ones(len(source.sizes))
+        else:
+            chances = source.sizes
         times = draw(chances, chances.sum(), self.size, self.rng)
         return replace(source, weights=times * source.sizes if source.survey else times)
 
     def _drawn(self) -> tuple[Selection, Array | None]:
-        source, side = self.fit.source, self.side
+        source = self.fit.source
+        side = self.side
         if self.fit.method.takes_weights:
             return replace(self._weighted(), sup=(None, source.sup[COLS])), None
         if self.derived is not None:
@@ -245,10 +260,12 @@ class PointSampler:
             at = within_bands(sample.row_labels.partition, self.rng)
             return self.derived.selection(rearranged(sample, ROWS, at)), None
         at = within_bands(source.table.sides[side].partition, self.rng)
-        table, aside = rearranged(source.table, side, at), source.sup[side.other]
+        table = rearranged(source.table, side, at)
+        aside = source.sup[side.other]
         if table.coding is not None:
             coded = table.coding.refitted(own := table.along(side))
-            table = table if coded is own else coded.along(side)
+            if coded is not own:
+                table = coded.along(side)
         aside = None if aside is None else rearranged(aside, COLS, at)
         return Selection(table, side.pair(None, aside)), at if self.direct else None
 

@@ -95,20 +95,24 @@ def axes_test(
         fit.geometry.kind != "independence" or any(own is not None for own in fit.selection.groups)
     ):
         raise InputError(BIASED)
-    asked, (n, normal) = n, _replicates(fit, n, approximate)
+    asked = n
+    (n, normal) = _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
-    if (own := fit.method.null(fit, n, draws.rng)) is not None:
+    own = fit.method.null(fit, n, draws.rng)
+    if own is not None:
         null, simulated = own
     elif isinstance(draws, PointSampler):
         null, simulated = _by_points(draws, n)
     else:
-        null, axes = "the model and the earlier axes", steps("Monte Carlo", result.ncp)
+        null = "the model and the earlier axes"
+        axes = steps("Monte Carlo", result.ncp)
         simulated = np.column_stack([draws.under(result, n, s) for s in axes])
     call = call_text(
         "axes_test", result.call, n=asked, unit=unit, size=size, seed=seed, approximate=approximate
     )
-    values, about = result.eig["eigenvalue"].iloc[: result.ncp], (null, unit_text(fit, chosen))
+    values = result.eig["eigenvalue"].iloc[: result.ncp]
+    about = (null, unit_text(fit, chosen))
     return MonteCarloTest(
         "Monte Carlo test of the axes", call, values, simulated, True, *about, normal
     )
@@ -116,7 +120,9 @@ def axes_test(
 
 def _by_points(draws: PointSampler, n: int) -> tuple[str, Array]:
     """The null for whole rows or columns, and its eigenvalues."""
-    fit, side, coding = draws.fit, draws.side, draws.fit.source.table.coding
+    fit = draws.fit
+    side = draws.side
+    coding = draws.fit.source.table.coding
     if fit.selection.groups[side] is not None and draws.derived is None:
         length = fit.source.table.shape[side]
         fits = (draws.relabelled(draws.rng.permutation(length)) for _ in steps("Permutations", n))
@@ -194,8 +200,10 @@ def parts_test(
     whole = fit_of(parts["within_within"])
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
-    asked, (n, normal) = n, _replicates(whole, n, approximate)
-    chosen, simulated = checked_unit(whole, unit), np.full((n, len(PARTS)), np.nan)
+    asked = n
+    (n, normal) = _replicates(whole, n, approximate)
+    chosen = checked_unit(whole, unit)
+    simulated = np.full((n, len(PARTS)), np.nan)
     if chosen == "counts":
         null = "the part is absent, and the others are as observed"
         first = cast(CountSampler, sampler(whole, chosen, size, seed))
@@ -261,9 +269,11 @@ def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0)
     seed = seed_number(seed)
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("constraints_test takes the result of cca. Call that first.")
-    fit, rng = fit_of(result), np.random.default_rng(seed)
+    fit = fit_of(result)
+    rng = np.random.default_rng(seed)
     geometry = cast(CanonicalGeometry, fit.geometry)
-    owners, values = cast(Canonical, fit.method).terms.get_level_values(0), geometry.design
+    owners = cast(Canonical, fit.method).terms.get_level_values(0)
+    values = geometry.design
     tests = {"(all)": Permutations(geometry, values, values[:, :0])}
     for name in owners.unique() if owners.nunique() > 1 else ():
         tests[name] = Permutations(geometry, values[:, owners == name], values[:, owners != name])

@@ -23,11 +23,9 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     """The unit that was asked for, or the table's own; refused if it has no meaning."""
     check_choice("unit", unit, (None, "counts", "rows", "cols"))
     table = fit.source.table
-    own = (
-        table.sampling_unit
-        if table.sampling_unit != "counts"
-        else fit.assembled.table.sampling_unit
-    )
+    own = table.sampling_unit
+    if own == "counts":
+        own = fit.assembled.table.sampling_unit
     if own is None:
         raise InputError(
             "This table adds up a coding or holds transformed counts, so it no longer shows what "
@@ -66,7 +64,8 @@ def sample_size(counts: Counts, total: float, size: int | None) -> int:
     """The number of observations, which only whole counts reveal."""
     if size is not None:
         return check_count("size", size, 2)
-    if len(odd := np.concatenate(list(Passes(counts).map("Checking the counts", _fraction)))):
+    odd = np.concatenate(list(Passes(counts).map("Checking the counts", _fraction)))
+    if len(odd):
         raise InputError(
             f"The counts are not whole numbers (one is {show(odd[0])}), so the number of "
             "observations is unknown. Give it as size=; or, if the rows were sampled, unit='rows'."
@@ -78,7 +77,9 @@ class Derived:
     """A table that is a part of what a coding makes of another, which is what was sampled."""
 
     def __init__(self, table: Stacked, coding: Coding, sample: Stacked) -> None:
-        self.table, self.coding, self.sample = table, coding, sample
+        self.table = table
+        self.coding = coding
+        self.sample = sample
         self.whole = self._rebuilt(sample)
         self.at = [
             np.arange(len(own)) if len(own) == len(full) else among(own, full)
@@ -93,9 +94,9 @@ class Derived:
     @classmethod
     def of(cls, table: Stacked) -> Derived | None:
         coding = table.coding
-        return (
-            None if coding is None or coding.sample is None else cls(table, coding, coding.sample)
-        )
+        if coding is None or coding.sample is None:
+            return None
+        return cls(table, coding, coding.sample)
 
     def _rebuilt(self, sample: Stacked) -> Stacked:
         return self.coding.rebuilt(sample).along(Side(self.table.transposed))

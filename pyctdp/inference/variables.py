@@ -26,7 +26,9 @@ def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.Da
     """The frequency table, the quantitative variables and the indicator table, lined up."""
     if data is None and frequencies is None:
         raise InputError("Give variables as data=, or a table of counts as frequencies=.")
-    table, numbers, indicator = None, pd.DataFrame(), None
+    table = None
+    numbers = pd.DataFrame()
+    indicator = None
     if frequencies is not None:
         table = stacked(frequencies)
         lines = pair(points.labels.lines, table.row_labels.as_given, "frequencies", points.whole)
@@ -46,11 +48,16 @@ def normal_p(values: Array) -> Array:
 
 def own_variables(result: FactorResult, side: Side) -> tuple[pd.DataFrame | None, Table | None]:
     """The variables behind an analysis, or else its counts, with the supplementary ones."""
-    fit, table = fit_of(result), subjects_of(result, side).table.along(side)
+    fit = fit_of(result)
+    table = subjects_of(result, side).table.along(side)
     coding = None if table.transposed else table.coding
     frame = None if coding is None else coding.decoded(table)
     source = fit.assembled if frame is None else fit.source
-    further = None if (points := source.sup[side.other]) is None else points.T
+    points = source.sup[side.other]
+    if points is None:
+        further = None
+    else:
+        further = points.T
     if frame is None:
         if further is not None and further.cols.nlevels == table.cols.nlevels:
             table = _beside(table, further)

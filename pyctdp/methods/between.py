@@ -38,7 +38,9 @@ class Between(CA):
     def notes(self, result: Analysis) -> list[str]:
         if has_learned_bands(fit_of(result).source.table):
             return [BIASED]
-        return super().notes(result) if self.model == "independence" else []
+        if self.model == "independence":
+            return super().notes(result)
+        return []
 
 
 @register_method()
@@ -78,10 +80,8 @@ def between_ca(
     ['full day', 'morning', 'afternoon']
     """
     check_choice("between", between, ("row_bands", "col_bands", "both"))
-    selection, sides = (
-        select(table, row_sup, col_sup),
-        (between != "col_bands", between != "row_bands"),
-    )
+    selection = select(table, row_sup, col_sup)
+    sides = (between != "col_bands", between != "row_bands")
     for side in (side for side in Side if sides[side]):
         need_bands(selection.table, side, f"between_ca(between={between!r})")
     call = call_text("between_ca", between=between, ncp=ncp, row_sup=row_sup, col_sup=col_sup)

@@ -33,8 +33,13 @@ class CA(Method):
 
     def notes(self, result: Analysis) -> list[str]:
         fit = fit_of(result)
-        test = [chi_square_sentence(result.chi2)] if counted(fit.table) else []
-        return test if fit.table.signed else test + _block_note(fit)
+        if counted(fit.table):
+            test = [chi_square_sentence(result.chi2)]
+        else:
+            test = []
+        if fit.table.signed:
+            return test
+        return test + _block_note(fit)
 
 
 @record("subset_ca")
@@ -65,9 +70,12 @@ def _outside(selection: Selection, side: Side, subset: LabelsLike) -> pd.Index |
     if subset is None:
         return None
     labels = selection.table.sides[side]
-    if not len(at := labels.locate(subset, side.noun)):
+    at = labels.locate(subset, side.noun)
+    if not len(at):
         raise InputError(f"The subset has no {side.noun}. Keep at least one.")
-    return labels.index.delete(at) if len(at) < len(labels) else None
+    if len(at) < len(labels):
+        return labels.index.delete(at)
+    return None
 
 
 def _block_note(fit: Fit) -> list[str]:
@@ -139,7 +147,8 @@ def ca(
     subsets = {"row_subset": row_subset, "col_subset": col_subset}
     call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup, **subsets)
     selection = select(table, row_sup, col_sup)
-    rows, cols = _outside(selection, ROWS, row_subset), _outside(selection, COLS, col_subset)
+    rows = _outside(selection, ROWS, row_subset)
+    cols = _outside(selection, COLS, col_subset)
     if rows is None and cols is None:
         return CA().analyse(selection, ncp, "Correspondence analysis", call)
     return Subset((rows, cols)).analyse(selection, ncp, "Subset correspondence analysis", call)

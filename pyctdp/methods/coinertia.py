@@ -78,7 +78,8 @@ class Coinertia(Result):
     def _header(self) -> list[str]:
         lines = ["Co-inertia analysis", f"Call: {self.call}", f"RV coefficient: {self.rv:.4g}."]
         for place, analysis in (("first", self.first), ("second", self.second)):
-            if (coding := fit_of(analysis).source.table.coding) is not None:
+            coding = fit_of(analysis).source.table.coding
+            if coding is not None:
                 lines += coding.kinds_note(f"Variables of the {place}")
         return lines
 
@@ -127,7 +128,8 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     1.0
     """
     need_axes(first, Analysis, "coinertia")
-    rows, shown = first.table.rows, second.call if isinstance(second, Analysis) else "data"
+    rows = first.table.rows
+    shown = second.call if isinstance(second, Analysis) else "data"
     if not isinstance(second, Result):
         frame = confirmed(described(first, ROWS).typed(second, "the variables"))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
@@ -145,15 +147,14 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     fits = fit_of(first), fit_of(second)
     x, y = (fit.geometry.operator() for fit in fits)
     narrow = min(x, y, key=lambda z: z.shape[1])
-    cross, unit = (y if narrow is x else x).tdot(narrow.dense()), np.eye(narrow.shape[1])
+    cross = (y if narrow is x else x).tdot(narrow.dense())
+    unit = np.eye(narrow.shape[1])
     left, right = (cross, unit) if narrow is x else (unit, cross)
     single = Partition.single(y.shape[1]), Partition.single(x.shape[1])
     found = solve(Factored(left, right, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
     singular = found.singular[: found.count]
-    vectors, root = (
-        (found.right / singular, found.left / singular),
-        np.sqrt(fits[0].geometry.weights[ROWS])[:, None],
-    )
+    vectors = (found.right / singular, found.left / singular)
+    root = np.sqrt(fits[0].geometry.weights[ROWS])[:, None]
     scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
     rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
     return Coinertia(

@@ -174,7 +174,8 @@ def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
     own = blocks[key]
     if blocks._turns is None or not own.ncp:
         return own
-    fit, turn = fit_of(own), blocks._turns[list(blocks).index(key)]
+    fit = fit_of(own)
+    turn = blocks._turns[list(blocks).index(key)]
     coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
     singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)
     return with_fit(own, replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))

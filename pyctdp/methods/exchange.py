@@ -106,10 +106,8 @@ def exchange_ca(
     [50.0, 50.0]
     """
     check_choice("part", part, ("flux", "symmetric"))
-    coding, call = (
-        Exchange.of(stacked(table), "symmetric"),
-        call_text("exchange_ca", part=part, ncp=ncp),
-    )
+    coding = Exchange.of(stacked(table), "symmetric")
+    call = call_text("exchange_ca", part=part, ncp=ncp)
     selection = select(coding.rebuilt(coding.flows))
     title = f"Correspondence analysis of the {part} part of an exchange table"
     if part == "symmetric":

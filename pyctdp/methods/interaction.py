@@ -33,7 +33,8 @@ class Interaction(Given):
     formula: str
 
     def _additive(self, table: Stacked, counts: Array) -> Array:
-        cols, totals = table.col_labels, table.margins.cols
+        cols = table.col_labels
+        totals = table.margins.cols
         designs = [np.eye(len(labels))[codes] for codes, labels in map(cols.factor, cols.names)]
         if self.formula == "printed":
             shares = sum((counts @ one / (totals @ one)) @ one.T for one in designs)

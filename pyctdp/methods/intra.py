@@ -44,7 +44,8 @@ class Within(Method):
 
     def estimate(self, selection: Selection) -> Estimates:
         check_choice("balance", self.balance, _BALANCED)
-        if not (sides := _BALANCED[self.balance]):
+        sides = _BALANCED[self.balance]
+        if not sides:
             return {}
         if not any(selection.table.sides[side].banded for side in sides):
             raise InputError(
@@ -69,7 +70,8 @@ class Within(Method):
         return "witwit" if package == "ade4" else None
 
     def result(self, title: str, call: str, fit: Fit) -> Analysis:
-        if nouns := [side.noun for side in sorted(_BALANCED[self.balance])]:
+        nouns = [side.noun for side in sorted(_BALANCED[self.balance])]
+        if nouns:
             title += f", with balanced {' and '.join(nouns)} bands"
         return Analysis(title, call, fit)
 
@@ -111,7 +113,8 @@ def intra_ca(
     >>> round(res.total_inertia, 3)
     0.214
     """
-    side, selection = Side.of_bands(within, "within"), select(table, row_sup, col_sup)
+    side = Side.of_bands(within, "within")
+    selection = select(table, row_sup, col_sup)
     need_bands(selection.table, side, f"intra_ca(within={within!r})")
     call = call_text("intra_ca", within=within, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     title = f"Intra-{side.noun}-band correspondence analysis"

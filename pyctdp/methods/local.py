@@ -46,7 +46,8 @@ class Local(Method):
 
     def _left(self, side: Side, table: Stacked, lines: Array) -> Array:
         """Lines of this side, less their neighbourhoods; with no graph, less their mean."""
-        graph, totals = self.graphs[side], table.totals(side)
+        graph = self.graphs[side]
+        totals = table.totals(side)
         if graph is None:
             return lines - np.outer(totals / table.total, lines.sum(axis=0))
         return lines - _local(graph, totals, lines)
@@ -90,7 +91,8 @@ class Local(Method):
 def _graph(given: Any, side: Side, whole: Labels, active: Labels) -> Any:
     if given is None:
         return None
-    what, size = f"the graph of the {side.noun}s", len(whole)
+    what = f"the graph of the {side.noun}s"
+    size = len(whole)
     if isinstance(given, pd.DataFrame) and given.shape[1] == 2 != size:
         given = list(given.itertuples(index=False, name=None))
     if isinstance(given, pd.DataFrame):

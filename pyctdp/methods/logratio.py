@@ -41,7 +41,9 @@ class LogRatioGeometry(Geometry):
 
     def totals(self, side: Side) -> Array:
         size = self.table.shape[side]
-        return super().totals(side) if self.weighted else np.full(size, self.table.total / size)
+        if self.weighted:
+            return super().totals(side)
+        return np.full(size, self.table.total / size)
 
     def _logs(self, table: Stacked) -> Array:
         cells = storage.dense(table.raw, "The logarithms") + self.pseudocount
@@ -214,9 +216,10 @@ def lra(
         "taxicab": taxicab or None,
     }
     call = call_text("lra", **options, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    method, title = (
-        (TaxicabLogRatio("none", logs=logs), "Taxicab log-ratio analysis")
-        if taxicab
-        else (logs, "Log-ratio analysis")
-    )
+    if taxicab:
+        method: Method = TaxicabLogRatio("none", logs=logs)
+        title = "Taxicab log-ratio analysis"
+    else:
+        method = logs
+        title = "Log-ratio analysis"
     return method.analyse(select(table, row_sup, col_sup), ncp, title, call)

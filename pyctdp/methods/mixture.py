@@ -47,8 +47,10 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
         raise InputError(
             "A mixture is a mean of profiles only in simple CA. Give the result of ca."
         )
-    laws, points = result.row.coord.to_numpy(), result.project(observed).coord
-    target, shares = np.append(np.zeros(result.ncp), 1.0), []
+    laws = result.row.coord.to_numpy()
+    points = result.project(observed).coord
+    target = np.append(np.zeros(result.ncp), 1.0)
+    shares = []
     for point in points.to_numpy():
         # The nearest point of a convex hull is this solution, scaled to a sum of 1.
         found = nnls(

@@ -28,7 +28,9 @@ class ResponseGeometry(Geometry):
 
     def _masses(self, side: Side) -> Array:
         size = self.table.shape[side]
-        return np.full(size, 1 / size) if side is self.response else super()._masses(side)
+        if side is self.response:
+            return np.full(size, 1 / size)
+        return super()._masses(side)
 
     def _units(self, side: Side, totals: Array) -> Array:
         if side is not self.response:

@@ -74,10 +74,8 @@ def separate_ca(
                 "A result has its own supplementary points. Give row_sup= and col_sup= to the "
                 "method that made it, or give separate_ca the table."
             )
-        whole, call = (
-            table,
-            call_text("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None),
-        )
+        whole = table
+        call = call_text("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None)
     else:
         whole = ibca(table, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
         call = call_text(
@@ -90,14 +88,22 @@ def separate_ca(
         for side, on in zip(active.sides, split, strict=True)
     ]
     bands = [side.bands for side, on in zip(active.sides, split, strict=True) if on]
-    labels = pd.MultiIndex.from_product(bands) if len(bands) > 1 else bands[0]
+    if len(bands) > 1:
+        labels = pd.MultiIndex.from_product(bands)
+    else:
+        labels = bands[0]
     places = list(product(*members))
-    analyses, turns, filled = [], [], np.zeros(len(labels), bool)
+    analyses = []
+    turns = []
+    filled = np.zeros(len(labels), bool)
     for n in steps("Separate analyses", len(places)):
         block = active.take(*places[n])
         filled[n] = block.total > 0
         if filled[n]:
-            name = " x ".join(map(str, labels[n])) if len(bands) > 1 else labels[n]
+            if len(bands) > 1:
+                name = " x ".join(map(str, labels[n]))
+            else:
+                name = labels[n]
             title = f"Correspondence analysis of {name}"
             own = CA().analyse(select(block, quiet=True), ncp, title, f"{call}[{labels[n]!r}]")
             kept = [at[sums != 0] for at, sums in zip(places[n], block.margins[:2], strict=True)]
@@ -115,7 +121,8 @@ def separate_ca(
 
 def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
     """Own axes x global axes: the covariances of the same points."""
-    fit, coord = fit_of(own), fit_of(whole).axes.coord
+    fit = fit_of(own)
+    coord = fit_of(whole).axes.coord
     rows, cols = (
         (fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side
     )

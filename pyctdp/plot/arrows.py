@@ -188,7 +188,8 @@ def coinertia_map(
     >>> len(ctdp.coinertia(res, res).plot().patches)
     12
     """
-    plane, mass = Plane(ax, result.ncp, axes), result.first.row.mass.to_numpy()
+    plane = Plane(ax, result.ncp, axes)
+    mass = result.first.row.mass.to_numpy()
     starts, ends = (plane.xy(own / np.sqrt(mass @ own**2)) for own in result.scores)
     plane.named(starts, result.first.table.rows.get_level_values(-1), color_of(0), "o")
     if len(starts) <= 500:

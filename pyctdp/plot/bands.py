@@ -31,22 +31,24 @@ def _seen(
     result: Analysis, plane: Plane, side: Side, dilation: Dilation
 ) -> tuple[list[Layer], list[Array]]:
     """The active points and any supplementary ones, and their partial coordinates."""
-    fit, cloud = fit_of(result), points_of(result, side)
-    layers, seen = (
-        [Layer(plane, side, cloud, plane.xy(cloud.coord))],
-        [PartialCloud(fit, side, dilation).coord],
-    )
-    if (points := fit.selection.sup[side]) is not None:
+    fit = fit_of(result)
+    cloud = points_of(result, side)
+    layers = [Layer(plane, side, cloud, plane.xy(cloud.coord))]
+    seen = [PartialCloud(fit, side, dilation).coord]
+    points = fit.selection.sup[side]
+    if points is not None:
         aside = clouds_of(result)[f"{side.prefix}_sup"]
         layers.append(Layer(plane, side, aside, plane.xy(aside.coord), supplementary=True))
-        z, shares = fit.geometry.project(side, points), fit.geometry.shares(side, dilation, points)
+        z = fit.geometry.project(side, points)
+        shares = fit.geometry.shares(side, dilation, points)
         seen.append(dilated(z, fit.singular_vectors(side.other), shares, 1.0))
     return layers, seen
 
 
 def _named(layers: list[Layer], points: Any) -> list[Array]:
     """For each layer, a mask of the points that these labels name."""
-    active, noun = layers[0].labels, layers[0].side.noun
+    active = layers[0].labels
+    noun = layers[0].side.noun
     masks = [np.zeros(len(layer.xy), bool) for layer in layers]
     with suppress(LabelError):
         masks[0][active.locate(points, noun)] = True
@@ -106,12 +108,16 @@ def partial_points(
     >>> len(res.plot("partial", bands="P5").texts)
     7
     """
-    n = side_of_interest(result).other if side is None else Side.named(side)
+    if side is None:
+        n = side_of_interest(result).other
+    else:
+        n = Side.named(side)
     plane = Plane(ax, result.ncp, axes, flip)
     _need_bands(result, n.other, f"The figure of partial {n.noun}s")
     check_choice("dilation", dilation, ("bands", "weight"))
     layers, seen = _seen(result, plane, n, dilation)
-    top = 8 if points is None and bands is None and top is None else top
+    if points is None and bands is None and top is None:
+        top = 8
     masks = clouds.chosen(layers, top, None, bands)
     if points is not None:
         masks = [mask & named for mask, named in zip(masks, _named(layers, points), strict=True)]
@@ -130,7 +136,8 @@ def partial_points(
     plane.explain("global point", "black", "o")
     palette = clouds.Palette(plane, fit_of(result).table.sides)
     for j, band in enumerate(fit_of(result).table.sides[n.other].bands):
-        xy, style = views[:, j], palette.of_band(n.other, band)
+        xy = views[:, j]
+        style = palette.of_band(n.other, band)
 
         def tips(xy: Any = xy, band: Any = band) -> list[str]:
             return list(map(plane.tip, (f"{worded(own)} from {worded(band)}" for own in names), xy))
@@ -139,7 +146,8 @@ def partial_points(
         plane.points(xy, *style, tips=tips)
     for xy, text in zip(centres[:100], names, strict=False):
         plane.label(xy, text, "black")
-    title = f"Partial {n.noun}s" if title is None else title
+    if title is None:
+        title = f"Partial {n.noun}s"
     return plane.finish(title, axis_labels(result), legend)
 
 
@@ -178,10 +186,8 @@ def band_map(
     >>> sorted(text.get_text() for text in ctdp.sa(ctdp.datasets.schools()).plot("bands").texts)
     ['afternoon', 'full day', 'morning']
     """
-    n, plane = (
-        side_of_interest(result) if side is None else Side.named(side),
-        Plane(ax, result.ncp, axes),
-    )
+    n = side_of_interest(result) if side is None else Side.named(side)
+    plane = Plane(ax, result.ncp, axes)
     _need_bands(result, n, "The map of the bands")
     coord = (result.col_bands if n else result.row_bands).projected_inertia
     if len(coord) > 20:
@@ -197,5 +203,6 @@ def band_map(
         coord = result.group_sup.coord
         plane.named(plane.xy(coord), list(coord.index), GREY, "s", hollow=True)
     plane.ax.update_datalim([(0, 0)])
-    title = f"Inertia of the {n.noun} bands along the axes" if title is None else title
+    if title is None:
+        title = f"Inertia of the {n.noun} bands along the axes"
     return plane.finish(title, axis_labels(result))

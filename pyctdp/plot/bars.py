@@ -70,10 +70,14 @@ def scree(
     7
     """
     taxicab = isinstance(result, TaxicabAnalysis)
-    frame = result.dispersion.to_frame() if isinstance(result, TaxicabAnalysis) else result.eig
+    if isinstance(result, TaxicabAnalysis):
+        frame = result.dispersion.to_frame()
+    else:
+        frame = result.eig
     frame = frame[: check_count("n", n)]
     axis_places(None, len(frame))
-    ax, values = open_frame(canvas(ax, (7.5, 3.6))), frame.iloc[:, 0].to_numpy()
+    ax = open_frame(canvas(ax, (7.5, 3.6)))
+    values = frame.iloc[:, 0].to_numpy()
     places = np.arange(1, len(frame) + 1)
     bars = ax.bar(places, values, color=color_of(5 if isinstance(result, Bootstrap) else 0))
     if isinstance(result, Bootstrap):
@@ -139,9 +143,8 @@ def contributions(
     for sign in (-1, 1):
         ax.axvline(sign * 100 / len(values), color=GREY, lw=0.8, ls="--")
     ax.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
-    title = (
-        f"Contributions of the {Side.named(side).noun}s to Dim {axis}" if title is None else title
-    )
+    if title is None:
+        title = f"Contributions of the {Side.named(side).noun}s to Dim {axis}"
     return name(ax, title, "Contribution (%), on the point's side of the axis")
 
 
@@ -223,7 +226,10 @@ def characteristic_bars(
     6
     """
     frames = [frame for frame in result.tables().values() if frame.index.nlevels > 1]
-    measure = "test_value" if any("test_value" in frame for frame in frames) else "correlation"
+    if any("test_value" in frame for frame in frames):
+        measure = "test_value"
+    else:
+        measure = "correlation"
     lines = [
         (label[0], ", ".join(map(str, label[1:])), value)
         for frame in frames

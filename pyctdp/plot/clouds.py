@@ -23,7 +23,8 @@ from .plane import Plane
 from .style import FAINT, GREY, band_color, color_of, marker_of
 
 #: With no more points than this on a map, all are labelled; else the leading ones of each cloud.
-ALL_LABELLED, LEADING = 100, 20
+ALL_LABELLED = 100
+LEADING = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,9 @@ class Layer:
     def drawn(self) -> Array:
         """All the points, but for those that a subset left out."""
         mass = getattr(self.cloud, "mass", None)
-        return np.ones(len(self.xy), bool) if mass is None else ~passive(mass.to_numpy())
+        if mass is None:
+            return np.ones(len(self.xy), bool)
+        return ~passive(mass.to_numpy())
 
     def aid(self, aid: str) -> Array | None:
         """The "contrib" or "cos2" on the plane as a whole, if these points have it."""
@@ -83,7 +86,8 @@ def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: 
         if layer.side in sides:
             mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
         if min_cos2 is not None:
-            if (cos2 := layer.aid("cos2")) is None or not 0 <= min_cos2 <= 1:
+            cos2 = layer.aid("cos2")
+            if cos2 is None or not 0 <= min_cos2 <= 1:
                 raise InputError("min_cos2= needs a Euclidean result, and a number from 0 to 1.")
             mask &= cos2 >= min_cos2
         if top is not None and not layer.supplementary:
@@ -100,19 +104,24 @@ class Palette:
     """
 
     def __init__(self, plane: Plane, sides: Sequence[Labels]) -> None:
-        self._plane, self._sides = plane, sides
+        self._plane = plane
+        self._sides = sides
         self._more: dict[tuple[Side, Any], int] = {}
 
     def of_side(self, side: Side, beside_bands: bool) -> tuple[str, str]:
         """The style of a side's points, when they are not told apart."""
-        color = band_color(self._sides, side, 0) if beside_bands else color_of(side)
+        if beside_bands:
+            color = band_color(self._sides, side, 0)
+        else:
+            color = color_of(side)
         style = color, marker_of(side, 0)
         self._plane.explain(("rows", "columns")[side], *style)
         return style
 
     def of_band(self, side: Side, band: Any) -> tuple[str, str]:
         labels = self._sides[side]
-        if (at := int(labels.bands.get_indexer(pd.Index([band], tupleize_cols=False))[0])) < 0:
+        at = int(labels.bands.get_indexer(pd.Index([band], tupleize_cols=False))[0])
+        if at < 0:
             at = len(labels.bands) + self._more.setdefault((side, band), len(self._more))
             color = color_of(at + len(self._sides[side.other].bands))
         else:
@@ -128,16 +137,20 @@ class Palette:
 def factor_name(labels: Labels, side: Side) -> str:
     """What a side's bands are called, for people."""
     name = labels.names[0]
-    return f"{side.noun} bands" if name == f"{side.prefix}_band" else name.replace("_", " ")
+    if name == f"{side.prefix}_band":
+        return f"{side.noun} bands"
+    return name.replace("_", " ")
 
 
 def draw_summaries(
     layer: Layer, groups: Partition, names: Any, colors: list[Any], means: bool, ellipses: bool
 ) -> None:
     """Each group's mean point, and its concentration ellipse: two standard deviations each way."""
-    plane, mass = layer.plane, layer.cloud.mass.to_numpy()
+    plane = layer.plane
+    mass = layer.cloud.mass.to_numpy()
     for at, name in zip(groups.members(), names, strict=True):
-        centre, color = np.average(layer.xy[at], axis=0, weights=mass[at]), colors[at[0]]
+        centre = np.average(layer.xy[at], axis=0, weights=mass[at])
+        color = colors[at[0]]
         if means:
             plane.points(centre[None], color, "*", size=110, zorder=4)
             plane.label(centre, name, color, weight="bold")
@@ -159,14 +172,16 @@ def draw_groups(
 ) -> list[Any]:
     """Draw each group in its style, and return each point's colour."""
     for members, style in zip(groups.members(), styles, strict=True):
-        if len(at := members[mask[members]]):
+        at = members[mask[members]]
+        if len(at):
             scatter(layer, at, *style)
     return np.array([color for color, _ in styles], object)[groups.codes].tolist()
 
 
 def draw_shaded(layer: Layer, mask: Array, values: Array | None, least: float, most: float) -> Any:
     """Draw points on a colour scale; in grey, if they have no such value."""
-    at, marker = np.flatnonzero(mask), marker_of(layer.side, 0)
+    at = np.flatnonzero(mask)
+    marker = marker_of(layer.side, 0)
     if values is None or layer.supplementary:
         scatter(layer, at, GREY, marker)
         return None
@@ -196,7 +211,8 @@ def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> A
 
 def draw_rest(layer: Layer, mask: Array) -> None:
     """The points that were not selected stay, faintly, to show the shape of the cloud."""
-    if len(at := np.flatnonzero(layer.drawn & ~mask)):
+    at = np.flatnonzero(layer.drawn & ~mask)
+    if len(at):
         scatter(layer, at, FAINT, marker_of(layer.side, 0), size=10, zorder=1.9)
 
 
@@ -205,12 +221,15 @@ def labelled(layer: Layer, mask: Array, labels: Any, crowd: int) -> Array:
     order = layer.ranking()
     order = order[mask[order]]
     if isinstance(labels, str) and labels == "auto":
-        return order if crowd <= ALL_LABELLED or len(order) <= 2 * LEADING else order[:LEADING]
+        if crowd <= ALL_LABELLED or len(order) <= 2 * LEADING:
+            return order
+        return order[:LEADING]
     if isinstance(labels, bool):
         return order if labels else order[:0]
     if isinstance(labels, int | np.integer):
         return order[: check_count("labels", labels, 0)]
-    index, wanted = layer.labels.index, as_list(labels)
+    index = layer.labels.index
+    wanted = as_list(labels)
     named = index.get_level_values(-1).isin(wanted) | index.to_flat_index().isin(wanted)
     return order[named[order]]
 
@@ -232,4 +251,6 @@ def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
     signs = (
         side.banded and side.index.get_level_values(-1).isin(["+", "-"]).any()
     )  # They say nothing on their own.
-    return side.index[at] if signs or not (bands_shown or side.nested) else side.points[at]
+    if signs or not (bands_shown or side.nested):
+        return side.index[at]
+    return side.points[at]

@@ -62,7 +62,10 @@ def painted(
         aids = [layer.aid(color) for layer in layers]
         if all(own is None for own in aids):
             raise InputError(f"These points have no {color}. Colour them by 'band' or by 'side'.")
-        most = 1.0 if color == "cos2" else max(own.max() for own in aids if own is not None)
+        if color == "cos2":
+            most = 1.0
+        else:
+            most = max(own.max() for own in aids if own is not None)
         return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
     count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
     use_bands = color == "band" or (color == "auto" and count <= 20)
@@ -90,10 +93,16 @@ def _values(result: FactorResult, layers: list[Layer], given: Any) -> tuple[Laye
             "color= fits no points that are shown. Give a class for each row or column."
         )
     with collecting():  # Any notice comes when the points are known.
-        unpaired = single(given, "color=") if is_lookup(given) else Variables.of(given, "color=")
+        if is_lookup(given):
+            unpaired = single(given, "color=")
+        else:
+            unpaired = Variables.of(given, "color=")
     layer = max(active, key=lambda layer: _fit_to(result, layer, unpaired))
     points = described(result, layer.side)
-    whole = points.whole if len(points.labels) == len(layer.labels) else None
+    if len(points.labels) != len(layer.labels):
+        whole = None
+    else:
+        whole = points.whole
     return layer, column_of(single(given, "color=", layer.labels).typed().on(layer.labels, whole))
 
 
@@ -147,9 +156,7 @@ def _by_class(
             layer.plane.explain(("rows", "columns")[layer.side], *style)
         return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
     codes, names = kinds.categories(values)
-    groups, heading = (
-        Partition(codes, len(names)),
-        None if values.name is None else str(values.name),
-    )
+    groups = Partition(codes, len(names))
+    heading = None if values.name is None else str(values.name)
     styles = [palette.of_class(layer.side, at, name, heading) for at, name in enumerate(names)]
     return Painted(clouds.draw_groups(layer, mask, groups, styles), groups, names)

@@ -61,7 +61,8 @@ def inline_svg(figure: Figure, prefix: str) -> str:
                 name, prefix + value if name == "id" else value.replace("url(#", f"url(#{prefix}")
             )
         if node.tag == "a" and link is not None:
-            node.tag, node.attrib = "g", {"class": "point"}
+            node.tag = "g"
+            node.attrib = {"class": "point"}
             ElementTree.SubElement(node, "title").text = tips[int(link)]
         elif link is not None:
             node.set("href", re.sub("^#", f"#{prefix}", link))

@@ -26,7 +26,8 @@ from .plane import axis_places
 from .style import GREY, canvas, color_bar, drawing, name, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
-MAX_CELLS, MAX_TICKS = 4_000_000, 60
+MAX_CELLS = 4_000_000
+MAX_TICKS = 60
 
 
 def _check_size(table: Table) -> None:
@@ -42,7 +43,8 @@ def _heat(
 ) -> Axes:
     height, width = frame.shape
     size = np.clip(3.6 + 0.3 * width, 6, 11), np.clip(2.2 + 0.17 * height, 4, 11)
-    ax, values = canvas(ax, size), frame.to_numpy()
+    ax = canvas(ax, size)
+    values = frame.to_numpy()
     most = np.abs(values).max()
     # Rounding noise is not stretched over the whole scale.
     most = most if most > 1e-11 else 1.0
@@ -181,7 +183,10 @@ def block_heatmap(
     >>> len(ctdp.cocluster(ctdp.datasets.brands(), 3, 2).plot().lines)  # 2 + 1 borders
     3
     """
-    table, bins, labels, ends = unwrap_table(result.table), [], [], []
+    table = unwrap_table(result.table)
+    bins = []
+    labels = []
+    ends = []
     for own, classes in zip(table.sides, result.blocks.axes, strict=True):
         codes = classes.get_indexer(own.index.get_level_values(0))
         order = np.argsort(codes, kind="stable")
@@ -204,8 +209,12 @@ def block_heatmap(
 
 
 def _name_bands(ax: Axes, side: int, bands: pd.Index, ends: Array) -> None:
-    outer = ax.secondary_xaxis("top") if side else ax.secondary_yaxis("right")
-    centres, turn = ends - np.diff(ends, prepend=0) / 2 - 0.5, 90 * (side and len(ends) > 6)
+    if side:
+        outer = ax.secondary_xaxis("top")
+    else:
+        outer = ax.secondary_yaxis("right")
+    centres = ends - np.diff(ends, prepend=0) / 2 - 0.5
+    turn = 90 * (side and len(ends) > 6)
     tick(outer.xaxis if side else outer.yaxis, centres, bands, size=8, rotation=turn)
     outer.tick_params(length=0)
 
@@ -251,26 +260,21 @@ def mosaic(
             f"A mosaic shows up to {MAX_TICKS} rows and columns of counts. Plot 'residuals', or a "
             f"part of the table."
         )
-    counts, residuals = table.to_frame().to_numpy(), result.pearson_residuals.to_numpy()
-    widths, heights = (
-        counts / counts.sum(axis=1, keepdims=True).clip(1e-300),
-        counts.sum(axis=1) / table.total,
-    )
+    counts = table.to_frame().to_numpy()
+    residuals = result.pearson_residuals.to_numpy()
+    widths = counts / counts.sum(axis=1, keepdims=True).clip(1e-300)
+    heights = counts.sum(axis=1) / table.total
     # Every strip is tall enough for its label.
     gaps = np.maximum(0.004, 0.035 - heights)
-    lefts, tops = (
-        widths.cumsum(axis=1) - widths + 0.006 * np.arange(table.shape[1]),
-        (heights + gaps).cumsum() - heights - gaps / 2,
-    )
+    lefts = widths.cumsum(axis=1) - widths + 0.006 * np.arange(table.shape[1])
+    tops = (heights + gaps).cumsum() - heights - gaps / 2
     tiles = [
         [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
         for xs, ws, y, h in zip(lefts, widths, tops, heights, strict=True)
         for x, w in zip(xs, ws, strict=True)
     ]
-    ax, most = (
-        canvas(ax, (7.5, np.clip(2.5 + 0.2 * len(counts), 5, 11))),
-        max(2, np.abs(residuals).max()),
-    )
+    ax = canvas(ax, (7.5, np.clip(2.5 + 0.2 * len(counts), 5, 11)))
+    most = max(2, np.abs(residuals).max())
     drawn = PolyCollection(
         tiles, array=residuals.ravel(), cmap="RdBu_r", clim=(-most, most), ec=GREY, lw=0.3
     )

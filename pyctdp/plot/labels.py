@@ -28,10 +28,12 @@ class Placer(Artist):
 
     def __init__(self, ax: Axes) -> None:
         super().__init__()
-        self._ax, self._placed_for = ax, ()
+        self._ax = ax
+        self._placed_for = ()
         self._texts: list[Annotation] = []
         self._crowded: set[Annotation] = set()
-        self._points, self._segments = np.empty((0, 2)), np.empty((0, 2, 2))
+        self._points = np.empty((0, 2))
+        self._segments = np.empty((0, 2, 2))
         self._leaders = LineCollection([], alpha=0.9, linewidths=0.6, zorder=2.5)
         ax.add_collection(self._leaders, autolim=False)
         self.set_in_layout(False)
@@ -43,12 +45,14 @@ class Placer(Artist):
         return next((one for one in ax.artists if isinstance(one, cls)), None) or cls(ax)
 
     def avoid(self, xy: Array) -> None:
-        self._points, self._placed_for = np.vstack([self._points, xy]), ()
+        self._points = np.vstack([self._points, xy])
+        self._placed_for = ()
 
     def avoid_lines(self, paths: Any) -> None:
         segments = [np.stack([path[:-1], path[1:]], axis=1) for path in map(np.asarray, paths)]
         if len(self._segments) + sum(map(len, segments)) <= 200:
-            self._segments, self._placed_for = np.vstack([self._segments, *segments]), ()
+            self._segments = np.vstack([self._segments, *segments])
+            self._placed_for = ()
 
     def add(self, xy: Array, text: str, **style: Any) -> None:
         label = self._ax.annotate(
@@ -66,7 +70,8 @@ class Placer(Artist):
             if one.axes is not None and (one.get_visible() or one in self._crowded)
         ]
         if len(kept) < len(self._texts):  # The user has removed or hidden some.
-            self._texts, self._placed_for = kept, ()
+            self._texts = kept
+            self._placed_for = ()
             self._leaders.set_segments([])
         state: Any = (ax.bbox.bounds, ax.viewLim.bounds, type(renderer).__name__)
         if state != self._placed_for and self._texts:
@@ -74,13 +79,16 @@ class Placer(Artist):
             self._place(renderer)
 
     def _place(self, renderer: Any) -> None:
-        ax, unit = self._ax, renderer.points_to_pixels(1.0)
+        ax = self._ax
+        unit = renderer.points_to_pixels(1.0)
         centres = ax.transData.transform(self._points)
         lines = ax.transData.transform(self._segments.reshape(-1, 2)).reshape(-1, 4)
         taken = np.empty((0, 4))
-        if (legend := ax.get_legend()) is not None:
+        legend = ax.get_legend()
+        if legend is not None:
             taken = np.array([legend.get_window_extent(renderer).extents])
-        leaders, colors = [], []
+        leaders = []
+        colors = []
         for label in self._texts:
             label.set(visible=True, annotation_clip=False)
             size = np.array(label.get_window_extent(renderer).size)
@@ -90,19 +98,14 @@ class Placer(Artist):
             obstacles = np.vstack([taken, np.hstack([centres - reach, centres + reach])])
             corner = None
             for avoided in (lines, None) if ax.bbox.contains(*point) else ():
-                corner = (
-                    self._corner(point, size, obstacles, avoided, unit)
-                    if corner is None
-                    else corner
-                )
+                if corner is None:
+                    corner = self._corner(point, size, obstacles, avoided, unit)
             if corner is None:
                 label.set_visible(False)
                 continue
             label.set_position(tuple((corner - point) / unit))
-            taken, nearest = (
-                np.vstack([taken, [*corner, *(corner + size)]]),
-                point.clip(corner, corner + size),
-            )
+            taken = np.vstack([taken, [*corner, *(corner + size)]])
+            nearest = point.clip(corner, corner + size)
             if np.hypot(*(nearest - point)) > NEAR * unit:
                 leaders.append(ax.transData.inverted().transform([point, nearest]))
                 colors.append(label.get_color())

@@ -128,7 +128,8 @@ def factor_map(
             if groups is not None:
                 clouds.draw_summaries(layer, groups, names, own, centroids, ellipses)
             elif layer.labels.banded and all(paint.groups is None for paint in paints):
-                black, part = ["black"] * len(own), layer.labels.partition
+                black = ["black"] * len(own)
+                part = layer.labels.partition
                 clouds.draw_summaries(layer, part, layer.labels.bands, black, centroids, ellipses)
         at = clouds.labelled(layer, mask, labels, crowd)
         slant = "italic" if layer.supplementary else "normal"
@@ -146,10 +147,12 @@ def _layers(
 ) -> list[Layer]:
     euclidean = isinstance(result, Analysis)
     check_choice("scaling", scaling, SCALINGS if euclidean else ("symmetric", "tcov"))
-    layers, found = [], clouds_of(result)
+    layers = []
+    found = clouds_of(result)
     for aside in (False, True)[: 1 + supplementary]:
         for side in sides:
-            if (name := side.prefix + "_sup" * aside) not in found:
+            name = side.prefix + "_sup" * aside
+            if name not in found:
                 continue
             cloud = found[name]
             # A scaling by mass has no place for a point that has none.
@@ -285,7 +288,8 @@ def ellipse_map(
         centres = regions[:, :2] * np.resize(plane.signs, 2)
         for centre, (major, minor, angle) in zip(map(tuple, centres), regions[:, 2:], strict=True):
             if centre in colors or (not colors and len(regions) <= clouds.ALL_LABELLED):
-                size, color = (2 * major, 2 * minor or 0.1), colors.get(centre, GREY)
+                size = (2 * major, 2 * minor or 0.1)
+                color = colors.get(centre, GREY)
                 tilt = angle * plane.signs.prod()
                 ax.add_patch(
                     Ellipse(centre, *size, angle=tilt, fill=False, ec=(color, 0.7), lw=0.7)
@@ -336,12 +340,16 @@ def block_grid(
     >>> ctdp.separate_ca(ctdp.datasets.schools()).plot(bands="P5").shape
     (1, 3)
     """
-    index, wanted = result.tables()["blocks"].index.append(result.empty), as_list(bands)
+    index = result.tables()["blocks"].index.append(result.empty)
+    wanted = as_list(bands)
     levels = [index.unique(level) for level in range(index.nlevels)]
     for band in (band for band in wanted if not any(band in level for level in levels)):
         raise unknown(band, "band", [one for level in levels for one in level])
     levels = [level[level.isin(wanted)] if level.isin(wanted).any() else level for level in levels]
-    keys = list(pd.MultiIndex.from_product(levels)) if len(levels) > 1 else list(levels[0])
+    if len(levels) > 1:
+        keys = list(pd.MultiIndex.from_product(levels))
+    else:
+        keys = list(levels[0])
     if len(keys) > 48:
         raise InputError(f"{len(keys):,} maps do not fit on a page. Choose some with bands=.")
     if ax is None:

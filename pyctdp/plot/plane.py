@@ -62,14 +62,19 @@ class Plane:
     def ax(self) -> Axes:
         """Made on first use, so that a refused option leaves no empty figure behind."""
         if self._ax is None:
-            self._ax = canvas(None) if len(self.at) > 1 else canvas(None, (7.5, 2.8))
+            if len(self.at) > 1:
+                self._ax = canvas(None)
+            else:
+                self._ax = canvas(None, (7.5, 2.8))
             setattr(self._ax, _OURS, True)
         return self._ax
 
     def xy(self, coord: Any) -> Array:
         """Coordinates on all axes, as places on this plane."""
         values = np.asarray(coord)[..., self.at] * self.signs
-        return values if len(self.at) > 1 else np.concatenate([values, 0 * values], axis=-1)
+        if len(self.at) > 1:
+            return values
+        return np.concatenate([values, 0 * values], axis=-1)
 
     def points(
         self,
@@ -92,7 +97,9 @@ class Plane:
         style = {"zorder": 2 if many else 3, "alpha": None, **style}
         if many:
             # At this size a thin marker would vanish.
-            size, marker, style["alpha"] = 2, "o", np.clip(4000 / max(crowd, len(xy)), 0.06, 0.5)
+            size = 2
+            marker = "o"
+            style["alpha"] = np.clip(4000 / max(crowd, len(xy)), 0.06, 0.5)
         elif marker in "PX*":
             size *= 1.5
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
@@ -136,7 +143,8 @@ class Plane:
 
     def finish(self, title: str, axis_label: Callable[[int], str], legend: bool = True) -> Axes:
         """Draw the frame and the legend."""
-        ax, flat = self.ax, len(self.at) == 1
+        ax = self.ax
+        flat = len(self.at) == 1
         ax.axhline(0, color=FAINT, lw=0.8, zorder=1)
         ax.axvline(0, color=FAINT, lw=0.8, zorder=1)
         ax.margins(0.07, 0.09)
@@ -168,7 +176,11 @@ class Plane:
         across, up = self.ax.dataLim.size
         if across > 0 and up > 0:
             width = np.clip(np.sqrt(30 * across / up), 4.5, 8.3)
-            lines = len(legend.get_texts()) if (legend := self.ax.get_legend()) else 0
+            legend = self.ax.get_legend()
+            if legend:
+                lines = len(legend.get_texts())
+            else:
+                lines = 0
             height = np.clip(width * up / across, max(2.4, 0.18 * lines), 7)
             cast(Any, self.ax.figure).set_size_inches(width + beside, height + 0.8)
 

@@ -70,7 +70,8 @@ def score_map(
     plane = Plane(ax, len(sizes), axes, flip)
     scores = [cloud.coord * np.sqrt(sizes) for cloud in (result.row, result.col)]
     _two_clouds(plane, scores, ("rows", "columns"))
-    title = result.title if title is None else title
+    if title is None:
+        title = result.title
     return plane.finish(title, lambda axis: f"Dim {axis + 1}: association {sizes[axis]:.3g}")
 
 
@@ -172,7 +173,8 @@ def discriminant_map(
     """
     scores: pd.DataFrame = result.scores()
     plane = Plane(ax, scores.shape[1], axes, flip)
-    xy, centres = plane.xy(scores), plane.xy(result.centres)
+    xy = plane.xy(scores)
+    centres = plane.xy(result.centres)
     for k, at in enumerate(true_classes(result).members()):
         style = color_of(k), marker_of(ROWS, k)
 

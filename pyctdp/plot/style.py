@@ -29,7 +29,8 @@ COLORS = (
 )
 #: Shape repeats what colour says. Rows are blunt, and columns are pointed.
 MARKERS = ("osDPXh8", "^v<>d*p")
-GREY, FAINT = "#666666", "#CCCCCC"
+GREY = "#666666"
+FAINT = "#CCCCCC"
 SIZE = (7.5, 5.5)
 #: Whether new figures are for a file, and so stay out of pyplot.
 DETACHED = ContextVar("detached", default=False)
@@ -41,7 +42,10 @@ def drawing(function: F) -> F:
     @functools.wraps(function)
     def checked(result: Any, *arguments: Any, **options: Any) -> Any:
         if function.__name__ not in (kinds := figures_of(result)).values():
-            remedy = f"Use {listing(kinds.values())}" if kinds else "Give it the result of a method"
+            if kinds:
+                remedy = f"Use {listing(kinds.values())}"
+            else:
+                remedy = "Give it the result of a method"
             raise InputError(
                 f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
             )
@@ -91,7 +95,9 @@ def canvas(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 def text_of(label: Any, most: int = 32) -> str:
     """A label on one printable line."""
     text = "".join(c if c.isprintable() else " " for c in worded(label))
-    return text if len(text) <= most else text[: most - 1] + "…"
+    if len(text) <= most:
+        return text
+    return text[: most - 1] + "…"
 
 
 def name(ax: Axes, title: str, x: str = "", y: str = "") -> Axes:

@@ -50,7 +50,8 @@ def dendrogram(
     >>> len(ax.get_yticklabels())
     12
     """
-    linkage, side = result.linkage, labels_of(subjects_of(result.analysis, side_of(result)).points)
+    linkage = result.linkage
+    side = labels_of(subjects_of(result.analysis, side_of(result)).points)
     count = len(linkage) + 1
     shown = min(count, max(check_count("leaves", leaves, 2), result.k))
     classes = np.full(2 * count - 1, -1)
@@ -68,7 +69,10 @@ def dendrogram(
         ax=ax,
     )
     sizes = np.bincount(cut(linkage, shown)[leaves_of(result)], minlength=len(classes))
-    names = clouds.texts(side, np.arange(count), False) if count == len(side) else []
+    if count == len(side):
+        names = clouds.texts(side, np.arange(count), False)
+    else:
+        names = []
     texts = [names[n] if n < len(names) else f"({sizes[n]:,} points)" for n in drawn["leaves"]]
     tick(ax.yaxis, 5 + 10 * np.arange(shown), texts)
     for text, node in zip(ax.get_yticklabels(), drawn["leaves"], strict=True):

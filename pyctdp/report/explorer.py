@@ -75,7 +75,8 @@ class Explorer:
     @classmethod
     def of(cls, result: FactorResult, classes: Any = None, data: Any = None) -> Explorer:
         need_axes(result, FactorResult, "explore")
-        library, name = _plotly(), result.title
+        library = _plotly()
+        name = result.title
         name += f": inertia {result.total_inertia:.3g}" if isinstance(result, Analysis) else ""
         content = {
             "views": [views.view(result, name, "result"), *_other_models(result)],

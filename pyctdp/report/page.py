@@ -25,7 +25,8 @@ from .captions import CAPTIONS
 from .explorer import POLICY, Explorer, frame_of, resource
 
 #: The most lines and columns of a table that a page shows.
-MAX_LINES, MAX_COLUMNS = 1000, 40
+MAX_LINES = 1000
+MAX_COLUMNS = 40
 
 
 def write_report(
@@ -56,7 +57,8 @@ def write_report(
     if calls:
         code = "\n".join(filter(None, ["import pyctdp as ctdp", reading, *calls]))
         body += ["<h2>To reproduce it</h2>", f'<pre id="call">{escape(code)}</pre>']
-    style, script = resource("report.css"), resource("report.js")
+    style = resource("report.css")
+    script = resource("report.js")
     page = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
@@ -143,7 +145,10 @@ def _tables(result: Result) -> Iterator[str]:
         yield f"<h3>{escape(heading)}</h3>"
         if len(frame) > MAX_LINES or frame.shape[1] > MAX_COLUMNS:
             first = frame.iloc[:, 0].to_numpy()
-            kept = np.argsort(-np.abs(first), kind="stable") if first.dtype.kind == "f" else None
+            if first.dtype.kind != "f":
+                kept = None
+            else:
+                kept = np.argsort(-np.abs(first), kind="stable")
             which = "first" if kept is None else "largest"
             yield (
                 f"<p>The {which} {min(len(frame), MAX_LINES):,} of {len(frame):,} lines, and "
@@ -156,7 +161,10 @@ def _tables(result: Result) -> Iterator[str]:
 
 def _table(frame: pd.DataFrame) -> str:
     def heading(label: Any, numeric: bool) -> str:
-        parts = label if isinstance(label, tuple) else ("" if label is None else label,)
+        if isinstance(label, tuple):
+            parts = label
+        else:
+            parts = ("" if label is None else label,)
         text = "<br>".join(escape(worded(part)) for part in parts if part != "")
         return f"<th{'' if numeric else ' class=label'}><button>{text}</button></th>"
 

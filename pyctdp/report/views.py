@@ -27,7 +27,9 @@ from ..table.variables import kinds
 from ..table.variables.door import column_of, single
 
 #: The most axes; the most cells of the points that unfold; and the most cells shown of each.
-AXES, CELLS, SHOWN = 8, 2_000_000, 40
+AXES = 8
+CELLS = 2_000_000
+SHOWN = 40
 
 
 def _packed(values: Any) -> str:
@@ -44,7 +46,9 @@ def _code(label: Any) -> str:
 def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     """The partial points and the largest residuals, of all the points or of the leading ones."""
     fit = fit_of(result)
-    table, geometry, other = fit.table, fit.geometry, fit.table.sides[side.other]
+    table = fit.table
+    geometry = fit.geometry
+    other = fit.table.sides[side.other]
     if not labels_of(cloud).index.equals(table.sides[side].index):
         return {}
     most = min(2000, CELLS // max(len(other), len(other.bands) * result.ncp))
@@ -54,7 +58,8 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     roots = np.sqrt(geometry.weights[side][at])[:, None]
     if not len(at) or (prod(table.shape) > CELLS and geometry.kind == "none"):
         return {}
-    if isinstance(z := cast(Any, geometry.operator(side)), Factored):
+    z = cast(Any, geometry.operator(side))
+    if isinstance(z, Factored):
         lines = z.left[at] @ z.right.T / roots
     elif prod(table.shape) <= CELLS:
         lines = z.dense()[at] / roots
@@ -70,7 +75,8 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
         "residuals": _packed(np.take_along_axis(pearson, cells, 1)),
     }
     if isinstance(result, Analysis) and 1 < len(other.bands) <= 100:
-        vectors, shares = fit.singular_vectors(side.other)[:, :AXES], geometry.shares(side, "bands")
+        vectors = fit.singular_vectors(side.other)[:, :AXES]
+        shares = geometry.shares(side, "bands")
         seen = np.stack([lines[:, own] @ vectors[own] for own in other.partition.members()], axis=1)
         found["partial"] = _packed(
             seen * ratio(1.0, shares[at] if len(shares) > 1 else shares)[:, :, None]
@@ -79,7 +85,9 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
 
 
 def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
-    side, labels, sides = Side(name.startswith("col")), labels_of(cloud), fit_of(result).table.sides
+    side = Side(name.startswith("col"))
+    labels = labels_of(cloud)
+    sides = fit_of(result).table.sides
     known = sides[side].bands.get_indexer(labels.bands)
     found = {
         "side": int(side),
@@ -124,7 +132,8 @@ def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, 
 
 def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, Any]]:
     """The classes and the variables that the points can be coloured by."""
-    found, clouds = [], clouds_of(result)
+    found = []
+    clouds = clouds_of(result)
     if classes is not None:
         if not isinstance(classes, Clustering):
             raise InputError("classes= takes the result of cluster. Give other classes as data=.")
@@ -144,7 +153,10 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
     elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= 50_000:
         with suppress(InputError):  # A part of a coded table cannot be decoded.
             own = own_variables(result, ROWS)[0]
-            names = [] if own is None else [name for name in own if isinstance(name, str)][:60]
+            if own is None:
+                names = []
+            else:
+                names = [name for name in own if isinstance(name, str)][:60]
             found += [_coloring(name, repr(name), ROWS, cast(Any, own)[name]) for name in names]
     return found
 

@@ -26,7 +26,8 @@ def individuals(frame: pd.DataFrame) -> Labels:
     """The lines' labels; their numbers, if the labels repeat."""
     index, invented = lines_of(frame)
     if not index.is_unique:
-        index, invented = pd.RangeIndex(len(frame)), True
+        index = pd.RangeIndex(len(frame))
+        invented = True
     if index.names == [None]:
         index = index.rename("individual")
     return make_labels(index, ROWS, invented)
@@ -70,7 +71,8 @@ def indicator(frame: pd.DataFrame) -> Stacked:
 
 def recoded(frame: pd.DataFrame, cols: Labels, unseen: UnseenRule) -> Stacked:
     """New answers, as indicators of the known categories ``cols``."""
-    if len(lacking := cols.bands[~cols.bands.isin(frame.columns)]):
+    lacking = cols.bands[~cols.bands.isin(frame.columns)]
+    if len(lacking):
         raise LabelError(
             f"The new data lacks the variable {listing(lacking)}. Give every active one."
         )
@@ -79,7 +81,8 @@ def recoded(frame: pd.DataFrame, cols: Labels, unseen: UnseenRule) -> Stacked:
         known = dict(zip(cols.points[members], members, strict=True))
         codes, labels = categories(frame[name])
         places[:, at] = np.array([category_place(known, label) for label in labels])[codes]
-        if (is_unseen := places[:, at] < 0).any():
+        is_unseen = places[:, at] < 0
+        if is_unseen.any():
             line = int(np.argmax(is_unseen))
             unseen.report(
                 f"The individual {show(frame.index[line])} answers {show(labels[codes[line]])} to "

@@ -30,7 +30,10 @@ def with_bands(points: Labels, bands: Any, side: Side) -> Labels:
     if points.banded and not points.points.has_duplicates:
         index = points.points
     factors = _factors(index)
-    band_factor = None if band_names.name in index.names else band_names.name
+    if band_names.name in index.names:
+        band_factor = None
+    else:
+        band_factor = band_names.name
     banded = pd.MultiIndex(
         levels=[band_names, *(labels for _, labels in factors)],
         codes=[band_codes, *(codes for codes, _ in factors)],
@@ -67,7 +70,8 @@ def _read_bands(bands: Any, points: Labels, side: Side) -> tuple[Array, pd.Index
     if is_lookup(bands):
         given = single(bands, side.bands, points)
     column = column_of(given.on(points))
-    if (is_missing := kinds.is_missing(column)).any():
+    is_missing = kinds.is_missing(column)
+    if is_missing.any():
         raise LabelError(
             f"The {side.noun} {show(points.index[np.argmax(is_missing)])} has no band in "
             f"{side.bands}. Give it one, or leave it out."

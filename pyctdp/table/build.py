@@ -81,22 +81,29 @@ def _from_array(
     array: xr.DataArray, bands: Any, wanted: list[list[str]], invented: tuple[bool, bool]
 ) -> tuple[Stacked, Any, list[list[str]]]:
     """The array stacked, and the bands and the flattening that are left to apply."""
-    bands, dims = list(bands), [str(dim) for dim in array.dims]
+    bands = list(bands)
+    dims = [str(dim) for dim in array.dims]
     for side, names in zip(Side, wanted, strict=True):
-        inner = names[0] in array.coords and names[0] not in array.xindexes if names else False
+        if names:
+            inner = names[0] in array.coords and names[0] not in array.xindexes
+        else:
+            inner = False
         if inner and bands[side] is None and len(names) > 1:
             bands[side] = names.pop(0)
-    named, split = wanted[ROWS] + wanted[COLS], roles.by_roles(array)
+    named = wanted[ROWS] + wanted[COLS]
+    split = roles.by_roles(array)
     if not named:
         split = roles.by_position(array)
     elif set(named) <= set(dims) and len(set(named)) == len(named):
         rest = [dim for dim in dims if dim not in named]
-        rows, cols = wanted[ROWS] or rest, wanted[COLS] or rest
+        rows = wanted[ROWS] or rest
+        cols = wanted[COLS] or rest
         if not rows or not cols:
             raise InputError("Name at least one factor in rows= and one in cols=.")
         parted = any((a in rows) != (b in rows) for a, b in roles.nested_pairs(array))
         if len(rows + cols) == len(dims) and not (parted and split):
-            split, wanted = (rows, cols), [[], []]
+            split = (rows, cols)
+            wanted = [[], []]
         elif split is None:
             split = rows, cols + rest
     split = split or (dims[:1], dims[1:])
@@ -125,7 +132,8 @@ def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFram
 def warn_of_totals(table: Stacked) -> None:
     """Notice the margins that pandas.crosstab and spreadsheets add at the end."""
     for side in Side:
-        labels, sums = table.sides[side].index, table.totals(side)
+        labels = table.sides[side].index
+        sums = table.totals(side)
         halves = len(sums) > 2 and np.isclose(2 * sums[-1], sums.sum(), rtol=1e-9)
         if halves and namings(labels[-1:])[0]:
             warn(

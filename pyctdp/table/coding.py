@@ -62,7 +62,8 @@ class Coding:
     def check_variables(self, frame: pd.DataFrame) -> None:
         """Refuse new data that lacks one of `variables`."""
         needed = () if self.variables is None else self.variables
-        if lacking := [name for name in needed if name not in frame.columns]:
+        lacking = [name for name in needed if name not in frame.columns]
+        if lacking:
             raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
 
     def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:

@@ -29,7 +29,8 @@ def design(frame: pd.DataFrame, what: str) -> Design:
     for name, column in frame.items():
         if kinds.is_number(column):
             values = kinds.numbers(column)
-            if (is_gap := ~np.isfinite(values)).any():
+            is_gap = ~np.isfinite(values)
+            if is_gap.any():
                 raise InputError(
                     f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}. "
                     "Fill it in, or leave that out."
@@ -37,7 +38,8 @@ def design(frame: pd.DataFrame, what: str) -> Design:
             blocks.append(values[:, None])
             terms.append((name, ""))
             continue
-        if (is_gap := kinds.is_missing(column)).any():
+        is_gap = kinds.is_missing(column)
+        if is_gap.any():
             warn(
                 f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}, which "
                 f"makes the category {kinds.MISSING!r}."

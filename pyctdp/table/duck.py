@@ -23,7 +23,8 @@ class SparseCounts(np.lib.mixins.NDArrayOperatorsMixin):
     ndim = 2
 
     def __init__(self, counts: Counts) -> None:
-        self.counts, self.dtype = counts, counts.dtype
+        self.counts = counts
+        self.dtype = counts.dtype
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -48,12 +49,16 @@ class SparseCounts(np.lib.mixins.NDArrayOperatorsMixin):
         return storage.dense(self.counts, "The dense array")
 
     def astype(self, dtype: Any, **options: Any) -> SparseCounts:
-        return self if dtype == self.dtype else SparseCounts(self.counts.astype(dtype))
+        if dtype == self.dtype:
+            return self
+        return SparseCounts(self.counts.astype(dtype))
 
     def transpose(self, axes: Sequence[int] | None = None) -> SparseCounts:
         # NumPy reads the axes, and refuses wrong ones.
         is_unchanged = np.empty((0, 1)).transpose(axes).shape == (0, 1)
-        return self if is_unchanged else SparseCounts(storage.transposed(self.counts))
+        if is_unchanged:
+            return self
+        return SparseCounts(storage.transposed(self.counts))
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -138,7 +143,9 @@ def _rows_and_columns(key: Any) -> tuple[Any, Any] | None:
     if any(not isinstance(array, list | np.ndarray) for array in arrays):
         return None
     if len(arrays) < 2:
-        return (rows, cols) if all(np.ndim(array) == 1 for array in arrays) else None
+        if all(np.ndim(array) == 1 for array in arrays):
+            return (rows, cols)
+        return None
     # Two arrays cross if one is a column of positions and the other a row, as from np.ix_.
     is_crossing = np.shape(rows)[1:] == (1,) and np.shape(cols)[:-1] == (1,)
     return (rows, cols) if is_crossing else None
@@ -197,9 +204,13 @@ def _on_stored_cells(function: Callable[..., Array], inputs: Sequence[Any]) -> S
 
 def wrapped(counts: Counts) -> Any:
     """Counts as the data of a DataArray."""
-    return SparseCounts(counts) if storage.is_sparse(counts) else counts
+    if storage.is_sparse(counts):
+        return SparseCounts(counts)
+    return counts
 
 
 def unwrapped(data: Any) -> Counts:
     """The data of a DataArray as the engine takes it."""
-    return data.counts if isinstance(data, SparseCounts) else data
+    if isinstance(data, SparseCounts):
+        return data.counts
+    return data

@@ -31,9 +31,11 @@ def annotated(
     """AnnData's counts, its labels, and its ``obs`` and ``var``."""
     if layer is not None and layer not in data.layers:
         raise unknown(layer, "layer called", list(data.layers) or ["(none)"])
-    if (counts := data.X if layer is None else data.layers[layer]) is None:
+    counts = data.X if layer is None else data.layers[layer]
+    if counts is None:
         raise InputError(f"It has no X. Choose among its layers {listing(data.layers)} with name=.")
-    counts = counts.to_memory() if hasattr(counts, "to_memory") else counts
+    if hasattr(counts, "to_memory"):
+        counts = counts.to_memory()
     notes = tuple(
         own.reset_index(drop=True) if own.shape[1] else None for own in (data.obs, data.var)
     )
@@ -72,7 +74,9 @@ def _converted(data: Any) -> Any:
     if hasattr(data, "__arrow_c_stream__") and hasattr(data, "schema"):
         arrow = require("pyarrow", "pyarrow", "dask", "Taking an Arrow stream")
         return arrow.table(data).to_pandas()
-    return data.to_pandas() if hasattr(data, "__arrow_c_array__") else data
+    if hasattr(data, "__arrow_c_array__"):
+        return data.to_pandas()
+    return data
 
 
 def _from_narwhals(frame: Any) -> pd.DataFrame:
@@ -124,7 +128,9 @@ def as_counts(data: Any) -> Any:
     if frame.shape[1] > 1 and frame.columns[0] == "":  # The row names of a CSV file.
         return frame.set_index("").rename_axis(None)
     texts = list(itertools.takewhile(lambda name: frame[name].dtype.kind not in "biuf", frame))
-    return frame.set_index(texts) if 0 < len(texts) < frame.shape[1] else frame
+    if 0 < len(texts) < frame.shape[1]:
+        return frame.set_index(texts)
+    return frame
 
 
 def unlabelled_sides(data: Any, counts: Any) -> tuple[bool, bool]:

@@ -43,7 +43,8 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
     if isinstance(data, SparseCounts) or (hasattr(data, "fill_value") and hasattr(data, "tocsr")):
         data = _from_duck(data)
     if not (sparse.issparse(data) or is_dask(data) or isinstance(data, xr.DataArray)):
-        given, data = data, _as_numpy(data)
+        given = data
+        data = _as_numpy(data)
         if not data.ndim:
             raise InputError(
                 f"The given {type(given).__name__} is not a table. Give a DataFrame or an array."
@@ -61,14 +62,17 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
         return stack(data, *roles.by_position(data))
     if np.isnan(data.shape).any():
         raise InputError("The Dask array's shape is unknown. Call its compute_chunk_sizes() first.")
-    rows, cols = pd.RangeIndex(data.shape[0]), pd.RangeIndex(data.shape[1])
+    rows = pd.RangeIndex(data.shape[0])
+    cols = pd.RangeIndex(data.shape[1])
     return _numeric(data, rows, cols), rows, cols
 
 
 def as_array(data: Any) -> Any:
     """A Dataset of one variable as that variable. Anything else as it is."""
     alone = isinstance(data, xr.Dataset) and len(data.data_vars) == 1
-    return next(iter(data.data_vars.values())) if alone else data
+    if alone:
+        return next(iter(data.data_vars.values()))
+    return data
 
 
 def _from_duck(data: Any) -> Counts:
@@ -77,7 +81,9 @@ def _from_duck(data: Any) -> Counts:
         return data.counts
     if data.fill_value != 0:
         raise InputError(f"The sparse array is filled with {data.fill_value}. Use fillna(0).")
-    return data.tocsr() if data.ndim == 2 else xr.DataArray(data, dims=_DIMS[-data.ndim :])
+    if data.ndim == 2:
+        return data.tocsr()
+    return xr.DataArray(data, dims=_DIMS[-data.ndim :])
 
 
 def _as_numpy(data: Any) -> np.ndarray:
@@ -87,7 +93,9 @@ def _as_numpy(data: Any) -> np.ndarray:
         array = np.asarray(data)
     except ValueError:
         raise InputError("The rows differ in length. Give every row the same columns.") from None
-    return np.array(data, dtype=object) if array.dtype.kind in "US" else array
+    if array.dtype.kind in "US":
+        return np.array(data, dtype=object)
+    return array
 
 
 def _from_frame(frame: pd.DataFrame) -> Counts:
@@ -109,7 +117,9 @@ def _numeric(values: Any, rows: pd.Index, cols: pd.Index) -> Counts:
         values = _from_objects(values.astype(object), rows, cols)
     if sparse.issparse(values):
         return storage.canonical(values)
-    return storage.checked_blocks(values) if is_dask(values) else values
+    if is_dask(values):
+        return storage.checked_blocks(values)
+    return values
 
 
 def _from_objects(values: np.ndarray, rows: pd.Index, cols: pd.Index) -> np.ndarray:
@@ -164,7 +174,8 @@ def _existing(values: Counts, indexes: list[pd.Index], nested: list[bool]) -> li
         if zeros is not None:
             points = index.get_level_values(-1)
             mask = mask | (zeros & points.isin(points[~mask][points[~mask].duplicated()]))
-            if len(lost := points[~points.isin(points[~mask]) & ~gone[side]].unique()):
+            lost = points[~points.isin(points[~mask]) & ~gone[side]].unique()
+            if len(lost):
                 warn(f"Left out the {side.noun} {listing(lost)}, with no counts in any band.")
         some = index.nlevels > 1 and 0 < mask.sum() < len(mask)
         keep.append(np.flatnonzero(~mask) if some else None)
@@ -177,7 +188,9 @@ def _labels(cube: xr.DataArray, dims: list[str]) -> pd.Index:
         levels = levels[1:]
     if len(levels) > 1 and any(level.nlevels > 1 for level in levels):
         raise InputError(f"One of {listing(dims)} is stacked already. Unstack it first.")
-    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_product(levels)
+    if len(levels) == 1:
+        return levels[0]
+    return pd.MultiIndex.from_product(levels)
 
 
 def owned(counts: Counts) -> tuple[Counts, bool]:
@@ -185,6 +198,8 @@ def owned(counts: Counts) -> tuple[Counts, bool]:
     if is_dask(counts):
         return counts, False
     if sparse.issparse(counts):
-        return (counts.copy(), False) if counts.nnz <= COPIED_CELLS else (counts, True)
+        if counts.nnz <= COPIED_CELLS:
+            return (counts.copy(), False)
+        return (counts, True)
     shared = counts.size > COPIED_CELLS
     return (counts.view() if shared else np.array(counts, dtype=float, order="C")), shared

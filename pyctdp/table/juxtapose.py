@@ -68,12 +68,17 @@ def juxtapose(
         for label in table.cols
     ]
     point = first.factors[-1]
-    band = "table" if "table" not in (point, *labels.names) else "table_"
+    if "table" not in (point, *labels.names):
+        band = "table"
+    else:
+        band = "table_"
     cols = pd.MultiIndex.from_tuples(pairs, names=[band, point])
     rows = Labels(labels, first.row_labels.invented)
     joined = Stacked.of(counts, rows, Labels(cols), any(t.signed for t in parts.values()))
-    if coded := [table for table in parts.values() if table.coding is not None]:
-        joined.coding = (
-            Merged() if all(table.sampling_unit == "rows" for table in coded) else Summed()
-        )
+    coded = [table for table in parts.values() if table.coding is not None]
+    if coded:
+        if all(table.sampling_unit == "rows" for table in coded):
+            joined.coding = Merged()
+        else:
+            joined.coding = Summed()
     return joined if shared == "rows" else joined.T

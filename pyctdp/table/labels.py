@@ -81,7 +81,9 @@ class Labels:
     @property
     def points(self) -> pd.Index:
         """The labels without their band."""
-        return self.index.droplevel(0) if self.banded else self.index
+        if self.banded:
+            return self.index.droplevel(0)
+        return self.index
 
     @property
     def nested(self) -> bool:
@@ -91,7 +93,9 @@ class Labels:
     @property
     def spoken(self) -> pd.Index:
         """The labels for people: with their bands only where those tell them apart."""
-        return self.points if self.nested and self.names[0] != "variable" else self.index
+        if self.nested and self.names[0] != "variable":
+            return self.points
+        return self.index
 
     @classmethod
     def of(cls, index: pd.Index, invented: bool = False) -> Labels:
@@ -104,7 +108,9 @@ class Labels:
         return Labels(self.index.set_names(names), self.invented)
 
     def take(self, positions: Array | None) -> Labels:
-        return self if positions is None else Labels.of(self.index[positions], self.invented)
+        if positions is None:
+            return self
+        return Labels.of(self.index[positions], self.invented)
 
     @property
     def band_sizes(self) -> pd.Series:
@@ -133,7 +139,8 @@ class Labels:
         return len(label) == self.index.nlevels and label in self.index
 
     def _locate(self, label: Any, noun: str) -> Array:
-        label = tuple(label) if isinstance(label, list) else label
+        if isinstance(label, list):
+            label = tuple(label)
         if isinstance(label, tuple) and self.banded and self._has(label):
             return np.atleast_1d(np.arange(len(self))[self.index.get_loc(label)])
         points = _matches(self._flat_points, label)
@@ -177,9 +184,9 @@ def as_list(labels: Any) -> list[Any]:
         return []
     if hasattr(labels, "to_pylist"):  # Arrow iterates over scalars of its own.
         return list(labels.to_pylist())
-    return (
-        list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str) else [labels]
-    )
+    if isinstance(labels, Iterable) and not isinstance(labels, str):
+        return list(labels)
+    return [labels]
 
 
 def unknown(label: Any, noun: str, known: Iterable[Any]) -> LabelError:
@@ -187,7 +194,10 @@ def unknown(label: Any, noun: str, known: Iterable[Any]) -> LabelError:
     labels = list(dict.fromkeys(known))
     texts = {str(one): one for one in labels[:5000]}
     near = difflib.get_close_matches(str(label), texts, n=1)
-    hint = f"Did you mean {show(texts[near[0]])}?" if near else f"Use one of {listing(labels)}."
+    if near:
+        hint = f"Did you mean {show(texts[near[0]])}?"
+    else:
+        hint = f"Use one of {listing(labels)}."
     return LabelError(f"There is no {noun} {show(label)}. {hint}")
 
 
@@ -197,7 +207,10 @@ def combine(factors: Sequence[tuple[Array, pd.Index]], length: int) -> tuple[Arr
         return np.zeros(length, np.intp), pd.Index([WHOLE])
     if len(factors) == 1:
         used = np.bincount(factors[0][0], minlength=len(factors[0][1])) > 0
-        codes = factors[0][0] if used.all() else (used.cumsum() - 1)[factors[0][0]]
+        if used.all():
+            codes = factors[0][0]
+        else:
+            codes = (used.cumsum() - 1)[factors[0][0]]
         return codes.astype(np.intp, copy=False), factors[0][1][used]
     codes = np.zeros(length, np.int64)
     for own, labels in factors:
@@ -234,9 +247,9 @@ def make_labels(index: pd.Index, side: Side, invented: bool = False) -> Labels:
 def _repeats(index: pd.Index) -> bool:
     """``index.has_duplicates``, which is slow on Arrow's text and on many levels."""
     if not isinstance(index, pd.MultiIndex):
-        return (
-            index.has_duplicates if index.dtype != "str" else len(index.array.unique()) < len(index)
-        )
+        if index.dtype != "str":
+            return index.has_duplicates
+        return len(index.array.unique()) < len(index)
     return not (index.codes[-1][1:] > index.codes[-1][:-1]).all() and index.has_duplicates
 
 

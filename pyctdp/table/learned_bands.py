@@ -18,16 +18,21 @@ _NOTES = ("found_row_class", "found_col_class")
 
 def with_learned_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
     """The table under new bands on one side, or both."""
-    sides, notes = list(table.sides), list(table.notes)
+    sides = list(table.sides)
+    notes = list(table.notes)
     for side, bands in zip(Side, (rows, cols), strict=True):
         if bands is not None:
             sides[side] = with_bands(table.sides[side], pd.Index(bands, dtype=object), side)
-            own = pd.DataFrame() if notes[side] is None else cast(pd.DataFrame, notes[side])
+            if notes[side] is None:
+                own = pd.DataFrame()
+            else:
+                own = cast(pd.DataFrame, notes[side])
             notes[side] = own.assign(**{_NOTES[side]: np.asarray(bands, object)})
     found = Stacked.of(
         table.raw, sides[ROWS], sides[COLS], table.signed, table.coding, (notes[ROWS], notes[COLS])
     )
-    found.transposed, found.checksum = table.transposed, table.checksum
+    found.transposed = table.transposed
+    found.checksum = table.checksum
     return found
 
 

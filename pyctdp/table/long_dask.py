@@ -31,7 +31,8 @@ def from_dask_records(
     row_labels, col_labels, length = seen[0].compute()
     if not length:
         raise InputError("There are no records. Give at least one.")
-    row_index, col_index = code(row_labels, rows)[1], code(col_labels, cols)[1]
+    row_index = code(row_labels, rows)[1]
+    col_index = code(col_labels, cols)[1]
 
     blocks = min(len(row_index), -(-length // BLOCK_RECORDS))
     cuts = np.linspace(0, len(row_index), blocks + 1).astype(int).tolist()
@@ -73,7 +74,9 @@ def _code(
 
 
 def _block(part: pd.DataFrame, start: int, shape: tuple[int, int]) -> sparse.csr_array:
-    i, k, values = part.index.to_numpy() - start, part["k"].to_numpy(), part["n"].to_numpy()
+    i = part.index.to_numpy() - start
+    k = part["k"].to_numpy()
+    values = part["n"].to_numpy()
     # The shuffle delivers records in any order. Sorting makes their sums repeat exactly.
     order = np.lexsort((values, k, i))
     return sparse.csr_array((values[order], (i[order], k[order])), shape=shape)

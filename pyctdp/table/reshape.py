@@ -117,7 +117,9 @@ def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = Fal
     for side in Side:
         if {*rows} <= {*table.sides[side].names} and {*cols} <= {*table.sides[side.other].names}:
             sums = summed(table, rows + cols)
-            return sums.T.relabelled(*sums.sides[::-1]) if side else sums
+            if side:
+                return sums.T.relabelled(*sums.sides[::-1])
+            return sums
     found = Stacked.labelled(*_crossed(table, rows, cols, fill), table.signed)
     found.coding = table.coding and Summed()
     return found
@@ -149,7 +151,9 @@ def records(table: Stacked, name: str, zeros: bool = True) -> pd.DataFrame:
     counts = table.counts
     if sparse.issparse(counts):
         cells = counts.tocoo()
-        i, k, values = cells.row, cells.col, cells.data
+        i = cells.row
+        k = cells.col
+        values = cells.data
     else:
         matrix = dense(counts, "The long form")
         i, k = np.nonzero(np.ones(matrix.shape, bool) if zeros else matrix)
@@ -177,14 +181,18 @@ def merged(side: Labels, factor: str, groups: Mapping[Any, Any]) -> Grouping:
         fresh[codes].rename(name) if name == factor else side.index.get_level_values(name)
         for name in side.names
     ]
-    index = pd.MultiIndex.from_arrays(levels) if side.banded else levels[0]
+    if side.banded:
+        index = pd.MultiIndex.from_arrays(levels)
+    else:
+        index = levels[0]
     first = index[~index.duplicated()]
     return Partition(first.get_indexer(index), len(first)), Labels(first)
 
 
 def proportional(table: Stacked) -> Grouping:
     """Group the rows of a band that have one profile, under their labels joined by " + "."""
-    side, counts = table.row_labels, gathered(table.counts, "Merging proportional rows")
+    side = table.row_labels
+    counts = gathered(table.counts, "Merging proportional rows")
     marks = counts @ probes(counts.shape[1], 2) / table.margins.rows[:, None]
     order = np.lexsort((marks[:, 0], side.partition.codes))
     apart = (np.abs(np.diff(marks[order], axis=0)) > 1e-13).any(axis=1)

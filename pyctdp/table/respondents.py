@@ -35,7 +35,10 @@ class Respondents:
         lines = Labels(*lines_of(frame))
         frame = relabelled(frame, individuals(frame))
         masses = None if weights is None else _weights(weights, lines)
-        is_active = np.ones(len(frame), bool) if masses is None else masses > 0
+        if masses is None:
+            is_active = np.ones(len(frame), bool)
+        else:
+            is_active = masses > 0
         if row_sup is not None and not _is_further_data(row_sup):
             aside = _locate(lines, row_sup)
             is_active[aside] = False
@@ -68,11 +71,15 @@ class Respondents:
     def active(self) -> pd.DataFrame:
         if not self.is_active.any():
             raise InputError("No individual is active. Keep some, with positive weights.")
-        return self.frame if self.is_active.all() else self.frame[self.is_active]
+        if self.is_active.all():
+            return self.frame
+        return self.frame[self.is_active]
 
     @property
     def active_weights(self) -> Array | None:
-        return None if self.weights is None else self.weights[self.is_active]
+        if self.weights is None:
+            return None
+        return self.weights[self.is_active]
 
     @property
     def given(self) -> pd.Index | None:
@@ -91,7 +98,8 @@ def split_weights(variables: Variables, weights: Any) -> tuple[list[Any], Any]:
 def _weights(given: Any, lines: Labels) -> Array:
     column = column_of(single(given, "the weights", lines).with_numbers().on(lines))
     values = column.to_numpy(float, na_value=np.nan, copy=True)
-    if (is_bad := ~(np.isfinite(values) & (values >= 0))).any():
+    is_bad = ~(np.isfinite(values) & (values >= 0))
+    if is_bad.any():
         raise InputError(
             f"The weight of {listing(lines.index[is_bad])} is missing or negative. Give zero or "
             "more."

@@ -12,7 +12,8 @@ from .._errors import listing, warn
 from .._sides import Side
 from .labels import DEFAULT_NAMES, Labels
 
-ROLE, NESTED = "ctdp_role", "ctdp_nested_in"
+ROLE = "ctdp_role"
+NESTED = "ctdp_nested_in"
 _SIDE_OF = {name: side for side in Side for name in DEFAULT_NAMES[side.noun]}
 Split: TypeAlias = tuple[list[str], list[str]]
 
@@ -32,7 +33,9 @@ def _attribute(array: xr.DataArray, dim: Hashable, name: str) -> Any:
     """A stacked dimension has the role of its last level."""
     index = array.indexes.get(dim)
     own = index.names[-1] if isinstance(index, pd.MultiIndex) else dim
-    return array.coords[own].attrs.get(name) if own in array.coords else None
+    if own in array.coords:
+        return array.coords[own].attrs.get(name)
+    return None
 
 
 def nested_pairs(array: xr.DataArray) -> list[tuple[str, str]]:
@@ -53,8 +56,10 @@ def by_roles(array: xr.DataArray) -> Split | None:
 
 def by_position(array: xr.DataArray) -> Split:
     """The first half of the dimensions as rows, unless that parts two nested factors."""
-    dims, roles = [str(dim) for dim in array.dims], by_roles(array)
-    rows, cols = dims[: len(dims) // 2], dims[len(dims) // 2 :]
+    dims = [str(dim) for dim in array.dims]
+    roles = by_roles(array)
+    rows = dims[: len(dims) // 2]
+    cols = dims[len(dims) // 2 :]
     if roles is None or roles == (rows, cols):
         return rows, cols
     if any((band in rows) != (point in rows) for band, point in nested_pairs(array)):

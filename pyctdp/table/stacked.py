@@ -50,7 +50,10 @@ class Stacked:
         coding: Coding | None = None,
         transposed: bool = False,
     ) -> None:
-        self.array, self.signed, self.coding, self.transposed = array, signed, coding, transposed
+        self.array = array
+        self.signed = signed
+        self.coding = coding
+        self.transposed = transposed
         self._freeze()
 
     def _freeze(self) -> None:
@@ -97,7 +100,8 @@ class Stacked:
         counts = self.raw
         if sparse.issparse(counts):
             view = storage.with_entries(counts, _read_only(counts.data))
-            view.indices, view.indptr = _read_only(counts.indices), _read_only(counts.indptr)
+            view.indices = _read_only(counts.indices)
+            view.indptr = _read_only(counts.indptr)
             return view
         return counts
 
@@ -176,11 +180,14 @@ class Stacked:
         margins, checked, _, self.band_totals = self._scan()
         if margins.fault is not None:
             i, k, value = margins.fault
-            what, remedy = f"is negative ({value:g})", "Counts are zero or more: correct it"
+            what = f"is negative ({value:g})"
+            remedy = "Counts are zero or more: correct it"
             if np.isnan(value):
-                what, remedy = "is missing", "Fill it in, with fillna(0) if it means none"
+                what = "is missing"
+                remedy = "Fill it in, with fillna(0) if it means none"
             elif np.isinf(value) or value >= 0:
-                what, remedy = f"is too large to add up ({value:g})", "Give a finite count"
+                what = f"is too large to add up ({value:g})"
+                remedy = "Give a finite count"
             raise InputError(
                 f"The count at row {show(self.rows[i])}, column {show(self.cols[k])} {what}. "
                 f"{remedy}, or leave that row or column out."
@@ -207,8 +214,11 @@ class Stacked:
     @property
     def sampling_unit(self) -> Unit | None:
         """What was sampled, as far as the table knows."""
-        unit = "counts" if self.coding is None else self.coding.sampling_unit
-        return "cols" if unit == "rows" and self.transposed else unit
+        if self.coding is None:
+            return "counts"
+        if self.coding.sampling_unit == "rows" and self.transposed:
+            return "cols"
+        return self.coding.sampling_unit
 
     def like(self, array: xr.DataArray) -> Stacked:
         """A table of the same origin, from what an xarray operation gave."""
@@ -234,7 +244,8 @@ class Stacked:
     def relabelled(self, rows: Labels, cols: Labels) -> Stacked:
         """The same counts under other labels."""
         table = Stacked.of(self.raw, rows, cols, self.signed, self.coding, self.notes)
-        table.transposed, table.checksum = self.transposed, self.checksum
+        table.transposed = self.transposed
+        table.checksum = self.checksum
         if "margins" in self.__dict__:
             table.__dict__["margins"] = self.margins
         return table
@@ -270,7 +281,8 @@ class Stacked:
         for side, at in zip(Side, (rows, cols), strict=True):
             if at is not None and not len(at):
                 raise InputError(f"No {side.noun} is left. Keep at least one.")
-            array = array if at is None else array.isel({array.dims[side]: at})
+            if at is not None:
+                array = array.isel({array.dims[side]: at})
         return self.like(array)
 
     def frame(self, values: Array) -> pd.DataFrame:
@@ -295,7 +307,8 @@ class Stacked:
         """One line with the shape, the bands and the total."""
         parts = []
         for side, noun in zip(self.sides, ("row", "column"), strict=True):
-            text, (band, point) = plural(len(side), noun), DEFAULT_NAMES[noun]
+            text = plural(len(side), noun)
+            (band, point) = DEFAULT_NAMES[noun]
             text += "" if side.points.names == [point] else f" ({' x '.join(side.points.names)})"
             if side.banded:
                 sizes = side.partition.sizes
@@ -310,7 +323,12 @@ class Stacked:
         if not lazy or "margins" in self.__dict__:
             with suppress(InputError):  # Supplementary points may yet cover missing cells.
                 total = f"; total {self.total:,.10g}"
-        kind = "; Dask" if lazy else "; sparse" if storage.is_sparse(self.raw) else ""
+        if lazy:
+            kind = "; Dask"
+        elif storage.is_sparse(self.raw):
+            kind = "; sparse"
+        else:
+            kind = ""
         return f"{parts[0]} by {parts[1]}{total}{kind}"
 
 
@@ -328,7 +346,9 @@ def _named_apart(cols: Labels, rows: Labels) -> Labels:
     for side_names in (rows.names, names):
         if len(set(side_names)) < len(side_names):
             raise InputError(f"Two factors share a name in {side_names}. Rename one.")
-    return cols if tuple(names) == cols.names else cols.renamed(names)
+    if tuple(names) == cols.names:
+        return cols
+    return cols.renamed(names)
 
 
 def _array(counts: Counts, sides: tuple[Labels, Labels], notes: Notes) -> xr.DataArray:

@@ -106,7 +106,9 @@ class Table:
         array([[1., 1.],
                [1., 2.]])
         """
-        rows, cols, records = as_list(rows), as_list(cols), as_pandas(records)
+        rows = as_list(rows)
+        cols = as_list(cols)
+        records = as_pandas(records)
         if not hasattr(records, "columns"):
             raise InputError("Table.from_long takes a DataFrame with a column for each factor.")
         long.check_columns(records.columns, rows, cols, count)
@@ -160,7 +162,10 @@ class Table:
     def flat(self) -> xr.DataArray:
         """The array stacked as B(A) x D(C). It is sparse or lazy if the counts are."""
         counts = self.counts
-        data = storage.lazy_dense(counts) if storage.is_dask(counts) else wrapped(counts)
+        if storage.is_dask(counts):
+            data = storage.lazy_dense(counts)
+        else:
+            data = wrapped(counts)
         return self._stacked.array.copy(deep=False, data=data)
 
     @property
@@ -215,13 +220,15 @@ class Table:
         >>> ctdp.datasets.schools().sel(group="P5", shift=["morning", "afternoon"]).shape
         (7, 8)
         """
-        wanted, table = {**(indexers or {}), **categories}, self._stacked
+        wanted = {**(indexers or {}), **categories}
+        table = self._stacked
         reshape.checked_factors(table, list(wanted))
         keep = []
         for labels in table.sides:
             mask = np.ones(len(labels), bool)
             for name in (name for name in labels.names if name in wanted):
-                (codes, known), chosen = labels.factor(name), as_list(wanted[name])
+                (codes, known) = labels.factor(name)
+                chosen = as_list(wanted[name])
                 for label in (label for label in chosen if label not in known):
                     raise unknown(label, f"category of {show(name)} called", known)
                 mask &= known.isin(chosen)[codes]
@@ -340,4 +347,6 @@ def stacked(data: TableLike | Stacked, checked: bool = True) -> Stacked:
         return unwrap_table(read_table(data))
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset):
         return juxtapose(data, inside=stacked)
-    return unwrap_table(Table(data)) if checked else built(data)
+    if checked:
+        return unwrap_table(Table(data))
+    return built(data)

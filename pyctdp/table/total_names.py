@@ -54,7 +54,8 @@ def namings(labels: pd.Index) -> Array:
     if labels.nlevels == 1:
         return found
     # A point under its own band's name, such as (North, North), is perhaps that band's total.
-    bands, points = labels.levels[0], labels.levels[-1]
+    bands = labels.levels[0]
+    points = labels.levels[-1]
     is_band_name = points.isin(bands[:_BANDS_COMPARED])
     band_of_name = np.full(len(points), -1)
     band_of_name[is_band_name] = bands.get_indexer(points[is_band_name])

@@ -34,7 +34,10 @@ class UnseenRule:
     def report(self, fault: str, remedy: str) -> None:
         """Refuse, give notice or pass over in silence."""
         if self.refuses:
-            passing = f"; or pass over it with {self.option}" if self.option else ""
+            if self.option:
+                passing = f"; or pass over it with {self.option}"
+            else:
+                passing = ""
             raise LabelError(f"{fault}. {remedy}{passing}.")
         if self.notice:
             warn(f"{fault}. It counts as an average answer.")
@@ -45,7 +48,9 @@ class UnseenRule:
 
     def relabelled(self, old: pd.Index, new: pd.Index) -> UnseenRule:
         """The same rule, for columns that go by other labels."""
-        return self if self.refuses else replace(self, masses=pd.Series(self.masses_of(old), new))
+        if self.refuses:
+            return self
+        return replace(self, masses=pd.Series(self.masses_of(old), new))
 
 
 REFUSE = UnseenRule()

@@ -22,18 +22,20 @@ from .result import Fact, Reading
 from .traps import names_of, traps
 
 #: The most axes that are tested, and that are described.
-TESTED, DESCRIBED = 5, 3
+TESTED = 5
+DESCRIBED = 3
 #: Above these many cells the test is approximate, and then is left to the user.
-APPROXIMATE, UNTESTED = 100_000, 2_000_000
+APPROXIMATE = 100_000
+UNTESTED = 2_000_000
 
 
 def _noise(result: Analysis, unit: Unit | None, seed: int) -> tuple[int, list[Fact]]:
     """The axes to read."""
-    fit, cells, rule = fit_of(result), prod(result.table.shape), "axes_test rejects at 5%"
-    count, untested = (
-        min(result.ncp, TESTED),
-        "The axes were not tested, so the first two are read as they stand.",
-    )
+    fit = fit_of(result)
+    cells = prod(result.table.shape)
+    rule = "axes_test rejects at 5%"
+    count = min(result.ncp, TESTED)
+    untested = "The axes were not tested, so the first two are read as they stand."
     if cells > UNTESTED:
         sentence = f"{untested} On a table so large the test takes a while."
         return min(2, count), [
@@ -56,7 +58,8 @@ def _noise(result: Analysis, unit: Unit | None, seed: int) -> tuple[int, list[Fa
         if unit is not None:
             raise
         return min(2, count), [Fact("noise", "axes_test refuses", np.nan, f"{untested} {error}")]
-    kept, null = test.significant(), f"The null is: {test.null}. The unit is {test.unit}."
+    kept = test.significant()
+    null = f"The null is: {test.null}. The unit is {test.unit}."
     if not kept:
         return 0, [
             Fact(
@@ -99,7 +102,8 @@ def _nouns(result: Analysis, side: Side) -> tuple[str, str]:
 
 def _opposition(result: Analysis, side: Side, axis: int) -> Fact:
     points = points_of(result, side)
-    coord, contrib = points.coord.to_numpy()[:, axis], points.contrib.to_numpy()[:, axis]
+    coord = points.coord.to_numpy()[:, axis]
+    contrib = points.contrib.to_numpy()[:, axis]
     order = np.argsort(-contrib.round(9), kind="stable")
     order = order[contrib[order] >= 100 * (1 - 1e-9) / (~passive(points.mass.to_numpy())).sum()]
     ends = [order[sign * coord[order] > 0][:4] for sign in (1, -1)]
@@ -118,12 +122,11 @@ def _opposition(result: Analysis, side: Side, axis: int) -> Fact:
 
 def _carriers(result: Analysis, side: Side, axis: int) -> Fact:
     bands = result.col_bands if side else result.row_bands
-    shares, masses = bands.contrib.iloc[:, axis], 100 * bands.mass / bands.mass.sum()
+    shares = bands.contrib.iloc[:, axis]
+    masses = 100 * bands.mass / bands.mass.sum()
     chosen = shares[(shares > 1.25 * masses) & (shares >= 10)].nlargest(3)
-    rule, noun = (
-        "bands with 10% or more of the axis, and over 1.25 times their mass",
-        _nouns(result, side)[1],
-    )
+    rule = "bands with 10% or more of the axis, and over 1.25 times their mass"
+    noun = _nouns(result, side)[1]
     if chosen.empty:
         return Fact(
             f"Dim {axis + 1}", rule, 0, f"None of the {noun} carries much more of it than its mass."
@@ -164,7 +167,12 @@ def _disagreement(result: Analysis, count: int) -> Iterator[Fact]:
         at = np.argsort(-shares.round(9), kind="stable")[
             : np.clip((shares >= shares.mean()).sum(), 1, 3)
         ]
-        verb = "agree" if agreement >= 0.75 else "partly agree" if agreement >= 0.5 else "disagree"
+        if agreement >= 0.75:
+            verb = "agree"
+        elif agreement >= 0.5:
+            verb = "partly agree"
+        else:
+            verb = "disagree"
         sentence = (
             f"On Dim {axis + 1} the {side.other.noun} bands {verb} about the {side.noun}s "
             f"(similarity {agreement:.2f})"
@@ -183,21 +191,18 @@ def _disagreement(result: Analysis, count: int) -> Iterator[Fact]:
 
 
 def interpret(result: Analysis, unit: Unit | None, seed: int) -> Reading:
-    count, facts = (
-        (
-            0,
-            [
-                Fact(
-                    "noise",
-                    "no inertia",
-                    0,
-                    "The table equals its model, so there is nothing to read.",
-                )
-            ],
-        )
-        if not result.ncp
-        else _noise(result, unit, seed)
-    )
+    if not result.ncp:
+        count = 0
+        facts = [
+            Fact(
+                "noise",
+                "no inertia",
+                0,
+                "The table equals its model, so there is nothing to read.",
+            )
+        ]
+    else:
+        count, facts = _noise(result, unit, seed)
     if count:
         facts += traps(result, min(count, DESCRIBED))
         for axis in range(min(count, DESCRIBED)):

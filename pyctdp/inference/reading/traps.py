@@ -31,14 +31,14 @@ def _captured(result: Analysis, axis: int) -> Iterator[Fact]:
         contrib = points.contrib.to_numpy()[:, axis]
         order = np.argsort(-contrib, kind="stable")[:3]
         order = order[contrib[order] >= 10]
-        share, mass = contrib[order].sum(), 100 * points.mass.iloc[order].sum() / points.mass.sum()
+        share = contrib[order].sum()
+        mass = 100 * points.mass.iloc[order].sum() / points.mass.sum()
         if share > 50 and mass < 5:
             names = names_of(points, order)
-            aside = (
-                f"exclude={list(points.mass.index[order])!r}"
-                if side and hasattr(result, "eta2")
-                else f"{side.prefix}_sup={list(names)!r}"
-            )
+            if side and hasattr(result, "eta2"):
+                aside = f"exclude={list(points.mass.index[order])!r}"
+            else:
+                aside = f"{side.prefix}_sup={list(names)!r}"
             sentence = (
                 f"Dim {axis + 1} is captured by {in_words(names)}: {share:.0f}% of it, on "
                 f"{mass:.2g}% of the mass. It says little of the other points."
@@ -55,9 +55,11 @@ def _captured(result: Analysis, axis: int) -> Iterator[Fact]:
 
 def _arch(points: Points) -> float:
     """The adjusted R2 of Dim 2 on a parabola in Dim 1."""
-    if (size := len(points.mass)) < 6:
+    size = len(points.mass)
+    if size < 6:
         return 0.0
-    (x, y), root = points.standard.to_numpy()[:, :2].T, np.sqrt(points.mass.to_numpy())
+    (x, y) = points.standard.to_numpy()[:, :2].T
+    root = np.sqrt(points.mass.to_numpy())
     design = np.vander(x, 3) * root[:, None]
     left = y * root - design @ np.linalg.lstsq(design, y * root)[0]
     # Two or three clumps lie on a parabola too, so Dim 1 must have no wide gap.

@@ -94,11 +94,10 @@ def without_repeated_header(
             is_name = cells.values == grid.text(header_row, column)
             if not is_name.any():
                 break
-            rows = (
-                np.flatnonzero(is_name[cells.codes])
-                if rows is None
-                else rows[is_name[cells.codes[rows]]]
-            )
+            if rows is None:
+                rows = np.flatnonzero(is_name[cells.codes])
+            else:
+                rows = rows[is_name[cells.codes[rows]]]
         else:
             names = grid.text(header_row, list(numbers))
             for row in () if rows is None else rows.tolist():
@@ -118,7 +117,8 @@ def grid_body(
     by_habit: bool = True,
 ) -> Body:
     """The grid's own rows from ``first`` on."""
-    rows, cols = np.arange(first, len(grid.lines)), np.array(numbers, int)
+    rows = np.arange(first, len(grid.lines))
+    cols = np.array(numbers, int)
     values, odd, found = read_numbers(grid, rows, cols, notation, by_habit)
     columns = []
     for k in texts:
@@ -151,5 +151,6 @@ def notice_oddities(odd: Array | None) -> None:
         (NIL, "dash", "read as zero"),
         (FLAGGED, "count", "read without a flag or a footnote's mark"),
     ):
-        if count := int((odd == kind).sum()):
+        count = int((odd == kind).sum())
+        if count:
             warn(f"{plural(count, noun)} {'was' if count == 1 else 'were'} {taken}.")

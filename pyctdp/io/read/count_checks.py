@@ -30,7 +30,8 @@ def check_counts(
 
     ``name(i, k)`` words the labels of a cell. ``remedy(mask)`` says how to do without some cells.
     """
-    counts, odd = body.numbers, body.odd
+    counts = body.numbers
+    odd = body.odd
 
     def first(mask: Array) -> tuple[str, str]:
         i, k = map(int, np.unravel_index(mask.argmax(), mask.shape))

@@ -48,9 +48,10 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
         return pd.DataFrame(own, body.lines)
 
     if numbers:
-        checked = (
-            np.arange(len(values)) if not options.drop_rows else _not_dropped(factors, options)
-        )
+        if not options.drop_rows:
+            checked = np.arange(len(values))
+        else:
+            checked = _not_dropped(factors, options)
         check_counts(
             body if not options.drop_rows else body.rows(checked),
             grid.footnotes,
@@ -58,10 +59,15 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
             lambda _: ", or leave its row out with drop_rows=",
         )
         notice_oddities(body.odd)
-    if blanks := any(codes.min() < 0 for codes, _ in factors.values()):
+    blanks = any(codes.min() < 0 for codes, _ in factors.values())
+    if blanks:
         labelled = frame()
-        kept = ~_total_lines(labelled, values) if numbers else np.ones(len(values), bool)
-        if (gaps := np.argwhere(labelled.isna().to_numpy() & kept[:, None])).size:
+        if numbers:
+            kept = ~_total_lines(labelled, values)
+        else:
+            kept = np.ones(len(values), bool)
+        gaps = np.argwhere(labelled.isna().to_numpy() & kept[:, None])
+        if gaps.size:
             i, k = gaps[0]
             name = list(factors)[k]
             place = grid.place_at(body.lines[i], records.factors[header.index(name)])
@@ -70,7 +76,8 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
             )
         factors = {name: (codes[kept], labels) for name, (codes, labels) in factors.items()}
         values = values[kept]
-    split, listed = len(options.rows) or len(factors) // 2, list(factors.values())
+    split = len(options.rows) or len(factors) // 2
+    listed = list(factors.values())
     (i, down), (k, across) = (
         side[0]
         if len(side) == 1 and not blanks
@@ -111,7 +118,9 @@ def _band_first(side: list[Factor]) -> list[Factor]:
     (first, _), (second, labels) = side
     pairs = pd.unique(first.astype(np.int64) * len(labels) + second)
     sizes = [len(pd.unique(own)) for own in divmod(pairs, len(labels))]
-    return side[::-1] if sizes[0] == len(pairs) > sizes[1] else side
+    if sizes[0] == len(pairs) > sizes[1]:
+        return side[::-1]
+    return side
 
 
 def _check_sums(grid: Grid, records: Records, options: Options) -> None:
@@ -134,10 +143,14 @@ def _check_sums(grid: Grid, records: Records, options: Options) -> None:
 
 def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
     """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
-    partial, found = frame.isna().any(axis=1).to_numpy(), np.zeros(len(frame), bool)
+    partial = frame.isna().any(axis=1).to_numpy()
+    found = np.zeros(len(frame), bool)
     for at in np.flatnonzero(partial)[:1000]:
         labels = frame.iloc[at].dropna().astype(object)
-        own = labels[namings(pd.Index(labels)) < Naming.LIKELY] if len(labels) else labels
+        if len(labels):
+            own = labels[namings(pd.Index(labels)) < Naming.LIKELY]
+        else:
+            own = labels
         terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
         found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
     if found.any():

@@ -123,7 +123,8 @@ def framed(grid: Grid, titles: bool, footnotes_apart: bool = False) -> Grid:
 
     left_out = np.r_[:start, stop:n_lines]
     n_numbers = (grid.kinds[left_out, outline.left + 1 :] == NUMBER).sum(axis=1)
-    if len(doubtful := left_out[n_numbers > 1]):
+    doubtful = left_out[n_numbers > 1]
+    if len(doubtful):
         warn(f"Line {listing(grid.lines[doubtful])} was taken for a note, and left out.")
     roles.give(
         "line", grid.lines[:start], "title", "above the header, and not laid out like the table"

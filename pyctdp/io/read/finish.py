@@ -40,7 +40,8 @@ def finished(raw: Raw, options: Options) -> Stacked:
     # A row that the user leaves out may be a term of a total, so it stays until those are found.
     margins = scan_counts(raw.counts).margins
     if margins.fault is not None and is_dropped.any():
-        raw, is_dropped = raw.taken(np.flatnonzero(~is_dropped), None), is_dropped[~is_dropped]
+        raw = raw.taken(np.flatnonzero(~is_dropped), None)
+        is_dropped = is_dropped[~is_dropped]
         margins = scan_counts(raw.counts).margins
 
     has_gaps = not np.isfinite(margins.rows.sum())
@@ -84,14 +85,19 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
     wants_subtotals = options.totals == "only"
     for side in Side:
         counts = raw.counts.T if side else raw.counts
-        sizes = None if margins.fault else (margins.rows, margins.cols)[side]
+        if margins.fault:
+            sizes = None
+        else:
+            sizes = (margins.rows, margins.cols)[side]
         if is_trusted.any() and not is_trusted.all():
-            counts, sizes = counts[:, is_trusted], None
+            counts = counts[:, is_trusted]
+            sizes = None
         rows = Rows(counts, raw.precision, sizes)
         found = find_totals(rows, labels[side], options.is_kept(labels[side]))
         if wants_subtotals and len(subtotals := subtotals_alone(found, rows)):
             roles.give(side.noun, labels[side][subtotals], "subtotal", "totals='only' keeps it")
-            kept[side], wants_subtotals = subtotals, False
+            kept[side] = subtotals
+            wants_subtotals = False
         else:
             kept[side], labels[side] = without_totals(
                 found, rows, labels[side], side, options.totals
@@ -106,7 +112,8 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
 
 
 def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:
-    noun, labels = side.noun, without_constants(Labels.of(labels).index, side.noun)
+    noun = side.noun
+    labels = without_constants(Labels.of(labels).index, side.noun)
     if isinstance(labels, pd.MultiIndex) and (labels.levels[-1] == "").any():
         levels = [labels.get_level_values(n) for n in range(labels.nlevels)]
         # A band of one line is often labelled once, in the band's cell.
@@ -121,7 +128,10 @@ def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:
     hint = "label_cols" if noun == "row" else "header_rows"
     if blank.any():
         at = int(np.argmax(blank))
-        where = f"after {listing(labels[at - 1 : at])}" if at else "that comes first"
+        if at:
+            where = f"after {listing(labels[at - 1 : at])}"
+        else:
+            where = "that comes first"
         raise InputError(f"The {noun} {where} has no label. Give it one, or set {hint}=.")
     try:
         checked = make_labels(labels, side, invented)

@@ -45,7 +45,8 @@ def open_file(file: Path, options: Options, form: Form) -> tuple[Any, list[Any]]
         return stores.from_hdf5(file, form.name), no_bands
     if start.startswith(b"CDF\x05"):
         raise InputError("It is netCDF's CDF-5 variant. Convert it with nccopy -k netCDF-4.")
-    if kind := surveys.reader_for(start, file):
+    kind = surveys.reader_for(start, file)
+    if kind:
         return surveys.survey_frame(file, kind, form.encoding), no_bands
 
     opener: Callable[[], IO[bytes]] = functools.partial(cast(Any, file.open), "rb")

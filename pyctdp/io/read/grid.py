@@ -41,11 +41,9 @@ def clean(cell: Any) -> str | float:
         return "" if cell is None else float(cell)
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).split())
     # Exports write ="01" to keep a spreadsheet from making a number of it.
-    return (
-        clean(text[2:-1])
-        if len(text) > 2 and text.startswith('="') and text.endswith('"')
-        else text
-    )
+    if len(text) > 2 and text.startswith('="') and text.endswith('"'):
+        return clean(text[2:-1])
+    return text
 
 
 def cleaned(cells: list[str]) -> list[str]:
@@ -53,13 +51,17 @@ def cleaned(cells: list[str]) -> list[str]:
     joined = "|".join(["", *cells, ""])
     marks = [*(("  ", "| ", " |") if " " in joined else ()), *(('="',) if '"' in joined else ())]
     plain = joined.isascii() and joined.isprintable() and not any(mark in joined for mark in marks)
-    return cells if plain else [str(clean(cell)) for cell in cells]
+    if plain:
+        return cells
+    return [str(clean(cell)) for cell in cells]
 
 
 def unmarked(cell: str) -> tuple[str, str]:
     """A number, and the mark that follows it; or the cell itself, and nothing."""
     found = None if cell[-1:].isdecimal() else _MARKED.fullmatch(cell)
-    return (found[1], found[2].strip()) if found and _NUMBER.fullmatch(found[1]) else (cell, "")
+    if found and _NUMBER.fullmatch(found[1]):
+        return (found[1], found[2].strip())
+    return (cell, "")
 
 
 def is_hidden(cell: str) -> bool:
@@ -103,7 +105,10 @@ class Grid:
         """From (line number, cells). Each distinct cell is stored, and later parsed, once."""
         seen: defaultdict[Any, int] = defaultdict(count().__next__)
         _ = seen[""]
-        flat, lines, lengths, width = array("i"), [], [], 0
+        flat = array("i")
+        lines = []
+        lengths = []
+        width = 0
         for line, cells in rows:
             flat.extend(map(seen.__getitem__, cells))
             lines.append(line)
@@ -118,7 +123,8 @@ class Grid:
         if not filled.any():
             raise InputError("There is nothing in it. Check the file, or the sheet.")
         codes *= filled
-        kept, last = filled.any(axis=1), np.flatnonzero(filled.any(axis=0))[-1] + 1
+        kept = filled.any(axis=1)
+        last = np.flatnonzero(filled.any(axis=0))[-1] + 1
         known = None if sep is None else sizes[kept]
         return cls(codes[kept, :last], values, np.array(lines)[kept], known, sep)
 
@@ -162,7 +168,8 @@ class Grid:
         """Where a cell is, as its user would look for it."""
         if self.sep is not None:
             return f"line {line}, field {col + 1}"
-        letters, n = "", col + 1
+        letters = ""
+        n = col + 1
         while n:
             n, letter = divmod(n - 1, 26)
             letters = chr(65 + letter) + letters

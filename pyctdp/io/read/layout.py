@@ -74,7 +74,10 @@ def _wide_layout(grid: Grid, used: Array, options: Options, program: Program | N
         )
     chosen = options.chosen(grid)
     labels = _label_columns(grid, used, rows, options, program)
-    metadata = [] if program is None else _named(grid, used, program.metadata)
+    if program is None:
+        metadata = []
+    else:
+        metadata = _named(grid, used, program.metadata)
     metadata = [column for column in metadata if column not in (*chosen, *labels)]
     later = np.setdiff1d(used, [*labels, *metadata])
     has_words = (grid.kinds[np.ix_(rows, later)] == TEXT).any(axis=0)
@@ -117,7 +120,9 @@ def _label_columns(
 
 def _with_names_line(grid: Grid, layout: Layout) -> Layout:
     """pandas and R write the names of the row factors on a line of their own, with no counts."""
-    row, labels, counts = layout.n_header_lines, layout.labels, layout.counts
+    row = layout.n_header_lines
+    labels = layout.labels
+    counts = layout.counts
     is_empty = (grid.kinds[row:, counts] == BLANK).all(axis=1)
     if not (row and len(labels) and is_empty[0] and (grid.kinds[row, labels] != BLANK).all()):
         return layout

@@ -38,7 +38,9 @@ def counted_level(labels: Array) -> Array | None:
     ):
         return None
     known = np.isin(labels, [*distinct, ""])
-    return np.asarray((labels == counts[0]) | (labels == "")) if known.all() else None
+    if known.all():
+        return np.asarray((labels == counts[0]) | (labels == ""))
+    return None
 
 
 def without_statistics(
@@ -46,7 +48,8 @@ def without_statistics(
 ) -> tuple[Array, Array, list[str]]:
     """The points that hold counts, and their labels and level names without the statistics'."""
     for level in range(levels.shape[1] if levels.shape[1] > 1 else 0):
-        if (kept := counted_level(levels[:, level])) is not None:
+        kept = counted_level(levels[:, level])
+        if kept is not None:
             why = "they stand beside the counts of the same cells"
             roles.leave_out(f"{noun} label", pd.unique(levels[~kept, level]), "statistics", why)
             rest = [name for n, name in enumerate(names) if n != level]
@@ -77,5 +80,8 @@ def without_constants(index: pd.Index, noun: str) -> pd.Index:
         rest = index.droplevel(level)
         # One label over all the others is the name of their factor.
         named = not level and rest.names[0] is None and name is None
-        index = rest.set_names([label, *rest.names[1:]]) if named and label else rest
+        if named and label:
+            index = rest.set_names([label, *rest.names[1:]])
+        else:
+            index = rest
     return index

@@ -49,7 +49,9 @@ def _numeric(grid: Grid, cols: Iterable[int]) -> list[int]:
 
 def _repeated(grid: Grid, cols: list[int]) -> float:
     """The share of the lines that repeat an earlier one in these columns."""
-    return float(pd.DataFrame(grid.codes[1:, cols]).duplicated().mean()) if cols else 1.0
+    if cols:
+        return float(pd.DataFrame(grid.codes[1:, cols]).duplicated().mean())
+    return 1.0
 
 
 def _count_named(grid: Grid, numeric: list[int]) -> list[int]:
@@ -162,7 +164,8 @@ def _counted(
 
 def named_records(grid: Grid, options: Options) -> Records:
     """The records' columns, from the names of their factors, or of their counts."""
-    header, count = grid.text(0, slice(None)).tolist(), options.count
+    header = grid.text(0, slice(None)).tolist()
+    count = options.count
     usable = [k for k, name in enumerate(header) if name and k not in options.skipped(grid)]
     usable = [
         k for k in usable if not options.use_cols or k in options.chosen(grid) or header[k] == count
@@ -188,7 +191,8 @@ def named_records(grid: Grid, options: Options) -> Records:
 
 def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | None:
     """The column of counts, when only the factors were named."""
-    named, names = _count_named(grid, numeric), grid.text(0, numeric)
+    named = _count_named(grid, numeric)
+    names = grid.text(0, numeric)
     if named and count_columns([grid.text(0, named[0])]):
         return named[0]
     rest = named or [k for k in numeric if not KEY_NAMES.fullmatch(grid.text(0, k))]

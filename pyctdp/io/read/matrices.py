@@ -55,7 +55,10 @@ def matrix_market(stream: IO[bytes]) -> Raw:
         if entries > len(data):
             raise ValueError(f"it claims {entries:,} entries")
         # SciPy would end the process on an array with no rows.
-        counts = _counts(mmread(io.BytesIO(data))) if rows else np.empty((0, cols))
+        if rows:
+            counts = _counts(mmread(io.BytesIO(data)))
+        else:
+            counts = np.empty((0, cols))
     return Raw(counts, _numbered(rows), _numbered(cols), invented=(True, True))
 
 

@@ -16,7 +16,8 @@ from .grid import Grid, unmarked
 
 def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
     marks = thousands or ("." if decimal == "," else ",") + " '’"
-    point, mark = re.escape(decimal), f"[{re.escape(marks)}]"
+    point = re.escape(decimal)
+    mark = f"[{re.escape(marks)}]"
     # Groups of two before the last one are the Indian way: 1,23,456.
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d\d)+{mark}\d{{3}}"
     form = re.compile(rf"[-+−]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?")
@@ -27,7 +28,8 @@ def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
 #: What is odd about a cell: nothing; it is blank; a dash; it has a flag; a percent sign; no number.
 PLAIN, EMPTY, NIL, FLAGGED, PERCENT, UNREAD = range(6)
 #: So many cells show how a table was rounded. With more decimals than these, it was not.
-_CELLS_FOR_ROUNDING, _MOST_DECIMALS = 50_000, 6
+_CELLS_FOR_ROUNDING = 50_000
+_MOST_DECIMALS = 6
 _DASHES = ("-", "–", "—", "−")
 
 
@@ -116,7 +118,8 @@ def _readings(
         cell = cells[code]
         cell, sign = unmarked(cell) if isinstance(cell, str) else (cell, "")
         if cell in _DASHES:
-            cell, oddities[code] = 0.0, NIL
+            cell = 0.0
+            oddities[code] = NIL
         elif sign:
             oddities[code] = PERCENT if sign == "%" else FLAGGED
         bare.append(cell)

@@ -68,7 +68,8 @@ class Options:
         """The columns under these names, in the first header line that has each. A band counts."""
         if not names:
             return []
-        header, found = grid.text(slice(self.header_rows or 4), slice(None)), []
+        header = grid.text(slice(self.header_rows or 4), slice(None))
+        found = []
         for name in map(str, names):
             lines = np.flatnonzero((header == name).any(axis=1))
             if not len(lines):

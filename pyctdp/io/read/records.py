@@ -131,7 +131,9 @@ def _contents(
 def _numbered(contents: Contents) -> pd.DataFrame:
     """The respondents of a text or a sheet, numbered from 1."""
     frame = contents.frame
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1)) if contents.is_text else frame
+    if contents.is_text:
+        return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    return frame
 
 
 def _with_row_names(contents: Contents) -> Contents:

@@ -12,7 +12,8 @@ from . import roles
 from .grid import NUMBER, TEXT, Grid
 
 #: The most lines under the header that may be headers too, and the most lines of a footer.
-MOST_HEADERS, MOST_FOOTERS = 3, 5
+MOST_HEADERS = 3
+MOST_FOOTERS = 5
 #: It takes so many respondents to show what the usual answers are.
 LEAST_RESPONDENTS = 8
 #: A question is closed if under this share of its answers occur only once.
@@ -39,7 +40,8 @@ class _Answers:
 
     def is_strange(self, row: int) -> bool:
         """Whether a line's cells are all unlike the answers of the others."""
-        cells, kinds = self.cells[row], self.kinds[row]
+        cells = self.cells[row]
+        kinds = self.kinds[row]
         if any(cell.startswith('{"ImportId"') for cell in cells):  # Qualtrics
             return True
         is_telling = (cells != "") & (self.is_closed | self.is_numeric)
@@ -66,10 +68,14 @@ class _Answers:
         return bool(is_marked.any() or (fills_header and not self.cells[1, 0]))
 
     def names_with_options(self) -> list[str]:
-        names, question = [], ""
+        names = []
+        question = ""
         for title, option in self.cells[:2].T:
             question = title or question
-            parts = [title] if option in ("", *_SINGLE_ANSWER) else [question, option]
+            if option in ("", *_SINGLE_ANSWER):
+                parts = [title]
+            else:
+                parts = [question, option]
             names.append(": ".join(filter(None, parts)))
         return names
 
@@ -83,7 +89,8 @@ def respondents(grid: Grid, cols: Sequence[int]) -> tuple[Grid, list[str]]:
     answers = _Answers(grid, list(cols))
     start = 1
     if answers.has_option_names():
-        names, start = answers.names_with_options(), 2
+        names = answers.names_with_options()
+        start = 2
     for row in range(start, min(1 + MOST_HEADERS, n_lines - 1)):
         is_import_line = "ImportId" in answers.cells[row, 0]
         if answers.is_strange(row) and (row == start or is_import_line):

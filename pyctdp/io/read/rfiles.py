@@ -20,7 +20,8 @@ from .source import check_bytes
 #: Follows a name that is empty or repeated, before its position.
 _APART = "\x1f"
 MAGIC = (b"X\n\0\0\0", b"A\n2\n", b"A\n3\n", b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
-ANALYSES, CLASS = ("CA", "MCA", "MFA", "FAMD", "PCA", "dudi", "ca", "mjca"), "(class)"
+ANALYSES = ("CA", "MCA", "MFA", "FAMD", "PCA", "dudi", "ca", "mjca")
+CLASS = "(class)"
 #: The names that ade4's and pamctdp's lists give to the sizes of the bands.
 _BANDS = (("row.blocks", "rbl", "rbl5"), ("col.blocks", "cbl", "cbl5"))
 
@@ -68,9 +69,9 @@ def _bounded(expanders: Mapping[bytes, Any], n_bytes: int) -> dict[bytes, Any]:
 
 
 def _classed(value: Any, attributes: Any) -> Any:
-    return (
-        {**value, CLASS: list(map(str, attributes["class"]))} if isinstance(value, dict) else value
-    )
+    if isinstance(value, dict):
+        return {**value, CLASS: list(map(str, attributes["class"]))}
+    return value
 
 
 def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
@@ -99,7 +100,10 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
             else "It holds no matrix, data frame or table. Save one with saveRDS."
         )
     table, siblings = tables[chosen[0]]
-    found = table.rename(columns=_own_name) if isinstance(table, pd.DataFrame) else _raw(table)
+    if isinstance(table, pd.DataFrame):
+        found = table.rename(columns=_own_name)
+    else:
+        found = _raw(table)
     return found, [_sizes(siblings, side) for side in Side]
 
 
@@ -126,7 +130,10 @@ def _ftable(values: Any, attributes: Any) -> Raw:
     sides = []
     for key in ("row.vars", "col.vars"):
         factors = attributes[key]
-        names = [_own_name(name) or None for name in factors] if isinstance(factors, dict) else None
+        if not isinstance(factors, dict):
+            names = None
+        else:
+            names = [_own_name(name) or None for name in factors]
         levels = factors.values() if isinstance(factors, dict) else factors
         index = pd.MultiIndex.from_product([list(map(str, own)) for own in levels], names=names)
         sides.append(index if index.nlevels > 1 else index.get_level_values(0))
@@ -134,7 +141,8 @@ def _ftable(values: Any, attributes: Any) -> Raw:
 
 
 def _text(labels: Any, length: int, name: Any = None) -> pd.Index:
-    labels = range(1, length + 1) if labels is None else labels
+    if labels is None:
+        labels = range(1, length + 1)
     return pd.Index(["NA" if pd.isna(label) else str(label) for label in labels], name=name)
 
 
@@ -143,7 +151,10 @@ def _raw(table: Any) -> Raw:
         return table
     if hasattr(table, "Dimnames"):
         return _matrix(table)
-    array = table if isinstance(table, xr.DataArray) else xr.DataArray(table)
+    if isinstance(table, xr.DataArray):
+        array = table
+    else:
+        array = xr.DataArray(table)
     labels = [
         _text(array[dim].values if dim in array.coords else None, size, _dimension(dim, n))
         for n, (dim, size) in enumerate(array.sizes.items())
@@ -174,7 +185,8 @@ def _tell_apart(node: Any, seen: set[int]) -> None:
         pending += [node.value, node.attributes]
         entry = node.attributes if node.info.type.name == "VEC" else None
         while entry is not None and entry.info.type.name == "LIST":
-            tag, (names, entry) = entry.tag.referenced_object or entry.tag, entry.value
+            tag = entry.tag.referenced_object or entry.tag
+            (names, entry) = entry.value
             if tag.value.value == b"names" and names.info.type.name == "STR":
                 taken = {b"", None}
                 for at, one in enumerate(names.value):
@@ -206,7 +218,10 @@ def _matrix(table: Any) -> Raw:
     else:
         raise InputError(f"It holds a {kind}. Convert it in R to a dgCMatrix, or with as.matrix.")
     named = isinstance(table.Dimnames, dict)
-    names = [_own_name(name) or None for name in table.Dimnames] if named else [None, None]
+    if named:
+        names = [_own_name(name) or None for name in table.Dimnames]
+    else:
+        names = [None, None]
     down, across = map(
         _text, table.Dimnames.values() if named else table.Dimnames, counts.shape, names
     )
@@ -221,7 +236,9 @@ def _integer64(values: Any, attributes: Any) -> Any:
     """bit64 keeps 64-bit integers in the bits of doubles, and the least of them for NA."""
     whole = np.ascontiguousarray(getattr(values, "values", values), float).view(np.int64)
     numbers = np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
-    return values.copy(data=numbers) if isinstance(values, xr.DataArray) else numbers
+    if isinstance(values, xr.DataArray):
+        return values.copy(data=numbers)
+    return numbers
 
 
 def _moments(values: Any, attributes: Any) -> Array:

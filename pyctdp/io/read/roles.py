@@ -32,8 +32,10 @@ def recording() -> Iterator[list[Role]]:
 
 def give(noun: str, labels: Iterable[Any], role: str, why: str) -> None:
     """Record the role of some lines or columns."""
-    labels = labels if isinstance(labels, Sized) else list(labels)
-    if (given := _GIVEN.get()) is not None and len(labels):
+    if not isinstance(labels, Sized):
+        labels = list(labels)
+    given = _GIVEN.get()
+    if given is not None and len(labels):
         given.append(Role(f"{noun}{'s' * (len(labels) > 1)} {listing(labels, 12)}", role, why))
 
 

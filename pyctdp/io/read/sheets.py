@@ -82,7 +82,10 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[s
     stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
     marks = _FORMULA if stale else _UNCOMPUTED
     pending = any(marks.search(part) for part in parts)
-    formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if pending else None
+    if not pending:
+        formulas = None
+    else:
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
 
     def cells(source: Any, name: str) -> Any:
         source[name].reset_dimensions()
@@ -92,13 +95,20 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[s
         if stale and pending and not cell.value and formula.data_type == "f":
             return formula.value
         if cell.value is None:
-            return None if formula is None or cell.data_type == "str" else formula.value
+            if formula is None or cell.data_type == "str":
+                return None
+            return formula.value
         if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format):
             return str(cell.value).zfill(len(cell.number_format))
-        return unescape(cell.value) if isinstance(cell.value, str) else cell.value
+        if isinstance(cell.value, str):
+            return unescape(cell.value)
+        return cell.value
 
     def rows(name: str) -> Rows:
-        twins = repeat(repeat(None)) if formulas is None else cells(formulas, name)
+        if formulas is None:
+            twins = repeat(repeat(None))
+        else:
+            twins = cells(formulas, name)
         pairs = zip(cells(book, name), twins, strict=False)
         return _filled(list(map(value, line, twin)) for line, twin in pairs)
 
@@ -118,7 +128,9 @@ def _xls(data: bytes) -> tuple[list[str], Callable[[str], Rows]]:
             shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
             if re.fullmatch("00+", shown):
                 return f"{cell.value:0{len(shown)}.0f}"
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return cell.value
 
     def rows(name: str) -> Rows:
         return _filled(list(map(value, line)) for line in book.sheet_by_name(name).get_rows())
@@ -146,12 +158,17 @@ def _ods(data: bytes, archive: zipfile.ZipFile) -> tuple[list[str], Callable[[st
 def _scan_ods(archive: zipfile.ZipFile) -> dict[tuple[str, int, int], str]:
     """Check each sheet's extent, with repeats expanded, and find what calamine misreads."""
     errors: dict[tuple[str, int, int], str] = {}
-    sheet, row, width = "", 0, 0
+    sheet = ""
+    row = 0
+    width = 0
     for event, node in ElementTree.iterparse(archive.open("content.xml"), ("start", "end")):
         if event == "start" and node.tag == f"{_TABLE}table":
-            sheet, row, width = node.get(f"{_TABLE}name", ""), 0, 0
+            sheet = node.get(f"{_TABLE}name", "")
+            row = 0
+            width = 0
         elif event == "end" and node.tag == f"{_TABLE}table-row":
-            height, col = int(node.get(f"{_TABLE}number-rows-repeated", 1)), 0
+            height = int(node.get(f"{_TABLE}number-rows-repeated", 1))
+            col = 0
             for cell in node:
                 span = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                 types = [value for key, value in cell.items() if key.endswith("value-type")]

@@ -18,7 +18,8 @@ MAX_BYTES = 1_000_000_000
 #: The most cells that a text file or a sheet may span.
 MAX_CELLS = 100_000_000
 #: A text table packs some ten times. Past `RATIO_FROM` bytes, this much marks a bomb.
-MAX_RATIO, RATIO_FROM = 200, 100_000_000
+MAX_RATIO = 200
+RATIO_FROM = 100_000_000
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _REMEDY = "Save a table this large as Parquet or Zarr, which are read in blocks."

@@ -47,7 +47,8 @@ def scan(opener: Opener, size: int, least: int) -> list[Mark] | None:
             start += len(stream.readline()) if start else 0
             return _contents(stream.read(max(stop - start, 0)))
 
-    marks, starts = [START], range(0, size, step)
+    marks = [START]
+    starts = range(0, size, step)
     with threads(len(starts)) as each:
         for found in each(look, starts):
             if found is None:

@@ -22,7 +22,8 @@ def alike(labels: pd.Index) -> tuple[str, str] | None:
         return None
     seen: dict[str, str] = {}
     for key, label in zip(keys, label_texts(labels), strict=False):
-        if (first := seen.setdefault(key, label)) != label:
+        first = seen.setdefault(key, label)
+        if first != label:
             return first, label
     return None
 

@@ -53,11 +53,15 @@ def from_hdf5(file: Path, name: str | None) -> Table | Raw:
     """Our own file, any other netCDF, BIOM or AnnData."""
     if netcdf.is_ours(file):
         saved = netcdf.load(file)
-        table = saved if isinstance(saved, Table) else getattr(saved, "table", None)
+        if isinstance(saved, Table):
+            table: Table | None = saved
+        else:
+            table = getattr(saved, "table", None)
         if table is None:
             raise InputError("It holds a result with no table. Open it with load.")
         return table
-    if (groups := netcdf.root_names(file)) >= {"obs", "var"}:
+    groups = netcdf.root_names(file)
+    if groups >= {"obs", "var"}:
         return h5ad(file, name)
     if groups >= {"observation", "sample"} and file.suffix != ".nc":
         return biom_table(file)
@@ -97,12 +101,17 @@ def from_zarr(folder: Path, name: str | None) -> Table:
 def _partitioning(path: Path) -> Any:
     """Labels in the names of folders stay text, so that 01 does not become 1."""
     pyarrow = require("pyarrow.dataset", "pyarrow", "dask", "Reading Parquet")
-    files = [one.relative_to(path) for one in path.rglob("*.parq*")] if path.is_dir() else []
+    if path.is_dir():
+        files = [one.relative_to(path) for one in path.rglob("*.parq*")]
+    else:
+        files = []
     keys = dict.fromkeys(
         part.partition("=")[0] for one in files for part in one.parts[:-1] if "=" in part
     )
     schema = importlib.import_module("pyarrow").schema([(key, "string") for key in keys])
-    return pyarrow.partitioning(schema, flavor="hive") if keys else None
+    if keys:
+        return pyarrow.partitioning(schema, flavor="hive")
+    return None
 
 
 def parquet_frame(path: Path) -> pd.DataFrame:
@@ -118,15 +127,15 @@ def parquet_table(path: Path, options: Options) -> Table | pd.DataFrame:
         return parquet_frame(path)
     frames = require("dask.dataframe", "dask[dataframe]", "dask", "Reading Parquet")
     keys = _partitioning(path)
-    layout = (
-        {}
-        if keys is None
-        else {"dataset": {"partitioning": {"flavor": "hive", "schema": keys.schema}}}
-    )
+    if keys is None:
+        layout = {}
+    else:
+        layout = {"dataset": {"partitioning": {"flavor": "hive", "schema": keys.schema}}}
     if glob.has_magic(str(path)):  # Dask would take the brackets or the star for a pattern.
         return parquet_frame(path)
     records = frames.read_parquet(str(path), index=False, **layout)
-    factors, count = [*options.rows, *options.cols], options.count
+    factors = [*options.rows, *options.cols]
+    count = options.count
     if not {*factors} <= {*records.columns}:
         return parquet_frame(path)
     if count is None:

@@ -28,7 +28,8 @@ from .text import cells_of, decode, is_aligned, is_ruled, prepared, text_grid
 #: Files of more bytes than this are sampled, and their body is read in blocks.
 LARGE = 100_000
 #: The lines of a sample, from the start and from the end.
-HEAD, TAIL = 300, 60
+HEAD = 300
+TAIL = 60
 #: A table of thousands of columns shows its layout in fewer lines: about this many bytes of them.
 SAMPLE_BYTES = 100_000
 #: pandas spends as long on starting a column as on some thousand of its cells. So a block has four
@@ -165,7 +166,8 @@ def _joined(blocks: list[Block], texts: list[Text], values: Array, notation: Not
     odd = None
     for start, block in zip(starts, blocks, strict=True):
         if block.odd is not None:
-            odd = np.zeros(values.shape, np.int8) if odd is None else odd
+            if odd is None:
+                odd = np.zeros(values.shape, np.int8)
             odd[start:][: len(block.odd)] = block.odd
     finders = [block.cell for block in blocks]
 

@@ -34,11 +34,9 @@ class Survey(NamedTuple):
 
     def with_numbers(self, name: Any) -> pd.DataFrame:
         """The variables, with this one as the file's own numbers."""
-        return (
-            self.labelled.assign(**{name: self.codes[name]})
-            if name in self.codes
-            else self.labelled
-        )
+        if name in self.codes:
+            return self.labelled.assign(**{name: self.codes[name]})
+        return self.labelled
 
 
 def survey_frame(file: Path, kind: str, encoding: str | None) -> Survey:

@@ -122,11 +122,13 @@ def read_table(
         table = _table_of(contents, options, form)
         if options.rows and [*options.rows, None, *options.cols] != _arrangement(table):
             table = table.flatten(options.rows, options.cols)
-        row_bands = saved_bands[ROWS] if row_bands is None else row_bands
-        col_bands = saved_bands[COLS] if col_bands is None else col_bands
-        return (
-            table if row_bands is None and col_bands is None else Table(table, row_bands, col_bands)
-        )
+        if row_bands is None:
+            row_bands = saved_bands[ROWS]
+        if col_bands is None:
+            col_bands = saved_bands[COLS]
+        if row_bands is None and col_bands is None:
+            return table
+        return Table(table, row_bands, col_bands)
 
 
 def _table_of(contents: Any, options: Options, form: Form) -> Table:
@@ -149,7 +151,9 @@ def _table_of(contents: Any, options: Options, form: Form) -> Table:
         table = contents
         if options.drop_rows:
             table = table.drop(rows=options.is_dropped(table.rows))
-    return table if options.rows else _narrowed(table, options)
+    if options.rows:
+        return table
+    return _narrowed(table, options)
 
 
 def _from_grid(grid: Grid, options: Options) -> Raw:
@@ -179,7 +183,9 @@ def _narrowed(table: Table, options: Options) -> Table:
     if options.use_cols:
         at = unwrap_table(table).col_labels.locate(list(options.use_cols), "column")
         table = wrap_table(unwrap_table(table).take(None, np.sort(at)))
-    return table.drop(cols=list(options.skip_cols)) if options.skip_cols else table
+    if options.skip_cols:
+        return table.drop(cols=list(options.skip_cols))
+    return table
 
 
 def _arrangement(table: Table) -> list[str | None]:

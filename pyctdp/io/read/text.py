@@ -34,7 +34,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     if encoding is None:
         encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
-        even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+        even = data[:2000:2].count(0)
+        odd = data[1:2000:2].count(0)
         if max(even, odd) > 10 * min(even, odd) + len(data[:2000]) / 20:
             encoding = "utf-16-be" if even > odd else "utf-16-le"
     try:
@@ -74,12 +75,15 @@ def _code_page(data: bytes) -> str:
 
 def prepared(text: str, sep: str | None, skip: int) -> tuple[str, str]:
     """The text with its skipped lines emptied, and its separator."""
-    if hint := re.match(r'"?sep=(.)"?\n', text):
-        sep, skip = sep or hint[1], max(skip, 1)
+    hint = re.match(r'"?sep=(.)"?\n', text)
+    if hint:
+        sep = sep or hint[1]
+        skip = max(skip, 1)
     if skip:
         text = "\n" * skip + "".join(text.split("\n", skip)[skip:])
     if sep is None and is_ruled(text):
-        text, sep = _RULE.sub("", text).replace("|", " "), " "
+        text = _RULE.sub("", text).replace("|", " ")
+        sep = " "
     sep = {"tab": "\t", "\\t": "\t", "space": " "}.get(sep or "", sep) or _separator(text)
     if len(sep) != 1 or sep in '"\n\r':
         raise InputError(f"sep={sep!r} cannot be used. Give one character, or 'tab' or 'space'.")
@@ -89,7 +93,10 @@ def prepared(text: str, sep: str | None, skip: int) -> tuple[str, str]:
 def is_ruled(text: str) -> bool:
     """Whether lines and bars frame aligned columns, as in Stata's tabulate."""
     rule = _RULE.search(text, 0, 20_000)
-    above = text[: rule.start()].rstrip("\n").rpartition("\n")[2] if rule else ""
+    if rule:
+        above = text[: rule.start()].rstrip("\n").rpartition("\n")[2]
+    else:
+        above = ""
     return any(re.search(r"\S {2,}\S", cell.strip()) for cell in above.split("|")[1:])
 
 
@@ -128,7 +135,10 @@ def _delimited(text: str, sep: str, first: int) -> Rows:
             yield start + first, cells
             start = reader.line_num
     except csv.Error as error:
-        fault = error if "field larger" in str(error) else "a quote is not closed"
+        if "field larger" in str(error):
+            fault = str(error)
+        else:
+            fault = "a quote is not closed"
         raise InputError(
             f"Line {start + first} cannot be read ({fault}). Check its quotes."
         ) from None
@@ -166,7 +176,9 @@ def _separator(text: str) -> str:
 
 def _unquoted(token: str) -> str:
     quoted = len(token) > 1 and token[0] == token[-1] == '"'
-    return token[1:-1].replace('\\"', '"').replace('""', '"') if quoted else token
+    if quoted:
+        return token[1:-1].replace('\\"', '"').replace('""', '"')
+    return token
 
 
 def _spaced(text: str) -> Rows:
@@ -174,14 +186,23 @@ def _spaced(text: str) -> Rows:
     lines = {n + 1: line.rstrip() for n, line in enumerate(text.split("\n")) if line.strip()}
     tokens = {n: _TOKEN.findall(line) for n, line in lines.items()}
     numeric = {n: sum(bool(_NUMERIC.fullmatch(t)) for t in row) for n, row in tokens.items()}
-    usual = Counter(numeric.values()).most_common(1)[0][0] if lines else 0
-    body = [n for n in lines if numeric[n] >= usual] if usual else list(lines)
+    if lines:
+        usual = Counter(numeric.values()).most_common(1)[0][0]
+    else:
+        usual = 0
+    if usual:
+        body = [n for n in lines if numeric[n] >= usual]
+    else:
+        body = list(lines)
     if not body:
         return
     widths = {len(tokens[n]) for n in body}
     indented = [n for n, line in lines.items() if n < body[0] and line[0] == " "]
     table = [n for n in lines if min(indented or [body[0] - 1]) <= n <= body[-1]]
-    aligned = _aligned({n: lines[n] for n in table}) if indented or len(widths) > 1 else None
+    if indented or len(widths) > 1:
+        aligned = _aligned({n: lines[n] for n in table})
+    else:
+        aligned = None
     for n, line in lines.items():
         if aligned is not None:
             yield n, aligned.get(n, [line])

@@ -46,7 +46,8 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
     body, counted, metadata = read_columns(grid, layout, numeric, levels, options)
     levels = _of_columns(grid, layout, numeric, levels, counted)
     if _has_factor_name(grid, layout, levels):
-        col_names, levels = [col_names[1] or levels[0, 0], *col_names[2:]], levels[:, 1:]
+        col_names = [col_names[1] or levels[0, 0], *col_names[2:]]
+        levels = levels[:, 1:]
     col_index = _index(levels, col_names)
 
     rows = counted_rows(body, len(layout.labels), row_names)
@@ -80,7 +81,10 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
 def _column_labels(grid: Grid, layout: Layout) -> Array:
     """The header cells of the counts: a line for each column, and a column for each level."""
     # A column that was left out may hold the label of its band.
-    start = layout.counts[0] if layout.corner is None else min(layout.corner + 1, layout.counts[0])
+    if layout.corner is None:
+        start = layout.counts[0]
+    else:
+        start = min(layout.corner + 1, layout.counts[0])
     spanned = np.arange(start, layout.counts[-1] + 1)
     is_count = np.isin(spanned, layout.counts)
     has_header = (grid.kinds[: layout.n_header_lines, spanned] != BLANK).any(axis=0)
@@ -119,7 +123,8 @@ def _other_rows(program: Program | None, labels: pd.Index, options: Options) -> 
 def _check(body: Body, grid: Grid, rows: pd.Index, cols: pd.Index, is_left_out: Array) -> None:
     """Refuse what is no count, in the rows that stay."""
     if is_left_out.any():
-        body, rows = body.rows(np.flatnonzero(~is_left_out)), rows[~is_left_out]
+        body = body.rows(np.flatnonzero(~is_left_out))
+        rows = rows[~is_left_out]
 
     def name(i: int, k: int) -> str:
         return f"row {show(rows[i])}, column {show(cols[k])}"
@@ -133,14 +138,17 @@ def _check(body: Body, grid: Grid, rows: pd.Index, cols: pd.Index, is_left_out: 
             names = labels.get_level_values(-1)[is_hit].unique().tolist()
             if not is_hit.all():
                 ways.append(f"{option}={names!r}" if len(names) <= MOST_ADVISED else f"{option}=")
-        return f", or leave such cells out with {' or '.join(ways)}" if ways else ""
+        if ways:
+            return f", or leave such cells out with {' or '.join(ways)}"
+        return ""
 
     check_counts(body, grid.footnotes, name, remedy)
 
 
 def _names(grid: Grid, layout: Layout) -> tuple[list[str], list[str]]:
     """The names of the row factors and of the column factors; empty where there is none."""
-    head, labels = layout.n_header_lines, layout.labels
+    head = layout.n_header_lines
+    labels = layout.labels
     if layout.corner is None or not head:
         return [""] * len(labels), [""] * head
     corner = grid.text(slice(head), np.unique([*labels, layout.corner]))

@@ -69,8 +69,10 @@ def read_columns(
     unproven = {k: cells_of[k] for k in doubtful if k not in found}
     body, counts = _with_numbers(body, grid, sure, unproven)
     found |= _roles_by_values(body, counts, list(unproven), name_of)
-    if (is_counted := ~np.isin(counts, list(found))).sum() < len(counts):
-        body, counts = body.columns(np.flatnonzero(is_counted)), counts[is_counted]
+    is_counted = ~np.isin(counts, list(found))
+    if is_counted.sum() < len(counts):
+        body = body.columns(np.flatnonzero(is_counted))
+        counts = counts[is_counted]
 
     _announce(grid, layout, found, name_of)
     if not options.use_cols and layout.program is None:
@@ -86,7 +88,8 @@ def read_columns(
 def _roles_by_cells(columns: dict[int, Text], all_doubtful: bool) -> dict[int, Role]:
     found = {}
     for column, cells in columns.items():
-        if role := role_by_cells(pd.unique(cells.distinct())):
+        role = role_by_cells(pd.unique(cells.distinct()))
+        if role:
             found[column] = role
     numeric = [column for column in columns if found.get(column) != TEXT_ROLE]
     if all_doubtful and all(column in found for column in numeric):
@@ -103,11 +106,17 @@ def _with_numbers(
     cells = Grid.of_columns(further, body.lines, grid.sep)
     added = np.arange(len(further))
     # The numbers of a sheet or a frame were written out with decimal points.
-    notation = body.notation if grid.sep is not None else Notation(body.notation.decimal or ".")
+    if grid.sep is not None:
+        notation = body.notation
+    else:
+        notation = Notation(body.notation.decimal or ".")
     numbers, odd, notation = read_numbers(cells, np.arange(len(body.lines)), added, notation)
     columns = np.array([*sure, *further])
     if body.odd is not None or odd.any():
-        sure_odd = np.full(body.numbers.shape, PLAIN, np.int8) if body.odd is None else body.odd
+        if body.odd is None:
+            sure_odd = np.full(body.numbers.shape, PLAIN, np.int8)
+        else:
+            sure_odd = body.odd
         odd = np.hstack([sure_odd, odd])
     sure_cell = body.cell
 
@@ -135,7 +144,8 @@ def _roles_by_values(
     found = {}
     for column in named:
         values = body.numbers[:, np.searchsorted(counts, column)]
-        if role := role_by_values(name_of[column], values, plain, plain_names):
+        role = role_by_values(name_of[column], values, plain, plain_names)
+        if role:
             found[column] = role
     return found
 

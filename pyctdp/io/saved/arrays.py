@@ -35,9 +35,11 @@ class Writer:
     def __call__(
         self, name: str, pieces: Iterable[Array], shape: Sequence[int], dtype: Any
     ) -> dict[str, Any]:
-        kind, length = np.dtype(dtype), prod(shape)
+        kind = np.dtype(dtype)
+        length = prod(shape)
         stored = np.dtype({"bool": "u1", "float16": "f4"}.get(kind.name, kind)).newbyteorder("<")
-        digest, at = hashlib.sha256(), 0
+        digest = hashlib.sha256()
+        at = 0
         if length:
             self.group.dimensions[f"{name}.length"] = length
             packing = {
@@ -84,7 +86,10 @@ def typed(values: Array, dtype: str, shape: Sequence[int]) -> Array:
 
 def checked(group: Any, node: dict[str, Any], file_size: int) -> Array:
     """The array that `Writer` described."""
-    values = bounded(group[node["variable"]], file_size) if prod(node["shape"]) else np.empty(0)
+    if prod(node["shape"]):
+        values = bounded(group[node["variable"]], file_size)
+    else:
+        values = np.empty(0)
     if hashlib.sha256(values.data).hexdigest() != node["sha256"]:
         raise Damaged(f"the checksum of {node['variable']} is wrong")
     return typed(values, node["dtype"], node["shape"])

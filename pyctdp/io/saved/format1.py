@@ -74,9 +74,12 @@ def _time(text: str, zone: str | None) -> pd.Timestamp:
     """A zone of dateutil was written as its repr."""
     if zone is None:
         return pd.Timestamp(text)
-    if file := re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([\w/+-]+)'\)", zone):
+    file = re.fullmatch(r"tzfile\('(?:.*zoneinfo/)?([\w/+-]+)'\)", zone)
+    if file:
         return pd.Timestamp(text).tz_convert(f"dateutil/{file[1]}")
-    return pd.Timestamp(text) if "(" in zone else pd.Timestamp(text).tz_convert(zone)
+    if "(" in zone:
+        return pd.Timestamp(text)
+    return pd.Timestamp(text).tz_convert(zone)
 
 
 _BUILDERS: dict[str, Callable[..., Any]] = {
@@ -105,7 +108,8 @@ def _coded(table: Stacked, coding: Coding) -> Stacked:
 
 
 def _within(geometry: Fields, recipe: Fields) -> tuple[Method, Estimates]:
-    balance, masses = recipe.get("balance"), geometry.get("masses", (None, None))
+    balance = recipe.get("balance")
+    masses = geometry.get("masses", (None, None))
     method: Method = CA() if recipe["method"] == "ca" else Within(geometry["kind"], balance)
     if any(own is not None for own in masses):
         method = Weighted(geometry["kind"], balance, given=masses)
@@ -120,13 +124,15 @@ def _within(geometry: Fields, recipe: Fields) -> tuple[Method, Estimates]:
 
 
 def _sets(old: Fields) -> tuple[Method, Estimates]:
-    recipe, side = old["recipe"], Side(old["banded"])
+    recipe = old["recipe"]
+    side = Side(old["banded"])
     estimates = {"weights": old["geometry"]["factors"][side]}
     if recipe["method"] == "statis":
         return Statis(recipe["shared"]), estimates | {"rv": old["rv"]}
     if recipe["method"] == "mfact":
         return Mfact(recipe["shared"]), estimates
-    if isinstance(weighting := recipe["weighting"], list):
+    weighting = recipe["weighting"]
+    if isinstance(weighting, list):
         weighting = dict(
             zip(old["geometry"]["selection"].table.sides[side].bands, weighting, strict=True)
         )
@@ -134,8 +140,10 @@ def _sets(old: Fields) -> tuple[Method, Estimates]:
 
 
 def _method(old: Fields) -> tuple[Method, Estimates]:
-    geometry, recipe = old["geometry"], old["recipe"]
-    name, model = recipe["method"], {"model": geometry["given"]}
+    geometry = old["geometry"]
+    recipe = old["recipe"]
+    name = recipe["method"]
+    model = {"model": geometry["given"]}
     if "banded" in old:
         return _sets(old)
     if name == "model_ca" and "model" in recipe:
@@ -148,21 +156,24 @@ def _method(old: Fields) -> tuple[Method, Estimates]:
         return Flux() if recipe["part"] == "flux" else CA(), {}
     if name == "mca":
         return Multiple(recipe["burt"]), {}
-    return (Interbattery(), {}) if name == "interbattery" else _within(geometry, recipe)
+    if name == "interbattery":
+        return (Interbattery(), {})
+    return _within(geometry, recipe)
 
 
 def _selections(old: Fields) -> tuple[Selection, Selection]:
     """What the method was given, and what it analysed."""
-    selection, part = old["geometry"]["selection"], old["recipe"].get("part")
+    selection = old["geometry"]["selection"]
+    part = old["recipe"].get("part")
     table = selection.table
     if "answers" in old:
-        answers, weights = unwrap_table(old["answers"]), old["weights"]
+        answers = unwrap_table(old["answers"])
+        weights = old["weights"]
         answers = _coded(answers, Answers(answers.cols))
-        codings = (
-            (Burt(answers), Summed())
-            if old["recipe"]["burt"]
-            else (Answers(answers.cols), Merged())
-        )
+        if old["recipe"]["burt"]:
+            codings: tuple[Any, Any] = (Burt(answers), Summed())
+        else:
+            codings = (Answers(answers.cols), Merged())
         analysed = replace(selection, table=_coded(table, codings[weights is not None]))
         return Selection(answers, (selection.sup[ROWS], None), weights=weights), analysed
     if part == "flux":
@@ -176,7 +187,9 @@ def _selections(old: Fields) -> tuple[Selection, Selection]:
 
 def _check(fit: Fit) -> None:
     """Format 1 has no checksums, but its axes must be those of its table."""
-    axes, weights, singular = fit.axes, fit.geometry.weights, fit.singular
+    axes = fit.axes
+    weights = fit.geometry.weights
+    singular = fit.singular
     gaps = [np.sqrt(weights[side] @ axes.coord[side] ** 2) - singular for side in Side]
     if len(singular):
         vectors = fit.singular_vectors(COLS)
@@ -201,7 +214,8 @@ def _analysis(old: Fields) -> Analysis:
 
 
 def _taxicab(old: Fields) -> TaxicabAnalysis:
-    selection, method = old["geometry"]["selection"], Taxicab(old["geometry"]["kind"])
+    selection = old["geometry"]["selection"]
+    method = Taxicab(old["geometry"]["kind"])
     axes = TaxicabAxes(*(old[name] for name in ("dispersion", "scores", "signs", "proven")))
     return TaxicabAnalysis(old["title"], old["call"], Fit(method, selection, selection, {}, axes))
 
@@ -224,7 +238,10 @@ def _bootstrap(old: Fields) -> Bootstrap:
 
 def _test(old: Fields) -> MonteCarloTest:
     unit = _unit(old["call"])
-    null = "the model and the earlier axes" if old["sequential"] else "the part is absent"
+    if old["sequential"]:
+        null = "the model and the earlier axes"
+    else:
+        null = "the part is absent"
     fields = (old[name] for name in ("title", "call", "observed", "simulated", "sequential"))
     return cast(Any, MonteCarloTest)(
         *fields, null if unit == "counts" else "the variables are independent", unit
@@ -234,7 +251,10 @@ def _test(old: Fields) -> MonteCarloTest:
 def _loglinear(old: Fields) -> LogLinearModel:
     """The cells that were set aside are those that were fitted exactly."""
     counts = storage.dense(old["table"].counts, "The counts")
-    absent = old["fitted"] == counts if "absent=" in old["call"] else None
+    if "absent=" not in old["call"]:
+        absent = None
+    else:
+        absent = old["fitted"] == counts
     return _in_order("loglinear_model", "title call table fitted df converged terms absent")(
         old | {"absent": absent}
     )

@@ -87,7 +87,8 @@ class Encoder:
         if not storage.is_sparse(counts):
             return self._array(passes.pieces(), path, counts.shape, counts.dtype) | _order(counts)
         lengths = np.concatenate(list(passes.map("Saving", _row_lengths)))
-        starts, shape = np.append(0, np.cumsum(lengths)), [int(lengths.sum())]
+        starts = np.append(0, np.cumsum(lengths))
+        shape = [int(lengths.sum())]
         wide = np.int32 if max(*counts.shape, *shape) < 2**31 else np.int64
         return {
             "type": "sparse",
@@ -137,7 +138,10 @@ class Encoder:
     def _index(self, index: pd.Index, path: str) -> dict[str, Any]:
         if isinstance(index.dtype, np.dtype) and index.dtype.name in TYPES:
             return self._fields("index", path, values=index.to_numpy(), dtype=None, name=index.name)
-        dtype = str(index.dtype) if NAMED_TYPES.fullmatch(str(index.dtype)) else None
+        if not NAMED_TYPES.fullmatch(str(index.dtype)):
+            dtype = None
+        else:
+            dtype = str(index.dtype)
         node = self._fields("index", path, values=index.tolist(), dtype=dtype, name=index.name)
         if index.inferred_type != "string":
             try:
@@ -239,4 +243,6 @@ _BUILDERS: dict[str, Any] = COMMON | {"table": _table, "public": wrap_table, "in
 
 
 def _order(values: Counts) -> dict[str, bool]:
-    return {"by_columns": True} if isinstance(values, np.ndarray) and np.isfortran(values) else {}
+    if isinstance(values, np.ndarray) and np.isfortran(values):
+        return {"by_columns": True}
+    return {}

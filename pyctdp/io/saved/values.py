@@ -17,23 +17,31 @@ def _zone_name(zone: datetime.tzinfo | None) -> str | float | None:
     """A time zone's name, or else its offset in seconds."""
     if zone is None:
         return None
-    if file := getattr(zone, "_filename", None):
+    file = getattr(zone, "_filename", None)
+    if file:
         return "dateutil/" + str(file).rpartition("zoneinfo/")[2]
-    if name := getattr(zone, "key", None) or getattr(zone, "zone", None):
+    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
+    if name:
         return str(name)
     offset = zone.utcoffset(None)
-    return str(zone) if offset is None else offset.total_seconds()
+    if offset is None:
+        return str(zone)
+    return offset.total_seconds()
 
 
 def _zone(name: str | float | None) -> Any:
     if isinstance(name, str) and not re.fullmatch(r"[\w+-]+(/[\w+-]+)*", name):
         raise ValueError(f"the time zone {name!r} is not known")
-    return datetime.timezone(datetime.timedelta(seconds=name)) if isinstance(name, float) else name
+    if isinstance(name, float):
+        return datetime.timezone(datetime.timedelta(seconds=name))
+    return name
 
 
 def _time(ticks: int, unit: Any, zone: str | float | None) -> pd.Timestamp:
     moment = pd.Timestamp(np.datetime64(ticks, unit))
-    return moment if zone is None else moment.tz_localize("UTC").tz_convert(_zone(zone))
+    if zone is None:
+        return moment
+    return moment.tz_localize("UTC").tz_convert(_zone(zone))
 
 
 def _time_parts(value: datetime.datetime) -> list[Any]:

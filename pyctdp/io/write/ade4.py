@@ -18,7 +18,8 @@ from .r_names import dotted, r_frame, r_table, r_vector
 
 def dudi_fields(result: Analysis) -> dict[str, Any]:
     """The fields that every ``dudi`` has."""
-    row, col = result.row, result.col
+    row = result.row
+    col = result.col
     return {
         "tab": partial(_tab, result),
         "cw": r_vector(col.mass),
@@ -38,7 +39,8 @@ def band_fields(result: Analysis) -> dict[str, Any]:
     """The fields of ``witwit.coa`` about the bands."""
     fields = {}
     for side, letter, prefix in ((ROWS, "l", "Axis"), (COLS, "c", "Comp")):
-        points, bands = points_of(result, side), result.col_bands if side else result.row_bands
+        points = points_of(result, side)
+        bands = result.col_bands if side else result.row_bands
         # The variances are under the table's own margins, whatever the weights of the analysis.
         spread = labels_of(points).partition.means(
             points.coord.to_numpy() ** 2, fit_of(result).geometry.totals(side)
@@ -56,7 +58,8 @@ def _tab(result: Analysis) -> pd.DataFrame:
 
 def acm_fields(result: MultipleAnalysis) -> dict[str, Any]:
     """The fields of ``dudi.acm``."""
-    fields, names = dudi_fields(result), result.table.cols.map(dotted)
+    fields = dudi_fields(result)
+    names = result.table.cols.map(dotted)
     fields |= {name: fields[name].set_axis(names) for name in ("cw", "c1", "co")}
     fields["tab"] = partial(lambda: _tab(result).set_axis(names, axis=1))
     return {**fields, "cr": r_frame(result.eta2, "RS")}

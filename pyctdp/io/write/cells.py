@@ -71,7 +71,8 @@ def distinct(names: Iterable[str], most: int, encoding: str) -> list[str]:
             end = f"_{number}" * (number > 1)
             room = most - len(end.encode(encoding))
             own = name.encode(encoding, "replace")[:room].decode(encoding, "ignore") + end
-            if (key := unicodedata.normalize("NFKC", own).casefold()) not in found:
+            key = unicodedata.normalize("NFKC", own).casefold()
+            if key not in found:
                 found[key] = own
                 break
     return list(found.values())

@@ -13,11 +13,9 @@ from ...table.labels import free_name
 def _plain(values: Any) -> np.ndarray:
     """Numbers as they are, and anything else as text."""
     array = np.asarray(values)
-    return (
-        array
-        if array.dtype.kind in "biuf"
-        else np.array([str(v).encode(errors="replace").decode() for v in array], dtype=object)
-    )
+    if array.dtype.kind in "biuf":
+        return array
+    return np.array([str(v).encode(errors="replace").decode() for v in array], dtype=object)
 
 
 class _Dimensions:
@@ -31,8 +29,12 @@ class _Dimensions:
         for name, known in self.known.items():
             if name != unless and known.names == index.names and known.equals(index):
                 return name
-        name = "axis" if index.name == "axis" and hint != "eig" else _safe(hint)
-        name = "eig_axis" if name == "eig" else name
+        if index.name == "axis" and hint != "eig":
+            name = "axis"
+        else:
+            name = _safe(hint)
+        if name == "eig":
+            name = "eig_axis"
         while name in self.known or name in self.coords:
             name += "_"
         self.known[name] = index
@@ -56,7 +58,8 @@ def to_dataset(result: Result) -> xr.Dataset:
         "title": header_of(result)[0],
         "call": getattr(result, "call", ""),
     }
-    if isinstance(total := getattr(result, "total_inertia", None), float):
+    total = getattr(result, "total_inertia", None)
+    if isinstance(total, float):
         attributes["total_inertia"] = total
     return frames_to_dataset(result.tables()).assign_attrs(attributes)
 

@@ -66,7 +66,8 @@ def _write(file: Path, frame: pd.DataFrame, labels: list[list[str]]) -> None:
 
 def to_csv(result: Result, path: FilePath, table: str | None) -> None:
     """One file, or a folder of them. A path that ends in .csv names a file."""
-    tables, target = cells.chosen(result, table), Path(path).expanduser()
+    tables = cells.chosen(result, table)
+    target = Path(path).expanduser()
     single = table is not None or target.suffix.lower() == ".csv"
     if single and len(tables) > 1:
         raise InputError(

@@ -15,7 +15,8 @@ from ...core.result import Result, header_of
 from ..atomic import replacing
 from . import cells
 
-_SHEET_LIMITS, _CELL_LIMIT = (1_048_576, 16_384), 32_767
+_SHEET_LIMITS = (1_048_576, 16_384)
+_CELL_LIMIT = 32_767
 
 
 def _write(sheet: Any, lines: Iterable[Sequence[Any]]) -> None:
@@ -61,7 +62,8 @@ def to_excel(result: Result, path: FilePath) -> None:
             ([line[:_CELL_LIMIT]] for line in cells.texts_of([*header_of(result), *renamed])),
         )
         for name, frame in zip(names, tables.values(), strict=True):
-            sheet, head = book.add_worksheet(name), cells.header(frame)
+            sheet = book.add_worksheet(name)
+            head = cells.header(frame)
             sheet.set_column(0, frame.index.nlevels - 1, 22)
             sheet.freeze_panes(len(head), frame.index.nlevels)
             _write(sheet, chain(head, cells.lines(frame)))

@@ -69,14 +69,16 @@ def whole_table(result: Analysis) -> dict[str, Any]:
     selection = fit_of(result).selection
     if not _small(result) or selection.sup == (None, None):
         return {}
-    (height, width), (below, beside) = selection.table.shape, selection.sup
+    (height, width) = selection.table.shape
+    (below, beside) = selection.sup
     sides = [
         flat_labels(own.index)
         if more is None
         else flat_labels(own.index).append(flat_labels(more.rows))
         for own, more in zip(selection.table.sides, selection.sup, strict=True)
     ]
-    cells, fields = np.full(list(map(len, sides)), np.nan), {}
+    cells = np.full(list(map(len, sides)), np.nan)
+    fields = {}
     cells[:height, :width] = storage.dense(selection.table.counts, "The table")
     if below is not None:
         cells[height:, :width] = storage.dense(below.counts, "The table")
@@ -89,10 +91,16 @@ def whole_table(result: Analysis) -> dict[str, Any]:
 
 def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
     """The fields of ``MCA``."""
-    source, extra = fit_of(result).source, result.quali_sup
-    active, width = source.table, source.table.shape[COLS]
-    pairs = active.cols if extra is None else active.cols.append(extra.coord.index)
-    names, kept = category_names(pairs), ~passive(result.col.mass.to_numpy())
+    source = fit_of(result).source
+    extra = result.quali_sup
+    active = source.table
+    width = source.table.shape[COLS]
+    if extra is None:
+        pairs = active.cols
+    else:
+        pairs = active.cols.append(extra.coord.index)
+    names = category_names(pairs)
+    kept = ~passive(result.col.mass.to_numpy())
     aids = _aids(result.col) | {"v_test": result.v_test}
     var = {name: aid.set_axis(names[:width])[kept] for name, aid in aids.items()}
     call: dict[str, Any] = {
@@ -116,7 +124,8 @@ def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
         fields["eig"][["modified rates", "cumulative modified rates"]] = np.column_stack(
             [rates, rates.cumsum()]
         ).round(2)
-    renamed, further = dict(zip(pairs, names, strict=True)), source.sup[COLS]
+    renamed = dict(zip(pairs, names, strict=True))
+    further = source.sup[COLS]
     data = pd.concat(
         [Answers(own.cols).decoded(own) for own in (active, further and further.T) if own], axis=1
     )
@@ -132,7 +141,8 @@ def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
         call["quali_sup"] = np.arange(len(call["quali"]), data.shape[1]) + 1
     if result.quanti_sup is not None:
         fields["quanti_sup"] = {"coord": result.quanti_sup}
-    if (numbers := numbers_of(result)) is not None:
+    numbers = numbers_of(result)
+    if numbers is not None:
         call["quanti_sup"] = data.shape[1] + np.arange(numbers.shape[1]) + 1
         data = pd.concat([data, numbers.set_axis(data.index)], axis=1)
     call["X"] = data
@@ -150,7 +160,8 @@ def _dimensions(fields: Any) -> Any:
 
 def _variables(result: MixedAnalysis) -> dict[str, Any]:
     """The numeric variables, the categories and the counts: active, and then supplementary."""
-    fit, fields = fit_of(result), {}
+    fit = fit_of(result)
+    fields = {}
     size = fit.source.sizes.sum()
     sources = (fit.table.T, result.col, ""), (fit.selection.sup[COLS], result.col_sup, "_sup")
     for table, cloud, end in sources:
@@ -201,7 +212,10 @@ def _directions(points: Stacked, chosen: Array, masses: Array) -> Array:
 def _data(result: MixedAnalysis) -> dict[str, Any]:
     source = fit_of(result).source
     further = source.sup[COLS]
-    tables = [source.table] if further is None else [source.table, further.T]
+    if further is None:
+        tables = [source.table]
+    else:
+        tables = [source.table, further.T]
     frame = pd.concat([cast(Mixed, own.coding).decoded(own) for own in tables], axis=1)
     weights = result.row.mass.to_numpy()
     nature = ["quanti" if kind.kind == "f" else "quali" for kind in frame.dtypes]
@@ -224,7 +238,12 @@ def _types(result: MixedAnalysis) -> list[str]:
     coding = cast(Mixed, fit_of(result).table.coding)
     kinds: dict[Any, str] = {}
     for name, own in coding.parameters.items():
-        letter = "f" if own is None else "c" if isinstance(own, tuple) else "n"
+        if own is None:
+            letter = "f"
+        elif isinstance(own, tuple):
+            letter = "c"
+        else:
+            letter = "n"
         group = (coding.groups or {})[name]
         kinds[group] = letter if kinds.get(group, letter) == letter else "m"
     return list(kinds.values())
@@ -232,7 +251,8 @@ def _types(result: MixedAnalysis) -> list[str]:
 
 def _summaries(result: MixedAnalysis) -> dict[str, pd.DataFrame]:
     """The number of each active variable's group, which factoextra colours by."""
-    coding, bands = cast(Mixed, fit_of(result).table.coding), result.table.col_bands.index
+    coding = cast(Mixed, fit_of(result).table.coding)
+    bands = result.table.col_bands.index
     groups = {
         name: bands.get_loc(group) + 1
         for name, group in (coding.groups or {}).items()
@@ -253,11 +273,13 @@ def _summaries(result: MixedAnalysis) -> dict[str, pd.DataFrame]:
 
 def famd_fields(result: MixedAnalysis) -> dict[str, Any]:
     """The fields of ``FAMD``."""
-    fields, group = _variables(result), result.group
+    fields = _variables(result)
+    group = result.group
     fields = {name.replace("var_sup", "sup"): own for name, own in fields.items()}
     order = [name for name in result.variables.index if name in group.coord.index]
     var = {aid: getattr(group, aid).loc[order] for aid in _AIDS}
-    if len(aside := result.variables.drop(order)):
+    aside = result.variables.drop(order)
+    if len(aside):
         var["coord_sup"] = aside
     fields |= {"eig": _eig(result, "comp"), "var": var, "call": _data(result), "svd": _svd(result)}
     fields["ind"] = _aids(result.row) | {"dist": np.sqrt(result.row.dist2)}
@@ -268,20 +290,22 @@ def famd_fields(result: MixedAnalysis) -> dict[str, Any]:
 
 def mfa_fields(result: SetAnalysis) -> dict[str, Any]:
     """The fields of ``MFA``, for `mfa` and for `mfact` of tables that share their rows."""
-    group, partial, bands = result.group, result.partial_rows, result.table.col_bands
+    group = result.group
+    partial = result.partial_rows
+    bands = result.table.col_bands
     if isinstance(result, MixedAnalysis):
-        fields, call = _variables(result), _data(result)
+        fields = _variables(result)
+        call = _data(result)
         fields |= _summaries(result)
         call |= {"type": _types(result), "group": _sizes(result)}
     else:
-        fields, call = (
-            {"freq": _aids(result.col)},
-            {"ncp": result.ncp, "row_w": result.row.mass.to_numpy()},
-        )
+        fields = {"freq": _aids(result.col)}
+        call = {"ncp": result.ncp, "row_w": result.row.mass.to_numpy()}
         fields |= {} if result.col_sup is None else {"freq_sup": _aids(result.col_sup)}
         call |= {"X": result.table.to_frame()} if _small(result) else {}
         call |= {"type": ["f"] * len(bands), "group": bands.to_numpy()}
-    names, rows = [str(band) for band in bands.index], flat_labels(result.table.rows)
+    names = [str(band) for band in bands.index]
+    rows = flat_labels(result.table.rows)
     order = np.arange(len(partial.coord)).reshape(len(names), -1).T.ravel()
     seen = partial.coord.iloc[order].set_axis([f"{row}.{name}" for row in rows for name in names])
     own = {

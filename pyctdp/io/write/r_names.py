@@ -45,7 +45,8 @@ def r_vector(series: pd.Series) -> pd.Series:
 
 def category_names(index: pd.Index) -> pd.Index:
     """FactoMineR's names: a variable that shares a category's name prefixes all of its own."""
-    variables, own = index.get_level_values(0), index.get_level_values(1).map(str)
+    variables = index.get_level_values(0)
+    own = index.get_level_values(1).map(str)
     absent = own == MISSING
     prefixed = variables.isin(variables[own.duplicated(keep=False) & ~absent])
     lines = zip(variables, own, prefixed, absent, strict=True)

@@ -44,12 +44,15 @@ class _Converter:
         if isinstance(column.dtype, pd.CategoricalDtype):
             levels = Strings(texts_of(column.cat.categories))
             return Tagged(column.cat.codes.to_numpy(int) + 1, {"levels": levels, "class": "factor"})
-        return column.to_numpy(float) if column.dtype.kind in "biuf" else Strings(texts_of(column))
+        if column.dtype.kind in "biuf":
+            return column.to_numpy(float)
+        return Strings(texts_of(column))
 
     def __call__(self, value: Any) -> Any:
         if isinstance(value, Tagged):
             inner = self(value.value)
-            inner = inner if isinstance(inner, Tagged) else Tagged(inner, {})
+            if not isinstance(inner, Tagged):
+                inner = Tagged(inner, {})
             return Tagged(inner.value, inner.attributes | value.attributes)
         if isinstance(value, dict):
             return {name.replace("_", "."): self(item) for name, item in value.items()}

@@ -17,19 +17,21 @@ import numpy as np
 from ..._progress import Progress
 from ...engine.threads import threads
 
-_NULL, _SYMBOL, _PAIR, _CALL, _CHARS, _LOGICAL, _INTEGER, _REAL, _STRINGS, _LIST = (
-    254,
-    1,
-    2,
-    6,
-    9,
-    10,
-    13,
-    14,
-    16,
-    19,
-)
-_OBJECT, _ATTRIBUTES, _TAG, _UTF8, _ASCII = 1 << 8, 1 << 9, 1 << 10, 1 << 15, 1 << 18
+_NULL = 254
+_SYMBOL = 1
+_PAIR = 2
+_CALL = 6
+_CHARS = 9
+_LOGICAL = 10
+_INTEGER = 13
+_REAL = 14
+_STRINGS = 16
+_LIST = 19
+_OBJECT = 1 << 8
+_ATTRIBUTES = 1 << 9
+_TAG = 1 << 10
+_UTF8 = 1 << 15
+_ASCII = 1 << 18
 _INT = struct.Struct(">i").pack
 
 
@@ -65,7 +67,11 @@ def _symbol(name: str) -> bytes:
 
 
 def _pieces(value: Any) -> Iterator[bytes]:
-    value, attributes = value if isinstance(value, Tagged) else (value, {})
+    if isinstance(value, Tagged):
+        value, attributes = value
+    else:
+        value = value
+        attributes = {}
     if isinstance(value, dict):
         value, attributes = list(value.values()), {"names": Strings(value), **attributes}
     flags = _ATTRIBUTES * bool(attributes) | _OBJECT * ("class" in attributes)

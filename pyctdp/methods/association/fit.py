@@ -31,7 +31,10 @@ def read_terms(model: Any, factors: tuple[str, ...]) -> Terms:
     """A model's highest terms, each as factor names in the table's order."""
     if isinstance(model, str):
         bracketed = re.fullmatch(r"(\s*\[[^\[\]]+\])+\s*", model)
-        model = re.findall(r"\[(.+?)\]", model) if bracketed else model.lstrip(" ~").split("+")
+        if bracketed:
+            model = re.findall(r"\[(.+?)\]", model)
+        else:
+            model = model.lstrip(" ~").split("+")
     letters = dict(zip(string.ascii_uppercase, factors, strict=False))
     found = []
     for term in as_list(model):
@@ -53,7 +56,10 @@ def read_terms(model: Any, factors: tuple[str, ...]) -> Terms:
 def _words(term: Any, factors: tuple[str, ...]) -> list[Any]:
     if not isinstance(term, str):
         return as_list(term)
-    parts = [part.strip() for part in re.split("[,:*]", term)] if term not in factors else [term]
+    if term not in factors:
+        parts = [part.strip() for part in re.split("[,:*]", term)]
+    else:
+        parts = [term]
     return [word for part in parts for word in ([part] if part in factors else part.split())]
 
 
@@ -102,7 +108,8 @@ def loglinear(
     225
     """
     counts = stacked(table)
-    terms, aside = read_terms(model, counts.factors), _absent_cells(absent, counts)
+    terms = read_terms(model, counts.factors)
+    aside = _absent_cells(absent, counts)
     fitted, df, converged = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
     title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
     call = call_text("loglinear", model=list(terms), absent=absent)
@@ -145,7 +152,8 @@ def fit_terms(
     at, shape = _cells(table)
     counts = storage.dense(table.counts, "The counts")
     ensure_fits("The log-linear model", *shape)
-    exists, observed = np.zeros(shape, bool), np.zeros(shape)
+    exists = np.zeros(shape, bool)
+    observed = np.zeros(shape)
     exists[at] = True if absent is None else ~absent
     observed[at] = counts * exists[at]
     if not observed.any():

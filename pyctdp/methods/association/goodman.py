@@ -21,7 +21,8 @@ def _newton(counts: Array, own: Array, other: Array, span: Array | None) -> tupl
         return np.exp(logs), gains if span is None else np.full(len(gains), gains.sum())
 
     means, before = fitted(own)
-    curvature, slope = np.einsum("ik,ka,kb->iab", means, design, design), (counts - means) @ design
+    curvature = np.einsum("ik,ka,kb->iab", means, design, design)
+    slope = (counts - means) @ design
     if span is None:
         step = np.einsum("iab,ib->ia", np.linalg.pinv(curvature, hermitian=True), slope)
     else:
@@ -54,8 +55,10 @@ def fit_rc(
 ) -> tuple[Array, Array, Array, Array, bool]:
     """Fitted counts, standardised row and column scores, their association, and convergence."""
     total = counts.sum()
-    r, c = counts.sum(axis=1) / total, counts.sum(axis=0) / total
-    rows, cols = np.column_stack([np.log(r), row_scores]), np.column_stack([np.log(c), col_scores])
+    r = counts.sum(axis=1) / total
+    c = counts.sum(axis=0) / total
+    rows = np.column_stack([np.log(r), row_scores])
+    cols = np.column_stack([np.log(c), col_scores])
     with Progress("RC model") as progress:
         for _ in range(max_iter):
             rows, one = _newton(counts / total, rows, cols, spans[0])

@@ -52,7 +52,8 @@ def _parameters(exists: Array, terms: _Terms) -> int:
     if exists.all():
         effects = {e for term in terms for n in range(len(term) + 1) for e in combinations(term, n)}
         return sum(prod(exists.shape[axis] - 1 for axis in effect) for effect in effects)
-    cells, blocks = np.nonzero(exists), []
+    cells = np.nonzero(exists)
+    blocks = []
     for term in terms:
         key = np.ravel_multi_index([cells[n] for n in term], [exists.shape[n] for n in term])
         codes = np.unique(key, return_inverse=True)[1]

@@ -76,7 +76,9 @@ class FittedModel(Result):
         return self._tail(self.g2)
 
     def _tail(self, statistic: float) -> float:
-        return chi2_tail(statistic, self.df) if counted(unwrap_table(self.table)) else np.nan
+        if counted(unwrap_table(self.table)):
+            return chi2_tail(statistic, self.df)
+        return np.nan
 
     def _inside(self, other: FittedModel) -> bool:
         """Whether this model is a special case of the other."""
@@ -107,8 +109,12 @@ class FittedModel(Result):
                 "Neither model is a special case of the other, fitted in the same way. Compare "
                 "each with one that holds both."
             )
-        statistic, df = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit()), narrow.df - wide.df
-        p = chi2_tail(statistic, df) if counted(unwrap_table(self.table)) else np.nan
+        statistic = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit())
+        df = narrow.df - wide.df
+        if counted(unwrap_table(self.table)):
+            p = chi2_tail(statistic, df)
+        else:
+            p = np.nan
         return pd.Series({"statistic": statistic, "df": df, "p_value": p})
 
     def _header(self) -> list[str]:
@@ -120,11 +126,14 @@ class FittedModel(Result):
             if counted(unwrap_table(self.table))
             else NOT_COUNTS
         )
-        if zeros := int((self._fitted == 0).sum()):
+        zeros = int((self._fitted == 0).sum())
+        if zeros:
             lines.append(
                 f"{zeros} cells are fitted as zero. The degrees of freedom leave them out."
             )
-        return lines if self.converged else [*lines, "The fit did not converge."]
+        if self.converged:
+            return lines
+        return [*lines, "The fit did not converge."]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         return {"Pearson residuals": self.pearson_residuals}
@@ -222,11 +231,9 @@ class RCModel(FittedModel):
         return alike and all(map(within, self._spans, other._spans))
 
     def _lack_of_fit(self) -> float:
-        return (
-            -self.table.total * float(self._association @ self._association)
-            if self._least_squares
-            else self.g2
-        )
+        if self._least_squares:
+            return -self.table.total * float(self._association @ self._association)
+        return self.g2
 
     @frozen
     def association(self) -> pd.Series:

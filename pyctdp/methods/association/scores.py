@@ -45,7 +45,8 @@ def _span(given: Any, side: Side, selection: Selection) -> tuple[Array | None, l
     elif is_lookup(given):
         given = single(given, what, points.labels)
     values, terms = design(points.typed(given, what), what)
-    if not (basis := span(values, masses, Partition.single(len(masses)))).size:
+    basis = span(values, masses, Partition.single(len(masses)))
+    if not basis.size:
         raise InputError(f"{what} is the same for every {side.noun}. Give scores that differ.")
     return basis / np.sqrt(masses)[:, None], terms_note(f"Scores of the {side.noun}s", terms)
 
@@ -54,7 +55,8 @@ def _least_squares(
     geometry: Geometry, spans: tuple[Array | None, Array | None], ncp: int
 ) -> tuple[Array, Array, Array]:
     """Standard scores and singular values: the CA of the table, projected on the spans."""
-    z, roots = geometry.residual, [np.sqrt(own)[:, None] for own in geometry.weights]
+    z = geometry.residual
+    roots = [np.sqrt(own)[:, None] for own in geometry.weights]
     down, across = (
         None if own is None else own * root for own, root in zip(spans, roots, strict=True)
     )
@@ -121,26 +123,28 @@ def rc(
     """
     check_choice("fit", fit, ("likelihood", "least_squares"))
     selection = select(table)
-    if (active := selection.table).signed:
+    active = selection.table
+    if active.signed:
         raise InputError("The RC model needs counts, and this coding has negative cells.")
-    counts, geometry = (
-        storage.dense(active.counts, "The RC model"),
-        Geometry(selection, "independence"),
-    )
+    counts = storage.dense(active.counts, "The RC model")
+    geometry = Geometry(selection, "independence")
     row_span, row_note = _span(row_scores, ROWS, selection)
     col_span, col_note = _span(col_scores, COLS, selection)
     spans = row_span, col_span
     rows, cols, association = _least_squares(geometry, spans, check_count("ncp", ncp))
-    products, count = (rows * association) @ cols.T, len(association)
+    products = (rows * association) @ cols.T
+    count = len(association)
     if fit == "likelihood":
         # With a strong association CA's scores overshoot on the log scale.
-        damping, root = min(1.0, 3 / np.abs(products).max(initial=1e-9)), np.sqrt(association)
+        damping = min(1.0, 3 / np.abs(products).max(initial=1e-9))
+        root = np.sqrt(association)
         found = fit_rc(
             counts, rows * root * damping, cols * root, check_count("max_iter", max_iter), spans
         )
         fitted, rows, cols, association, converged = found
     else:
-        fitted, converged = active.total * np.outer(*geometry.weights) * (1 + products), True
+        fitted = active.total * np.outer(*geometry.weights) * (1 + products)
+        converged = True
         if fitted.min() <= 0:
             raise InputError(
                 "By least squares this model expects a negative count. Use fit='likelihood'."
@@ -150,7 +154,8 @@ def rc(
         for size, own in zip(counts.shape, spans, strict=True)
     ]
     df = (counts.shape[0] - 1) * (counts.shape[1] - 1) - count * (sum(free) - count)
-    squares, held = fit == "least_squares", any(own is not None for own in spans)
+    squares = fit == "least_squares"
+    held = any(own is not None for own in spans)
     title = (
         f"RC({count}) {'correlation' if squares else 'association'} model"
         + ", with constrained scores" * held

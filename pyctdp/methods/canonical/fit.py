@@ -66,7 +66,8 @@ class Canonical(Method):
         return again.fit_prepared(replicate, replicate, ncp)
 
     def null(self, fit: Fit, n: int, rng: np.random.Generator) -> tuple[str, Array]:
-        geometry, columns = cast(CanonicalGeometry, fit.geometry), []
+        geometry = cast(CanonicalGeometry, fit.geometry)
+        columns = []
         for axis in range(fit.axes.count):
             test = Permutations(geometry, self.design, fit.axes.coord[ROWS][:, :axis])
             columns.append(test.simulated(n, rng, first=True) * test.left / test.df)

@@ -53,11 +53,14 @@ class CanonicalGeometry(Geometry):
 
     def explained(self, basis: Array) -> Array:
         """Columns x basis: the residuals' coordinates along orthonormal vectors."""
-        return self.whole.tdot(basis) if basis.size else np.empty((self.table.shape[COLS], 0))
+        if basis.size:
+            return self.whole.tdot(basis)
+        return np.empty((self.table.shape[COLS], 0))
 
     @cached_property
     def residual(self) -> Any:
-        basis, z = self.basis(self.design, self.condition_basis), self.whole
+        basis = self.basis(self.design, self.condition_basis)
+        z = self.whole
         parts = self.partition(ROWS), self.partition(COLS)
         return Factored(basis, self.explained(basis), *parts, z.a, z.b, z.scale)
 
@@ -92,7 +95,8 @@ class CanonicalGeometry(Geometry):
             counts = storage.dense(points.raw, "The supplementary rows")
             rest = counts - self.due_to_condition(points)
             return self._projected(side, points, rest, points.margins.rows)
-        z, basis = super().project(side, points, model), self.residual.left
+        z = super().project(side, points, model)
+        basis = self.residual.left
         if side is ROWS:
             return z
         return Factored(z.dot(basis), basis, z.rows, self.partition(ROWS), z.a, z.b, z.scale)
@@ -131,11 +135,10 @@ class Permutations:
         return self._ratio(self.geometry.explained(self.basis), first)
 
     def simulated(self, n: int, rng: np.random.Generator, first: bool = False) -> Array:
-        geometry, values = self.geometry, []
-        rest, bands = (
-            self.basis / np.sqrt(geometry.weights[ROWS])[:, None],
-            geometry.partition(ROWS),
-        )
+        geometry = self.geometry
+        values = []
+        rest = self.basis / np.sqrt(geometry.weights[ROWS])[:, None]
+        bands = geometry.partition(ROWS)
         most = max(1, min(256, 4_000_000 // max(geometry.table.shape)) // self.rank)
         for step in steps("Permutations", -(-n // most)):
             orders = (bands.shuffled(rng) for _ in range(min(most, n - step * most)))

@@ -51,7 +51,8 @@ class CanonicalAnalysis(Analysis):
     def correlations(self) -> pd.DataFrame:
         """The correlation of each numeric constraint with each axis: the triplot's arrows."""
         numeric = numeric_terms(self._terms)
-        design, weights = self._canonical.design[:, numeric], self._geometry.weights[ROWS]
+        design = self._canonical.design[:, numeric]
+        weights = self._geometry.weights[ROWS]
         found = correlations(design, self._fit.axes.coord[ROWS], weights)[0]
         return by_axis(found, self._terms.get_level_values(0)[numeric])
 

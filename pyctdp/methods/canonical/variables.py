@@ -52,7 +52,8 @@ def condition_of(data: Any, selection: Selection) -> tuple[Array, pd.Index | Non
     except LabelError as error:
         raise LabelError(f"Supplementary rows need their condition too. {error}") from None
     values, terms = design(frame, "condition")
-    active, supplementary = values[: len(rows)], values[len(rows) :]
+    active = values[: len(rows)]
+    supplementary = values[len(rows) :]
     _average_unseen(supplementary, active, terms, selection.table.margins.rows)
     return active, terms, supplementary
 

@@ -17,10 +17,13 @@ def ward(points: Array, weights: Array) -> Array:
     By the nearest-neighbour chain, in memory linear in the number of points.
     """
     count = len(points)
-    centres, masses, gone = points.T.copy(), weights.astype(float), np.zeros(count)
+    centres = points.T.copy()
+    masses = weights.astype(float)
+    gone = np.zeros(count)
     chain: list[int] = []
     noise = 1e-26 * float(masses @ np.square(points).sum(axis=1))
-    merges, levels = [], np.zeros(count)
+    merges = []
+    levels = np.zeros(count)
     for _ in steps("Ward", count - 1):
         while True:
             chain = chain or [int(gone.argmin())]
@@ -48,10 +51,13 @@ def ward(points: Array, weights: Array) -> Array:
         )
         masses[kept] += masses[lost]
         gone[lost] = np.inf
-    node, sizes, linkage = np.arange(count), np.ones(count), np.empty((count - 1, 4))
+    node = np.arange(count)
+    sizes = np.ones(count)
+    linkage = np.empty((count - 1, 4))
     for n, (level, kept, lost) in enumerate(sorted(merges, key=lambda merge: merge[0])):
         sizes[kept] += sizes[lost]
-        linkage[n], node[kept] = (*sorted((node[kept], node[lost])), level, sizes[kept]), count + n
+        linkage[n] = (*sorted((node[kept], node[lost])), level, sizes[kept])
+        node[kept] = count + n
     return linkage
 
 
@@ -108,14 +114,14 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
 def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool:
     """Move, one by one, the points whose move lowers the inertia. Say if any did."""
     groups = Partition(codes.copy(), classes)
-    centres, masses, sizes = (
-        groups.means(points, weights),
-        groups.sums(weights),
-        groups.sizes.copy(),
-    )
+    centres = groups.means(points, weights)
+    masses = groups.sums(weights)
+    sizes = groups.sizes.copy()
 
     def better(at: Array) -> Array:
-        own, lines, w = codes[at], np.arange(len(at)), weights[at]
+        own = codes[at]
+        lines = np.arange(len(at))
+        w = weights[at]
         squares = scipy.spatial.distance.cdist(points[at], centres, "sqeuclidean")
         costs = squares * masses / (masses + w[:, None])
         staying = (
@@ -128,11 +134,13 @@ def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool
     changed = False
     for batch in np.array_split(np.arange(len(points)), 1 + len(points) * classes // 2**20):
         for at in batch[better(batch) != codes[batch]]:
-            old, new = codes[at], better(np.array([at]))[0]
+            old = codes[at]
+            new = better(np.array([at]))[0]
             if new != old:
                 for k, w in ((old, -weights[at]), (new, weights[at])):
                     masses[k] += w
                     sizes[k] += 1 if w > 0 else -1
                     centres[k] += (points[at] - centres[k]) * w / masses[k]
-                codes[at], changed = new, True
+                codes[at] = new
+                changed = True
     return changed

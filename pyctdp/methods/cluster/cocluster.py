@@ -91,7 +91,9 @@ def _names(side: Side, count: int) -> pd.Index:
 
 
 def _wanted(k: int | None, side: Side, table: Stacked) -> int | None:
-    return None if k is None else check_count(f"k_{side.key}", k, 2, table.shape[side])
+    if k is None:
+        return None
+    return check_count(f"k_{side.key}", k, 2, table.shape[side])
 
 
 @register_method()
@@ -139,7 +141,8 @@ def cocluster(
     """
     seed = seed_number(seed)
     selection = select(table)
-    active, rng = selection.table, np.random.default_rng(seed)
+    active = selection.table
+    rng = np.random.default_rng(seed)
     if active.signed:
         raise InputError("Co-clustering needs counts, and this coding has negative cells.")
     wanted = [_wanted(k, side, active) for side, k in zip(Side, (k_rows, k_cols), strict=True)]
@@ -149,15 +152,20 @@ def cocluster(
     # The largest eigenvalue of a table of independent counts is near this edge.
     edge = np.sqrt(np.array(active.shape) - 1).sum() ** 2 / active.total
     clear = max(1, int((axes.eig["eigenvalue"] > 1.2 * edge).sum()))
-    suggested, first = [], []
+    suggested = []
+    first = []
     for side, k in zip(Side, wanted, strict=True):
         ward = partial(cluster, axes, side=side.key, consolidate=False, first_stage=300, seed=seed)
         found = ward(ncp=clear)
         suggested.append(found.k)
-        found = found if k in (None, found.k) else ward(k, ncp=max(clear, cast(int, k) - 1))
+        if k not in (None, found.k):
+            found = ward(k, ncp=max(clear, cast(int, k) - 1))
         first.append(Partition(found.labels.to_numpy() - 1, found.k))
     large = active.raw.size > 100_000
-    more = (1 if large else 20) if restarts is None else check_count("restarts", restarts, 0)
+    if restarts is None:
+        more = 1 if large else 20
+    else:
+        more = check_count("restarts", restarts, 0)
     starts = [
         first,
         *(

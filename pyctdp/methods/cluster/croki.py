@@ -19,7 +19,8 @@ def inertia(blocks: Array) -> float:
 
 def _moved(sums: Array, start: Partition) -> Partition:
     """Weighted k-means of the lines' profiles, in the chi-square metric. No class stays empty."""
-    masses, codes = sums.sum(axis=1), start.codes
+    masses = sums.sum(axis=1)
+    codes = start.codes
     points = sums / masses[:, None] * ratio(1.0, np.sqrt(sums.sum(axis=0)))
     for _ in range(3):
         centres = Partition(codes, start.size).means(points, masses)
@@ -40,13 +41,15 @@ def climbed(
     pair: tuple[Counts, Counts], start: list[Partition], rounds: int
 ) -> tuple[float, list[Partition], Array]:
     """The inertia, the classes and the blocks that a start leads to. ``pair`` is (F, F')."""
-    parts, best = list(start), -1.0
+    parts = list(start)
+    best = -1.0
     for _ in range(rounds):
         for side in Side:
             sums = times(pair[side], parts[side.other].indicator.toarray())
             parts[side] = _moved(sums, parts[side])
         blocks = parts[COLS].sums(sums).T
-        before, best = best, inertia(blocks)
+        before = best
+        best = inertia(blocks)
         if best <= before * (1 + (1e-12 if len(sums) < 1000 else 1e-5)):
             break
     return best, parts, blocks

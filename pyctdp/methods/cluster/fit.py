@@ -70,9 +70,14 @@ def cluster(
     seed = seed_number(seed)
     own = Side.named(side)
     need_axes(result, FactorResult, "cluster")
-    points, count = subjects_of(result, own).points, min(check_count("ncp", ncp), result.ncp)
-    coord, mass = np.ascontiguousarray(points.coord.to_numpy()[:, :count]), points.mass.to_numpy()
-    stage = (1000 if len(mass) > 5000 else len(mass)) if first_stage is None else first_stage
+    points = subjects_of(result, own).points
+    count = min(check_count("ncp", ncp), result.ncp)
+    coord = np.ascontiguousarray(points.coord.to_numpy()[:, :count])
+    mass = points.mass.to_numpy()
+    if first_stage is None:
+        stage = 1000 if len(mass) > 5000 else len(mass)
+    else:
+        stage = first_stage
     leaves = Partition(np.arange(len(mass)), len(mass))
     if check_count("first_stage", stage, 2) < len(mass):
         leaves = clusters.first_stage(coord, mass, stage, seed)
@@ -88,7 +93,10 @@ def cluster(
             f"k={k} is more than the {distinct} distinct points. Ask for fewer classes."
         )
     before = Partition(pd.factorize(clusters.cut(linkage, classes)[leaves.codes])[0], classes)
-    after = clusters.consolidated(coord, mass, before, len(mass) > 5000) if consolidate else before
+    if consolidate:
+        after = clusters.consolidated(coord, mass, before, len(mass) > 5000)
+    else:
+        after = before
     options = {
         "consolidate": None if consolidate else False,
         "first_stage": first_stage,
@@ -103,4 +111,6 @@ def _suggested(linkage: Array, inside_leaves: float, distinct: int) -> int:
     within = np.append(np.cumsum(linkage[:, 2])[::-1], 0) + inside_leaves
     # With nearly as many classes as points, the within inertia falls to nothing in any data.
     most = min(10, distinct, max(2, len(within) // 2))
-    return 1 if most < 2 else 2 + int(np.argmin(ratio(within[1:most], within[: most - 1])))
+    if most < 2:
+        return 1
+    return 2 + int(np.argmin(ratio(within[1:most], within[: most - 1])))

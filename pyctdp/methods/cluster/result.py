@@ -103,7 +103,8 @@ class Clustering(Result):
         return subjects_of(self.analysis, self._side)
 
     def _classes(self, stage: int) -> Classes:
-        points, groups = self._subjects.points, Partition(self._codes[stage], self.k)
+        points = self._subjects.points
+        groups = Partition(self._codes[stage], self.k)
         coord = points.coord.to_numpy()[:, : self._ncp]
         return Classes(labels_of(points).index, coord, points.mass.to_numpy(), groups)
 
@@ -188,8 +189,14 @@ class Clustering(Result):
             data = table.coding.decoded(table.along(self._side))
             return describe_classes(self, data, convention=convention)
         answers = isinstance(table.coding, Answers) and self._side == table.transposed
-        name, rule = ("categories", "mid") if answers else ("frequencies", "full")
-        groups, names = self.after._groups, self.after._names
+        if answers:
+            name = "categories"
+            rule = "mid"
+        else:
+            name = "frequencies"
+            rule = "full"
+        groups = self.after._groups
+        names = self.after._names
         found = by_frequencies(table.along(self._side), groups, names, convention, rule, sizes)
         return Description("Description of the classes", {name: found})
 

@@ -57,15 +57,18 @@ def _factors(counts: Counts, ncp: int | None, share: float) -> tuple[Array, Arra
 
 def _logistic(factors: Array, standard: Array, classes: Partition, priors: str) -> Rule:
     models = require("sklearn.linear_model", "scikit-learn", "sklearn", "Logistic regression")
-    spread, balance = factors.std(axis=0), None if priors == "proportional" else "balanced"
+    spread = factors.std(axis=0)
+    balance = None if priors == "proportional" else "balanced"
     model = models.LogisticRegression(
         C=np.inf, solver="newton-cg", tol=1e-12, max_iter=200, class_weight=balance
     )
     with ignoring():
         model.fit(factors / spread, classes.codes)
-    slopes, levels = model.coef_ / spread, model.intercept_
+    slopes = model.coef_ / spread
+    levels = model.intercept_
     if classes.size > 2:
-        slopes, levels = slopes[1:] - slopes[0], levels[1:] - levels[0]
+        slopes = slopes[1:] - slopes[0]
+        levels = levels[1:] - levels[0]
     odds = factors @ slopes.T + levels
     if np.abs(odds).max() > 25:
         warn(
@@ -78,7 +81,8 @@ def _logistic(factors: Array, standard: Array, classes: Partition, priors: str) 
 
 
 def _linear(factors: Array, standard: Array, classes: Partition, priors: str) -> Rule:
-    mean, means = factors.mean(axis=0), classes.means(factors, np.ones(len(factors)))
+    mean = factors.mean(axis=0)
+    means = classes.means(factors, np.ones(len(factors)))
     inside = factors - means[classes.codes]
     values, vectors = np.linalg.eigh(inside.T @ inside / max(len(factors) - classes.size, 1))
     # A direction with no variance inside the classes separates them perfectly; it is kept finite.
@@ -101,7 +105,12 @@ def _holds_answers(data: Any, kind: str) -> bool:
         return True
     data = Variables.of(data).with_numbers().frame
     codes = data.nunique().max() <= 10 and not ((data % 1 > 0).any(axis=None))
-    taken, other = ("answers", "counts") if codes else ("counts", "answers")
+    if codes:
+        taken = "answers"
+        other = "counts"
+    else:
+        taken = "counts"
+        other = "answers"
     warn(
         f"The columns are all numbers, and were taken for {taken}. Pass kind={other!r} if they are "
         f"{other}, or kind={taken!r} to confirm."
@@ -118,7 +127,9 @@ def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
     else:
         holds_text = isinstance(data, np.ndarray | list) and np.asarray(data).dtype.kind in "US"
         is_counts = kind != "answers" and not holds_text
-    return wrap_table(stacked(data)) if is_counts else Variables.of(data).frame
+    if is_counts:
+        return wrap_table(stacked(data))
+    return Variables.of(data).frame
 
 
 def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
@@ -146,7 +157,8 @@ def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array,
         is_numbered = isinstance(data, pd.DataFrame) and lines_of(data).invented
         rows = Labels(table.rows, invented=is_numbered or table.row_labels.invented)
     labels = column_of(single(classes, "classes", rows).on(rows)).rename("class")
-    if (bad := kinds.is_missing(labels) | (table.margins.rows == 0)).any():
+    bad = kinds.is_missing(labels) | (table.margins.rows == 0)
+    if bad.any():
         raise InputError(
             f"The row {listing(table.rows[bad])} has no class or no counts. Leave it out."
         )
@@ -167,11 +179,13 @@ def _discriminant(
     seed: int,
 ) -> Discriminant:
     table, categorical, truth, names = _training(data, classes, kind)
-    counts, held_out = table.counts, None
+    counts = table.counts
+    held_out = None
     if folds is not None:
         folds = min(check_count("folds", folds, 2), len(truth))
         shuffled = np.random.default_rng(seed).permutation(len(truth))
-        fold, held_out = np.empty_like(truth), np.empty_like(truth)
+        fold = np.empty_like(truth)
+        held_out = np.empty_like(truth)
         fold[shuffled[np.argsort(truth[shuffled], kind="stable")]] = np.arange(len(truth)) % folds
         for n in steps("Cross-validation", folds):
             seen, codes = np.unique(truth[fold != n], return_inverse=True)
@@ -184,7 +198,9 @@ def _discriminant(
 
 
 def _classes_text(classes: Any) -> str:
-    return repr(classes) if isinstance(classes, str) else "classes"
+    if isinstance(classes, str):
+        return repr(classes)
+    return "classes"
 
 
 @register_method("records")

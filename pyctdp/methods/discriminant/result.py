@@ -43,11 +43,10 @@ class Rule:
         scores = self.scores(counts)
         if self.logistic:
             return np.pad(scores, ((0, 0), (1, 0))).argmax(axis=1)
-        gaps = (
-            scipy.spatial.distance.cdist(scores, self.centres, "sqeuclidean")
-            if scores.shape[1]
-            else 0 * scores.sum(1)[:, None]
-        )
+        if scores.shape[1]:
+            gaps = scipy.spatial.distance.cdist(scores, self.centres, "sqeuclidean")
+        else:
+            gaps = 0 * scores.sum(1)[:, None]
         return np.asarray((gaps - self.bonus).argmin(axis=1))
 
 
@@ -76,7 +75,8 @@ class Discriminant(Result):
             coding = answers.Answers(table.cols)
             rule = UnseenRule.chosen(unseen, table.column_totals)
             return coding.code(new_individuals(data, coding), rule)
-        if (rows := conform(data, table, ROWS, table.cols, unseen=unseen)) is None:
+        rows = conform(data, table, ROWS, table.cols, unseen=unseen)
+        if rows is None:
             raise InputError("Every new row is empty. Give some counts.")
         return rows
 
@@ -130,7 +130,8 @@ class Discriminant(Result):
 
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
-        if (coding := unwrap_table(self.table).coding) is not None:
+        coding = unwrap_table(self.table).coding
+        if coding is not None:
             lines += coding.kinds_note()
         if self._held_out is not None:
             largest = np.bincount(self._truth).max() / len(self._truth)
@@ -142,7 +143,10 @@ class Discriminant(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
-        tables = {} if self._held_out is None else {"confusion": self.confusion}
+        if self._held_out is None:
+            tables = {}
+        else:
+            tables = {"confusion": self.confusion}
         return tables | {
             "training_confusion": self.training_confusion,
             "class_coord": self.centres,

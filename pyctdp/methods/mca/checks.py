@@ -42,8 +42,11 @@ def warn_of_dummies(frame: pd.DataFrame) -> None:
         binary = column.dtype.kind in "biuf" and column.isin([0, 1]).all()
         values = column.to_numpy(float) if binary else np.zeros(len(frame))
         if not binary or (ones + values).max() > 1:
-            run, ones = [], np.zeros(len(frame))
-        run, ones = [*run, name] if binary else run, ones + values
+            run = []
+            ones = np.zeros(len(frame))
+        if binary:
+            run = [*run, name]
+        ones = ones + values
         if len(run) > 1 and len(frame) >= 10 and ones.all():
             warn(
                 f"The columns {listing(run)} look like one question, one-hot encoded, and each is "

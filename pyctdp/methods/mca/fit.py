@@ -57,8 +57,13 @@ class Multiple(Method):
     takes_weights = True
 
     def assemble(self, source: Selection) -> Selection:
-        active, (lines, further), weights = source.table, source.sup, source.weights
-        table = answers.crossed(active, active, weights) if self.burt else weighted(active, weights)
+        active = source.table
+        (lines, further) = source.sup
+        weights = source.weights
+        if self.burt:
+            table = answers.crossed(active, active, weights)
+        else:
+            table = weighted(active, weights)
         if self.burt:
             table.coding = Burt(active) if weights is None else Summed()
         return Selection(
@@ -205,8 +210,10 @@ def mca(
         exclude=exclude,
     )
     if _is_multiway(data):
-        data, weights = _cells_as_individuals(data, weights), _CELL_COUNT
-        weight_type = "frequency" if weight_type == "auto" else weight_type
+        data = _cells_as_individuals(data, weights)
+        weights = _CELL_COUNT
+        if weight_type == "auto":
+            weight_type = "frequency"
 
     variables = Variables.of(_decoded(data))
     quali = variables.named(quali_sup)
@@ -224,7 +231,9 @@ def mca(
     title = "Multiple" if excluded is None else "Specific multiple"
     title += f" correspondence analysis of the {'Burt' if method == 'burt' else 'indicator'} table"
     result = Multiple(method == "burt", excluded).analyse(source, ncp, title, call)
-    return _with_numbers(result, respondents.active[quanti]) if quanti else result
+    if quanti:
+        return _with_numbers(result, respondents.active[quanti])
+    return result
 
 
 def _is_multiway(data: Any) -> bool:

@@ -42,12 +42,14 @@ class Joint(Multiple):
         table = selection.table
         burt = storage.dense(table.raw, "The Burt table")
         expected = np.outer(*table.margins[:2]) / table.total
-        z, own = ratio(burt - expected, np.sqrt(expected * table.total)), _diagonal(table)
+        z = ratio(burt - expected, np.sqrt(expected * table.total))
+        own = _diagonal(table)
         with Progress("Joint analysis") as progress:
             for _ in range(MAX_ROUNDS):
                 values, vectors = (part[..., -self.rank :] for part in np.linalg.eigh(z))
                 fitted = ((vectors * values.clip(0)) @ vectors.T)[own]
-                change, z[own] = np.abs(fitted - z[own]).max(), fitted
+                change = np.abs(fitted - z[own]).max()
+                z[own] = fitted
                 progress.settle(change, 1e-14)
                 if change < 1e-14:
                     break
@@ -120,7 +122,10 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
     >>> "100.0% of the inertia" in ctdp.joint_ca(people, ncp=1).summary()
     True
     """
-    first = data if isinstance(data, MultipleAnalysis) else mca(data, ncp=1)
+    if isinstance(data, MultipleAnalysis):
+        first = data
+    else:
+        first = mca(data, ncp=1)
     fit = fit_of(first)
     if cast(Multiple, fit.method).excluded is not None:
         raise InputError("Joint CA needs every category. Leave exclude= out.")

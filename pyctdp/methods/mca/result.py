@@ -71,7 +71,8 @@ class MultipleAnalysis(Analysis):
         if not self._burt:
             return self.row
         source = self._fit.source
-        found, masses = self._project(ROWS, source.table), source.sizes / source.sizes.sum()
+        found = self._project(ROWS, source.table)
+        masses = source.sizes / source.sizes.sum()
         return Points(
             found._side,
             found._coord,
@@ -90,7 +91,8 @@ class MultipleAnalysis(Analysis):
     def _category_aids(self, coord: Array, totals: Array, bands: Partition) -> tuple[Array, Array]:
         """Test values and correlation ratios, from categories' coordinates and their counts."""
         roots = np.sqrt(self._indicator_values[: self.ncp])
-        means, shares = coord * roots / self._fit.singular, bands.shares(totals)[:, None]
+        means = coord * roots / self._fit.singular
+        shares = bands.shares(totals)[:, None]
         size = self._fit.source.sizes.sum()
         return mean_test_values(means, size * shares, size, np.ones(1)), bands.sums(
             shares * means**2
@@ -160,13 +162,19 @@ class MultipleAnalysis(Analysis):
         return self.col.standard[roots.index] * roots
 
     def _with_signs(self, signs: Array) -> Self:
-        turned = None if self._correlations is None else self._correlations * signs
+        if self._correlations is None:
+            turned = None
+        else:
+            turned = self._correlations * signs
         return replace(super()._with_signs(signs), _correlations=turned)
 
     def _corrected(self, every: bool) -> pd.DataFrame:
         """Without every eigenvalue, only the fitted axes, and only Greenacre's percentages."""
-        values, source = self._indicator_values, self._fit.source
-        q, k, squares = len(self.table.col_bands), self.table.shape[COLS], (values**2).sum()
+        values = self._indicator_values
+        source = self._fit.source
+        q = len(self.table.col_bands)
+        k = self.table.shape[COLS]
+        squares = (values**2).sum()
         specific = cast(Any, self._fit.method).excluded is not None
         if self.solver == "lanczos" and not specific:
             ones = source.table.raw
@@ -232,4 +240,6 @@ class MultipleAnalysis(Analysis):
 
 def numbers_of(result: object) -> pd.DataFrame | None:
     """The values of an MCA's supplementary quantitative variables."""
-    return result._numbers if isinstance(result, MultipleAnalysis) else None
+    if isinstance(result, MultipleAnalysis):
+        return result._numbers
+    return None

@@ -110,8 +110,12 @@ def _source(
 
     # With groups of counts, an individual weighs as its total in them.
     counted = [name for name in roles.active if name in roles.counted]
-    totals = counts_of(respondents.frame, counted).sum(axis=1) if counted else np.ones(len(frame))
-    if (is_empty := respondents.is_active & (totals == 0)).any():
+    if counted:
+        totals = counts_of(respondents.frame, counted).sum(axis=1)
+    else:
+        totals = np.ones(len(frame))
+    is_empty = respondents.is_active & (totals == 0)
+    if is_empty.any():
         warn_empty(respondents.frame.index[is_empty], "individual")
     respondents = respondents.without(is_empty)
     totals = totals[respondents.is_active]
@@ -202,7 +206,8 @@ def famd(
     [0.99, 0.99]
     """
     variables = Variables.of(data)
-    quali, quanti = variables.named(quali_sup), variables.named(quanti_sup)
+    quali = variables.named(quali_sup)
+    quanti = variables.named(quanti_sup)
     further = list(dict.fromkeys([*variables.named(supplementary), *quali, *quanti]))
     weight_names, line_weights = split_weights(variables, weights)
     active = [name for name in variables.names if name not in (*further, *weight_names)]
@@ -276,7 +281,8 @@ def mfa(
         )
     variables = Variables.of(data)
     members = {group: variables.named(names) for group, names in groups.items()}
-    quali, quanti = variables.named(quali_sup), variables.named(quanti_sup)
+    quali = variables.named(quali_sup)
+    quanti = variables.named(quanti_sup)
     group_of = _group_of_each(members, alone=[*quali, *quanti])
 
     def members_of(chosen: LabelsLike) -> list[Any]:

@@ -69,7 +69,8 @@ class MixedAnalysis(SetAnalysis):
 
     def _by_variable(self, kind: type) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
         """The coordinates, squared distances and shares of the columns of one kind of variable."""
-        further, parts = self._fit.selection.sup[COLS], []
+        further = self._fit.selection.sup[COLS]
+        parts = []
         for table, cloud in ((self._fit.table.T, self.col), (further, self.col_sup)):
             if table is not None and cloud is not None:
                 coding = cast(Mixed, table.coding)
@@ -107,7 +108,9 @@ class MixedAnalysis(SetAnalysis):
 
     def _supplementary_names(self, kind: type) -> list[Any]:
         further = self._fit.selection.sup[COLS]
-        return [] if further is None else cast(Mixed, further.coding).named(kind)
+        if further is None:
+            return []
+        return cast(Mixed, further.coding).named(kind)
 
     @frozen
     def quanti_sup(self) -> pd.DataFrame | None:

@@ -77,11 +77,13 @@ def model_ca(
     """
     whole = stacked(table, checked=row_sup is None or col_sup is None)
     selection = select(whole, row_sup, col_sup)
-    title, shown = "Correspondence analysis with respect to a model", "model"
+    title = "Correspondence analysis with respect to a model"
+    shown = "model"
     method = _own_model(model, whole, selection.table, generalised)
     if _names_terms(model):
         terms = read_terms(model, selection.table.factors)
-        method, shown = LogLinear(terms, None, generalised), repr(list(terms))
+        method = LogLinear(terms, None, generalised)
+        shown = repr(list(terms))
         named = "".join(f"[{', '.join(term)}]" for term in terms)
         title = f"Correspondence analysis of the residuals of the log-linear model {named}"
     elif method is None:
@@ -103,7 +105,10 @@ def model_ca(
 
 def _names_terms(model: Any) -> bool:
     if isinstance(model, list | tuple) and len(model):
-        model = model[0][0] if isinstance(model[0], list | tuple) and len(model[0]) else model[0]
+        if isinstance(model[0], list | tuple) and len(model[0]):
+            model = model[0][0]
+        else:
+            model = model[0]
     return isinstance(model, str)
 
 
@@ -115,16 +120,20 @@ def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -
     if not (source.equals(active) or (source.equals(whole) and not generalised)):
         return None
     if isinstance(model, RCModel):
-        return Association(len(model.association), generalised) if is_free(model) else None
+        if is_free(model):
+            return Association(len(model.association), generalised)
+        return None
     assert isinstance(model, LogLinearModel)
-    if (absent := absent_cells(model)) is not None:
+    absent = absent_cells(model)
+    if absent is not None:
         absent = absent[np.ix_(*map(among, active.sides, source.sides))]
     return LogLinear(model.terms, absent, generalised)
 
 
 def _check_margins(model: Array, table: Stacked) -> None:
     for side in Side:
-        ours, theirs = table.totals(side), model.sum(axis=side.other)
+        ours = table.totals(side)
+        theirs = model.sum(axis=side.other)
         off = np.abs(theirs - ours) / ours
         if off.max() > 1e-7:
             at = int(off.argmax())
@@ -164,7 +173,10 @@ def _expected(model: Any, whole: Stacked, selection: Selection) -> tuple[Array, 
 
     def find(side: Side, wanted: pd.Index) -> Array:
         same = labels[side].nlevels == wanted.nlevels
-        at = labels[side].get_indexer(wanted) if same else np.full(len(wanted), -1)
+        if same:
+            at = labels[side].get_indexer(wanted)
+        else:
+            at = np.full(len(wanted), -1)
         if (at < 0).any():
             raise LabelError(
                 f"The model lacks the {side.noun} {listing(wanted[at < 0])}. Label it like the "

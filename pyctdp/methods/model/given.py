@@ -47,7 +47,8 @@ class Given(Method):
         return (model.T if side else model)[at] * scale[:, None]
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        model, generalised = estimates["model"], getattr(self, "generalised", False)
+        model = estimates["model"]
+        generalised = getattr(self, "generalised", False)
         extend = functools.partial(self.extended, selection, model)
         return GivenGeometry(selection, given=model, extend=extend, keeps_margins=not generalised)
 
@@ -65,7 +66,8 @@ class Fixed(Given):
         return {"model": self.expected}
 
     def extended(self, selection: Selection, model: Array, side: Side, points: Stacked) -> Array:
-        aside, lines = selection.sup[side], self.supplementary[side]
+        aside = selection.sup[side]
+        lines = self.supplementary[side]
         if (
             aside is None
             or lines is None
@@ -76,7 +78,8 @@ class Fixed(Given):
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         """The model keeps its departure from independence, on the new margins."""
-        old, new = fit.table, replicate.table
+        old = fit.table
+        new = replicate.table
         departure = self.expected - np.outer(*old.margins[:2]) / old.total
         expected = departure[np.ix_(*kept)] * new.total / old.total
         expected += np.outer(*new.margins[:2]) / new.total
@@ -126,7 +129,8 @@ class LogLinear(Given):
 
     def extended(self, selection: Selection, model: Array, side: Side, points: Stacked) -> Array:
         """Each point's own parameters are fitted to it, with the shared ones held."""
-        own, other = selection.table.sides[side], points.col_labels
+        own = selection.table.sides[side]
+        other = points.col_labels
         counts = storage.dense(points.counts, "The new points")
         start, exact = self._patterns(model, own, side, points.row_labels)
         theirs = set(own.names[-1:] if own.nested else own.names)
@@ -139,13 +143,16 @@ class LogLinear(Given):
             return super().extended(selection, model, side, points)
         place: Any = (slice(None), *(other.factor(name)[0] for name in other.names))
         shape = (len(counts), *(len(other.factor(name)[1]) for name in other.names))
-        if (stray := (start == 0) & ~exact & (counts > 0)).any():
+        stray = (start == 0) & ~exact & (counts > 0)
+        if stray.any():
             warn(
                 f"The {side.noun} {listing(points.rows[stray.any(axis=1)])} has counts where the "
                 "model allows none. They are not taken for departures."
             )
-        observed, cube = np.zeros(shape), np.zeros(shape)
-        observed[place], cube[place] = counts * (start > 0), start
+        observed = np.zeros(shape)
+        cube = np.zeros(shape)
+        observed[place] = counts * (start > 0)
+        cube[place] = start
         return np.where(start > 0, ipf.fit(observed, cube, margins or [(0,)])[0][place], counts)
 
     def _patterns(
@@ -161,9 +168,13 @@ class LogLinear(Given):
                 f"The band {listing(new)} is wholly supplementary, so the log-linear model has no "
                 "value for it. Drop it from the table."
             )
-        absent = np.zeros(model.shape, bool) if self.absent is None else self.absent
+        if self.absent is None:
+            absent = np.zeros(model.shape, bool)
+        else:
+            absent = self.absent
         model, absent = (model.T, absent.T) if side else (model, absent)
-        model, known = model * ~absent, among(points, own)
+        model = model * ~absent
+        known = among(points, own)
         support = (model > 0).sum(axis=1)
         fullest = np.array([at[support[at].argmax()] for at in own.partition.members()])
         lines = model[np.where(known < 0, fullest[codes], known)]

@@ -141,7 +141,10 @@ def ca3(
     (2, 2, 2)
     """
     cube = _cube(table, factors, "ca3", 3)
-    wanted = (2, 2, 2) if ranks is None else tuple(check_count("ranks", r) for r in as_list(ranks))
+    if ranks is None:
+        wanted: tuple[int, ...] = (2, 2, 2)
+    else:
+        wanted = tuple(check_count("ranks", r) for r in as_list(ranks))
     if len(wanted) != 3:
         raise InputError(
             f"ranks={ranks!r} cannot be used. Give one for each of {listing(cube.dims)}."
@@ -202,7 +205,8 @@ def ternary_ca(
     i, t, j = map(str, cube.dims)
     if active == "foucart":
         cube = cube / cube.sum([i, j]) * cube.sum([i, j]).mean()
-    counts, labels = cube.to_numpy(), {name: cube.get_index(name) for name in (i, t, j)}
+    counts = cube.to_numpy()
+    labels = {name: cube.get_index(name) for name in (i, t, j)}
 
     def points(values: Any, across: pd.Index, *sets: tuple[str, ...]) -> Stacked:
         keys = [
@@ -214,7 +218,8 @@ def ternary_ca(
         filled = np.flatnonzero(values.sum(axis=1))
         return Stacked.labelled(values[filled], index[filled], across)
 
-    by_time, beside = counts.transpose(1, 0, 2), counts.reshape(len(counts), -1)
+    by_time = counts.transpose(1, 0, 2)
+    beside = counts.reshape(len(counts), -1)
     if active == "juxtaposed":
         main = stacked(cube.drop_attrs())
         diagonals = [
@@ -226,7 +231,10 @@ def ternary_ca(
         main = stacked(cube.sum(t).drop_attrs())
         rows = points(np.vstack([*by_time, by_time.sum(1)]), main.cols, (t, i), (t,))
         cols = points(np.hstack([counts.sum(2), beside]).T, main.rows, (t,), (t, j))
-    main.coding = Summed() if active == "foucart" else stacked(table).coding and Summed()
+    if active == "foucart":
+        main.coding = Summed()
+    else:
+        main.coding = stacked(table).coding and Summed()
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
     call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
     return CA().analyse(select(main, wrap_table(rows), wrap_table(cols.T)), ncp, title, call)

@@ -91,7 +91,10 @@ class Interactions(Multiway):
             "percent": 100 * ratio(inertia, inertia.sum()),
         }
         statistic, df = zip(*map(self._tested, self._terms), strict=True)
-        p_values = list(map(chi2_tail, statistic, df)) if self._test else np.nan
+        if self._test:
+            p_values = list(map(chi2_tail, statistic, df))
+        else:
+            p_values = [np.nan] * len(df)
         columns |= {"chi2": inertia * float(self._cube.sum()), "df": df, "p_value": p_values}
         columns["statistic"] = statistic
         return pd.DataFrame(columns, pd.Index(map(self._name, self._terms), name="term"))
@@ -107,7 +110,8 @@ class Interactions(Multiway):
 
         The CA of that flattening shows those, and hides the others.
         """
-        axes, lines = range(self._cube.ndim), {}
+        axes = range(self._cube.ndim)
+        lines = {}
         for rows in (r for size in axes[:-1] for r in combinations(axes[1:], size)):
             rows = (0, *rows)
             cols = tuple(axis for axis in axes if axis not in rows)
@@ -177,7 +181,9 @@ class ThreeWayAnalysis(Multiway):
     @property
     def fit(self) -> float:
         """The share of phi-square that the model reproduces, from 0 to 1."""
-        return float((self._core**2).sum() / self.total_inertia) if self.total_inertia else 1.0
+        if self.total_inertia:
+            return float((self._core**2).sum() / self.total_inertia)
+        return 1.0
 
     def _approximation(self) -> Array:
         return tensor.times(self._core, [frame.to_numpy() for frame in self.components.values()])
@@ -225,7 +231,8 @@ class ThreeWayAnalysis(Multiway):
         A scalar product of two points, times a category's score on that component, is that
         component's part of the dependence in their cell.
         """
-        reference = self.factors[-1] if reference is None else reference
+        if reference is None:
+            reference = self.factors[-1]
         check_choice("reference", reference, self.factors)
         axis = self.factors.index(reference)
         at = check_count("component", component, 1, self.ranks[axis]) - 1
@@ -238,7 +245,9 @@ class ThreeWayAnalysis(Multiway):
     def _header(self) -> list[str]:
         fit = f"Ranks {self.ranks} fit {self.fit:.1%} of it."
         lines = ["Three-way correspondence analysis", *super()._header(), fit]
-        return lines if self.converged else [*lines, "The fit did not converge."]
+        if self.converged:
+            return lines
+        return [*lines, "The fit did not converge."]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

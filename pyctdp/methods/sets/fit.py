@@ -62,7 +62,8 @@ class Simultaneous(Sets):
 
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})
-        bands, extra = selection.table.sides[self.side].bands, new_bands(plain, self.side)
+        bands = selection.table.sides[self.side].bands
+        extra = new_bands(plain, self.side)
         if not isinstance(self.weighting, str):
             names = [*bands, *(() if extra is None else extra[0].row_labels.bands)]
             return {"weights": np.array([(self.weighting or {}).get(name, 1.0) for name in names])}
@@ -99,7 +100,8 @@ class Statis(Sets):
     measure = "norm"
 
     def estimate(self, selection: Selection) -> Estimates:
-        plain, side = self.geometry(selection, {}), self.side
+        plain = self.geometry(selection, {})
+        side = self.side
         alive = _sizes(plain, side, "inertia") > 0
         products = band_products(plain.operator(side.other), plain.partition(side))
         products *= np.outer(alive, alive)
@@ -183,16 +185,24 @@ def sa(
     >>> round(res.total_inertia, 9)
     3.0
     """
-    selection, side = _tables("sa", tables, shared, row_sup, col_sup), Side.named(shared).other
+    selection = _tables("sa", tables, shared, row_sup, col_sup)
+    side = Side.named(shared).other
     own: Any = weighting
     if weighting is None or isinstance(weighting, str):
         check_choice("weighting", weighting, ("first_eigenvalue", "inertia", None))
     else:
-        bands, aside = selection.table.sides[side].bands, selection.sup[side]
-        extra = aside.row_labels.bands if aside is not None and aside.row_labels.banded else bands
+        bands = selection.table.sides[side].bands
+        aside = selection.sup[side]
+        if aside is not None and aside.row_labels.banded:
+            extra = aside.row_labels.bands
+        else:
+            extra = bands
         own = _given_weights(weighting, bands, extra[~extra.isin(bands)])
         keyed = isinstance(weighting, Mapping | pd.Series)
-        weighting = dict(cast(Any, weighting)) if keyed else [own[band] for band in bands]
+        if keyed:
+            weighting = dict(cast(Any, weighting))
+        else:
+            weighting = [own[band] for band in bands]
     call = _call("sa", shared, weighting=weighting, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     return Simultaneous(shared, own).analyse(selection, ncp, "Simultaneous analysis", call)
 
@@ -204,7 +214,8 @@ def _given_weights(weighting: Any, bands: pd.Index, extra: pd.Index) -> dict[Any
         strange = [name for name in given if name not in bands and name not in extra]
         values = [given.get(name) for name in bands] + [given.get(name, 1.0) for name in extra]
     else:
-        strange, values = [], [*np.ravel(weighting), *np.ones(len(extra))]
+        strange = []
+        values = [*np.ravel(weighting), *np.ones(len(extra))]
     alpha = pd.to_numeric(pd.Series(values, dtype=object), errors="coerce").to_numpy(float)
     if (
         strange

@@ -28,16 +28,21 @@ from .simultaneous import SimultaneousGeometry
 
 def new_bands(geometry: Geometry, side: Side) -> tuple[Stacked, Operator, Partition] | None:
     """The wholly supplementary bands: their points, and their residual with these as columns."""
-    points, active = geometry.selection.sup[side], geometry.table.sides[side]
+    points = geometry.selection.sup[side]
+    active = geometry.table.sides[side]
     if points is None or not points.row_labels.banded:
         return None
     new = np.flatnonzero(~points.rows.get_level_values(0).isin(active.bands))
     if not len(new):
         return None
     points = points.take(new, None)
-    bands, totals = points.row_labels.partition, points.margins.rows
+    bands = points.row_labels.partition
+    totals = points.margins.rows
     own = isinstance(geometry, SimultaneousGeometry)
-    masses = bands.shares(totals) if own else totals / geometry.table.total
+    if own:
+        masses = bands.shares(totals)
+    else:
+        masses = totals / geometry.table.total
     z = geometry.project(side, points).rescaled(np.sqrt(masses), 1.0)
     return points, z.regrouped(bands).T, bands
 
@@ -71,10 +76,8 @@ class SetAnalysis(Analysis):
     @frozen
     def band_weights(self) -> pd.Series:
         """The factor on each table's weights."""
-        bands, factors = (
-            self._fit.table.sides[self._banded].bands,
-            self._geometry.factors[self._banded],
-        )
+        bands = self._fit.table.sides[self._banded].bands
+        factors = self._geometry.factors[self._banded]
         assert factors is not None
         return pd.Series(factors[: len(bands)], bands, name="weight", copy=True)
 
@@ -87,12 +90,15 @@ class SetAnalysis(Analysis):
     def group_sup(self) -> SupplementaryGroups | None:
         """The bands that are wholly supplementary, each weighted as an active one; or None."""
         side = self._banded
-        if (found := new_bands(self._geometry, side)) is None:
+        found = new_bands(self._geometry, side)
+        if found is None:
             return None
         points, z, bands = found
-        if (measure := cast(Any, self._fit.method).measure) is not None:
+        measure = cast(Any, self._fit.method).measure
+        if measure is not None:
             z = z.rescaled(1.0, np.sqrt(inverses(band_sizes(z, bands, measure)))[bands.codes])
-        labels, active = points.row_labels.bands, self._fit.table.sides[side]
+        labels = points.row_labels.bands
+        active = self._fit.table.sides[side]
         lines = z.dense("The supplementary bands")
         products = self._geometry.operator(side.other).tdot(lines)
         lg = bands.sums(active.partition.sums(products**2).T)

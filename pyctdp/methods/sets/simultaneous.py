@@ -37,11 +37,15 @@ class SimultaneousGeometry(Geometry):
     @property
     def _alpha(self) -> Array:
         alpha = self.factors[self.shared.other]
-        return np.ones(self._tables.size) if alpha is None else alpha
+        if alpha is None:
+            return np.ones(self._tables.size)
+        return alpha
 
     @cached_property
     def _counts(self) -> Counts:
-        return storage.transposed(self.table.raw) if self.shared else self.table.raw
+        if self.shared:
+            return storage.transposed(self.table.raw)
+        return self.table.raw
 
     def _by_table(self, counts: Counts) -> Array:
         return storage.dense(totals_across(counts, self._tables), "The tables' margins")
@@ -61,11 +65,13 @@ class SimultaneousGeometry(Geometry):
 
     def _residual(self, counts: Counts, sums: Array, rows: Partition, a: Array) -> Residual:
         """Scaled by 1 / sqrt(its total in each table), a row has the intra-band model."""
-        tables, totals = self._tables, self.totals(self.shared.other)
+        tables = self._tables
+        totals = self.totals(self.shared.other)
         scaled = storage.scaled_by_band(counts, ratio(1.0, np.sqrt(sums)), tables.codes)
         model = Model.fit("col_bands", tables, totals, lambda: None)
         b = np.sqrt(self._alpha[tables.codes] / totals)
-        rank, scale = min(len(a), len(b) - tables.size), float(np.sqrt(self._alpha.sum()))
+        rank = min(len(a), len(b) - tables.size)
+        scale = float(np.sqrt(self._alpha.sum()))
         return Residual(scaled, rows, model, a, b, np.sqrt(sums).sum(axis=1), rank, scale)
 
     @cached_property
@@ -100,7 +106,8 @@ class SimultaneousGeometry(Geometry):
         counts = storage.dense(points.raw, f"The new {side.noun}s")
         masses = np.vstack([self._sums.T, bands.sums(counts)[self._tables.size :]])[codes]
         masses /= masses.sum(axis=1, keepdims=True)
-        if (stray := ((masses == 0) & (counts > 0)).any(axis=1)).any():
+        stray = ((masses == 0) & (counts > 0)).any(axis=1)
+        if stray.any():
             warn(
                 f"The {side.noun} {listing(points.rows[stray])} has counts in a "
                 f"{side.other.noun} that its table lacks. They are left out of its profile."
@@ -109,7 +116,8 @@ class SimultaneousGeometry(Geometry):
         profiles = ratio(counts, counts.sum(axis=1, keepdims=True))
         residual = ratio(profiles - masses * profiles.any(axis=1, keepdims=True), np.sqrt(masses))
         alpha = np.append(self._alpha, np.ones(bands.size))[codes]
-        none, b = Model(self.partition(self.shared)), np.ones(counts.shape[1])
+        none = Model(self.partition(self.shared))
+        b = np.ones(counts.shape[1])
         scale = float(np.sqrt(alpha.sum()))
         totals = points.margins.rows
         return Residual(residual, bands, none, np.sqrt(alpha), b, totals, min(counts.shape), scale)

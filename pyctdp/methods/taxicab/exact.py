@@ -18,7 +18,8 @@ from ...engine.threads import threads
 #: Values this close, relatively, are tied.
 TIE = 1e-12
 #: Rough seconds, on one core, for a bound and for one term of a distance.
-_BOUND_COST, _TERM_COST = 5e-10, 1.5e-9
+_BOUND_COST = 5e-10
+_TERM_COST = 1.5e-9
 
 
 def _signs(codes: Array, width: int) -> Array:
@@ -28,7 +29,8 @@ def _signs(codes: Array, width: int) -> Array:
 
 def _form(matrix: Array, guess: Array) -> Array:
     """The bound's matrix. The weights follow both the rows' lengths and their best known scores."""
-    lengths, scores = np.linalg.norm(matrix, axis=1), np.abs(matrix @ guess)
+    lengths = np.linalg.norm(matrix, axis=1)
+    scores = np.abs(matrix @ guess)
     weights = lengths / lengths.sum() + scores / scores.sum()
     scaled = matrix[weights > 0] / np.sqrt(weights[weights > 0])[:, None]
     return weights.sum() * scaled.T @ scaled
@@ -53,7 +55,8 @@ def search(matrix: Array, guess: Array) -> Array:
     height, width = matrix.shape
     best = float(np.abs(matrix @ guess).sum())
     matrix = matrix / best
-    form, best = _form(matrix, guess), 1.0
+    form = _form(matrix, guess)
+    best = 1.0
     room = max(1, int(np.log2(2**22 / height)))
     tail = min(width // 2, 11, room)
     head = width - tail
@@ -93,7 +96,8 @@ def search(matrix: Array, guess: Array) -> Array:
         return [pair for pair in found if pair[0] >= best * (1 - TIE)]
 
     span = step * max(1, heads_total // step // 1024)
-    starts, finalists = range(0, heads_total, span), []
+    starts = range(0, heads_total, span)
+    finalists = []
     with (
         Progress("Exact taxicab search", len(starts)) as progress,
         threads(len(starts)) as each,

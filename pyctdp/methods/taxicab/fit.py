@@ -134,7 +134,10 @@ def tca(
     selection = select(table, row_sup, col_sup)
     if model in ("row_bands", "col_bands"):
         need_bands(selection.table, Side.of_bands(model, "model"), f"tca(model={model!r})")
-    restarts = None if restarts is None else check_count("restarts", restarts)
+    if restarts is None:
+        restarts = None
+    else:
+        restarts = check_count("restarts", restarts)
     method = Taxicab(MODELS[model], search, merge, restarts, seed)
     call = call_text(
         "tca",
@@ -282,7 +285,8 @@ def seriate(
     if values == "counts":
         return in_order(source.table.to_frame(), rows, cols, label)
     check_centred(source, f"values={values!r}")
-    cells, masses = next(islice(covariances(source), at, None)), fit_of(source).geometry.weights
+    cells = next(islice(covariances(source), at, None))
+    masses = fit_of(source).geometry.weights
     if values == "density":
         return in_order(fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols, label)
     return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1], label)

@@ -51,10 +51,13 @@ def quality_frame(result: FactorResult) -> pd.DataFrame:
     if euclidean:
         names += [f"{index}_{quadrant}" for index in ("sACQ", "sRCQ") for quadrant in QUADRANTS]
         names += ["sRES", "sigma"]
-    at, lines = tuple(zip(*QUADRANTS.values(), strict=True)), []
+    at = tuple(zip(*QUADRANTS.values(), strict=True))
+    lines = []
     for axis, table in enumerate(covariances(result)):
-        rows, cols = halves(result, ROWS, axis), halves(result, COLS, axis)
-        sums, sizes = (rows.T @ table @ cols)[at], (rows.T @ np.abs(table) @ cols)[at]
+        rows = halves(result, ROWS, axis)
+        cols = halves(result, COLS, axis)
+        sums = (rows.T @ table @ cols)[at]
+        sizes = (rows.T @ np.abs(table) @ cols)[at]
         dispersion = sums @ [1, 1, -1, -1]
         line = [dispersion / sizes.sum(), *ratio(sums, sizes), dispersion]
         if isinstance(result, Analysis):

@@ -55,7 +55,9 @@ class TaxicabBands(Cloud):
 
     @classmethod
     def _of(cls, points: TaxicabPoints) -> TaxicabBands:
-        part, mass, coord = points._side.partition, points._mass, points._coord
+        part = points._side.partition
+        mass = points._mass
+        coord = points._coord
         spread = part.sums(np.abs(coord) * mass[:, None])
         return cls(Labels(points._side.bands), part.means(coord, mass), part.sums(mass), spread)
 
@@ -134,7 +136,8 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
 
     def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Cloud:
         """Lemma 6, with each earlier axis taken out of the point in turn."""
-        z, signs = self._geometry.project(side, points, model), self._fit.axes.signs[side.other]
+        z = self._geometry.project(side, points, model)
+        signs = self._fit.axes.signs[side.other]
         plain = z.dot(signs / z.b[:, None]) / np.sqrt(self.table.total)
         overlap = signs.T @ self._fit.axes.scores[side.other] / self._fit.axes.dispersion
         coord = solve_triangular(overlap, plain.T, lower=True, unit_diagonal=True).T
@@ -154,7 +157,9 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
         return frame
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
-        return {"Axes": self._overview(), **super()._sections(ncp)} if self.ncp else {}
+        if self.ncp:
+            return {"Axes": self._overview(), **super()._sections(ncp)}
+        return {}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

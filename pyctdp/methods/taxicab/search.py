@@ -18,7 +18,8 @@ from ...engine.storage import is_dask, is_sparse
 from . import exact
 
 #: The estimated seconds for one axis up to which the exact search is chosen, and allowed.
-AFFORDABLE, ALLOWED = 5.0, 3600.0
+AFFORDABLE = 5.0
+ALLOWED = 3600.0
 
 
 def sign(scores: Array) -> Array:
@@ -30,8 +31,10 @@ class Deflated:
     """The residual covariance table less the axes found so far (equation 5)."""
 
     def __init__(self, z: Operator) -> None:
-        self.z, self.shape = z, z.shape
-        self.a, self.b = np.empty((z.shape[0], 0)), np.empty((z.shape[1], 0))
+        self.z = z
+        self.shape = z.shape
+        self.a = np.empty((z.shape[0], 0))
+        self.b = np.empty((z.shape[1], 0))
         self.dispersion = np.empty(0)
         self._matrix: Array | None = z.dense() if z.shape[0] * z.shape[1] <= SMALL else None
 
@@ -44,7 +47,10 @@ class Deflated:
         return first - (self.a / self.dispersion) @ (self.b.T @ u)
 
     def tdot(self, v: Array) -> Array:
-        first = self.z.tdot(v) if self._matrix is None else self._matrix.T @ v
+        if self._matrix is None:
+            first = self.z.tdot(v)
+        else:
+            first = self._matrix.T @ v
         return first - (self.b / self.dispersion) @ (self.a.T @ v)
 
     def dense(self) -> Array:
@@ -52,7 +58,8 @@ class Deflated:
         return first - (self.a / self.dispersion) @ self.b.T
 
     def remove(self, a: Array, b: Array) -> None:
-        self.a, self.b = np.hstack([self.a, a]), np.hstack([self.b, b])
+        self.a = np.hstack([self.a, a])
+        self.b = np.hstack([self.b, b])
         self.dispersion = np.append(self.dispersion, np.abs(a).sum())
 
 
@@ -62,7 +69,8 @@ def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array,
     On noise, the ascent stops at optima that differ from the best in a few signs only.
     """
     quick = matrix.astype(np.float32) / np.float32(np.abs(matrix).max() or 1)
-    pool, count = u.astype(np.float32), 2 * u.shape[1]
+    pool = u.astype(np.float32)
+    count = 2 * u.shape[1]
     for _ in range(3):
         values = np.abs(quick @ pool).sum(axis=0)
         elite = pool[:, np.unique(-values, return_index=True)[1][:16]]
@@ -81,7 +89,8 @@ def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array,
         scores = matrix @ u
         values = np.abs(scores).sum(axis=0)
         flipped = np.abs(scores.T[:, :, None] - 2 * matrix * u.T[:, None]).sum(axis=1)
-        if not len(rising := np.flatnonzero(flipped.max(axis=1) > values * (1 + exact.TIE))):
+        rising = np.flatnonzero(flipped.max(axis=1) > values * (1 + exact.TIE))
+        if not len(rising):
             return u, values
         u[flipped[rising].argmax(axis=1), rising] *= -1
 
@@ -97,19 +106,22 @@ def ascent(
         picks[-1][chosen, np.arange(len(chosen))] = 1
     random = rng.choice([-1.0, 1.0], (x.shape[1], restarts))
     u = np.hstack([sign(x.tdot(np.hstack([picks[0], sign(x.dot(picks[1]))]))), random])
-    values, live = np.full(u.shape[1], -1.0), np.arange(u.shape[1])
+    values = np.full(u.shape[1], -1.0)
+    live = np.arange(u.shape[1])
     with Progress("Taxicab ascent", len(live)) as progress:
         while len(live):
             scores = x.dot(u[:, live])
             reached = np.abs(scores).sum(axis=0)
             rising = reached > values[live] * (1 + exact.TIE)
-            values[live], live = reached, live[rising]
+            values[live] = reached
+            live = live[rising]
             if len(live):
                 u[:, live] = sign(x.tdot(sign(scores[:, rising])))
             progress.reach(len(values) - len(live))
     if x.is_small:
         better, reached = _polished(x.dense(), u, rng)
-        u, values = np.hstack([u, better]), np.append(values, reached)
+        u = np.hstack([u, better])
+        values = np.append(values, reached)
     best = u[:, values >= values.max() * (1 - exact.TIE)]
     best = best * best[0]
     return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]
@@ -142,8 +154,11 @@ def taxicab_svd(
     tall = z.T if isinstance(z, Transposed) else z
     count = tall.rank if count is None else min(count, tall.rank)
     ensure_fits("The taxicab ascent", max(z.shape), 3 * restarts, remedy="Ask for fewer restarts")
-    x, rng = Deflated(z), np.random.default_rng(seed)
-    row_signs, col_signs, proven = [np.empty((z.shape[0], 0))], [np.empty((z.shape[1], 0))], []
+    x = Deflated(z)
+    rng = np.random.default_rng(seed)
+    row_signs = [np.empty((z.shape[0], 0))]
+    col_signs = [np.empty((z.shape[1], 0))]
+    proven = []
     held = is_dask(tall.counts) or is_sparse(tall.counts)
     may_search = search == "exact" or (search == "auto" and (not held or np.prod(z.shape) <= 4e6))
     for _ in range(count):
@@ -162,7 +177,8 @@ def taxicab_svd(
 
 def _exact(x: Deflated, guess: Array, must: bool) -> Array | None:
     """Search over the shorter side, if the estimated cost allows."""
-    limit, wide = ALLOWED if must else AFFORDABLE, x.shape[0] < x.shape[1]
+    limit = ALLOWED if must else AFFORDABLE
+    wide = x.shape[0] < x.shape[1]
     seconds = exact.least_seconds(min(x.shape))
     if seconds <= limit:
         matrix = x.dense().T if wide else x.dense()
@@ -173,7 +189,10 @@ def _exact(x: Deflated, guess: Array, must: bool) -> Array | None:
         return sign(x.tdot(best)) if wide else best
     if must:
         hours = seconds / 3600
-        cost = f"{hours:.3g} hours" if hours < 10_000 else f"{hours / 8766:.3g} years"
+        if hours < 10_000:
+            cost = f"{hours:.3g} hours"
+        else:
+            cost = f"{hours / 8766:.3g} years"
         raise TooLargeError(
             f"The exact search covers 2^{min(x.shape) - 1} sign vectors, which would take about "
             f"{cost} an axis on one core. Use search='ascent', or merge categories."

@@ -12,7 +12,8 @@ def in_order(
     frame: pd.DataFrame, rows: Array, cols: Array, margin: str | None = None
 ) -> pd.DataFrame:
     """Rows and columns by decreasing score; ties keep the table's order. ``margin`` adds them."""
-    down, across = np.argsort(-rows, kind="stable"), np.argsort(-cols, kind="stable")
+    down = np.argsort(-rows, kind="stable")
+    across = np.argsort(-cols, kind="stable")
     frame = frame.iloc[down, across]
     if margin is None:
         return frame

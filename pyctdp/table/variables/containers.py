@@ -74,7 +74,10 @@ def _in_memory(data: Any) -> Contents:
         raise TypeError("it is a single value")
     if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
         return Contents(pd.Series(data).to_frame(), labelled=False)
-    values = np.asanyarray(data) if hasattr(data, "__array__") else list(data)
+    if hasattr(data, "__array__"):
+        values = np.asanyarray(data)
+    else:
+        values = list(data)
     return Contents(pd.DataFrame(values), labelled=False)
 
 

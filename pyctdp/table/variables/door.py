@@ -85,7 +85,8 @@ class Variables:
 
     def with_numbers(self, names: Iterable[Any] | None = None) -> Variables:
         """With these variables as numbers, and the others as they came. None means all."""
-        names = self.names if names is None else names
+        if names is None:
+            names = self.names
         return self._converted(dict.fromkeys(names, Verdict.NUMBER))
 
     def typed(self, numbers: Iterable[Any] = (), categories: Iterable[Any] = ()) -> Variables:
@@ -112,7 +113,9 @@ class Variables:
     def _judged(self, column: pd.Series) -> Verdict:
         if column.name in self.contents.codes:
             has_bare_numbers = not all(isinstance(name, str) for name in column.dropna().unique())
-            return Verdict.LABELLED_AS_NUMBER if has_bare_numbers else Verdict.CATEGORY
+            if has_bare_numbers:
+                return Verdict.LABELLED_AS_NUMBER
+            return Verdict.CATEGORY
         return kinds.judge(column, self.contents.is_text, self.contents.decimal)
 
     def _converted(self, verdicts: Mapping[Any, Verdict]) -> Variables:
@@ -120,8 +123,12 @@ class Variables:
         for position, (name, column) in enumerate(self.contents.frame.items()):
             if name not in verdicts:
                 continue
-            convert = self._as_number if verdicts[name].is_number else _as_category
-            if (converted := convert(column)) is not column:
+            if verdicts[name].is_number:
+                convert = self._as_number
+            else:
+                convert = _as_category
+            converted = convert(column)
+            if converted is not column:
                 frame.isetitem(position, converted)
         return self._holding(frame)
 
@@ -146,7 +153,10 @@ class Variables:
         if not self.contents.labelled and self.names[0] == "":  # The row names of a CSV file.
             frame = frame.set_index("").rename_axis(None)
             return replace(self, contents=replace(self.contents, frame=frame, labelled=True))
-        key = [] if points is None or points.invented else _key_columns(frame, points.index)
+        if points is None or points.invented:
+            key = []
+        else:
+            key = _key_columns(frame, points.index)
         can_have_index = isinstance(data, pd.DataFrame | Mapping | np.ndarray | list | tuple)
         if (
             not key

@@ -78,7 +78,9 @@ def judge(column: pd.Series, from_file: bool = False, decimal: str | None = None
 
     texts = [text for text in map(str, values) if not _MISSING_NUMBER.fullmatch(text)]
     if texts and all(map(_ISO_DATE.fullmatch, texts)):
-        return Verdict.NUMBER if from_file else Verdict.TEXT_AS_NUMBER
+        if from_file:
+            return Verdict.NUMBER
+        return Verdict.TEXT_AS_NUMBER
     numbers, _ = _parsed(texts, decimal)
     is_word = np.isnan(numbers)
     numbers = numbers[~is_word]
@@ -90,13 +92,19 @@ def judge(column: pd.Series, from_file: bool = False, decimal: str | None = None
         if len(numbers) <= max(MOST_CODES, is_word.sum()) or is_padded:
             return Verdict.CATEGORY
         # A measurement with a stray word is a number, so that converting it names that cell.
-        return Verdict.NUMBER if has_fractions else Verdict.MIXED_AS_CATEGORY
+        if has_fractions:
+            return Verdict.NUMBER
+        return Verdict.MIXED_AS_CATEGORY
     if has_fractions:
-        return Verdict.NUMBER if from_file else Verdict.TEXT_AS_NUMBER
+        if from_file:
+            return Verdict.NUMBER
+        return Verdict.TEXT_AS_NUMBER
     if is_padded or not from_file:
         return Verdict.DIGITS_AS_CATEGORY
     may_be_codes = len(numbers) <= min(MOST_CODES, len(column) / 2)
-    return Verdict.CODES_AS_NUMBER if may_be_codes else Verdict.NUMBER
+    if may_be_codes:
+        return Verdict.CODES_AS_NUMBER
+    return Verdict.NUMBER
 
 
 def is_number(column: pd.Series) -> bool:
@@ -229,4 +237,6 @@ def kinds_sentence(
     """The line of a summary that says which variables are numbers and which are categories."""
     kinds = {"numbers": list(numeric), "categories": list(categorical), "counts": list(counted)}
     parts = [f"as {kind}, {in_words(names, 12)}" for kind, names in kinds.items() if names]
-    return [f"{heading}: {'; '.join(parts)}."] if parts else []
+    if parts:
+        return [f"{heading}: {'; '.join(parts)}."]
+    return []

@@ -30,7 +30,8 @@ def pair(points: Lines, lines: Lines, what: str, whole: pd.Index | None = None) 
     labels all that the user gave, in their order, if some of it is not among ``points``.
     ``what`` names the lines in an error.
     """
-    whole = points.index if whole is None else whole
+    if whole is None:
+        whole = points.index
     in_order = _by_position(points.index, whole, len(lines.index))
     if lines.invented or (points.invented and not _is_taken_from(lines.index, points.index)):
         if in_order is None:
@@ -104,7 +105,10 @@ def _comparable(points: pd.Index, lines: pd.Index) -> Iterator[tuple[pd.Index, p
 
 
 def _kinds(index: pd.Index) -> list[str]:
-    levels = index.levels if isinstance(index, pd.MultiIndex) else [index]
+    if isinstance(index, pd.MultiIndex):
+        levels = index.levels
+    else:
+        levels = [index]
     return [level.inferred_type for level in levels]
 
 
@@ -118,7 +122,9 @@ def _by_position(points: pd.Index, whole: pd.Index, n_lines: int) -> Array | Non
         positions = np.asarray(whole.get_indexer(points))
         if positions.min() >= 0:
             return positions
-    return np.arange(n_lines) if n_lines == len(points) else None
+    if n_lines == len(points):
+        return np.arange(n_lines)
+    return None
 
 
 def are_line_numbers(index: pd.Index) -> bool:
@@ -131,7 +137,9 @@ def are_line_numbers(index: pd.Index) -> bool:
 
 
 def _first(index: pd.Index) -> str:
-    return str(index[:1].get_level_values(-1)[0]) if len(index) else ""
+    if len(index):
+        return str(index[:1].get_level_values(-1)[0])
+    return ""
 
 
 def _is_slice(index: pd.Index) -> bool:

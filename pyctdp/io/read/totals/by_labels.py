@@ -49,7 +49,8 @@ def is_named_total(rows: Rows, labels: pd.Index, row: int, others: Array, naming
         may_add_neighbours = is_more_than_a_word or is_telling(line, DIGITS_IF_NAMED)
     else:
         may_add_neighbours = is_telling(line, DIGITS_IF_WHOLE)
-        groups = groups if may_add_neighbours else groups[:1]
+        if not may_add_neighbours:
+            groups = groups[:1]
     for beside in (others[others < row][::-1], others[others > row]):
         if may_add_neighbours and len(beside):
             n_terms = np.argmin(abs(rows.sizes[beside].cumsum() - rows.sizes[row])) + 1

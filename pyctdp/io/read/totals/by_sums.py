@@ -12,7 +12,8 @@ from ...._typing import Array
 from .rows import DIGITS_IF_ANY, DIGITS_IF_NAMED, DIGITS_IF_WHOLE, Rows, is_telling
 
 #: Linear algebra looks for scattered terms among up to so many rows, on so many columns.
-MOST_ROWS_SOLVED, COLUMNS_SOLVED = 200, 1000
+MOST_ROWS_SOLVED = 200
+COLUMNS_SOLVED = 1000
 #: Every subset of up to so many rows is tried, which takes 2^18 sums for each half.
 MOST_ROWS_ENUMERATED = 36
 #: The most times over that a side is looked at for holding the same data.
@@ -22,13 +23,15 @@ MOST_LEVELS = 6
 def sums_of_runs(rows: Rows, among: Array) -> tuple[list[int], list[int]]:
     """Those that add up two or more rows just before or after them: proven, and doubtful."""
     n_rows = len(among)
-    sizes, checksums = rows.sizes[among], rows.checksums[among]
+    sizes = rows.sizes[among]
+    checksums = rows.checksums[among]
     running_size = np.append(0, sizes.cumsum())
     running_checksum = np.append(0, checksums.cumsum())
     rounding = 2 * rows.precision * np.sqrt(rows.width * min(n_rows, 100))
     slack = 1e-11 * running_checksum[-1] + rounding
 
-    proven, doubtful = set(), []
+    proven = set()
+    doubtful = []
     for offset, direction in ((0, -1), (1, 1)):  # The rows before, then the rows after.
         near_ends = np.arange(n_rows) + offset
         size_at_end = running_size[near_ends] + direction * sizes
@@ -42,7 +45,10 @@ def sums_of_runs(rows: Rows, among: Array) -> tuple[list[int], list[int]]:
             if not rows.add_up(row, terms):
                 continue
             adds_all = len(terms) == n_rows - 1
-            digits = DIGITS_IF_WHOLE if adds_all and n_rows > 3 else DIGITS_IF_ANY
+            if adds_all and n_rows > 3:
+                digits = DIGITS_IF_WHOLE
+            else:
+                digits = DIGITS_IF_ANY
             if is_telling(rows.sum([row]), digits) and (adds_all or not rows.precision):
                 proven.add(row)
             elif adds_all:
@@ -65,7 +71,9 @@ def headings(rows: Rows, among: Array) -> list[int]:
         found.append(int(among[start]))
         start = end + 1
     covers_all = start == len(among) and 1 < len(found) < len(among) / 2
-    return found if covers_all and is_telling(rows.sum(found), DIGITS_IF_NAMED) else []
+    if covers_all and is_telling(rows.sum(found), DIGITS_IF_NAMED):
+        return found
+    return []
 
 
 def sums_of_scattered(rows: Rows, among: Array) -> list[int]:

@@ -61,7 +61,9 @@ def find_totals(rows: Rows, labels: pd.Index, is_data: Array) -> Totals:
     nearly_plain = np.flatnonzero((naming <= Naming.PERHAPS) & ~is_settled)
     for row in np.flatnonzero((naming > Naming.NOT) & is_open).tolist():
         is_named = naming[row] > Naming.PERHAPS
-        choices = (plain, nearly_plain) if is_named and len(nearly_plain) > len(plain) else (plain,)
+        choices = [plain]
+        if is_named and len(nearly_plain) > len(plain):
+            choices.append(nearly_plain)
         if any(by_labels.is_named_total(rows, labels, row, one, naming[row]) for one in choices):
             settle(found.proven, [row])
         elif naming[row] == Naming.PLAINLY and by_labels.is_faulty_total(rows, labels, row, plain):

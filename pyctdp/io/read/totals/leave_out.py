@@ -41,7 +41,8 @@ def without_totals(
             f"Left out {plural(len(left_out), 'total ' + noun)}: {listing(labels[left_out])}. "
             f"Pass keep= with its label if one is data, or totals='keep' for all.{other_level}"
         )
-    if repeated := times_over(rows, kept, left_out):
+    repeated = times_over(rows, kept, left_out)
+    if repeated:
         warn(
             f"The {noun}s that were kept add up to {repeated[1]} times "
             f"{show(labels[repeated[0]])}, so they hold the same data {repeated[1]} times over. "
@@ -97,4 +98,6 @@ def _leaving(side: Side) -> str:
 
 
 def _names(labels: pd.Index, positions: list[int]) -> str:
-    return repr(labels[positions].tolist()) if len(positions) <= 4 else "..."
+    if len(positions) <= 4:
+        return repr(labels[positions].tolist())
+    return "..."

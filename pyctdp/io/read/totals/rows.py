@@ -13,7 +13,9 @@ from ....engine.axes import positive_probe
 
 #: The digits that a line must have, over all its cells, so as not to equal a sum by chance. The
 #: fewer the sums that could be meant, the fewer digits it takes.
-DIGITS_IF_NAMED, DIGITS_IF_WHOLE, DIGITS_IF_ANY = 2.7, 3.9, 6.0
+DIGITS_IF_NAMED = 2.7
+DIGITS_IF_WHOLE = 3.9
+DIGITS_IF_ANY = 6.0
 
 
 def is_telling(line: Array, digits: float) -> bool:
@@ -31,12 +33,17 @@ class Rows:
         self.counts = counts
         self.precision = precision
         self.width = counts.shape[1]
-        self.sizes = counts @ np.ones(self.width) if sizes is None else sizes
+        if sizes is None:
+            self.sizes = counts @ np.ones(self.width)
+        else:
+            self.sizes = sizes
         self.checksums = counts @ positive_probe(self.width)
 
     @cached_property
     def _by_row(self) -> Counts:
-        return self.counts.tocsr() if sparse.issparse(self.counts) else self.counts
+        if sparse.issparse(self.counts):
+            return self.counts.tocsr()
+        return self.counts
 
     def sum(self, rows: Array | Sequence[int]) -> Array:
         return np.asarray(self._by_row[rows].sum(axis=0))
