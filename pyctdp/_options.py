@@ -81,9 +81,9 @@ def option(name: str) -> Any:
 
 def in_bytes(size: float) -> str:
     """Write a size in the largest unit that keeps it above 1."""
-    for unit in ("bytes", "kB", "MB", "GB"):
+    for suffix in ("bytes", "kB", "MB", "GB"):
         if size < 1000:
-            return f"{size:.3g} {unit}"
+            return f"{size:.3g} {suffix}"
         size /= 1000
     return f"{size:,.1f} TB"
 

@@ -46,9 +46,9 @@ class Side(IntEnum):
         check_choice(argument, key, ("col_bands", "row_bands"))
         return cls(key == "col_bands")
 
-    def pair(self, own: T, other: T) -> tuple[T, T]:
+    def pair(self, this: T, other: T) -> tuple[T, T]:
         """(rows, columns), from this side's value and the other's."""
-        return (other, own) if self else (own, other)
+        return (other, this) if self else (this, other)
 
 
 ROWS = Side.ROWS

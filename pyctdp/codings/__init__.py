@@ -82,7 +82,8 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
     indicator = unwrap_table(disjunctive(data))
     whole = Burt(indicator).rebuilt(indicator)
     down, across = (
-        None if own is None else whole.col_labels.locate(own, "variable") for own in (rows, cols)
+        None if names is None else whole.col_labels.locate(names, "variable")
+        for names in (rows, cols)
     )
     return wrap_table(whole.take(down, across))
 
@@ -217,22 +218,24 @@ def fuzzy(
         check_choice("hinges", hinges, ("personal",))
         return wrap_table(Personal(frame.columns).code(frame))
     frame = _varying(frame, [name for name in frame if np.ndim(_for(hinges, name, 3)) == 0])
-    found = {}
+    hinges_of = {}
     clipped = []
     for name in frame:
         values = measured(frame, name)
-        own = _for(hinges, name, 3)
-        if np.ndim(own) == 0:
-            own = np.unique(np.quantile(values, np.linspace(0, 1, check_count("hinges", own, 2))))
-        if len(own) < 2 or not (np.diff(own) > 0).all():
-            raise InputError(
-                f"The variable {show(name)} has the hinges {listing(own)}. Give two or more that "
-                "increase."
+        points = _for(hinges, name, 3)
+        if np.ndim(points) == 0:
+            points = np.unique(
+                np.quantile(values, np.linspace(0, 1, check_count("hinges", points, 2)))
             )
-        found[name] = [float(hinge) for hinge in own]
-        if values.min() < found[name][0] or values.max() > found[name][-1]:
+        if len(points) < 2 or not (np.diff(points) > 0).all():
+            raise InputError(
+                f"The variable {show(name)} has the hinges {listing(points)}. Give two or more "
+                "that increase."
+            )
+        hinges_of[name] = [float(hinge) for hinge in points]
+        if values.min() < hinges_of[name][0] or values.max() > hinges_of[name][-1]:
             clipped.append(name)
-    return wrap_table(Fuzzy(found, tuple(clipped)).code(frame))
+    return wrap_table(Fuzzy(hinges_of, tuple(clipped)).code(frame))
 
 
 def shares(table: TableLike) -> Table:

@@ -67,7 +67,7 @@ class Mixed(Coding):
 
     def named(self, kind: type) -> list[Any]:
         """The variables whose parameters are a tuple, a list or None."""
-        return [name for name, own in self.parameters.items() if isinstance(own, kind)]
+        return [name for name, fitted in self.parameters.items() if isinstance(fitted, kind)]
 
     @property
     def numbers(self) -> list[Any]:
@@ -90,7 +90,9 @@ class Mixed(Coding):
     def columns(self) -> pd.MultiIndex:
         """The (variable, category) of each coded column."""
         fixed = {tuple: ["+", "-"], type(None): [""]}
-        pairs = [(n, c) for n, own in self.parameters.items() for c in fixed.get(type(own), own)]
+        pairs = [
+            (n, c) for n, fitted in self.parameters.items() for c in fixed.get(type(fitted), fitted)
+        ]
         return answers.category_labels(pairs).index
 
     @cached_property
@@ -115,12 +117,12 @@ class Mixed(Coding):
             masses = counts.sum(axis=1) if counted else np.ones(len(frame))
         blocks = [counts]
         order = list(counted)
-        for name, own in self.parameters.items():
-            if isinstance(own, tuple):
-                values = standardised(frame, name, own[0], own[1], unseen)
+        for name, fitted in self.parameters.items():
+            if isinstance(fitted, tuple):
+                values = standardised(frame, name, fitted[0], fitted[1], unseen)
                 block = sparse.csr_array(np.column_stack([1 + values, 1 - values]) / 2)
-            elif own is not None:
-                known = answers.category_labels([(name, label) for label in own])
+            elif fitted is not None:
+                known = answers.category_labels([(name, label) for label in fitted])
                 block = answers.recoded(frame[[name]], known, unseen).raw
             else:
                 continue
@@ -150,10 +152,10 @@ class Mixed(Coding):
         data: dict[Any, Any] = {}
         names = self._columns_of(table).get_level_values(1)
         for name, at in self._places(table).items():
-            own = self.parameters[name]
-            if isinstance(own, tuple):
-                data[name] = self._pair(table, at)[0] * own[1] + own[0]
-            elif own is not None:
+            fitted = self.parameters[name]
+            if isinstance(fitted, tuple):
+                data[name] = self._pair(table, at)[0] * fitted[1] + fitted[0]
+            elif fitted is not None:
                 data[name] = answers.chosen_categories(table, at, names)
         return pd.DataFrame(data, table.rows)
 
@@ -211,11 +213,13 @@ def _without_scaling(parameters: dict, groups: dict, unscaled: list) -> dict:
     for group, names in members.items():
         spread = max(parameters[name][1] for name in names)
         has_only_numbers = len(names) == sum(groups[name] == group for name in parameters)
-        unit = 1.0
+        scale = 1.0
         if has_only_numbers and not 1 / WIDEST_SPREAD < spread < WIDEST_SPREAD:
-            unit = 10.0 ** np.round(np.log10(spread))
-            warn(f"The group {show(group)} is counted in units of {unit:g}. No axis depends on it.")
-        changed |= {name: (parameters[name][0], float(unit)) for name in names}
+            scale = 10.0 ** np.round(np.log10(spread))
+            warn(
+                f"The group {show(group)} is counted in units of {scale:g}. No axis depends on it."
+            )
+        changed |= {name: (parameters[name][0], float(scale)) for name in names}
     return changed
 
 

@@ -77,8 +77,8 @@ class Personal(Coding):
             :, None
         ]
         low, high = (
-            ratio(own, own.max(axis=1, keepdims=True))
-            for own in ((-centred).clip(0), centred.clip(0))
+            ratio(distances, distances.max(axis=1, keepdims=True))
+            for distances in ((-centred).clip(0), centred.clip(0))
         )
         counts = np.stack([low, 1 - low - high, high], axis=2).reshape(len(frame), -1)
         cols = answers.category_labels([(name, sign) for name in self.names for sign in "-=+"])

@@ -131,7 +131,7 @@ class Fuzzy(Scales):
         labels = [f"{hinge:.4g}" for hinge in hinges]
         if len(set(labels)) != len(hinges):
             labels = [repr(h) for h in hinges]
-        shares = [np.interp(values, hinges, unit) for unit in np.eye(len(hinges))]
+        shares = [np.interp(values, hinges, indicator) for indicator in np.eye(len(hinges))]
         return labels, np.column_stack(shares)
 
     def value(self, name: Any, table: Stacked, at: Array) -> Array:
@@ -158,17 +158,17 @@ class Escofier(Scales):
         return [name for name, fitted in self.parameters.items() if isinstance(fitted, tuple)]
 
     def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
-        own = self.parameters[name]
-        if isinstance(own, tuple):
-            values = standardised(frame, name, own[0], own[1], unseen)
+        fitted = self.parameters[name]
+        if isinstance(fitted, tuple):
+            values = standardised(frame, name, fitted[0], fitted[1], unseen)
             return ["+", "-"], np.column_stack([self.offset + values, self.offset - values]) / 2
-        known = answers.category_labels([(name, label) for label in own])
-        return own, self.offset * answers.recoded(frame, known, unseen).raw.toarray()
+        known = answers.category_labels([(name, label) for label in fitted])
+        return fitted, self.offset * answers.recoded(frame, known, unseen).raw.toarray()
 
     def value(self, name: Any, table: Stacked, at: Array) -> Any:
-        own = self.parameters[name]
-        if isinstance(own, tuple):
-            return _cells(table, at, 2) @ [own[1], -own[1]] + own[0]
+        fitted = self.parameters[name]
+        if isinstance(fitted, tuple):
+            return _cells(table, at, 2) @ [fitted[1], -fitted[1]] + fitted[0]
         return answers.chosen_categories(table, at)
 
     def refitted(self, table: Stacked) -> Stacked:

@@ -78,17 +78,18 @@ def words(
         documents.append(
             cut(text) if isinstance(text, str) else list(text) if isinstance(text, Iterable) else []
         )
-    codes, found = pd.factorize(
+    codes, vocabulary = pd.factorize(
         pd.Series(list(chain.from_iterable(documents)), dtype=object), sort=True
     )
     kept = (
-        np.bincount(codes[codes >= 0], minlength=len(found)) >= check_count("min_count", min_count)
-    ) & ~found.isin(list(stop_words))
+        np.bincount(codes[codes >= 0], minlength=len(vocabulary))
+        >= check_count("min_count", min_count)
+    ) & ~vocabulary.isin(list(stop_words))
     if not kept.any():
         raise InputError("No word is left. Lower min_count, or give some text.")
-    lines = np.repeat(np.arange(len(documents)), [len(own) for own in documents])[codes >= 0]
+    lines = np.repeat(np.arange(len(documents)), [len(tokens) for tokens in documents])[codes >= 0]
     counts = sparse.coo_array(
-        (np.ones(len(lines)), (lines, codes[codes >= 0])), (len(documents), len(found))
+        (np.ones(len(lines)), (lines, codes[codes >= 0])), (len(documents), len(vocabulary))
     )
     is_labelled = isinstance(texts, pd.Series)
     given = Labels(column.index, invented=not is_labelled)
@@ -100,6 +101,6 @@ def words(
         rows = rows.renamed(["document"])
     if bands is not None and not column.index.is_unique:
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
-    cols = make_labels(pd.Index(list(found[kept]), name="word"), COLS)
+    cols = make_labels(pd.Index(list(vocabulary[kept]), name="word"), COLS)
     kept_counts = storage.canonical(counts)[:, kept]
     return wrap_table(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))

@@ -159,8 +159,11 @@ def wca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """
     table, factor, levels = _classes(x, fac, "wca")
     result = intra_ca(table, "row_bands", ncp=nf)
-    own = {"tabw": r_vector(result.row_bands.mass.loc[levels]), "fac": factor.astype("category")}
-    return Fields("wca", dudi_fields(result) | _against(x, result, "Axis") | own, result)
+    class_fields = {
+        "tabw": r_vector(result.row_bands.mass.loc[levels]),
+        "fac": factor.astype("category"),
+    }
+    return Fields("wca", dudi_fields(result) | _against(x, result, "Axis") | class_fields, result)
 
 
 def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
@@ -317,7 +320,7 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
                 *(f"Axis1:{n + 1}" for n in range(1, count)),
                 f"Axis{count + 1}:{len(values)}",
             ]
-            own = {
+            aids = {
                 "contrib": (100 * points.inertia / result.total_inertia).set_axis(labels),
                 "abs": r_frame(points.contrib, "Axis", labels),
                 "rel": r_frame(100 * points.cos2 * np.sign(points.coord), "Axis", labels),
@@ -325,7 +328,7 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
                     np.column_stack([cumulated, 100 - cumulated[:, -1]]), labels, names
                 ),
             }
-            fields |= {f"{side.prefix}_{name}": value for name, value in own.items()}
+            fields |= {f"{side.prefix}_{name}": value for name, value in aids.items()}
     return Fields("inertia_dudi", {**fields, "nf": count}, result)
 
 

@@ -137,20 +137,20 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
         raise InputError("catdes is ported without row_w. Describe a cluster of a weighted mca.")
     frame = typed_frame(donnee)
     name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
-    found = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
+    description = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
     fields = {}
-    links = cast(pd.DataFrame, found.variables)
-    if found.categories is not None:
+    links = cast(pd.DataFrame, description.variables)
+    if description.categories is not None:
         fields["test_chi2"] = _kept(
             links[links["measure"] == "chi2"], {"p_value": "p.value", "df": "df"}, proba
         )
-        fields["category"] = _by_class(found.categories, _CATEGORIES, proba)
-    if found.quantitative is not None:
+        fields["category"] = _by_class(description.categories, _CATEGORIES, proba)
+    if description.quantitative is not None:
         fields["quanti_var"] = _kept(
             links[links["measure"] == "eta2"], {"value": "Eta2", "p_value": "P-value"}, proba
         )
-        fields["quanti"] = _by_class(found.quantitative, _MEANS, proba)
-    return Fields("catdes", fields, found)
+        fields["quanti"] = _by_class(description.quantitative, _MEANS, proba)
+    return Fields("catdes", fields, description)
 
 
 def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str, Fields]:
@@ -189,30 +189,31 @@ def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str
         }
         return {
             n: Fields(
-                "dimdesc", {s: own[n].sort_values().to_frame("coord") for s, own in clouds.items()}
+                "dimdesc",
+                {s: coord[n].sort_values().to_frame("coord") for s, coord in clouds.items()},
             )
             for n in names
         }
-    found = describe_axes(result)
+    description = describe_axes(result)
     parts = {
-        "quanti": (found.quantitative, {"correlation": "correlation", "p_value": "p.value"}),
+        "quanti": (description.quantitative, {"correlation": "correlation", "p_value": "p.value"}),
         "quali": (
             None
-            if found.variables is None
-            else found.variables.sort_values("p_value", kind="stable"),
+            if description.variables is None
+            else description.variables.sort_values("p_value", kind="stable"),
             {"eta2": "R2", "p_value": "p.value"},
         ),
-        "category": (found.categories, {"estimate": "Estimate", "p_value": "p.value"}),
+        "category": (description.categories, {"estimate": "Estimate", "p_value": "p.value"}),
     }
     return {
         axis: Fields(
             "dimdesc",
             {
-                n: _kept(own.xs(axis), columns, proba)
-                for n, (own, columns) in parts.items()
-                if own is not None
+                n: _kept(table.xs(axis), columns, proba)
+                for n, (table, columns) in parts.items()
+                if table is not None
             },
-            found,
+            description,
         )
         for axis in names
     }
@@ -304,9 +305,9 @@ def HCPC(
         )
         tried = np.arange(np.clip(min, 2, most), most + 1)
         nb_clust = int(tried[np.argmin(ratio(within[tried - 1], within[tried - 2]))])
-    found = cluster(result, nb_clust, **options)
+    clustering = cluster(result, nb_clust, **options)
     alike = np.ones(len(coord))
-    before = Partition(found.labels.to_numpy() - 1, nb_clust)
+    before = Partition(clustering.labels.to_numpy() - 1, nb_clust)
     # k-means depends on the order of the points. R's is along Dim 1, with the columns' sum
     # positive.
     first = coord[:, 0] * (1 if fit_of(result).singular_vectors(COLS)[:, 0].sum() >= 0 else -1)
@@ -319,8 +320,8 @@ def HCPC(
         after = clusters.consolidated(coord[at], alike, after, False)
     after = Partition(after.codes[np.argsort(at)], nb_clust)
     rank = np.argsort(np.argsort(after.means(first[:, None], alike)[:, 0]))
-    found = with_classes(found, rank[before.codes], rank[after.codes])
-    labels = r_vector(found.labels)
+    clustering = with_classes(clustering, rank[before.codes], rank[after.codes])
+    labels = r_vector(clustering.labels)
     (data, counts) = own_variables(result, side)
     frame = (cast(Table, counts).to_frame() if data is None else data).set_axis(labels.index)
     placed = r_frame(coord, "Dim.", labels.index).assign(clust=labels)
@@ -340,8 +341,8 @@ def HCPC(
         near = {}
         far = {}
         for k in range(nb_clust):
-            own = pd.DataFrame(gaps, labels.index)[labels == k + 1]
-            near[k + 1] = own[k].nsmallest(nb_par)
-            far[k + 1] = own.drop(columns=k).min(axis=1).nlargest(nb_par)
+            distances = pd.DataFrame(gaps, labels.index)[labels == k + 1]
+            near[k + 1] = distances[k].nsmallest(nb_par)
+            far[k + 1] = distances.drop(columns=k).min(axis=1).nlargest(nb_par)
         fields["desc_ind"] = Fields("HCPC$desc.ind", {"para": near, "dist": far})
-    return Fields("HCPC", fields, found)
+    return Fields("HCPC", fields, clustering)

@@ -102,9 +102,9 @@ def FactoClass(
     dudi = metodo(dfact, nf=nf, **extra)
     wide = metodo(dfact, nf=nfcl, **extra)
     stage = n_clus if len(wide.li) >= n_max else len(wide.li)
-    found = cluster(wide.result, k_clust, ncp=nfcl, consolidate=conso, first_stage=stage)
-    labels = r_vector(found.labels)
-    merges = found.linkage
+    clustering = cluster(wide.result, k_clust, ncp=nfcl, consolidate=conso, first_stage=stage)
+    labels = r_vector(clustering.labels)
+    merges = clustering.linkage
     nodes = {"Nodo": np.arange(len(merges)) + len(merges) + 2}
     nodes |= {"Prim": merges[:, 0].astype(int) + 1, "Benj": merges[:, 1].astype(int) + 1}
     more = [] if dfilu is None else [_aligned(dfilu, labels.index)]
@@ -118,22 +118,22 @@ def FactoClass(
         "dudi2": wide,
         "dudi": dudi,
         "nfcl": wide.nf,
-        "k": found.k,
+        "k": clustering.k,
         "indices": pd.DataFrame({**nodes, "Indice": merges[:, 2]}, range(1, len(merges) + 1)),
         "cluster": labels,
         "cor_clus": r_frame(
-            Partition(found.labels.to_numpy() - 1, found.k).means(
+            Partition(clustering.labels.to_numpy() - 1, clustering.k).means(
                 dudi.li.to_numpy(), dudi.lw.to_numpy()
             ),
             "Axis",
-            found.centres.index,
+            clustering.centres.index,
         ),
-        "clus_summ": _summary(found, conso),
+        "clus_summ": _summary(clustering, conso),
         "carac_cont": _by_class(about.quantitative, _MEANS, sign),
         "carac_cate": _by_class(about.categories, _COUNTS, sign),
         "carac_frec": _by_class(about.frequencies, _COUNTS, sign),
     }
-    return Fields("FactoClass", fields, found)
+    return Fields("FactoClass", fields, clustering)
 
 
 def _aligned(data: Any, rows: pd.Index) -> pd.DataFrame:
@@ -147,12 +147,12 @@ def _aligned(data: Any, rows: pd.Index) -> pd.DataFrame:
     return frame.set_axis(rows)
 
 
-def _summary(found: Clustering, consolidated: bool) -> pd.DataFrame:
+def _summary(clustering: Clustering, consolidated: bool) -> pd.DataFrame:
     names = {"Size": "size", "Inertia": "inertia", "Weight": "weight", "Dist_2": "dist2"}
     if consolidated:
-        stages = {"Bef_": found.before, "Aft_": found.after}
+        stages = {"Bef_": clustering.before, "Aft_": clustering.after}
     else:
-        stages = {"": found.before}
+        stages = {"": clustering.before}
     columns = {
         prefix + name: one.classes[ours].round(4)
         for name, ours in names.items()
@@ -173,11 +173,11 @@ def _by_class(frame: pd.DataFrame | None, columns: dict, least: float) -> dict |
     frame = pd.DataFrame(
         {name: frame[ours].round(digits) for name, (ours, digits) in columns.items()}
     )
-    found = {}
+    by_class = {}
     for label, lines in frame.groupby(level=0):
         lines = lines[lines["Test_Value"].abs() >= least]
-        found[label] = lines.set_axis([dotted(key[1:]) for key in lines.index])
-    return found
+        by_class[label] = lines.set_axis([dotted(key[1:]) for key in lines.index])
+    return by_class
 
 
 def cluster_carac(
@@ -233,15 +233,17 @@ def cluster_carac(
         raise InputError(f"class_ needs a class for each of the {len(frame)} rows. Give them.")
     classes = classes.set_axis(frame.index)
     if kind == "fr":
-        found = describe_classes(classes, frequencies=frame).frequencies
+        test_values = describe_classes(classes, frequencies=frame).frequencies
     elif kind == "co":
-        found = describe_classes(classes, frame).quantitative
+        test_values = describe_classes(classes, frame).quantitative
     else:
-        found = describe_classes(classes, frame.astype("category")).categories
+        test_values = describe_classes(classes, frame.astype("category")).categories
     digits = {"Test_Value": dn, "p_Value": dn, "Class_Mean": dm, "Global_Mean": dm}
     columns = {
-        n: (ours, digits.get(n, own))
-        for n, (ours, own) in (_MEANS if kind == "co" else _COUNTS).items()
+        n: (ours, digits.get(n, decimals))
+        for n, (ours, decimals) in (_MEANS if kind == "co" else _COUNTS).items()
     }
-    tables = _by_class(found, columns, v_lim) or {}
-    return {label: own if neg else own[own["Test_Value"] > 0] for label, own in tables.items()}
+    tables = _by_class(test_values, columns, v_lim) or {}
+    return {
+        label: table if neg else table[table["Test_Value"] > 0] for label, table in tables.items()
+    }

@@ -88,7 +88,9 @@ def CA(
     frame = frame.set_axis(flat_labels(frame.index)).set_axis(flat_labels(frame.columns), axis=1)
     rows = mask_of(row_sup, frame.index, "row_sup")
     given = {"col_sup": col_sup, "quanti_sup": quanti_sup, "quali_sup": quali_sup}
-    cols, quanti, quali = (mask_of(own, frame.columns, name) for name, own in given.items())
+    cols, quanti, quali = (
+        mask_of(positions, frame.columns, name) for name, positions in given.items()
+    )
     weights = np.ones(len(frame))
     if row_w is not None:
         weights[~rows] = _row_weights(row_w, Labels(frame.index[~rows]))
@@ -115,9 +117,9 @@ def CA(
     fields["call"] |= {n: v for n, v in {"row_sup": row_sup, **given}.items() if v is not None}
     if quanti.any():
         values = lines.loc[:, quanti].to_numpy(float, na_value=np.nan)
-        found = correlations(values, result.row.coord.to_numpy(), result.row.mass.to_numpy())[0]
+        with_axes = correlations(values, result.row.coord.to_numpy(), result.row.mass.to_numpy())[0]
         fields["quanti_sup"] = {
-            "coord": (coord := by_axis(found, frame.columns[quanti])),
+            "coord": (coord := by_axis(with_axes, frame.columns[quanti])),
             "cos2": coord**2,
         }
     if quali.any():
@@ -168,10 +170,10 @@ def _lines(frame: pd.DataFrame, ind_sup: Any, row_w: Any) -> dict[str, Any]:
     if row_w is not None:
         weights[~aside] = _row_weights(row_w, Labels(*lines_of(frame[~aside])))
     if row_w is None:
-        own = {}
+        weighting = {}
     else:
-        own = {"weights": weights, "weight_type": "frequency"}
-    return {"row_sup": aside.tolist() if aside.any() else None, **own}
+        weighting = {"weights": weights, "weight_type": "frequency"}
+    return {"row_sup": aside.tolist() if aside.any() else None, **weighting}
 
 
 def MCA(

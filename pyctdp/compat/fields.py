@@ -93,18 +93,22 @@ def unbanded(data: Any) -> Table:
 def blocked(table: Table, row_blocks: Any, col_blocks: Any) -> Table:
     """Runs of rows and of columns, from their sizes. Without names they are 1, 2, ..."""
     sizes = [
-        dict(own) if isinstance(own, Mapping | pd.Series) else dict(enumerate(np.ravel(own), 1))
-        for own in (row_blocks, col_blocks)
+        dict(blocks)
+        if isinstance(blocks, Mapping | pd.Series)
+        else dict(enumerate(np.ravel(blocks), 1))
+        for blocks in (row_blocks, col_blocks)
     ]
     labels = []
-    for own, length, noun in zip(sizes, table.shape, ("row", "column"), strict=True):
-        values = pd.to_numeric(pd.Series(list(own.values())), errors="coerce").to_numpy(float)
+    for band_sizes, length, noun in zip(sizes, table.shape, ("row", "column"), strict=True):
+        values = pd.to_numeric(pd.Series(list(band_sizes.values())), errors="coerce").to_numpy(
+            float
+        )
         if not ((values > 0) & (values % 1 == 0)).all() or values.sum() != length:
             raise InputError(
-                f"The {noun} blocks ({listing(own.values())}) do not fit the table. Give positive "
-                f"sizes that add up to its {length} {noun}s."
+                f"The {noun} blocks ({listing(band_sizes.values())}) do not fit the table. Give "
+                f"positive sizes that add up to its {length} {noun}s."
             )
-        labels.append(np.repeat([str(name) for name in own], values.astype(int)))
+        labels.append(np.repeat([str(name) for name in band_sizes], values.astype(int)))
     return Table(table, *labels)
 
 

@@ -170,9 +170,11 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
         seen = PartialPoints(cloud)
         letter = _SIDES[side.other][2]
         bands = flat_labels(cloud.bands)
-        own = flat_labels(fit_of(result).table.sides[side].index)
-        pairs = pd.MultiIndex.from_product([range(1, len(bands) + 1), range(1, len(own) + 1)])
-        index = [f"{label}-{n + 1}" for n in range(len(bands)) for label in own]
+        point_labels = flat_labels(fit_of(result).table.sides[side].index)
+        pairs = pd.MultiIndex.from_product(
+            [range(1, len(bands) + 1), range(1, len(point_labels) + 1)]
+        )
+        index = [f"{label}-{n + 1}" for n in range(len(bands)) for label in point_labels]
         cwit = r_frame(seen.within_parts, prefix, index)
         wit = r_frame(seen.within_inertia, prefix)
         # Under dil, pamctdp leaves the dilation in these qualities, and twice in inLJ.
@@ -248,14 +250,14 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
         totals = table.sum().where(~table.columns.str.startswith("Qual"))
         groups = groups_of(result, side, x.hom[side])
         # Each band's own first axis, against the global ones. A band with no inertia has NaN.
-        own = groups.own_axes.reindex([(band, "Dim 1") for band in share.index])
+        first_axes = groups.own_axes.reindex([(band, "Dim 1") for band in share.index])
         at = np.subtract(plane, 1)
         fields |= {
             f"cloud_{name}": r_vector(share),
             f"rel_{name}": r_frame(100 * bands.cos2, prefix),
             f"abs_{name}": r_frame(bands.contrib, prefix),
             name: pd.concat([table, totals.to_frame("Total").T]).round(dec),
-            f"coraxis{letter.upper()}": r_frame(own, "Axis", table.index).iloc[:, at],
+            f"coraxis{letter.upper()}": r_frame(first_axes, "Axis", table.index).iloc[:, at],
             f"dis_{name}": r_vector(points_of(result, side).dist2),
             f"mfa_in{letter.upper()}": r_frame(groups.coord, "Inertia").iloc[:, at],
         }
@@ -388,15 +390,15 @@ def wibca2mfa(ACww: Fields) -> Fields:
     for side, (name, prefix, _) in zip((COLS, ROWS), _SIDES[::-1], strict=True):
         groups = groups_of(result, side, ACww.hom[side])
         labels = [*flat_labels(groups.coord.index), "MFA"]
-        own = {
+        group_fields = {
             "eig": groups.eig["eigenvalue"].to_numpy(copy=True),
             "coor": r_frame(groups.coord, prefix),
         }
-        own |= {
+        group_fields |= {
             aid: pd.DataFrame(np.array(getattr(groups, aid)), labels, labels)
             for aid in ("Lg", "RV")
         }
-        fields[f"{name}b"] = Fields("MFA reading", own, groups)
+        fields[f"{name}b"] = Fields("MFA reading", group_fields, groups)
     return Fields("wibca2mfa", fields, result)
 
 

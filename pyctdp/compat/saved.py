@@ -119,8 +119,8 @@ def _mfa(r: dict, table: Any) -> list[Analysis]:
     options = _individuals(r)
     types, names = ([str(one) for one in call[name]] for name in ("type", "name.group"))
     # The call lists scaled groups as "c". Their own analyses say which they were.
-    for at, own in enumerate(r["separate.analyses"].values()):
-        if types[at] == "c" and _numbers(own["call"]["scale.unit"]).any():
+    for at, analysis in enumerate(r["separate.analyses"].values()):
+        if types[at] == "c" and _numbers(analysis["call"]["scale.unit"]).any():
             types[at] = "s"
         else:
             types[at] = types[at]
@@ -207,8 +207,8 @@ def _whole(counts: pd.DataFrame) -> pd.DataFrame:
 def _simple(r: dict, table: Any) -> list[Analysis]:
     names = [pd.Index([str(one) for one in r[f"{side}names"]]) for side in ("row", "col")]
     aside = [
-        own[np.array(_places(r[f"{side}sup"]) or [], int) - 1]
-        for own, side in zip(names, ("row", "col"), strict=True)
+        labels[np.array(_places(r[f"{side}sup"]) or [], int) - 1]
+        for labels, side in zip(names, ("row", "col"), strict=True)
     ]
     count = _numbers(r["colcoord"]).shape[1]
     if table is None:
@@ -220,8 +220,8 @@ def _simple(r: dict, table: Any) -> list[Analysis]:
         ]
     table = unbanded(table)
     chosen = {
-        f"{side}_subset": list(own.drop(more))
-        for side, own, more in zip(("row", "col"), names, aside, strict=True)
+        f"{side}_subset": list(labels.drop(more))
+        for side, labels, more in zip(("row", "col"), names, aside, strict=True)
     }
     return [
         ca(
@@ -270,11 +270,11 @@ def _theirs(r: dict, kind: str) -> tuple[Array, Array | None, Array | None]:
         singular = _numbers(r["sv"])
         rows, cols = (
             np.delete(
-                own := _numbers(r[f"{s}coord"]),
+                side_coord := _numbers(r[f"{s}coord"]),
                 np.array(_places(r.get(f"{s}sup")) or [], int) - 1,
                 0,
             )
-            * singular[: own.shape[1]]
+            * singular[: side_coord.shape[1]]
             for s in ("row", "col")
         )
         return singular**2, rows if kind == "ca" else None, cols
@@ -287,9 +287,13 @@ def _compared(
     result: Analysis, values: Array, *clouds: Array | None
 ) -> tuple[Array, dict[str, float]]:
     """R's signs, and the largest differences, each relative to R's largest value."""
-    own = result.eig["eigenvalue"].to_numpy()
+    our_eigenvalues = result.eig["eigenvalue"].to_numpy()
     count = min(len(values), len(result.eig))
-    errors = {"eigenvalues": float(np.abs(own[:count] - values[:count]).max(initial=0) / values[0])}
+    errors = {
+        "eigenvalues": float(
+            np.abs(our_eigenvalues[:count] - values[:count]).max(initial=0) / values[0]
+        )
+    }
     signs = None
     for side, theirs in zip(Side, clouds, strict=True):
         if theirs is None:

@@ -20,7 +20,7 @@ def _aids(cloud: Any, mass: pd.Series, prefix: str, labels: list[str]) -> pd.Dat
     frames = {prefix: cloud.coord, "ctr": getattr(cloud, "contrib", None), "cor": cloud.cos2}
     first = pd.DataFrame({mass.name: mass.to_numpy(), "d2": cloud.dist2.to_numpy()}, labels)
     return pd.concat(
-        [first, *(r_frame(own, n, labels) for n, own in frames.items() if own is not None)], axis=1
+        [first, *(r_frame(aid, n, labels) for n, aid in frames.items() if aid is not None)], axis=1
     )
 
 
@@ -91,8 +91,8 @@ def SimAn(
     if not len(names) == len(acg) == G:
         raise InputError(f"Give the columns, and any name, of each of the {G} tables.")
     parts = {
-        name: frame.loc[:, mask_of(list(own), frame.columns, "acg")]
-        for name, own in zip(names, acg, strict=True)
+        name: frame.loc[:, mask_of(list(columns), frame.columns, "acg")]
+        for name, columns in zip(names, acg, strict=True)
     }
     aside = mask_of(sr, frame.index, "sr")
     result = sa(

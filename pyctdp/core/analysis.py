@@ -185,8 +185,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         [0.811, 0.299]
         """
         check_choice("dilation", dilation, ("bands", "weight"))
-        own = Side.named(side)
-        return PartialPoints(PartialCloud(self._fit, own, dilation))
+        viewed = Side.named(side)
+        return PartialPoints(PartialCloud(self._fit, viewed, dilation))
 
     @frozen
     def partial_rows(self) -> PartialPoints:
@@ -285,13 +285,13 @@ class Analysis(FactorResult[Points, Supplementary]):
     def _cube(self) -> Cube:
         cube = super()._cube()
         cube.add("eigenvalue", [cube.axis], lambda: self._fit.singular**2)
-        for side, (own, other) in zip(Side, (cube.sides, cube.sides[::-1]), strict=True):
+        for side, (labels, other) in zip(Side, (cube.sides, cube.sides[::-1]), strict=True):
             if other.banded:
                 seen = PartialCloud(self._fit, side, "bands")
-                dims = [*own.names, other.names[0]]
+                dims = [*labels.names, other.names[0]]
                 for aid in ("coord", "cos2"):
                     compute = functools.partial(getattr, seen, aid)
-                    cube.add(f"partial_{side.prefix}_{aid}", [*dims, cube.axis], compute, own)
+                    cube.add(f"partial_{side.prefix}_{aid}", [*dims, cube.axis], compute, labels)
         return cube
 
     def _header(self) -> list[str]:
@@ -299,8 +299,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         if self.ncp:
             lines += [f"Total inertia: {self.total_inertia:.4g}.", *self._fit.method.notes(self)]
         if self.agreement is not None:
-            found = ", ".join(f"{name} {error:.0e}" for name, error in self.agreement.items())
-            lines.append(f"Largest relative differences from R's result: {found}.")
+            differences = ", ".join(f"{name} {error:.0e}" for name, error in self.agreement.items())
+            lines.append(f"Largest relative differences from R's result: {differences}.")
         return lines
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:

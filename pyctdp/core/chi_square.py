@@ -82,7 +82,9 @@ class ChiSquareTest(Result):
     @property
     def adjusted_residuals(self) -> pd.DataFrame:
         """Haberman's residuals, which have variance 1 under independence: R's ``stdres``."""
-        rows, cols = (1 - own / self.table.total for own in unwrap_table(self.table).margins[:2])
+        rows, cols = (
+            1 - totals / self.table.total for totals in unwrap_table(self.table).margins[:2]
+        )
         return self.pearson_residuals * ratio(1.0, np.sqrt(np.outer(rows, cols)))
 
     def _header(self) -> list[str]:

@@ -226,10 +226,10 @@ class FactorResult(Result, Generic[Active, Projected]):
         """
         from ..report.explorer import Explorer
 
-        found = Explorer.of(self, classes, data)
+        explorer = Explorer.of(self, classes, data)
         if path is None:
-            return found
-        found.write(path)
+            return explorer
+        explorer.write(path)
         return None
 
     @property

@@ -35,25 +35,25 @@ class Axes:
     solver: str
 
     @classmethod
-    def of(cls, found: Solution, geometry: Geometry) -> Axes:
+    def of(cls, solution: Solution, geometry: Geometry) -> Axes:
         """Turn the solver's arrays into coordinates, in place."""
         z = geometry.residual
         (rows, cols) = geometry.weights
         for scores, squares, weights, other in (
-            (found.left, found.row_squares, rows, z.b),
-            (found.right, found.col_squares, cols, z.a),
+            (solution.left, solution.row_squares, rows, z.b),
+            (solution.right, solution.col_squares, cols, z.a),
         ):
             scores *= (1 / np.sqrt(weights))[:, None]
             squares /= weights
             snap(scores, squares, z.scale, other.max() * np.sqrt(geometry.table.total))
-        if not len(found.singular):
-            found.row_squares[:] = 0
-            found.col_squares[:] = 0
-        coord = (found.left, found.right)
-        dist2 = (found.row_squares, found.col_squares)
-        for values in (found.singular, *coord, *dist2):
+        if not len(solution.singular):
+            solution.row_squares[:] = 0
+            solution.col_squares[:] = 0
+        coord = (solution.left, solution.right)
+        dist2 = (solution.row_squares, solution.col_squares)
+        for values in (solution.singular, *coord, *dist2):
             np.asarray(values).flags.writeable = False
-        return cls(found.singular, coord, dist2, found.solver)
+        return cls(solution.singular, coord, dist2, solution.solver)
 
     @property
     def count(self) -> int:

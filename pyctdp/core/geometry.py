@@ -162,8 +162,8 @@ class Geometry:
                 sums = totals_across(whole, active).T
             else:
                 sums = band_totals(whole, active)
-            own = band_totals(counts, rows)[active.size :]
-            by_band = sparse.vstack([sparse.csr_array(sums), own], format="csr")
+            of_new_bands = band_totals(counts, rows)[active.size :]
+            by_band = sparse.vstack([sparse.csr_array(sums), of_new_bands], format="csr")
             if self.kind == "blocks":
                 counts = _without_strays(side, points, cols.across(by_band) > 0, codes, cols)
         fit = Model.fit(self.kind_along(side), cols, self.totals(side.other), lambda: by_band)
@@ -219,8 +219,8 @@ class WeightedGeometry(Geometry):
     masses: tuple[Array | None, Array | None] = (None, None)
 
     def _masses(self, side: Side) -> Array:
-        own = self.masses[side]
-        return super()._masses(side) if own is None else own
+        given = self.masses[side]
+        return super()._masses(side) if given is None else given
 
 
 @dataclass(frozen=True, eq=False)

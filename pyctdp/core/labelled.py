@@ -84,11 +84,11 @@ class Cube:
     def add_cloud(self, name: str, cloud: Cloud) -> None:
         """Active points and bands lie on the table's factors, and others along their own name."""
         labels = labels_of(cloud)
-        own = [labels] if any(labels is side for side in self.sides) else []
+        table_sides = [labels] if any(labels is side for side in self.sides) else []
         banded = [
             side.names[:1] for side in self.sides if side.banded and labels.index is side.bands
         ]
-        if own:
+        if table_sides:
             dims = labels.names
         elif banded:
             dims = banded[0]
@@ -96,7 +96,7 @@ class Cube:
             dims = (self._dimension(name, labels.index),)
         for aid, by_axis in aids_of(cloud).items():
             compute = functools.partial(getattr, cloud, aid)
-            self.add(f"{name}_{aid}", [*dims, *[self.axis] * by_axis], compute, *own)
+            self.add(f"{name}_{aid}", [*dims, *[self.axis] * by_axis], compute, *table_sides)
 
     def dataset(self, **attributes: str) -> xr.Dataset:
         variables = {free_name(name, self.coords): one for name, one in self.variables.items()}

@@ -176,10 +176,10 @@ def conform(
     if same and new.shared:
         counts = counts.copy()
     if bands is None:
-        own = new.row_labels
+        point_labels = new.row_labels
     else:
-        own = _in_bands(new.row_labels, bands, table.sides[side])
-    points = Stacked.of(counts, own, other, new.signed)
+        point_labels = _in_bands(new.row_labels, bands, table.sides[side])
+    points = Stacked.of(counts, point_labels, other, new.signed)
     if table.coding is not None and side == table.transposed:
         points = table.coding.finished(points)
     return not_empty(points, f"new {side.noun}")

@@ -71,7 +71,7 @@ def first_eigenvalues(z: Operator, cols: Partition) -> Array:
     """Each column band's first eigenvalue; zero for a band that equals its model."""
     gram = _gram(z)
     if gram is None:
-        values = [found.singular.max(initial=0) ** 2 for found in band_axes(z, cols, 1)]
+        values = [band.singular.max(initial=0) ** 2 for band in band_axes(z, cols, 1)]
     else:
         values = [np.linalg.eigvalsh(gram[np.ix_(at, at)])[-1] for at in cols.members()]
     return np.where(np.array(values) > (NOISE * z.scale) ** 2, values, 0.0)

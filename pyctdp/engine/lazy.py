@@ -59,8 +59,8 @@ def active_cluster() -> Any:
     return client if hasattr(client, "gather") else None
 
 
-def _run_sent(task: Callable[..., Any], piece: Any, own: tuple, common: tuple) -> Any:
-    return task(piece, *own[0], *common[0])
+def _run_sent(task: Callable[..., Any], piece: Any, arguments: tuple, common: tuple) -> Any:
+    return task(piece, *arguments[0], *common[0])
 
 
 def delayed_calls(

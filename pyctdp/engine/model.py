@@ -81,14 +81,14 @@ class Model:
     def _tables(self) -> list[Any]:
         """The two tables; dense, and so quicker to read, where that takes little more room."""
         return [
-            own.toarray() if own is not None and prod(own.shape) <= 2 * own.nnz else own
-            for own in (self.within, self.profile)
+            table.toarray() if table is not None and prod(table.shape) <= 2 * table.nnz else table
+            for table in (self.within, self.profile)
         ]
 
     def folded(self, vectors: Array) -> tuple[Model, Array]:
         """The same residual times vectors, with the term that all bands share applied once."""
-        own, shared = self.split()
-        return own, shared.fold(vectors)
+        by_band, shared = self.split()
+        return by_band, shared.fold(vectors)
 
     def split(self) -> tuple[Model, BandModel]:
         """The residual in two steps: by row band, and then by the term that all bands share."""

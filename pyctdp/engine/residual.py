@@ -127,8 +127,8 @@ class Residual:
     def _down(self, vectors: Array, apart: bool) -> Array:
         out = np.zeros((len(self.b), self.rows.size if apart else 1, vectors.shape[1]))
         per_row = [self.rows.codes if apart else self.codes, vectors * self.a[:, None]]
-        own, shared = self.model.split()
-        for part in self.passes.map("Coordinates", tasks.band_tdot, per_row, own, apart):
+        by_band, shared = self.model.split()
+        for part in self.passes.map("Coordinates", tasks.band_tdot, per_row, by_band, apart):
             for band, values in part.items():
                 out[:, band] += values
         if shared.within is not None:

@@ -46,8 +46,8 @@ def hypergeometric(
     )
     if rule == "mid":
         # Between the mean and the median, the other tail is the smaller.
-        flipped = log_p > 0
-        log_p[flipped] = np.log((2 - np.exp(log_p[flipped])).clip(1e-300))
+        is_other_tail = log_p > 0
+        log_p[is_other_tail] = np.log((2 - np.exp(log_p[is_other_tail])).clip(1e-300))
     log_p = np.minimum(log_p, 0)
     return np.where(above, -1, 1) * scipy.special.ndtri_exp(log_p - np.log(2)), np.exp(log_p)
 
@@ -60,27 +60,27 @@ def mean_test_values(means: Array, sizes: Array, total: float, spread: Array) ->
 
 def correlations(variables: Array, axes: Array, weights: Array) -> tuple[Array, Array]:
     """Weighted correlations, variables x axes, and the number of values that each variable has."""
-    found = np.zeros((variables.shape[1], axes.shape[1]))
+    coefficients = np.zeros((variables.shape[1], axes.shape[1]))
     known = np.isfinite(variables)
     for n, at in enumerate(known.T):
         if at.any() and np.ptp(variables[at, n]):
             shares = weights[at] / weights[at].sum()
             x = variables[at, n] - shares @ variables[at, n]
             y = axes[at] - shares @ axes[at]
-            found[n] = ratio((shares * x) @ y, np.sqrt((shares @ x**2) * (shares @ y**2)))
-    return found.clip(-1, 1), known.sum(axis=0)
+            coefficients[n] = ratio((shares * x) @ y, np.sqrt((shares @ x**2) * (shares @ y**2)))
+    return coefficients.clip(-1, 1), known.sum(axis=0)
 
 
 def rank_correlations(variables: Array, axes: Array, weights: Array) -> tuple[Array, Array]:
     """The same on ranks, which are taken among the values that each variable has."""
     from scipy.stats import rankdata
 
-    found = np.zeros((variables.shape[1], axes.shape[1]))
+    coefficients = np.zeros((variables.shape[1], axes.shape[1]))
     known = np.isfinite(variables)
     for n, at in enumerate(known.T):
         ranks = rankdata(variables[at, n : n + 1], axis=0), rankdata(axes[at], axis=0)
-        found[n] = correlations(*ranks, weights[at])[0][0]
-    return found, known.sum(axis=0)
+        coefficients[n] = correlations(*ranks, weights[at])[0][0]
+    return coefficients, known.sum(axis=0)
 
 
 def explained_p(r2: Array, groups: Array | int, size: Array | int) -> Array:

@@ -202,15 +202,15 @@ def unmasked(values: Any) -> Array:
     return values
 
 
-def _checked_block(block: Any, thin: bool) -> Any:
+def _checked_block(block: Any, keep_sparse: bool) -> Any:
     if hasattr(block, "tocsr") and not sparse.issparse(block):
         block = block.tocsr()
     if sparse.issparse(block):
-        if thin:
+        if keep_sparse:
             return canonical(block)
         return canonical(block).toarray()
     values = np.asarray(unmasked(block), float)
-    return sparse.csr_array(values) if thin else values
+    return sparse.csr_array(values) if keep_sparse else values
 
 
 def checked_blocks(counts: Counts) -> Counts:
@@ -218,6 +218,6 @@ def checked_blocks(counts: Counts) -> Counts:
     if any(0 in sizes for sizes in counts.chunks):
         rows, cols = (np.flatnonzero(sizes).tolist() for sizes in counts.chunks)
         counts = counts.blocks[rows].blocks[:, cols]
-    thin = hasattr(counts._meta, "tocsr")
-    meta = sparse.csr_array((0, 0)) if thin else np.empty((0, 0))
-    return counts.map_blocks(_checked_block, thin, meta=meta, dtype=float)
+    keep_sparse = hasattr(counts._meta, "tocsr")
+    meta = sparse.csr_array((0, 0)) if keep_sparse else np.empty((0, 0))
+    return counts.map_blocks(_checked_block, keep_sparse, meta=meta, dtype=float)

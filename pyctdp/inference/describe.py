@@ -76,9 +76,9 @@ def describe_classes(
         if given.lines.invented:  # The classes are in the order of what describes them.
             points = Described(_labels_of(data, counts, points.labels))
         labels = column_of(given.on(*points))
-    codes, found = kinds.categories(labels.rename("class"))
-    groups = Partition(codes, len(found))
-    names = pd.Index(found, name="class")
+    codes, class_names = kinds.categories(labels.rename("class"))
+    groups = Partition(codes, len(class_names))
+    names = pd.Index(class_names, name="class")
     table, numbers, indicator = lined_up(points, data, counts)
     frames = {}
     links = {}

@@ -118,8 +118,10 @@ def describe_axes(
         totals = table.margins.cols
         sums = np.asarray(table.counts.T @ coord).T
         centre = (table.margins.rows @ coord / table.total)[:, None]
-        own = np.sqrt((table.margins.rows @ (coord - centre.T) ** 2 / table.total)[:, None])
-        tests = mean_test_values(ratio(sums - centre * totals, totals), totals, table.total, own)
+        deviations = np.sqrt((table.margins.rows @ (coord - centre.T) ** 2 / table.total)[:, None])
+        tests = mean_test_values(
+            ratio(sums - centre * totals, totals), totals, table.total, deviations
+        )
         frames["frequencies"] = ranked(
             axes,
             table.col_labels,

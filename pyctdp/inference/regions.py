@@ -128,18 +128,18 @@ def bootstrap(
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
         for side in draws.sides:
-            own = scatters[side.prefix]
+            scatter = scatters[side.prefix]
             if projected:
                 errors = aligned.overfit(side)
             else:
-                errors = aligned.positions(side, method) - own.coord
-            own.add(errors, replicates.weights[side] > 0)
+                errors = aligned.positions(side, method) - scatter.coord
+            scatter.add(errors, replicates.weights[side] > 0)
             if fit.selection.sup[side] is None:
                 continue
-            found = aligned.supplementary(side, method)
-            if found is not None:
-                own = scatters[f"{side.prefix}_sup"]
-                own.add(found[0] - own.coord, found[1])
+            placed = aligned.supplementary(side, method)
+            if placed is not None:
+                scatter = scatters[f"{side.prefix}_sup"]
+                scatter.add(placed[0] - scatter.coord, placed[1])
     fit.table.check_unchanged()
     scatters = {name: one for name, one in scatters.items() if one.draws.any()}
     for name, one in scatters.items():

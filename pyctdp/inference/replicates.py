@@ -44,8 +44,12 @@ def refit(
     replicate = fit.method.transformed(replicate)
     filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > 1e-9) for side in Side]
     pairs = zip(filled, replicate.table.shape, strict=True)
-    active = replicate.take(*(None if len(own) == length else own for own, length in pairs))
-    kept = [own if drawn is None else drawn[own] for own, drawn in zip(filled, at, strict=True)]
+    active = replicate.take(
+        *(None if len(places) == length else places for places, length in pairs)
+    )
+    kept = [
+        places if drawn is None else drawn[places] for places, drawn in zip(filled, at, strict=True)
+    ]
     with collecting():
         return fit.method.refitted(fit, active, kept, ncp), kept
 
@@ -101,8 +105,8 @@ class SingleReplicate:
         out = np.zeros(
             (values.shape[1], self.fit.table.shape[side])
         )  # By axis, as fits store them.
-        for line, own in zip(out, values.T, strict=True):
-            line[self.kept[side]] = own
+        for line, axis_values in zip(out, values.T, strict=True):
+            line[self.kept[side]] = axis_values
         return out.T[None]
 
     def transition(self, side: Side, standard: Array) -> Array:
@@ -135,8 +139,8 @@ class ReplicateBatch:
         self.weights = self.batch.weights
 
     def transition(self, side: Side, standard: Array) -> Array:
-        own, other = (np.sqrt(self.weights[s])[:, :, None] for s in (side, side.other))
-        return self.batch.along(side) @ (standard * other) * ratio(1.0, own)
+        root_masses, other = (np.sqrt(self.weights[s])[:, :, None] for s in (side, side.other))
+        return self.batch.along(side) @ (standard * other) * ratio(1.0, root_masses)
 
     def supplementary(self, side: Side, standard: Array) -> tuple[Array, Array] | None:
         points = self.sup[side]

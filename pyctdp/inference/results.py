@@ -52,12 +52,16 @@ class Bootstrap(Result):
         A sample overstates its eigenvalues, and a resample overstates them again. So the interval
         is a normal one about the singular value less that bias, of which half counts as error.
         """
-        own = fit_of(self.analysis).singular
-        bias = self._singular.mean(axis=0) - own
+        singular = fit_of(self.analysis).singular
+        bias = self._singular.mean(axis=0) - singular
         error = np.hypot(self._singular.std(axis=0, ddof=1), bias / 2)
         margin = scipy.special.ndtri((1 + self.level) / 2) * error
-        columns = {"eigenvalue": own, "lower": own - bias - margin, "upper": own - bias + margin}
-        return pd.DataFrame(columns, axis_names(len(own))).clip(lower=0) ** 2
+        columns = {
+            "eigenvalue": singular,
+            "lower": singular - bias - margin,
+            "upper": singular - bias + margin,
+        }
+        return pd.DataFrame(columns, axis_names(len(singular))).clip(lower=0) ** 2
 
     def _spread(self, side: str) -> tuple[pd.DataFrame, Array, Array]:
         """The coordinates, covariances and degrees of freedom of the points drawn often enough."""

@@ -92,11 +92,14 @@ class CountSampler:
         if self.derived is None:
             rows, cols = (
                 None
-                if own is None or own.signed
+                if points is None or points.signed
                 else not_empty(
-                    own.with_counts(draw(own.raw, own.total, self._share(own), self.rng)), ""
+                    points.with_counts(
+                        draw(points.raw, points.total, self._share(points), self.rng)
+                    ),
+                    "",
                 )
-                for own in self.fit.assembled.sup
+                for points in self.fit.assembled.sup
             )
             replicate = replace(replicate, sup=(rows, cols))
         return SingleReplicate(self.fit, *refit(self.fit, replicate, self.fit.axes.count))
@@ -114,8 +117,8 @@ class CountSampler:
 
     def replicates(self, n: int) -> Iterator[Replicates]:
         codes: list[Any] = [self._bands_of(side) for side in Side]
-        aside = sum(prod(own.shape) for own in self.fit.selection.sup if own is not None)
-        if not batchable(self.fit) or aside > BATCHED or any(own is None for own in codes):
+        aside = sum(prod(points.shape) for points in self.fit.selection.sup if points is not None)
+        if not batchable(self.fit) or aside > BATCHED or any(bands is None for bands in codes):
             for _ in steps("Bootstrap", n):
                 with collecting():
                     one = self._one()
@@ -123,8 +126,8 @@ class CountSampler:
             return
         for count in stacks(self.fit, n, "Bootstrap"):
             sup = [
-                None if own is None else (self._stack(own, self._share(own), count), bands)
-                for own, bands in zip(self.fit.selection.sup, codes, strict=True)
+                None if points is None else (self._stack(points, self._share(points), count), bands)
+                for points, bands in zip(self.fit.selection.sup, codes, strict=True)
             ]
             yield ReplicateBatch(self.fit, self._stack(self.sample, self.size, count), sup)
 
@@ -195,10 +198,10 @@ class PointSampler:
         if size is not None and not fit.method.takes_weights:
             warn(f"size= is not used: whole {side.noun}s are drawn, as many as there are.")
         if fit.source.survey:
-            own = len(fit.source.sizes)
+            observed_size = len(fit.source.sizes)
         else:
-            own = round(fit.source.sizes.sum())
-        self.size = own if size is None else check_count("size", size, 2)
+            observed_size = round(fit.source.sizes.sum())
+        self.size = observed_size if size is None else check_count("size", size, 2)
         #: Whether the points of the analysis are those that are drawn.
         self.direct = self.derived is None and fit.selection.groups[side] is None
         self.sides = [side.other] if self.direct else list(Side)
@@ -263,8 +266,8 @@ class PointSampler:
         table = rearranged(source.table, side, at)
         aside = source.sup[side.other]
         if table.coding is not None:
-            coded = table.coding.refitted(own := table.along(side))
-            if coded is not own:
+            coded = table.coding.refitted(oriented := table.along(side))
+            if coded is not oriented:
                 table = coded.along(side)
         aside = None if aside is None else rearranged(aside, COLS, at)
         return Selection(table, side.pair(None, aside)), at if self.direct else None
@@ -272,7 +275,9 @@ class PointSampler:
     def _refit(self, source: Selection, at: Array | None = None) -> tuple[Fit, list[Array]]:
         prepared = self.fit.method.assemble(source)
         with collecting():
-            rows, cols = (None if own is None else not_empty(own, "") for own in prepared.sup)
+            rows, cols = (
+                None if points is None else not_empty(points, "") for points in prepared.sup
+            )
         replicate = replace(prepared, sup=(rows, cols))
         return refit(self.fit, replicate, max(1, self.fit.axes.count), self.side.pair(at, None))
 

@@ -92,16 +92,17 @@ def axes_test(
     need_axes(result, Analysis, "axes_test")
     fit = fit_of(result)
     if has_learned_bands(fit.source.table) and (
-        fit.geometry.kind != "independence" or any(own is not None for own in fit.selection.groups)
+        fit.geometry.kind != "independence"
+        or any(codes is not None for codes in fit.selection.groups)
     ):
         raise InputError(BIASED)
     asked = n
     (n, normal) = _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
-    own = fit.method.null(fit, n, draws.rng)
-    if own is not None:
-        null, simulated = own
+    method_null = fit.method.null(fit, n, draws.rng)
+    if method_null is not None:
+        null, simulated = method_null
     elif isinstance(draws, PointSampler):
         null, simulated = _by_points(draws, n)
     else:

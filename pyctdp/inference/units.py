@@ -23,22 +23,22 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     """The unit that was asked for, or the table's own; refused if it has no meaning."""
     check_choice("unit", unit, (None, "counts", "rows", "cols"))
     table = fit.source.table
-    own = table.sampling_unit
-    if own == "counts":
-        own = fit.assembled.table.sampling_unit
-    if own is None:
+    natural_unit = table.sampling_unit
+    if natural_unit == "counts":
+        natural_unit = fit.assembled.table.sampling_unit
+    if natural_unit is None:
         raise InputError(
             "This table adds up a coding or holds transformed counts, so it no longer shows what "
             "was sampled. Analyse the table that it was made from, with between_ca if its bands "
             "are to be added up."
         )
-    own = fit.method.sampling_unit or own
-    unit = unit or own
+    natural_unit = fit.method.sampling_unit or natural_unit
+    unit = unit or natural_unit
     fit.method.check_unit(fit, unit)
-    if table.coding is not None and unit != own:
+    if table.coding is not None and unit != natural_unit:
         raise InputError(
             f"unit={unit!r} has no meaning for this coded table, whose cells are not independent. "
-            f"Use unit={own!r}, or leave it out."
+            f"Use unit={natural_unit!r}, or leave it out."
         )
     if unit == "counts" and table.signed:
         raise InputError("This table has negative cells, and no counts to draw. Use unit='rows'.")
@@ -82,8 +82,8 @@ class Derived:
         self.sample = sample
         self.whole = self._rebuilt(sample)
         self.at = [
-            np.arange(len(own)) if len(own) == len(full) else among(own, full)
-            for own, full in zip(table.sides, self.whole.sides, strict=True)
+            np.arange(len(part)) if len(part) == len(full) else among(part, full)
+            for part, full in zip(table.sides, self.whole.sides, strict=True)
         ]
         if min(at.min() for at in self.at) < 0:
             raise InputError(

@@ -68,7 +68,12 @@ def own_variables(result: FactorResult, side: Side) -> tuple[pd.DataFrame | None
         numbers_of(result),
     ]
     return pd.concat(
-        [own.set_axis(frame.index) for own in more if own is not None and own.size], axis=1
+        [
+            variables.set_axis(frame.index)
+            for variables in more
+            if variables is not None and variables.size
+        ],
+        axis=1,
     ), None
 
 
@@ -77,6 +82,6 @@ def _beside(table: Stacked, further: Stacked) -> Stacked:
     if labels.has_duplicates:
         return table
     parts = [
-        sparse.csr_array(storage.gathered(own.counts, "The counts")) for own in (table, further)
+        sparse.csr_array(storage.gathered(part.counts, "The counts")) for part in (table, further)
     ]
     return Stacked.labelled(sparse.hstack(parts, format="csr"), table.rows, labels, table.signed)

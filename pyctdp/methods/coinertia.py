@@ -55,22 +55,24 @@ class Coinertia(Result):
     @property
     def scores(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The rows as each analysis sees them: ade4's ``lX`` and ``lY``."""
-        one, other = (by_axis(own.copy(), self.first.table.rows) for own in self._scores)
+        one, other = (by_axis(values.copy(), self.first.table.rows) for values in self._scores)
         return one, other
 
     @property
     def loadings(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each analysis's columns, in standard coordinates: ade4's ``c1`` and ``l1``."""
         one, other = (
-            by_axis(own / np.sqrt(res.col.mass.to_numpy())[:, None], res.table.cols)
-            for own, res in zip(self._vectors, (self.first, self.second), strict=True)
+            by_axis(vectors / np.sqrt(res.col.mass.to_numpy())[:, None], res.table.cols)
+            for vectors, res in zip(self._vectors, (self.first, self.second), strict=True)
         )
         return one, other
 
     @frozen
     def correlation(self) -> pd.Series:
         """The correlation of the two sets of scores, on each axis."""
-        one, other = (np.sqrt(self.first.row.mass.to_numpy() @ own**2) for own in self._scores)
+        one, other = (
+            np.sqrt(self.first.row.mass.to_numpy() @ values**2) for values in self._scores
+        )
         return pd.Series(
             self._singular[: self.ncp] / one / other, axis_names(self.ncp), name="correlation"
         )
@@ -148,12 +150,12 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     x, y = (fit.geometry.operator() for fit in fits)
     narrow = min(x, y, key=lambda z: z.shape[1])
     cross = (y if narrow is x else x).tdot(narrow.dense())
-    unit = np.eye(narrow.shape[1])
-    left, right = (cross, unit) if narrow is x else (unit, cross)
+    identity = np.eye(narrow.shape[1])
+    left, right = (cross, identity) if narrow is x else (identity, cross)
     single = Partition.single(y.shape[1]), Partition.single(x.shape[1])
-    found = solve(Factored(left, right, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
-    singular = found.singular[: found.count]
-    vectors = (found.right / singular, found.left / singular)
+    solution = solve(Factored(left, right, *single, y.b, x.b, x.scale * y.scale), check_ncp(ncp))
+    singular = solution.singular[: solution.count]
+    vectors = (solution.right / singular, solution.left / singular)
     root = np.sqrt(fits[0].geometry.weights[ROWS])[:, None]
     scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
     rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
@@ -161,7 +163,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
         call_text("coinertia", first.call, shown, ncp=ncp),
         first,
         second,
-        found.singular,
+        solution.singular,
         vectors,
         scores,
         rv,

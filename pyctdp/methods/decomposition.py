@@ -151,8 +151,8 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
         """One block's rows and columns on its first plane, turned onto the global one."""
         if self._turns is None:
             raise InputError("The planes were not turned. Pass rotate=True to separate_ca.")
-        own = as_drawn(self, key)
-        return own.row.coord, own.col.coord
+        block = as_drawn(self, key)
+        return block.row.coord, block.col.coord
 
     def _header(self) -> list[str]:
         lines = ["Separate correspondence analyses", f"Call: {self.call}"]
@@ -171,11 +171,11 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
 
 def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
     """A block's analysis; after a rotation, its plane alone, which is fit only for a map."""
-    own = blocks[key]
-    if blocks._turns is None or not own.ncp:
-        return own
-    fit = fit_of(own)
+    block = blocks[key]
+    if blocks._turns is None or not block.ncp:
+        return block
+    fit = fit_of(block)
     turn = blocks._turns[list(blocks).index(key)]
     coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
     singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)
-    return with_fit(own, replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))
+    return with_fit(block, replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))

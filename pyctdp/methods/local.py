@@ -82,8 +82,8 @@ class Local(Method):
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
         rows, cols = (
-            None if own is None else own[at][:, at]
-            for own, at in zip(self.graphs, kept, strict=True)
+            None if graph is None else graph[at][:, at]
+            for graph, at in zip(self.graphs, kept, strict=True)
         )
         return replace(self, graphs=(rows, cols)).fit_prepared(replicate, replicate, ncp)
 
@@ -166,13 +166,13 @@ def local_ca(
     whole = stacked(table, checked=row_sup is None or col_sup is None)
     selection = select(whole, row_sup, col_sup)
     down, across = (
-        _graph(own, s, whole.sides[s], selection.table.sides[s])
-        for s, own in zip(Side, (rows, cols), strict=True)
+        _graph(graph, s, whole.sides[s], selection.table.sides[s])
+        for s, graph in zip(Side, (rows, cols), strict=True)
     )
     shown = [
         f"{side.key}={side.prefix}_graph"
-        for side, own in zip(Side, (down, across), strict=True)
-        if own is not None
+        for side, graph in zip(Side, (down, across), strict=True)
+        if graph is not None
     ]
     call = call_text("local_ca", "table", *shown, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     title = "Correspondence analysis of local differences"

@@ -53,8 +53,8 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
     shares = []
     for point in points.to_numpy():
         # The nearest point of a convex hull is this solution, scaled to a sum of 1.
-        found = nnls(
+        amounts = nnls(
             np.vstack([(laws - point).T / np.abs(laws).max(), np.ones(len(laws))]), target
         )[0]
-        shares.append(found / found.sum())
+        shares.append(amounts / amounts.sum())
     return pd.DataFrame(shares, points.index, result.table.rows)

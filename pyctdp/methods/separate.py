@@ -105,9 +105,9 @@ def separate_ca(
             else:
                 name = labels[n]
             title = f"Correspondence analysis of {name}"
-            own = CA().analyse(select(block, quiet=True), ncp, title, f"{call}[{labels[n]!r}]")
+            block_ca = CA().analyse(select(block, quiet=True), ncp, title, f"{call}[{labels[n]!r}]")
             kept = [at[sums != 0] for at, sums in zip(places[n], block.margins[:2], strict=True)]
-            analyses.append(_oriented(own, whole, kept))
+            analyses.append(_oriented(block_ca, whole, kept))
             turns.append(_turn(analyses[-1], whole, kept))
     return SeparateAnalyses(
         wrap_table(active),
@@ -119,9 +119,9 @@ def separate_ca(
     )
 
 
-def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
+def _agreement(block: Analysis, whole: Analysis, places: list[Array]) -> Array:
     """Own axes x global axes: the covariances of the same points."""
-    fit = fit_of(own)
+    fit = fit_of(block)
     coord = fit_of(whole).axes.coord
     rows, cols = (
         (fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side
@@ -129,14 +129,14 @@ def _agreement(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
     return rows + cols
 
 
-def _oriented(own: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
-    agreement = _agreement(own, whole, places).diagonal()
+def _oriented(block: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
+    agreement = _agreement(block, whole, places).diagonal()
     return with_signs(
-        own, np.where(np.pad(agreement, (0, own.ncp - len(agreement))) < 0, -1.0, 1.0)
+        block, np.where(np.pad(agreement, (0, block.ncp - len(agreement))) < 0, -1.0, 1.0)
     )
 
 
-def _turn(own: Analysis, whole: Analysis, places: list[Array]) -> Array:
-    count = min(2, own.ncp, whole.ncp)
-    u, _, vt = np.linalg.svd(_agreement(own, whole, places)[:count, :count])
+def _turn(block: Analysis, whole: Analysis, places: list[Array]) -> Array:
+    count = min(2, block.ncp, whole.ncp)
+    u, _, vt = np.linalg.svd(_agreement(block, whole, places)[:count, :count])
     return u @ vt

@@ -85,16 +85,16 @@ def correlation_circle(
     ['x', 'y']
     """
     plane = Plane(ax, result.ncp, axes, flip)
-    found = getattr(result, "correlations", getattr(result, "quanti_sup", None))
-    if data is not None and (found := describe_axes(result, data).quantitative) is not None:
-        found = found["correlation"].unstack(0)[result.row.coord.columns]
-    if found is None or not len(found):
+    with_axes = getattr(result, "correlations", getattr(result, "quanti_sup", None))
+    if data is not None and (with_axes := describe_axes(result, data).quantitative) is not None:
+        with_axes = with_axes["correlation"].unstack(0)[result.row.coord.columns]
+    if with_axes is None or not len(with_axes):
         raise InputError("The result has no numeric variable. Give some as data=.")
-    xy = plane.xy(found)
+    xy = plane.xy(with_axes)
     plane.ax.add_patch(Circle((0, 0), 1, fill=False, ec=FAINT))
     _arrows(plane, 0 * xy, xy, color_of(0))
     for at in np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")[:40]:
-        plane.label(xy[at], found.index[at], color_of(0))
+        plane.label(xy[at], with_axes.index[at], color_of(0))
     return plane.finish("Correlation circle" if title is None else title, axis_labels(result))
 
 
@@ -190,7 +190,7 @@ def coinertia_map(
     """
     plane = Plane(ax, result.ncp, axes)
     mass = result.first.row.mass.to_numpy()
-    starts, ends = (plane.xy(own / np.sqrt(mass @ own**2)) for own in result.scores)
+    starts, ends = (plane.xy(scores / np.sqrt(mass @ scores**2)) for scores in result.scores)
     plane.named(starts, result.first.table.rows.get_level_values(-1), color_of(0), "o")
     if len(starts) <= 500:
         _arrows(plane, starts, ends, GREY, 0.6)

@@ -123,7 +123,7 @@ def partial_points(
         masks = [mask & named for mask, named in zip(masks, _named(layers, points), strict=True)]
     places = [np.flatnonzero(mask) for mask in masks]
     centres = np.vstack([layer.xy[at] for layer, at in zip(layers, places, strict=True)])
-    views = np.vstack([plane.xy(own[at]) for own, at in zip(seen, places, strict=True)])
+    views = np.vstack([plane.xy(coord[at]) for coord, at in zip(seen, places, strict=True)])
     names = [
         text
         for layer, at in zip(layers, places, strict=True)
@@ -140,7 +140,9 @@ def partial_points(
         style = palette.of_band(n.other, band)
 
         def tips(xy: Any = xy, band: Any = band) -> list[str]:
-            return list(map(plane.tip, (f"{worded(own)} from {worded(band)}" for own in names), xy))
+            return list(
+                map(plane.tip, (f"{worded(name)} from {worded(band)}" for name in names), xy)
+            )
 
         plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
         plane.points(xy, *style, tips=tips)

@@ -240,10 +240,10 @@ def check_labels(layers: list[Layer], labels: Any) -> None:
         isinstance(labels, str) and labels == "auto"
     ):
         return
-    own = [label for layer in layers for label in layer.labels.index.get_level_values(-1)]
-    known = {*own, *(label for layer in layers for label in layer.labels.index)}
+    point_labels = [label for layer in layers for label in layer.labels.index.get_level_values(-1)]
+    known = {*point_labels, *(label for layer in layers for label in layer.labels.index)}
     for label in (label for label in as_list(labels) if label not in known):
-        raise unknown(label, "point on this map called", own)
+        raise unknown(label, "point on this map called", point_labels)
 
 
 def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:

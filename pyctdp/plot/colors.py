@@ -52,20 +52,24 @@ def painted(
             numbers = values.to_numpy(float, na_value=np.nan)
             scale = np.nanmin(numbers), np.nanmax(numbers), str(values.name or "")
             return _shaded(
-                plane, layers, masks, [numbers if own is layer else None for own in layers], *scale
+                plane,
+                layers,
+                masks,
+                [numbers if other is layer else None for other in layers],
+                *scale,
             )
         return [
-            _by_class(palette, own, mask, layer, values)
-            for own, mask in zip(layers, masks, strict=True)
+            _by_class(palette, other, mask, layer, values)
+            for other, mask in zip(layers, masks, strict=True)
         ]
     if color in _SCALES:
         aids = [layer.aid(color) for layer in layers]
-        if all(own is None for own in aids):
+        if all(aid is None for aid in aids):
             raise InputError(f"These points have no {color}. Colour them by 'band' or by 'side'.")
         if color == "cos2":
             most = 1.0
         else:
-            most = max(own.max() for own in aids if own is not None)
+            most = max(aid.max() for aid in aids if aid is not None)
         return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
     count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
     use_bands = color == "band" or (color == "auto" and count <= 20)

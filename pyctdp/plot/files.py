@@ -44,10 +44,10 @@ def inline_svg(figure: Figure, prefix: str) -> str:
     """The figure as an element whose ids start with ``prefix``, and whose points have tips."""
     tips: list[str] = []
     for cloud in (cloud for ax in figure.axes for cloud in ax.collections if hasattr(cloud, TIPS)):
-        own = getattr(cloud, TIPS)()
+        cloud_tips = getattr(cloud, TIPS)()
         # The SVG writer wraps each marker that has a link in an element of its own.
-        cloud.set_urls([str(len(tips) + n) for n in range(len(own))])
-        tips += own
+        cloud.set_urls([str(len(tips) + n) for n in range(len(cloud_tips))])
+        tips += cloud_tips
     text = io.BytesIO()
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": prefix, "svg.image_inline": True}
     with ignoring("Glyph"), matplotlib.rc_context(settings):  # The browser brings its own fonts.

@@ -51,9 +51,11 @@ def _heat(
     image = ax.imshow(values, "RdBu_r", aspect="auto", vmin=-most, vmax=most)
     color_bar(ax, image, measure)
     lines = (ax.axhline, ax.axvline)
-    for axis, own, line, cuts in zip((ax.yaxis, ax.xaxis), labels, lines, borders, strict=True):
-        own = own if len(own) <= MAX_TICKS else []
-        tick(axis, range(len(own)), own, rotation=90 * (axis is ax.xaxis))
+    for axis, tick_labels, line, cuts in zip(
+        (ax.yaxis, ax.xaxis), labels, lines, borders, strict=True
+    ):
+        tick_labels = tick_labels if len(tick_labels) <= MAX_TICKS else []
+        tick(axis, range(len(tick_labels)), tick_labels, rotation=90 * (axis is ax.xaxis))
         for cut in cuts if len(cuts) <= MAX_TICKS else ():
             line(cut - 0.5, color="black", lw=1)
     return ax
@@ -98,10 +100,10 @@ def residual_heatmap(
     frame = result.pearson_residuals.iloc[orders[0], orders[1]]
     labels = [side.points[order] for side, order in zip(sides, orders, strict=True)]
     ends = [side.partition.sizes.cumsum() for side in sides]
-    ax = _heat(ax, frame, labels, [own[:-1] for own in ends], "Pearson residual")
-    for n, (side, own) in enumerate(zip(sides, ends, strict=True)):
-        if side.banded and len(own) <= MAX_TICKS:
-            _name_bands(ax, n, side.bands, own)
+    ax = _heat(ax, frame, labels, [band_ends[:-1] for band_ends in ends], "Pearson residual")
+    for n, (side, band_ends) in enumerate(zip(sides, ends, strict=True)):
+        if side.banded and len(band_ends) <= MAX_TICKS:
+            _name_bands(ax, n, side.bands, band_ends)
     return name(ax, "Departures from the model" if title is None else title)
 
 
@@ -187,24 +189,28 @@ def block_heatmap(
     bins = []
     labels = []
     ends = []
-    for own, classes in zip(table.sides, result.blocks.axes, strict=True):
-        codes = classes.get_indexer(own.index.get_level_values(0))
+    for side, classes in zip(table.sides, result.blocks.axes, strict=True):
+        codes = classes.get_indexer(side.index.get_level_values(0))
         order = np.argsort(codes, kind="stable")
         keys = codes[order] * len(order) + np.arange(len(order)) * min(300, len(order)) // len(
             order
         )
         places = np.unique(keys, return_inverse=True)[1]
         bins.append(Partition(places[np.argsort(order)], int(places.max()) + 1))
-        labels.append(own.points[order])
+        labels.append(side.points[order])
         ends.append(places[np.bincount(codes).cumsum() - 1] + 1)
     sums = bins[1].across(band_totals(table.counts, bins[0]))
     expected = np.outer(sums.sum(axis=1), sums.sum(axis=0)) / table.total
     frame = pd.DataFrame(np.log2((sums / expected).clip(1 / 8, 8)))
     ax = _heat(
-        ax, frame, labels, [own[:-1] for own in ends], "log2 of observed / expected, up to 3"
+        ax,
+        frame,
+        labels,
+        [class_ends[:-1] for class_ends in ends],
+        "log2 of observed / expected, up to 3",
     )
-    for n, (classes, own) in enumerate(zip(result.blocks.axes, ends, strict=True)):
-        _name_bands(ax, n, classes, own)
+    for n, (classes, class_ends) in enumerate(zip(result.blocks.axes, ends, strict=True)):
+        _name_bands(ax, n, classes, class_ends)
     return name(ax, "The table, by classes" if title is None else title)
 
 
@@ -280,7 +286,7 @@ def mosaic(
     )
     ax.add_collection(drawn)
     color_bar(ax, drawn, "Pearson residual")
-    rows, cols = (own.points if own.nested else own.index for own in table.sides)
+    rows, cols = (labels.points if labels.nested else labels.index for labels in table.sides)
     tick(ax.yaxis, tops + heights / 2, rows)
     tick(ax.xaxis, heights @ (lefts + widths / 2), cols, rotation=90)
     ax.set(xlim=(0, lefts[0, -1] + widths[0, -1]), ylim=((heights + gaps).sum(), 0), frame_on=False)

@@ -80,7 +80,7 @@ class Placer(Artist):
 
     def _place(self, renderer: Any) -> None:
         ax = self._ax
-        unit = renderer.points_to_pixels(1.0)
+        pixels_per_point = renderer.points_to_pixels(1.0)
         centres = ax.transData.transform(self._points)
         lines = ax.transData.transform(self._segments.reshape(-1, 2)).reshape(-1, 4)
         taken = np.empty((0, 4))
@@ -94,19 +94,21 @@ class Placer(Artist):
             size = np.array(label.get_window_extent(renderer).size)
             point = ax.transData.transform(label.xy)
             # Other points keep a label farther off than its own point does.
-            reach = np.where(np.hypot(*(centres - point).T) < 1e-6, 2, NEAR)[:, None] * unit
+            reach = (
+                np.where(np.hypot(*(centres - point).T) < 1e-6, 2, NEAR)[:, None] * pixels_per_point
+            )
             obstacles = np.vstack([taken, np.hstack([centres - reach, centres + reach])])
             corner = None
             for avoided in (lines, None) if ax.bbox.contains(*point) else ():
                 if corner is None:
-                    corner = self._corner(point, size, obstacles, avoided, unit)
+                    corner = self._corner(point, size, obstacles, avoided, pixels_per_point)
             if corner is None:
                 label.set_visible(False)
                 continue
-            label.set_position(tuple((corner - point) / unit))
+            label.set_position(tuple((corner - point) / pixels_per_point))
             taken = np.vstack([taken, [*corner, *(corner + size)]])
             nearest = point.clip(corner, corner + size)
-            if np.hypot(*(nearest - point)) > NEAR * unit:
+            if np.hypot(*(nearest - point)) > NEAR * pixels_per_point:
                 leaders.append(ax.transData.inverted().transform([point, nearest]))
                 colors.append(label.get_color())
                 lines = np.vstack([lines, [*point, *nearest]])
@@ -114,7 +116,7 @@ class Placer(Artist):
         self._crowded = {label for label in self._texts if not label.get_visible()}
 
     def _corner(
-        self, point: Array, size: Array, obstacles: Array, lines: Any, unit: float
+        self, point: Array, size: Array, obstacles: Array, lines: Any, pixels_per_point: float
     ) -> Array | None:
         """The nearest free place for a box. Most find one among the first few candidates."""
         frame = self._ax.bbox
@@ -122,12 +124,12 @@ class Placer(Artist):
         for reach, count in ((6, 16), (90, 1500)):
             placed, _ = get_non_overlapping_boxes(
                 original_boxes=[(*point, *size, "")],
-                xlims=(frame.x0 + 2 * unit, frame.x1 - 2 * unit),
-                ylims=(frame.y0 + 2 * unit, frame.y1 - 2 * unit),
+                xlims=(frame.x0 + 2 * pixels_per_point, frame.x1 - 2 * pixels_per_point),
+                ylims=(frame.y0 + 2 * pixels_per_point, frame.y1 - 2 * pixels_per_point),
                 aspect_ratio=frame.width / frame.height,
-                margin=0.8 * unit / frame.width,
-                min_distance=3.2 * unit / frame.width,
-                max_distance=reach * unit / frame.width,
+                margin=0.8 * pixels_per_point / frame.width,
+                min_distance=3.2 * pixels_per_point / frame.width,
+                max_distance=reach * pixels_per_point / frame.width,
                 nbr_candidates=count,
                 scatter_plot_bbs=obstacles,
                 lines_xyxy=lines if np.ndim(lines) and len(lines) else cast(Any, None),

@@ -115,7 +115,7 @@ def factor_map(
     clouds.check_labels(layers, labels)
     paints = painted(result, plane, layers, masks, color)
     crowd = sum(mask.sum() for mask in masks)
-    for layer, mask, (own, groups, names, banded) in reversed(
+    for layer, mask, (point_colors, groups, names, banded) in reversed(
         list(zip(layers, masks, paints, strict=True))
     ):
         clouds.draw_rest(layer, mask)
@@ -123,19 +123,22 @@ def factor_map(
             plane.explain("supplementary", GREY, "o", hollow=True)
         elif layer.side in _SHOWN[trajectories]:
             paths = [at[mask[at]] for at in layer.labels.partition.members() if mask[at].any()]
-            plane.lines([layer.xy[at] for at in paths], [own[at[0]] for at in paths])
+            plane.lines([layer.xy[at] for at in paths], [point_colors[at[0]] for at in paths])
         if (centroids or ellipses) and not layer.supplementary:
             if groups is not None:
-                clouds.draw_summaries(layer, groups, names, own, centroids, ellipses)
+                clouds.draw_summaries(layer, groups, names, point_colors, centroids, ellipses)
             elif layer.labels.banded and all(paint.groups is None for paint in paints):
-                black = ["black"] * len(own)
+                black = ["black"] * len(point_colors)
                 part = layer.labels.partition
                 clouds.draw_summaries(layer, part, layer.labels.bands, black, centroids, ellipses)
         at = clouds.labelled(layer, mask, labels, crowd)
         slant = "italic" if layer.supplementary else "normal"
         for n, text in zip(at, clouds.texts(layer.labels, at, banded and legend), strict=True):
             plane.label(
-                layer.xy[n], text, "black" if layer.drawn.sum() > MANY else own[n], style=slant
+                layer.xy[n],
+                text,
+                "black" if layer.drawn.sum() > MANY else point_colors[n],
+                style=slant,
             )
         if layer.drawn.sum() > MANY:
             clouds.scatter(layer, at, "black", marker_of(layer.side, 0), size=12, crowd=0)
@@ -148,13 +151,13 @@ def _layers(
     euclidean = isinstance(result, Analysis)
     check_choice("scaling", scaling, SCALINGS if euclidean else ("symmetric", "tcov"))
     layers = []
-    found = clouds_of(result)
+    cloud_of = clouds_of(result)
     for aside in (False, True)[: 1 + supplementary]:
         for side in sides:
             name = side.prefix + "_sup" * aside
-            if name not in found:
+            if name not in cloud_of:
                 continue
-            cloud = found[name]
+            cloud = cloud_of[name]
             # A scaling by mass has no place for a point that has none.
             if (scaling == "tcov" or SCALINGS[scaling][side][1]) and not hasattr(cloud, "mass"):
                 continue

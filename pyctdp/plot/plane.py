@@ -52,8 +52,8 @@ class Plane:
         flip: AxesLike | None = None,
     ) -> None:
         self.at = axis_places(axes, count)
-        flipped = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
-        self.signs = np.where(np.isin(self.at, flipped), -1.0, 1.0)
+        reversed_axes = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
+        self.signs = np.where(np.isin(self.at, reversed_axes), -1.0, 1.0)
         self._ax = ax
         self._entries: dict[str | None, dict[Any, Artist]] = {}
         self._drawn = [np.zeros((1, 2))]
@@ -162,7 +162,7 @@ class Plane:
 
     def _legend(self) -> None:
         lines: list[tuple[Any, Artist, bool]] = []
-        for heading in sorted(self._entries, key=lambda own: own is None):
+        for heading in sorted(self._entries, key=lambda key_title: key_title is None):
             if heading is not None or lines:
                 lines.append((heading or "", Line2D([], [], ls=""), True))
             lines += [(text, handle, False) for text, handle in self._entries[heading].items()]

@@ -54,16 +54,16 @@ def _other_models(result: FactorResult) -> list[dict[str, Any]]:
         models["CA within row bands"] = "row_bands", "intra_ca(result.table, 'row_bands'"
     if rows and cols:
         models |= {"ICA": ("internal", "ica(result.table"), "IBCA": ("blocks", "ibca(result.table")}
-    found = []
+    alternatives = []
     for name, (kind, call) in models.items():
         if isinstance(result, Analysis) and fit.geometry.plain and fit.geometry.kind == kind:
             continue
         other = Within(kind).analyse(Selection(fit.table), 5, name, "")
         if other.ncp:
-            found.append(
+            alternatives.append(
                 views.view(other, f"{name}: inertia {other.total_inertia:.3g}", f"ctdp.{call})")
             )
-    return found
+    return alternatives
 
 
 @dataclass(frozen=True, repr=False)

@@ -68,7 +68,7 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
             lines = geometry.project(side, table.take(*side.pair(at, None)).along(side)).dense()
     pearson = lines * roots * np.sqrt(table.total)
     cells = np.sort(np.argsort(-np.abs(pearson), axis=1, kind="stable")[:, :SHOWN], axis=1)
-    found = {
+    view = {
         "at": at.tolist(),
         "width": cells.shape[1],
         "cells": _packed(cells),
@@ -77,11 +77,13 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     if isinstance(result, Analysis) and 1 < len(other.bands) <= 100:
         vectors = fit.singular_vectors(side.other)[:, :AXES]
         shares = geometry.shares(side, "bands")
-        seen = np.stack([lines[:, own] @ vectors[own] for own in other.partition.members()], axis=1)
-        found["partial"] = _packed(
+        seen = np.stack(
+            [lines[:, members] @ vectors[members] for members in other.partition.members()], axis=1
+        )
+        view["partial"] = _packed(
             seen * ratio(1.0, shares[at] if len(shares) > 1 else shares)[:, :, None]
         )
-    return found
+    return view
 
 
 def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
@@ -89,7 +91,7 @@ def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
     labels = labels_of(cloud)
     sides = fit_of(result).table.sides
     known = sides[side].bands.get_indexer(labels.bands)
-    found = {
+    view = {
         "side": int(side),
         "supplementary": name.endswith("sup"),
         "labels": [worded(label) for label in labels.spoken],
@@ -103,12 +105,12 @@ def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
         if hasattr(cloud, "mass")
         else [],
     }
-    found |= {
+    view |= {
         aid: _packed(getattr(cloud, aid).to_numpy()[:, :AXES])
         for aid in ("coord", "contrib", "cos2")
         if hasattr(cloud, aid)
     }
-    return found | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
+    return view | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
 
 
 def view(result: FactorResult, name: str, code: str) -> dict[str, Any]:
@@ -123,23 +125,23 @@ def view(result: FactorResult, name: str, code: str) -> dict[str, Any]:
 
 
 def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, Any]:
-    found = {"name": worded(name), "code": code, "side": int(side)}
+    coloring = {"name": worded(name), "code": code, "side": int(side)}
     if is_measure(values):
-        return found | {"values": _packed(values.to_numpy(float, na_value=np.nan))}
+        return coloring | {"values": _packed(values.to_numpy(float, na_value=np.nan))}
     codes, levels = kinds.categories(values)
-    return found | {"values": _packed(codes), "levels": list(map(worded, levels))}
+    return coloring | {"values": _packed(codes), "levels": list(map(worded, levels))}
 
 
 def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, Any]]:
     """The classes and the variables that the points can be coloured by."""
-    found = []
+    choices = []
     clouds = clouds_of(result)
     if classes is not None:
         if not isinstance(classes, Clustering):
             raise InputError("classes= takes the result of cluster. Give other classes as data=.")
         side = side_of(classes)
         labels = column_of(single(classes.labels, "classes").on(labels_of(clouds[side.prefix])))
-        found.append(
+        choices.append(
             _coloring(
                 "class",
                 "classes",
@@ -149,16 +151,20 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
         )
     if data is not None:
         frame = described(result, ROWS).typed(data, "data")
-        found += [_coloring(name, f"data[{_code(name)}]", ROWS, own) for name, own in frame.items()]
+        choices += [
+            _coloring(name, f"data[{_code(name)}]", ROWS, column) for name, column in frame.items()
+        ]
     elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= 50_000:
         with suppress(InputError):  # A part of a coded table cannot be decoded.
-            own = own_variables(result, ROWS)[0]
-            if own is None:
+            variables = own_variables(result, ROWS)[0]
+            if variables is None:
                 names = []
             else:
-                names = [name for name in own if isinstance(name, str)][:60]
-            found += [_coloring(name, repr(name), ROWS, cast(Any, own)[name]) for name in names]
-    return found
+                names = [name for name in variables if isinstance(name, str)][:60]
+            choices += [
+                _coloring(name, repr(name), ROWS, cast(Any, variables)[name]) for name in names
+            ]
+    return choices
 
 
 def palette() -> dict[str, str]:

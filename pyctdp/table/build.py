@@ -119,14 +119,16 @@ def _from_array(
 
 def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFrame | None:
     """The coordinates along these dimensions that label nothing, with a line for each point."""
-    found = {}
-    for name, own in array.coords.items():
-        if name not in array.xindexes and own.ndim == 1 and own.dims[0] in dims:
+    notes = {}
+    for name, coord in array.coords.items():
+        if name not in array.xindexes and coord.ndim == 1 and coord.dims[0] in dims:
             at: Any = slice(None)
             if len(dims) > 1 and index.nlevels > 1:
-                at = array.get_index(own.dims[0]).get_indexer(index.get_level_values(own.dims[0]))
-            found[str(name)] = np.broadcast_to(own.to_numpy()[at], len(index))
-    return pd.DataFrame(found) if found else None
+                at = array.get_index(coord.dims[0]).get_indexer(
+                    index.get_level_values(coord.dims[0])
+                )
+            notes[str(name)] = np.broadcast_to(coord.to_numpy()[at], len(index))
+    return pd.DataFrame(notes) if notes else None
 
 
 def warn_of_totals(table: Stacked) -> None:
@@ -149,7 +151,7 @@ def is_corner(gaps: Array) -> bool:
     """
     rows, cols = (np.asarray(gaps.any(axis=side.other)) for side in Side)
     block = 0 < gaps.sum() == rows.sum() * cols.sum() and min((~rows).sum(), (~cols).sum()) > 1
-    last = all(own[-own.sum() :].all() for own in (rows, cols))
+    last = all(mask[-mask.sum() :].all() for mask in (rows, cols))
     return bool(block and (last or min(rows.sum(), cols.sum()) > 1))
 
 

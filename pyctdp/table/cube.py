@@ -20,7 +20,7 @@ def unstacked(table: Stacked, what: str = "The cube") -> xr.DataArray:
     """NaN where a cell does not exist; a view, if none is absent. Factors keep their roles."""
     counts = table.counts
     coords = factor_coords(table.sides)
-    places = [cube_places(own) for own in table.sides]
+    places = [cube_places(labels) for labels in table.sides]
     whole = [np.array_equal(at, np.arange(size)) for at, size in places]
     if storage.is_dask(counts):
         counts = storage.lazy_dense(counts)

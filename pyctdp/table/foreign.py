@@ -37,7 +37,7 @@ def annotated(
     if hasattr(counts, "to_memory"):
         counts = counts.to_memory()
     notes = tuple(
-        own.reset_index(drop=True) if own.shape[1] else None for own in (data.obs, data.var)
+        frame.reset_index(drop=True) if frame.shape[1] else None for frame in (data.obs, data.var)
     )
     return counts, data.obs_names, data.var_names, cast(Any, notes)
 

@@ -154,7 +154,9 @@ def stack(cube: xr.DataArray, rows: list[str], cols: list[str]) -> tuple[Counts,
         return values, indexes[0], indexes[1]
     nested = [any(set(pair) <= set(dims) for pair in nested_pairs(cube)) for dims in (rows, cols)]
     keep = _existing(values, indexes, nested)
-    down, across = (own if at is None else own[at] for own, at in zip(indexes, keep, strict=True))
+    down, across = (
+        index if at is None else index[at] for index, at in zip(indexes, keep, strict=True)
+    )
     return take(values, *keep), down, across
 
 
@@ -177,8 +179,8 @@ def _existing(values: Counts, indexes: list[pd.Index], nested: list[bool]) -> li
             lost = points[~points.isin(points[~mask]) & ~gone[side]].unique()
             if len(lost):
                 warn(f"Left out the {side.noun} {listing(lost)}, with no counts in any band.")
-        some = index.nlevels > 1 and 0 < mask.sum() < len(mask)
-        keep.append(np.flatnonzero(~mask) if some else None)
+        has_gaps = index.nlevels > 1 and 0 < mask.sum() < len(mask)
+        keep.append(np.flatnonzero(~mask) if has_gaps else None)
     return keep
 
 

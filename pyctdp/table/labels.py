@@ -57,10 +57,12 @@ class Labels:
         if not self.banded:
             return np.arange(len(self)), self.index
         level = self.names.index(name)
-        own = self.index.codes[level]
-        starts = np.flatnonzero(np.r_[True, own[1:] != own[:-1]][: len(own)])
-        codes, used = pd.factorize(own[starts])  # Bands come in long runs.
-        codes = codes.repeat(np.diff(starts, append=len(own)))
+        level_codes = self.index.codes[level]
+        starts = np.flatnonzero(
+            np.r_[True, level_codes[1:] != level_codes[:-1]][: len(level_codes)]
+        )
+        codes, used = pd.factorize(level_codes[starts])  # Bands come in long runs.
+        codes = codes.repeat(np.diff(starts, append=len(level_codes)))
         return codes, self.index.levels[level].take(used).rename(name)
 
     @cached_property
@@ -132,8 +134,8 @@ class Labels:
             return np.flatnonzero(np.asarray(wanted)[pair(self.lines, lines, "the mask")])
         if isinstance(labels, tuple) and self.banded and self._has(labels):
             wanted = [labels]
-        found = [self._locate(label, noun) for label in wanted]
-        return pd.unique(np.concatenate([np.empty(0, np.intp), *found]))
+        places = [self._locate(label, noun) for label in wanted]
+        return pd.unique(np.concatenate([np.empty(0, np.intp), *places]))
 
     def _has(self, label: tuple) -> bool:
         return len(label) == self.index.nlevels and label in self.index
@@ -174,8 +176,8 @@ def is_mask(values: list[Any]) -> bool:
 def _matches(index: pd.Index, label: Any) -> Array:
     key = np.empty(1, dtype=object)
     key[0] = label
-    found = index.get_indexer_for(pd.Index(key, tupleize_cols=False))
-    return np.asarray(found[found >= 0])
+    places = index.get_indexer_for(pd.Index(key, tupleize_cols=False))
+    return np.asarray(places[places >= 0])
 
 
 def as_list(labels: Any) -> list[Any]:
@@ -213,13 +215,13 @@ def combine(factors: Sequence[tuple[Array, pd.Index]], length: int) -> tuple[Arr
             codes = (used.cumsum() - 1)[factors[0][0]]
         return codes.astype(np.intp, copy=False), factors[0][1][used]
     codes = np.zeros(length, np.int64)
-    for own, labels in factors:
-        codes = pd.factorize(codes * len(labels) + own, sort=True)[0]
+    for factor_codes, labels in factors:
+        codes = pd.factorize(codes * len(labels) + factor_codes, sort=True)[0]
     example = np.empty(codes.max(initial=-1) + 1, np.intp)
     example[codes] = np.arange(length)
     index = pd.MultiIndex(
         levels=[labels for _, labels in factors],
-        codes=[own[example] for own, _ in factors],
+        codes=[factor_codes[example] for factor_codes, _ in factors],
         names=[labels.name for _, labels in factors],
         verify_integrity=False,
     )

@@ -24,16 +24,16 @@ def with_learned_bands(table: Stacked, rows: Any, cols: Any) -> Stacked:
         if bands is not None:
             sides[side] = with_bands(table.sides[side], pd.Index(bands, dtype=object), side)
             if notes[side] is None:
-                own = pd.DataFrame()
+                side_notes = pd.DataFrame()
             else:
-                own = cast(pd.DataFrame, notes[side])
-            notes[side] = own.assign(**{_NOTES[side]: np.asarray(bands, object)})
-    found = Stacked.of(
+                side_notes = cast(pd.DataFrame, notes[side])
+            notes[side] = side_notes.assign(**{_NOTES[side]: np.asarray(bands, object)})
+    banded = Stacked.of(
         table.raw, sides[ROWS], sides[COLS], table.signed, table.coding, (notes[ROWS], notes[COLS])
     )
-    found.transposed = table.transposed
-    found.checksum = table.checksum
-    return found
+    banded.transposed = table.transposed
+    banded.checksum = table.checksum
+    return banded
 
 
 def has_learned_bands(table: Stacked) -> bool:

@@ -80,7 +80,11 @@ def weights(records: pd.DataFrame, count: Any, factors: Sequence[Any]) -> Array:
 
 
 def from_records(
-    records: pd.DataFrame, rows: Sequence[Any], cols: Sequence[Any], count: Any, thin: bool | None
+    records: pd.DataFrame,
+    rows: Sequence[Any],
+    cols: Sequence[Any],
+    count: Any,
+    as_sparse: bool | None,
 ) -> tuple[Counts, pd.Index, pd.Index]:
     """The counts, row labels and column labels of records in memory."""
     if not len(records):
@@ -88,4 +92,4 @@ def from_records(
     values = weights(records, count, [*rows, *cols])
     (i, row_index) = code(records, rows)
     (k, col_index) = code(records, cols)
-    return tally(i, k, values, (len(row_index), len(col_index)), thin), row_index, col_index
+    return tally(i, k, values, (len(row_index), len(col_index)), as_sparse), row_index, col_index

@@ -57,8 +57,8 @@ def _labels(part: pd.DataFrame, rows: Sequence[Any], cols: Sequence[Any], count:
     return part[list(rows)].drop_duplicates(), part[list(cols)].drop_duplicates(), len(part)
 
 
-def _merge(*found: tuple) -> tuple:
-    rows, cols, lengths = zip(*found, strict=True)
+def _merge(*parts: tuple) -> tuple:
+    rows, cols, lengths = zip(*parts, strict=True)
     return pd.concat(rows).drop_duplicates(), pd.concat(cols).drop_duplicates(), sum(lengths)
 
 
@@ -67,9 +67,9 @@ def _code(
 ) -> pd.DataFrame:
     places = []
     for names, index in zip((rows, cols), labels, strict=True):
-        codes, own = code(part, names)
+        codes, part_labels = code(part, names)
         # A copy, as pandas builds its hash table on first use and threads would race to it.
-        places.append(index.copy(deep=True).get_indexer(own)[codes].astype(int))
+        places.append(index.copy(deep=True).get_indexer(part_labels)[codes].astype(int))
     return pd.DataFrame({"i": places[0], "k": places[1], "n": weights(part, count, ())})
 
 

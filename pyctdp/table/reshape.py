@@ -99,13 +99,13 @@ def margin(table: Stacked, names: Sequence[str]) -> xr.DataArray:
 
 def checked_factors(table: Stacked, names: Names) -> list[str]:
     """Names of the table's factors, each once."""
-    found = as_list(names)
-    for name in found:
+    chosen = as_list(names)
+    for name in chosen:
         if name not in table.factors:
             raise unknown(name, "factor", table.factors)
-        if found.count(name) > 1:
+        if chosen.count(name) > 1:
             raise InputError(f"The factor {show(name)} is named twice. Name it once.")
-    return found
+    return chosen
 
 
 def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = False) -> Stacked:
@@ -120,9 +120,9 @@ def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = Fal
             if side:
                 return sums.T.relabelled(*sums.sides[::-1])
             return sums
-    found = Stacked.labelled(*_crossed(table, rows, cols, fill), table.signed)
-    found.coding = table.coding and Summed()
-    return found
+    crossed = Stacked.labelled(*_crossed(table, rows, cols, fill), table.signed)
+    crossed.coding = table.coding and Summed()
+    return crossed
 
 
 def _crossed(

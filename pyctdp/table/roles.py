@@ -21,20 +21,20 @@ Split: TypeAlias = tuple[list[str], list[str]]
 def attributes(labels: Labels, side: Side, nesting: bool = False) -> dict[str, dict[str, str]]:
     """The attributes of a side's coordinates, by factor."""
     band, point = DEFAULT_NAMES[side.noun]
-    found = {name: {ROLE: point} for name in labels.names}
+    by_factor = {name: {ROLE: point} for name in labels.names}
     if labels.banded:
-        found[labels.names[0]][ROLE] = band
+        by_factor[labels.names[0]][ROLE] = band
         if nesting and len(labels.names) == 2 and len(labels.bands) > 1 and labels.nested:
-            found[labels.names[1]][NESTED] = labels.names[0]
-    return found
+            by_factor[labels.names[1]][NESTED] = labels.names[0]
+    return by_factor
 
 
 def _attribute(array: xr.DataArray, dim: Hashable, name: str) -> Any:
     """A stacked dimension has the role of its last level."""
     index = array.indexes.get(dim)
-    own = index.names[-1] if isinstance(index, pd.MultiIndex) else dim
-    if own in array.coords:
-        return array.coords[own].attrs.get(name)
+    point_name = index.names[-1] if isinstance(index, pd.MultiIndex) else dim
+    if point_name in array.coords:
+        return array.coords[point_name].attrs.get(name)
     return None
 
 

@@ -158,7 +158,7 @@ class Stacked:
         """The coordinates that label nothing, for each side."""
         spare = {n: c for n, c in self.array.coords.items() if n not in self.array.xindexes}
         rows, cols = (
-            {name: own.to_numpy() for name, own in spare.items() if own.dims == (dim,)}
+            {name: coord.to_numpy() for name, coord in spare.items() if coord.dims == (dim,)}
             for dim in self.array.dims
         )
         return pd.DataFrame(rows) if rows else None, pd.DataFrame(cols) if cols else None
@@ -224,8 +224,8 @@ class Stacked:
         """A table of the same origin, from what an xarray operation gave."""
         counts = unwrapped(array.variable.data)
         if self.shared and not storage.is_dask(counts):
-            own, theirs = (c.data if sparse.issparse(c) else c for c in (counts, self.raw))
-            if np.may_share_memory(own, theirs):
+            new_cells, theirs = (c.data if sparse.issparse(c) else c for c in (counts, self.raw))
+            if np.may_share_memory(new_cells, theirs):
                 array = _holding(array, counts.copy())
         table = Stacked(array, self.signed, self.coding, self.transposed)
         table.invented = self.invented
@@ -313,7 +313,7 @@ class Stacked:
             if side.banded:
                 sizes = side.partition.sizes
                 pairs = zip(side.bands[:6], sizes, strict=False)
-                named = ", ".join(f"{worded(own)} {size:,}" for own, size in pairs)
+                named = ", ".join(f"{worded(band_label)} {size:,}" for band_label, size in pairs)
                 factor = "" if side.names[0] == band else f"{side.names[0]}: "
                 more = ", ..." if len(sizes) > 6 else ""
                 text += f" in {plural(len(sizes), 'band')} ({factor}{named}{more})"

@@ -243,8 +243,10 @@ class Table:
     def drop(self, rows: LabelsLike = None, cols: LabelsLike = None) -> Table:
         """Leave out rows or columns, given by label, by (band, label) or by band."""
         keep = [
-            None if gone is None else np.delete(np.arange(len(own)), own.locate(gone, side.noun))
-            for side, own, gone in zip(Side, self._stacked.sides, (rows, cols), strict=True)
+            None
+            if gone is None
+            else np.delete(np.arange(len(labels)), labels.locate(gone, side.noun))
+            for side, labels, gone in zip(Side, self._stacked.sides, (rows, cols), strict=True)
         ]
         return wrap_table(self._stacked.take(*keep))
 

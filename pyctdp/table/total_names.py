@@ -48,18 +48,18 @@ def namings(labels: pd.Index) -> Array:
     """Each label's `Naming`, on whichever level says most."""
     if not isinstance(labels, pd.MultiIndex):
         return _namings_of_level(labels)
-    found = np.zeros(len(labels), int)
+    naming = np.zeros(len(labels), int)
     for codes, level in zip(labels.codes, labels.levels, strict=True):
-        found = np.maximum(found, _namings_of_level(level)[codes])
+        naming = np.maximum(naming, _namings_of_level(level)[codes])
     if labels.nlevels == 1:
-        return found
+        return naming
     # A point under its own band's name, such as (North, North), is perhaps that band's total.
     bands = labels.levels[0]
     points = labels.levels[-1]
     is_band_name = points.isin(bands[:_BANDS_COMPARED])
     band_of_name = np.full(len(points), -1)
     band_of_name[is_band_name] = bands.get_indexer(points[is_band_name])
-    return np.maximum(found, band_of_name[labels.codes[-1]] == labels.codes[0])
+    return np.maximum(naming, band_of_name[labels.codes[-1]] == labels.codes[0])
 
 
 def _namings_of_level(labels: pd.Index) -> Array:
@@ -70,12 +70,12 @@ def _namings_of_level(labels: pd.Index) -> Array:
         stem for stem in _STEMS.split() if all(letter in text for letter in stem) and stem in text
     )
     places = [match.start() for stem in stems for match in re.finditer(f"(?={stem})", text)]
-    found = np.zeros(len(labels), int)
+    naming = np.zeros(len(labels), int)
     if places:
         stretches = pairwise([0, *sorted(place + 1 for place in places)])
         positions = np.cumsum([text.count("\0", *stretch) for stretch in stretches]) - 1
-        found[positions] = list(map(_naming, label_texts(labels[positions])))
-    return found
+        naming[positions] = list(map(_naming, label_texts(labels[positions])))
+    return naming
 
 
 def _naming(label: str) -> Naming:

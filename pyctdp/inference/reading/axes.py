@@ -43,7 +43,9 @@ def _noise(result: Analysis, unit: Unit | None, seed: int) -> tuple[int, list[Fa
         ]
     first = with_fit(
         result,
-        replace(fit, axes=replace(fit.axes, coord=tuple(own[:, :count] for own in fit.axes.coord))),
+        replace(
+            fit, axes=replace(fit.axes, coord=tuple(coord[:, :count] for coord in fit.axes.coord))
+        ),
     )
     try:
         with collecting():

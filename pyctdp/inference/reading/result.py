@@ -41,7 +41,7 @@ class Reading(Result):
         """The sentences, by topic."""
         facts = self._facts
         texts = facts["sentence"] + facts["call"].map(lambda call: call and f" Try {call}.")
-        return [" ".join(own) for _, own in texts.groupby(facts["topic"], sort=False)]
+        return [" ".join(sentences) for _, sentences in texts.groupby(facts["topic"], sort=False)]
 
     def _header(self) -> list[str]:
         return [self.title, *self.paragraphs]

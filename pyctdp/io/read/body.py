@@ -119,7 +119,7 @@ def grid_body(
     """The grid's own rows from ``first`` on."""
     rows = np.arange(first, len(grid.lines))
     cols = np.array(numbers, int)
-    values, odd, found = read_numbers(grid, rows, cols, notation, by_habit)
+    values, odd, read_notation = read_numbers(grid, rows, cols, notation, by_habit)
     columns = []
     for k in texts:
         codes, used = pd.factorize(grid.codes[first:, k])
@@ -129,7 +129,12 @@ def grid_body(
         return grid.text(rows[i], cols[k]), grid.place(rows[i], cols[k])
 
     return Body(
-        pd.Index(grid.lines[first:]), columns, values, odd if odd.any() else None, found, cell
+        pd.Index(grid.lines[first:]),
+        columns,
+        values,
+        odd if odd.any() else None,
+        read_notation,
+        cell,
     )
 
 

@@ -34,8 +34,8 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     body = without_repeated_header(body, grid, 1, records.factors, numbers)
     header = grid.text(0, records.factors).tolist()
     with threads(len(header) if len(body.lines) > THREADS_FROM else 1) as each:
-        found = zip(header, each(Text.coded, body.texts), strict=True)
-        factors = {name: (codes, labels.rename(name)) for name, (codes, labels) in found}
+        coded_columns = zip(header, each(Text.coded, body.texts), strict=True)
+        factors = {name: (codes, labels.rename(name)) for name, (codes, labels) in coded_columns}
     body.texts.clear()
     if not options.rows:
         factors = _two_or_four(factors)
@@ -44,8 +44,10 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     values = body.numbers[:, 0] if numbers else np.ones(len(body.lines))
 
     def frame() -> pd.DataFrame:
-        own = {name: pd.Categorical.from_codes(*factor) for name, factor in factors.items()}
-        return pd.DataFrame(own, body.lines)
+        categoricals = {
+            name: pd.Categorical.from_codes(*factor) for name, factor in factors.items()
+        }
+        return pd.DataFrame(categoricals, body.lines)
 
     if numbers:
         if not options.drop_rows:
@@ -102,7 +104,7 @@ def _two_or_four(factors: dict[str, Factor]) -> dict[str, Factor]:
     # Four factors of which one is constant may be a single band.
     if len(factors) - len(constant) >= 2 and (len(factors), len(constant)) != (4, 1):
         roles.give("column", constant, "constant", "it is the same on every line")
-        factors = {name: own for name, own in factors.items() if name not in constant}
+        factors = {name: factor for name, factor in factors.items() if name not in constant}
     if len(factors) not in (2, 4):
         raise InputError(
             f"Its lines are records of {plural(len(factors), 'factor')} ({listing([*factors])}). "
@@ -117,7 +119,7 @@ def _band_first(side: list[Factor]) -> list[Factor]:
         return side
     (first, _), (second, labels) = side
     pairs = pd.unique(first.astype(np.int64) * len(labels) + second)
-    sizes = [len(pd.unique(own)) for own in divmod(pairs, len(labels))]
+    sizes = [len(pd.unique(level)) for level in divmod(pairs, len(labels))]
     if sizes[0] == len(pairs) > sizes[1]:
         return side[::-1]
     return side
@@ -144,16 +146,18 @@ def _check_sums(grid: Grid, records: Records, options: Options) -> None:
 def _total_lines(frame: pd.DataFrame, values: Array) -> Array:
     """Records such as "Total,,,160": labelled so, with blank factors, and the sum of others."""
     partial = frame.isna().any(axis=1).to_numpy()
-    found = np.zeros(len(frame), bool)
+    is_total = np.zeros(len(frame), bool)
     for at in np.flatnonzero(partial)[:1000]:
         labels = frame.iloc[at].dropna().astype(object)
         if len(labels):
-            own = labels[namings(pd.Index(labels)) < Naming.LIKELY]
+            categories = labels[namings(pd.Index(labels)) < Naming.LIKELY]
         else:
-            own = labels
-        terms = ~partial & (frame[own.index] == own).all(axis=1).to_numpy()
-        found[at] = len(own) < len(labels) and np.isclose(values[terms].sum(), values[at], 1e-9)
-    if found.any():
-        roles.give("line", frame.index[found], "total", "it is labelled so, and adds up others")
-        warn(f"Left out {plural(found.sum(), 'total line')}: {listing(frame.index[found])}.")
-    return found
+            categories = labels
+        terms = ~partial & (frame[categories.index] == categories).all(axis=1).to_numpy()
+        is_total[at] = len(categories) < len(labels) and np.isclose(
+            values[terms].sum(), values[at], 1e-9
+        )
+    if is_total.any():
+        roles.give("line", frame.index[is_total], "total", "it is labelled so, and adds up others")
+        warn(f"Left out {plural(is_total.sum(), 'total line')}: {listing(frame.index[is_total])}.")
+    return is_total

@@ -93,14 +93,14 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
             counts = counts[:, is_trusted]
             sizes = None
         rows = Rows(counts, raw.precision, sizes)
-        found = find_totals(rows, labels[side], options.is_kept(labels[side]))
-        if wants_subtotals and len(subtotals := subtotals_alone(found, rows)):
+        totals = find_totals(rows, labels[side], options.is_kept(labels[side]))
+        if wants_subtotals and len(subtotals := subtotals_alone(totals, rows)):
             roles.give(side.noun, labels[side][subtotals], "subtotal", "totals='only' keeps it")
             kept[side] = subtotals
             wants_subtotals = False
         else:
             kept[side], labels[side] = without_totals(
-                found, rows, labels[side], side, options.totals
+                totals, rows, labels[side], side, options.totals
             )
         is_trusted = np.bincount(kept[side], minlength=len(labels[side])) > 0
     if wants_subtotals:
@@ -122,7 +122,10 @@ def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:
     stacked = isinstance(labels, pd.MultiIndex)
     levels = labels.levels if stacked else [labels]
     blank = np.any(
-        [(own == "")[labels.codes[n]] if stacked else own == "" for n, own in enumerate(levels)],
+        [
+            (level == "")[labels.codes[n]] if stacked else level == ""
+            for n, level in enumerate(levels)
+        ],
         axis=0,
     )
     hint = "label_cols" if noun == "row" else "header_rows"

@@ -20,14 +20,17 @@ from .stream import HEAD, TAIL
 
 
 def _texts(column: pd.Series) -> Text:
-    codes, found = pd.factorize(column, use_na_sentinel=False)
-    if isinstance(found, pd.DatetimeIndex) and (found.dropna() == found.dropna().normalize()).all():
-        found = pd.Index(found.date)
+    codes, distinct_cells = pd.factorize(column, use_na_sentinel=False)
+    if (
+        isinstance(distinct_cells, pd.DatetimeIndex)
+        and (distinct_cells.dropna() == distinct_cells.dropna().normalize()).all()
+    ):
+        distinct_cells = pd.Index(distinct_cells.date)
     cells = [
         cell if isinstance(cell, str) else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-        for cell in found.tolist()
+        for cell in distinct_cells.tolist()
     ]
-    return Text(codes, np.where(found.isna(), "NA", np.array(cleaned(cells), object)))
+    return Text(codes, np.where(distinct_cells.isna(), "NA", np.array(cleaned(cells), object)))
 
 
 def _cells(column: pd.Series) -> list[Any]:

@@ -58,9 +58,9 @@ def cleaned(cells: list[str]) -> list[str]:
 
 def unmarked(cell: str) -> tuple[str, str]:
     """A number, and the mark that follows it; or the cell itself, and nothing."""
-    found = None if cell[-1:].isdecimal() else _MARKED.fullmatch(cell)
-    if found and _NUMBER.fullmatch(found[1]):
-        return (found[1], found[2].strip())
+    match = None if cell[-1:].isdecimal() else _MARKED.fullmatch(cell)
+    if match and _NUMBER.fullmatch(match[1]):
+        return (match[1], match[2].strip())
     return (cell, "")
 
 

@@ -174,10 +174,10 @@ def named_records(grid: Grid, options: Options) -> Records:
         if count not in header:
             raise unknown(count, "column of the records called", header)
         textual = [k for k in usable if k not in _numeric(grid, usable)]
-        found = None
+        layout = None
         with suppress(InputError):
-            found = _counted(grid, usable, textual, header.index(count), options)
-        return found or Records([k for k in usable if header[k] != count], header.index(count))
+            layout = _counted(grid, usable, textual, header.index(count), options)
+        return layout or Records([k for k in usable if header[k] != count], header.index(count))
     with collecting():
         long.check_columns(pd.Index(header), options.rows, options.cols, count)
     factors = [header.index(name) for name in (*options.rows, *options.cols)]

@@ -105,10 +105,10 @@ def _metadata(lines: Any) -> pd.DataFrame | None:
             parts = [
                 list(map(str, cell)) if isinstance(cell, list | tuple) else [] for cell in column
             ]
-            frame[name] = ["; ".join(own) for own in parts]
+            frame[name] = ["; ".join(ranks) for ranks in parts]
             for rank in range(max(map(len, parts))):
                 frame[f"{name}_{rank + 1}"] = [
-                    own[rank] if rank < len(own) else None for own in parts
+                    ranks[rank] if rank < len(ranks) else None for ranks in parts
                 ]
     return frame if frame.shape[1] else None
 

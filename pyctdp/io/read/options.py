@@ -69,7 +69,7 @@ class Options:
         if not names:
             return []
         header = grid.text(slice(self.header_rows or 4), slice(None))
-        found = []
+        places = []
         for name in map(str, names):
             lines = np.flatnonzero((header == name).any(axis=1))
             if not len(lines):
@@ -80,8 +80,8 @@ class Options:
             below = (header[lines[0] + 1 :][:1] != "").any(axis=0) & (
                 grid.kinds[lines[0] + 1 :][:1] == TEXT
             ).any(axis=0)
-            found += np.flatnonzero((line == name) | ((line[written] == name) & below)).tolist()
-        return found
+            places += np.flatnonzero((line == name) | ((line[written] == name) & below)).tolist()
+        return places
 
 
 def has_name(labels: pd.Index, name: Any) -> Array:

@@ -76,13 +76,13 @@ def _classed(value: Any, attributes: Any) -> Any:
 
 def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
     """The table in an R file, as a DataFrame or `Raw`, with the band sizes that come with it."""
-    found = r_value(data)
-    if name is None and isinstance(found, dict) and CLASS in found:
+    content = r_value(data)
+    if name is None and isinstance(content, dict) and CLASS in content:
         raise InputError(
-            f"It holds an analysis of class {found[CLASS][0]}, and not a table. Open it with "
+            f"It holds an analysis of class {content[CLASS][0]}, and not a table. Open it with "
             f"from_rds."
         )
-    tables = dict(_tables(found, "", {}))
+    tables = dict(_tables(content, "", {}))
     if name is not None:
         chosen = [key for key in tables if name in (key, *key.split("$"))]
         if not chosen:
@@ -101,10 +101,10 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
         )
     table, siblings = tables[chosen[0]]
     if isinstance(table, pd.DataFrame):
-        found = table.rename(columns=_own_name)
+        content = table.rename(columns=_own_name)
     else:
-        found = _raw(table)
-    return found, [_sizes(siblings, side) for side in Side]
+        content = _raw(table)
+    return content, [_sizes(siblings, side) for side in Side]
 
 
 def _sizes(siblings: dict, side: Side) -> Any:
@@ -116,14 +116,16 @@ def _sizes(siblings: dict, side: Side) -> Any:
     return None
 
 
-def _tables(found: Any, path: str, siblings: dict) -> Iterator[tuple[str, tuple[Any, dict]]]:
-    if isinstance(found, dict):
-        for key, value in found.items():
-            yield from _tables(value, f"{path}${_shown(key)}" if path else _shown(key), found)
-    elif isinstance(found, list):
-        yield from _tables(dict(enumerate(found, 1)), path, siblings)
-    elif getattr(found, "ndim", 0) >= 2 or isinstance(found, Raw) or hasattr(found, "Dimnames"):
-        yield path, (found, siblings)
+def _tables(content: Any, path: str, siblings: dict) -> Iterator[tuple[str, tuple[Any, dict]]]:
+    if isinstance(content, dict):
+        for key, value in content.items():
+            yield from _tables(value, f"{path}${_shown(key)}" if path else _shown(key), content)
+    elif isinstance(content, list):
+        yield from _tables(dict(enumerate(content, 1)), path, siblings)
+    elif (
+        getattr(content, "ndim", 0) >= 2 or isinstance(content, Raw) or hasattr(content, "Dimnames")
+    ):
+        yield path, (content, siblings)
 
 
 def _ftable(values: Any, attributes: Any) -> Raw:
@@ -135,7 +137,9 @@ def _ftable(values: Any, attributes: Any) -> Raw:
         else:
             names = [_own_name(name) or None for name in factors]
         levels = factors.values() if isinstance(factors, dict) else factors
-        index = pd.MultiIndex.from_product([list(map(str, own)) for own in levels], names=names)
+        index = pd.MultiIndex.from_product(
+            [list(map(str, labels)) for labels in levels], names=names
+        )
         sides.append(index if index.nlevels > 1 else index.get_level_values(0))
     return Raw(np.ma.filled(np.ma.asarray(values, float), np.nan), *sides)
 

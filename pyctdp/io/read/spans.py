@@ -50,10 +50,10 @@ def scan(opener: Opener, size: int, least: int) -> list[Mark] | None:
     marks = [START]
     starts = range(0, size, step)
     with threads(len(starts)) as each:
-        for found in each(look, starts):
-            if found is None:
+        for span_scan in each(look, starts):
+            if span_scan is None:
                 return None
-            marks.append(marks[-1].moved(*found))
+            marks.append(marks[-1].moved(*span_scan))
     return marks
 
 

@@ -89,13 +89,13 @@ def from_zarr(folder: Path, name: str | None) -> Table:
     """A lazy table. An array without xarray's dimension names has numbered rows and columns."""
     arrays = require("dask.array", "dask[array]", "dask", "Reading Zarr")
     zarr = require("zarr", "zarr", "dask", "Reading Zarr")
-    found = zarr.open(str(folder), mode="r")
-    if not isinstance(found, zarr.Array):
-        tables = {key: one for key, one in found.arrays() if one.ndim >= 2}
-        found = tables[_chosen(list(tables), name)]
-        if "_ARRAY_DIMENSIONS" in found.attrs or getattr(found.metadata, "dimension_names", None):
+    node = zarr.open(str(folder), mode="r")
+    if not isinstance(node, zarr.Array):
+        tables = {key: one for key, one in node.arrays() if one.ndim >= 2}
+        node = tables[_chosen(list(tables), name)]
+        if "_ARRAY_DIMENSIONS" in node.attrs or getattr(node.metadata, "dimension_names", None):
             return Table(_variable(xr.open_zarr(folder, consolidated=False), name))
-    return Table(arrays.from_zarr(found))
+    return Table(arrays.from_zarr(node))
 
 
 def _partitioning(path: Path) -> Any:

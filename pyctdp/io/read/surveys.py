@@ -22,8 +22,8 @@ def reader_for(start: bytes, file: Path) -> str | None:
         _SAS: "sas7bdat",
         b"HEADER RECORD*": "xport",
     }
-    found = next((name for mark, name in marks.items() if start.startswith(mark)), None)
-    return found or {".dta": "dta", ".por": "por"}.get(file.suffix.lower())
+    reader_name = next((name for mark, name in marks.items() if start.startswith(mark)), None)
+    return reader_name or {".dta": "dta", ".por": "por"}.get(file.suffix.lower())
 
 
 class Survey(NamedTuple):

@@ -152,9 +152,9 @@ def _names(grid: Grid, layout: Layout) -> tuple[list[str], list[str]]:
     if layout.corner is None or not head:
         return [""] * len(labels), [""] * head
     corner = grid.text(slice(head), np.unique([*labels, layout.corner]))
-    own = [next((cell for cell in line[::-1] if cell), "") for line in corner]
+    row_names = [next((cell for cell in line[::-1] if cell), "") for line in corner]
     if layout.has_names_line:
-        return list(grid.text(head, labels)), own
+        return list(grid.text(head, labels)), row_names
     # Merged down the header, a row factor's name stands in its top cell.
     line = 0 if not any(corner[-1]) and all(corner[0]) else head - 1
-    return list(corner[line]), [*("" if n == line else own[n] for n in range(head - 1)), ""]
+    return list(corner[line]), [*("" if n == line else row_names[n] for n in range(head - 1)), ""]

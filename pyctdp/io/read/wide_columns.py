@@ -65,19 +65,19 @@ def read_columns(
     cells_of = dict(zip(texts, body.texts, strict=True))
     body = replace(body, texts=body.texts[: len(layout.labels)])
 
-    found = _roles_by_cells({k: cells_of[k] for k in doubtful}, all_doubtful=not sure)
-    unproven = {k: cells_of[k] for k in doubtful if k not in found}
+    column_roles = _roles_by_cells({k: cells_of[k] for k in doubtful}, all_doubtful=not sure)
+    unproven = {k: cells_of[k] for k in doubtful if k not in column_roles}
     body, counts = _with_numbers(body, grid, sure, unproven)
-    found |= _roles_by_values(body, counts, list(unproven), name_of)
-    is_counted = ~np.isin(counts, list(found))
+    column_roles |= _roles_by_values(body, counts, list(unproven), name_of)
+    is_counted = ~np.isin(counts, list(column_roles))
     if is_counted.sum() < len(counts):
         body = body.columns(np.flatnonzero(is_counted))
         counts = counts[is_counted]
 
-    _announce(grid, layout, found, name_of)
+    _announce(grid, layout, column_roles, name_of)
     if not options.use_cols and layout.program is None:
-        _notice_suspicions(body, counts, list(unproven), found, name_of)
-    described = [k for k in sorted(found) if found[k].holds != "percentages"]
+        _notice_suspicions(body, counts, list(unproven), column_roles, name_of)
+    described = [k for k in sorted(column_roles) if column_roles[k].holds != "percentages"]
     described = [*layout.metadata, *described]
     names = column_names(grid, layout.n_header_lines, described)
     return Columns(
@@ -86,15 +86,15 @@ def read_columns(
 
 
 def _roles_by_cells(columns: dict[int, Text], all_doubtful: bool) -> dict[int, Role]:
-    found = {}
+    column_roles = {}
     for column, cells in columns.items():
         role = role_by_cells(pd.unique(cells.distinct()))
         if role:
-            found[column] = role
-    numeric = [column for column in columns if found.get(column) != TEXT_ROLE]
-    if all_doubtful and all(column in found for column in numeric):
-        return {column: role for column, role in found.items() if role == TEXT_ROLE}
-    return found
+            column_roles[column] = role
+    numeric = [column for column in columns if column_roles.get(column) != TEXT_ROLE]
+    if all_doubtful and all(column in column_roles for column in numeric):
+        return {column: role for column, role in column_roles.items() if role == TEXT_ROLE}
+    return column_roles
 
 
 def _with_numbers(
@@ -141,34 +141,40 @@ def _roles_by_values(
     is_plain = ~np.isin(counts, named)
     plain = body.numbers[:, is_plain]
     plain_names = [name_of[column] for column in counts[is_plain]]
-    found = {}
+    column_roles = {}
     for column in named:
         values = body.numbers[:, np.searchsorted(counts, column)]
         role = role_by_values(name_of[column], values, plain, plain_names)
         if role:
-            found[column] = role
-    return found
+            column_roles[column] = role
+    return column_roles
 
 
-def _announce(grid: Grid, layout: Layout, found: dict[int, Role], name_of: dict[int, str]) -> None:
+def _announce(
+    grid: Grid, layout: Layout, column_roles: dict[int, Role], name_of: dict[int, str]
+) -> None:
     if layout.program is not None:
         names = column_names(grid, layout.n_header_lines, layout.metadata)
         why = f"{layout.program.name} describes the rows there"
         roles.leave_out("column", names, "metadata", why, _REMEDY)
-    texts = [name_of[column] for column, role in found.items() if role == TEXT_ROLE]
+    texts = [name_of[column] for column, role in column_roles.items() if role == TEXT_ROLE]
     if texts:
         roles.give("column", texts, "metadata", TEXT_ROLE.why)
         warn(f"The text column {listing(texts)} was kept as metadata, which row_bands= can name.")
-    for column, role in found.items():
+    for column, role in column_roles.items():
         if role != TEXT_ROLE:
             roles.leave_out("column", [name_of[column]], *role, _REMEDY)
 
 
 def _notice_suspicions(
-    body: Body, counts: Array, doubtful: list[int], found: dict[int, Role], name_of: dict[int, str]
+    body: Body,
+    counts: Array,
+    doubtful: list[int],
+    column_roles: dict[int, Role],
+    name_of: dict[int, str],
 ) -> None:
     reasons = {}
-    for column in dict.fromkeys([*counts[:1], *(k for k in doubtful if k not in found)]):
+    for column in dict.fromkeys([*counts[:1], *(k for k in doubtful if k not in column_roles)]):
         position = int(np.searchsorted(counts, column))
         name = name_of[column]
         if position == 0 or has_telling_name(name):
@@ -180,7 +186,7 @@ def _notice_suspicions(
                 f"skip_cols={name!r}."
             )
 
-    texts = [column for column, role in found.items() if role == TEXT_ROLE]
+    texts = [column for column, role in column_roles.items() if role == TEXT_ROLE]
     if texts and counts[0] < min(texts) < counts[-1]:
         after = [name_of[column] for column in counts[counts > min(texts)]]
         warn(

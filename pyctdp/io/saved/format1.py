@@ -111,7 +111,7 @@ def _within(geometry: Fields, recipe: Fields) -> tuple[Method, Estimates]:
     balance = recipe.get("balance")
     masses = geometry.get("masses", (None, None))
     method: Method = CA() if recipe["method"] == "ca" else Within(geometry["kind"], balance)
-    if any(own is not None for own in masses):
+    if any(given is not None for given in masses):
         method = Weighted(geometry["kind"], balance, given=masses)
     if balance is None:
         return method, {}
@@ -237,14 +237,16 @@ def _bootstrap(old: Fields) -> Bootstrap:
 
 
 def _test(old: Fields) -> MonteCarloTest:
-    unit = _unit(old["call"])
+    sampling_unit = _unit(old["call"])
     if old["sequential"]:
         null = "the model and the earlier axes"
     else:
         null = "the part is absent"
     fields = (old[name] for name in ("title", "call", "observed", "simulated", "sequential"))
     return cast(Any, MonteCarloTest)(
-        *fields, null if unit == "counts" else "the variables are independent", unit
+        *fields,
+        null if sampling_unit == "counts" else "the variables are independent",
+        sampling_unit,
     )
 
 

@@ -70,11 +70,12 @@ class Encoder:
             return self._fields("table", path, **fields) | {
                 "counts": self._counts(value.counts, f"{path}.counts")
             }
-        found = BY_TYPE[type(value)]
+        saved_as = BY_TYPE[type(value)]
         named = {
-            name: self(getattr(value, own), f"{path}.{name}") for name, own in found.fields.items()
+            name: self(getattr(value, attribute), f"{path}.{name}")
+            for name, attribute in saved_as.fields.items()
         }
-        return {"type": "record", "kind": found.kind, "fields": named}
+        return {"type": "record", "kind": saved_as.kind, "fields": named}
 
     def _array(
         self, pieces: Iterable[Array], path: str, shape: Sequence[int], dtype: Any
@@ -193,9 +194,9 @@ class Decoder:
                     f"It holds a {node['kind']!r}, which this release does not know. Upgrade "
                     "pyctdp or, for a method of your own, import its module first."
                 )
-            found = BY_KIND[node["kind"]]
-            return found.builds(
-                **{found.fields[name]: self(part) for name, part in node["fields"].items()}
+            saved_as = BY_KIND[node["kind"]]
+            return saved_as.builds(
+                **{saved_as.fields[name]: self(part) for name, part in node["fields"].items()}
             )
         parts = {name: self(part) for name, part in node.items() if name not in ("type", "path")}
         return _BUILDERS[kind](**parts)

@@ -222,6 +222,8 @@ def load(path: FilePath, expect: type | None = None) -> Table | Result:
         reason = error if isinstance(error, Damaged) else repr(error)
         raise InputError(f"{path} is damaged ({reason}). Save or copy it again.") from None
     if expect is not None and not isinstance(value, expect):
-        held = type(value).__name__
-        raise InputError(f"{path} holds a {held}, not a {expect.__name__}. Leave expect= out.")
+        saved_class = type(value).__name__
+        raise InputError(
+            f"{path} holds a {saved_class}, not a {expect.__name__}. Leave expect= out."
+        )
     return value

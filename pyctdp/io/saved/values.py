@@ -37,8 +37,8 @@ def _zone(name: str | float | None) -> Any:
     return name
 
 
-def _time(ticks: int, unit: Any, zone: str | float | None) -> pd.Timestamp:
-    moment = pd.Timestamp(np.datetime64(ticks, unit))
+def _time(ticks: int, resolution: Any, zone: str | float | None) -> pd.Timestamp:
+    moment = pd.Timestamp(np.datetime64(ticks, resolution))
     if zone is None:
         return moment
     return moment.tz_localize("UTC").tz_convert(_zone(zone))
@@ -63,7 +63,7 @@ VALUES: dict[str, tuple[Any, Callable[[Any], list[Any]], Callable[..., Any]]] = 
     "duration": (
         datetime.timedelta,
         _span_parts,
-        lambda n, unit: pd.Timedelta(np.timedelta64(n, unit)),
+        lambda n, resolution: pd.Timedelta(np.timedelta64(n, resolution)),
     ),
     "period": (
         pd.Period,

@@ -65,14 +65,14 @@ def lines(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
 
 def distinct(names: Iterable[str], most: int, encoding: str) -> list[str]:
     """Names of at most ``most`` bytes, which differ in more than case and Unicode form."""
-    found: dict[str, str] = {}
+    taken: dict[str, str] = {}
     for name in names:
         for number in itertools.count(1):
             end = f"_{number}" * (number > 1)
             room = most - len(end.encode(encoding))
-            own = name.encode(encoding, "replace")[:room].decode(encoding, "ignore") + end
-            key = unicodedata.normalize("NFKC", own).casefold()
-            if key not in found:
-                found[key] = own
+            candidate = name.encode(encoding, "replace")[:room].decode(encoding, "ignore") + end
+            key = unicodedata.normalize("NFKC", candidate).casefold()
+            if key not in taken:
+                taken[key] = candidate
                 break
-    return list(found.values())
+    return list(taken.values())

@@ -82,7 +82,7 @@ def to_csv(result: Result, path: FilePath, table: str | None) -> None:
     known: list[tuple[pd.Index, list[list[str]]]] = []
     with ExitStack() as stack:
         for name, frame in zip(steps_over("Writing", names), tables.values(), strict=True):
-            labels = next((own for index, own in known if frame.index.is_(index)), None)
+            labels = next((texts for index, texts in known if frame.index.is_(index)), None)
             if labels is None:
                 known.append(
                     (frame.index, labels := list(map(_inert, cells.label_columns(frame.index))))

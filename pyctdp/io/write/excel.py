@@ -48,9 +48,9 @@ def to_excel(result: Result, path: FilePath) -> None:
     allowed = (re.sub(r"[\[\]:*?/\\'\0-\x1f\ufffe\uffff]", "_", name) for name in tables)
     names = cells.distinct(["about", *allowed], 62, "utf-16-le")[1:]
     renamed = [
-        f"The sheet {own} holds {name}."
-        for own, name in zip(names, tables, strict=True)
-        if own != name
+        f"The sheet {sheet} holds {name}."
+        for sheet, name in zip(names, tables, strict=True)
+        if sheet != name
     ]
     with (
         replacing(path) as draft,

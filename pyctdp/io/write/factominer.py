@@ -72,10 +72,10 @@ def whole_table(result: Analysis) -> dict[str, Any]:
     (height, width) = selection.table.shape
     (below, beside) = selection.sup
     sides = [
-        flat_labels(own.index)
+        flat_labels(labels.index)
         if more is None
-        else flat_labels(own.index).append(flat_labels(more.rows))
-        for own, more in zip(selection.table.sides, selection.sup, strict=True)
+        else flat_labels(labels.index).append(flat_labels(more.rows))
+        for labels, more in zip(selection.table.sides, selection.sup, strict=True)
     ]
     cells = np.full(list(map(len, sides)), np.nan)
     fields = {}
@@ -127,17 +127,20 @@ def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
     renamed = dict(zip(pairs, names, strict=True))
     further = source.sup[COLS]
     data = pd.concat(
-        [Answers(own.cols).decoded(own) for own in (active, further and further.T) if own], axis=1
+        [Answers(table.cols).decoded(table) for table in (active, further and further.T) if table],
+        axis=1,
     )
-    data = data.apply(lambda own: own.cat.rename_categories(lambda c: renamed[own.name, c]))
+    data = data.apply(
+        lambda column: column.cat.rename_categories(lambda c: renamed[column.name, c])
+    )
     if result.row_sup is not None:
         fields["ind_sup"] = _aids(result.row_sup)
     if extra is not None:
-        own = {
+        category_aids = {
             n: aid.set_axis(names[width:])
             for n, aid in _aids(extra, "coord", "cos2", "v_test").items()
         }
-        fields["quali_sup"] = own | {"eta2": extra.eta2}
+        fields["quali_sup"] = category_aids | {"eta2": extra.eta2}
         call["quali_sup"] = np.arange(len(call["quali"]), data.shape[1]) + 1
     if result.quanti_sup is not None:
         fields["quanti_sup"] = {"coord": result.quanti_sup}
@@ -175,28 +178,32 @@ def _variables(result: MixedAnalysis) -> dict[str, Any]:
             owners.isin(coding.named(kind)) for kind in (tuple, list, type(None))
         )
         if numbers.any():
-            own = {
+            variable_aids = {
                 n: aid[numbers].iloc[::2].droplevel(1) * (1 + (n == "contrib"))
                 for n, aid in aids.items()
             }
-            fields[f"quanti_var{end}"] = own | {"cor": result.correlations.loc[own["coord"].index]}
+            fields[f"quanti_var{end}"] = variable_aids | {
+                "cor": result.correlations.loc[variable_aids["coord"].index]
+            }
         if answers.any():
             totals = pd.Series(table.margins.rows, index)[answers]
             sizes = size * totals / totals.groupby(level=0, sort=False).transform("sum")
             coord = aids["coord"][answers]
-            own = {
+            variable_aids = {
                 "coord": coord * fit.singular,
                 **({"contrib": aids["contrib"][answers]} if not end else {}),
             }
             centres = fit.geometry.operator().tdot(
                 _directions(table, answers, fit.geometry.weights[ROWS])
             )
-            own["cos2"] = (own["coord"] ** 2).div(np.square(centres).sum(axis=0), axis=0)
-            own["v_test"] = (
+            variable_aids["cos2"] = (variable_aids["coord"] ** 2).div(
+                np.square(centres).sum(axis=0), axis=0
+            )
+            variable_aids["v_test"] = (
                 coord * mean_test_values(np.ones(1), sizes.to_numpy(), size, np.ones(1))[:, None]
             )
             fields[f"quali_var{end}"] = {
-                n: aid.set_axis(category_names(coord.index)) for n, aid in own.items()
+                n: aid.set_axis(category_names(coord.index)) for n, aid in variable_aids.items()
             }
         if counts.any():
             fields[f"freq{end}"] = {n: aid[counts].droplevel(1) for n, aid in aids.items()}
@@ -216,7 +223,7 @@ def _data(result: MixedAnalysis) -> dict[str, Any]:
         tables = [source.table]
     else:
         tables = [source.table, further.T]
-    frame = pd.concat([cast(Mixed, own.coding).decoded(own) for own in tables], axis=1)
+    frame = pd.concat([cast(Mixed, table.coding).decoded(table) for table in tables], axis=1)
     weights = result.row.mass.to_numpy()
     nature = ["quanti" if kind.kind == "f" else "quali" for kind in frame.dtypes]
     return {
@@ -237,10 +244,10 @@ def _types(result: MixedAnalysis) -> list[str]:
     """FactoMineR's letter for each active group. Its results say "c" for any numbers."""
     coding = cast(Mixed, fit_of(result).table.coding)
     kinds: dict[Any, str] = {}
-    for name, own in coding.parameters.items():
-        if own is None:
+    for name, fitted in coding.parameters.items():
+        if fitted is None:
             letter = "f"
-        elif isinstance(own, tuple):
+        elif isinstance(fitted, tuple):
             letter = "c"
         else:
             letter = "n"
@@ -275,7 +282,7 @@ def famd_fields(result: MixedAnalysis) -> dict[str, Any]:
     """The fields of ``FAMD``."""
     fields = _variables(result)
     group = result.group
-    fields = {name.replace("var_sup", "sup"): own for name, own in fields.items()}
+    fields = {name.replace("var_sup", "sup"): field for name, field in fields.items()}
     order = [name for name in result.variables.index if name in group.coord.index]
     var = {aid: getattr(group, aid).loc[order] for aid in _AIDS}
     aside = result.variables.drop(order)
@@ -308,13 +315,17 @@ def mfa_fields(result: SetAnalysis) -> dict[str, Any]:
     rows = flat_labels(result.table.rows)
     order = np.arange(len(partial.coord)).reshape(len(names), -1).T.ravel()
     seen = partial.coord.iloc[order].set_axis([f"{row}.{name}" for row in rows for name in names])
-    own = {
+    group_fields = {
         name: getattr(group, name).set_axis([*names, "MFA"]).set_axis([*names, "MFA"], axis=1)
         for name in ("Lg", "RV")
     }
-    own |= _aids(group) | {"correlation": partial.correlation}
-    own |= {} if result.group_sup is None else {"coord_sup": result.group_sup.coord}
-    fields |= {"eig": _eig(result, "comp"), "group": own, "inertia_ratio": partial.similarity}
+    group_fields |= _aids(group) | {"correlation": partial.correlation}
+    group_fields |= {} if result.group_sup is None else {"coord_sup": result.group_sup.coord}
+    fields |= {
+        "eig": _eig(result, "comp"),
+        "group": group_fields,
+        "inertia_ratio": partial.similarity,
+    }
     fields["ind"] = _aids(result.row) | {
         "within_inertia": partial.within_contrib,
         "coord_partiel": seen,

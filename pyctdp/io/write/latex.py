@@ -18,7 +18,7 @@ def _encoder() -> Any:
     from pylatexenc import latexencode
 
     # These would start an optional argument after a line's end, or join in a ligature.
-    own = {
+    escapes = {
         "[": "{[}",
         "]": "{]}",
         "*": "{*}",
@@ -27,7 +27,7 @@ def _encoder() -> Any:
         "-": "-{}",
     }
     first = latexencode.UnicodeToLatexConversionRule(
-        latexencode.RULE_DICT, {ord(c): v for c, v in own.items()}
+        latexencode.RULE_DICT, {ord(c): v for c, v in escapes.items()}
     )
     return latexencode.UnicodeToLatexEncoder(
         conversion_rules=[first, "defaults"], unknown_char_policy="keep", unknown_char_warning=False

@@ -17,9 +17,14 @@ def dotted(key: tuple) -> str:
 
 def flat_labels(index: pd.Index) -> pd.Index:
     """One distinct text for each point: its own label, with its band only if that repeats."""
-    own = index.get_level_values(-1)
+    point_labels = index.get_level_values(-1)
     labels = pd.Index(
-        list(map(str, own.to_numpy(object)) if own.is_unique else map(dotted, index)), dtype=object
+        list(
+            map(str, point_labels.to_numpy(object))
+            if point_labels.is_unique
+            else map(dotted, index)
+        ),
+        dtype=object,
     )
     if labels.is_unique:
         return pd.Index(labels.tolist())
@@ -46,10 +51,10 @@ def r_vector(series: pd.Series) -> pd.Series:
 def category_names(index: pd.Index) -> pd.Index:
     """FactoMineR's names: a variable that shares a category's name prefixes all of its own."""
     variables = index.get_level_values(0)
-    own = index.get_level_values(1).map(str)
-    absent = own == MISSING
-    prefixed = variables.isin(variables[own.duplicated(keep=False) & ~absent])
-    lines = zip(variables, own, prefixed, absent, strict=True)
+    category_labels = index.get_level_values(1).map(str)
+    absent = category_labels == MISSING
+    prefixed = variables.isin(variables[category_labels.duplicated(keep=False) & ~absent])
+    lines = zip(variables, category_labels, prefixed, absent, strict=True)
     return flat_labels(
         pd.Index([f"{v}.NA" if gap else f"{v}_{c}" if long else c for v, c, long, gap in lines])
     )

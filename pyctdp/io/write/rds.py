@@ -115,7 +115,7 @@ def _factominer(result: Analysis) -> Tagged:
     fields = _FACTOMINER[r_class](result)
     kind = r_class or "pyctdp"
     call = fields["call"]
-    fields |= {name: Frame(own) for name, own in fields.items() if name.startswith("summary")}
+    fields |= {name: Frame(field) for name, field in fields.items() if name.startswith("summary")}
     if call.get("excl") is not None:
         # R's predict misplaces the individuals of a specific MCA. This stops it.
         fields["svd"]["V"] = "Use project in pyctdp."
@@ -131,9 +131,12 @@ def _dudi(result: Result) -> Tagged:
     fit = fit_of(result)
     classes, fields_of = _ADE4[fit.method.r_class(fit, "ade4")]
     fields = fields_of(result)
-    fields = {name: own() if isinstance(own, partial) else own for name, own in fields.items()}
     fields = {
-        name: Frame(own) if isinstance(own, pd.DataFrame) else own for name, own in fields.items()
+        name: field() if isinstance(field, partial) else field for name, field in fields.items()
+    }
+    fields = {
+        name: Frame(field) if isinstance(field, pd.DataFrame) else field
+        for name, field in fields.items()
     }
     fields["call"] = Call("pyctdp")
     return Tagged(fields, {"class": Strings(classes)})

@@ -36,7 +36,7 @@ def read_terms(model: Any, factors: tuple[str, ...]) -> Terms:
         else:
             model = model.lstrip(" ~").split("+")
     letters = dict(zip(string.ascii_uppercase, factors, strict=False))
-    found = []
+    parsed_terms = []
     for term in as_list(model):
         names = set()
         for word in _words(term, factors):
@@ -47,10 +47,12 @@ def read_terms(model: Any, factors: tuple[str, ...]) -> Terms:
                     f"'[{''.join(list(letters)[:-1])}][{list(letters)[-1]}]'."
                 )
             names |= {word} if word in factors else {letters[letter] for letter in word}
-        found.append(tuple(name for name in factors if name in names))
-    if not found or not all(found):
+        parsed_terms.append(tuple(name for name in factors if name in names))
+    if not parsed_terms or not all(parsed_terms):
         raise InputError(f"The model has an empty term. Name some of {listing(factors)} in each.")
-    return tuple(t for t in dict.fromkeys(found) if not any(set(t) < set(u) for u in found))
+    return tuple(
+        t for t in dict.fromkeys(parsed_terms) if not any(set(t) < set(u) for u in parsed_terms)
+    )
 
 
 def _words(term: Any, factors: tuple[str, ...]) -> list[Any]:
@@ -119,9 +121,9 @@ def loglinear(
 def _cells(table: Stacked) -> tuple[tuple[Array, ...], tuple[int, ...]]:
     """Each cell's place in the cube of all factors, and that cube's shape."""
     factors = [
-        (side, own.factor(name))
-        for side, own in zip(Side, table.sides, strict=True)
-        for name in own.names
+        (side, labels.factor(name))
+        for side, labels in zip(Side, table.sides, strict=True)
+        for name in labels.names
     ]
     places = tuple(codes if side else codes[:, None] for side, (codes, _) in factors)
     return places, tuple(len(labels) for _, (_, labels) in factors)

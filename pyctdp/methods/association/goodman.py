@@ -8,7 +8,7 @@ from ..._typing import Array
 from ...engine.axes import signs
 
 
-def _newton(counts: Array, own: Array, other: Array, span: Array | None) -> tuple[Array, float]:
+def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> tuple[Array, float]:
     """One damped Newton step of every row's Poisson regression. Column 0 holds the main effects.
 
     The rows' scores move within ``span``, if there is one.
@@ -20,7 +20,7 @@ def _newton(counts: Array, own: Array, other: Array, span: Array | None) -> tupl
         gains = (counts * logs - np.exp(logs)).sum(axis=1)
         return np.exp(logs), gains if span is None else np.full(len(gains), gains.sum())
 
-    means, before = fitted(own)
+    means, before = fitted(scores)
     curvature = np.einsum("ik,ka,kb->iab", means, design, design)
     slope = (counts - means) @ design
     if span is None:
@@ -29,11 +29,11 @@ def _newton(counts: Array, own: Array, other: Array, span: Array | None) -> tupl
         step = _within(span, curvature, slope)
     size = float(np.abs(step @ design.T).max())
     for _ in range(40):
-        worse = fitted(own + step)[1] < before - 1e-12 * np.abs(before)
+        worse = fitted(scores + step)[1] < before - 1e-12 * np.abs(before)
         if not worse.any():
             break
         step[worse] /= 2
-    return own + step, size
+    return scores + step, size
 
 
 def _within(span: Array, curvature: Array, slope: Array) -> Array:

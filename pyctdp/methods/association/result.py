@@ -185,15 +185,17 @@ class LogLinearModel(FittedModel):
         effects = {
             e for term in self.terms for n in range(len(term) + 1) for e in combinations(term, n)
         }
-        found = {}
-        for effect in sorted(effects, key=lambda own: (len(own), list(map(cube.dims.index, own)))):
+        by_term = {}
+        for effect in sorted(
+            effects, key=lambda term: (len(term), list(map(cube.dims.index, term)))
+        ):
             term = cast(xr.DataArray, np.log(cube)).mean(
                 [name for name in cube.dims if name not in effect]
             )
             for name in effect:
                 term = term - term.mean(name)
-            found[effect] = term.rename("u")
-        return found
+            by_term[effect] = term.rename("u")
+        return by_term
 
 
 @record(
@@ -220,10 +222,12 @@ class RCModel(FittedModel):
                 not other.df and not self._least_squares
             )  # The saturated model holds every other.
 
-        def within(own: Array | None, wide: Array | None) -> bool:
-            if own is None or wide is None:
+        def within(narrow_span: Array | None, wide: Array | None) -> bool:
+            if narrow_span is None or wide is None:
                 return wide is None or wide.shape[1] == len(wide) - 1
-            return bool(np.allclose(wide @ np.linalg.lstsq(wide, own)[0], own, atol=1e-8))
+            return bool(
+                np.allclose(wide @ np.linalg.lstsq(wide, narrow_span)[0], narrow_span, atol=1e-8)
+            )
 
         alike = self._least_squares == other._least_squares and len(self._association) <= len(
             other._association
@@ -273,9 +277,9 @@ def absent_cells(model: LogLinearModel) -> Array | None:
 
 
 def _holds(wide: Any, terms: Any) -> bool:
-    return all(any(set(term) <= set(own) for own in wide) for term in terms)
+    return all(any(set(term) <= set(wide_term) for wide_term in wide) for term in terms)
 
 
 def is_free(model: RCModel) -> bool:
     """Whether its number of dimensions says all about it."""
-    return not model._least_squares and all(own is None for own in model._spans)
+    return not model._least_squares and all(basis is None for basis in model._spans)

@@ -56,19 +56,21 @@ def _least_squares(
 ) -> tuple[Array, Array, Array]:
     """Standard scores and singular values: the CA of the table, projected on the spans."""
     z = geometry.residual
-    roots = [np.sqrt(own)[:, None] for own in geometry.weights]
+    roots = [np.sqrt(masses)[:, None] for masses in geometry.weights]
     down, across = (
-        None if own is None else own * root for own, root in zip(spans, roots, strict=True)
+        None if basis is None else basis * root for basis, root in zip(spans, roots, strict=True)
     )
     parts = geometry.partition(ROWS), geometry.partition(COLS)
     factored = partial(Factored, rows=parts[ROWS], cols=parts[COLS], a=z.a, b=z.b, scale=z.scale)
     if down is not None:
         right = z.tdot(down)
-        found = solve(factored(down, right if across is None else across @ (across.T @ right)), ncp)
+        solution = solve(
+            factored(down, right if across is None else across @ (across.T @ right)), ncp
+        )
     else:
-        found = solve(z if across is None else factored(z.dot(across), across), ncp)
-    singular = found.singular[: found.count]
-    return found.left / singular / roots[ROWS], found.right / singular / roots[COLS], singular
+        solution = solve(z if across is None else factored(z.dot(across), across), ncp)
+    singular = solution.singular[: solution.count]
+    return solution.left / singular / roots[ROWS], solution.right / singular / roots[COLS], singular
 
 
 @register_method()
@@ -138,10 +140,10 @@ def rc(
         # With a strong association CA's scores overshoot on the log scale.
         damping = min(1.0, 3 / np.abs(products).max(initial=1e-9))
         root = np.sqrt(association)
-        found = fit_rc(
+        estimate = fit_rc(
             counts, rows * root * damping, cols * root, check_count("max_iter", max_iter), spans
         )
-        fitted, rows, cols, association, converged = found
+        fitted, rows, cols, association, converged = estimate
     else:
         fitted = active.total * np.outer(*geometry.weights) * (1 + products)
         converged = True
@@ -150,15 +152,15 @@ def rc(
                 "By least squares this model expects a negative count. Use fit='likelihood'."
             )
     free = [
-        size - 1 if own is None else own.shape[1]
-        for size, own in zip(counts.shape, spans, strict=True)
+        size - 1 if basis is None else basis.shape[1]
+        for size, basis in zip(counts.shape, spans, strict=True)
     ]
     df = (counts.shape[0] - 1) * (counts.shape[1] - 1) - count * (sum(free) - count)
     squares = fit == "least_squares"
-    held = any(own is not None for own in spans)
+    is_constrained = any(basis is not None for basis in spans)
     title = (
         f"RC({count}) {'correlation' if squares else 'association'} model"
-        + ", with constrained scores" * held
+        + ", with constrained scores" * is_constrained
     )
     call = call_text(
         "rc", ncp=ncp, row_scores=row_scores, col_scores=col_scores, fit=fit if squares else None

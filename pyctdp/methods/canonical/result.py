@@ -53,8 +53,8 @@ class CanonicalAnalysis(Analysis):
         numeric = numeric_terms(self._terms)
         design = self._canonical.design[:, numeric]
         weights = self._geometry.weights[ROWS]
-        found = correlations(design, self._fit.axes.coord[ROWS], weights)[0]
-        return by_axis(found, self._terms.get_level_values(0)[numeric])
+        with_axes = correlations(design, self._fit.axes.coord[ROWS], weights)[0]
+        return by_axis(with_axes, self._terms.get_level_values(0)[numeric])
 
     @frozen
     def centroids(self) -> pd.DataFrame:
@@ -89,5 +89,8 @@ class CanonicalAnalysis(Analysis):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
-        own = {"partition": self.partition, "weighted_averages": self.weighted_averages}
-        return super().tables() | own | self._extras()
+        canonical_tables = {
+            "partition": self.partition,
+            "weighted_averages": self.weighted_averages,
+        }
+        return super().tables() | canonical_tables | self._extras()

@@ -119,17 +119,19 @@ def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool
     sizes = groups.sizes.copy()
 
     def better(at: Array) -> Array:
-        own = codes[at]
+        current = codes[at]
         lines = np.arange(len(at))
         w = weights[at]
         squares = scipy.spatial.distance.cdist(points[at], centres, "sqeuclidean")
         costs = squares * masses / (masses + w[:, None])
         staying = (
-            squares[lines, own] * masses[own] / np.maximum(masses[own] - w, 1e-300 + 1e-16 * w)
+            squares[lines, current]
+            * masses[current]
+            / np.maximum(masses[current] - w, 1e-300 + 1e-16 * w)
         )
-        costs[lines, own] = np.where(sizes[own] > 1, staying * (1 - 1e-12), -1)
+        costs[lines, current] = np.where(sizes[current] > 1, staying * (1 - 1e-12), -1)
         best = costs.argmin(axis=1)
-        return np.where(costs[lines, best] < costs[lines, own], best, own)
+        return np.where(costs[lines, best] < costs[lines, current], best, current)
 
     changed = False
     for batch in np.array_split(np.arange(len(points)), 1 + len(points) * classes // 2**20):

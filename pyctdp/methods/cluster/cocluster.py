@@ -156,11 +156,11 @@ def cocluster(
     first = []
     for side, k in zip(Side, wanted, strict=True):
         ward = partial(cluster, axes, side=side.key, consolidate=False, first_stage=300, seed=seed)
-        found = ward(ncp=clear)
-        suggested.append(found.k)
-        if k not in (None, found.k):
-            found = ward(k, ncp=max(clear, cast(int, k) - 1))
-        first.append(Partition(found.labels.to_numpy() - 1, found.k))
+        clustering = ward(ncp=clear)
+        suggested.append(clustering.k)
+        if k not in (None, clustering.k):
+            clustering = ward(k, ncp=max(clear, cast(int, k) - 1))
+        first.append(Partition(clustering.labels.to_numpy() - 1, clustering.k))
     large = active.raw.size > 100_000
     if restarts is None:
         more = 1 if large else 20
@@ -169,7 +169,10 @@ def cocluster(
     starts = [
         first,
         *(
-            [Partition(rng.permutation(len(own.codes)) % own.size, own.size) for own in first]
+            [
+                Partition(rng.permutation(len(classes.codes)) % classes.size, classes.size)
+                for classes in first
+            ]
             for _ in range(more)
         ),
     ]
@@ -194,4 +197,4 @@ def cocluster(
 
 def _along_first_axis(blocks: Array) -> list[Array]:
     coord = CA().fit_prepared(selection := select(blocks), selection, 1).axes.coord
-    return [np.argsort(-own.sum(axis=1), kind="stable") for own in coord]
+    return [np.argsort(-points.sum(axis=1), kind="stable") for points in coord]

@@ -68,9 +68,9 @@ def cluster(
     [1, 9, 12, 6]
     """
     seed = seed_number(seed)
-    own = Side.named(side)
+    clustered = Side.named(side)
     need_axes(result, FactorResult, "cluster")
-    points = subjects_of(result, own).points
+    points = subjects_of(result, clustered).points
     count = min(check_count("ncp", ncp), result.ncp)
     coord = np.ascontiguousarray(points.coord.to_numpy()[:, :count])
     mass = points.mass.to_numpy()
@@ -104,7 +104,7 @@ def cluster(
     }
     call = call_text("cluster", result.call, k=classes, side=side, ncp=ncp, **options)
     codes = before.codes, after.codes
-    return Clustering(call, result, suggested, own.key, count, linkage, codes, leaves.codes)
+    return Clustering(call, result, suggested, clustered.key, count, linkage, codes, leaves.codes)
 
 
 def _suggested(linkage: Array, inside_leaves: float, distinct: int) -> int:

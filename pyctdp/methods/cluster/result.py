@@ -197,8 +197,10 @@ class Clustering(Result):
             rule = "full"
         groups = self.after._groups
         names = self.after._names
-        found = by_frequencies(table.along(self._side), groups, names, convention, rule, sizes)
-        return Description("Description of the classes", {name: found})
+        frequencies = by_frequencies(
+            table.along(self._side), groups, names, convention, rule, sizes
+        )
+        return Description("Description of the classes", {name: frequencies})
 
     def _header(self) -> list[str]:
         moved = int((self._codes[0] != self._codes[1]).sum())
@@ -231,16 +233,16 @@ class Clustering(Result):
         } | ({} if aside is None else {"supplementary": aside.to_frame()})
 
 
-def side_of(found: Clustering) -> Side:
+def side_of(clustering: Clustering) -> Side:
     """The side whose points were clustered."""
-    return found._side
+    return clustering._side
 
 
-def leaves_of(found: Clustering) -> Array:
+def leaves_of(clustering: Clustering) -> Array:
     """Each point's leaf of the tree."""
-    return found._leaves
+    return clustering._leaves
 
 
-def with_classes(found: Clustering, before: Array, after: Array) -> Clustering:
+def with_classes(clustering: Clustering, before: Array, after: Array) -> Clustering:
     """The same tree, with classes that another rule made."""
-    return replace(found, _codes=(before, after))
+    return replace(clustering, _codes=(before, after))

@@ -194,7 +194,7 @@ def mca(
     check_choice("method", method, ("indicator", "burt"))
     check_choice("missing", missing, ("category", "exclude", "drop", "error"))
     if exclude is not None:
-        one = isinstance(exclude, tuple) and not any(isinstance(own, tuple) for own in exclude)
+        one = isinstance(exclude, tuple) and not any(isinstance(item, tuple) for item in exclude)
         exclude = [cast(Any, exclude)] if one else as_list(exclude)
     call = call_text(
         "mca",

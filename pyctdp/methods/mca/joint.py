@@ -43,13 +43,13 @@ class Joint(Multiple):
         burt = storage.dense(table.raw, "The Burt table")
         expected = np.outer(*table.margins[:2]) / table.total
         z = ratio(burt - expected, np.sqrt(expected * table.total))
-        own = _diagonal(table)
+        is_diagonal = _diagonal(table)
         with Progress("Joint analysis") as progress:
             for _ in range(MAX_ROUNDS):
                 values, vectors = (part[..., -self.rank :] for part in np.linalg.eigh(z))
-                fitted = ((vectors * values.clip(0)) @ vectors.T)[own]
-                change = np.abs(fitted - z[own]).max()
-                z[own] = fitted
+                fitted = ((vectors * values.clip(0)) @ vectors.T)[is_diagonal]
+                change = np.abs(fitted - z[is_diagonal]).max()
+                z[is_diagonal] = fitted
                 progress.settle(change, 1e-14)
                 if change < 1e-14:
                     break
@@ -58,7 +58,7 @@ class Joint(Multiple):
                     f"Joint CA did not converge in {MAX_ROUNDS:,} rounds. Ask for fewer axes.",
                     ConvergenceWarning,
                 )
-        counts = np.where(own, expected + z * np.sqrt(expected * table.total), burt)
+        counts = np.where(is_diagonal, expected + z * np.sqrt(expected * table.total), burt)
         return replace(selection, table=table.with_counts(counts, signed=True))
 
     def decompose(self, geometry: Geometry, ncp: int | None) -> Any:
@@ -70,8 +70,8 @@ class Joint(Multiple):
         factors = vectors[:, kept] * values[kept], vectors[:, kept]
         low = Factored(*factors, *parts, geometry.residual.a, geometry.residual.b, 1.0)
         squares = np.square(z).sum(axis=0)
-        found = replace(solve(low, ncp), row_squares=squares, col_squares=squares.copy())
-        return Axes.of(found, geometry)
+        solution = replace(solve(low, ncp), row_squares=squares, col_squares=squares.copy())
+        return Axes.of(solution, geometry)
 
     def result(self, title: str, call: str, fit: Fit) -> Analysis:  # type: ignore[override]
         return Analysis(title, call, fit)

@@ -71,12 +71,12 @@ class MultipleAnalysis(Analysis):
         if not self._burt:
             return self.row
         source = self._fit.source
-        found = self._project(ROWS, source.table)
+        projected = self._project(ROWS, source.table)
         masses = source.sizes / source.sizes.sum()
         return Points(
-            found._side,
-            found._coord,
-            found.dist2.to_numpy(),
+            projected._side,
+            projected._coord,
+            projected.dist2.to_numpy(),
             masses,
             self._indicator_values[: self.ncp],
         )
@@ -99,11 +99,13 @@ class MultipleAnalysis(Analysis):
         )
 
     def _project(self, side: Side, points: Stacked, model: Array | None = None) -> Supplementary:
-        found = super()._project(side, points, model)
+        projected = super()._project(side, points, model)
         if side is ROWS:
-            return found
-        aids = self._category_aids(found._coord, points.margins.rows, found._side.partition)
-        return Categories(found._side, found._coord, found.dist2.to_numpy(), found._partial, *aids)
+            return projected
+        aids = self._category_aids(projected._coord, points.margins.rows, projected._side.partition)
+        return Categories(
+            projected._side, projected._coord, projected.dist2.to_numpy(), projected._partial, *aids
+        )
 
     @property
     def var(self) -> Points:

@@ -129,17 +129,17 @@ class LogLinear(Given):
 
     def extended(self, selection: Selection, model: Array, side: Side, points: Stacked) -> Array:
         """Each point's own parameters are fitted to it, with the shared ones held."""
-        own = selection.table.sides[side]
+        active = selection.table.sides[side]
         other = points.col_labels
         counts = storage.dense(points.counts, "The new points")
-        start, exact = self._patterns(model, own, side, points.row_labels)
-        theirs = set(own.names[-1:] if own.nested else own.names)
+        start, exact = self._patterns(model, active, side, points.row_labels)
+        theirs = set(active.names[-1:] if active.nested else active.names)
         margins = [
             (0, *(1 + n for n, name in enumerate(other.names) if name in term))
             for term in self.terms
             if theirs <= set(term)
         ]
-        if not margins and among(points.row_labels, own).min() >= 0:
+        if not margins and among(points.row_labels, active).min() >= 0:
             return super().extended(selection, model, side, points)
         place: Any = (slice(None), *(other.factor(name)[0] for name in other.names))
         shape = (len(counts), *(len(other.factor(name)[1]) for name in other.names))
@@ -156,13 +156,13 @@ class LogLinear(Given):
         return np.where(start > 0, ipf.fit(observed, cube, margins or [(0,)])[0][place], counts)
 
     def _patterns(
-        self, model: Array, own: Labels, side: Side, points: Labels
+        self, model: Array, active: Labels, side: Side, points: Labels
     ) -> tuple[Array, Array]:
         """Lines that hold the shared parameters, and the cells that are absent from them.
 
         Any fitted line of the band holds them, where it has no zeros. A known point has its own.
         """
-        codes, new = band_codes(points, own, side)
+        codes, new = band_codes(points, active, side)
         if len(new):
             raise InputError(
                 f"The band {listing(new)} is wholly supplementary, so the log-linear model has no "
@@ -174,11 +174,11 @@ class LogLinear(Given):
             absent = self.absent
         model, absent = (model.T, absent.T) if side else (model, absent)
         model = model * ~absent
-        known = among(points, own)
+        known = among(points, active)
         support = (model > 0).sum(axis=1)
-        fullest = np.array([at[support[at].argmax()] for at in own.partition.members()])
+        fullest = np.array([at[support[at].argmax()] for at in active.partition.members()])
         lines = model[np.where(known < 0, fullest[codes], known)]
-        pooled = own.partition.sums(model)[codes]
+        pooled = active.partition.sums(model)[codes]
         pooled *= ratio(lines.sum(axis=1), pooled.sum(axis=1))[:, None]
         exact = absent[known] & (known >= 0)[:, None]
         return np.where(lines > 0, lines, pooled) * ~exact, exact

@@ -29,7 +29,7 @@ def dependence(counts: Array) -> Array:
 
 def term_inertias(values: Array, weights: list[Array]) -> dict[tuple[int, ...], float]:
     """Split the weighted sum of squares into orthogonal terms, one for each set of axes."""
-    found = {}
+    inertias = {}
     for order in range(values.ndim + 1):
         for term in combinations(range(values.ndim), order):
             part = values
@@ -37,8 +37,8 @@ def term_inertias(values: Array, weights: list[Array]) -> dict[tuple[int, ...], 
                 mean = np.tensordot(part, weights[axis], (axis, 0))
                 part = part - np.expand_dims(mean, axis) if axis in term else mean
             inertia = float((part**2 * outer([weights[axis] for axis in term])).sum())
-            found[term] = inertia if inertia > 1e-24 else 0.0
-    return found
+            inertias[term] = inertia if inertia > 1e-24 else 0.0
+    return inertias
 
 
 def times(array: Array, matrices: list[Array], skip: int | None = None) -> Array:

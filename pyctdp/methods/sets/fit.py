@@ -187,7 +187,7 @@ def sa(
     """
     selection = _tables("sa", tables, shared, row_sup, col_sup)
     side = Side.named(shared).other
-    own: Any = weighting
+    alpha: Any = weighting
     if weighting is None or isinstance(weighting, str):
         check_choice("weighting", weighting, ("first_eigenvalue", "inertia", None))
     else:
@@ -197,14 +197,14 @@ def sa(
             extra = aside.row_labels.bands
         else:
             extra = bands
-        own = _given_weights(weighting, bands, extra[~extra.isin(bands)])
+        alpha = _given_weights(weighting, bands, extra[~extra.isin(bands)])
         keyed = isinstance(weighting, Mapping | pd.Series)
         if keyed:
             weighting = dict(cast(Any, weighting))
         else:
-            weighting = [own[band] for band in bands]
+            weighting = [alpha[band] for band in bands]
     call = _call("sa", shared, weighting=weighting, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    return Simultaneous(shared, own).analyse(selection, ncp, "Simultaneous analysis", call)
+    return Simultaneous(shared, alpha).analyse(selection, ncp, "Simultaneous analysis", call)
 
 
 def _given_weights(weighting: Any, bands: pd.Index, extra: pd.Index) -> dict[Any, float]:

@@ -38,8 +38,8 @@ def new_bands(geometry: Geometry, side: Side) -> tuple[Stacked, Operator, Partit
     points = points.take(new, None)
     bands = points.row_labels.partition
     totals = points.margins.rows
-    own = isinstance(geometry, SimultaneousGeometry)
-    if own:
+    keeps_own_margins = isinstance(geometry, SimultaneousGeometry)
+    if keeps_own_margins:
         masses = bands.shares(totals)
     else:
         masses = totals / geometry.table.total
@@ -90,10 +90,10 @@ class SetAnalysis(Analysis):
     def group_sup(self) -> SupplementaryGroups | None:
         """The bands that are wholly supplementary, each weighted as an active one; or None."""
         side = self._banded
-        found = new_bands(self._geometry, side)
-        if found is None:
+        supplementary = new_bands(self._geometry, side)
+        if supplementary is None:
             return None
-        points, z, bands = found
+        points, z, bands = supplementary
         measure = cast(Any, self._fit.method).measure
         if measure is not None:
             z = z.rescaled(1.0, np.sqrt(inverses(band_sizes(z, bands, measure)))[bands.codes])

@@ -73,8 +73,8 @@ def search(matrix: Array, guess: Array) -> Array:
         nonlocal best
         heads = _signs(np.arange(start, start + step), head)
         mixed = heads @ form[:head]
-        own = (mixed[:, :head] * heads).sum(axis=1)
-        left = np.column_stack([2 * mixed[:, head:], np.ones(step), own]).astype(np.float32)
+        of_heads = (mixed[:, :head] * heads).sum(axis=1)
+        left = np.column_stack([2 * mixed[:, head:], np.ones(step), of_heads]).astype(np.float32)
         bounds = left @ right
         floor = best**2 - margin
         if bounds.max() < floor:
@@ -92,8 +92,8 @@ def search(matrix: Array, guess: Array) -> Array:
         return top, (start << tail) + int(pairs[np.argmax(values >= top * (1 - TIE))])
 
     def run(first: int) -> list[tuple[float, int]]:
-        found = (tile(start) for start in range(first, min(first + span, heads_total), step))
-        return [pair for pair in found if pair[0] >= best * (1 - TIE)]
+        candidates = (tile(start) for start in range(first, min(first + span, heads_total), step))
+        return [pair for pair in candidates if pair[0] >= best * (1 - TIE)]
 
     span = step * max(1, heads_total // step // 1024)
     starts = range(0, heads_total, span)
@@ -102,8 +102,8 @@ def search(matrix: Array, guess: Array) -> Array:
         Progress("Exact taxicab search", len(starts)) as progress,
         threads(len(starts)) as each,
     ):
-        for found in each(run, starts):
-            finalists += found
+        for run_best in each(run, starts):
+            finalists += run_best
             progress.step()
     top = max(value for value, _ in finalists)
     code = min(code for value, code in finalists if value >= top * (1 - TIE))

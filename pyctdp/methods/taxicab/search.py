@@ -88,11 +88,11 @@ def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array,
     while True:
         scores = matrix @ u
         values = np.abs(scores).sum(axis=0)
-        flipped = np.abs(scores.T[:, :, None] - 2 * matrix * u.T[:, None]).sum(axis=1)
-        rising = np.flatnonzero(flipped.max(axis=1) > values * (1 + exact.TIE))
+        after_flip = np.abs(scores.T[:, :, None] - 2 * matrix * u.T[:, None]).sum(axis=1)
+        rising = np.flatnonzero(after_flip.max(axis=1) > values * (1 + exact.TIE))
         if not len(rising):
             return u, values
-        u[flipped[rising].argmax(axis=1), rising] *= -1
+        u[after_flip[rising].argmax(axis=1), rising] *= -1
 
 
 def ascent(
@@ -159,18 +159,20 @@ def taxicab_svd(
     row_signs = [np.empty((z.shape[0], 0))]
     col_signs = [np.empty((z.shape[1], 0))]
     proven = []
-    held = is_dask(tall.counts) or is_sparse(tall.counts)
-    may_search = search == "exact" or (search == "auto" and (not held or np.prod(z.shape) <= 4e6))
+    is_indirect = is_dask(tall.counts) or is_sparse(tall.counts)
+    may_search = search == "exact" or (
+        search == "auto" and (not is_indirect or np.prod(z.shape) <= 4e6)
+    )
     for _ in range(count):
         u = ascent(x, masses, restarts, rng)
         if np.abs(x.dot(u)).sum() <= 1e-12:
             break
-        found = _exact(x, u, must=search == "exact") if may_search else None
-        u, v = _settled(x, u if found is None else found)
+        proven_signs = _exact(x, u, must=search == "exact") if may_search else None
+        u, v = _settled(x, u if proven_signs is None else proven_signs)
         x.remove(x.dot(u), x.tdot(v))
         row_signs.append(v)
         col_signs.append(u)
-        proven.append(found is not None)
+        proven.append(proven_signs is not None)
     kept = np.hstack(row_signs), np.hstack(col_signs)
     return TaxicabAxes(x.dispersion, (x.a, x.b), kept, np.array(proven, bool))
 

@@ -21,8 +21,8 @@ def in_order(
     values = np.block([[frame.to_numpy(), rows[down, None]], [cols[across], corner]])
     labels = (
         pd.Index(
-            [*own, (margin, *[""] * (own.nlevels - 1)) if own.nlevels > 1 else margin]
-        ).set_names(own.names)
-        for own in frame.axes
+            [*labels, (margin, *[""] * (labels.nlevels - 1)) if labels.nlevels > 1 else margin]
+        ).set_names(labels.names)
+        for labels in frame.axes
     )
     return pd.DataFrame(values, *labels)

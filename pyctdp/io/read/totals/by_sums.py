@@ -60,7 +60,7 @@ def headings(rows: Rows, among: Array) -> list[int]:
     """The subtotals of a pivot table's compact form, if they account for every row."""
     sizes = rows.sizes[among]
     running_size = sizes.cumsum()
-    found = []
+    heading_rows = []
     start = 0
     while start < len(among) - 1:
         slack = 1e-9 * sizes[start] + rows.precision * rows.width
@@ -68,11 +68,11 @@ def headings(rows: Rows, among: Array) -> list[int]:
         end = max(start + 1, int(np.searchsorted(running_size, size_at_end)))
         if not rows.add_up(among[start], among[start + 1 : end + 1]):
             return []
-        found.append(int(among[start]))
+        heading_rows.append(int(among[start]))
         start = end + 1
-    covers_all = start == len(among) and 1 < len(found) < len(among) / 2
-    if covers_all and is_telling(rows.sum(found), DIGITS_IF_NAMED):
-        return found
+    covers_all = start == len(among) and 1 < len(heading_rows) < len(among) / 2
+    if covers_all and is_telling(rows.sum(heading_rows), DIGITS_IF_NAMED):
+        return heading_rows
     return []
 
 
@@ -87,7 +87,7 @@ def sums_of_scattered(rows: Rows, among: Array) -> list[int]:
     if spectrum[0] > 1e-13 * spectrum[-1]:
         return []  # The rows are independent.
 
-    found = []
+    proven = []
     basis: list[int] = []
     for position in np.argsort(part.sum(axis=1), kind="stable"):
         weights = np.linalg.lstsq(part[basis].T, part[position], rcond=None)[0].round(6)
@@ -99,10 +99,10 @@ def sums_of_scattered(rows: Rows, among: Array) -> list[int]:
             and is_telling(line, DIGITS_IF_ANY)
             and np.allclose(line, rows.sum(terms), 1e-9, 0)
         ):
-            found.append(int(among[position]))
+            proven.append(int(among[position]))
         else:
             basis.append(int(position))
-    return found
+    return proven
 
 
 def repeated_levels(rows: Rows, among: Array) -> list[Array]:

@@ -34,7 +34,7 @@ class Totals:
 def find_totals(rows: Rows, labels: pd.Index, is_data: Array) -> Totals:
     """The totals among the rows, but for those that the user calls data."""
     naming = np.where(is_data, Naming.NOT, namings(labels))
-    found = Totals()
+    totals = Totals()
     is_open = rows.sizes > 0
 
     def settle(verdict: list[int], positions: list[int]) -> None:
@@ -43,17 +43,17 @@ def find_totals(rows: Rows, labels: pd.Index, is_data: Array) -> Totals:
         is_open[positions] = False
 
     proven, near = by_labels.total_categories(rows, labels)
-    settle(found.proven, proven)
+    settle(totals.proven, proven)
     family_sums = by_labels.sums_of_families(rows, labels, naming)
     if labels.nlevels == 1:
         candidates = np.flatnonzero(is_open & (naming < Naming.LIKELY))
-        settle(found.headings, by_sums.headings(rows, candidates))
+        settle(totals.headings, by_sums.headings(rows, candidates))
     if family_sums:
         # They are subtotals if any is called one, or stands next to its terms as subtotals do.
         next_to_terms, _ = by_sums.sums_of_runs(rows, np.flatnonzero(rows.sizes > 0))
         are_subtotals = (naming[family_sums] >= Naming.LIKELY).any()
         are_subtotals |= np.isin(family_sums, next_to_terms).any()
-        settle(found.proven if are_subtotals else found.upper_level, family_sums)
+        settle(totals.proven if are_subtotals else totals.upper_level, family_sums)
 
     is_settled = ~is_open & (rows.sizes > 0)
     plain = np.flatnonzero((naming == Naming.NOT) & ~is_settled)
@@ -65,29 +65,29 @@ def find_totals(rows: Rows, labels: pd.Index, is_data: Array) -> Totals:
         if is_named and len(nearly_plain) > len(plain):
             choices.append(nearly_plain)
         if any(by_labels.is_named_total(rows, labels, row, one, naming[row]) for one in choices):
-            settle(found.proven, [row])
+            settle(totals.proven, [row])
         elif naming[row] == Naming.PLAINLY and by_labels.is_faulty_total(rows, labels, row, plain):
-            settle(found.faulty, [row])
+            settle(totals.faulty, [row])
         elif is_named:
-            found.only_named.append(row)
+            totals.only_named.append(row)
 
-    if found.upper_level:
-        return found  # Where several levels are kept on purpose, a sum proves nothing.
+    if totals.upper_level:
+        return totals  # Where several levels are kept on purpose, a sum proves nothing.
     while is_open.sum() > 2:
-        n_proven = len(found.proven)
+        n_proven = len(totals.proven)
         proven, doubtful = by_sums.sums_of_runs(rows, np.flatnonzero(is_open))
-        settle(found.proven, proven)
-        if len(found.proven) == n_proven:
+        settle(totals.proven, proven)
+        if len(totals.proven) == n_proven:
             near += doubtful
             break
-    settle(found.proven, by_sums.sums_of_scattered(rows, np.flatnonzero(is_open)))
+    settle(totals.proven, by_sums.sums_of_scattered(rows, np.flatnonzero(is_open)))
     if labels.nlevels == 1 and is_open.sum() > 4:
-        settle(found.proven, _coarse_levels(rows, labels, np.flatnonzero(is_open)))
+        settle(totals.proven, _coarse_levels(rows, labels, np.flatnonzero(is_open)))
 
-    found.proven.sort()
-    found.only_named = [row for row in found.only_named if is_open[row]]
-    found.only_summed = [row for row in near if is_open[row] and not is_data[row]]
-    return found
+    totals.proven.sort()
+    totals.only_named = [row for row in totals.only_named if is_open[row]]
+    totals.only_summed = [row for row in near if is_open[row] and not is_data[row]]
+    return totals
 
 
 def _coarse_levels(rows: Rows, labels: pd.Index, among: Array) -> list[int]:

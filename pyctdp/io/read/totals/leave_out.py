@@ -14,28 +14,28 @@ from .rows import Rows
 
 
 def without_totals(
-    found: Totals, rows: Rows, labels: pd.Index, side: Side, mode: str
+    totals: Totals, rows: Rows, labels: pd.Index, side: Side, mode: str
 ) -> tuple[Array, pd.Index]:
     """The positions that stay, and all the labels, under any bands that subtotals have named."""
     noun = side.noun
-    if found.faulty and mode != "drop":
+    if totals.faulty and mode != "drop":
         raise InputError(
-            f"The {noun} {listing(labels[found.faulty])} is labelled as a total, but is not the "
+            f"The {noun} {listing(labels[totals.faulty])} is labelled as a total, but is not the "
             f"sum of other {noun}s. Check the counts; or pass totals='drop' to leave it out, or "
-            f"keep={_names(labels, found.faulty)} if it is data."
+            f"keep={_names(labels, totals.faulty)} if it is data."
         )
-    _notice_doubts(found, labels, side, mode)
-    proven = found.proven + found.upper_level * (mode == "drop")
-    left_out = sorted(proven + found.faulty + found.headings)
+    _notice_doubts(totals, labels, side, mode)
+    proven = totals.proven + totals.upper_level * (mode == "drop")
+    left_out = sorted(proven + totals.faulty + totals.headings)
     kept = np.delete(np.arange(len(labels)), left_out)
 
     roles.give(noun, labels[proven], "total", f"it adds up other {noun}s")
-    roles.give(noun, labels[found.faulty], "total", "it is labelled so, and totals='drop'")
+    roles.give(noun, labels[totals.faulty], "total", "it is labelled so, and totals='drop'")
     why = f"it adds up the {noun}s after it, and names their band"
-    roles.give(noun, labels[found.headings], "subtotal", why)
+    roles.give(noun, labels[totals.headings], "subtotal", why)
     if left_out:
         other_level = ""
-        if len(_whole_level(rows, proven + found.headings, kept)):
+        if len(_whole_level(rows, proven + totals.headings, kept)):
             other_level = f" For the subtotals in place of their {noun}s, pass totals='only'."
         warn(
             f"Left out {plural(len(left_out), 'total ' + noun)}: {listing(labels[left_out])}. "
@@ -48,19 +48,19 @@ def without_totals(
             f"{show(labels[repeated[0]])}, so they hold the same data {repeated[1]} times over. "
             f"Unless they are several breakdowns, leave some out with {_leaving(side)}=."
         )
-    if found.headings:
-        bands = np.searchsorted(found.headings, np.arange(len(labels)), side="right") - 1
-        band_labels = labels[found.headings][bands.clip(0)].rename(None)
+    if totals.headings:
+        bands = np.searchsorted(totals.headings, np.arange(len(labels)), side="right") - 1
+        band_labels = labels[totals.headings][bands.clip(0)].rename(None)
         labels = pd.MultiIndex.from_arrays([band_labels, labels])
     return kept, labels
 
 
-def subtotals_alone(found: Totals, rows: Rows) -> Array:
+def subtotals_alone(judged: Totals, rows: Rows) -> Array:
     """The upper level of a side that holds two; empty if it holds one."""
-    if found.upper_level:
-        return np.array(sorted(found.upper_level))
-    totals = found.proven + found.headings
-    return _whole_level(rows, totals, np.delete(np.arange(len(rows.sizes)), totals + found.faulty))
+    if judged.upper_level:
+        return np.array(sorted(judged.upper_level))
+    totals = judged.proven + judged.headings
+    return _whole_level(rows, totals, np.delete(np.arange(len(rows.sizes)), totals + judged.faulty))
 
 
 def _whole_level(rows: Rows, totals: list[int], kept: Array) -> Array:
@@ -72,11 +72,11 @@ def _whole_level(rows: Rows, totals: list[int], kept: Array) -> Array:
     return subtotals if is_whole else subtotals[:0]
 
 
-def _notice_doubts(found: Totals, labels: pd.Index, side: Side, mode: str) -> None:
+def _notice_doubts(totals: Totals, labels: pd.Index, side: Side, mode: str) -> None:
     noun = side.noun
     doubts = {
-        f"is named like a total, but adds up no other {noun}s": found.only_named,
-        f"is about the sum of other {noun}s, which is no proof": found.only_summed,
+        f"is named like a total, but adds up no other {noun}s": totals.only_named,
+        f"is about the sum of other {noun}s, which is no proof": totals.only_summed,
     }
     for doubt, positions in doubts.items():
         if positions:
@@ -84,10 +84,10 @@ def _notice_doubts(found: Totals, labels: pd.Index, side: Side, mode: str) -> No
                 f"The {noun} {listing(labels[positions])} {doubt}, and was kept as data. If it is "
                 f"a total, name it in {_leaving(side)}=."
             )
-    if found.upper_level and mode != "drop":
+    if totals.upper_level and mode != "drop":
         warn(
             f"The {noun}s hold two levels of the same data, and both were kept: "
-            f"{listing(labels[found.upper_level], 4)} add up the {noun}s that bear their names. "
+            f"{listing(labels[totals.upper_level], 4)} add up the {noun}s that bear their names. "
             "Pass totals='only' for these sums alone, or totals='drop' to leave them out; or make "
             "one level supplementary."
         )
