@@ -81,7 +81,7 @@ def _bar(label: str, elapsed: float) -> Any:
         from tqdm import tqdm
 
     class Bar(tqdm):
-        monitor_interval = 0  # Or tqdm would leave a thread behind.
+        monitor_interval = 0  # Otherwise tqdm leaves a thread running.
 
     bar = Bar(desc=label, total=1.0, bar_format=_LAYOUT, smoothing=0, miniters=0)
     bar.start_t -= elapsed

@@ -222,7 +222,7 @@ class MCATransformer(_Coordinates):
         with collecting() as notices:
             self.result_ = mca(frame, ncp=self.n_components, weights=weights)
         for notice in notices:
-            if "measurement" not in notice:  # That one has been given.
+            if "measurement" not in notice:  # The fit has already given that warning.
                 warn(notice)
         # A category whose weights are all zero was seen, and has no place of its own.
         self._seen = answers.indicator(frame).col_labels

@@ -32,6 +32,8 @@ _EXPORTS = {
     ".tex": "to_latex",
     "": "to_csv",
 }
+#: From this many lines, a first column that never repeats is no answer, but the lines' names.
+FEWEST_NAMED = 10
 
 
 def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
@@ -187,7 +189,7 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     if frame is None or layered or options.get("classes", frame.columns[0]) not in frame.columns:
         return _tables([file], reading, options, "data")
     first = frame.iloc[:, 0]
-    if index is None and frame.shape[1] > 2 and len(frame) >= 10 and first.is_unique:
+    if index is None and frame.shape[1] > 2 and len(frame) >= FEWEST_NAMED and first.is_unique:
         index = str(first.name)
         warn(f"The column {index!r} differs on every line, and was taken for the lines' names.")
     counts = [name for name in count_columns(frame.columns) if _counts_lines(frame, name)]

@@ -12,7 +12,6 @@ import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, listing, show
 from .._typing import LabelsLike, RecordsLike
-from ..engine.margins import scan_counts
 from ..table import answers
 from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
@@ -267,8 +266,7 @@ def shares(table: TableLike) -> Table:
     counts = stacked(table)
     if counts.signed:
         raise InputError("Shares need scores that are not negative. Give the raw scores.")
-    mean = counts.col_labels.partition.shares(scan_counts(Shares.divided(counts)[0])[0].cols)
-    return wrap_table(Shares(pd.Series(mean, counts.cols)).finished(counts))
+    return wrap_table(Shares.table_of(counts))
 
 
 def exchange(

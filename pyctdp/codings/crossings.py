@@ -68,7 +68,7 @@ class Exchange(Coding):
 
     def rebuilt(self, sample: Stacked) -> Stacked:
         out = storage.dense(sample.counts, "The exchange table")
-        (rows, cols) = sample.sides
+        rows, cols = sample.sides
         if self.layout in ("symmetric", "flux"):
             flux = self.layout == "flux"
             half = (out - out.T if flux else out + out.T) / 2

@@ -23,7 +23,10 @@ from ..table.stacked import Stacked
 from ..table.table import stacked
 from ..table.unseen import REFUSE, UnseenRule
 from ..table.variables import kinds
-from .scales import standardised
+from .scales import poles, restandardised, standardised
+
+#: More categories than this, and than half of the lines, suggest names or numbers written as text.
+MANY_CATEGORIES = 10
 
 
 @record("mixed_coding", "variables groups unscaled")
@@ -51,7 +54,7 @@ class Mixed(Coding):
                 parameters[name] = _mean_and_spread(frame, name, weights)
                 continue
             parameters[name] = kinds.categories(frame[name])[1]
-            if len(parameters[name]) > max(10, len(frame) / 2):
+            if len(parameters[name]) > max(MANY_CATEGORIES, len(frame) / 2):
                 warn(
                     f"The variable {show(name)} is not numeric, and has {len(parameters[name]):,} "
                     "categories. If it measures, convert it to numbers; if it names, make it the "
@@ -120,7 +123,7 @@ class Mixed(Coding):
         for name, fitted in self.parameters.items():
             if isinstance(fitted, tuple):
                 values = standardised(frame, name, fitted[0], fitted[1], unseen)
-                block = sparse.csr_array(np.column_stack([1 + values, 1 - values]) / 2)
+                block = sparse.csr_array(poles(values))
             elif fitted is not None:
                 known = answers.category_labels([(name, label) for label in fitted])
                 block = answers.recoded(frame[[name]], known, unseen).raw
@@ -168,12 +171,8 @@ class Mixed(Coding):
         changes = []
         for name, at in places.items():
             values, masses = self._pair(table, at)
-            centred = values - np.average(values, weights=masses)
-            if name in self.unscaled:
-                spread = 1
-            else:
-                spread = np.average(centred**2, weights=masses) ** 0.5
-            change = masses * (ratio(centred, spread * (spread > 1e-12)) - values) / 2
+            new_values = restandardised(values, masses, name not in self.unscaled)
+            change = masses * (new_values - values) / 2
             changes += [change, -change]
         at = np.concatenate(list(places.values()))
         into = sparse.csr_array(

@@ -12,7 +12,7 @@ from scipy import sparse
 from .._records import record
 from .._typing import Array, Counts
 from ..engine import storage
-from ..engine.margins import totals_across
+from ..engine.margins import scan_counts, totals_across
 from ..engine.partition import ratio
 from ..table import answers
 from ..table.coding import Coding
@@ -32,23 +32,32 @@ class Shares(Coding):
     def separable(self) -> bool:
         return True
 
-    @staticmethod
-    def divided(table: Stacked) -> tuple[Counts, Array]:
-        """The shares, and the rows x bands that have none."""
-        bands = table.col_labels.partition
-        sums = storage.dense(totals_across(table.counts, bands), "The totals by band")
-        return storage.scaled_by_band(table.raw, ratio(1.0, sums), bands.codes), sums == 0
+    @classmethod
+    def table_of(cls, scores: Stacked) -> Stacked:
+        """The coded table, under a coding that is fitted to these scores."""
+        shares, is_absent = _divided(scores)
+        mean = scores.col_labels.partition.shares(scan_counts(shares).margins.cols)
+        return cls(pd.Series(mean, scores.cols))._filled(scores, shares, is_absent)
 
     def finished(self, points: Stacked) -> Stacked:
-        counts, absent = self.divided(points)
-        if absent.any():
-            bands = points.col_labels.partition
+        return self._filled(points, *_divided(points))
+
+    def _filled(self, points: Stacked, shares: Counts, is_absent: Array) -> Stacked:
+        if is_absent.any():
             mean = self.mean.reindex(points.cols).to_numpy()
-            filling = sparse.csr_array(1.0 * absent) @ bands.spread(mean[:, None]).T
-            counts = storage.gathered(counts, "The shares") + filling
-            if sparse.issparse(counts):
-                counts = storage.canonical(counts)
-        return Stacked.of(counts, *points.sides, coding=self)
+            mean_by_band = points.col_labels.partition.spread(mean[:, None]).T
+            filling = sparse.csr_array(1.0 * is_absent) @ mean_by_band
+            shares = storage.gathered(shares, "The shares") + filling
+            if sparse.issparse(shares):
+                shares = storage.canonical(shares)
+        return Stacked.of(shares, *points.sides, coding=self)
+
+
+def _divided(table: Stacked) -> tuple[Counts, Array]:
+    """The shares, and the rows x bands that have none."""
+    bands = table.col_labels.partition
+    sums = storage.dense(totals_across(table.counts, bands), "The totals by band")
+    return storage.scaled_by_band(table.raw, ratio(1.0, sums), bands.codes), sums == 0
 
 
 @record("personal_coding", "variables")

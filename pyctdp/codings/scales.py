@@ -12,12 +12,14 @@ from .._errors import InputError, listing, show, warn
 from .._records import record
 from .._typing import Array
 from ..engine import storage
-from ..engine.partition import ratio
 from ..table import answers
 from ..table.coding import Coding
 from ..table.stacked import Stacked
 from ..table.unseen import REFUSE, UnseenRule
 from ..table.variables import kinds
+
+#: A standardised number whose spread in a resample is below this is constant there.
+NO_SPREAD = 1e-12
 
 
 def measured(frame: pd.DataFrame, name: Any) -> Array:
@@ -41,6 +43,20 @@ def standardised(
         unseen.report(fault, "Fill it in")
         frame = frame[[name]].astype(float).fillna(mean)
     return (measured(frame, name) - mean) / scale
+
+
+def poles(values: Array, offset: float = 1.0) -> Array:
+    """Escofier's two columns for a centred measurement. Their difference gives it back."""
+    return np.column_stack([offset + values, offset - values]) / 2
+
+
+def restandardised(values: Array, masses: Array | None, scale: bool) -> Array:
+    """A resample's values about their own mean and, if ``scale``, over their own spread."""
+    centred = values - np.average(values, weights=masses)
+    if not scale:
+        return centred
+    spread = np.sqrt(np.average(centred**2, weights=masses))
+    return centred / spread if spread > NO_SPREAD else np.zeros(len(values))
 
 
 def without_constants(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
@@ -103,7 +119,7 @@ class Doubling(Scales):
 
     def band(self, frame: pd.DataFrame, name: Any, unseen: UnseenRule) -> tuple[list[Any], Array]:
         values = measured(frame, name)
-        (low, high) = self.parameters[name]
+        low, high = self.parameters[name]
         slack = 1e-12 * (high - low)
         outside = (values < low - slack) | (values > high + slack)
         if outside.any():
@@ -161,7 +177,7 @@ class Escofier(Scales):
         fitted = self.parameters[name]
         if isinstance(fitted, tuple):
             values = standardised(frame, name, fitted[0], fitted[1], unseen)
-            return ["+", "-"], np.column_stack([self.offset + values, self.offset - values]) / 2
+            return ["+", "-"], poles(values, self.offset)
         known = answers.category_labels([(name, label) for label in fitted])
         return fitted, self.offset * answers.recoded(frame, known, unseen).raw.toarray()
 
@@ -176,8 +192,7 @@ class Escofier(Scales):
         labels = table.col_labels
         for name, at in zip(labels.bands, labels.partition.members(), strict=True):
             if isinstance(self.parameters.get(name), tuple):
-                centred = counts[:, at] - counts[:, at].mean(axis=0)
-                if self.standardise:
-                    centred = ratio(centred, 2 * centred.std(axis=0))
-                counts[:, at] = self.offset / 2 + centred
+                plus, minus = counts[:, at].T
+                values = restandardised(plus - minus, None, self.standardise)
+                counts[:, at] = poles(values, self.offset)
         return table.with_counts(counts)

@@ -322,7 +322,7 @@ def HCPC(
     rank = np.argsort(np.argsort(after.means(first[:, None], alike)[:, 0]))
     clustering = with_classes(clustering, rank[before.codes], rank[after.codes])
     labels = r_vector(clustering.labels)
-    (data, counts) = own_variables(result, side)
+    data, counts = own_variables(result, side)
     frame = (cast(Table, counts).to_frame() if data is None else data).set_axis(labels.index)
     placed = r_frame(coord, "Dim.", labels.index).assign(clust=labels)
     fields: dict[str, Any] = {

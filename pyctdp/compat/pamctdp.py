@@ -105,7 +105,7 @@ def witwit_model(
     check_choice("weight", weight, _WEIGHTS)
     whole = blocked(source(dudi, "witwit_model"), row_blocks, col_blocks)
     selection = select(whole, quiet=True)
-    (method, kind) = _MODELS[model]
+    method, kind = _MODELS[model]
     table = selection.table
     balance = _WEIGHTS[weight]
     masses = (

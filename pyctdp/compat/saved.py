@@ -28,6 +28,8 @@ from .pamctdp import witwit_model
 
 #: From this relative difference up, R's result and ours are not the same analysis.
 LIMIT = 1e-7
+#: A count that is worked back from R's tables is zero if it is below this share of the largest.
+ROUNDING = 1e-13
 
 
 def _frame(value: Any) -> pd.DataFrame:
@@ -198,7 +200,7 @@ def _dudi(r: dict, table: Any) -> list[Analysis]:
 
 def _whole(counts: pd.DataFrame) -> pd.DataFrame:
     """Counts without the rounding of their way back."""
-    counts = counts.where(counts > 1e-13 * counts.to_numpy().max(), 0)
+    counts = counts.where(counts > ROUNDING * counts.to_numpy().max(), 0)
     if np.allclose(counts, counts.round(), rtol=1e-9, atol=0):
         return counts.round()
     return counts

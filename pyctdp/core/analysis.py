@@ -94,11 +94,10 @@ class Analysis(FactorResult[Points, Supplementary]):
     def spectrum(self) -> pd.DataFrame:
         """Each eigenvalue times the total count, and in percent of what the earlier axes leave.
 
-        For `ca` of counts, also the chi-square that is ``left`` for this axis and the later ones,
-        and
-        its test on (I - s)(K - s) degrees of freedom: Cazes (2011), section VIII. The null is that
-        the
-        earlier axes are all; the unit is the counts. It needs large counts: see `axes_test`.
+        For `ca` of counts, it also gives the chi-square that is ``left`` for this axis and the
+        later ones, with its test on (I - s)(K - s) degrees of freedom: Cazes (2011), section VIII.
+        The null is that the earlier axes are the only true ones, and the unit is the counts. The
+        test needs large counts: otherwise use `axes_test`.
         """
         values = self.eig["eigenvalue"]
         table = self._fit.table

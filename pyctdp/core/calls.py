@@ -11,6 +11,9 @@ from .._typing import Seed
 from ..table.stacked import Stacked
 from ..table.table import Table
 
+#: A list of more characters than this is shown by its name.
+LONGEST_LITERAL = 2000
+
 
 def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
     """The call that gives a result, with data shown by name and empty arguments left out."""
@@ -31,7 +34,7 @@ def _literal(name: str, value: Any) -> str:
         items = [_literal(name, item) for item in value]
         inner = ", ".join(items) + ("," if isinstance(value, tuple) and len(items) == 1 else "")
         text = f"[{inner}]" if isinstance(value, list) else f"({inner})"
-        return text if len(text) < 2000 else name
+        return text if len(text) < LONGEST_LITERAL else name
     return repr(value)
 
 

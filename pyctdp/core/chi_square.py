@@ -18,6 +18,9 @@ from .geometry import Geometry
 from .result import Result
 from .selection import Selection
 
+#: The summary leaves out the residuals of more cells than this, which must be made dense.
+MOST_SHOWN = 1_000_000
+
 
 def chi2_tail(statistic: float, df: int) -> float:
     """The chi-square p-value; 1 if there is no degree of freedom."""
@@ -99,7 +102,7 @@ class ChiSquareTest(Result):
         return lines
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
-        small = self.table.shape[0] * self.table.shape[1] <= 1_000_000
+        small = self.table.shape[0] * self.table.shape[1] <= MOST_SHOWN
         if small:
             return {"Pearson residuals": self.pearson_residuals}
         return {}

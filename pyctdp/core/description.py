@@ -29,6 +29,8 @@ _HEADINGS = {
     "quantitative": "Quantitative variables",
     "variables": "Links with whole variables",
 }
+#: The summary lists the lines with a p-value below this, as FactoMineR does.
+LISTED_P = 0.05
 
 
 @record("description", "title frames")
@@ -83,8 +85,7 @@ class Description(Result):
                 "Variables", self._named_in("quantitative"), self._named_in("categories")
             ),
             "A test value beyond 2 or -2 marks a characteristic line. Null: no link with the class "
-            "or "
-            "axis; unit: individuals for variables, counts for frequencies.",
+            "or axis; unit: individuals for variables, counts for frequencies.",
             "The variables that made the classes or axes are linked to them by construction, so "
             "their p-values only rank them.",
         ]
@@ -96,7 +97,7 @@ class Description(Result):
                 sections[_HEADINGS[name]] = frame
                 continue
             for label, lines in frame.groupby(level=0, sort=False):
-                kept = lines[lines["p_value"] < 0.05].droplevel(0)
+                kept = lines[lines["p_value"] < LISTED_P].droplevel(0)
                 sections[f"{_HEADINGS[name]}, {frame.index.names[0]} {label}"] = kept
         return sections
 
@@ -140,7 +141,7 @@ def by_frequencies(
     counts = class_counts(table, groups, sizes)
     if sizes is None and not np.allclose(counts, counts.round(), rtol=1e-12, atol=1e-9):
         warn("The classes' counts are not whole numbers, and were rounded for the test values.")
-    # Answers are drawn by individual, and frequencies by occurrence.
+    # A class's size is its number of individuals for answers, and its total for frequencies.
     drawn = (counts.sum(axis=1) / (len(table.col_labels.bands) if rule == "mid" else 1)).round()[
         :, None
     ]

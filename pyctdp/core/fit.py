@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 #: What a method estimates on the way to its geometry, by name.
 Estimates: TypeAlias = dict[str, Any]
+#: A point is at the origin if it is nearer than this share of the farthest that one could be.
+ROUNDING = 1e-14
 
 
 @record("axes", "singular_values coordinates squared_distances solver")
@@ -38,7 +40,7 @@ class Axes:
     def of(cls, solution: Solution, geometry: Geometry) -> Axes:
         """Turn the solver's arrays into coordinates, in place."""
         z = geometry.residual
-        (rows, cols) = geometry.weights
+        rows, cols = geometry.weights
         for scores, squares, weights, other in (
             (solution.left, solution.row_squares, rows, z.b),
             (solution.right, solution.col_squares, cols, z.a),
@@ -65,7 +67,7 @@ class Axes:
 
 def snap(coord: Array, dist2: Array, scale: float, farthest: float) -> None:
     """Put at the origin the points that only rounding keeps from it."""
-    noise = dist2 <= max(NOISE * scale, 1e-14 * farthest) ** 2
+    noise = dist2 <= max(NOISE * scale, ROUNDING * farthest) ** 2
     if noise.any():
         coord[noise] = 0
         dist2[noise] = 0

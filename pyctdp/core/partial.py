@@ -19,6 +19,9 @@ from ..table.labels import Labels
 from .fit import Fit
 from .result import axis_names, by_axis
 
+#: A partial cloud with less than this share of the widest spread has none, and no correlation.
+NO_SPREAD = 1e-10
+
 
 def partial_index(points: Labels, bands: pd.Index) -> pd.MultiIndex:
     """(band of the other side, *the point's labels), one band after another."""
@@ -128,7 +131,7 @@ class PartialCloud:
         weighted = self.coord * self.mass[:, :, None]
         products = np.tensordot(weighted, self.fit.axes.coord[self.side], (0, 0))
         norms = np.sqrt(self.projected)
-        norms *= norms > 1e-10 * norms.max(axis=0)
+        norms *= norms > NO_SPREAD * norms.max(axis=0)
         return ratio(products, norms[:, :, None] * self.fit.singular)
 
     def frame(self, values: Array) -> pd.DataFrame:
@@ -219,6 +222,5 @@ class PartialPoints:
     def __repr__(self) -> str:
         return (
             f"<{len(self._cloud.labels):,} points seen from {len(self._cloud.bands)} bands, with "
-            f"coord, "
-            "cos2, within_inertia, similarity, cloud_cos2, correlation>"
+            "coord, cos2, within_inertia, similarity, cloud_cos2, correlation>"
         )

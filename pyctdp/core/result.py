@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
+#: A smaller value than this is printed as zero.
+ROUNDING = 1e-13
+
 
 def axis_names(count: int) -> pd.Index:
     """Dim 1, Dim 2, ..."""
@@ -46,7 +49,7 @@ def side_by_side(ncp: int, first: Mapping[str, Any], **aids: pd.DataFrame) -> pd
 
 def number(value: float, digits: int) -> str:
     """Fixed decimals, unless they would hide a small value's first digit."""
-    tiny = 1e-13 < abs(value) < 0.5 * 10.0**-digits
+    tiny = ROUNDING < abs(value) < 0.5 * 10.0**-digits
     if tiny:
         return f"{value:.1e}"
     return f"{round(value, digits) + 0.0:.{digits}f}"

@@ -52,7 +52,7 @@ def sparse_transpose(matrix: sparse.csr_array) -> sparse.csc_array:
 
 def _stacked(matrix: Array, values: Array) -> Array:
     """``matrix @ values``, strip under strip."""
-    (length, width) = matrix.shape
+    length, width = matrix.shape
     count = values.shape[1]
     height = strip_height(matrix, count)
     values = np.ascontiguousarray(values)

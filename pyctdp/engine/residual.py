@@ -229,8 +229,8 @@ def residual(
 
     ``by_band`` are the `band_totals` of the counts, if they are known.
     """
-    (rows, cols) = partitions
-    (a, b) = scales
+    rows, cols = partitions
+    a, b = scales
     if kind == "internal" and 1 in (rows.size, cols.size):  # One of its two terms is then zero.
         kind = "col_bands" if rows.size == 1 else "row_bands"
     model = Model.fit(

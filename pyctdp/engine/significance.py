@@ -6,6 +6,11 @@ import scipy
 from .._typing import Array
 from .partition import ratio
 
+#: A term below this share of its sum changes no digit of it.
+LAST_TERM = 1e-17
+#: A group that lacks less than this share of the total is the whole.
+NOTHING_LEFT = 1e-9
+
 
 def _log_choose(n: Array, k: Array) -> Array:
     return -scipy.special.betaln(k + 1, n - k + 1) - np.log1p(n)
@@ -35,7 +40,7 @@ def hypergeometric(
     while len(live):
         terms = terms * (m - x) * (n - x) / ((x + 1) * (total - m - n + x + 1))
         sums[live] += terms
-        going = terms > 1e-17 * sums[live]
+        going = terms > LAST_TERM * sums[live]
         live = live[going]
         terms = terms[going]
         m = m[going]
@@ -54,7 +59,7 @@ def hypergeometric(
 
 def mean_test_values(means: Array, sizes: Array, total: float, spread: Array) -> Array:
     """A group's centred mean over its standard error, were it drawn without replacement."""
-    rest = np.where(total - sizes > 1e-9 * total, total - sizes, 0)
+    rest = np.where(total - sizes > NOTHING_LEFT * total, total - sizes, 0)
     return ratio(means, spread) * np.sqrt(ratio(sizes * max(total - 1, 0), rest))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import check_choice
-from .._typing import RecordsLike, VariableLike
+from .._typing import Array, RecordsLike, VariableLike
 from ..core.chi_square import chi2_tail
 from ..core.description import Convention, Description, by_frequencies, class_counts, ranked
 from ..core.factor_result import Described, described, subjects_of
@@ -19,6 +19,9 @@ from ..table.table import TableLike, stacked
 from ..table.variables import kinds
 from ..table.variables.door import column_of, single
 from .variables import lined_up, normal_p
+
+#: A variable that varies by less than this share of its mean is constant.
+ROUNDING = 1e-14
 
 
 def describe_classes(
@@ -81,7 +84,7 @@ def describe_classes(
     names = pd.Index(class_names, name="class")
     table, numbers, indicator = lined_up(points, data, counts)
     frames = {}
-    links = {}
+    links: dict[Any, tuple] = {}
     if not isinstance(classes, Clustering):
         worth = None
     else:
@@ -91,48 +94,61 @@ def describe_classes(
         frames["frequencies"] = by_frequencies(table, groups, names, convention, sizes=worth)
     if indicator is not None:
         frames["categories"] = by_frequencies(indicator, groups, names, convention, "mid", worth)
-        observed = class_counts(indicator, groups, worth)
-        expected = np.outer(groups.sums(each), observed.sum(axis=0)) / each.sum()
-        bands = indicator.col_labels.partition
-        statistics = bands.sums(((observed - expected) ** 2 / expected).sum(axis=0))
-        for name, value, size in zip(
-            indicator.col_labels.bands, statistics, bands.sizes, strict=True
-        ):
-            df = (size - 1) * (groups.size - 1)
-            links[name] = ("chi2", value, df, chi2_tail(value, df))
+        links |= _chi_square_links(indicator, groups, each)
     if numbers.shape[1]:
-        values = numbers.to_numpy(float, na_value=np.nan)
-        known = np.isfinite(values)
-        weights = known * each[:, None]
-        sizes = groups.sums(weights)
-        totals = weights.sum(axis=0)
-        overall = ratio((np.where(known, values, 0) * weights).sum(axis=0), totals)
-        centred = np.where(known, values - overall, 0)
-        centred *= np.abs(centred).max(axis=0) > 1e-14 * np.abs(overall)
-        means = ratio(groups.sums(centred * weights), sizes)
-        spread = np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals))
-        tests = np.column_stack(list(map(mean_test_values, means.T, sizes.T, totals, spread)))
-        frames["quantitative"] = ranked(
-            names,
-            Labels(numbers.columns.rename("variable")),
-            test_value=tests,
-            p_value=normal_p(tests),
-            count=sizes,
-            mean=means + overall,
-            mean_overall=overall,
-            sd=np.sqrt(ratio(groups.sums((centred - means[codes]) ** 2 * weights), sizes)),
-            sd_overall=spread,
-        )
-        eta2 = ratio((sizes * means**2).sum(axis=0), totals * spread**2)
-        used = (sizes > 0).sum(axis=0)
-        lines = zip(eta2, used - 1, explained_p(eta2, used, totals), strict=True)
-        links |= {name: ("eta2", *line) for name, line in zip(numbers, lines, strict=True)}
+        frames["quantitative"], eta2_links = _by_numbers(numbers, groups, names, each)
+        links |= eta2_links
     if links:
         frame = pd.DataFrame(
             links.values(), pd.Index(links, name="variable"), ["measure", "value", "df", "p_value"]
         )
         frames["variables"] = frame.sort_values("p_value", kind="stable")
     return Description("Description of the classes", frames)
+
+
+def _chi_square_links(indicator: Stacked, groups: Partition, sizes: Array) -> dict[Any, tuple]:
+    """Each categorical variable's chi-square test against the classes."""
+    links = {}
+    observed = class_counts(indicator, groups, sizes)
+    expected = np.outer(groups.sums(sizes), observed.sum(axis=0)) / sizes.sum()
+    bands = indicator.col_labels.partition
+    statistics = bands.sums(((observed - expected) ** 2 / expected).sum(axis=0))
+    for name, value, size in zip(indicator.col_labels.bands, statistics, bands.sizes, strict=True):
+        df = (size - 1) * (groups.size - 1)
+        links[name] = ("chi2", value, df, chi2_tail(value, df))
+    return links
+
+
+def _by_numbers(
+    numbers: pd.DataFrame, groups: Partition, names: pd.Index, each: Array
+) -> tuple[pd.DataFrame, dict[Any, tuple]]:
+    """The test values of the classes' means, and each number's correlation ratio with them."""
+    values = numbers.to_numpy(float, na_value=np.nan)
+    known = np.isfinite(values)
+    weights = known * each[:, None]
+    sizes = groups.sums(weights)
+    totals = weights.sum(axis=0)
+    overall = ratio((np.where(known, values, 0) * weights).sum(axis=0), totals)
+    centred = np.where(known, values - overall, 0)
+    centred *= np.abs(centred).max(axis=0) > ROUNDING * np.abs(overall)
+    means = ratio(groups.sums(centred * weights), sizes)
+    spread = np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals))
+    tests = np.column_stack(list(map(mean_test_values, means.T, sizes.T, totals, spread)))
+    frame = ranked(
+        names,
+        Labels(numbers.columns.rename("variable")),
+        test_value=tests,
+        p_value=normal_p(tests),
+        count=sizes,
+        mean=means + overall,
+        mean_overall=overall,
+        sd=np.sqrt(ratio(groups.sums((centred - means[groups.codes]) ** 2 * weights), sizes)),
+        sd_overall=spread,
+    )
+    eta2 = ratio((sizes * means**2).sum(axis=0), totals * spread**2)
+    used = (sizes > 0).sum(axis=0)
+    lines = zip(eta2, used - 1, explained_p(eta2, used, totals), strict=True)
+    return frame, {name: ("eta2", *line) for name, line in zip(numbers, lines, strict=True)}
 
 
 def _labels_of(data: Any, counts: Stacked | None, otherwise: Labels) -> Labels:

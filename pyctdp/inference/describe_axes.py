@@ -58,7 +58,7 @@ def describe_axes(
     n : int
         The number of permutations.
     seed : int, Generator or None
-        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+        Starts the permutations.
 
     Returns
     -------

@@ -18,6 +18,10 @@ from ..table.stacked import Stacked
 #: From this many stored cells, each is drawn on its own, so that the work can be shared out.
 #: The total then varies by a negligible share, and no analysis depends on it.
 _APART = 1_000_000
+#: An expected count below this share of the largest is zero.
+ROUNDING = 1e-12
+#: A point whose total is no more than this is empty.
+NO_MASS = 1e-9
 
 
 def _poisson_values(cells: Any, scale: float, rng: np.random.Generator) -> Array:
@@ -69,7 +73,7 @@ def drawable(expected: Array, size: int) -> tuple[Array, Array | None]:
     An additive model may have negative cells. The noise then comes from the nearest table that
     has none, and has the same margins.
     """
-    expected = np.where(np.abs(expected) < 1e-12 * expected.max(), 0, expected)
+    expected = np.where(np.abs(expected) < ROUNDING * expected.max(), 0, expected)
     expected *= size / expected.sum()
     rows = expected.sum(axis=1)
     cols = expected.sum(axis=0)
@@ -86,7 +90,7 @@ def shifted(drawn: Array, shift: Array | None, positive: bool = False) -> Array:
         return drawn
     drawn = drawn + shift
     least = np.minimum(drawn.sum(axis=-1).min(axis=-1), drawn.sum(axis=-2).min(axis=-1))
-    return np.where((positive | (least <= 1e-9))[..., None, None], drawn.clip(0), drawn)
+    return np.where((positive | (least <= NO_MASS))[..., None, None], drawn.clip(0), drawn)
 
 
 def within_bands(bands: Partition, rng: np.random.Generator) -> Array:

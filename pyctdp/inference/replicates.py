@@ -18,11 +18,14 @@ from ..core.supplementary import among
 from ..engine import storage
 from ..engine.batch import Batch, residuals
 from ..engine.partition import ratio
+from .draws import NO_MASS
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
 BATCHED = 10_000
 STACK = 150_000
 LARGE_CELLS = 1_000_000
+#: A side longer than this makes the stacks' dense bands too large.
+BATCHED_SIDE = 500
 
 
 def padded(values: Array, count: int) -> Array:
@@ -42,7 +45,7 @@ def refit(
     ``at`` says which points were drawn, for a side that was resampled.
     """
     replicate = fit.method.transformed(replicate)
-    filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > 1e-9) for side in Side]
+    filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > NO_MASS) for side in Side]
     pairs = zip(filled, replicate.table.shape, strict=True)
     active = replicate.take(
         *(None if len(places) == length else places for places, length in pairs)
@@ -58,7 +61,9 @@ def batchable(fit: Fit) -> bool:
     """Whether the engine's kind of model says it all, on a small table of plain counts."""
     table = fit.table
     small = (
-        prod(table.shape) <= BATCHED and max(table.shape) <= 500 and not storage.is_dask(table.raw)
+        prod(table.shape) <= BATCHED
+        and max(table.shape) <= BATCHED_SIDE
+        and not storage.is_dask(table.raw)
     )
     return small and fit.geometry.plain and table.coding is None
 
@@ -104,7 +109,7 @@ class SingleReplicate:
     def _spread(self, side: Side, values: Array) -> Array:
         out = np.zeros(
             (values.shape[1], self.fit.table.shape[side])
-        )  # By axis, as fits store them.
+        )  # Stored axis by axis, like a fit's coordinates.
         for line, axis_values in zip(out, values.T, strict=True):
             line[self.kept[side]] = axis_values
         return out.T[None]

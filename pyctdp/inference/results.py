@@ -26,6 +26,10 @@ _HEADINGS = {
     "row_sup": "supplementary rows",
     "col_sup": "supplementary columns",
 }
+#: A replicate within this share of the observed statistic reaches it.
+TIE = 1e-10
+#: Beyond this many degrees of freedom, Hotelling's quantile is that of chi-square.
+INFINITE_DF = 1e9
 
 
 @record("bootstrap", "call analysis level singular_values spreads unit")
@@ -69,8 +73,7 @@ class Bootstrap(Result):
         if _CLOUDS[side] not in self._spreads:
             raise InputError(
                 f"There are no regions for side={side!r}: those points do not exist, are what is "
-                f"resampled, "
-                f"or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
+                f"resampled, or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
             )
         covariance, draws, sizes = self._spreads[_CLOUDS[side]]
         kept = draws > 2
@@ -137,7 +140,7 @@ class MonteCarloTest(Result):
     @property
     def p_values(self) -> pd.Series:
         """(1 + replicates at least as large) / (1 + replicates), or Student's; NaN for no test."""
-        reached = (self._simulated >= self._observed.to_numpy() * (1 - 1e-10)).sum(axis=0)
+        reached = (self._simulated >= self._observed.to_numpy() * (1 - TIE)).sum(axis=0)
         p = pd.Series(
             (1 + reached) / (1 + len(self._simulated)), self._observed.index, name="p_value"
         )
@@ -193,7 +196,7 @@ def regions_of(result: Bootstrap, side: str, at: list[int]) -> pd.DataFrame:
     # Hotelling's quantile, as each covariance is estimated from few observations and replicates.
     rest = df - len(at) + 1
     reach = len(at) * df / rest * scipy.special.fdtri(len(at), rest, result.level)
-    reach[df > 1e9] = scipy.special.chdtri(len(at), 1 - result.level)
+    reach[df > INFINITE_DF] = scipy.special.chdtri(len(at), 1 - result.level)
     minor, major = np.sqrt(values.clip(0) * reach[:, None]).T
     angle = np.degrees(np.arctan2(vectors[:, 1, 1], vectors[:, 0, 1])) % 180
     x, y = np.pad(coord.to_numpy()[:, at], ((0, 0), spare)).T

@@ -97,7 +97,7 @@ def axes_test(
     ):
         raise InputError(BIASED)
     asked = n
-    (n, normal) = _replicates(fit, n, approximate)
+    n, normal = _replicates(fit, n, approximate)
     chosen = checked_unit(fit, unit)
     draws = sampler(fit, chosen, size, seed)
     method_null = fit.method.null(fit, n, draws.rng)
@@ -156,9 +156,8 @@ def parts_test(
     """Is each part of `decompose` more than sampling noise?
 
     With counts, a part's inertia is compared with that of tables drawn from its own model, which
-    keeps the
-    other parts: independence of the bands; independence within row bands, or within column bands,
-    of the summed table; and the additive model of ICA.
+    keeps the other parts. Those models are independence of the bands; independence within row
+    bands, or within column bands, of the summed table; and the additive model of ICA.
 
     With ``unit="rows"`` the rows' band labels are permuted, as in ade4's ``randtest(bca(...))``.
     That tests the parts between row bands. Sampled rows differ within their bands by nature, so
@@ -202,7 +201,7 @@ def parts_test(
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
     asked = n
-    (n, normal) = _replicates(whole, n, approximate)
+    n, normal = _replicates(whole, n, approximate)
     chosen = checked_unit(whole, unit)
     simulated = np.full((n, len(PARTS)), np.nan)
     if chosen == "counts":

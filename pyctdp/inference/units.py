@@ -18,6 +18,9 @@ from ..engine.passes import Passes
 from ..table.coding import Coding
 from ..table.stacked import Stacked
 
+#: A count this near a whole number is one.
+ROUNDING = 1e-9
+
 
 def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     """The unit that was asked for, or the table's own; refused if it has no meaning."""
@@ -57,7 +60,7 @@ def unit_text(fit: Fit, unit: Unit) -> str:
 
 def _fraction(piece: Any) -> Array:
     values = piece.data if sparse.issparse(piece) else piece
-    return values[np.abs(values - np.round(values)) > 1e-9][:1]
+    return values[np.abs(values - np.round(values)) > ROUNDING][:1]
 
 
 def sample_size(counts: Counts, total: float, size: int | None) -> int:

@@ -138,9 +138,8 @@ def local_ca(
     Parameters
     ----------
     rows, cols : pairs of labels, or a square matrix of weights, optional
-        A pair joins its points both ways; two columns of a DataFrame are pairs.
-        A matrix may be sparse, or a DataFrame with the points'
-        labels. A zero on its diagonal is taken for 1.
+        A pair joins its points both ways, and two columns of a DataFrame are pairs. A matrix may be
+        sparse, or a DataFrame with the points' labels. A zero on its diagonal is taken for 1.
     table, ncp, row_sup, col_sup
         As in `ca`. A side with a graph can have no supplementary points.
 

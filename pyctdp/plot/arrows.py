@@ -22,6 +22,9 @@ from .maps import factor_map
 from .plane import Plane
 from .style import FAINT, GREY, color_of, drawing
 
+#: More arrows than this would hide their points.
+MOST_ARROWS = 500
+
 
 def _arrows(plane: Plane, starts: Array, ends: Array, color: str, width: float = 1.0) -> None:
     style: dict[str, Any] = {
@@ -192,7 +195,7 @@ def coinertia_map(
     mass = result.first.row.mass.to_numpy()
     starts, ends = (plane.xy(scores / np.sqrt(mass @ scores**2)) for scores in result.scores)
     plane.named(starts, result.first.table.rows.get_level_values(-1), color_of(0), "o")
-    if len(starts) <= 500:
+    if len(starts) <= MOST_ARROWS:
         _arrows(plane, starts, ends, GREY, 0.6)
     percent = result.eig["percent"].to_numpy()
     return plane.finish(

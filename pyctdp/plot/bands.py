@@ -21,6 +21,9 @@ from .clouds import Layer
 from .plane import Plane
 from .style import GREY, band_color, color_of, drawing, marker_of
 
+#: More bands than this cannot be told apart by colour.
+MOST_COLORED = 20
+
 
 def _need_bands(result: Analysis, side: Side, figure: str) -> None:
     if not fit_of(result).table.sides[side].banded:
@@ -192,9 +195,9 @@ def band_map(
     plane = Plane(ax, result.ncp, axes)
     _need_bands(result, n, "The map of the bands")
     coord = (result.col_bands if n else result.row_bands).projected_inertia
-    if len(coord) > 20:
+    if len(coord) > MOST_COLORED:
         plane.named(plane.xy(coord), list(coord.index), color_of(0), "s")
-    for at, xy in enumerate(plane.xy(coord) if len(coord) <= 20 else ()):
+    for at, xy in enumerate(plane.xy(coord) if len(coord) <= MOST_COLORED else ()):
         color = band_color(fit_of(result).table.sides, n, at)
         plane.named(xy[None], [coord.index[at]], color, marker_of(n, at))
     if (

@@ -25,6 +25,8 @@ from .style import GREY, color_bar, marker_of
 
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
 _WORDS = ("auto", "band", "side", *_SCALES)
+#: More classes than this cannot be told apart by colour.
+MOST_CLASSES = 20
 
 
 class Painted(NamedTuple):
@@ -72,7 +74,7 @@ def painted(
             most = max(aid.max() for aid in aids if aid is not None)
         return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
     count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
-    use_bands = color == "band" or (color == "auto" and count <= 20)
+    use_bands = color == "band" or (color == "auto" and count <= MOST_CLASSES)
     mixed = use_bands and any(labels.banded for labels in fit_of(result).table.sides)
     return [
         _by_band(palette, layer, mask, use_bands, mixed)
@@ -82,7 +84,9 @@ def painted(
 
 def is_measure(values: pd.Series) -> bool:
     """Whether numbers call for a scale: they have fractions, or over 20 values."""
-    return kinds.is_number(values) and bool((values.dropna() % 1).any() or values.nunique() > 20)
+    return kinds.is_number(values) and bool(
+        (values.dropna() % 1).any() or values.nunique() > MOST_CLASSES
+    )
 
 
 def _values(result: FactorResult, layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:

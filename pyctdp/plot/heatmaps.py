@@ -28,6 +28,8 @@ from .style import GREY, canvas, color_bar, drawing, name, tick
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS = 4_000_000
 MAX_TICKS = 60
+#: Residuals that are all below this are rounding.
+ROUNDING = 1e-11
 
 
 def _check_size(table: Table) -> None:
@@ -47,7 +49,7 @@ def _heat(
     values = frame.to_numpy()
     most = np.abs(values).max()
     # Rounding noise is not stretched over the whole scale.
-    most = most if most > 1e-11 else 1.0
+    most = most if most > ROUNDING else 1.0
     image = ax.imshow(values, "RdBu_r", aspect="auto", vmin=-most, vmax=most)
     color_bar(ax, image, measure)
     lines = (ax.axhline, ax.axvline)

@@ -15,6 +15,8 @@ from .._typing import Array
 
 #: Beyond this many points of type from its own point, a label has a leader.
 NEAR = 5.0
+#: Labels keep clear of up to this many lines. More would leave them no room.
+MOST_AVOIDED = 200
 
 
 class Placer(Artist):
@@ -50,7 +52,7 @@ class Placer(Artist):
 
     def avoid_lines(self, paths: Any) -> None:
         segments = [np.stack([path[:-1], path[1:]], axis=1) for path in map(np.asarray, paths)]
-        if len(self._segments) + sum(map(len, segments)) <= 200:
+        if len(self._segments) + sum(map(len, segments)) <= MOST_AVOIDED:
             self._segments = np.vstack([self._segments, *segments])
             self._placed_for = ()
 

@@ -28,6 +28,8 @@ from .plane import MANY, Plane
 from .style import GREY, canvas, drawing, marker_of, text_of
 
 _SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
+#: The most maps that fit on a page.
+MOST_PANELS = 48
 
 
 @drawing
@@ -353,7 +355,7 @@ def block_grid(
         keys = list(pd.MultiIndex.from_product(levels))
     else:
         keys = list(levels[0])
-    if len(keys) > 48:
+    if len(keys) > MOST_PANELS:
         raise InputError(f"{len(keys):,} maps do not fit on a page. Choose some with bands=.")
     if ax is None:
         width = len(levels[1]) if len(levels) > 1 else min(len(keys), 3)

@@ -23,6 +23,10 @@ MANY = 3000
 TIPS = "_pyctdp_tips"
 #: The attribute of axes whose figure was made here, and may take the shape of the cloud.
 _OURS = "_pyctdp_ours"
+#: In a cloud of more points than this, the markers shrink.
+FULL_SIZE_UP_TO = 300
+#: A legend of more lines than this is taller than its map.
+LONGEST_LEGEND = 24
 
 
 def axis_places(axes: Any, count: int) -> list[int]:
@@ -104,7 +108,7 @@ class Plane:
             size *= 1.5
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
         self._drawn.append(xy)
-        if max(crowd, len(xy)) <= 300:
+        if max(crowd, len(xy)) <= FULL_SIZE_UP_TO:
             Placer.of(self.ax).avoid(xy)
         if tips is not None and not many and DETACHED.get():
             setattr(drawn, TIPS, tips)
@@ -153,7 +157,7 @@ class Plane:
         else:
             shared = ax.get_shared_x_axes().joined(ax, ax) and ax.get_shared_y_axes().joined(ax, ax)
             ax.set_aspect("equal", "box" if shared else "datalim")
-        keyed = legend and 1 < sum(map(len, self._entries.values())) <= 24
+        keyed = legend and 1 < sum(map(len, self._entries.values())) <= LONGEST_LEGEND
         if keyed:
             self._legend()
         if not flat and getattr(ax, _OURS, False):

@@ -30,6 +30,10 @@ from ..table.variables.door import column_of, single
 AXES = 8
 CELLS = 2_000_000
 SHOWN = 40
+#: The partial points from more bands than this would make the page too large.
+MOST_BANDS = 100
+#: So would the variables of more individuals than this.
+MOST_DECODED = 50_000
 
 
 def _packed(values: Any) -> str:
@@ -74,7 +78,7 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
         "cells": _packed(cells),
         "residuals": _packed(np.take_along_axis(pearson, cells, 1)),
     }
-    if isinstance(result, Analysis) and 1 < len(other.bands) <= 100:
+    if isinstance(result, Analysis) and 1 < len(other.bands) <= MOST_BANDS:
         vectors = fit.singular_vectors(side.other)[:, :AXES]
         shares = geometry.shares(side, "bands")
         seen = np.stack(
@@ -154,7 +158,7 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
         choices += [
             _coloring(name, f"data[{_code(name)}]", ROWS, column) for name, column in frame.items()
         ]
-    elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= 50_000:
+    elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= MOST_DECODED:
         with suppress(InputError):  # A part of a coded table cannot be decoded.
             variables = own_variables(result, ROWS)[0]
             if variables is None:

@@ -21,6 +21,9 @@ from .unseen import REFUSE, UnseenRule
 from .variables.door import lines_of
 from .variables.kinds import MISSING, categories
 
+#: A Burt table of up to this many cells, which is 32 MB, is held dense.
+MOST_DENSE = 4_000_000
+
 
 def individuals(frame: pd.DataFrame) -> Labels:
     """The lines' labels; their numbers, if the labels repeat."""
@@ -100,7 +103,7 @@ def recoded(frame: pd.DataFrame, cols: Labels, unseen: UnseenRule) -> Stacked:
 def crossed(first: Stacked, second: Stacked, weights: Array | None = None) -> Stacked:
     """The categories of one indicator table by those of another, over the same individuals."""
     counts = sparse.csr_array(first.raw.T @ weighted(second, weights).raw)
-    small = prod(counts.shape) <= 4_000_000 and fits(*counts.shape)
+    small = prod(counts.shape) <= MOST_DENSE and fits(*counts.shape)
     counts.sum_duplicates()
     return Stacked.of(counts.toarray() if small else counts, first.col_labels, second.col_labels)
 

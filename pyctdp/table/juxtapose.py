@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, listing, show, warn
-from .._typing import SideName
+from .._typing import Counts, SideName
 from ..engine import storage
 from .coding import Merged, Summed
 from .labels import Labels
@@ -44,24 +44,7 @@ def juxtapose(
                 f"{listing(table.rows, 3)}, and they have {listing(labels, 3)}. Label them alike."
             )
         labels = labels.append(table.rows[~table.rows.isin(labels)]).set_names(labels.names)
-    blocks = []
-    for name, table in parts.items():
-        counts = table.counts
-        if not table.rows.equals(labels):
-            at = table.rows.get_indexer(labels)
-            if (at < 0).any():
-                warn(
-                    f"The table {show(name)} lacks the {noun} {listing(labels[at < 0])}, "
-                    "which counts as zeros there."
-                )
-            counts = storage.take(counts, at.clip(0)) * (at >= 0)[:, None]
-        blocks.append(counts)
-    if any(map(storage.is_dask, blocks)):
-        counts = np.concatenate([storage.lazy_dense(block) for block in blocks], axis=1)
-    elif any(map(storage.is_sparse, blocks)):
-        counts = sparse.hstack([sparse.csr_array(block) for block in blocks], format="csr")
-    else:
-        counts = np.hstack(blocks)
+    counts = _side_by_side(parts, labels, noun)
     pairs = [
         (name, " ".join(map(str, label)) if table.col_labels.banded else label)
         for name, table in parts.items()
@@ -82,3 +65,26 @@ def juxtapose(
         else:
             joined.coding = Summed()
     return joined if shared == "rows" else joined.T
+
+
+def _side_by_side(parts: dict[Any, Stacked], labels: pd.Index, noun: str) -> Counts:
+    """The counts of all the tables, each under the same row labels."""
+    blocks = []
+    for name, table in parts.items():
+        counts = table.counts
+        if not table.rows.equals(labels):
+            at = table.rows.get_indexer(labels)
+            if (at < 0).any():
+                warn(
+                    f"The table {show(name)} lacks the {noun} {listing(labels[at < 0])}, "
+                    "which counts as zeros there."
+                )
+            counts = storage.take(counts, at.clip(0)) * (at >= 0)[:, None]
+        blocks.append(counts)
+    if any(map(storage.is_dask, blocks)):
+        counts = np.concatenate([storage.lazy_dense(block) for block in blocks], axis=1)
+    elif any(map(storage.is_sparse, blocks)):
+        counts = sparse.hstack([sparse.csr_array(block) for block in blocks], format="csr")
+    else:
+        counts = np.hstack(blocks)
+    return counts

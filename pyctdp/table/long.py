@@ -90,6 +90,6 @@ def from_records(
     if not len(records):
         raise InputError("There are no records. Give at least one.")
     values = weights(records, count, [*rows, *cols])
-    (i, row_index) = code(records, rows)
-    (k, col_index) = code(records, cols)
+    i, row_index = code(records, rows)
+    k, col_index = code(records, cols)
     return tally(i, k, values, (len(row_index), len(col_index)), as_sparse), row_index, col_index

@@ -32,6 +32,8 @@ Grouping: TypeAlias = tuple[Partition, Labels]
 
 #: Sums of a sparse table are held dense up to this many cells, which is 8 MB.
 SMALL_SUMS = 1_000_000
+#: Profiles whose checksums are this near are the same.
+SAME_PROFILE = 1e-13
 
 
 def _add_up(counts: Counts, rows: Grouping | None, cols: Grouping | None) -> Counts:
@@ -195,7 +197,7 @@ def proportional(table: Stacked) -> Grouping:
     counts = gathered(table.counts, "Merging proportional rows")
     marks = counts @ probes(counts.shape[1], 2) / table.margins.rows[:, None]
     order = np.lexsort((marks[:, 0], side.partition.codes))
-    apart = (np.abs(np.diff(marks[order], axis=0)) > 1e-13).any(axis=1)
+    apart = (np.abs(np.diff(marks[order], axis=0)) > SAME_PROFILE).any(axis=1)
     apart |= np.diff(side.partition.codes[order]) != 0
     runs = np.empty(len(order), int)
     runs[order] = np.append(0, np.cumsum(apart))

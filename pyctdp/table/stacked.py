@@ -308,7 +308,7 @@ class Stacked:
         parts = []
         for side, noun in zip(self.sides, ("row", "column"), strict=True):
             text = plural(len(side), noun)
-            (band, point) = DEFAULT_NAMES[noun]
+            band, point = DEFAULT_NAMES[noun]
             text += "" if side.points.names == [point] else f" ({' x '.join(side.points.names)})"
             if side.banded:
                 sizes = side.partition.sizes

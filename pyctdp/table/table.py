@@ -227,7 +227,7 @@ class Table:
         for labels in table.sides:
             mask = np.ones(len(labels), bool)
             for name in (name for name in labels.names if name in wanted):
-                (codes, known) = labels.factor(name)
+                codes, known = labels.factor(name)
                 chosen = as_list(wanted[name])
                 for label in (label for label in chosen if label not in known):
                     raise unknown(label, f"category of {show(name)} called", known)

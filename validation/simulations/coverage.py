@@ -9,7 +9,7 @@ import pyctdp as ctdp
 from pyctdp._sides import COLS, Side
 from pyctdp.core.factor_result import fit_of
 from pyctdp.inference.alignment import Aligned
-from pyctdp.inference.replicates import One
+from pyctdp.inference.replicates import SingleReplicate
 
 from .populations import CODINGS, answers, counts, ratings, sample, sites
 
@@ -33,7 +33,7 @@ def of_counts(method, name: str, how: str, replicates: int, seed: int) -> list[f
         pass
     boot, fit, inside = ctdp.bootstrap(res, replicates, method=how, seed=seed), fit_of(res), []
     aligned = Aligned(
-        fit, One(fit, fit_of(truth), list(map(np.arange, res.table.shape))), list(Side)
+        fit, SingleReplicate(fit, fit_of(truth), list(map(np.arange, res.table.shape))), list(Side)
     )
     for side in Side:
         inside += _inside(boot, side.key, aligned.positions(side, how)[0])

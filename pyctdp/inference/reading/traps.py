@@ -58,7 +58,7 @@ def _arch(points: Points) -> float:
     size = len(points.mass)
     if size < 6:
         return 0.0
-    (x, y) = points.standard.to_numpy()[:, :2].T
+    x, y = points.standard.to_numpy()[:, :2].T
     root = np.sqrt(points.mass.to_numpy())
     design = np.vander(x, 3) * root[:, None]
     left = y * root - design @ np.linalg.lstsq(design, y * root)[0]

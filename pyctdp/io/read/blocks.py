@@ -135,7 +135,7 @@ class BlockParser:
             return None
         grid = Grid.of(rows, self.sep)
         width = self.sample.codes.shape[1]
-        refuse_ragged(grid, self.n_fields, width, headed=False)
+        refuse_ragged(grid, self.n_fields, width)
         n_lacking = max(width - grid.codes.shape[1], 0)
         grid = replace(grid, codes=np.pad(grid.codes, ((0, 0), (0, n_lacking))))
         body = grid_body(grid, 0, self.texts, self.numbers, notation, by_habit=False)

@@ -12,7 +12,7 @@ from ...table.labels import combine
 from ...table.tally import tally
 from ...table.total_names import Naming, namings
 from . import roles
-from .body import THREADS_FROM, Text, body_of, notice_oddities, without_repeated_header
+from .body import THREADS_FROM, Body, Text, body_of, notice_oddities, without_repeated_header
 from .count_checks import check_counts
 from .grid import Grid
 from .longform import Records
@@ -43,27 +43,11 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     roles.give("column", grid.text(0, numbers), "count", "it holds a number for each record")
     values = body.numbers[:, 0] if numbers else np.ones(len(body.lines))
 
-    def frame() -> pd.DataFrame:
-        categoricals = {
-            name: pd.Categorical.from_codes(*factor) for name, factor in factors.items()
-        }
-        return pd.DataFrame(categoricals, body.lines)
-
     if numbers:
-        if not options.drop_rows:
-            checked = np.arange(len(values))
-        else:
-            checked = _not_dropped(factors, options)
-        check_counts(
-            body if not options.drop_rows else body.rows(checked),
-            grid.footnotes,
-            lambda i, _: listing(frame().iloc[checked[i]]),
-            lambda _: ", or leave its row out with drop_rows=",
-        )
-        notice_oddities(body.odd)
+        _check_counts(grid, body, factors, options)
     blanks = any(codes.min() < 0 for codes, _ in factors.values())
     if blanks:
-        labelled = frame()
+        labelled = _frame(factors, body)
         if numbers:
             kept = ~_total_lines(labelled, values)
         else:
@@ -89,6 +73,27 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     counts = tally(i, k, values, (len(down), len(across)), None)
     _check_sums(grid, records, options)
     return Raw(counts, down, across, rounding_unit(values))
+
+
+def _frame(factors: dict[str, Factor], body: Body) -> pd.DataFrame:
+    columns = {name: pd.Categorical.from_codes(*factor) for name, factor in factors.items()}
+    return pd.DataFrame(columns, body.lines)
+
+
+def _check_counts(grid: Grid, body: Body, factors: dict[str, Factor], options: Options) -> None:
+    """Refuse a cell that is no count, unless the user leaves its row out."""
+    checked = np.arange(len(body.lines))
+    cells = body
+    if options.drop_rows:
+        checked = _not_dropped(factors, options)
+        cells = body.rows(checked)
+    check_counts(
+        cells,
+        grid.footnotes,
+        lambda i, _: listing(_frame(factors, body).iloc[checked[i]]),
+        lambda _: ", or leave its row out with drop_rows=",
+    )
+    notice_oddities(body.odd)
 
 
 def _not_dropped(factors: dict[str, Factor], options: Options) -> Array:

@@ -158,7 +158,7 @@ def _evened(grid: Grid, usual_size: int, ends: Array, n_names: int) -> Grid:
     """R writes no cell above the row names, so its header is moved one cell to the right."""
     if grid.lengths is None:
         return grid
-    refuse_ragged(grid, usual_size, ends.max(), headed=True)
+    _refuse_ragged(grid, ends, usual_size, ends.max(), headed=True)
     if ends[0] == ends[1:].max() - 1 == n_names and grid.lengths[0] < usual_size:
         codes = grid.codes.copy()
         codes[0] = np.roll(codes[0], 1)
@@ -166,11 +166,14 @@ def _evened(grid: Grid, usual_size: int, ends: Array, n_names: int) -> Grid:
     return grid
 
 
-def refuse_ragged(grid: Grid, usual_size: int, widest: int, headed: bool) -> None:
+def refuse_ragged(grid: Grid, usual_size: int, widest: int) -> None:
     """Refuse a long line, and a short one of numbers that ends before the ``widest`` does."""
+    _refuse_ragged(grid, _ends(grid.codes > 0), usual_size, widest, headed=False)
+
+
+def _refuse_ragged(grid: Grid, ends: Array, usual_size: int, widest: int, headed: bool) -> None:
     assert grid.lengths is not None
     is_filled = grid.codes > 0
-    ends = _ends(is_filled)
     is_short = (grid.lengths < usual_size) & (is_filled.sum(axis=1) > 1)
     for row in np.flatnonzero((ends > usual_size) | is_short):
         has_numbers = (grid.kinds[row, 1:] == NUMBER).any() and row >= headed

@@ -95,7 +95,7 @@ def count_label_columns(grid: Grid, used: Array, rows: Array, chosen: list[int])
     if n_labels < len(used) - 1 and not chosen and not columns.are_not_enough(n_labels):
         name = columns.name(n_labels)
         cells = columns.cells(n_labels + 1)[:, n_labels]
-        # One that differs on every line is proven a code. This one repeats.
+        # A column that never repeats is proven to be a code. This one repeats, so it is in doubt.
         if is_compound_key(name) and columns.n_numbers[n_labels] and len(set(cells)) < len(cells):
             raise InputError(
                 f"The column {show(name)} may hold labels or counts. Leave it out with "

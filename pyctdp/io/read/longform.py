@@ -30,6 +30,8 @@ _VALUES = re.compile(
 #: Records have no more columns of numbers than this.
 MOST_NUMERIC = 7
 _REMARKS = re.compile(r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|symbol)", re.I)
+#: Records of counts seldom repeat a cell. Above this share, the lines may be single observations.
+MOST_REPEATED = 0.2
 
 
 @dataclass(frozen=True)
@@ -218,7 +220,7 @@ def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | No
 
 def counted_by(grid: Grid, factors: list[int], count: int) -> Records:
     """A lone column of numbers counts the cells if each comes once, or if its name says so."""
-    if _repeated(grid, factors) > 0.2 and not _count_named(grid, [count]):
+    if _repeated(grid, factors) > MOST_REPEATED and not _count_named(grid, [count]):
         raise InputError(
             f"Its lines repeat, and the column {show(grid.text(0, count))} may count them or "
             "measure something else. Pass it as count= or as skip_cols=."

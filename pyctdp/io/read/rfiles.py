@@ -190,7 +190,7 @@ def _tell_apart(node: Any, seen: set[int]) -> None:
         entry = node.attributes if node.info.type.name == "VEC" else None
         while entry is not None and entry.info.type.name == "LIST":
             tag = entry.tag.referenced_object or entry.tag
-            (names, entry) = entry.value
+            names, entry = entry.value
             if tag.value.value == b"names" and names.info.type.name == "STR":
                 taken = {b"", None}
                 for at, one in enumerate(names.value):

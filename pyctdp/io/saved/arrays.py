@@ -20,6 +20,8 @@ TYPES = {np.dtype(code).name for code in "?bBhHiIqQefd"}
 #: Deflate packs no more than about a thousand times, so a larger claim is false.
 MAX_RATIO = 1100
 _CHUNK = 2**17
+#: A shorter array than this gains nothing from compression.
+SHORTEST_PACKED = 256
 
 
 class Damaged(Exception):
@@ -49,7 +51,7 @@ class Writer:
                 "chunks": (min(length, _CHUNK),),
             }
             variable = self.group.create_variable(
-                name, (f"{name}.length",), stored, **(packing if length > 256 else {})
+                name, (f"{name}.length",), stored, **(packing if length > SHORTEST_PACKED else {})
             )
             for piece in pieces:
                 flat = np.ascontiguousarray(piece, stored).ravel()

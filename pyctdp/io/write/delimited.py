@@ -21,6 +21,8 @@ from ..atomic import replacing
 from . import cells
 
 _RISKY = re.compile(r"\s*[=+\-@]")
+#: pandas writes fewer lines than this in less time than Arrow takes to load.
+FEWEST_FOR_ARROW = 2000
 
 
 def _inert(texts: list[str]) -> list[str]:
@@ -47,7 +49,7 @@ def _write(file: Path, frame: pd.DataFrame, labels: list[list[str]]) -> None:
     ]
     with file.open("wb") as out:
         out.write(_text(map(_inert, cells.header(frame))))
-        if len(frame) < 2000 or find_spec("pyarrow") is None:
+        if len(frame) < FEWEST_FOR_ARROW or find_spec("pyarrow") is None:
             out.write(
                 _text(
                     zip(

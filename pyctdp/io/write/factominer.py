@@ -69,8 +69,8 @@ def whole_table(result: Analysis) -> dict[str, Any]:
     selection = fit_of(result).selection
     if not _small(result) or selection.sup == (None, None):
         return {}
-    (height, width) = selection.table.shape
-    (below, beside) = selection.sup
+    height, width = selection.table.shape
+    below, beside = selection.sup
     sides = [
         flat_labels(labels.index)
         if more is None

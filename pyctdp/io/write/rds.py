@@ -20,6 +20,9 @@ from .cells import texts_of
 from .r_names import flat_labels
 from .xdr import Call, Strings, Tagged, write_rds
 
+#: From this many labels, comparing two sets is faster than encoding the second.
+LONG_LABELS = 1000
+
 
 class Frame(NamedTuple):
     """A table that R is to hold as a data frame, and not as a matrix."""
@@ -35,7 +38,7 @@ class _Converter:
 
     def names(self, index: pd.Index) -> Strings:
         for known, strings in self._known:
-            if known.is_(index) or (len(index) > 1000 and known.equals(index)):
+            if known.is_(index) or (len(index) > LONG_LABELS and known.equals(index)):
                 return strings
         self._known.append((index, Strings(texts_of(flat_labels(index)))))
         return self._known[-1][1]

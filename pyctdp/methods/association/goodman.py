@@ -7,6 +7,11 @@ from ..._progress import Progress
 from ..._typing import Array
 from ...engine.axes import signs
 
+#: The fit has converged when no logarithm of a count moves by more than this.
+SETTLED = 1e-12
+#: A likelihood or an expected count is not trusted beyond this share of its size.
+ROUNDING = 1e-12
+
 
 def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> tuple[Array, float]:
     """One damped Newton step of every row's Poisson regression. Column 0 holds the main effects.
@@ -29,7 +34,7 @@ def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> t
         step = _within(span, curvature, slope)
     size = float(np.abs(step @ design.T).max())
     for _ in range(40):
-        worse = fitted(scores + step)[1] < before - 1e-12 * np.abs(before)
+        worse = fitted(scores + step)[1] < before - ROUNDING * np.abs(before)
         if not worse.any():
             break
         step[worse] /= 2
@@ -63,12 +68,12 @@ def fit_rc(
         for _ in range(max_iter):
             rows, one = _newton(counts / total, rows, cols, spans[0])
             cols, other = _newton(counts.T / total, cols, rows, spans[1])
-            progress.settle(max(one, other), 1e-12)
-            if max(one, other) < 1e-12:
+            progress.settle(max(one, other), SETTLED)
+            if max(one, other) < SETTLED:
                 break
     products = rows[:, 1:] @ cols[:, 1:].T
     fitted = np.exp((products + rows[:, :1] + cols[:, 0]).clip(-300, 300))
-    converged = bool(max(one, other) < 1e-12 and (fitted > 1e-12 * np.outer(r, c)).all())
+    converged = bool(max(one, other) < SETTLED and (fitted > ROUNDING * np.outer(r, c)).all())
     if not converged:
         warn(
             f"The RC model did not converge in {max_iter} rounds. With empty cells its scores can "

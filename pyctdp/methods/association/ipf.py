@@ -14,6 +14,8 @@ from ..._typing import Array
 from ...engine.partition import ratio
 
 _Terms = Sequence[tuple[int, ...]]
+#: An eigenvalue of the design below this, for each cell, is zero.
+ROUNDING = 1e-11
 
 
 def fit(
@@ -66,4 +68,4 @@ def _parameters(exists: Array, terms: _Terms) -> int:
     ensure_fits("Counting the degrees of freedom", design.shape[1], design.shape[1])
     overlap = largest.T @ design
     gram = (design.T @ design - overlap.T @ (overlap / largest.sum(axis=0)[:, None])).toarray()
-    return int(largest.shape[1] + (np.linalg.eigvalsh(gram) > 1e-11 * len(key)).sum())
+    return int(largest.shape[1] + (np.linalg.eigvalsh(gram) > ROUNDING * len(key)).sum())

@@ -15,7 +15,7 @@ from ..._typing import Array
 from ...core.geometry import Geometry
 from ...core.supplementary import band_codes
 from ...engine import storage
-from ...engine.factored import Factored, span
+from ...engine.factored import ALIASED, CONSTANT, Factored, span
 from ...engine.partition import Partition, ratio
 from ...engine.residual import Operator
 from ...table.stacked import Stacked
@@ -85,8 +85,8 @@ class CanonicalGeometry(Geometry):
 
         # The basis is made of the condition. The same combinations place the new rows.
         sizes = np.linalg.norm(centred, axis=0)
-        scale = ratio(1.0, np.where(sizes > 1e-13 * np.abs(means).max(axis=0), sizes, 0))
-        combinations = np.linalg.lstsq(centred * scale, self.condition_basis, rcond=1e-9)[0]
+        scale = ratio(1.0, np.where(sizes > CONSTANT * np.abs(means).max(axis=0), sizes, 0))
+        combinations = np.linalg.lstsq(centred * scale, self.condition_basis, rcond=ALIASED)[0]
         predicted = (sup_centred * scale) @ combinations @ self.explained(self.condition_basis).T
         return predicted / np.outer(self._units(ROWS, totals), self.whole.b)
 

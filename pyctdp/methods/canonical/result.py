@@ -19,6 +19,9 @@ from ...engine.significance import correlations
 from ...table.design import numeric_terms
 from .geometry import CanonicalGeometry
 
+#: A part below this share of the inertia is zero.
+ROUNDING = 1e-13
+
 
 @record("canonical_analysis", "title call fit")
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +76,7 @@ class CanonicalAnalysis(Analysis):
             geometry.whole_inertia - np.square(geometry.explained(geometry.condition_basis)).sum()
         )
         values = np.array([total - free, self.total_inertia, free - self.total_inertia])
-        values[values < 1e-13 * total] = 0
+        values[values < ROUNDING * total] = 0
         parts = pd.Index(["conditioned", "constrained", "residual"], name="part")
         return pd.DataFrame({"inertia": values, "percent": 100 * ratio(values, total)}, parts)
 

@@ -27,6 +27,11 @@ from ..ca import CA
 from . import croki
 from .fit import cluster
 
+#: Over this many stored cells there are fewer starts and rounds, as each takes seconds.
+LARGE = 100_000
+#: An axis counts if its eigenvalue is this many times the largest that noise would give.
+CLEAR_OF_NOISE = 1.2
+
 
 @record("coclustering", "call table blocks total_inertia suggested")
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,7 +156,7 @@ def cocluster(
         raise InputError("The rows are all proportional, so there are no classes to find.")
     # The largest eigenvalue of a table of independent counts is near this edge.
     edge = np.sqrt(np.array(active.shape) - 1).sum() ** 2 / active.total
-    clear = max(1, int((axes.eig["eigenvalue"] > 1.2 * edge).sum()))
+    clear = max(1, int((axes.eig["eigenvalue"] > CLEAR_OF_NOISE * edge).sum()))
     suggested = []
     first = []
     for side, k in zip(Side, wanted, strict=True):
@@ -161,7 +166,7 @@ def cocluster(
         if k not in (None, clustering.k):
             clustering = ward(k, ncp=max(clear, cast(int, k) - 1))
         first.append(Partition(clustering.labels.to_numpy() - 1, clustering.k))
-    large = active.raw.size > 100_000
+    large = active.raw.size > LARGE
     if restarts is None:
         more = 1 if large else 20
     else:

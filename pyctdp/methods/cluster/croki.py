@@ -9,6 +9,13 @@ from ..._typing import Array, Counts
 from ...engine.margins import times
 from ...engine.partition import Partition, ratio
 
+#: From this many points, a few of them keep moving long after the inertia has settled.
+MANY_POINTS = 1000
+#: The climb stops at this relative gain in inertia.
+SETTLED = 1e-12
+#: Or at this one, with many points.
+NEARLY_SETTLED = 1e-5
+
 
 def inertia(blocks: Array) -> float:
     """The phi-square of a table of blocks."""
@@ -50,6 +57,6 @@ def climbed(
         blocks = parts[COLS].sums(sums).T
         before = best
         best = inertia(blocks)
-        if best <= before * (1 + (1e-12 if len(sums) < 1000 else 1e-5)):
+        if best <= before * (1 + (SETTLED if len(sums) < MANY_POINTS else NEARLY_SETTLED)):
             break
     return best, parts, blocks

@@ -13,6 +13,13 @@ from ...engine.partition import Partition, ratio
 from . import clusters
 from .result import Clustering
 
+#: Over this many points, Ward's method starts from classes of k-means, as in FactoClass.
+MOST_FOR_WARD = 5000
+#: The number of those classes.
+FIRST_STAGE = 1000
+#: A merge that loses less than this share of the inertia joins copies of one point.
+SAME_POINT = 1e-20
+
 
 def cluster(
     result: FactorResult,
@@ -75,7 +82,7 @@ def cluster(
     coord = np.ascontiguousarray(points.coord.to_numpy()[:, :count])
     mass = points.mass.to_numpy()
     if first_stage is None:
-        stage = 1000 if len(mass) > 5000 else len(mass)
+        stage = FIRST_STAGE if len(mass) > MOST_FOR_WARD else len(mass)
     else:
         stage = first_stage
     leaves = Partition(np.arange(len(mass)), len(mass))
@@ -83,7 +90,7 @@ def cluster(
         leaves = clusters.first_stage(coord, mass, stage, seed)
     centres = leaves.means(coord, mass)
     linkage = clusters.ward(centres, leaves.sums(mass))
-    distinct = 1 + int((linkage[:, 2] > 1e-20 * linkage[:, 2].sum()).sum())
+    distinct = 1 + int((linkage[:, 2] > SAME_POINT * linkage[:, 2].sum()).sum())
     suggested = _suggested(
         linkage, mass @ ((coord - centres[leaves.codes]) ** 2).sum(axis=1), distinct
     )
@@ -94,7 +101,7 @@ def cluster(
         )
     before = Partition(pd.factorize(clusters.cut(linkage, classes)[leaves.codes])[0], classes)
     if consolidate:
-        after = clusters.consolidated(coord, mass, before, len(mass) > 5000)
+        after = clusters.consolidated(coord, mass, before, len(mass) > MOST_FOR_WARD)
     else:
         after = before
     options = {

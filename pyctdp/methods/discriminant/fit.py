@@ -36,6 +36,8 @@ from ..ca import scored_ca
 from .result import Discriminant, Rule
 
 Holds: TypeAlias = Literal["auto", "answers", "counts"]
+#: Log odds beyond this are a certainty, which only perfect separation gives.
+SEPARATED = 25
 
 
 def _unlabelled(counts: Counts) -> Stacked:
@@ -70,7 +72,7 @@ def _logistic(factors: Array, standard: Array, classes: Partition, priors: str) 
         slopes = slopes[1:] - slopes[0]
         levels = levels[1:] - levels[0]
     odds = factors @ slopes.T + levels
-    if np.abs(odds).max() > 25:
+    if np.abs(odds).max() > SEPARATED:
         warn(
             "The axes separate some classes perfectly, so their odds have no finite estimate. Use "
             "fewer axes, or rule='linear'.",
@@ -104,7 +106,7 @@ def _holds_answers(data: Any, kind: str) -> bool:
     if any(dtype.kind in "mM" for dtype in data.dtypes):
         return True
     data = Variables.of(data).with_numbers().frame
-    codes = data.nunique().max() <= 10 and not ((data % 1 > 0).any(axis=None))
+    codes = data.nunique().max() <= kinds.MOST_CODES and not ((data % 1 > 0).any(axis=None))
     if codes:
         taken = "answers"
         other = "counts"

@@ -14,6 +14,8 @@ from ...table.stacked import Stacked
 from ...table.variables.kinds import MOST_CODES
 
 _FRACTION = re.compile(r"-?\d*[.,]\d+")
+#: With fewer individuals than this, a pattern in their answers may be chance.
+FEWEST_LINES = 10
 
 
 def warn_of_non_answers(active: Stacked, weighted: bool) -> None:
@@ -27,7 +29,7 @@ def warn_of_non_answers(active: Stacked, weighted: bool) -> None:
             )
         elif sum(map(bool, map(_FRACTION.fullmatch, labels))) > MOST_CODES:
             warn(f"Each value of the measurement {show(name)} is a category. Cut it into classes.")
-        elif size == active.shape[0] >= 10:
+        elif size == active.shape[0] >= FEWEST_LINES:
             warn(
                 f"The variable {show(name)} has another answer for each individual. If it names "
                 "them, make it the index."
@@ -47,7 +49,7 @@ def warn_of_dummies(frame: pd.DataFrame) -> None:
         if binary:
             run = [*run, name]
         ones = ones + values
-        if len(run) > 1 and len(frame) >= 10 and ones.all():
+        if len(run) > 1 and len(frame) >= FEWEST_LINES and ones.all():
             warn(
                 f"The columns {listing(run)} look like one question, one-hot encoded, and each is "
                 "analysed as a question of its own. Give the answers (see pandas.from_dummies), "

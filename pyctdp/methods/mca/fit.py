@@ -58,7 +58,7 @@ class Multiple(Method):
 
     def assemble(self, source: Selection) -> Selection:
         active = source.table
-        (lines, further) = source.sup
+        lines, further = source.sup
         weights = source.weights
         if self.burt:
             table = answers.crossed(active, active, weights)

@@ -28,6 +28,10 @@ from .fit import Multiple, mca
 from .result import MultipleAnalysis
 
 MAX_ROUNDS = 20_000
+#: The diagonal blocks have converged when no cell moves by more than this.
+SETTLED = 1e-14
+#: An eigenvalue below this is zero.
+ROUNDING = 1e-12
 
 
 @record("joint_ca")
@@ -50,8 +54,8 @@ class Joint(Multiple):
                 fitted = ((vectors * values.clip(0)) @ vectors.T)[is_diagonal]
                 change = np.abs(fitted - z[is_diagonal]).max()
                 z[is_diagonal] = fitted
-                progress.settle(change, 1e-14)
-                if change < 1e-14:
+                progress.settle(change, SETTLED)
+                if change < SETTLED:
                     break
             else:
                 warn(
@@ -65,7 +69,7 @@ class Joint(Multiple):
         # The axes of what is left over may have negative eigenvalues, and mean nothing.
         z = geometry.residual.dense()
         values, vectors = np.linalg.eigh(z)
-        kept = np.flatnonzero(values > 1e-12)[::-1][: self.rank]
+        kept = np.flatnonzero(values > ROUNDING)[::-1][: self.rank]
         parts = geometry.partition(ROWS), geometry.partition(COLS)
         factors = vectors[:, kept] * values[kept], vectors[:, kept]
         low = Factored(*factors, *parts, geometry.residual.a, geometry.residual.b, 1.0)

@@ -26,6 +26,10 @@ from ...table.answers import weighted
 from ...table.stacked import Stacked
 from ...table.variables.kinds import kinds_sentence
 
+#: Beyond this many, all the eigenvalues would take seconds, so the summary corrects the fitted
+#: ones.
+MOST_CATEGORIES = 1500
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Categories(Supplementary):
@@ -212,7 +216,7 @@ class MultipleAnalysis(Analysis):
 
     def _extras(self) -> dict[str, pd.DataFrame]:
         width = self.table.shape[COLS]
-        small = width <= 1500 and fits(3, width, width)
+        small = width <= MOST_CATEGORIES and fits(3, width, width)
         extras = {
             "corrected": self.corrected if small else self._corrected(every=False),
             "variables_eta2": self.eta2,

@@ -32,6 +32,9 @@ from ...table.variables.door import Variables
 from ..sets.fit import Mfact
 from .result import MixedAnalysis
 
+#: The text of the call lists the groups of fewer variables than this.
+MOST_SHOWN = 100
+
 
 @record("mfa")
 @dataclass(frozen=True, eq=False)
@@ -50,7 +53,7 @@ class Balanced(Mfact):
         lines, further = source.sup
         if further is not None:
             further = weighted(further.T).T
-            further = further.with_counts(further.raw.copy())  # In rows, as a file gives it back.
+            further = further.with_counts(further.raw.copy())  # Row by row, as after loading.
         return Selection(weighted(source.table), (lines, further), source.empty)
 
     def result(self, title: str, call: str, fit: Fit) -> MixedAnalysis:
@@ -299,7 +302,7 @@ def mfa(
     call = call_text(
         "mfa",
         "data",
-        repr(members) if len(group_of) < 100 else "groups",
+        repr(members) if len(group_of) < MOST_SHOWN else "groups",
         frequency=frequency,
         unscaled=unscaled,
         supplementary=supplementary,

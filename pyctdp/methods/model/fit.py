@@ -27,6 +27,9 @@ from ..association.fit import TermsLike, read_terms
 from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells, is_free
 from .given import Association, Fixed, LogLinear
 
+#: A model keeps a margin if it is within this share, which allows for one read from a file.
+SAME_MARGIN = 1e-7
+
 
 @register_method()
 def model_ca(
@@ -135,7 +138,7 @@ def _check_margins(model: Array, table: Stacked) -> None:
         ours = table.totals(side)
         theirs = model.sum(axis=side.other)
         off = np.abs(theirs - ours) / ours
-        if off.max() > 1e-7:
+        if off.max() > SAME_MARGIN:
             at = int(off.argmax())
             raise InputError(
                 f"The model does not keep the table's {side.noun} margins: it gives "

@@ -137,7 +137,7 @@ class Interactions(Multiway):
 def weighted_dependence(counts: Array) -> Array:
     """The array whose plain sum of squares is phi-square; all zeros if that is only rounding."""
     array = tensor.dependence(counts) * np.sqrt(tensor.outer(tensor.masses(counts)))
-    return array * ((array**2).sum() > 1e-24)
+    return array * ((array**2).sum() > tensor.NO_INERTIA)
 
 
 def possible(ranks: tuple[int, ...]) -> bool:

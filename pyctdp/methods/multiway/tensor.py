@@ -9,6 +9,14 @@ from ..._errors import ConvergenceWarning, warn
 from ..._typing import Array
 from ...engine.axes import signs
 
+#: An inertia below this is rounding.
+NO_INERTIA = 1e-24
+#: A singular value below this share of the first carries nothing, and a smaller gain in fit is
+#: none.
+NEGLIGIBLE = 1e-10
+#: The components have converged when none moves by more than this.
+SETTLED = 1e-12
+
 
 def masses(counts: Array) -> list[Array]:
     """The one-way margins, as proportions."""
@@ -37,7 +45,7 @@ def term_inertias(values: Array, weights: list[Array]) -> dict[tuple[int, ...], 
                 mean = np.tensordot(part, weights[axis], (axis, 0))
                 part = part - np.expand_dims(mean, axis) if axis in term else mean
             inertia = float((part**2 * outer([weights[axis] for axis in term])).sum())
-            inertias[term] = inertia if inertia > 1e-24 else 0.0
+            inertias[term] = inertia if inertia > NO_INERTIA else 0.0
     return inertias
 
 
@@ -53,7 +61,7 @@ def _leading(array: Array, axis: int, count: int) -> tuple[Array, Array]:
     """Leading vectors of an unfolding, and those of them that carry anything."""
     unfolded = np.moveaxis(array, axis, 0).reshape(array.shape[axis], -1)
     vectors, values, _ = np.linalg.svd(unfolded, full_matrices=False)
-    return vectors[:, :count], vectors[:, :count][:, values[:count] > 1e-10 * values[0]]
+    return vectors[:, :count], vectors[:, :count][:, values[:count] > NEGLIGIBLE * values[0]]
 
 
 def tucker(array: Array, ranks: tuple[int, ...], max_iter: int) -> tuple[Array, list[Array], bool]:
@@ -77,11 +85,11 @@ def tucker(array: Array, ranks: tuple[int, ...], max_iter: int) -> tuple[Array, 
                     moved, np.abs(live - bases[axis] @ (bases[axis].T @ live)).max(initial=0)
                 )
                 bases[axis] = fresh
-            if moved < 1e-12:
+            if moved < SETTLED:
                 break
         fit = float((times(array, [b.T for b in bases]) ** 2).sum())
-        if fit > best[0] * (1 + 1e-10):
-            best = (fit, bases, bool(moved < 1e-12))
+        if fit > best[0] * (1 + NEGLIGIBLE):
+            best = (fit, bases, bool(moved < SETTLED))
     if not best[2]:
         warn(
             f"The Tucker model of ranks {ranks} did not converge in {max_iter} rounds. Raise "

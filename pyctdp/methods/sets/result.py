@@ -25,6 +25,9 @@ from ...engine.residual import Operator
 from ...table.stacked import Stacked
 from .simultaneous import SimultaneousGeometry
 
+#: An eigenvalue of the RV matrix below this is zero.
+ROUNDING = 1e-12
+
 
 def new_bands(geometry: Geometry, side: Side) -> tuple[Stacked, Operator, Partition] | None:
     """The wholly supplementary bands: their points, and their residual with these as columns."""
@@ -195,7 +198,7 @@ class StatisAnalysis(SetAnalysis):
 
     def _inter(self) -> tuple[Array, Array]:
         values, vectors = np.linalg.eigh(self._fit.estimates["rv"])
-        kept = np.flatnonzero(values > 1e-12)[::-1]
+        kept = np.flatnonzero(values > ROUNDING)[::-1]
         return values[kept], vectors[:, kept] * signs(vectors[:, kept])
 
     @frozen

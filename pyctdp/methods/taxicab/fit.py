@@ -28,7 +28,8 @@ from .result import TaxicabAnalysis
 from .search import TaxicabAxes, taxicab_svd
 from .seriation import in_order
 
-#: The models that `tca` takes, and the engine's names for them.
+#: Over this many stored cells the ascent has fewer starts, as each takes seconds.
+LARGE = 1_000_000
 
 
 @record("tca")
@@ -54,7 +55,7 @@ class Taxicab(Method):
 
     def decompose(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
         counts = geometry.table.raw
-        starts = self.restarts or (4 if storage.is_dask(counts) or counts.size > 1_000_000 else 32)
+        starts = self.restarts or (4 if storage.is_dask(counts) or counts.size > LARGE else 32)
         return taxicab_svd(
             self.covariances(geometry), geometry.weights, ncp, self.search, starts, self.seed
         )
@@ -134,9 +135,7 @@ def tca(
     selection = select(table, row_sup, col_sup)
     if model in ("row_bands", "col_bands"):
         need_bands(selection.table, Side.of_bands(model, "model"), f"tca(model={model!r})")
-    if restarts is None:
-        restarts = None
-    else:
+    if restarts is not None:
         restarts = check_count("restarts", restarts)
     method = Taxicab(MODELS[model], search, merge, restarts, seed)
     call = call_text(

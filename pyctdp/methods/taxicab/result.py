@@ -20,6 +20,9 @@ from ...table.labels import Labels
 from ...table.stacked import Stacked
 from .quality import quality_frame
 
+#: The quality of the signs needs the dense table, so the summary gives it up to this many cells.
+MOST_FOR_QSR = 4_000_000
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TaxicabPoints(Cloud):
@@ -152,7 +155,7 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
 
     def _overview(self) -> pd.DataFrame:
         frame = pd.concat([self.dispersion, self.proven], axis=1)
-        if np.prod(self.table.shape) <= 4_000_000:
+        if np.prod(self.table.shape) <= MOST_FOR_QSR:
             frame["QSR"] = quality_frame(self)["overall"]
         return frame
 

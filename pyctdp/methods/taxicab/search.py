@@ -20,11 +20,19 @@ from . import exact
 #: The estimated seconds for one axis up to which the exact search is chosen, and allowed.
 AFFORDABLE = 5.0
 ALLOWED = 3600.0
+#: A score below this share of all the scores is zero.
+ROUNDING = 1e-13
+#: A smaller dispersion than this is rounding, and makes no axis.
+NO_DISPERSION = 1e-12
+#: Up to this many cells the ascent tries single flips too, which takes it twice as long.
+POLISHED_CELLS = 4000
+#: A sparse or Dask table of more cells than this is made dense only if the user asks for a proof.
+MOST_MADE_DENSE = 4e6
 
 
 def sign(scores: Array) -> Array:
     """+1 if positive, else -1 (equation 3). A score that only rounding keeps from 0 is 0."""
-    return np.where(scores > 1e-13 * np.abs(scores).sum(axis=0), 1.0, -1.0)
+    return np.where(scores > ROUNDING * np.abs(scores).sum(axis=0), 1.0, -1.0)
 
 
 class Deflated:
@@ -40,7 +48,7 @@ class Deflated:
 
     @property
     def is_small(self) -> bool:
-        return self.shape[0] * self.shape[1] <= 4000
+        return self.shape[0] * self.shape[1] <= POLISHED_CELLS
 
     def dot(self, u: Array) -> Array:
         first = self.z.dot(u) if self._matrix is None else self._matrix @ u
@@ -77,7 +85,7 @@ def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array,
         tried = elite[:, np.arange(count) % elite.shape[1]]
         tried *= np.copysign(np.float32(1), rng.random(tried.shape, np.float32) - np.float32(0.2))
         for _ in range(3):
-            # Short of plain signs, the steps pass over the shallow optima.
+            # The rows get soft signs, by tanh, so that the climb does not stop at shallow optima.
             scores = quick @ tried
             tried = np.copysign(
                 np.float32(1), quick.T @ np.tanh(scores * (2 / np.abs(scores).mean().clip(1e-30)))
@@ -161,11 +169,11 @@ def taxicab_svd(
     proven = []
     is_indirect = is_dask(tall.counts) or is_sparse(tall.counts)
     may_search = search == "exact" or (
-        search == "auto" and (not is_indirect or np.prod(z.shape) <= 4e6)
+        search == "auto" and (not is_indirect or np.prod(z.shape) <= MOST_MADE_DENSE)
     )
     for _ in range(count):
         u = ascent(x, masses, restarts, rng)
-        if np.abs(x.dot(u)).sum() <= 1e-12:
+        if np.abs(x.dot(u)).sum() <= NO_DISPERSION:
             break
         proven_signs = _exact(x, u, must=search == "exact") if may_search else None
         u, v = _settled(x, u if proven_signs is None else proven_signs)

@@ -18,6 +18,8 @@ COLUMNS_SOLVED = 1000
 MOST_ROWS_ENUMERATED = 36
 #: The most times over that a side is looked at for holding the same data.
 MOST_LEVELS = 6
+#: Rows whose least eigenvalue is below this share of the largest may hold a sum of others.
+DEPENDENT = 1e-13
 
 
 def sums_of_runs(rows: Rows, among: Array) -> tuple[list[int], list[int]]:
@@ -84,7 +86,7 @@ def sums_of_scattered(rows: Rows, among: Array) -> list[int]:
     part = counts[:, :COLUMNS_SOLVED][among]
     part = part / (np.abs(part).max() or 1)
     spectrum = np.linalg.eigvalsh(part @ part.T)
-    if spectrum[0] > 1e-13 * spectrum[-1]:
+    if spectrum[0] > DEPENDENT * spectrum[-1]:
         return []  # The rows are independent.
 
     proven = []
