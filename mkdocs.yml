@@ -57,6 +57,7 @@ nav:
       - docs/validation.md
       - docs/performance.md
       - docs/architecture.md
+      - CONTRIBUTING.md
   - API:
       - api/pyctdp.md
       - api/results.md

@@ -90,7 +90,8 @@ def main() -> int:
     shutil.rmtree(PAGES, ignore_errors=True)
     for folder in ("docs", "vignettes"):
         shutil.copytree(ROOT / folder, PAGES / folder, ignore=shutil.ignore_patterns("source"))
-    shutil.copy(ROOT / "README.md", PAGES)
+    for page in ("README.md", "CONTRIBUTING.md"):
+        shutil.copy(ROOT / page, PAGES)
     results = result_classes()
     about = "What the methods return. Users do not build these."
     pages = {
