@@ -1,12 +1,17 @@
 import os
 
 import pytest
+import scipy.linalg  # noqa: F401  (It brings a BLAS of its own, which is limited too.)
+from threadpoolctl import threadpool_limits
 
 import pyctdp as ctdp
 from pyctdp import _compiled
 
 from . import helpers
 from .browser import browser  # noqa: F401  (A fixture.)
+
+if "PYTEST_XDIST_WORKER" in os.environ:  # The workers already fill the cores.
+    threadpool_limits(1)
 
 
 @pytest.fixture

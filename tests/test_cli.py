@@ -153,6 +153,6 @@ def test_lists_and_tables_reach_their_arguments(tmp_path, capsys):
     (square * np.eye(3, dtype=int)).clip(upper=1).to_csv(diagonal := tmp_path / "diagonal.csv")
     assert main(["loglinear", str(path), "--model", "[A][B]", "--absent", str(diagonal)]) == 0
     quasi = ctdp.loglinear(square, "[A][B]", absent=np.eye(3, dtype=bool))
-    assert f"{quasi.deviance:.3f}" in capsys.readouterr().out
+    assert f"{quasi.g2:.6g}" in capsys.readouterr().out
     assert main(["rc", str(path), "--row-scores", "1,2,5"]) == 0
-    assert f"{ctdp.rc(square, row_scores=[1, 2, 5]).deviance:.3f}" in capsys.readouterr().out
+    assert f"{ctdp.rc(square, row_scores=[1, 2, 5]).g2:.6g}" in capsys.readouterr().out

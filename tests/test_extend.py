@@ -27,11 +27,11 @@ def analysis_of(function, table, model="ca"):
 
 
 def test_power_ca_is_the_ca_of_the_powers(brands):
-    res = power_ca(brands, 0.25, row_sup="Nike", col_sup="fun")
-    by_hand = ctdp.ca(brands.to_frame() ** 0.25, row_sup="Nike", col_sup="fun")
+    res = power_ca(brands, 0.25, row_sup="Nokia", col_sup="fun")
+    by_hand = ctdp.ca(brands.to_frame() ** 0.25, row_sup="Nokia", col_sup="fun")
     for points in ("row", "col", "row_sup", "col_sup"):
         close(getattr(res, points).coord, getattr(by_hand, points).coord)
-    assert res.call == "power_ca(table, power=0.25, ncp=5, row_sup='Nike', col_sup='fun')"
+    assert res.call == "power_ca(table, power=0.25, ncp=5, row_sup='Nokia', col_sup='fun')"
 
 
 def test_supplementary_points_are_resampled_as_counts(brands):
@@ -88,8 +88,8 @@ def test_our_names_cannot_be_taken():
 def test_its_arguments_are_flags(brands, tmp_path, capsys):
     brands.to_frame().to_csv(path := tmp_path / "brands.csv")
     with patch.dict(REGISTERED, power_ca=manual_method()):
-        assert main(["power-ca", str(path), "--power", "0.3", "--row-sup", "Nike"]) == 0
-    assert str(power_ca(brands, 0.3, row_sup=["Nike"]).summary()) in capsys.readouterr().out
+        assert main(["power-ca", str(path), "--power", "0.3", "--row-sup", "Nokia"]) == 0
+    assert str(power_ca(brands, 0.3, row_sup=["Nokia"]).summary()) in capsys.readouterr().out
 
 
 def test_no_tool_switches_on_the_class_of_a_method():

@@ -81,8 +81,6 @@ def own_points(name):
         return table.to_long().query("count > 0")[list(table.factors)]
     if name == "between_ca":
         return table.flatten("group", ["shift", "score"])
-    if name == "ternary_ca":
-        return table.flatten("group", ["score", "shift"])
     return table
 
 

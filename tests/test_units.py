@@ -12,7 +12,7 @@ from pyctdp import codings
 from pyctdp._sides import Side
 from pyctdp.core.factor_result import fit_of
 from pyctdp.inference.alignment import Aligned
-from pyctdp.inference.replicates import Many, One, refit
+from pyctdp.inference.replicates import ReplicateBatch, SingleReplicate, refit
 
 from .helpers import close
 
@@ -98,7 +98,10 @@ def test_a_stack_of_replicates_is_the_same_as_one_at_a_time(schools, method):
     replicate = dataclasses.replace(fit.selection, table=fit.table.with_counts(counts))
     pair = [
         Aligned(fit, one, list(Side))
-        for one in (Many(fit, counts[None], sup), One(fit, *refit(fit, replicate, 3)))
+        for one in (
+            ReplicateBatch(fit, counts[None], sup),
+            SingleReplicate(fit, *refit(fit, replicate, 3)),
+        )
     ]
     for side, how in product(Side, ("projected", "refit")):
         close(*(one.positions(side, how) for one in pair))
