@@ -21,10 +21,11 @@ from .core.points import Bands, Cloud, Points, Supplementary
 from .core.result import Result
 from .inference.describe import describe_classes
 from .inference.describe_axes import describe_axes
+from .inference.links import constraints_test, rv_test
 from .inference.reading.result import Reading
 from .inference.regions import bootstrap
 from .inference.results import Bootstrap, MonteCarloTest
-from .inference.tests import axes_test, constraints_test, parts_test
+from .inference.tests import axes_test, parts_test
 from .io.read.records import read_records
 from .io.read.tables import read_table
 from .io.saved.netcdf import load
@@ -160,6 +161,7 @@ __all__ = [
     "rc",
     "read_records",
     "read_table",
+    "rv_test",
     "sa",
     "separate_ca",
     "seriate",

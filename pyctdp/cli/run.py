@@ -22,7 +22,7 @@ from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
 from ..table.table import Table, stacked, wrap_table
-from .arguments import READING
+from .arguments import READING, in_flags
 from .flags import Flag, flags_of
 
 _EXPORTS = {
@@ -83,6 +83,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
             notices=[parts[0], *notices()],
             further=further,
             unit=given.get("unit"),
+            in_flags=in_flags,
         )
     written = [path for path in (args.plot, *args.output, args.report) if path]
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])

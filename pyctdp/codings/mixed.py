@@ -137,12 +137,12 @@ class Mixed(Coding):
             whole = whole.toarray()
         return Stacked.of(whole, answers.individuals(frame), self.labels, True, self)
 
-    def _columns_of(self, table: Stacked) -> pd.MultiIndex:
+    def variable_columns(self, table: Stacked) -> pd.MultiIndex:
         return self.columns[self.labels.index.get_indexer(table.cols)]
 
     def _places(self, table: Stacked) -> dict[Any, Array]:
         """Each variable's columns in a table that this coding made."""
-        owners = self._columns_of(table).get_level_values(0)
+        owners = self.variable_columns(table).get_level_values(0)
         codes, names = pd.factorize(owners)
         return dict(zip(names, Partition(codes, len(names)).members(), strict=True))
 
@@ -153,7 +153,7 @@ class Mixed(Coding):
 
     def decoded(self, table: Stacked) -> pd.DataFrame:
         data: dict[Any, Any] = {}
-        names = self._columns_of(table).get_level_values(1)
+        names = self.variable_columns(table).get_level_values(1)
         for name, at in self._places(table).items():
             fitted = self.parameters[name]
             if isinstance(fitted, tuple):

@@ -16,7 +16,7 @@ from .._typing import VariableLike
 from ..engine import storage
 from ..table.bands import with_bands
 from ..table.labels import Labels, make_labels
-from ..table.stacked import Stacked
+from ..table.stacked import WORD, Stacked
 from ..table.table import Table, wrap_table
 from ..table.variables.door import column_of, single
 
@@ -101,6 +101,6 @@ def words(
         rows = rows.renamed(["document"])
     if bands is not None and not column.index.is_unique:
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
-    cols = make_labels(pd.Index(list(vocabulary[kept]), name="word"), COLS)
+    cols = make_labels(pd.Index(list(vocabulary[kept]), name=WORD), COLS)
     kept_counts = storage.canonical(counts)[:, kept]
     return wrap_table(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))

@@ -13,7 +13,7 @@ from .._sides import COLS, Side
 from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
 from ..inference.describe import describe_classes
-from ..inference.describe_axes import describe_axes
+from ..inference.describe_axes import as_in_factominer
 from ..inference.variables import own_variables
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.cluster import clusters
@@ -194,7 +194,7 @@ def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str
             )
             for n in names
         }
-    description = describe_axes(result)
+    description = as_in_factominer(result)
     parts = {
         "quanti": (description.quantitative, {"correlation": "correlation", "p_value": "p.value"}),
         "quali": (

@@ -27,7 +27,7 @@ from .groups import Groups
 from .labelled import Cube
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
 from .points import Bands, Points, Supplementary
-from .result import axis_names
+from .result import axis_names, percent
 from .selection import select
 
 if TYPE_CHECKING:
@@ -123,8 +123,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         return Points(labels, axes.coord[side], axes.dist2[side], weights, eigenvalues)
 
     def _axis_label(self, axis: int) -> str:
-        value, percent = self.eig.iloc[axis, :2]
-        return f"Dim {axis + 1}: {value:.3g} ({percent:.1f}%)"
+        value, share = self.eig.iloc[axis, :2]
+        return f"Dim {axis + 1}: {value:.3g} ({share:.1f}%)"
 
     def _explained(self, count: int) -> tuple[Array, Array]:
         return self._fit.singular_vectors(ROWS)[:, :count] * self._fit.axes.singular[
@@ -251,14 +251,15 @@ class Analysis(FactorResult[Points, Supplementary]):
     def interpret(self, unit: Unit | None = None, seed: Seed = 0) -> Reading:
         """What the analysis shows, in a few paragraphs. ``facts`` gives the rule of each sentence.
 
-        It says how many axes stand above noise, what each opposes, which points are badly shown and
-        where the bands disagree. It warns of a captured axis, a horseshoe, a table in blocks, and
-        inertia that lies between bands. ``unit`` and ``seed`` go to `axes_test`.
+        It says which axes stand out from noise, what each opposes, which points are badly shown and
+        where the bands disagree. It warns of a captured axis, an arch, a table in blocks, and
+        inertia that lies between bands. ``unit`` and ``seed`` go to `axes_test`. A plain table does
+        not show what was sampled, so without ``unit`` both its counts and its rows are tried.
 
         Examples
         --------
-        >>> ctdp.ca(ctdp.datasets.brands()).interpret().paragraphs[0][:33]
-        '2 axes stand above sampling noise'
+        >>> ctdp.ca(ctdp.datasets.brands()).interpret("counts").support.tolist()
+        ['firm', 'firm', 'noise', 'noise', 'noise']
         """
         seed = seed_number(seed)
         from ..inference.reading.axes import interpret
@@ -314,8 +315,8 @@ class Analysis(FactorResult[Points, Supplementary]):
 
 def eigenvalue_frame(values: Array, total: float) -> pd.DataFrame:
     """The layout of ``eig``."""
-    percent = 100 * values / total if len(values) else values
-    columns = {"eigenvalue": values, "percent": percent, "cumulative": percent.cumsum()}
+    shares = 100 * values / total if len(values) else values
+    columns = {"eigenvalue": values, "percent": shares, "cumulative": shares.cumsum()}
     return pd.DataFrame(columns, axis_names(len(values)))
 
 
@@ -347,6 +348,16 @@ def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFra
     if scaling == "signed_contribution":
         return coord * coord.abs()
     return coord
+
+
+def share_text(result: Analysis, axes: list[int]) -> str:
+    """Some axes' share of the inertia, in words that say what it is a share of."""
+    fit = result._fit
+    share = float(result.eig["percent"].iloc[axes].sum())
+    of_table = fit.method.share_of_table(fit)
+    if of_table is None:
+        return f"{percent(share)} of the {fit.method.inertia_name(fit)}"
+    return f"{percent(share * of_table)} of the table's inertia"
 
 
 def side_of_interest(result: Analysis) -> Side:

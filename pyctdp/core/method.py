@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, final
 
-import numpy as np
-
 from .._errors import InputError
 from .._sides import Side
 from .._typing import Array, RPackage, Unit, Unseen
 from ..engine.partition import Partition
+from ..engine.permutations import Shuffle
 from ..engine.solvers import solve
 from ..table.reshape import grouped
 from ..table.stacked import Stacked
@@ -21,6 +20,7 @@ from .chi_square import counted
 from .factor_result import check_supplementary
 from .fit import Axes, Estimates, Fit
 from .geometry import Geometry
+from .null import Null
 from .selection import Selection
 from .supplementary import conform
 from .transform import check_transform, transformed_selection, transformed_table
@@ -39,6 +39,8 @@ class Method:
     needs_positive_cells: ClassVar[bool] = False
     #: Whether its model may fail to reach a supplementary point. They are then placed in the fit.
     may_refuse_points: ClassVar[bool] = False
+    #: Whether its axes come in tied pairs, so that each plane is read as a whole.
+    has_paired_axes: ClassVar[bool] = False
     #: What was sampled, if the method settles it and the table does not.
     sampling_unit: ClassVar[Unit | None] = None
 
@@ -116,6 +118,14 @@ class Method:
         """Sentences for the top of a summary."""
         return []
 
+    def inertia_name(self, fit: Fit) -> str:
+        """What the percentages of its axes are shares of."""
+        return "inertia"
+
+    def share_of_table(self, fit: Fit) -> float | None:
+        """The share of the table's own inertia that it analyses, if readers need to be told."""
+        return None
+
     def r_class(self, fit: Fit, package: RPackage) -> str | None:
         """The class of an R package that holds this very analysis, if it has one."""
         if not fit.geometry.simple:
@@ -164,8 +174,8 @@ class Method:
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         """Refuse, with the reason, a sampling unit that has no meaning here."""
 
-    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> tuple[str, Array] | None:
-        """A null of its own for the axes, with replicates x eigenvalues. It may refuse the test."""
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> Null | None:
+        """A null of its own for the axes, if it has one. It may refuse the test."""
         return None
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:

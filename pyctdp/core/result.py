@@ -55,6 +55,12 @@ def number(value: float, digits: int) -> str:
     return f"{round(value, digits) + 0.0:.{digits}f}"
 
 
+def percent(value: float) -> str:
+    """A percentage for a sentence: whole, unless that would make it small or seem complete."""
+    is_fine = round(value, 1) < 10 or 99.5 <= value < 99.95
+    return f"{value:.1f}%" if is_fine else f"{value:.0f}%"
+
+
 class Summary(str):
     """Text that shows as itself at a prompt."""
 

@@ -96,6 +96,10 @@ class Residual:
         ensure_fits(what, *self.shape)
         return self._stack(self.b.shape, "Residuals", tasks.entries, self.model, self.b, order="C")
 
+    def stored_entries(self) -> sparse.csr_array:
+        """Z at the cells that a sparse table stores."""
+        return sparse.vstack(list(self.run("Residuals", tasks.stored_entries, self.b)), "csr")
+
     def dot(self, vectors: Array) -> Array:
         """Z @ vectors."""
         shared = self.model.folded(vectors * self.b[:, None])
@@ -206,6 +210,12 @@ class Transposed:
 
     def band_dot(self, vectors: Array) -> Array:
         return self.T.band_tdot(vectors)
+
+    def squares(self) -> tuple[Array, Array]:
+        return self.T.squares()[::-1]
+
+    def stored_entries(self) -> sparse.csr_array:
+        return self.T.stored_entries().T.tocsr()
 
     def band_squares(self) -> Array:
         return self.T.band_tsquares()

@@ -4,6 +4,8 @@ The sum over all cells of (x - m)^2 is the sum over stored cells of x (x - 2m), 
 all cells of m^2, which has a closed form. Where the two nearly cancel, the cells are visited.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -19,6 +21,29 @@ CANCELLED = 1e-5
 WORKING_CELLS = 2**20
 
 
+class StoredModel(NamedTuple):
+    """The model at the stored cells, with the rows' totals by column band and in all."""
+
+    expected: Array
+    sums: Array
+    totals: Array
+
+
+def model_at_stored(rows: sparse.csr_array, model: BandModel) -> StoredModel:
+    cols = model.cols
+    totals = rows @ np.ones(rows.shape[1])
+    row_of_cell = entry_rows(rows)
+    expected = np.zeros(rows.nnz)
+    sums = np.zeros((rows.shape[0], cols.size))
+    if model.within is not None:
+        block = row_of_cell * cols.size + cols.codes.take(rows.indices)
+        sums = np.bincount(block, rows.data, sums.size).reshape(sums.shape)
+        expected += sums.take(block) * model.within.take(rows.indices)
+    if model.profile is not None:
+        expected += totals.take(row_of_cell) * model.profile.take(rows.indices)
+    return StoredModel(expected, sums, totals)
+
+
 def sparse_squares(
     rows: sparse.csr_array,
     model: BandModel,
@@ -29,21 +54,12 @@ def sparse_squares(
     """Each row's weighted sum of squares by ``split``, and each column's."""
     cols = model.cols
     width = rows.shape[1]
-    totals = rows @ np.ones(width)
     within = np.zeros(width) if model.within is None else model.within
     if model.profile is None:
         profile = np.zeros(width)
     else:
         profile = model.profile
-    owner = entry_rows(rows)
-    expected = np.zeros(rows.nnz)
-    sums = np.zeros((rows.shape[0], cols.size))
-    if model.within is not None:
-        cell = owner * cols.size + cols.codes.take(rows.indices)
-        sums = np.bincount(cell, rows.data, sums.size).reshape(sums.shape)
-        expected += sums.take(cell) * within.take(rows.indices)
-    if model.profile is not None:
-        expected += totals.take(owner) * profile.take(rows.indices)
+    expected, sums, totals = model_at_stored(rows, model)
     stored = with_entries(rows, rows.data * (rows.data - 2 * expected))
 
     model_across = (

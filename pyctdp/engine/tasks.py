@@ -15,8 +15,8 @@ from .model import BandModel, Model
 from .partition import Partition
 from .passes import strips
 from .products import plain_dot, transposed_dot
-from .sparse_squares import sparse_squares
-from .storage import row_view
+from .sparse_squares import model_at_stored, sparse_squares
+from .storage import entry_rows, row_view, with_entries
 
 #: Cells in a dense strip: it stays in the cache, and threads seldom wait to start one.
 STRIP_CELLS = 131_072
@@ -66,6 +66,17 @@ def entries(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Array
     for run, strip in _residuals(piece, codes, a, model):
         out[run] = strip * b
     return out
+
+
+def stored_entries(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> Any:
+    """The same for a sparse piece, at its stored cells alone."""
+    parts = []
+    places = []
+    for _, band_model, run, rows in _by_strip(piece, codes, model, _most_rows(model.cols.size)):
+        residuals = rows.data - model_at_stored(rows, band_model).expected
+        parts.append(with_entries(rows, residuals * a[run][entry_rows(rows)] * b[rows.indices]))
+        places.append(np.arange(len(a))[run])
+    return sparse.vstack(parts, "csr")[np.argsort(np.concatenate(places))]
 
 
 def gram(piece: Any, codes: Array, a: Array, model: Model, b: Array) -> tuple[Array, Array]:

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from .._errors import InputError, check_choice, check_count
-from .._progress import steps
 from .._sides import Side
-from .._typing import Array, RecordsLike, Seed, SideName
+from .._typing import RecordsLike, Seed, SideName
 from ..core.analysis import need_axes
 from ..core.calls import seed_number
 from ..core.description import Description, ranked
-from ..core.factor_result import FactorResult, described, subjects_of
+from ..core.factor_result import FactorResult, described, fit_of, subjects_of
 from ..core.result import axis_names
 from ..engine.partition import ratio
 from ..engine.significance import correlations, explained_p, mean_test_values, rank_correlations
 from ..table.answers import weighted
 from ..table.labels import Labels
+from ..table.stacked import Stacked
 from ..table.table import TableLike
+from .axis_permutations import AxisPermutations
 from .variables import lined_up, normal_p, own_variables
+
+#: Masses that differ by less than this share of the largest are equal.
+EVEN = 1e-9
 
 
 def describe_axes(
@@ -38,9 +42,12 @@ def describe_axes(
     """What each axis is related to: FactoMineR's ``dimdesc``, with test values.
 
     Quantitative variables get their correlation, and categorical ones their squared correlation
-    ratio, under the points' masses. The p-values count each point as one observation, or as what
-    its weight in `mca` is worth. A category or a column of counts gets the mean coordinate of its
-    members, and its test value.
+    ratio, under the points' masses. A category or a column of counts gets the mean coordinate of
+    its members, and its test value.
+
+    The p-values count each point as one observation, or as the individuals that its frequency
+    weight counts. Student's and Fisher's tests need equal masses. With any others, as in CA or
+    under survey weights, the p-values come from permutations.
 
     Parameters
     ----------
@@ -79,99 +86,112 @@ def describe_axes(
     >>> bool(ctdp.describe_axes(res, {"high": share}).quantitative["p_value"].min() < 0.001)
     True
     """
-    seed = seed_number(seed)
     need_axes(result, FactorResult, "describe_axes")
-    points, _, _, worth = subjects_of(result, Side.named(side))
-    mass = points.mass.to_numpy()
-    coord = points.coord.to_numpy()
     check_choice("test", test, ("parametric", "spearman", "permutation"))
-    if test != "parametric" and worth is not None:
+    check_count("n", n, 10)
+    axes = _Axes(result, Side.named(side), by_ranks=test == "spearman")
+    is_counted = axes.worth is not None and not fit_of(result).source.survey
+    if test != "parametric" and axes.worth is not None and (is_counted or test == "spearman"):
         raise InputError(
             f"test={test!r} counts each line once, and these have weights. Leave it out."
         )
+    is_uneven = np.ptp(axes.weights) > EVEN * axes.weights.max()
+    if test == "permutation" or (is_uneven and not is_counted):
+        rng = np.random.default_rng(seed_number(seed))
+        axes.permutations = AxisPermutations(axes.coord, axes.weights, n, rng)
+    return _description(axes, data, frequencies)
+
+
+def as_in_factominer(result: FactorResult) -> Description:
+    """The description by Student's and Fisher's tests, whatever the masses."""
+    return _description(_Axes(result, Side.ROWS, by_ranks=False), None, None)
+
+
+class _Axes:
+    """The centred coordinates of one side's points, with weights that add up to their number."""
+
+    def __init__(self, result: FactorResult, side: Side, by_ranks: bool) -> None:
+        self.result = result
+        self.side = side
+        self.by_ranks = by_ranks
+        self.names = axis_names(result.ncp)
+        self.permutations: AxisPermutations | None = None
+        points, _, _, self.worth = subjects_of(result, side)
+        masses = points.mass.to_numpy()
+        coord = points.coord.to_numpy()
+        if by_ranks:
+            masses = np.ones(len(masses))
+            coord = pd.DataFrame(coord).round(12).rank().to_numpy()
+        self.size = len(masses) if self.worth is None else self.worth.sum()
+        self.weights = masses * self.size / masses.sum()
+        self.coord = coord - self.weights @ coord / self.size
+        self.spread = np.sqrt(self.weights @ self.coord**2 / self.size)[:, None]
+
+
+def _description(axes: _Axes, data: Any, frequencies: Any) -> Description:
     if data is None and frequencies is None:
-        data, frequencies = own_variables(result, Side.named(side))
-    if test == "spearman":
-        mass = np.ones(len(mass))
-        coord = pd.DataFrame(coord).round(12).rank().to_numpy()
-    rng = np.random.default_rng(seed)
-
-    def tail(measure: Callable[[Array], Array], parametric: Array) -> Array:
-        """The p-values of a measure of the lines in some order."""
-        if test != "permutation":
-            return parametric
-        observed = measure(np.arange(len(mass))) * (1 - 1e-10)
-        orders = (
-            rng.permutation(len(mass)) for _ in steps("Permutations", check_count("n", n, 10))
-        )
-        return (1 + np.sum([measure(order) >= observed for order in orders], axis=0)) / (n + 1)
-
-    size = len(mass) if worth is None else worth.sum()
-    axes = axis_names(result.ncp)
-    weights = mass * size / mass.sum()
-    coord = coord - weights @ coord / size
-    spread = np.sqrt(weights @ coord**2 / size)[:, None]
-    table, numbers, indicator = lined_up(described(result, Side.named(side)), data, frequencies)
+        data, frequencies = own_variables(axes.result, axes.side)
+    table, numbers, indicator = lined_up(described(axes.result, axes.side), data, frequencies)
     frames = {}
     if table is not None:
-        table = weighted(table, worth)
-        totals = table.margins.cols
-        sums = np.asarray(table.counts.T @ coord).T
-        centre = (table.margins.rows @ coord / table.total)[:, None]
-        deviations = np.sqrt((table.margins.rows @ (coord - centre.T) ** 2 / table.total)[:, None])
-        tests = mean_test_values(
-            ratio(sums - centre * totals, totals), totals, table.total, deviations
-        )
-        frames["frequencies"] = ranked(
-            axes,
-            table.col_labels,
-            test_value=tests,
-            p_value=normal_p(tests),
-            mean=ratio(sums, totals),
-        )
+        frames["frequencies"] = _by_counts(axes, weighted(table, axes.worth))
     if numbers.shape[1]:
-        values = numbers.to_numpy(float, na_value=np.nan)
-        r, known = (rank_correlations if test == "spearman" else correlations)(
-            values, coord, weights
-        )
-        if worth is not None:
-            known = worth @ np.isfinite(values)
-        items = Labels(numbers.columns.rename("variable"))
-        frames["quantitative"] = ranked(
-            axes,
-            items,
-            correlation=r.T,
-            p_value=tail(
-                lambda order: correlations(values[order], coord, weights)[0].T ** 2,
-                explained_p(r.T**2, 2, known),
-            ),
-        )
+        frames["quantitative"] = _by_numbers(axes, numbers)
     if indicator is not None:
-        bands = indicator.col_labels.partition
-        sizes = indicator.counts.T @ weights
-        means = (indicator.counts.T @ (coord * weights[:, None])).T / sizes
-        tests = mean_test_values(means, sizes, size, spread)
-        frames["categories"] = ranked(
-            axes,
-            indicator.col_labels,
-            test_value=tests,
-            p_value=explained_p(tests**2 / (size - 1), 2, size),
-            mean=means,
-            estimate=means - (bands.across(means) / bands.sizes)[:, bands.codes],
-        )
+        frames["categories"], frames["variables"] = _by_categories(axes, indicator)
+    title = "Description of the axes"
+    if axes.by_ranks:
+        title += ", by ranks"
+    elif axes.permutations is not None and set(frames) != {"frequencies"}:
+        title += ", with permutation tests"
+    return Description(title, frames)
 
-        def ratios(order: Array) -> Array:
-            ones = indicator.raw[order].T
-            sums = (ones @ (coord * weights[:, None])).T
-            return bands.across(sums**2 / (ones @ weights)) / (size * spread**2)
 
-        eta2 = ratios(np.arange(len(mass)))
-        items = Labels(indicator.col_labels.bands)
-        frames["variables"] = ranked(
-            axes, items, eta2=eta2, p_value=tail(ratios, explained_p(eta2, bands.sizes, size))
-        )
-    return Description(
-        "Description of the axes"
-        + {"spearman": ", by ranks", "permutation": ", with permutation tests"}.get(test, ""),
-        frames,
+def _by_counts(axes: _Axes, table: Stacked) -> pd.DataFrame:
+    totals = table.margins.cols
+    sums = np.asarray(table.counts.T @ axes.coord).T
+    shares = table.margins.rows / table.total
+    centre = shares @ axes.coord
+    spread = np.sqrt(shares @ (axes.coord - centre) ** 2)[:, None]
+    centred_means = ratio(sums - centre[:, None] * totals, totals)
+    tests = mean_test_values(centred_means, totals, table.total, spread)
+    means = ratio(sums, totals)
+    return ranked(
+        axes.names, table.col_labels, test_value=tests, p_value=normal_p(tests), mean=means
+    )
+
+
+def _by_numbers(axes: _Axes, numbers: pd.DataFrame) -> pd.DataFrame:
+    values = numbers.to_numpy(float, na_value=np.nan)
+    correlate = rank_correlations if axes.by_ranks else correlations
+    coefficients, n_known = correlate(values, axes.coord, axes.weights)
+    if axes.worth is not None:
+        n_known = axes.worth @ np.isfinite(values)
+    if axes.permutations is None:
+        p_values = explained_p(coefficients.T**2, 2, n_known)
+    else:
+        p_values = axes.permutations.of_numbers(values)
+    items = Labels(numbers.columns.rename("variable"))
+    return ranked(axes.names, items, correlation=coefficients.T, p_value=p_values)
+
+
+def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The tables of the categories, and of their variables."""
+    variables = indicator.col_labels.partition
+    sizes = indicator.counts.T @ axes.weights
+    means = (indicator.counts.T @ (axes.coord * axes.weights[:, None])).T / sizes
+    eta2 = variables.across(means**2 * sizes) / (axes.size * axes.spread**2)
+    if axes.permutations is None:
+        tests = mean_test_values(means, sizes, axes.size, axes.spread)
+        category_p = explained_p(tests**2 / (axes.size - 1), 2, axes.size)
+        variable_p = explained_p(eta2, variables.sizes, axes.size)
+    else:
+        category_p, variable_p = axes.permutations.of_categories(indicator.raw, variables)
+        tests = -np.sign(means) * scipy.special.ndtri(category_p / 2)
+    estimates = means - (variables.across(means) / variables.sizes)[:, variables.codes]
+    columns = {"test_value": tests, "p_value": category_p, "mean": means, "estimate": estimates}
+    items = Labels(indicator.col_labels.bands)
+    return (
+        ranked(axes.names, indicator.col_labels, **columns),
+        ranked(axes.names, items, eta2=eta2, p_value=variable_p),
     )

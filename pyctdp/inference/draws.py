@@ -85,12 +85,19 @@ def drawable(expected: Array, size: int) -> tuple[Array, Array | None]:
 
 
 def shifted(drawn: Array, shift: Array | None, positive: bool = False) -> Array:
-    """One table or a stack, shifted. Negative cells must not cancel a point's mass."""
+    """One table or a stack, shifted. A method that needs ``positive`` cells gets no others."""
     if shift is None:
         return drawn
-    drawn = drawn + shift
-    least = np.minimum(drawn.sum(axis=-1).min(axis=-1), drawn.sum(axis=-2).min(axis=-1))
-    return np.where((positive | (least <= NO_MASS))[..., None, None], drawn.clip(0), drawn)
+    return (drawn + shift).clip(0) if positive else without_lost_masses(drawn + shift)
+
+
+def without_lost_masses(tables: Array) -> Array:
+    """One table or a stack. Where negative cells cancel a point's mass, they all become zero."""
+    least = np.minimum(tables.sum(axis=-1).min(axis=-1), tables.sum(axis=-2).min(axis=-1))
+    is_spoilt = least <= NO_MASS
+    if not is_spoilt.any():
+        return tables
+    return np.where(is_spoilt[..., None, None], tables.clip(0), tables)
 
 
 def within_bands(bands: Partition, rng: np.random.Generator) -> Array:

@@ -1,12 +1,18 @@
 """The null of the axes when whole rows were sampled: residual cells with random signs.
 
-Each cell keeps its size, so rows and columns may be overdispersed each in its own way, and only
-the links between the columns are lost.
+Each cell keeps its size, so rows and columns may be overdispersed each in its own way, and only the
+links between the columns are lost. The signs are drawn in the chi-square metric, where the model's
+centring is an orthogonal projection, and the result is then carried to the method's own metric.
+Here "rows" are the side that was sampled.
 """
 
 from __future__ import annotations
 
+from math import prod
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from .._errors import InputError
 from .._options import ensure_fits
@@ -14,84 +20,261 @@ from .._progress import steps
 from .._sides import Side
 from .._typing import Array
 from ..core.fit import Fit
+from ..core.null import STACKED_SECONDS, Draw, Null, seconds_for
+from ..engine import storage
+from ..engine.axes import probes
+from ..engine.centring import Centring
 from ..engine.partition import Partition, ratio
-from .replicates import STACK
+from .replicates import STACK, is_large
+
+#: Up to this many points on the shorter side, LAPACK finds an eigenvalue faster than ARPACK.
+SHORT_SIDE = 600
+#: ARPACK's tolerance, which is well below the spread of the null.
+TOLERANCE = 1e-4
+#: The rounds that give the stored cells of a sparse table its rows' and columns' sums of squares.
+SCALING_ROUNDS = 20
+#: Overdispersed columns are linked a little by their common total, the more so if one of them makes
+#: most of it. The null allows for correlations of this size times the margin's concentration. It
+#: is the least that held the level in simulations, and matters only up to this many columns.
+LINK_BY_TOTAL = 0.7
+FEW_COLUMNS = 50
+#: With at most this many covariances beyond the columns' variances, or this many rows beyond
+#: the model and the earlier axes, the test has almost no power.
+FEW = 4
 
 
-def _constraints(fit: Fit, side: Side) -> Array:
-    """The orthonormal vectors on this side that the model leaves no residual along."""
-    geometry = fit.geometry
-    scales = geometry.operator(side).a
-    if geometry.centres_on_bands(side):
-        bands = geometry.partition(side)
-    else:
-        bands = Partition.single(len(scales))
-    ensure_fits("The bands' constraints", len(scales), bands.size)
-    vectors = bands.spread(1 / scales[:, None]).toarray()
-    return vectors / np.linalg.norm(vectors, axis=0)
+def _bands(fit: Fit, side: Side) -> Partition:
+    if fit.geometry.centres_on_bands(side):
+        return fit.geometry.partition(side)
+    return Partition.single(fit.table.shape[side])
 
 
-def _undoing(squares: Array, basis: Array) -> Array:
-    """The factors that leave each line its sum of squares once ``basis`` is projected out again."""
-    kept = 1 - 2 * np.square(basis).sum(axis=1)
-    variances = squares.copy()
-    for _ in range(30):
-        mixed = np.einsum("ia,ia->i", basis @ ((basis.T * variances) @ basis), basis)
-        variances *= ratio(squares, (kept * variances + mixed).clip(0)).clip(0, 4)
-    return np.sqrt(ratio(variances, squares))
+def _freedom(fit: Fit, side: Side, axis: int) -> tuple[int, int]:
+    """The rows that the earlier axes leave, and the covariances beyond each column's variance."""
+    n_rows, n_cols = side.pair(*fit.table.shape)
+    n_dimensions = n_cols - _bands(fit, side.other).size - axis
+    return n_rows - _bands(fit, side).size - axis, n_dimensions * (n_dimensions + 1) // 2 - n_cols
 
 
-class _Pinned:
-    """Gives cross-products the observed diagonal, by changing the columns' variances alone.
-
-    Those variances were fitted to the sample. Left free, they would add its noise a second time.
-    """
-
-    def __init__(self, basis: Array, diagonal: Array) -> None:
-        self.projector = np.eye(len(basis)) - basis @ basis.T
-        self.diagonal = diagonal
-        self.inverse = np.linalg.pinv(self.projector**2, 1e-9, hermitian=True)
-
-    def __call__(self, products: Array) -> Array:
-        change = (self.diagonal - np.einsum("bkk->bk", products)) @ self.inverse
-        return products + (self.projector * change[:, None]) @ self.projector
+def too_short_side(fit: Fit, side: Side, axis: int) -> Side | None:
+    """The side that has too few points for the test of this axis to have any power, if one has."""
+    n_rows, n_covariances = _freedom(fit, side, axis)
+    if n_covariances <= FEW:
+        return side.other
+    return side if n_rows <= FEW else None
 
 
-def sign_flip_eigenvalues(fit: Fit, side: Side, n: int, rng: np.random.Generator) -> Array:
-    """Replicates x axes: each axis's share of what the earlier ones leave, as an eigenvalue."""
+def has_sign_flip_null(fit: Fit, side: Side) -> bool:
+    """Whether this is the null for whole rows. Sums, codings and constraints have their own."""
+    coding = fit.source.table.coding
+    is_permuted = fit.selection.groups[side] is not None or (
+        coding is not None and coding.separable
+    )
+    return not (is_permuted or fit.method.null(fit, None))
+
+
+def sign_flip_null(fit: Fit, side: Side) -> Null:
     if fit.geometry.kind == "none":
         raise InputError(
             f"This method's axes have no null for whole {side.noun}s. Use unit='counts', or test "
             "the axes of ca, intra_ca, ica, ibca or mfact."
         )
-    ensure_fits("The flipped residuals", 4, *fit.table.shape)
-    rest = fit.geometry.operator(side).dense()
-    simulated = np.zeros((n, fit.axes.count))
-    down = _constraints(fit, side)
-    across = _constraints(fit, side.other)
-    most = max(1, STACK // rest.size)
-    for axis in steps("Monte Carlo", fit.axes.count):
-        squares = np.square(rest)
-        cells = rest * _undoing(squares.sum(axis=1), down)[:, None]
-        lengths = np.linalg.norm(cells, axis=1)
-        cells *= _undoing(squares.sum(axis=0), across)
-        if len(across) <= max(len(down), 500):
-            pinned = _Pinned(across, squares.sum(axis=0))
+    stays_sparse = storage.is_sparse(fit.table.raw) and is_large(fit)
+    if not stays_sparse:
+        ensure_fits("The flipped residuals", 4, *fit.table.shape)
+
+    def draw_for(axis: int, rng: np.random.Generator) -> Draw | None:
+        n_rows, n_covariances = _freedom(fit, side, axis)
+        if n_rows < 2 or n_covariances < 1:
+            return None
+        rest = _Rest(fit, side, axis)
+        if stays_sparse:
+            return _ByProducts(rest, rest.stored_cells(), rng)
+        if min(fit.table.shape) > SHORT_SIDE:
+            return _ByProducts(rest, rest.cells(), rng)
+        return _InStacks(rest, rng)
+
+    text = f"beyond the model and the earlier axes, the {side.other.noun}s are uncorrelated"
+    return Null(text, draw_for, seconds_for(fit.table, STACKED_SECONDS))
+
+
+class _Rest:
+    """What the model and the earlier axes leave, in the chi-square metric."""
+
+    def __init__(self, fit: Fit, side: Side, n_axes: int) -> None:
+        z = fit.geometry.operator(side)
+        row_totals = fit.geometry.totals(side)
+        col_totals = fit.geometry.totals(side.other)
+        self.total = float(row_totals.sum())
+        self.col_masses = col_totals / self.total
+        # The factors that lead from the chi-square metric to the method's.
+        self.row_scales = z.a * np.sqrt(row_totals)
+        self.col_scales = z.b * np.sqrt(col_totals)
+        self._z = z.rescaled(1 / self.row_scales, 1 / self.col_scales)
+
+        u = fit.singular_vectors(side)[:, :n_axes]
+        v = fit.singular_vectors(side.other)[:, :n_axes]
+        self.rows = self._centring(row_totals, _bands(fit, side), u, self.row_scales)
+        self.cols = self._centring(col_totals, _bands(fit, side.other), v, self.col_scales)
+        # The earlier axes, as two factors.
+        self._left = u * fit.singular[:n_axes] / self.row_scales[:, None]
+        self._right = v / self.col_scales[:, None]
+
+    @staticmethod
+    def _centring(totals: Array, bands: Partition, axes: Array, scales: Array) -> Centring:
+        on_bands = Centring.on_bands(totals, bands)
+        return on_bands.without(axes / scales[:, None], axes * scales[:, None])
+
+    def dense(self) -> Array:
+        return self._z.dense() - self._left @ self._right.T
+
+    def cells(self) -> Array:
+        """The cells, grown by as much as centring them again will take away."""
+        cells = self.dense()
+        col_factors = _growth(self.cols, np.vecdot(cells.T, cells.T))
+        cells *= _growth(self.rows, np.vecdot(cells, cells))[:, None]
+        cells *= col_factors
+        return cells
+
+    def stored_cells(self) -> sparse.csr_array:
+        """The same at the stored cells of a sparse table, which take on the zeros' share."""
+        stored = self._z.stored_entries()
+        rows = storage.entry_rows(stored)
+        values = stored.data.copy()
+        for left, right in zip(self._left.T, self._right.T, strict=True):
+            values -= left[rows] * right[stored.indices]
+        row_squares, col_squares = self._z.squares()
+        row_squares = _less_axes(row_squares, self._z, self._left, self._right)
+        col_squares = _less_axes(col_squares, self._z.T, self._right, self._left)
+
+        row_targets = self.rows.variances_before(row_squares)
+        col_targets = self.cols.variances_before(col_squares)
+        # Each side's growth adds to the other's.
+        growth = row_targets.sum() / row_squares.sum()
+        row_targets *= col_targets.sum() / col_squares.sum()
+        col_targets *= growth
+        squares = storage.with_entries(stored, values**2)
+        row_factors = np.ones(len(row_targets))
+        for _ in range(SCALING_ROUNDS):
+            col_factors = ratio(col_targets, squares.T @ row_factors)
+            row_factors = ratio(row_targets, squares @ col_factors)
+        values *= np.sqrt(row_factors[rows] * col_factors[stored.indices])
+        return storage.with_entries(stored, values)
+
+
+def _growth(centring: Centring, squares: Array) -> Array:
+    return np.sqrt(ratio(centring.variances_before(squares), squares))
+
+
+def _less_axes(squares: Array, z: Any, left: Array, right: Array) -> Array:
+    """The rows' sums of squares of ``Z - left @ right.T``, from those of Z."""
+    if not left.size:
+        return squares
+    change = np.vecdot(left @ (right.T @ right) - 2 * z.dot(right), left)
+    return (squares + change).clip(0)
+
+
+def _with_random_signs(values: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    return values * (1 - 2 * rng.integers(2, size=shape, dtype=np.int8))
+
+
+class _InStacks:
+    """Replicates of a table with a short side: each one's first eigenvalue, as a share of all."""
+
+    def __init__(self, rest: _Rest, rng: np.random.Generator) -> None:
+        self._rest = rest
+        self._rng = rng
+        cells = rest.dense()
+        squares = np.square(cells)
+        n_rows, n_cols = cells.shape
+        row_growth = _growth(rest.rows, squares.sum(axis=1))
+        self._lengths = np.sqrt(squares.sum(axis=1)) * row_growth
+        self._cells = cells * row_growth[:, None] * _growth(rest.cols, squares.sum(axis=0))
+        self._variances = rest.row_scales**2 @ squares
+        self._inertia = self._variances @ rest.col_scales**2
+
+        self._is_pinned = n_cols <= max(n_rows, SHORT_SIDE // 4)
+        if self._is_pinned:
+            self._centring = rest.cols.matrix()
+            self._to_variances = np.linalg.pinv(self._centring**2, 1e-9)
+            # A column's variance beyond that of independent counts.
+            of_counts = rest.row_scales @ rest.row_scales / rest.total
+            self._excess = (self._variances - of_counts).clip(0)
+
+    def __call__(self, count: int) -> Array:
+        stack_size = max(1, STACK // max(prod(self._cells.shape), len(self._variances) ** 2))
+        starts = range(0, count, stack_size)
+        shares = [
+            self._first_shares(min(stack_size, count - starts[step]))
+            for step in steps("Random signs", len(starts))
+        ]
+        return np.concatenate(shares) * self._inertia
+
+    def _first_shares(self, count: int) -> Array:
+        rest = self._rest
+        z = _with_random_signs(self._cells, (count, *self._cells.shape), self._rng)
+        z = rest.cols.of_rows(z)
+        # Each row keeps its length, as overdispersion sets that, and not the signs.
+        z *= ratio(self._lengths, np.sqrt(np.vecdot(z, z)))[:, :, None]
+        z = rest.rows.of_columns(z)
+        z *= rest.row_scales[:, None]
+        if self._is_pinned:
+            gram = self._pinned(z.mT @ z + self._link_by_total(count))
+            gram *= np.outer(rest.col_scales, rest.col_scales)
         else:
-            pinned = None
-        for step in steps("Monte Carlo", -(-n // most)):
-            count = min(most, n - step * most)
-            z = np.where(rng.integers(2, size=(count, *rest.shape), dtype=bool), cells, -cells)
-            z -= (z @ across) @ across.T
-            # Each row keeps its length, as overdispersion sets that, and not the signs.
-            z *= ratio(lengths, np.sqrt(np.einsum("bik,bik->bi", z, z)))[:, :, None]
-            z -= down @ (down.T @ z)
-            values = np.linalg.eigvalsh(z @ z.mT if pinned is None else pinned(z.mT @ z))
-            shares = ratio(values[:, -1], values.sum(axis=1))
-            simulated[step * most :][:count, axis] = shares * squares.sum()
-        u = fit.singular_vectors(side)[:, [axis]]
-        v = fit.singular_vectors(side.other)[:, [axis]]
-        rest = rest - fit.singular[axis] * u @ v.T
-        down = np.hstack([down, u])
-        across = np.hstack([across, v])
-    return simulated
+            z *= rest.col_scales
+            gram = z @ z.mT
+        eigenvalues = np.linalg.eigvalsh(gram)
+        return ratio(eigenvalues[:, -1], eigenvalues.sum(axis=1))
+
+    def _link_by_total(self, count: int) -> Array | float:
+        masses = self._rest.col_masses
+        n_cols = len(masses)
+        if n_cols > FEW_COLUMNS:
+            return 0.0
+        concentration = masses @ masses - 1 / n_cols
+        noise = self._rng.normal(size=(count, n_cols, n_cols))
+        correlations = LINK_BY_TOTAL * concentration * (noise + noise.mT) / np.sqrt(2)
+        covariances = correlations * np.sqrt(np.outer(self._excess, self._excess))
+        return self._centring @ covariances @ self._centring.T
+
+    def _pinned(self, gram: Array) -> Array:
+        """Gram matrices with the observed diagonal, by a change in the columns' variances alone.
+
+        Those variances were fitted to the sample. Left free, they would add its noise once more.
+        """
+        change = (self._variances - np.einsum("bkk->bk", gram)) @ self._to_variances.T
+        return gram + (self._centring * change[:, None]) @ self._centring.T
+
+
+class _ByProducts:
+    """Replicates of a table that is long both ways: each one's first eigenvalue, by ARPACK."""
+
+    def __init__(self, rest: _Rest, cells: Any, rng: np.random.Generator) -> None:
+        self._rest = rest
+        self._cells = cells
+        self._rng = rng
+
+    def __call__(self, count: int) -> Array:
+        return np.array([self._first_eigenvalue() for _ in steps("Random signs", count)])
+
+    def _first_eigenvalue(self) -> float:
+        from scipy.sparse.linalg import LinearOperator, eigsh
+
+        rest = self._rest
+        if sparse.issparse(self._cells):
+            values = _with_random_signs(self._cells.data, self._cells.data.shape, self._rng)
+            cells = storage.with_entries(self._cells, values)
+        else:
+            cells = _with_random_signs(self._cells, self._cells.shape, self._rng)
+
+        def gram_times(vector: Array) -> Array:
+            scores = cells @ rest.cols.T.of_columns(vector * rest.col_scales)
+            scores = rest.rows.of_columns(scores) * rest.row_scales**2
+            image = cells.T @ rest.rows.T.of_columns(scores)
+            return rest.cols.of_columns(image) * rest.col_scales
+
+        n_cols = cells.shape[1]
+        gram = LinearOperator((n_cols, n_cols), gram_times, dtype=float)
+        start = probes(n_cols, 1)[:, 0]
+        return float(eigsh(gram, 1, v0=start, tol=TOLERANCE, return_eigenvectors=False)[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -14,8 +15,8 @@ from ..core.calls import call_text, seed_number
 from ..core.factor_result import clouds_of, fit_of
 from .alignment import Aligned
 from .results import Bootstrap
-from .samplers import sampler
-from .units import checked_unit, unit_text
+from .samplers import CountSampler, PointSampler, sampler
+from .units import checked_unit, has_documents, unit_text, with_default_unit
 
 
 class _Scatter:
@@ -77,7 +78,8 @@ def bootstrap(
         What was sampled. "counts" takes every observation for independent, and is the default
         for a plain table. "rows" draws whole rows within their bands, as sites, genes and
         documents need; the columns then have regions, and the rows do not. It is the default for
-        a questionnaire or a coding, whose rows are individuals.
+        a questionnaire or a coding, whose rows are individuals. It is also the default for a table
+        of words, where each document gets its own region by drawing its words.
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
     seed : int, Generator or None
@@ -107,52 +109,59 @@ def bootstrap(
         raise InputError(
             f"level={level!r} cannot be used. Give a number between 0 and 1, such as 0.95."
         )
+    check_count("n", n, 10)
     fit = fit_of(result)
-    count = result.ncp
-    chosen = checked_unit(fit, unit)
-    draws = sampler(fit, chosen, size, seed)
+    chosen, draws = with_default_unit(fit, unit, lambda unit: sampler(fit, unit, size, seed))
+    singular, spreads = _resample(result, draws, n, method)
+    if unit is None and chosen != "counts" and has_documents(fit):
+        # A document's own place is uncertain only through its words.
+        with suppress(InputError):  # The cells may be frequencies, with no size.
+            by_words = sampler(fit, checked_unit(fit, "counts"), size, seed)
+            if set(draws.sides) != set(by_words.sides):
+                spreads = _resample(result, by_words, n, method)[1] | spreads
+    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
+    call = call_text("bootstrap", result.call, **options)
+    return Bootstrap(call, result, float(level), singular, spreads, unit_text(fit, chosen))
+
+
+def _resample(
+    result: Analysis, draws: CountSampler | PointSampler, n: int, method: str
+) -> tuple[Array, dict[str, tuple[Array, Array, Array]]]:
+    """The replicates' singular values, and the spread of each cloud's points."""
+    fit = fit_of(result)
     clouds = clouds_of(result)
     names = [side.prefix + end for end in ("", "_sup") for side in draws.sides]
-    ensure_fits(
-        "The covariances",
-        sum(len(clouds[name].coord) for name in names if name in clouds),
-        count,
-        count,
-        remedy="Fit fewer axes",
-    )
-    scatters = {name: _Scatter(clouds[name].coord.to_numpy()) for name in names if name in clouds}
+    coord = {name: clouds[name].coord for name in names if name in clouds}
+    n_points = sum(map(len, coord.values()))
+    ensure_fits("The covariances", n_points, result.ncp, result.ncp, remedy="Fit fewer axes")
+    scatters = {name: _Scatter(frame.to_numpy()) for name, frame in coord.items()}
+
     singular = []
-    projected = method == "projected"
     fit.table.check_unchanged()
-    for replicates in draws.replicates(check_count("n", n, 10)):
+    for replicates in draws.replicates(n):
         aligned = Aligned(fit, replicates, draws.sides)
         singular.append(replicates.singular)
         for side in draws.sides:
             scatter = scatters[side.prefix]
-            if projected:
+            if method == "projected":
                 errors = aligned.overfit(side)
             else:
                 errors = aligned.positions(side, method) - scatter.coord
             scatter.add(errors, replicates.weights[side] > 0)
-            if fit.selection.sup[side] is None:
-                continue
-            placed = aligned.supplementary(side, method)
-            if placed is not None:
-                scatter = scatters[f"{side.prefix}_sup"]
-                scatter.add(placed[0] - scatter.coord, placed[1])
+            scatter_sup = scatters.get(f"{side.prefix}_sup")
+            if scatter_sup is not None and (placed := aligned.supplementary(side, method)):
+                positions, is_present = placed
+                scatter_sup.add(positions - scatter_sup.coord, is_present)
     fit.table.check_unchanged()
-    scatters = {name: one for name, one in scatters.items() if one.draws.any()}
-    for name, one in scatters.items():
-        rare = one.draws <= 2
-        if rare.any():
-            labels = listing(clouds[name].coord.index[rare])
+
+    spreads = {}
+    with_bias = method == "projected" or isinstance(draws, PointSampler)
+    for name, scatter in scatters.items():
+        if not scatter.draws.any():
+            continue
+        is_rare = scatter.draws <= 2
+        if is_rare.any():
+            labels = listing(coord[name].index[is_rare])
             warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
-    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
-    call = call_text("bootstrap", result.call, **options)
-    spreads = {
-        name: (one.covariance(projected or chosen != "counts"), one.draws, draws.observations(name))
-        for name, one in scatters.items()
-    }
-    return Bootstrap(
-        call, result, float(level), np.vstack(singular), spreads, unit_text(fit, chosen)
-    )
+        spreads[name] = scatter.covariance(with_bias), scatter.draws, draws.observations(name)
+    return np.vstack(singular), spreads

@@ -17,6 +17,7 @@ from ..core.factor_result import clouds_of, fit_of
 from ..core.result import Result, axis_names, by_axis
 from ..engine.partition import ratio
 from ..methods.decomposition import PART_NAMES
+from .monte_carlo import is_far_beyond, n_reaching
 
 CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup"]
 _CLOUDS = {"rows": "row", "cols": "col", "row_sup": "row_sup", "col_sup": "col_sup"}
@@ -26,8 +27,6 @@ _HEADINGS = {
     "row_sup": "supplementary rows",
     "col_sup": "supplementary columns",
 }
-#: A replicate within this share of the observed statistic reaches it.
-TIE = 1e-10
 #: Beyond this many degrees of freedom, Hotelling's quantile is that of chi-square.
 INFINITE_DF = 1e9
 
@@ -118,7 +117,7 @@ class Bootstrap(Result):
         return tables
 
 
-@record("monte_carlo_test", "title call observed simulated sequential null unit normal")
+@record("monte_carlo_test", "title call observed simulated sequential null unit normal least_p")
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarloTest(Result):
     """Observed statistics against their simulated distributions, under ``null`` and ``unit``."""
@@ -132,24 +131,33 @@ class MonteCarloTest(Result):
     _sequential: bool
     null: str
     unit: str
-    #: Whether the replicates only give the mean and the spread of a normal null.
+    #: In saved files only: whether five replicates gave the mean and the spread of a normal null.
     _normal: bool = False
+    #: If replicates were drawn only until the verdict was clear, the least p-value.
+    _least_p: float | None = None
 
     _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
 
     @property
     def p_values(self) -> pd.Series:
-        """(1 + replicates at least as large) / (1 + replicates), or Student's; NaN for no test."""
-        reached = (self._simulated >= self._observed.to_numpy() * (1 - TIE)).sum(axis=0)
-        p = pd.Series(
-            (1 + reached) / (1 + len(self._simulated)), self._observed.index, name="p_value"
-        )
+        """(1 + replicates at least as large) / (1 + replicates); NaN where there is no test."""
+        observed = self._observed.to_numpy()
+        reached = n_reaching(self._simulated, observed)
+        p = pd.Series((1 + reached) / (1 + self._n_drawn), self._observed.index, name="p_value")
+        if self._least_p is not None:
+            for place in np.flatnonzero(self._n_drawn):
+                if is_far_beyond(self._simulated[: self._n_drawn[place], place], observed[place]):
+                    p.iloc[place] = self._least_p
         if self._normal:
             mean, spread, df = self._prediction()
             tail = scipy.special.stdtr(df, ratio(mean - self._observed.to_numpy(), spread))
             p[:] = np.where(spread > 0, tail, reached > 0)
         p = p.mask(np.isnan(self._simulated).all(axis=0))
         return p.cummax() if self._sequential else p
+
+    @property
+    def _n_drawn(self) -> Array:
+        return np.isfinite(self._simulated).sum(axis=0)
 
     def _prediction(self) -> tuple[Array, Array, int]:
         """The centre, the scale and the degrees of freedom of one more replicate."""
@@ -163,11 +171,20 @@ class MonteCarloTest(Result):
 
     def _header(self) -> list[str]:
         count = f"{self.significant()} of {self.p_values.count()} significant at 5%"
+        drawn = f"{len(self._simulated):,} replicates"
+        if self._normal:
+            drawn += ", taken for normal"
+        elif self._least_p is not None:
+            drawn = f"Up to {drawn}, until each verdict was clear"
+        untested = []
+        if self._sequential and self.p_values.isna().any():
+            untested = ["An axis with no p-value has too few dimensions after it to be tested."]
         return [
             self.title,
             f"Call: {self.call}",
-            f"{len(self._simulated):,} replicates{', taken for normal' * self._normal}; {count}.",
+            f"{drawn}; {count}.",
             f"Null: {self.null}; unit: {self.unit}.",
+            *untested,
         ]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -175,7 +192,7 @@ class MonteCarloTest(Result):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
-        median, high = np.quantile(self._simulated, [0.5, 0.95], axis=0)
+        median, high = pd.DataFrame(self._simulated).quantile([0.5, 0.95]).to_numpy()
         if self._normal:
             median, spread, df = self._prediction()
             high = median + scipy.special.stdtrit(df, 0.95) * spread

@@ -1,8 +1,8 @@
-"""The data of a fit, drawn again by their own unit: as observed, or under a null."""
+"""The data of a fit, drawn again by their own unit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from math import prod
@@ -11,13 +11,11 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_count, collecting, warn
+from .._errors import check_count, collecting, warn
 from .._options import ensure_fits, fits
 from .._progress import steps
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
-from ..core.analysis import Analysis
-from ..core.factor_result import explained_by
 from ..core.fit import Fit
 from ..core.selection import Selection
 from ..core.supplementary import band_codes, not_empty
@@ -25,16 +23,14 @@ from ..engine import storage
 from ..engine.partition import ratio
 from ..table.labels import Labels
 from ..table.stacked import Stacked
-from .draws import draw, draw_many, drawable, rearranged, shifted, unlinked, within_bands
+from .draws import draw, draw_many, rearranged, unlinked, within_bands
 from .replicates import (
     BATCHED,
     ReplicateBatch,
     Replicates,
     SingleReplicate,
-    batch_of,
     batchable,
     is_large,
-    padded,
     refit,
     stacks,
 )
@@ -66,7 +62,8 @@ class CountSampler:
         self.size = sample_size(self.sample.counts, self.sample.total, size)
         self.sides = list(Side)
 
-    def _selection(self, counts: Counts, signed: bool = False) -> Selection:
+    def selection(self, counts: Counts, signed: bool = False) -> Selection:
+        """The table to analyse, for these counts in place of the sample's."""
         sample = self.sample.with_counts(counts, signed)
         if self.derived is None:
             return Selection(sample)
@@ -88,7 +85,7 @@ class CountSampler:
         return totals * self.size / self.sample.total
 
     def _one(self) -> SingleReplicate:
-        replicate = self._selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
+        replicate = self.selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
         if self.derived is None:
             rows, cols = (
                 None
@@ -130,61 +127,6 @@ class CountSampler:
                 for points, bands in zip(self.fit.selection.sup, codes, strict=True)
             ]
             yield ReplicateBatch(self.fit, self._stack(self.sample, self.size, count), sup)
-
-    def _nulls(self, result: Analysis, axes: int) -> Callable[[], Selection]:
-        """Draws tables whose mean is the model and the first axes."""
-        fit = self.fit
-        table = self.fit.table
-        if (
-            fit.geometry.kind != "none"
-            and self.derived is None
-            and (storage.is_dask(table.raw) or is_large(fit))
-        ):
-            z = fit.geometry.operator()
-            factors = explained_by(result, axes)
-            scale = self.size / table.total
-            return lambda: self._selection(
-                z.drawn(*factors, scale, int(self.rng.integers(2**62))), True
-            )
-        mean, shift = self._mean(result, axes)
-
-        def drawn() -> Selection:
-            counts = shifted(
-                draw(mean, self.size, self.size, self.rng), shift, fit.method.needs_positive_cells
-            )
-            return self._selection(counts, shift is not None and bool(counts.min() < 0))
-
-        return drawn
-
-    def _mean(self, result: Analysis, axes: int) -> tuple[Array, Array | None]:
-        expected = result.reconstruct(axes).to_numpy()
-        return drawable(
-            expected if self.derived is None else self.derived.pooled(expected), self.size
-        )
-
-    def under(self, result: Analysis, n: int, axis: int | None) -> Array:
-        """An eigenvalue of ``n`` tables with only the axes before it; or the inertia, with none."""
-        fit = self.fit
-        axes = axis or 0
-        if fit.method.transforms:
-            raise InputError(
-                "This method's model is one of transformed counts, so no counts can be drawn from "
-                "it. Judge the axes with bootstrap or, if whole rows were sampled, unit='rows'."
-            )
-        values: list[Any] = []
-        if batchable(fit):
-            mean, shift = self._mean(result, axes)
-            for count in stacks(fit, n, "Monte Carlo"):
-                batch = batch_of(fit, shifted(draw_many(mean, self.size, count, self.rng), shift))
-                values.append(batch.inertia() if axis is None else batch.eigenvalues()[:, axis])
-            return np.concatenate(values)
-        drawn = self._nulls(result, axes)
-        for _ in steps("Monte Carlo", n):
-            again = refit(fit, drawn(), axes + 1)[0]
-            values.append(
-                again.inertia if axis is None else padded(again.singular, axes + 1)[axes] ** 2
-            )
-        return np.array(values)
 
 
 class PointSampler:
@@ -272,23 +214,20 @@ class PointSampler:
         aside = None if aside is None else rearranged(aside, COLS, at)
         return Selection(table, side.pair(None, aside)), at if self.direct else None
 
-    def _refit(self, source: Selection, at: Array | None = None) -> tuple[Fit, list[Array]]:
+    def _refit(self, source: Selection, at: Array | None, ncp: int) -> tuple[Fit, list[Array]]:
         prepared = self.fit.method.assemble(source)
         with collecting():
             rows, cols = (
                 None if points is None else not_empty(points, "") for points in prepared.sup
             )
         replicate = replace(prepared, sup=(rows, cols))
-        return refit(self.fit, replicate, max(1, self.fit.axes.count), self.side.pair(at, None))
+        return refit(self.fit, replicate, ncp, self.side.pair(at, None))
 
     def replicates(self, n: int) -> Iterator[Replicates]:
         return (
-            SingleReplicate(self.fit, *self._refit(*self._drawn())) for _ in steps("Bootstrap", n)
+            SingleReplicate(self.fit, *self._refit(*self._drawn(), self.fit.axes.count))
+            for _ in steps("Bootstrap", n)
         )
-
-    def relabelled(self, order: Array) -> Fit:
-        """The fit when the points change places, and so bands."""
-        return self._refit(Selection(rearranged(self.fit.source.table, self.side, order)))[0]
 
     @cached_property
     def _individuals(self) -> Selection:
@@ -315,11 +254,11 @@ class PointSampler:
         )
 
     def unlinked(self) -> Fit:
-        """The fit when each variable is permuted on its own."""
+        """The first axis when each variable is permuted on its own."""
         table = unlinked(self._individuals.table, self.rng)
         if self.derived is not None:
-            return self._refit(self.derived.selection(table))[0]
-        return self._refit(replace(self._individuals, table=table.along(self.side)))[0]
+            return self._refit(self.derived.selection(table), None, 1)[0]
+        return self._refit(replace(self._individuals, table=table.along(self.side)), None, 1)[0]
 
 
 def sampler(fit: Fit, unit: Unit, size: int | None, seed: int) -> CountSampler | PointSampler:

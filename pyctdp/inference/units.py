@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from scipy import sparse
 
-from .._errors import InputError, check_choice, check_count, show
+from .._errors import InputError, check_choice, check_count, show, warn
 from .._sides import Side
 from .._typing import Array, Counts, Unit
 from ..core.fit import Fit
@@ -20,6 +21,8 @@ from ..table.stacked import Stacked
 
 #: A count this near a whole number is one.
 ROUNDING = 1e-9
+
+T = TypeVar("T")
 
 
 def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
@@ -36,6 +39,8 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
             "are to be added up."
         )
     natural_unit = fit.method.sampling_unit or natural_unit
+    if unit is None and natural_unit == "counts" and has_documents(fit):
+        unit = cast(Side, table.documents).key
     unit = unit or natural_unit
     fit.method.check_unit(fit, unit)
     if table.coding is not None and unit != natural_unit:
@@ -48,6 +53,29 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     return unit
 
 
+def has_documents(fit: Fit) -> bool:
+    """Whether it analyses a table of words, whose documents are then what was sampled."""
+    table = fit.source.table
+    return table.documents is not None and table.coding is None and not fit.method.sampling_unit
+
+
+def with_default_unit(fit: Fit, unit: Unit | None, make: Callable[[Unit], T]) -> tuple[Unit, T]:
+    """The checked unit, and what is made for it. Words stand in for documents that cannot."""
+    try:
+        chosen = checked_unit(fit, unit)
+        return chosen, make(chosen)
+    except InputError as error:
+        if unit is not None or not has_documents(fit):
+            raise
+        reason = str(error).partition(". ")[0]
+    made = make(checked_unit(fit, "counts"))
+    warn(
+        f"The documents cannot be resampled here ({reason}), so each word is taken for an "
+        "independent draw, which overstates the evidence. Pass unit='counts' to accept that."
+    )
+    return "counts", made
+
+
 def unit_text(fit: Fit, unit: Unit) -> str:
     """The unit, for a sentence."""
     if unit == "counts":
@@ -55,6 +83,8 @@ def unit_text(fit: Fit, unit: Unit) -> str:
     side = Side.named(unit)
     if fit.source.table.coding is not None:
         return "individuals"
+    if fit.source.table.documents is side:
+        return "whole documents"
     return f"whole {side.noun}s"
 
 

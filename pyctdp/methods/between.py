@@ -10,7 +10,7 @@ from .._sides import Side
 from ..core.analysis import Analysis
 from ..core.calls import call_text, need_bands
 from ..core.factor_result import fit_of
-from ..core.fit import Estimates
+from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.selection import Selection, select
 from ..table.learned_bands import BIASED, has_learned_bands
@@ -34,6 +34,11 @@ class Between(CA):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return Geometry(selection, self.model)
+
+    def inertia_name(self, fit: Fit) -> str:
+        if self.rows or self.cols:
+            return "inertia between bands"
+        return "inertia within bands"
 
     def notes(self, result: Analysis) -> list[str]:
         if has_learned_bands(fit_of(result).source.table):

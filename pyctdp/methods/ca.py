@@ -59,6 +59,9 @@ class Subset(Method):
             if labels is not None
         ]
 
+    def inertia_name(self, fit: Fit) -> str:
+        return "inertia of the subset"
+
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "counts" and self.excluded[Side.named(unit)] is not None:
             raise InputError(

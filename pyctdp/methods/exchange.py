@@ -60,11 +60,16 @@ class FluxGeometry(Geometry):
 class Flux(Method):
     """The net flows of a square table, whose columns are in the order of its rows."""
 
+    has_paired_axes = True
+
     def masses(self, table: Stacked, side: Side) -> Array:
         return table.margins.rows + table.margins.cols
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return FluxGeometry(selection, "none")
+
+    def inertia_name(self, fit: Fit) -> str:
+        return "inertia of the net flows"
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "counts":

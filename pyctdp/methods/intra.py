@@ -66,6 +66,11 @@ class Within(Method):
             "balanced": [side.bands for side in sides],
         }
 
+    def inertia_name(self, fit: Fit) -> str:
+        if not any(labels.banded for labels in fit.table.sides):
+            return "inertia"
+        return "inertia within blocks" if self.model == "blocks" else "inertia within bands"
+
     def r_class(self, fit: Fit, package: RPackage) -> str | None:
         return "witwit" if package == "ade4" else None
 

@@ -21,6 +21,7 @@ from ..core.geometry import Geometry, GivenGeometry
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..engine import storage
+from ..engine.permutations import Shuffle
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
@@ -68,13 +69,16 @@ class Local(Method):
 
         return GivenGeometry(selection, given=counts - left, extend=extend, keeps_margins=False)
 
+    def inertia_name(self, fit: Fit) -> str:
+        return "inertia between neighbours"
+
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "counts" and self.graphs[Side.named(unit)] is not None:
             raise InputError(
                 f"The {unit} are tied to their graph, and cannot be drawn. Use another unit."
             )
 
-    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> None:
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         raise InputError(
             "A table of local means still departs from its own, so it is no null. Judge the axes "
             "with bootstrap."

@@ -7,16 +7,18 @@ import pandas as pd
 
 from .._errors import InputError
 from ..core.analysis import Analysis, need_axes
-from ..core.factor_result import fit_of
+from ..core.factor_result import fit_of, with_fit
 from ..table.table import TableLike
 
 
-def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
+def mixture(
+    result: Analysis, observed: TableLike | pd.Series, *, ncp: int | None = None
+) -> pd.DataFrame:
     """The shares of the analysis's rows that best add up to each observed profile.
 
     The rows are known laws. The shares are not negative, add up to 1, and bring the mixture nearest
-    to the profile on the result's axes: Cazes (2011), section IX 3. Fewer axes steady the answer
-    when the laws are alike. With fewer axes than rows less one, several mixtures may fit as well.
+    to the profile in the chi-square distance: Cazes (2011), section IX 3. All the axes of the laws
+    are used, however few the result kept.
 
     Parameters
     ----------
@@ -24,6 +26,9 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
         The `ca` of the known laws.
     observed : Table, DataFrame or Series
         The counts to explain, over the same columns.
+    ncp : int, optional
+        Use only the first axes. That steadies the answer when the laws are alike, but with fewer
+        axes than laws less one, several mixtures may fit equally well.
 
     Returns
     -------
@@ -47,6 +52,8 @@ def mixture(result: Analysis, observed: TableLike | pd.Series) -> pd.DataFrame:
         raise InputError(
             "A mixture is a mean of profiles only in simple CA. Give the result of ca."
         )
+    fit = fit_of(result)
+    result = with_fit(result, fit.method.fit_prepared(fit.source, fit.selection, ncp))
     laws = result.row.coord.to_numpy()
     points = result.project(observed).coord
     target = np.append(np.zeros(result.ncp), 1.0)

@@ -89,7 +89,10 @@ def correlation_circle(
     """
     plane = Plane(ax, result.ncp, axes, flip)
     with_axes = getattr(result, "correlations", getattr(result, "quanti_sup", None))
-    if data is not None and (with_axes := describe_axes(result, data).quantitative) is not None:
+    if (
+        data is not None
+        and (with_axes := describe_axes(result, data, n=10).quantitative) is not None
+    ):
         with_axes = with_axes["correlation"].unstack(0)[result.row.coord.columns]
     if with_axes is None or not len(with_axes):
         raise InputError("The result has no numeric variable. Give some as data=.")

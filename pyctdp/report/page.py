@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 from os import PathLike
 from typing import Any
@@ -17,6 +17,7 @@ from ..core.analysis import Analysis
 from ..core.chi_square import counted
 from ..core.factor_result import FactorResult, fit_of
 from ..core.result import Result, figures_of, header_of, number, sections_of
+from ..inference.reading.result import paragraphs_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
 from ..methods.cluster.result import Clustering
@@ -37,10 +38,18 @@ def write_report(
     notices: Sequence[str] = (),
     further: Sequence[Result] = (),
     unit: Unit | None = None,
+    in_flags: Callable[[str], str] | None = None,
 ) -> None:
-    """Write the page. ``reading`` is the code that read the data, and gave the ``notices``."""
+    """Write the page. ``reading`` is the code that read the data, and gave the ``notices``.
+
+    A page that is made from a shell gives its advice as flags, and words any other ``in_flags``.
+    """
     title, *notes = header_of(result)
-    body = [*_reading(result, unit), *_explorer(result, further), "<h2>What was read</h2>"]
+    body = [
+        *_reading(result, unit, in_flags),
+        *_explorer(result, further),
+        "<h2>What was read</h2>",
+    ]
     body += [f'<p class="notice">{escape(notice)}</p>' for notice in notices]
     body += _paragraphs(notes)
     if _has_parts(result):
@@ -73,13 +82,15 @@ def write_report(
         draft.write_text("\n".join(page), encoding="utf-8", errors="backslashreplace")
 
 
-def _reading(result: Result, unit: Unit | None) -> list[str]:
+def _reading(result: Result, unit: Unit | None, in_flags: Callable[[str], str] | None) -> list[str]:
     if not isinstance(result, Analysis):
         return []
-    return [
-        "<h2>What it shows</h2>",
-        *(f'<p class="reading">{escape(text)}</p>' for text in result.interpret(unit).paragraphs),
-    ]
+    reading = result.interpret(unit)
+    if in_flags is None:
+        paragraphs = reading.paragraphs
+    else:
+        paragraphs = list(map(in_flags, paragraphs_of(reading, "flags")))
+    return ["<h2>What it shows</h2>", *(f'<p class="reading">{escape(p)}</p>' for p in paragraphs)]
 
 
 def _explorer(result: Result, further: Sequence[Result]) -> list[str]:

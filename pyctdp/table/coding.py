@@ -59,6 +59,10 @@ class Coding:
         names = () if self.variables is None else self.variables
         return kinds_sentence(heading, self.numbers, (n for n in names if n not in numbers))
 
+    def variable_columns(self, table: Stacked) -> pd.MultiIndex | None:
+        """The (variable, category) of each column of a table that it made, if it has variables."""
+        return None if self.variables is None or table.cols.nlevels != 2 else table.cols
+
     def check_variables(self, frame: pd.DataFrame) -> None:
         """Refuse new data that lacks one of `variables`."""
         needed = () if self.variables is None else self.variables

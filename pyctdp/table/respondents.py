@@ -17,6 +17,9 @@ from .labels import Labels, as_list, is_mask
 from .variables import kinds
 from .variables.door import Variables, column_of, lines_of, relabelled, single
 
+#: From this median, whole weights on lines that repeat are unlikely to be frequencies.
+LARGE_WEIGHT = 10
+
 
 @dataclass(frozen=True, eq=False)
 class Respondents:
@@ -126,3 +129,23 @@ def is_survey(weights: Array | None, weight_type: str) -> bool:
     if weights is None:
         return False
     return weight_type == "survey" or (weight_type == "auto" and bool((weights % 1).any()))
+
+
+def warn_of_expansion_weights(frame: pd.DataFrame, weights: Array | None, weight_type: str) -> None:
+    """Whole weights are taken for frequencies. A survey's expansion weights are often whole too."""
+    if weights is None or weight_type != "auto" or (weights % 1).any():
+        return
+    is_large = np.median(weights) >= LARGE_WEIGHT
+    if not is_large and weights.min() <= 1:
+        return
+    # A table of frequencies has one line for each pattern of answers. If it lacks most of the
+    # possible patterns, then some others were seen just once.
+    n_possible = frame.nunique(dropna=False).astype(float).prod()
+    lacks_rare_patterns = len(frame) < n_possible / 2 and weights.min() > 1
+    if lacks_rare_patterns or frame.duplicated().any():
+        warn(
+            f"The weights run from {weights.min():,.0f} to {weights.max():,.0f}, like a survey's "
+            f"expansion weights. They are whole, so tests take them for {weights.sum():,.0f} "
+            f"individuals, and not {len(weights):,}. Pass weight_type='survey', or "
+            "weight_type='frequency' to confirm."
+        )

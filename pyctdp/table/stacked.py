@@ -27,6 +27,8 @@ Notes: TypeAlias = tuple[pd.DataFrame | None, pd.DataFrame | None]
 
 #: Two checksums of the same counts may differ by this share, from the order of their sums.
 CHECKSUM_ROUNDING = 1e-13
+#: The name of the factor that marks a table of documents by words.
+WORD = "word"
 
 
 class Stacked:
@@ -219,6 +221,14 @@ class Stacked:
         if self.coding.sampling_unit == "rows" and self.transposed:
             return "cols"
         return self.coding.sampling_unit
+
+    @property
+    def documents(self) -> Side | None:
+        """The side that holds the documents, if the points of the other are called words."""
+        for side in Side:
+            if self.sides[side.other].names[-1] == WORD:
+                return side
+        return None
 
     def like(self, array: xr.DataArray) -> Stacked:
         """A table of the same origin, from what an xarray operation gave."""

@@ -1,235 +1,262 @@
-"""How often a test at 5% rejects a null that is true."""
+"""How often a test at 5% rejects a true null, and finds a true axis, in studies drawn at random."""
 
-from functools import cache, partial
-from unittest.mock import patch
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
 from pyctdp._registry import REGISTERED
-from pyctdp.inference import replicates
 from pyctdp.methods.decomposition import PARTS
 
-from .. import workloads
-from .populations import CODINGS, answers, clumped, counts, ratings, sample, sites
+from . import designs
+from .designs import Design
 
-#: What a method needs besides the table, and the table that it is tried on.
-CALLS = {
-    "ca": ({}, "brands"),
-    "interbattery": ({}, "brands"),
-    "exchange_ca": ({}, "flows"),
-    "lra": ({"pseudocount": 0.5}, "brands"),
-    "model_ca": ({"model": "[AB][AC][BC]"}, "crossed"),
-    "interaction_ca": ({}, "crossed"),
-    "ternary_ca": ({}, "crossed"),
+#: The fewest replicates that give p-values on both sides of 0.05.
+N = 39
+TABLE_STRATA = "rows", "columns", "mean count", "margins", "overdispersion", "true axes", "bands"
+PEOPLE_STRATA = "rows", "columns", "margins", "true axes", "weights"
+#: The methods that need bands, and those that need two crossed column factors.
+NEED_BANDS = {"between_ca", "intra_ca", "sa", "mfact", "statis"}
+NEED_CROSSED = {"interaction_ca", "ternary_ca"}
+EUCLIDEAN = [
+    name
+    for name, method in REGISTERED.items()
+    if method.takes != "records" and issubclass(method.returns, ctdp.Analysis)
+]
+
+
+class Outcome(NamedTuple):
+    strata: dict
+    #: The share of the true nulls that were rejected, and of the effects that were found; or NaN.
+    false: float
+    true: float
+
+
+def _of_axes(result, design, strata, seed, unit=None):
+    """The first axis beyond the true ones, and the last true one."""
+    test = ctdp.axes_test(result, N, unit=unit, seed=seed, approximate=True)
+    is_rejected = [*(test.p_values <= 0.05), False, False, False]
+    found = is_rejected[design.n_axes - 1] if design.n_axes else np.nan
+    return Outcome(strata, is_rejected[design.n_axes], found)
+
+
+def _table(design, rng, between=None):
+    """A table, its rows' true scores, and their sizes. The axes may lie ``between`` some bands."""
+    shape = design.n_rows, design.n_cols
+    masses = [designs.masses(design, size, rng) for size in shape]
+    bands = [designs.band_codes(size, design.has_bands, rng) for size in shape]
+    scores = [designs.scores(*side, design.n_axes, rng) for side in zip(masses, bands, strict=True)]
+    if between is not None:
+        if rng.integers(2):  # The bands may also differ in the size of their points.
+            bands[between] = np.sort(bands[between])[masses[between].argsort().argsort()]
+        by_band = rng.uniform(-1, 1, (4, design.n_axes))[bands[between]]
+        scores[between] = by_band - masses[between] @ by_band
+    counts = designs.drawn_counts(design, designs.expected_counts(design, *masses, *scores), rng)
+    return designs.as_table(counts, *bands), scores[0], masses[0]
+
+
+def _crossed(design, rng):
+    width = max(2, design.n_cols // 2)
+    table = _table(replace(design, n_cols=2 * width, has_bands=False), rng)[0]
+    return ctdp.Table(table.counts.reshape(design.n_rows, 2, width))
+
+
+def _flows(design, rng):
+    masses = designs.masses(design, design.n_cols, rng)
+    return designs.drawn_counts(
+        design, design.mean * len(masses) ** 2 * np.outer(masses, masses), rng
+    )
+
+
+def axes_of_table(name, unit, seed):
+    rng = np.random.default_rng(seed)
+    design = Design.draw(rng)
+    if unit == "counts":
+        design = replace(design, dispersion="none")
+    if name in NEED_BANDS:
+        design = replace(design, has_bands=True, n_cols=max(6, design.n_cols))
+    options = {}
+    if name == "exchange_ca":
+        design = replace(design, n_axes=0, n_rows=design.n_cols, has_bands=False)
+        table = _flows(design, rng)
+    elif name in NEED_CROSSED:
+        design = replace(design, has_bands=True)
+        table = _crossed(design, rng)
+    else:
+        between = int(unit == "cols") if name == "between_ca" else None
+        table = _table(design, rng, between)[0]
+        if unit == "cols":
+            table = table.T
+    if name == "model_ca":
+        n_row_factors = table.rows.nlevels
+        options["model"] = [table.factors[:n_row_factors], table.factors[n_row_factors:]]
+    elif name == "lra":
+        options["pseudocount"] = 0.5
+    result = REGISTERED[name].function(table, ncp=design.n_axes + 1, **options)
+    return _of_axes(result, design, design.strata(*TABLE_STRATA), seed, unit)
+
+
+def _mixed(answers, numbers):
+    return answers.assign(**numbers.iloc[:, ::2])
+
+
+def _groups(frame):
+    return {group: list(frame.columns[group::3]) for group in range(3)}
+
+
+#: Each takes answers, numbers, and the options of `mca`. A coding takes no weights.
+OF_PEOPLE = {
+    "mca": lambda a, x, **options: ctdp.mca(a, **options),
+    "mca, Burt": lambda a, x, **options: ctdp.mca(a, "burt", **options),
+    "mca, specific": lambda a, x, **options: ctdp.mca(a, exclude=[("x0", 0)], **options),
+    "famd": lambda a, x, **options: ctdp.famd(_mixed(a, x), **options),
+    "mfa": lambda a, x, **options: ctdp.mfa(_mixed(a, x), _groups(a), **options),
+    "doubling": lambda a, x, ncp: ctdp.ca(ctdp.codings.doubling(a.astype(int)), ncp=ncp),
+    "escofier": lambda a, x, ncp: ctdp.ca(ctdp.codings.escofier(x), ncp=ncp),
+    "fuzzy": lambda a, x, ncp: ctdp.ca(ctdp.codings.fuzzy(x), ncp=ncp),
+    "disjunctive": lambda a, x, ncp: ctdp.ca(ctdp.codings.disjunctive(a), ncp=ncp),
+    "burt": lambda a, x, ncp: ctdp.ca(ctdp.codings.burt(a), ncp=ncp),
 }
 
 
-def _rejects(test) -> bool:
-    return bool(test.p_values.iloc[-1] <= 0.05)
+def _fit_of_people(name, design, rng):
+    answers, numbers = designs.people(design, rng)
+    options = {}
+    if design.weights == "survey":
+        weights = np.ceil(100 * design.n_rows * designs.masses(design, design.n_rows, rng))
+        options = {"weights": weights, "weight_type": "survey"}
+    elif design.weights == "frequency":
+        options = {"weights": np.ones(design.n_rows), "weight_type": "frequency"}
+        if name.startswith("mca"):  # The same individuals, with one line for each pattern.
+            patterns = answers.value_counts()[lambda counts: counts > 0]
+            answers = patterns.index.to_frame(index=False)
+            options["weights"] = patterns.to_numpy()
+    return OF_PEOPLE[name](answers, numbers, ncp=design.n_axes + 1, **options)
 
 
-@cache
-def _without(name: str, axis: int):
-    """The method, and a population that has its model and only the axes before this one."""
-    options, table = CALLS.get(name, ({}, "two groups"))
-    fit = partial(getattr(ctdp, name), ncp=axis, **options)
-    expected = fit(counts(table)).reconstruct(axis - 1)
-    if name == "between_ca":
-        expected = ctdp.ca(counts(table)).model
-    return fit, expected.clip(lower=0)
-
-
-def axis_of_counts(name: str, axis: int, seed: int) -> bool:
-    fit, expected = _without(name, axis)
-    return _rejects(
-        ctdp.axes_test(fit(sample(expected, np.random.default_rng(seed))), 19, seed=seed)
-    )
-
-
-def axis_of_sites(name: str, axis: int, unit: str, seed: int) -> bool:
-    table = sites(np.random.default_rng(seed), gradients=axis - 1)
-    res = getattr(ctdp, name)(table.T if unit == "cols" else table, ncp=axis)
-    return _rejects(ctdp.axes_test(res, 19, unit=unit, seed=seed))
-
-
-def axis_of_clumps(seed: int) -> bool:
-    res = ctdp.ca(clumped(np.random.default_rng(seed)), ncp=1)
-    return _rejects(ctdp.axes_test(res, 19, unit="rows", seed=seed))
-
-
-@cache
-def _genes(axis: int):
-    """A smaller copy of the tall workload, with its own model and only the earlier axes."""
-    counts, _, cols = workloads.tall(500)
-    table = ctdp.Table(counts + 8, [200, 300], cols)
-    return ctdp.ica(table).reconstruct(axis - 1).clip(lower=0)
-
-
-def approximately(axis: int, seed: int) -> bool:
-    res = ctdp.ica(sample(_genes(axis), np.random.default_rng(seed)), ncp=axis)
-    with patch.object(replicates, "LARGE_CELLS", 0):
-        return _rejects(ctdp.axes_test(res, seed=seed))
-
-
-def axis_of_individuals(name: str, seed: int) -> bool:
+def axes_of_people(name, seed):
     rng = np.random.default_rng(seed)
-    if name in CODINGS:
-        res = ctdp.ca(CODINGS[name](ratings(rng)), ncp=1)
-    elif name.startswith("mca"):
-        res = ctdp.mca(
-            answers(rng), ncp=1, weights=rng.gamma(2, size=100) if "survey" in name else None
-        )
+    design = Design.draw(rng)
+    if not name.startswith(("mca", "famd", "mfa")):
+        design = replace(design, weights="none")
+    elif design.weights == "frequency":
+        design = replace(design, n_cols=min(design.n_cols, 30))
+    result = _fit_of_people(name, design, rng)
+    return _of_axes(result, design, design.strata(*PEOPLE_STRATA), seed)
+
+
+def _unrelated(sizes, rng):
+    """A number and a factor that say nothing of the profiles. They may go with the rows' totals."""
+    link = rng.choice([0, 2]) * np.log(sizes) / np.log(sizes).std()
+    number, hidden = rng.normal(size=(2, len(sizes))) + link
+    factor = np.searchsorted(np.quantile(hidden, [0.2, 0.5]), hidden)
+    return pd.DataFrame({"number": number, "factor": pd.Categorical(factor)})
+
+
+def of_variables(name, seed):
+    """The table has its own gradients. The variables are those, or are unrelated to them."""
+    rng = np.random.default_rng(seed)
+    design = Design.draw(rng)
+    table, gradients, sizes = _table(design, rng)
+    strata = design.strata(*TABLE_STRATA)
+    unrelated = _unrelated(sizes, rng)
+    related = pd.DataFrame(gradients).add_prefix("gradient")
+    both = related.join(unrelated)
+    if name == "axes":
+        return _of_axes(ctdp.cca(table, both, ncp=design.n_axes + 1), design, strata, seed)
+
+    def rejections(frame):
+        if name in ("together", "by variable"):
+            p_values = ctdp.constraints_test(ctdp.cca(table, frame), N, seed=seed).p_values
+        elif name == "rv":
+            p_values = ctdp.rv_test(ctdp.coinertia(ctdp.ica(table), frame), N, seed=seed).p_values
+        else:
+            description = ctdp.describe_axes(ctdp.ca(table, ncp=1), frame, n=N, seed=seed)
+            tables = [description.quantitative, description.variables]
+            p_values = pd.concat([t["p_value"].droplevel(0) for t in tables if t is not None])
+        return p_values <= 0.05
+
+    if name in ("together", "rv"):
+        found = rejections(related).iloc[0] if design.n_axes else np.nan
+        return Outcome(strata, rejections(unrelated).iloc[0], found)
+    is_rejected = rejections(both)
+    tested = ["number", "factor"] if name == "by variable" else [name]
+    return Outcome(strata, is_rejected.reindex(tested).mean(), is_rejected.get("gradient0", np.nan))
+
+
+def of_parts(part, unit, seed):
+    """The true axes lie within the bands of both sides, which is another part."""
+    rng = np.random.default_rng(seed)
+    design = Design.draw(rng, has_bands=True)
+    design = replace(design, n_cols=max(6, design.n_cols))
+    if unit == "counts":
+        design = replace(design, dispersion="none")
+    if part == "within_within":
+        design = replace(design, n_axes=0)
+    if unit == "rows":  # Sampled rows lie on the gradients whatever their bands.
+        table, _, sizes = _table(replace(design, has_bands=False), rng)
+        row_bands = _unrelated(sizes, rng)["factor"].to_numpy(int)
+        col_bands = designs.band_codes(design.n_cols, True, rng)
+        table = designs.as_table(table.counts, row_bands, col_bands)
     else:
-        res = ctdp.ca(getattr(ctdp.codings, name)(answers(rng)), ncp=1)
-    return _rejects(ctdp.axes_test(res, 19, seed=seed))
+        table = _table(design, rng)[0]
+    p_values = ctdp.parts_test(table, N, unit=unit, seed=seed, approximate=True).p_values
+    return Outcome(design.strata(*TABLE_STRATA[:-1]), p_values[part] <= 0.05, np.nan)
 
 
-def axis_of_exchanges(coding: str, seed: int) -> bool:
-    sizes = counts("flows").sum(axis=1).to_numpy()
-    flows = sample(pd.DataFrame(np.outer(sizes, sizes) / sizes.sum()), np.random.default_rng(seed))
-    return _rejects(
-        ctdp.axes_test(ctdp.ca(ctdp.codings.exchange(flows, coding), ncp=1), 19, seed=seed)
-    )
-
-
-@cache
-def _other_parts(part: str) -> pd.DataFrame:
-    table = counts("two groups")
-    fits = (ctdp.ca, ctdp.intra_ca, partial(ctdp.intra_ca, within="row_bands"), ctdp.ica)
-    h, by_cols, by_rows, c = (fit(table).model for fit in fits)
-    e = by_cols + by_rows - c
-    terms = dict(zip(PARTS, (e - h, by_cols - e, by_rows - e, table - c), strict=True))
-    # At half their strength, the other parts leave no cell negative.
-    expected = h + sum(term for name, term in terms.items() if name != part) / 2
-    assert (expected >= 0).all(axis=None)
-    return expected
-
-
-def part_of_counts(part: str, seed: int) -> bool:
-    """In a population that has the other three parts of the schools table, and not this one."""
-    drawn = sample(_other_parts(part), np.random.default_rng(seed))
-    return bool(ctdp.parts_test(drawn, 19, seed=seed).p_values[part] <= 0.05)
-
-
-def part_of_sites(part: str, seed: int) -> bool:
-    """The sites lie on two gradients, and their bands have nothing to do with those."""
-    table = sites(np.random.default_rng(seed), gradients=2)
-    return bool(ctdp.parts_test(table, 19, unit="rows", seed=seed).p_values[part] <= 0.05)
-
-
-def three_way(seed: int) -> bool:
-    """Strong two-way terms, and no three-way one."""
+def three_way(seed):
+    """Strong two-way terms and no three-way one, in the large counts that chi-square needs."""
     rng = np.random.default_rng(seed)
     cells = rng.gamma(5, 1, (6, 3, 1)) * rng.gamma(5, 1, (6, 1, 4)) * rng.gamma(5, 1, (1, 3, 4))
     drawn = rng.multinomial(5000, cells.ravel() / cells.sum()).reshape(cells.shape)
-    return bool(ctdp.interactions(drawn).terms["p_value"].iloc[-1] <= 0.05)
+    return Outcome({}, ctdp.interactions(drawn).terms["p_value"].iloc[-1] <= 0.05, np.nan)
 
 
-def axis_of_a_subset(seed: int) -> bool:
-    drawn = sample(_without("ca", 1)[1], np.random.default_rng(seed))
-    return _rejects(
-        ctdp.axes_test(ctdp.ca(drawn, ncp=1, col_subset=drawn.columns[:4]), 19, seed=seed)
-    )
-
-
-def by_chi_square(seed: int) -> bool:
-    drawn = sample(_without("ca", 2)[1], np.random.default_rng(seed))
-    return bool(ctdp.ca(drawn).spectrum["p_value"].iloc[1] <= 0.05)
-
-
-def axis_of_mixed(name: str, seed: int) -> bool:
+def by_chi_square(seed):
     rng = np.random.default_rng(seed)
-    people = answers(rng)
-    mixed = people.assign(
-        x=(x := rng.gamma(2, size=len(people))),
-        y=rng.normal(size=len(people)) + x * (name == "mfa"),
-    )
-    res = {
-        "famd": lambda: ctdp.famd(mixed, ncp=1),
-        "mfa": lambda: ctdp.mfa(mixed, {"answers": list(people), "numbers": ["x", "y"]}, ncp=1),
-        "specific mca": lambda: ctdp.mca(
-            people, ncp=1, exclude=[(people.columns[0], people.iloc[0, 0])]
-        ),
-        "shares": lambda: ctdp.ca(
-            ctdp.codings.shares(ctdp.Table(rng.poisson(2, (60, 9)), col_bands=[3, 3, 3])), ncp=1
-        ),
-    }[name]()
-    return _rejects(ctdp.axes_test(res, 19, seed=seed))
+    design = Design.draw(rng, dispersion="none", has_bands=False)
+    p_values = ctdp.ca(_table(design, rng)[0], ncp=3).spectrum.get("p_value", [])
+    is_rejected = [*(np.asarray(p_values) <= 0.05), False, False, False]
+    found = is_rejected[design.n_axes - 1] if design.n_axes else np.nan
+    return Outcome(design.strata(*TABLE_STRATA[:4], "true axes"), is_rejected[design.n_axes], found)
 
 
-def of_constraints(name: str, seed: int) -> bool:
-    """Sites of very unequal size on one gradient, and constraints that say no more than it."""
-    rng = np.random.default_rng(seed)
-    gradient, noise = rng.normal(size=50), rng.normal(size=(50, 2))
-    logs = np.outer(gradient, np.linspace(-0.3, 0.3, 12)) + 0.4 * rng.normal(size=(50, 12))
-    table = rng.poisson(10 * np.exp(logs + 0.7 * rng.normal(size=(50, 1)))) + np.eye(50, 12)
-    if name == "constraints_test":
-        return bool(
-            ctdp.constraints_test(ctdp.cca(table, noise[:, :1]), 19, seed=seed).significant()
-        )
-    res = ctdp.cca(table, np.column_stack([gradient, noise + gradient[:, None]]), ncp=2)
-    return _rejects(
-        (ctdp.axes_test if "axes" in name else ctdp.constraints_test)(res, 19, seed=seed)
-    )
+def _accepts(name, unit):
+    """Whether the method's test takes this unit, on any of a few designs."""
+    return any(attempt(partial(axes_of_table, name, unit), seed) for seed in (1, 2, 3))
 
 
-_EUCLIDEAN = [
-    name
-    for name, one in REGISTERED.items()
-    if one.takes != "records" and issubclass(one.returns, ctdp.Analysis)
-]
-_BY_ROWS = ("ca", "intra_ca", "ica", "ibca", "mfact", "between_ca", "interbattery")
-LEVELS = {
-    **{f"axes_test, {name} | counts": partial(axis_of_counts, name, 1) for name in _EUCLIDEAN},
-    **{
-        f"axes_test, {name}, axis 2 | counts": partial(axis_of_counts, name, 2)
-        for name in ("ca", "ibca")
-    },
-    **{
-        f"axes_test, exchange, {name} | counts": partial(axis_of_exchanges, name)
-        for name in ("juxtaposed", "yagolnitzer", "symmetric")
-    },
-    **{f"axes_test, {name} | rows": partial(axis_of_sites, name, 1, "rows") for name in _BY_ROWS},
-    "axes_test, ca, axis 2 | rows": partial(axis_of_sites, "ca", 2, "rows"),
-    "axes_test, ca, negative binomial | rows": axis_of_clumps,
-    **{
-        f"axes_test, ica, approximate, axis {n} | counts": partial(approximately, n) for n in (1, 2)
-    },
-    "axes_test, ca | cols": partial(axis_of_sites, "ca", 1, "cols"),
-    **{
-        f"axes_test, {name} | individuals": partial(axis_of_individuals, name)
-        for name in (*CODINGS, "disjunctive", "burt", "mca", "mca, survey weights")
-    },
-    **{f"parts_test, {part} | counts": partial(part_of_counts, part) for part in PARTS},
-    **{
-        f"parts_test, {part} | rows": partial(part_of_sites, part)
-        for part in ("between_between", "between_within")
-    },
-    "interactions, three-way | counts": three_way,
-    "axes_test, ca of a subset | counts": axis_of_a_subset,
-    "spectrum, axis 2 | counts": by_chi_square,
-    **{
-        f"axes_test, {name} | individuals": partial(axis_of_mixed, name)
-        for name in ("famd", "mfa", "specific mca", "shares")
-    },
-    **{
-        f"{name} | rows": partial(of_constraints, name)
-        for name in (
-            "constraints_test",
-            "constraints_test, given a gradient",
-            "axes_test, cca, axis 2",
-        )
-    },
-}
+def attempt(trial, seed):
+    """The outcome, or None if the test is refused."""
+    try:
+        return trial(seed)
+    except ctdp.InputError:
+        return None
 
 
-#: The test by random signs, and that of a later axis by permutation, claim a level only as a bound.
-CAUTIOUS = {
-    name
-    for name, trial in LEVELS.items()
-    if trial is axis_of_clumps
-    or "cca, axis 2" in name
-    or (getattr(trial, "func", None) is axis_of_sites and "between" not in name)
-}
+def lines():
+    """For each test and unit, its trials by method."""
+    tests = {
+        f"`axes_test` | {unit}": {
+            name: partial(axes_of_table, name, unit) for name in EUCLIDEAN if _accepts(name, unit)
+        }
+        for unit in ("counts", "rows", "cols")
+    }
+    return tests | {
+        "`axes_test` | individuals": {name: partial(axes_of_people, name) for name in OF_PEOPLE},
+        "`axes_test` of `cca` | rows": {"cca": partial(of_variables, "axes")},
+        "`constraints_test` | rows": {
+            name: partial(of_variables, name) for name in ("together", "by variable")
+        },
+        "`rv_test` | rows": {"coinertia": partial(of_variables, "rv")},
+        "`describe_axes` | rows": {
+            name: partial(of_variables, name) for name in ("number", "factor")
+        },
+        "`parts_test` | counts": {part: partial(of_parts, part, "counts") for part in PARTS},
+        "`parts_test` | rows": {part: partial(of_parts, part, "rows") for part in PARTS[::2]},
+        "`spectrum` | counts": {"ca": by_chi_square},
+        "`interactions` | counts": {"three-way": three_way},
+    }

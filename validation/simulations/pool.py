@@ -8,11 +8,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import pyctdp as ctdp
+from pyctdp.inference import monte_carlo
 
 
 def _start() -> None:
     threadpool_limits(1)
+    # Every test starts from its fewest replicates, as on the largest tables.
+    monte_carlo.FIRST_SECONDS = 0
     warnings.simplefilter("ignore", ctdp.DataWarning)
+    warnings.simplefilter("ignore", ctdp.ConvergenceWarning)
 
 
 def workers() -> ProcessPoolExecutor:

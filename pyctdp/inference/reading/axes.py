@@ -1,228 +1,237 @@
-"""The rules that say how many axes to read, and what they show."""
+"""What each axis shows, in sentences."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
-from math import prod
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, collecting, in_words, plural
+from ..._errors import in_words, worded
 from ..._options import fits
-from ..._sides import Side
-from ..._typing import Unit
-from ...core.analysis import Analysis, side_of_interest
-from ...core.factor_result import fit_of, points_of, with_fit
-from ...core.geometry import passive
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array, Unit
+from ...core.analysis import Analysis, share_text, side_of_interest
+from ...core.factor_result import fit_of, points_of
+from ...core.leaders import above_mean
 from ...core.points import labels_of
-from ..tests import axes_test
+from ...core.result import percent
+from ...methods.canonical.result import CanonicalAnalysis
+from .nouns import bands_noun, dims, named_sides, names_of, points_noun, singular
 from .result import Fact, Reading
-from .traps import names_of, traps
+from .support import Support
+from .traps import traps
 
-#: The most axes that are tested, and that are described.
-TESTED = 5
+#: The most axes that are described, and the most points that are named at each end of one.
 DESCRIBED = 3
-#: Above these many cells the test is approximate, and then is left to the user.
-APPROXIMATE = 100_000
-UNTESTED = 2_000_000
+NAMED = 4
+#: A band carries an axis if it has this many percent of it, and this many times its mass.
+CARRIED = 10
+CARRIED_PER_MASS = 1.25
+#: A point is badly shown if its squared cosines add up to less than this.
+BADLY_SHOWN = 0.3
+#: The similarities of the partial points from which the bands agree, and partly agree.
+AGREE = 0.75
+PARTLY_AGREE = 0.5
+#: A constraint is named with an axis from this correlation.
+CORRELATED = 0.5
 
 
-def _noise(result: Analysis, unit: Unit | None, seed: int) -> tuple[int, list[Fact]]:
-    """The axes to read."""
-    fit = fit_of(result)
-    cells = prod(result.table.shape)
-    rule = "axes_test rejects at 5%"
-    count = min(result.ncp, TESTED)
-    untested = "The axes were not tested, so the first two are read as they stand."
-    if cells > UNTESTED:
-        sentence = f"{untested} On a table so large the test takes a while."
-        return min(2, count), [
-            Fact("noise", f"over {UNTESTED:,} cells", cells, sentence, "ctdp.axes_test(result)")
-        ]
-    first = with_fit(
-        result,
-        replace(
-            fit, axes=replace(fit.axes, coord=tuple(coord[:, :count] for coord in fit.axes.coord))
-        ),
-    )
-    try:
-        with collecting():
-            test = axes_test(
-                first,
-                99 if cells <= 10_000 else 39,
-                unit=unit,
-                seed=seed,
-                approximate=cells > APPROXIMATE,
-            )
-    except InputError as error:
-        if unit is not None:
-            raise
-        return min(2, count), [Fact("noise", "axes_test refuses", np.nan, f"{untested} {error}")]
-    kept = test.significant()
-    null = f"The null is: {test.null}. The unit is {test.unit}."
-    if not kept:
-        return 0, [
-            Fact(
-                "noise",
-                rule,
-                0,
-                f"No axis stands above sampling noise, so there is nothing to read. {null}",
-            )
-        ]
-    least = "At least " * (kept == count < len(result.eig))
-    share = result.eig["cumulative"].iloc[kept - 1]
-    sentence = (
-        f"{least}{plural(kept, 'axis')} {'stands' if kept == 1 else 'stand'} above sampling "
-        f"noise, with {share:.0f}% of the inertia. {null}"
-    )
-    facts = [Fact("noise", rule, kept, sentence)]
-    if test.unit == "counts":
-        sentence = (
-            "If the rows are sites, genes or documents, their counts vary more than that allows."
-        )
-        facts.append(
-            Fact("noise", "the unit is counts", np.nan, sentence, "result.interpret(unit='rows')")
-        )
-    return kept, facts
-
-
-def _sides(result: Analysis) -> list[Side]:
-    """Individuals are not named."""
-    table = fit_of(result).table
-    return [side for side in Side if table.coding is None or table.sampling_unit != side.key]
-
-
-def _nouns(result: Analysis, side: Side) -> tuple[str, str]:
-    """What a side's points and bands are called."""
-    coding = fit_of(result).table.coding
-    if coding is not None and coding.variables is not None:
-        return "categories", coding.bands_noun
-    return f"{side.noun}s", f"{side.noun} bands"
-
-
-def _opposition(result: Analysis, side: Side, axis: int) -> Fact:
+def _ends(result: Analysis, side: Side, axis: int, among: Array | None = None) -> list[Array]:
+    """The leading points on the positive side, and on the negative one."""
     points = points_of(result, side)
-    coord = points.coord.to_numpy()[:, axis]
-    contrib = points.contrib.to_numpy()[:, axis]
-    order = np.argsort(-contrib.round(9), kind="stable")
-    order = order[contrib[order] >= 100 * (1 - 1e-9) / (~passive(points.mass.to_numpy())).sum()]
-    ends = [order[sign * coord[order] > 0][:4] for sign in (1, -1)]
-    right, left = (in_words(names_of(points, at)) for at in ends)
-    text = f"it opposes {right}, on the positive side, to {left}"
-    if not (right and left):
-        text = f"it sets {right or left} apart, on the {'positive' if right else 'negative'} side"
-    rule = "up to four points at each end, of more than the mean contribution"
-    return Fact(
-        f"Dim {axis + 1}",
-        rule,
-        contrib[np.concatenate(ends)].sum(),
-        f"Among the {_nouns(result, side)[0]}, {text}.",
+    leaders = above_mean(points, axis)
+    if among is not None:
+        leaders = leaders[among[leaders]]
+    coord = points.coord.to_numpy()[leaders, axis]
+    return [leaders[coord > 0][:NAMED], leaders[coord < 0][:NAMED]]
+
+
+def _named(noun: str, names: list) -> str:
+    """Such as 'the departments Cauca and Huila', or 'the department Cauca'."""
+    return f"the {singular(noun) if len(names) == 1 else noun} {in_words(names, NAMED)}"
+
+
+def _opposes(noun: str, positive: list, negative: list) -> str:
+    if positive and negative:
+        return f"opposes {_named(noun, positive)} (+) to {in_words(negative)} (−)"
+    return f"sets apart {_named(noun, positive or negative)} ({'+' if positive else '−'})"
+
+
+def _of_table(result: Analysis, axis: int) -> list[str]:
+    """One clause for each side whose points are named."""
+    clauses = []
+    for side in named_sides(result):
+        points = points_of(result, side)
+        positive, negative = (list(names_of(points, end)) for end in _ends(result, side, axis))
+        clauses.append(_opposes(points_noun(result, side), positive, negative))
+    return clauses
+
+
+def _of_variables(result: Analysis, axis: int, poles: pd.MultiIndex) -> list[str]:
+    """A number has two poles, so it is named once, by the way that it runs."""
+    signs = poles.get_level_values(1)
+    coding = fit_of(result).table.coding
+    assert coding is not None
+    is_pole = poles.get_level_values(0).isin(coding.numbers) & signs.isin(["+", "-"])
+    leaders = above_mean(result.col, axis)
+    leaders = leaders[is_pole[leaders]]
+    is_positive = result.col.coord.to_numpy()[leaders, axis] > 0
+    goes_up = pd.Series(is_positive == (signs[leaders] == "+"), poles.get_level_values(0)[leaders])
+    goes_up = goes_up[~goes_up.index.duplicated()]
+    runs = {"rises": goes_up.index[goes_up], "falls": goes_up.index[~goes_up]}
+    parts = [f"{verb} with {in_words(names[:NAMED])}" for verb, names in runs.items() if len(names)]
+    clauses = [", and ".join(parts)] if parts else []
+
+    ends = _ends(result, COLS, axis, among=~is_pole)
+    positive, negative = ([_answer(poles[k]) for k in end] for end in ends)
+    if positive or negative:
+        clauses.append(_opposes("categories", positive, negative))
+    return clauses
+
+
+def _answer(pair: tuple) -> str:
+    variable, category = pair
+    return worded(variable) if category == "" else f"{worded(variable)}={worded(category)}"
+
+
+def _of_constraints(result: CanonicalAnalysis, axis: int) -> list[str]:
+    correlations = result.correlations.iloc[:, axis]
+    strong = correlations[correlations.abs() >= CORRELATED].sort_values(key=abs, ascending=False)
+    runs = {"rises": strong.index[strong > 0], "falls": strong.index[strong < 0]}
+    parts = [f"{verb} with {in_words(names[:NAMED])}" for verb, names in runs.items() if len(names)]
+    clauses = [", and ".join(parts)] if parts else []
+    # A category is named if its rows lie a standard deviation or more from the centre.
+    centroids = result.centroids.iloc[:, axis] / fit_of(result).singular[axis]
+    ends = (centroids.index[sign * centroids >= 1][:NAMED] for sign in (1, -1))
+    positive, negative = (list(map(_answer, end)) for end in ends)
+    if positive or negative:
+        clauses.append(_opposes("categories", positive, negative))
+    return clauses
+
+
+def _axis(result: Analysis, axis: int, is_conditional: bool) -> Iterator[Fact]:
+    table = fit_of(result).table
+    poles = (
+        None if table.coding is None or table.transposed else table.coding.variable_columns(table)
     )
+    clauses = _of_table(result, axis) if poles is None else _of_variables(result, axis, poles)
+    if isinstance(result, CanonicalAnalysis):
+        clauses = _of_constraints(result, axis) + clauses
+    subject = f"{dims([axis])}, with {share_text(result, [axis])},"
+    if is_conditional:
+        subject = f"If it is more than noise, {subject}"
+    rule = f"up to {NAMED} points at each end, of more than the mean contribution"
+    for clause in clauses:
+        yield Fact(dims([axis]), rule, result.eig["percent"].iloc[axis], f"{subject} {clause}.")
+        subject = "It"
+    if poles is None or table.coding is None or table.coding.bands_noun != "variables":
+        for side in named_sides(result):
+            yield from _carriers(result, side, axis)
 
 
-def _carriers(result: Analysis, side: Side, axis: int) -> Fact:
+def _carriers(result: Analysis, side: Side, axis: int) -> Iterator[Fact]:
+    if len(labels_of(points_of(result, side)).bands) < 2:
+        return
     bands = result.col_bands if side else result.row_bands
     shares = bands.contrib.iloc[:, axis]
     masses = 100 * bands.mass / bands.mass.sum()
-    chosen = shares[(shares > 1.25 * masses) & (shares >= 10)].nlargest(3)
-    rule = "bands with 10% or more of the axis, and over 1.25 times their mass"
-    noun = _nouns(result, side)[1]
-    if chosen.empty:
-        return Fact(
-            f"Dim {axis + 1}", rule, 0, f"None of the {noun} carries much more of it than its mass."
-        )
-    sentence = (
-        f"Of the {noun}, {in_words(chosen.index)} {'carries' if len(chosen) == 1 else 'carry'} "
-        f"{chosen.sum():.0f}% of it, on {masses[chosen.index].sum():.0f}% of the mass."
-    )
-    return Fact(f"Dim {axis + 1}", rule, chosen.sum(), sentence)
-
-
-def _badly_shown(result: Analysis, side: Side, count: int) -> Iterator[Fact]:
-    points = points_of(result, side)
-    inertia = points.inertia.to_numpy()
-    poor = (points.cos2.to_numpy()[:, :count].sum(axis=1) < 0.3) & (inertia > 1e-12 * inertia.max())
-    if poor.any():
-        at = np.flatnonzero(poor)[np.argsort(-inertia[poor], kind="stable")]
-        axes = "Dim 1" if count == 1 else "the first plane"
+    chosen = shares[(shares > CARRIED_PER_MASS * masses) & (shares >= CARRIED)].nlargest(3)
+    if len(chosen):
+        verb = "carries" if len(chosen) == 1 else "carry"
         sentence = (
-            f"On {axes}, {len(at):,} of the {_nouns(result, side)[0]} cannot be read from "
-            f"{'its' if len(at) == 1 else 'their'} place: {in_words(names_of(points, at), 4)}."
+            f"Of the {bands_noun(result, side)}, {in_words(chosen.index)} {verb} "
+            f"{percent(chosen.sum())} of the axis, with {percent(masses[chosen.index].sum())} of "
+            "the mass."
         )
-        yield Fact("quality", "squared cosines that add up to under 0.3", len(at), sentence)
+        rule = f"bands with {CARRIED}% of the axis, and over {CARRIED_PER_MASS} times their mass"
+        yield Fact(dims([axis]), rule, chosen.sum(), sentence)
 
 
-def _disagreement(result: Analysis, count: int) -> Iterator[Fact]:
+def _plane_of_flows(result: Analysis) -> Fact:
+    """The axes of net flows come in tied pairs, so neither means anything alone."""
+    flows = (result.reconstruct(2) - result.model).to_numpy()
+    largest = np.argsort(-flows, axis=None, kind="stable")[:3]
+    places = names_of(result.row, np.arange(len(flows)))
+    pairs = zip(*np.unravel_index(largest, flows.shape), strict=True)
+    routes = in_words([f"from {worded(places[i])} to {worded(places[k])}" for i, k in pairs])
+    sentence = (
+        f"Dim 1 and 2 make one plane, with {share_text(result, [0, 1])}. Read it by areas, and not "
+        "axis by axis: the net flow between two places goes with the area of their triangle with "
+        f"the origin. The largest run {routes}."
+    )
+    return Fact("Dim 1 and 2", "the three largest net flows", flows.max(), sentence)
+
+
+def _badly_shown(result: Analysis, n_axes: int) -> Iterator[Fact]:
+    """Only the points that hold much inertia matter: the others are near the origin anyway."""
+    phrases = []
+    n_points = 0
+    for side in Side:
+        points = points_of(result, side)
+        inertia = points.inertia.to_numpy()
+        quality = points.cos2.to_numpy()[:, :n_axes].sum(axis=1)
+        places = np.flatnonzero((quality < BADLY_SHOWN) & (inertia > inertia.mean()))
+        places = places[np.argsort(-inertia[places], kind="stable")]
+        n_points += len(places)
+        if len(places):
+            phrases.append(_named(points_noun(result, side), list(names_of(points, places))))
+    if phrases:
+        where = "Dim 1" if n_axes == 1 else "The first plane"
+        sentence = f"{where} hides most of what sets apart {', and '.join(phrases)}."
+        rule = f"more than the mean inertia, and squared cosines under {BADLY_SHOWN} in all"
+        yield Fact("quality", rule, n_points, sentence)
+
+
+def _disagreement(result: Analysis, n_axes: int) -> Iterator[Fact]:
     side = side_of_interest(result).other
     bands = fit_of(result).table.sides[side.other].bands
-    if (
-        len(bands) < 2
-        or side not in _sides(result)
-        or not fits(4, result.table.shape[side], len(bands), result.ncp)
-    ):
+    if len(bands) < 2 or named_sides(result) != [ROWS, COLS]:
+        return
+    if not fits(4, result.table.shape[side], len(bands), result.ncp):
         return
     partial = result.partial(side.key)
-    for axis, agreement in enumerate(partial.similarity.iloc[:count]):
-        shares = partial.within_contrib.to_numpy()[:, axis]
-        at = np.argsort(-shares.round(9), kind="stable")[
-            : np.clip((shares >= shares.mean()).sum(), 1, 3)
-        ]
-        if agreement >= 0.75:
+    rule = f"similarity of the partial points: {AGREE} to agree, under {PARTLY_AGREE} to disagree"
+    for axis, similarity in enumerate(partial.similarity.iloc[:n_axes]):
+        if similarity >= AGREE:
             verb = "agree"
-        elif agreement >= 0.5:
+        elif similarity >= PARTLY_AGREE:
             verb = "partly agree"
         else:
             verb = "disagree"
         sentence = (
-            f"On Dim {axis + 1} the {side.other.noun} bands {verb} about the {side.noun}s "
-            f"(similarity {agreement:.2f})"
+            f"On {dims([axis])} the {bands_noun(result, side.other)} {verb} about the "
+            f"{points_noun(result, side)} (similarity {similarity:.2f})"
         )
-        sentence += (
-            "."
-            if agreement >= 0.75
-            else f", and differ most on {in_words(names_of(points_of(result, side), at))}."
-        )
-        yield Fact(
-            "bands",
-            "similarity of the partial points: 0.75 to agree, under 0.5 to disagree",
-            agreement,
-            sentence,
-        )
+        if similarity < AGREE:
+            shares = partial.within_contrib.to_numpy()[:, axis]
+            n_named = np.clip((shares >= shares.mean()).sum(), 1, 3)
+            farthest = np.argsort(-shares.round(9), kind="stable")[:n_named]
+            names = in_words(names_of(points_of(result, side), farthest))
+            sentence += f", and differ most on {names}"
+        yield Fact("bands", rule, similarity, f"{sentence}.")
+
+
+def _descriptions(result: Analysis, support: Support) -> list[Fact]:
+    n_axes = min(support.n_worth_reading, DESCRIBED)
+    if not n_axes:
+        return []
+    if fit_of(result).method.has_paired_axes and result.ncp > 1:
+        return [_plane_of_flows(result)]
+    facts: list[Fact] = []
+    for axis in range(n_axes):
+        facts += _axis(result, axis, is_conditional=support.is_tested and axis >= support.n_firm)
+    facts += traps(result, n_axes)
+    if fit_of(result).table.coding is None:
+        facts += _badly_shown(result, min(n_axes, 2))
+    return facts + list(_disagreement(result, min(n_axes, 2)))
 
 
 def interpret(result: Analysis, unit: Unit | None, seed: int) -> Reading:
+    title = f"A reading of: {result.title}"
     if not result.ncp:
-        count = 0
-        facts = [
-            Fact(
-                "noise",
-                "no inertia",
-                0,
-                "The table equals its model, so there is nothing to read.",
-            )
-        ]
-    else:
-        count, facts = _noise(result, unit, seed)
-    if count:
-        facts += traps(result, min(count, DESCRIBED))
-        for axis in range(min(count, DESCRIBED)):
-            percent = result.eig["percent"].iloc[axis]
-            facts.append(
-                Fact(
-                    f"Dim {axis + 1}",
-                    "the axis's share",
-                    percent,
-                    f"Dim {axis + 1} holds {percent:.{int(percent < 10)}f}% of the inertia.",
-                )
-            )
-            for side in _sides(result):
-                facts.append(_opposition(result, side, axis))
-                if len(labels_of(points_of(result, side)).bands) > 1:
-                    facts.append(_carriers(result, side, axis))
-        facts += [
-            fact for side in _sides(result) for fact in _badly_shown(result, side, min(count, 2))
-        ]
-        facts += _disagreement(result, min(count, 2))
-    return Reading(f"A reading of: {result.title}", pd.DataFrame(facts).astype({"value": float}))
+        sentence = "The table equals its model, so there is nothing to read."
+        return Reading(title, pd.DataFrame([Fact("noise", "no inertia", 0.0, sentence)]))
+    support = Support(result, unit, seed)
+    facts = support.facts() + _descriptions(result, support)
+    return Reading(title, pd.DataFrame(facts).astype({"value": float}), support.series())

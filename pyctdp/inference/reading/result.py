@@ -5,31 +5,48 @@ from __future__ import annotations
 import textwrap
 from dataclasses import dataclass
 from html import escape
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from ..._records import record
-from ...core.result import Result
+from ...core.result import Result, axis_names
 
 
 class Fact(NamedTuple):
-    """One sentence, the ``rule`` that gave it, its figure, and the ``call`` that follows it up."""
+    """One sentence, the ``rule`` that gave it, and its figure.
+
+    ``call`` follows it up in Python, and ``flags`` do the same from a shell.
+    """
 
     topic: str
     rule: str
     value: float
     sentence: str
     call: str = ""
+    flags: str = ""
 
 
-@record("reading", "title facts")
+@record("reading", "title facts support")
 @dataclass(frozen=True, eq=False, repr=False)
 class Reading(Result):
     """What an analysis shows, in words. Printing it gives the paragraphs."""
 
     title: str
     _facts: pd.DataFrame
+    _support: pd.Series | None = None
+
+    @property
+    def support(self) -> pd.Series:
+        """For each axis, "firm", "conditional" or "noise"; missing where no test could tell.
+
+        An axis is firm if it passes the test for what was sampled or, if that is not known, the
+        tests for both counts and rows. It is conditional if it passes only where each count is an
+        independent observation.
+        """
+        if self._support is None:
+            return pd.Series([], axis_names(0), dtype=object, name="support")
+        return self._support.copy()
 
     @property
     def facts(self) -> pd.DataFrame:
@@ -39,9 +56,7 @@ class Reading(Result):
     @property
     def paragraphs(self) -> list[str]:
         """The sentences, by topic."""
-        facts = self._facts
-        texts = facts["sentence"] + facts["call"].map(lambda call: call and f" Try {call}.")
-        return [" ".join(sentences) for _, sentences in texts.groupby(facts["topic"], sort=False)]
+        return paragraphs_of(self, "call")
 
     def _header(self) -> list[str]:
         return [self.title, *self.paragraphs]
@@ -59,3 +74,10 @@ class Reading(Result):
     def _repr_html_(self) -> str:
         parts = "".join(f"<p>{escape(text)}</p>" for text in self.paragraphs)
         return f'<div class="tex2jax_ignore mathjax_ignore">{parts}</div>'
+
+
+def paragraphs_of(reading: Reading, advice: Literal["call", "flags"]) -> list[str]:
+    """The sentences by topic, each with its advice for Python or for a shell."""
+    facts = reading._facts
+    texts = facts["sentence"] + facts[advice].map(lambda step: step and f" Try {step}.")
+    return [" ".join(sentences) for _, sentences in texts.groupby(facts["topic"], sort=False)]

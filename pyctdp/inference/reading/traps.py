@@ -2,117 +2,164 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from ..._errors import in_words
-from ..._sides import COLS, ROWS
+from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
 from ...core.chi_square import counted
 from ...core.factor_result import fit_of, points_of
-from ...core.geometry import Geometry
-from ...core.points import Points, labels_of
+from ...core.geometry import Geometry, passive
+from ...core.points import Points
+from ...core.result import percent
 from ...methods.ca import NEAR_DIAGONAL
+from ...table.answers import Answers
+from .nouns import dims, names_of
 from .result import Fact
 
+#: An axis is captured if up to three points of this many percent each make over half of it, and
+#: they are rare: under this percent of the mass, or of the individuals for each answer.
+LEADING = 10
+RARE = 5
+#: An arch needs this many points, and a parabola in Dim 1 that explains this share of Dim 2.
+FEWEST_FOR_ARCH = 6
+ARCH = 0.5
+#: A gap of this share of its range splits an axis into clumps.
+WIDE_GAP = 0.4
+#: Past this percent of the inertia, the differences between bands hide those within them.
+MOSTLY_BETWEEN = 50
 
-def names_of(points: Points, at: Array) -> pd.Index:
-    """The points' labels, with their bands only where those tell them apart."""
-    return labels_of(points).spoken[at]
+
+def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
+    table = fit_of(result).table
+    points = points_of(result, side)
+    contrib = points.contrib.to_numpy()[:, axis]
+    leaders = np.argsort(-contrib, kind="stable")[:3]
+    leaders = leaders[contrib[leaders] >= LEADING]
+    share = contrib[leaders].sum()
+    if share <= 50:
+        return None
+    masses = 100 * points.mass.to_numpy() / points.mass.sum()
+    names = names_of(points, leaders)
+    option = f"{side.prefix}_sup"
+    labels = list(names)
+    if (
+        table.coding is not None
+        and table.coding.variables is not None
+        and table.sampling_unit != side.key
+    ):
+        # Each variable holds all the individuals, so a category's mass is only a part of its share.
+        rarity = 100 * table.sides[side].partition.shares(table.totals(side))[leaders].max()
+        how_rare = f"each chosen by {percent(rarity)} of the individuals or fewer"
+        if hasattr(result, "eta2") and isinstance(fit_of(result).source.table.coding, Answers):
+            option = "exclude"
+            labels = list(points.mass.index[leaders])
+    else:
+        rarity = masses[leaders].sum()
+        how_rare = f"with {rarity:.2g}% of the mass"
+    if rarity >= RARE:
+        return None
+
+    sentence = (
+        f"{dims([axis])} is captured by {in_words(names)}, {how_rare}, but {percent(share)} of the "
+        "axis. It says little of the other points."
+    )
+    call = f"fitting again with {option}={labels!r}"
+    flags = " ".join(f"--{option.replace('_', '-')} {_for_shell(label)}" for label in labels)
+    if table.coding is None:
+        call += ", or ctdp.tca(result.table)"
+        flags += ", or pyctdp tca"
+    rule = f"up to three points make over half of an axis, and are under {RARE}% of the mass"
+    return Fact("warnings", rule, share, sentence, call, flags)
 
 
-def _captured(result: Analysis, axis: int) -> Iterator[Fact]:
-    coded = fit_of(result).table.coding is not None
-    for side in (COLS, ROWS):
-        points = points_of(result, side)
-        contrib = points.contrib.to_numpy()[:, axis]
-        order = np.argsort(-contrib, kind="stable")[:3]
-        order = order[contrib[order] >= 10]
-        share = contrib[order].sum()
-        mass = 100 * points.mass.iloc[order].sum() / points.mass.sum()
-        if share > 50 and mass < 5:
-            names = names_of(points, order)
-            if side and hasattr(result, "eta2"):
-                aside = f"exclude={list(points.mass.index[order])!r}"
-            else:
-                aside = f"{side.prefix}_sup={list(names)!r}"
-            sentence = (
-                f"Dim {axis + 1} is captured by {in_words(names)}: {share:.0f}% of it, on "
-                f"{mass:.2g}% of the mass. It says little of the other points."
-            )
-            yield Fact(
-                "warnings",
-                "up to three points make over half of an axis, on under 5% of the mass",
-                share,
-                sentence,
-                f"fitting again with {aside}" + ", or ctdp.tca(result.table)" * (not coded),
-            )
-            return
+def _for_shell(label: object) -> str:
+    parts = label if isinstance(label, tuple) else (label,)
+    return shlex.quote(":".join(map(str, parts)))
+
+
+def _widest_gap(coord: Array) -> float:
+    return float(np.diff(np.sort(coord)).max() / np.ptp(coord))
 
 
 def _arch(points: Points) -> float:
     """The adjusted R2 of Dim 2 on a parabola in Dim 1."""
-    size = len(points.mass)
-    if size < 6:
+    is_active = ~passive(points.mass.to_numpy())
+    n_points = is_active.sum()
+    if n_points < FEWEST_FOR_ARCH:
         return 0.0
-    x, y = points.standard.to_numpy()[:, :2].T
-    root = np.sqrt(points.mass.to_numpy())
-    design = np.vander(x, 3) * root[:, None]
-    left = y * root - design @ np.linalg.lstsq(design, y * root)[0]
-    # Two or three clumps lie on a parabola too, so Dim 1 must have no wide gap.
-    spread = np.diff(np.sort(x)).max() < 0.4 * np.ptp(x)
-    return float(spread * (1 - (left @ left) * (size - 1) / (size - 3)))
+    first, second = points.standard.to_numpy()[is_active, :2].T
+    if _widest_gap(first) >= WIDE_GAP:  # Two or three clumps lie on a parabola too.
+        return 0.0
+    masses = points.mass.to_numpy()[is_active]
+    root = np.sqrt(masses)
+    design = np.vander(first, 3) * root[:, None]
+    residual = second * root - design @ np.linalg.lstsq(design, second * root)[0]
+    return float(1 - (residual @ residual) * (n_points - 1) / (n_points - 3))
 
 
-def traps(result: Analysis, count: int) -> Iterator[Fact]:
-    """The warnings about the first axes."""
-    fit = fit_of(result)
-    captured = [fact for axis in range(count) for fact in _captured(result, axis)]
-    yield from captured
-    simple = fit.geometry.simple and counted(fit.table)
-    if count > 1 and not captured and (arch := max(_arch(result.row), _arch(result.col))) > 0.7:
+def _arches(result: Analysis) -> Iterator[Fact]:
+    arch = max(_arch(result.row), _arch(result.col))
+    if arch > ARCH:
         sentence = (
-            "The map is a horseshoe: Dim 2 is close to a parabola in Dim 1. That is one "
-            "gradient, bent, and Dim 2 only sets its ends against its middle."
+            "The map is an arch, or horseshoe: Dim 2 follows a parabola in Dim 1. That is one "
+            "gradient, bent, and Dim 2 mostly sets its ends against its middle."
         )
-        yield Fact(
-            "warnings",
-            "a parabola in Dim 1 explains over 70% of Dim 2",
-            arch,
-            sentence,
-            "ctdp.seriate(result)",
-        )
+        rule = f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2"
+        if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
+            call = "ctdp.seriate(result)"
+            yield Fact("warnings", rule, arch, sentence, call, "--plot order.png --kind seriated")
+        else:
+            yield Fact("warnings", rule, arch, sentence)
+
+
+def _blocks(result: Analysis) -> Iterator[Fact]:
+    fit = fit_of(result)
     first = fit.singular[0] ** 2
-    gap = np.diff(np.sort(x := fit.axes.coord[COLS][:, 0])).max() / np.ptp(x)
-    if simple and first >= NEAR_DIAGONAL and gap >= 0.4 and not captured:
+    if first >= NEAR_DIAGONAL and _widest_gap(fit.axes.coord[COLS][:, 0]) >= WIDE_GAP:
         sentence = (
             "The table falls into blocks that share few counts: the first eigenvalue is "
             f"{first:.2f}, and Dim 1 only tells them apart."
         )
-        rule = f"a first eigenvalue of {NEAR_DIAGONAL} or more, and a gap of 40% of Dim 1"
-        yield Fact(
-            "warnings",
-            rule,
-            first,
-            sentence,
-            "ctdp.separate_ca(ctdp.cocluster(result.table).table)",
+        rule = (
+            f"a first eigenvalue of {NEAR_DIAGONAL} or more, and a gap of {WIDE_GAP:.0%} of Dim 1"
         )
-    if simple and any(len(labels.bands) > 1 for labels in fit.table.sides):
-        between = 100 * (
-            1 - Geometry(fit.selection, "internal").operator().block_squares().sum() / fit.inertia
+        call = "ctdp.separate_ca(ctdp.cocluster(result.table).table)"
+        yield Fact("warnings", rule, first, sentence, call, "pyctdp cocluster")
+
+
+def _between_bands(result: Analysis) -> Iterator[Fact]:
+    fit = fit_of(result)
+    if all(len(labels.bands) < 2 for labels in fit.table.sides):
+        return
+    within = Geometry(fit.selection, "internal").operator().block_squares().sum()
+    between = 100 * (1 - within / fit.inertia)
+    if between > MOSTLY_BETWEEN:
+        sentence = (
+            f"The map mostly shows how the bands differ: {percent(between)} of the inertia lies "
+            "between bands."
         )
-        if between > 50:
-            sentence = (
-                f"Of the inertia, {between:.0f}% lies between bands, so the map mostly shows how "
-                "the bands differ."
-            )
-            yield Fact(
-                "warnings",
-                "over half of the inertia is between bands",
-                between,
-                sentence,
-                "ctdp.ibca(result.table)",
-            )
+        rule = "over half of the inertia is between bands"
+        yield Fact("warnings", rule, between, sentence, "ctdp.ibca(result.table)", "pyctdp ibca")
+
+
+def traps(result: Analysis, n_axes: int) -> Iterator[Fact]:
+    """The warnings about the first axes."""
+    fit = fit_of(result)
+    captured = []
+    for axis in range(n_axes):
+        fact = _captured(result, COLS, axis) or _captured(result, ROWS, axis)
+        if fact is not None:
+            captured.append((axis, fact))
+    yield from (fact for _, fact in captured)
+    is_plane_sound = all(axis > 1 for axis, _ in captured)
+    if result.ncp > 1 and is_plane_sound:
+        yield from _arches(result)
+    if fit.geometry.simple and counted(fit.table):
+        if is_plane_sound:
+            yield from _blocks(result)
+        yield from _between_bands(result)

@@ -18,12 +18,14 @@ from ...core.calls import call_text
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, GivenGeometry
 from ...core.method import Method
+from ...core.null import Null, permutation_null
 from ...core.selection import Selection, select
 from ...engine import storage
+from ...engine.permutations import Permutations, Shuffle
 from ...table.design import terms_note
 from ...table.stacked import Stacked
 from ...table.table import PointsLike, TableLike
-from .geometry import CanonicalGeometry, Permutations
+from .geometry import CanonicalGeometry
 from .result import CanonicalAnalysis
 from .variables import check_design, condition_of, constraints_of
 
@@ -49,6 +51,12 @@ class Canonical(Method):
             sup_condition=self.sup_condition,
         )
 
+    def inertia_name(self, fit: Fit) -> str:
+        return "constrained inertia"
+
+    def share_of_table(self, fit: Fit) -> float:
+        return fit.inertia / cast(CanonicalGeometry, fit.geometry).table_inertia
+
     def notes(self, result: Analysis) -> list[str]:
         return terms_note("Constraints", self.terms) + terms_note("Condition", self.condition_terms)
 
@@ -65,13 +73,14 @@ class Canonical(Method):
         again = replace(self, design=self.design[kept[ROWS]], condition=self.condition[kept[ROWS]])
         return again.fit_prepared(replicate, replicate, ncp)
 
-    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> tuple[str, Array]:
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> Null:
         geometry = cast(CanonicalGeometry, fit.geometry)
-        columns = []
-        for axis in range(fit.axes.count):
-            test = Permutations(geometry, self.design, fit.axes.coord[ROWS][:, :axis])
-            columns.append(test.simulated(n, rng, first=True) * test.left / test.df)
-        return "beyond the earlier axes, the constraints explain nothing", np.column_stack(columns)
+
+        def test_of(axis: int) -> Permutations:
+            return geometry.permutations(self.design, given=fit.axes.coord[ROWS][:, :axis])
+
+        text = "beyond the earlier axes, the constraints explain nothing"
+        return permutation_null(text, fit.table, test_of, first_axis=True, shuffle=shuffle)
 
 
 @record("partial_ca")
@@ -105,6 +114,9 @@ class Partial(Method):
         return GivenGeometry(selection, given=model, extend=extend)
 
     check_unit = Canonical.check_unit
+
+    def inertia_name(self, fit: Fit) -> str:
+        return "inertia left by the condition"
 
     def notes(self, result: Analysis) -> list[str]:
         return terms_note("Condition", self.condition_terms)

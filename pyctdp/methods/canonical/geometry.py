@@ -1,4 +1,4 @@
-"""The part of a table that variables on its rows account for, and its permutations."""
+"""The part of a table that variables on its rows account for."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.geometry import Geometry
@@ -17,6 +16,7 @@ from ...core.supplementary import band_codes
 from ...engine import storage
 from ...engine.factored import ALIASED, CONSTANT, Factored, span
 from ...engine.partition import Partition, ratio
+from ...engine.permutations import Permutations
 from ...engine.residual import Operator
 from ...table.stacked import Stacked
 
@@ -43,6 +43,11 @@ class CanonicalGeometry(Geometry):
     @cached_property
     def whole_inertia(self) -> float:
         return float(self.whole.block_squares().sum())
+
+    @cached_property
+    def table_inertia(self) -> float:
+        """The inertia of the table's simple CA."""
+        return float(Geometry(self.selection, "independence").operator().block_squares().sum())
 
     def basis(self, design: Array, given_basis: Array | None = None) -> Array:
         return span(design, self.weights[ROWS], self.partition(ROWS), given_basis)
@@ -101,49 +106,12 @@ class CanonicalGeometry(Geometry):
             return z
         return Factored(z.dot(basis), basis, z.rows, self.partition(ROWS), z.a, z.b, z.scale)
 
-
-class Permutations:
-    """The pseudo-F of some variables, given others, when their rows change places within bands.
-
-    What is permuted is the variables' residual from the others, as that has no link with the rows'
-    masses under the null.
-    """
-
-    def __init__(self, geometry: CanonicalGeometry, tested: Array, given: Array) -> None:
-        self.geometry = geometry
-        self.condition_basis = geometry.basis(np.hstack([geometry.condition, given]))
-        self.basis = geometry.basis(tested, self.condition_basis)
-        taken = np.square(geometry.explained(self.condition_basis)).sum()
-        self.total = geometry.whole_inertia - taken
-        self.rank = self.basis.shape[1]
-        self.df = (
-            len(tested) - geometry.partition(ROWS).size - self.condition_basis.shape[1] - self.rank
-        )
-        if self.df < 1:
+    def permutations(self, tested: Array, given: Array) -> Permutations:
+        """The test of some variables, given others and the condition."""
+        given = np.hstack([self.condition, given])
+        test = Permutations(self.whole, self.weights[ROWS], self.partition(ROWS), tested, given)
+        if test.df < 1:
             raise InputError(
                 "The constraints fit every row exactly, so there is no test. Use fewer."
             )
-        self.left = self.total - np.square(geometry.explained(self.basis)).sum()
-
-    def _ratio(self, explained: Array, first: bool) -> float:
-        values = np.linalg.eigvalsh(explained.T @ explained)
-        top = values.max(initial=0) if first else values.sum() / self.rank
-        return float(top * self.df / max(self.total - values.sum(), 1e-14 * self.total))
-
-    def observed(self, first: bool = False) -> float:
-        """The ratio for the ``first`` axis alone, or for all."""
-        return self._ratio(self.geometry.explained(self.basis), first)
-
-    def simulated(self, n: int, rng: np.random.Generator, first: bool = False) -> Array:
-        geometry = self.geometry
-        values = []
-        rest = self.basis / np.sqrt(geometry.weights[ROWS])[:, None]
-        bands = geometry.partition(ROWS)
-        most = max(1, min(256, 4_000_000 // max(geometry.table.shape)) // self.rank)
-        for step in steps("Permutations", -(-n // most)):
-            orders = (bands.shuffled(rng) for _ in range(min(most, n - step * most)))
-            bases = [geometry.basis(rest[order], self.condition_basis) for order in orders]
-            cuts = np.cumsum([basis.shape[1] for basis in bases])[:-1]
-            parts = np.hsplit(geometry.explained(np.hstack(bases)), cuts)
-            values += [self._ratio(part, first) for part in parts]
-        return np.array(values)
+        return test

@@ -12,7 +12,6 @@ from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, ROWS
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
-from ...core.geometry import Geometry
 from ...core.result import by_axis
 from ...engine.partition import ratio
 from ...engine.significance import correlations
@@ -71,7 +70,7 @@ class CanonicalAnalysis(Analysis):
     def partition(self) -> pd.DataFrame:
         """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
         geometry = self._canonical
-        total = Geometry(geometry.selection, "independence").operator().block_squares().sum()
+        total = geometry.table_inertia
         free = (
             geometry.whole_inertia - np.square(geometry.explained(geometry.condition_basis)).sum()
         )

@@ -33,6 +33,7 @@ from ...table.respondents import (
     Respondents,
     is_survey,
     split_weights,
+    warn_of_expansion_weights,
 )
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, unwrap_table
@@ -260,6 +261,7 @@ def _source(
     active = answers.indicator(frame[questions])
     warn_of_non_answers(active, weighted=weights is not None)
     warn_of_dummies(frame[questions])
+    warn_of_expansion_weights(frame, weights, weight_type)
 
     further_rows = None
     if respondents.supplementary is not None:

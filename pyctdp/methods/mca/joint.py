@@ -21,6 +21,7 @@ from ...core.selection import Selection
 from ...engine import storage
 from ...engine.factored import Factored
 from ...engine.partition import ratio
+from ...engine.permutations import Shuffle
 from ...engine.solvers import solve
 from ...table.stacked import Stacked
 from ...table.table import Table
@@ -80,7 +81,7 @@ class Joint(Multiple):
     def result(self, title: str, call: str, fit: Fit) -> Analysis:  # type: ignore[override]
         return Analysis(title, call, fit)
 
-    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> None:
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         raise InputError("Independent variables have no joint axes to fit. Test the axes of mca.")
 
     def notes(self, result: Analysis) -> list[str]:

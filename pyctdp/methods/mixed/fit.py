@@ -22,9 +22,10 @@ from ...core.fit import Fit
 from ...core.selection import Selection
 from ...core.supplementary import conform, warn_empty
 from ...engine import storage
+from ...engine.permutations import Shuffle
 from ...table import answers
 from ...table.labels import as_list, free_name, unknown
-from ...table.respondents import Respondents, is_survey, split_weights
+from ...table.respondents import Respondents, is_survey, split_weights, warn_of_expansion_weights
 from ...table.stacked import Stacked
 from ...table.unseen import REFUSE, UnseenRule
 from ...table.variables import kinds
@@ -81,7 +82,7 @@ class Balanced(Mfact):
         if unit != "rows":
             raise InputError("The individuals are what was sampled. Use unit='rows'.")
 
-    def null(self, fit: Fit, n: int, rng: np.random.Generator) -> None:
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         if len(fit.table.col_labels.bands) < 2:
             raise InputError("The test permutes the groups apart, and there is only one. Use famd.")
 
@@ -121,6 +122,7 @@ def _source(
     if is_empty.any():
         warn_empty(respondents.frame.index[is_empty], "individual")
     respondents = respondents.without(is_empty)
+    warn_of_expansion_weights(respondents.active, respondents.active_weights, weight_type)
     totals = totals[respondents.is_active]
 
     table = _coded(respondents, roles.active, roles, totals, REFUSE)

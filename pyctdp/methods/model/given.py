@@ -46,6 +46,9 @@ class Given(Method):
         scale = points.margins.rows / selection.table.totals(side)[at]
         return (model.T if side else model)[at] * scale[:, None]
 
+    def inertia_name(self, fit: Fit) -> str:
+        return "inertia left by the model"
+
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         model = estimates["model"]
         generalised = getattr(self, "generalised", False)

@@ -1,0 +1,142 @@
+"""Permutation tests of the link between a table and variables of its rows."""
+
+from __future__ import annotations
+
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError, check_count
+from .._sides import ROWS
+from .._typing import Array, Seed
+from ..core.calls import call_text, seed_number
+from ..core.factor_result import fit_of
+from ..engine.partition import Partition
+from ..engine.permutations import LEAST_RESIDUAL, Permutations
+from ..methods.canonical.fit import Canonical
+from ..methods.canonical.geometry import CanonicalGeometry
+from ..methods.canonical.result import CanonicalAnalysis
+from ..methods.coinertia import Coinertia
+from ..table.learned_bands import BIASED, has_learned_bands
+from .results import MonteCarloTest
+
+
+def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
+    """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
+
+    The first line tests them together, as vegan's ``anova``. Each other line tests one variable
+    given all the rest, as its ``by = "margin"``; one that adds nothing has no line. Whole rows are
+    permuted within their bands. The statistic is studentised, so a variable that only goes with
+    the rows' totals is not taken for an effect, and the p-values may differ from vegan's.
+
+    Parameters
+    ----------
+    result : CanonicalAnalysis
+        The result of `cca`.
+    n : int
+        The number of permutations.
+    seed : int, Generator or None
+        Starts the random numbers. The result's ``call`` shows the number that repeats the run.
+
+    Returns
+    -------
+    MonteCarloTest
+        A p-value for the constraints together, and one for each.
+
+    References
+    ----------
+    Legendre, Oksanen and ter Braak (2011). Testing the significance of canonical axes in redundancy
+    analysis. Methods in Ecology and Evolution 2(3).
+
+    Examples
+    --------
+    >>> res = ctdp.cca(ctdp.datasets.brands(), {"named": [True] * 3 + [False] * 9})
+    >>> ctdp.constraints_test(res, n=99).p_values.index.tolist()
+    ['(all)']
+    """
+    seed = seed_number(seed)
+    check_count("n", n, 10)
+    if not isinstance(result, CanonicalAnalysis):
+        raise InputError("constraints_test takes the result of cca. Call that first.")
+    fit = fit_of(result)
+    geometry = cast(CanonicalGeometry, fit.geometry)
+    owners = cast(Canonical, fit.method).terms.get_level_values(0)
+    design = geometry.design
+    tests = {"(all)": geometry.permutations(design, design[:, :0])}
+    for name in owners.unique() if owners.nunique() > 1 else ():
+        tests[name] = geometry.permutations(design[:, owners == name], design[:, owners != name])
+    tests = {name: test for name, test in tests.items() if test.rank}
+
+    rng = np.random.default_rng(seed)
+    ratios = [_pseudo_f(test, test.observed()) for test in tests.values()]
+    observed = pd.Series(ratios, pd.Index(tests, name="variable"), name="F")
+    simulated = np.column_stack([_pseudo_f(t, t.simulated(n, rng)) for t in tests.values()])
+    call = call_text("constraints_test", result.call, n=n, seed=seed)
+    null = "given the others, the constraint explains nothing"
+    title = "Permutation test of the constraints"
+    return MonteCarloTest(title, call, observed, simulated, False, null, "whole rows")
+
+
+def _pseudo_f(test: Permutations, explained: Array | float) -> Array:
+    residual = np.maximum(test.total - explained, LEAST_RESIDUAL * test.total)
+    return explained / test.rank / (residual / test.df)
+
+
+def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
+    """Do the two analyses of a `coinertia` agree more than by chance? The test of their RV.
+
+    The rows of one are permuted, within their bands if either analysis centres those. This is
+    ade4's ``randtest`` of a ``coinertia``, studentised as in `constraints_test`.
+
+    Parameters
+    ----------
+    result : Coinertia
+        The result of `coinertia`.
+    n, seed
+        As in `constraints_test`.
+
+    Returns
+    -------
+    MonteCarloTest
+        The RV coefficient and its p-value.
+
+    References
+    ----------
+    Heo and Gabriel (1998). A permutation test of association between configurations by means of
+    the RV coefficient. Communications in Statistics, Simulation and Computation 27(3).
+
+    Examples
+    --------
+    >>> res = ctdp.ca(ctdp.datasets.schools())
+    >>> ctdp.rv_test(ctdp.coinertia(res, res), n=99).significant()
+    1
+    """
+    seed = seed_number(seed)
+    check_count("n", n, 10)
+    if not isinstance(result, Coinertia):
+        raise InputError("rv_test takes the result of coinertia. Call that first.")
+    fixed = fit_of(result.first)
+    moved = fit_of(result.second)
+    if has_learned_bands(fixed.source.table) or has_learned_bands(moved.source.table):
+        raise InputError(BIASED)
+    if moved.geometry.centres_on_bands(ROWS) and moved.table.row_labels.banded:
+        fixed, moved = moved, fixed
+    masses = fixed.geometry.weights[ROWS]
+    bands = Partition.single(len(masses))
+    if fixed.geometry.centres_on_bands(ROWS):
+        bands = fixed.geometry.partition(ROWS)
+
+    # The rows' coordinates on all axes keep the analysis whole, in no more columns than rows.
+    u, singular, _ = np.linalg.svd(moved.geometry.operator().dense(), full_matrices=False)
+    coord = u * singular / np.sqrt(masses)[:, None]
+    z = fixed.geometry.operator()
+    test = Permutations(z, masses, bands, coord, coord[:, :0], orthonormal=False)
+    coinertias = test.simulated(n, np.random.default_rng(seed))
+    simulated = result.rv * coinertias / test.observed() if result.rv else coinertias
+
+    observed = pd.Series([result.rv], pd.Index(["RV"], name="statistic"), name="RV")
+    call = call_text("rv_test", result.call, n=n, seed=seed)
+    null = "the two analyses are independent"
+    title = "Permutation test of the RV coefficient"
+    return MonteCarloTest(title, call, observed, simulated[:, None], False, null, "whole rows")

@@ -1,0 +1,85 @@
+"""What a reading calls the points, the bands and the axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ..._errors import in_words
+from ..._sides import Side
+from ..._typing import Array
+from ...core.analysis import Analysis
+from ...core.factor_result import fit_of
+from ...core.points import Points, labels_of
+from ...table.labels import DEFAULT_NAMES, Labels
+
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+def spelled(number: int) -> str:
+    return _NUMBERS[number] if number < len(_NUMBERS) else f"{number:,}"
+
+
+def dims(axes: Iterable[int]) -> str:
+    """'Dim 1', or 'Dim 1, 2 and 3', from their places."""
+    return "Dim " + in_words([axis + 1 for axis in axes])
+
+
+def _plural(name: str) -> str | None:
+    """The plural of a factor's name, if that is a plain word."""
+    if not (name.isascii() and name.isalpha() and name.islower() and len(name) > 2):
+        return None
+    if name.endswith(("ss", "x", "ch", "sh")):
+        return name + "es"
+    if name.endswith("s"):
+        return name
+    if name.endswith("y") and name[-2] not in "aeiou":
+        return name[:-1] + "ies"
+    return name + "s"
+
+
+def singular(noun: str) -> str:
+    """The inverse of `_plural`."""
+    if noun in ("species", "series"):
+        return noun
+    if noun.endswith("ies"):
+        return noun[:-3] + "y"
+    return noun[:-2] if noun.endswith(("sses", "xes", "ches", "shes")) else noun[:-1]
+
+
+def _labels(result: Analysis, side: Side) -> Labels:
+    return fit_of(result).table.sides[side]
+
+
+def points_noun(result: Analysis, side: Side) -> str:
+    """Such as 'departments'."""
+    coding = fit_of(result).table.coding
+    if coding is not None and coding.variables is not None:
+        return "categories"
+    return _plural(_labels(result, side).names[-1]) or f"{side.noun}s"
+
+
+def bands_noun(result: Analysis, side: Side) -> str:
+    """Such as 'shifts'."""
+    coding = fit_of(result).table.coding
+    if coding is not None and coding.variables is not None:
+        return coding.bands_noun
+    name = _labels(result, side).names[0]
+    is_ours = name == DEFAULT_NAMES[side.noun][0]
+    return (None if is_ours else _plural(name)) or f"{side.noun} bands"
+
+
+def named_sides(result: Analysis) -> list[Side]:
+    """The sides whose points a reading names. Individuals are not named, nor is a copy."""
+    table = fit_of(result).table
+    if table.coding is None:
+        return list(Side)
+    if table.rows.equals(table.cols):
+        return [Side.COLS]
+    return [side for side in Side if table.sampling_unit != side.key]
+
+
+def names_of(points: Points, places: Array) -> pd.Index:
+    """The points' labels, with their bands only where those tell them apart."""
+    return labels_of(points).spoken[places]
