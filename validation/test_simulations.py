@@ -5,8 +5,8 @@ from functools import partial
 import pytest
 from scipy import stats
 
+from .simulations import levels, strata
 from .simulations.coverage import REGIONS
-from .simulations.levels import CAUTIOUS, LEVELS
 from .simulations.pool import rate, workers
 
 
@@ -24,20 +24,13 @@ def test_regions_cover_about_95_percent(pool, name, how):
     assert first >= stats.binom.ppf(0.001, 60, 0.95) / 60
 
 
-QUICK = (
-    "test, ca",
-    "test, ibca",
-    "test, sa",
-    "test, mca |",
-    "doubling",
-    "famd",
-    "constraints_test",
-    "parts_test",
-    "interactions",
-)
+LINES = levels.lines()
 
 
-@pytest.mark.parametrize("name", [name for name in LEVELS if any(word in name for word in QUICK)])
+@pytest.mark.parametrize("name", LINES)
 def test_tests_hold_their_level(pool, name):
-    least, most = stats.binom.interval(0.998, 200, 0.05)
-    assert (0 if name in CAUTIOUS else least) <= round(200 * rate(pool, LEVELS[name], 200)) <= most
+    samples = 60 if "counts" in name else 200
+    frame = strata.outcomes(pool, LINES[name], -(-samples // len(LINES[name])))
+    assert len(frame) > samples / 2
+    assert frame["false"].sum() <= stats.binom.isf(0.002, len(frame), 0.05)
+    assert frame["true"].isna().all() or frame["true"].mean() > 0.25

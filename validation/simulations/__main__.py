@@ -1,46 +1,67 @@
 """Prints the rates, and fails if one misses its goal. Words after the command choose the lines."""
 
+import argparse
 import sys
 from functools import partial
 from itertools import product
 
-from scipy import stats
-
-from .coverage import REGIONS
-from .levels import CAUTIOUS, LEVELS
+from . import levels, strata
+from .coverage import MISSES, REGIONS
 from .pool import rate, workers
 
-COVERAGE, NULLS, SAMPLES, REPLICATES = (0.935, 0.97), 1000, 200, 200
+COVERAGE = 0.935, 0.97
+REPLICATES = 200
+#: The samples for each method of a test, and at least for each test; and for each region.
+NULLS = 1000
+FEWEST_NULLS = 3000
+SAMPLES = 200
 
 
-def main(words: list[str]) -> int:
+def head(*names):
+    print("\n|", " | ".join(names), "|\n" + "| --- " * len(names) + "|")
+
+
+def summary(name, frame):
+    """Print a line of the manual's table, and return the strata that are over the limit."""
+    by_stratum = strata.by_stratum(frame)
+    feature, stratum = worst = by_stratum["mean"].idxmax()
+    size, rate = by_stratum.loc[worst, ["count", "mean"]]
+    cells = [name, f"{len(frame):,}", f"{frame['false'].mean():.1%}"]
+    cells.append(f"{rate:.1%} of {size:,.0f}: {feature}, {stratum}")
+    cells.append(f"{frame['true'].mean():.0%}" if frame["true"].notna().any() else "")
+    print("|", " | ".join(cells), "|", flush=True)
+    return [f"{name}: {key}" for key in by_stratum.index[by_stratum["is_over"]]]
+
+
+def main(words: list[str], share: float) -> int:
     def chosen(lines: dict) -> dict:
-        return {
-            name: one for name, one in lines.items() if not words or any(w in name for w in words)
-        }
+        return {k: v for k, v in lines.items() if not words or any(word in k for word in words)}
 
     missed = []
     with workers() as pool:
-        print(
-            "| Population | Unit | Method | Ellipses | Eigenvalue 1 | Eigenvalue 2 |\n"
-            + "| --- " * 6
-            + "|"
-        )
+        head("Test", "Unit", "Studies", "False findings", "Worst stratum", "Power")
+        for name, trials in chosen(levels.lines()).items():
+            samples = round(share * max(NULLS, FEWEST_NULLS / len(trials)))
+            missed += summary(name, strata.outcomes(pool, trials, samples))
+
+        head("Method", "Unit", "Studies", "Points missed", "Worst stratum", "")
+        for name, trial in chosen(MISSES).items():
+            trials = {name.split()[0]: partial(trial, REPLICATES // 2)}
+            missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))
+
+        head("Population", "Unit", "Method", "Ellipses", "Eigenvalue 1", "Eigenvalue 2")
         for (name, trial), how in product(chosen(REGIONS).items(), ("projected", "refit")):
-            found = rate(pool, partial(trial, how, REPLICATES), SAMPLES)
-            print(f"| {name} | {how} |", *(f"{share:.1%} |" for share in found), flush=True)
-            missed += [name] * (how == "projected" and not COVERAGE[0] <= found[0] <= COVERAGE[1])
-        print("\n| Test | Unit | Rejections |\n| --- | --- | --- |")
-        least, most = stats.binom.interval(0.999, NULLS, 0.05)
-        for name, trial in chosen(LEVELS).items():
-            found = rate(pool, trial, NULLS)
-            print(f"| {name} | {found:.1%} |", flush=True)
-            missed += [name] * (
-                not (0 if name in CAUTIOUS else least) <= round(NULLS * found) <= most
-            )
+            rates = rate(pool, partial(trial, how, REPLICATES), round(share * SAMPLES))
+            print(f"| {name} | {how} |", *(f"{value:.1%} |" for value in rates), flush=True)
+            if how == "projected" and not COVERAGE[0] <= rates[0] <= COVERAGE[1]:
+                missed.append(name)
     print("\nMissed:", "; ".join(missed) or "none")
-    return len(missed)
+    return int(bool(missed))
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*")
+    parser.add_argument("--share", type=float, default=1.0, help="the share of the samples to draw")
+    arguments = parser.parse_args()
+    sys.exit(main(arguments.words, arguments.share))

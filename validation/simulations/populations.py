@@ -13,12 +13,6 @@ from .. import cases
 @cache
 def counts(name: str) -> pd.DataFrame:
     """A real table, taken for the expected counts."""
-    if name == "crossed":
-        return cases.table("schools").flatten("group", ["shift", "score"]).to_frame()
-    if name == "two groups":
-        return cases.table("schools").sel(group=["P5", "P4"]).to_frame()
-    if name == "flows":
-        return pd.DataFrame(np.random.default_rng(1).gamma(6, 12, (6, 6)))
     return cases.table(name).to_frame()
 
 
@@ -38,12 +32,6 @@ def sites(rng, size: int = 60, gradients: int = 0) -> ctdp.Table:
     totals = np.round(rng.lognormal(5, 0.5, size)).astype(int)
     drawn = rng.multinomial(totals, profiles / profiles.sum(axis=1, keepdims=True))
     return ctdp.Table(drawn, np.resize(list("abcd"), size), [4, 4, 4])
-
-
-def clumped(rng, size: int = 60) -> ctdp.Table:
-    """Independent species, each negative binomial, so that the abundant ones vary most."""
-    means = np.outer(rng.lognormal(0, 0.5, size), np.geomspace(3, 40, 12))
-    return ctdp.Table(rng.poisson(rng.gamma(4, means / 4)))
 
 
 def ratings(rng, size: int = 100, traits: int = 0) -> pd.DataFrame:

@@ -28,6 +28,11 @@ RARE = 5
 #: An arch needs this many points, and a parabola in Dim 1 that explains this share of Dim 2.
 FEWEST_FOR_ARCH = 6
 ARCH = 0.5
+#: If the second eigenvalue is over this share of the first, the arch may lie at these angles.
+#: Trying them all needs more points.
+NEARLY_TIED = 0.7
+SLANTS = range(-45, 46, 5)
+FEWEST_FOR_SLANT = 15
 #: A gap of this share of its range splits an axis into clumps.
 WIDE_GAP = 0.4
 #: Past this percent of the inertia, the differences between bands hide those within them.
@@ -86,30 +91,39 @@ def _widest_gap(coord: Array) -> float:
     return float(np.diff(np.sort(coord)).max() / np.ptp(coord))
 
 
-def _arch(points: Points) -> float:
-    """The adjusted R2 of Dim 2 on a parabola in Dim 1."""
+def _parabola_fit(along: Array, across: Array, masses: Array) -> float:
+    """The adjusted R2 of one standard coordinate on a parabola in another."""
+    if _widest_gap(along) >= WIDE_GAP:  # Two or three clumps lie on a parabola too.
+        return 0.0
+    root = np.sqrt(masses)
+    design = np.vander(along, 3) * root[:, None]
+    residual = across * root - design @ np.linalg.lstsq(design, across * root)[0]
+    return float(1 - (residual @ residual) * (len(along) - 1) / (len(along) - 3))
+
+
+def _arch(points: Points, degrees: int) -> float:
+    """How well a cloud lies on an arch that is turned by this angle."""
     is_active = ~passive(points.mass.to_numpy())
-    n_points = is_active.sum()
-    if n_points < FEWEST_FOR_ARCH:
+    if is_active.sum() < (FEWEST_FOR_SLANT if degrees else FEWEST_FOR_ARCH):
         return 0.0
     first, second = points.standard.to_numpy()[is_active, :2].T
-    if _widest_gap(first) >= WIDE_GAP:  # Two or three clumps lie on a parabola too.
-        return 0.0
-    masses = points.mass.to_numpy()[is_active]
-    root = np.sqrt(masses)
-    design = np.vander(first, 3) * root[:, None]
-    residual = second * root - design @ np.linalg.lstsq(design, second * root)[0]
-    return float(1 - (residual @ residual) * (n_points - 1) / (n_points - 3))
+    turned = (first + 1j * second) * np.exp(1j * np.radians(degrees))
+    return _parabola_fit(turned.real, turned.imag, points.mass.to_numpy()[is_active])
 
 
 def _arches(result: Analysis) -> Iterator[Fact]:
-    arch = max(_arch(result.row), _arch(result.col))
+    first, second = result.eig["eigenvalue"].iloc[:2]
+    for angles in ([0], SLANTS if second > NEARLY_TIED * first else [0]):
+        arch = max(_arch(points, angle) for points in (result.row, result.col) for angle in angles)
+        if arch > ARCH:
+            break
     if arch > ARCH:
-        sentence = (
-            "The map is an arch, or horseshoe: Dim 2 follows a parabola in Dim 1. That is one "
-            "gradient, bent, and Dim 2 mostly sets its ends against its middle."
-        )
-        rule = f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2"
+        if len(angles) == 1:
+            shape = "Dim 2 follows a parabola in Dim 1, and mostly sets its ends against its middle"
+        else:
+            shape = "it lies at a slant, as Dim 1 and 2 are nearly equal"
+        sentence = f"The map is an arch, or horseshoe, which is one gradient, bent: {shape}."
+        rule = f"a parabola along the first plane explains over {ARCH:.0%} of its other direction"
         if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
             call = "ctdp.seriate(result)"
             yield Fact("warnings", rule, arch, sentence, call, "--plot order.png --kind seriated")
