@@ -1,5 +1,7 @@
 """The rules of the reading, on planted tables and on noise."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,14 +20,66 @@ def warnings_of(result):
     return result.interpret().facts.query("topic == 'warnings'")
 
 
-def test_noise_has_nothing_to_read():
+def test_noise_is_called_noise():
     readings = [
         ctdp.ca(drawn(np.full((15, 8), 20), seed)).interpret(seed=seed) for seed in range(40)
     ]
-    silent = [one for one in readings if "nothing to read" in str(one)]
+    silent = [one for one in readings if (one.support == "noise").all()]
     assert len(silent) >= 34  # The test is at 5%.
-    assert all(len(one.facts) == 1 for one in silent)
+    assert all(one.paragraphs[0].startswith("No axis stands out") for one in silent)
     assert "nothing to read" in str(ctdp.ca(np.outer([1, 2], [3, 4])).interpret())
+
+
+def overdispersed(n_cols, seed=0):
+    return drawn(np.random.default_rng(seed).gamma(1, 20, (60, n_cols)), seed)
+
+
+def test_overdispersion_is_only_conditional_and_the_condition_leads():
+    result = ctdp.ca(overdispersed(25), ncp=3)
+    reading = result.interpret()
+    assert reading.support.tolist() == ["conditional"] * 3
+    assert reading.paragraphs[0].startswith("If each count is an independent observation")
+    assert result.interpret("counts").support.tolist() == ["firm"] * 3
+    assert result.interpret("rows").support.tolist() == ["noise"] * 3
+
+
+def test_a_test_with_no_power_says_that_it_cannot_tell():
+    reading = ctdp.ca(overdispersed(4)).interpret("rows")
+    assert "cannot tell" in reading.paragraphs[0]
+    assert reading.support.isna().all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("unit", ["counts", "rows"])
+def test_the_reading_agrees_with_the_test(seed, unit):
+    trend = np.outer(np.linspace(-1, 1, 30), np.linspace(-1, 1, 10))
+    result = ctdp.ca(drawn(20 * (1 + 0.2 * trend), seed), ncp=3)
+    test = ctdp.axes_test(result, unit=unit)
+    reading = result.interpret(unit)
+    assert (reading.support == "firm").sum() == test.significant()
+    if 0.02 < test.p_values.iloc[0] <= 0.1:
+        assert "Dim 1 is borderline" in reading.paragraphs[0]
+
+
+def test_the_table_s_own_nouns_are_used():
+    text = " ".join(ctdp.ibca(ctdp.datasets.schools()).interpret().paragraphs)
+    assert "the departments" in text
+    assert "shifts" in text
+
+
+def test_a_constrained_axis_is_a_share_of_the_whole_table():
+    counts = overdispersed(25)
+    result = ctdp.cca(counts, {"first": np.log1p(counts["c0"])})
+    share = 100 * result.eig["eigenvalue"].iloc[0] / ctdp.ca(counts).total_inertia
+    assert f"{share:.2g}% of the table's inertia" in " ".join(result.interpret().paragraphs)
+
+
+def test_a_number_is_not_opposed_to_itself():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(80, 1)) + rng.normal(size=(80, 3)), columns=list("uvw"))
+    axis = ctdp.famd(frame.assign(kind=rng.choice(["a", "b"], 80))).interpret().paragraphs[1]
+    assert "rises with" in axis or "falls with" in axis
+    assert all(len(re.findall(rf"\b{name}\b", axis)) == 1 for name in "uvw")
 
 
 def test_one_planted_axis():
@@ -33,11 +87,10 @@ def test_one_planted_axis():
     table = ctdp.Table(drawn(500 * (1 + 0.4 * np.outer(rows, cols))), list("aaaabbbb"))
     reading = ctdp.intra_ca(table, "row_bands").interpret()
     first, axis, *others = reading.paragraphs
-    assert first.startswith("1 axis stands above sampling noise")
-    assert "The unit is counts" in first
+    assert "Dim 1 stands out from noise" in first
     assert all(name in axis for name in ("r0", "r1", "r2", "r3", "c0", "c1", "a carries"))
     assert not any(name in axis for name in ("r4", "r5", "r6", "r7", "c2", "c3"))
-    assert not any(name in others[0] for name in ("r0", "r1", "r2", "r3", "c0", "c1"))
+    assert not any(name in text for text in others for name in ("r0", "r1", "c0", "c1"))
     assert reading.facts["rule"].str.len().min() > 5
 
 
@@ -90,7 +143,6 @@ def test_a_sound_map_has_no_warning(brands):
 
 def test_individuals_are_not_named_and_a_reading_is_saved(tmp_path):
     reading = ctdp.mca(survey()).interpret()
-    assert "individuals" in reading.paragraphs[0]
     assert "rows" not in str(reading)
     reading.to_netcdf(tmp_path / "r.nc")
     assert ctdp.load(tmp_path / "r.nc").equals(reading)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import prod
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -46,7 +47,9 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
 
             def statistics(count: int) -> Array:
                 batch = batch_of(fit, shifted(draw_many(mean, sampler.size, count, rng), shift))
-                return batch.eigenvalues()[:, axis] if by_axis else batch.inertia()
+                n_filled = [np.count_nonzero(masses, axis=1) for masses in batch.weights]
+                values = batch.eigenvalues()[:, axis] if by_axis else batch.inertia()
+                return values * _for_lost_points(fit, n_filled, by_axis)
 
             return lambda n: np.concatenate(list(map(statistics, stacks(fit, n, "Monte Carlo"))))
 
@@ -62,11 +65,25 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
 
         def statistic() -> float:
             again = refit(fit, next_table(), axis + 1)[0]
-            return padded(again.singular, axis + 1)[axis] ** 2 if by_axis else again.inertia
+            value = padded(again.singular, axis + 1)[axis] ** 2 if by_axis else again.inertia
+            return float(value * _for_lost_points(fit, again.table.shape, by_axis))
 
         return lambda n: np.array([statistic() for _ in steps("Monte Carlo", n)])
 
     return Null(text, one_by_one, seconds_for(fit.table, FIT_SECONDS))
+
+
+def _for_lost_points(fit: Fit, n_filled: Sequence[Any], by_axis: bool) -> Array:
+    """The factor that gives a replicate the noise of a table of the observed shape.
+
+    A rare point may draw no count. The replicate is then smaller, and has less inertia by chance.
+    """
+
+    def noise(shape: Sequence[Any]) -> Array:
+        row_df, col_df = np.maximum(np.subtract(shape, 1), 1)
+        return (np.sqrt(row_df) + np.sqrt(col_df)) ** 2 if by_axis else row_df * col_df
+
+    return noise(fit.table.shape) / noise(n_filled)
 
 
 def _mean(result: Analysis, sampler: CountSampler, n_axes: int) -> tuple[Array, Array | None]:

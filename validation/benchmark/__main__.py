@@ -21,7 +21,7 @@ from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
 from .measure import measure, paired, ticks
-from .waits import sparse_axes, waits
+from .waits import resampling, sparse_axes, waits
 
 
 def versus(name, method, peer, theirs, least=None, same=1e-9, mine=None):
@@ -154,7 +154,18 @@ def dask():
 def main(names):
     sections = {
         one.__name__: one
-        for one in (speed, sparse_axes, files, uncompiled, waits, growth, taxicab, others, dask)
+        for one in (
+            speed,
+            sparse_axes,
+            files,
+            uncompiled,
+            resampling,
+            waits,
+            growth,
+            taxicab,
+            others,
+            dask,
+        )
     }
     if not set(names) <= set(sections):
         sys.exit(f"Choose among {', '.join(sections)}.")

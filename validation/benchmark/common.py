@@ -25,6 +25,7 @@ def narrow_tall():
 WORKLOADS = {
     "tall": workloads.tall,
     "square": workloads.square,
+    "community": lambda: workloads.square(500, 2_000),
     "text": workloads.text,
     "corpus": workloads.real_text,
     "tall, 20,000 rows": narrow_tall,

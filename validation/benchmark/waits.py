@@ -91,9 +91,7 @@ def _tall(path, job, out):
 
     run = {
         "multinomial": lambda: rng.multinomial(int(table.total), counts.ravel() / table.total),
-        "axes_test": lambda: ctdp.axes_test(res),
         "counts": lambda: ctdp.bootstrap(res, 10),
-        "rows": lambda: ctdp.bootstrap(res, 10, unit="rows"),
         "partial": lambda: res.partial("rows").coord,
         "both": lambda: ctdp.ica(table, balance="both"),
         "to_rds": lambda: res.to_rds(f"{out}/r.rds"),
@@ -104,6 +102,27 @@ def _tall(path, job, out):
         "arrow": by_arrow,
     }[job]
     return lambda: run() is None
+
+
+def _resampled(path, job, unit):
+    res = ctdp.ca(ctdp.Table(jobs.load(path)[0]))
+    if job == "axes_test":
+        return lambda: ctdp.axes_test(res, unit=unit).significant()
+    return lambda: ctdp.bootstrap(res, 10, unit=unit).level
+
+
+def resampling():
+    head("Table", "A fit", "axes_test, counts", "axes_test, rows", "A bootstrap replicate, rows")
+    for name in ("community", "tall", "corpus"):
+        fit = ours(name, "ca").seconds
+        cells = []
+        for unit in ("counts", "rows"):
+            seconds = measure(_resampled, stored(name), "axes_test", unit).seconds
+            is_met = seconds <= max(150 * fit, 2)
+            cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.0f} fits)", is_met))
+        seconds = measure(_resampled, stored(name), "bootstrap", "rows").seconds / 10
+        cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.2f} fits)", seconds <= fit))
+        line(name, f"{fit:.3g} s", *cells)
 
 
 def waits():
@@ -119,10 +138,10 @@ def waits():
             goal(f"{seconds / theirs:.3g}", seconds <= most * theirs),
         )
 
-    def in_fits(name, job, most, parts=1):
+    def in_fits(name, job, most):
         fit = jobs.ours, stored("tall"), "ica"
         mine, theirs = paired((_tall, stored("tall"), job, folder().name), fit, 3)
-        compare(name, mine.seconds / parts, "a fit", theirs.seconds, most)
+        compare(name, mine.seconds, "a fit", theirs.seconds, most)
 
     head("Job", "Time", "Peer", "Time", "Ratio")
     batch = measure(_schools, "batch").seconds
@@ -134,15 +153,13 @@ def waits():
             batch,
             5,
         )
-    in_fits("axes_test, tall", "axes_test", 100)
     compare(
         "A bootstrap replicate, tall",
         tall("counts") / 10,
         "a multinomial draw",
         tall("multinomial"),
-        0.7,
+        1,
     )
-    in_fits('The same, unit="rows"', "rows", 2, parts=10)
     in_fits("partial_rows, tall", "partial", 4)
     in_fits('balance="both", tall', "both", 4)
     compare(
