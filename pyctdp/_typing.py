@@ -77,3 +77,4 @@ Scaling: TypeAlias = Literal[
     "symmetric_contribution",
     "signed_contribution",
 ]
+VeganScaling: TypeAlias = Literal["species", "sites", "symmetric", 1, 2, 3]

@@ -119,3 +119,8 @@ def r_data(expression: str, package: str) -> pd.DataFrame:
     frame, levels = r_bridge.run(code)
     kinds = {n: pd.CategoricalDtype(np.ravel(own)) for n, own in levels.items() if own is not None}
     return frame.astype(kinds)
+
+
+def ec999() -> pd.Series:
+    """seqinr's 999 genes of Escherichia coli."""
+    return r_bridge.run('data(ec999, package = "seqinr"); sapply(ec999, paste, collapse = "")')

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 
 from .._typing import (
@@ -13,6 +14,7 @@ from .._typing import (
     Scaling,
     SideName,
     VariableLike,
+    VeganScaling,
 )
 
 if TYPE_CHECKING:
@@ -46,14 +48,16 @@ class MapStyle(TypedDict, total=False):
 
     show: Literal["both", "rows", "cols"]
     color: str | Clustering | VariableLike
-    top: int | None
+    top: int | Mapping[SideName, int | None] | None
     min_cos2: float | None
-    labels: bool | int | LabelsLike
+    labels: bool | int | LabelsLike | Mapping[SideName, bool | int | LabelsLike]
     flip: AxesLike | None
-    trajectories: Literal["rows", "cols", "both"] | None
+    trajectories: Literal["rows", "cols", "both"] | LabelsLike
     centroids: bool
     ellipses: bool
-    supplementary: bool
+    supplementary: bool | LabelsLike
+    scores: Literal["wa", "lc"]
+    rates: Literal["raw", "modified", "greenacre"]
     legend: bool
     title: str | None
 
@@ -75,7 +79,7 @@ class ScaledMapOptions(MapOptions, ScaledMapStyle, total=False):
     """All the options of `factor_map`."""
 
 
-class PlotOptions(ScaledMapStyle, total=False):
+class PlotOptions(MapStyle, total=False):
     """The options of all figures together."""
 
     ax: Axes | Array | None
@@ -89,4 +93,5 @@ class PlotOptions(ScaledMapStyle, total=False):
     n: int
     points: LabelsLike
     reference: str | None
+    scaling: Scaling | VeganScaling | Literal["tcov"]
     side: SideName | None

@@ -5,20 +5,22 @@ from __future__ import annotations
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from .._errors import InputError
-from .._typing import Array, AxesLike, RecordsLike
+from .._sides import Side
+from .._typing import Array, AxesLike, RecordsLike, VeganScaling
 from ..core.analysis import Analysis
 from ..core.factor_result import axis_labels
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describe_axes import describe_axes
-from ..methods.canonical.result import CanonicalAnalysis
+from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
 from ..methods.coinertia import Coinertia
 from .labels import Placer
-from .maps import factor_map
+from .map_steps import MapSettings, draw_points, finish
 from .plane import Plane
 from .style import FAINT, GREY, color_of, drawing
 
@@ -106,12 +108,17 @@ def correlation_circle(
 
 @drawing
 def triplot(
-    result: CanonicalAnalysis, axes: AxesLike | None = None, **options: Unpack[MapOptions]
+    result: CanonicalAnalysis,
+    axes: AxesLike | None = None,
+    *,
+    scaling: VeganScaling = "species",
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """Rows, columns and constraints: arrows for the numbers, and stars for the categories.
 
-    The arrows are correlations, stretched alike to fit the map. The options are those of
-    `factor_map`, with the symmetric scaling.
+    The rows are the weighted averages of their columns; ``scores="lc"`` gives them as the
+    constraints fit them. The arrows are stretched alike to fit the map. With one constrained axis,
+    the second is the first of what the constraints leave.
 
     Parameters
     ----------
@@ -119,6 +126,8 @@ def triplot(
         What is drawn.
     axes : two axis numbers, optional
         The first two by default.
+    scaling : "species", "sites" or "symmetric"; or 2, 1 or 3
+        vegan's scalings, as in ``CanonicalAnalysis.scores``.
     **options
         As in `factor_map`.
 
@@ -138,21 +147,31 @@ def triplot(
     >>> "b" in [text.get_text() for text in res.plot().texts]
     True
     """
-    if "scaling" in options:
-        raise InputError("The triplot is in principal coordinates. Leave scaling= out.")
-    plane = Plane(options.get("ax"), result.ncp, axes, options.get("flip"))
-    xy = plane.xy(result.correlations)
-    reach = np.abs(plane.xy(result.row.coord)).max()
-    xy = xy * ratio(reach, np.abs(xy).max(initial=0))
-    _arrows(plane, 0 * xy, xy, "black")
-    for point, name in zip(xy, result.correlations.index, strict=True):
-        plane.label(point, name, "black", weight="bold")
-    if len(result.centroids):
-        plane.named(
-            plane.xy(result.centroids), result.centroids.index, "black", "*", size=60, zorder=4
-        )
-    options["ax"] = plane.ax
-    return factor_map(result, axes, **options)
+    how = MapSettings(**options)
+    scores = result.scores(scaling)
+    factors = vegan_factors(result, scaling)
+    plane = Plane(how.ax, result.ncp, axes, how.flip)
+
+    def place(side: Side, cloud: object, coord: pd.DataFrame) -> pd.DataFrame:
+        return coord * factors[side]
+
+    def draw_constraints() -> None:
+        reach = np.abs(plane.xy(scores["sites"])).max()
+        draw_variables(plane, scores["biplot"], scores["centroids"], reach)
+
+    draw_points(result, plane, place, how, first=draw_constraints)
+    return finish(result, plane, how)
+
+
+def draw_variables(plane: Plane, numbers: pd.DataFrame, means: pd.DataFrame, reach: float) -> None:
+    """Numbers as arrows, the longest as long as ``reach``; and categories as stars."""
+    tips = plane.xy(numbers)
+    tips = tips * ratio(reach, np.hypot(*tips.T).max(initial=0))
+    _arrows(plane, 0 * tips, tips, "black")
+    for tip, name in zip(tips, numbers.index, strict=True):
+        plane.label(tip, name, "black", weight="bold")
+    if len(means):
+        plane.named(plane.xy(means), means.index, "black", "*", size=60, zorder=4)
 
 
 @drawing
@@ -203,5 +222,5 @@ def coinertia_map(
     percent = result.eig["percent"].to_numpy()
     return plane.finish(
         f"Co-inertia, RV {result.rv:.2f}" if title is None else title,
-        lambda n: f"Dim {n + 1} ({percent[n]:.1f}%)",
+        lambda n: f"Dim {n + 1} ({percent[n]:.1f}% of the co-inertia)",
     )

@@ -18,6 +18,7 @@ from ..methods.sets.result import SetAnalysis
 from ..table.labels import as_list
 from . import clouds
 from .clouds import Layer
+from .naming import texts
 from .plane import Plane
 from .style import GREY, band_color, color_of, drawing, marker_of
 
@@ -130,7 +131,7 @@ def partial_points(
     names = [
         text
         for layer, at in zip(layers, places, strict=True)
-        for text in clouds.texts(layer.labels, at, False)
+        for text in texts(layer.labels, at, False)
     ]
     for layer, at in zip(layers, places, strict=True):
         clouds.scatter(layer, at, "black", "o", size=34, zorder=4, crowd=0)

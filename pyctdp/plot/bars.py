@@ -16,7 +16,8 @@ from .._sides import Side
 from .._typing import SideName
 from ..core.analysis import Analysis
 from ..core.description import Description
-from ..core.factor_result import FactorResult, subjects_of
+from ..core.factor_result import FactorResult, fit_of, subjects_of
+from ..inference.reading.nouns import points_noun
 from ..inference.results import Bootstrap, MonteCarloTest
 from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.multiway.result import Interactions
@@ -87,7 +88,12 @@ def scree(
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
     ax.set(xlim=(0.4, len(frame) + 0.6), ymargin=0.1)
     what = "Dispersion" if taxicab else "Eigenvalue"
-    return name(ax, f"{what}s" if title is None else title, "Axis", what)
+    if title is None:
+        title = f"{what}s"
+        if isinstance(result, Analysis):
+            fit = fit_of(result)
+            title += f", and their shares of the {fit.method.inertia_name(fit)}"
+    return name(ax, title, "Axis", what)
 
 
 @drawing
@@ -144,8 +150,8 @@ def contributions(
         ax.axvline(sign * 100 / len(values), color=GREY, lw=0.8, ls="--")
     ax.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
     if title is None:
-        title = f"Contributions of the {Side.named(side).noun}s to Dim {axis}"
-    return name(ax, title, "Contribution (%), on the point's side of the axis")
+        title = f"Contributions of the {points_noun(result, Side.named(side))} to Dim {axis}"
+    return name(ax, title, "Contribution (% of the axis), on the point's side of the axis")
 
 
 @drawing

@@ -19,12 +19,9 @@ from ..core.geometry import passive
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
+from .options import for_side
 from .plane import Plane
-from .style import FAINT, GREY, band_color, color_of, marker_of
-
-#: With no more points than this on a map, all are labelled; else the leading ones of each cloud.
-ALL_LABELLED = 100
-LEADING = 20
+from .style import COLORS, FAINT, GREY, band_color, color_of, marker_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +33,13 @@ class Layer:
     cloud: Any
     xy: Array
     supplementary: bool = False
+    #: Whether it is a large cloud beside a small one, and so lies faintly underneath.
+    is_background: bool = False
+    #: Whether its points are respondents, whose names say nothing; or the answers to questions.
+    is_anonymous: bool = False
+    has_questions: bool = False
+    #: What its points are called.
+    noun: str = ""
 
     @property
     def labels(self) -> Labels:
@@ -73,7 +77,7 @@ class Layer:
         ]
 
 
-def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: Any) -> list[Array]:
+def chosen(layers: list[Layer], top: Any, min_cos2: float | None, bands: Any) -> list[Array]:
     """For each layer, a mask of the points that pass every selection."""
     wanted = as_list(bands)
     known = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
@@ -90,9 +94,10 @@ def chosen(layers: list[Layer], top: int | None, min_cos2: float | None, bands: 
             if cos2 is None or not 0 <= min_cos2 <= 1:
                 raise InputError("min_cos2= needs a Euclidean result, and a number from 0 to 1.")
             mask &= cos2 >= min_cos2
-        if top is not None and not layer.supplementary:
+        n_leading = for_side("top", top, layer.side, None)
+        if n_leading is not None and not layer.supplementary:
             order = layer.ranking()
-            mask[order[mask[order]][check_count("top", top) :]] = False
+            mask[order[mask[order]][check_count("top", n_leading) :]] = False
         masks.append(mask)
     return masks
 
@@ -108,25 +113,31 @@ class Palette:
         self._sides = sides
         self._more: dict[tuple[Side, Any], int] = {}
 
-    def of_side(self, side: Side, beside_bands: bool) -> tuple[str, str]:
+    def of_side(self, layer: Layer, beside_bands: bool) -> tuple[str, str]:
         """The style of a side's points, when they are not told apart."""
-        if beside_bands:
+        side = layer.side
+        if layer.is_background:
+            color = GREY
+        elif beside_bands:
             color = band_color(self._sides, side, 0)
         else:
             color = color_of(side)
         style = color, marker_of(side, 0)
-        self._plane.explain(("rows", "columns")[side], *style)
+        self._plane.explain(layer.noun, *style)
         return style
 
-    def of_band(self, side: Side, band: Any) -> tuple[str, str]:
+    def of_band(self, side: Side, band: Any, in_legend: bool = True) -> tuple[str, str]:
         labels = self._sides[side]
         at = int(labels.bands.get_indexer(pd.Index([band], tupleize_cols=False))[0])
         if at < 0:
-            at = len(labels.bands) + self._more.setdefault((side, band), len(self._more))
+            # Bands too many to have colours of their own leave all but one of them free.
+            n_taken = len(labels.bands) if len(labels.bands) <= len(COLORS) else 1
+            at = n_taken + self._more.setdefault((side, band), len(self._more))
             color = color_of(at + len(self._sides[side.other].bands))
         else:
             color = band_color(self._sides, side, at)
-        self._plane.explain(band, color, marker_of(side, at), under=factor_name(labels, side))
+        if in_legend:
+            self._plane.explain(band, color, marker_of(side, at), under=factor_name(labels, side))
         return color, marker_of(side, at)
 
     def of_class(self, side: Side, at: int, name: Any, heading: str | None) -> tuple[str, str]:
@@ -205,7 +216,7 @@ def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> A
         marker,
         hollow=layer.supplementary,
         tips=lambda: layer.tips(at),
-        **{"crowd": int(layer.drawn.sum()), **style},
+        **{"crowd": int(layer.drawn.sum()), "faint": layer.is_background, **style},
     )
 
 
@@ -214,43 +225,3 @@ def draw_rest(layer: Layer, mask: Array) -> None:
     at = np.flatnonzero(layer.drawn & ~mask)
     if len(at):
         scatter(layer, at, FAINT, marker_of(layer.side, 0), size=10, zorder=1.9)
-
-
-def labelled(layer: Layer, mask: Array, labels: Any, crowd: int) -> Array:
-    """The positions to label, the leading ones first."""
-    order = layer.ranking()
-    order = order[mask[order]]
-    if isinstance(labels, str) and labels == "auto":
-        if crowd <= ALL_LABELLED or len(order) <= 2 * LEADING:
-            return order
-        return order[:LEADING]
-    if isinstance(labels, bool):
-        return order if labels else order[:0]
-    if isinstance(labels, int | np.integer):
-        return order[: check_count("labels", labels, 0)]
-    index = layer.labels.index
-    wanted = as_list(labels)
-    named = index.get_level_values(-1).isin(wanted) | index.to_flat_index().isin(wanted)
-    return order[named[order]]
-
-
-def check_labels(layers: list[Layer], labels: Any) -> None:
-    """Refuse a label to show that is not on the map."""
-    if isinstance(labels, bool | int | np.integer) or (
-        isinstance(labels, str) and labels == "auto"
-    ):
-        return
-    point_labels = [label for layer in layers for label in layer.labels.index.get_level_values(-1)]
-    known = {*point_labels, *(label for layer in layers for label in layer.labels.index)}
-    for label in (label for label in as_list(labels) if label not in known):
-        raise unknown(label, "point on this map called", point_labels)
-
-
-def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
-    """Labels without their band, where colour gives it or no other point has that label."""
-    signs = (
-        side.banded and side.index.get_level_values(-1).isin(["+", "-"]).any()
-    )  # They say nothing on their own.
-    if signs or not (bands_shown or side.nested):
-        return side.index[at]
-    return side.points[at]

@@ -16,17 +16,20 @@ from ..inference.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
 from ..table.labels import unknown
 from ..table.variables import kinds
-from ..table.variables.door import Variables, column_of, is_lookup, single
+from ..table.variables.door import Variables, column_of, is_lookup, relabelled, single
 from ..table.variables.pairing import by_label
 from . import clouds
 from .clouds import Layer, Palette
+from .naming import bands_in_labels
 from .plane import Plane
-from .style import GREY, color_bar, marker_of
+from .style import COLORS, GREY, color_bar, marker_of
 
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
 _WORDS = ("auto", "band", "side", *_SCALES)
 #: More classes than this cannot be told apart by colour.
 MOST_CLASSES = 20
+#: Colour and shape together tell this many bands apart.
+MOST_BANDS = 24
 
 
 class Painted(NamedTuple):
@@ -39,11 +42,16 @@ class Painted(NamedTuple):
 
 
 def painted(
-    result: FactorResult, plane: Plane, layers: list[Layer], masks: list[Array], color: Any
+    result: FactorResult,
+    plane: Plane,
+    layers: list[Layer],
+    masks: list[Array],
+    color: Any,
+    fully_labelled: list[bool],
 ) -> list[Painted]:
     """Draw the chosen points."""
     if isinstance(color, str) and color not in _WORDS:
-        frame = own_variables(result, ROWS)[0]
+        frame = variables_to_color_by(result)
         if frame is None or color not in frame:
             raise unknown(color, "color", [*_WORDS, *(() if frame is None else frame.columns)])
         color = frame[color]
@@ -73,13 +81,33 @@ def painted(
         else:
             most = max(aid.max() for aid in aids if aid is not None)
         return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
-    count = sum(len(layer.labels.bands) for layer in layers if not layer.supplementary)
-    use_bands = color == "band" or (color == "auto" and count <= MOST_CLASSES)
-    mixed = use_bands and any(labels.banded for labels in fit_of(result).table.sides)
+    by_band = [_is_by_band(layer, layers, color) for layer in layers]
     return [
-        _by_band(palette, layer, mask, use_bands, mixed)
-        for layer, mask in zip(layers, masks, strict=True)
+        _by_band(palette, layer, mask, bands_in_labels(layer, layers) & is_labelled)
+        if has_colors
+        else _by_side(palette, layer, mask, beside_bands=any(by_band))
+        for layer, mask, has_colors, is_labelled in zip(
+            layers, masks, by_band, fully_labelled, strict=True
+        )
     ]
+
+
+def _is_by_band(layer: Layer, layers: list[Layer], color: str) -> bool:
+    if not layer.labels.banded or color != "auto":
+        return layer.labels.banded and color == "band"
+    if layer.has_questions:
+        return len(layer.labels.bands) <= len(COLORS)
+    same_side = [one for one in layers if one.side is layer.side]
+    return max(len(one.labels.bands) for one in same_side) <= MOST_BANDS
+
+
+def variables_to_color_by(result: FactorResult) -> pd.DataFrame | None:
+    """The variables behind a coded table; or else the metadata of its rows."""
+    table = fit_of(result).table
+    if table.coding is not None:
+        return own_variables(result, ROWS)[0]
+    notes = table.notes[ROWS]
+    return None if notes is None else relabelled(notes, table.row_labels)
 
 
 def is_measure(values: pd.Series) -> bool:
@@ -135,24 +163,25 @@ def _shaded(
     drawn = [
         clouds.draw_shaded(*one, least, most) for one in zip(layers, masks, values, strict=True)
     ]
-    for side in dict.fromkeys(layer.side for layer in layers):
-        plane.explain(("rows", "columns")[side], GREY, marker_of(side, 0))
+    for layer in layers:
+        plane.explain(layer.noun, GREY, marker_of(layer.side, 0))
     color_bar(plane.ax, next(one for one in drawn if one is not None), measure)
     return [Painted(["#222222"] * len(layer.xy)) for layer in layers]
 
 
-def _by_band(palette: Palette, layer: Layer, mask: Array, use_bands: bool, mixed: bool) -> Painted:
+def _by_side(palette: Palette, layer: Layer, mask: Array, beside_bands: bool) -> Painted:
+    style = palette.of_side(layer, beside_bands)
+    return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
+
+
+def _by_band(palette: Palette, layer: Layer, mask: Array, is_in_labels: Array) -> Painted:
     labels = layer.labels
-    if not (use_bands and labels.banded):
-        style = palette.of_side(layer.side, mixed)
-        return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
-    styles = [palette.of_band(layer.side, band) for band in labels.bands]
-    return Painted(
-        clouds.draw_groups(layer, mask, labels.partition, styles),
-        labels.partition,
-        labels.bands,
-        True,
-    )
+    styles = [
+        palette.of_band(layer.side, band, in_legend=not is_named)
+        for band, is_named in zip(labels.bands, is_in_labels, strict=True)
+    ]
+    colors = clouds.draw_groups(layer, mask, labels.partition, styles)
+    return Painted(colors, labels.partition, labels.bands, True)
 
 
 def _by_class(
@@ -161,7 +190,7 @@ def _by_class(
     if layer is not owner:
         style = GREY, marker_of(layer.side, 0)
         if layer.side != owner.side:
-            layer.plane.explain(("rows", "columns")[layer.side], *style)
+            layer.plane.explain(layer.noun, *style)
         return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
     codes, names = kinds.categories(values)
     groups = Partition(codes, len(names))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -10,24 +11,21 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 from numpy.typing import NDArray
 
-from .._errors import InputError, check_choice
-from .._sides import COLS, ROWS, Side
-from .._typing import AxesLike, LabelsLike, Scaling, VariableLike
-from ..core.analysis import SCALINGS, Analysis, scaled
-from ..core.factor_result import FactorResult, axis_labels, clouds_of
+from .._errors import InputError
+from .._sides import Side
+from .._typing import AxesLike, LabelsLike, Scaling, SideName, VariableLike
+from ..core.factor_result import FactorResult
 from ..core.plot_options import MapOptions, ScaledMapOptions, ScaledMapStyle
 from ..inference.results import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
 from ..methods.decomposition import SeparateAnalyses, as_drawn
 from ..methods.taxicab.result import TaxicabAnalysis
 from ..table.labels import as_list, unknown
-from . import clouds
-from .clouds import Layer
-from .colors import painted
-from .plane import MANY, Plane
-from .style import GREY, canvas, drawing, marker_of, text_of
+from .map_steps import MapSettings, draw_points, finish, placement
+from .naming import ALL_LABELLED
+from .plane import Plane
+from .style import canvas, drawing, text_of
 
-_SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 #: The most maps that fit on a page.
 MOST_PANELS = 48
 
@@ -40,15 +38,17 @@ def factor_map(
     show: Literal["both", "rows", "cols"] = "both",
     scaling: Scaling | Literal["tcov"] = "symmetric",
     color: str | Clustering | VariableLike = "auto",
-    top: int | None = None,
+    top: int | Mapping[SideName, int | None] | None = None,
     min_cos2: float | None = None,
     bands: LabelsLike = None,
-    labels: bool | int | LabelsLike = "auto",
+    labels: bool | int | LabelsLike | Mapping[SideName, bool | int | LabelsLike] = "auto",
     flip: AxesLike | None = None,
-    trajectories: Literal["rows", "cols", "both"] | None = None,
+    trajectories: Literal["rows", "cols", "both"] | LabelsLike = None,
     centroids: bool = False,
     ellipses: bool = False,
-    supplementary: bool = True,
+    supplementary: bool | LabelsLike = True,
+    scores: Literal["wa", "lc"] = "wa",
+    rates: Literal["raw", "modified", "greenacre"] = "raw",
     legend: bool = True,
     title: str | None = None,
     ax: Axes | None = None,
@@ -56,7 +56,8 @@ def factor_map(
     """Rows and columns on a factorial plane, at equal scales.
 
     Rows have blunt markers, and columns pointed ones. Supplementary points are hollow, with
-    slanted labels. A result with one axis is drawn along a line.
+    slanted labels. A large cloud beside a small one lies faintly underneath. A result with one
+    axis is drawn along a line.
 
     Parameters
     ----------
@@ -69,24 +70,31 @@ def factor_map(
     scaling : str
         As in ``Analysis.biplot``; for a taxicab result, "symmetric" or "tcov".
     color : "auto", "band", "side", "contrib", "cos2", a clustering, a variable's name, or values
-        "auto" is by band, up to 20 bands. Values, one for each point, are classes; numbers with
+        "auto" is by band, up to 24 bands. Values, one for each point, are classes; numbers with
         fractions or over 20 values get a scale. A name is that of an active or a supplementary
         variable.
     top, min_cos2, bands : optional
         Select the points of each side that contribute most to the plane, those that it shows at
         least this well, or those of some bands. The others are faint, and have no label.
     labels : "auto", bool, int or list of labels
-        "auto" labels every point of a small map, and the 20 leading points of a large cloud. A
-        label that finds no free place is hidden: enlarge the figure, or select fewer points.
+        "auto" labels a cloud of up to 80 points in full, and the leading and the outlying points of
+        a larger one. A label that finds no free place is hidden: enlarge the figure, or select
+        fewer points. Like ``top``, it may differ by side: ``{"rows": False, "cols": 30}``.
     flip : axis number or numbers, optional
         The axes to reverse.
-    trajectories : None, "rows", "cols" or "both"
-        Join the points of each band, in the table's order.
+    trajectories : "rows", "cols", "both" or names of bands, optional
+        Join the points of each band or variable, active or supplementary, in the table's order.
     centroids, ellipses : bool
         Add the mean point of each band or class, and its concentration ellipse, which holds 86% of
         a normal cloud. That shows its spread, and is no confidence region.
-    supplementary, legend : bool
-        Whether to draw the supplementary points, and the legend.
+    supplementary : bool or labels
+        Whether to draw the supplementary points; or the only points, bands or variables to draw.
+    scores : "wa" or "lc"
+        The rows of a `cca`: the weighted averages of their columns, or as the constraints fit them.
+    rates : "raw", "modified" or "greenacre"
+        The percentages on the axes of an MCA: of the inertia, Benzécri's or Greenacre's.
+    legend : bool
+        Whether to draw the legend.
     title : str, optional
         A title in place of the figure's own.
     ax : matplotlib axes, optional
@@ -107,68 +115,27 @@ def factor_map(
     --------
     >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
     >>> ctdp.plot.factor_map(res, trajectories="cols").get_xlabel()
-    'Dim 1: 0.13 (70.0%)'
+    'Dim 1: 0.13 (70.0% of the inertia within bands)'
     """
-    check_choice("show", show, ("both", "rows", "cols"))
-    check_choice("trajectories", trajectories, _SHOWN)
+    how = MapSettings(
+        show=show,
+        color=color,
+        top=top,
+        min_cos2=min_cos2,
+        bands=bands,
+        labels=labels,
+        trajectories=trajectories,
+        centroids=centroids,
+        ellipses=ellipses,
+        supplementary=supplementary,
+        scores=scores,
+        rates=rates,
+        legend=legend,
+        title=title,
+    )
     plane = Plane(ax, result.ncp, axes, flip)
-    layers = _layers(result, plane, _SHOWN[show], scaling, supplementary)
-    masks = clouds.chosen(layers, top, min_cos2, bands)
-    clouds.check_labels(layers, labels)
-    paints = painted(result, plane, layers, masks, color)
-    crowd = sum(mask.sum() for mask in masks)
-    for layer, mask, (point_colors, groups, names, banded) in reversed(
-        list(zip(layers, masks, paints, strict=True))
-    ):
-        clouds.draw_rest(layer, mask)
-        if layer.supplementary:
-            plane.explain("supplementary", GREY, "o", hollow=True)
-        elif layer.side in _SHOWN[trajectories]:
-            paths = [at[mask[at]] for at in layer.labels.partition.members() if mask[at].any()]
-            plane.lines([layer.xy[at] for at in paths], [point_colors[at[0]] for at in paths])
-        if (centroids or ellipses) and not layer.supplementary:
-            if groups is not None:
-                clouds.draw_summaries(layer, groups, names, point_colors, centroids, ellipses)
-            elif layer.labels.banded and all(paint.groups is None for paint in paints):
-                black = ["black"] * len(point_colors)
-                part = layer.labels.partition
-                clouds.draw_summaries(layer, part, layer.labels.bands, black, centroids, ellipses)
-        at = clouds.labelled(layer, mask, labels, crowd)
-        slant = "italic" if layer.supplementary else "normal"
-        for n, text in zip(at, clouds.texts(layer.labels, at, banded and legend), strict=True):
-            plane.label(
-                layer.xy[n],
-                text,
-                "black" if layer.drawn.sum() > MANY else point_colors[n],
-                style=slant,
-            )
-        if layer.drawn.sum() > MANY:
-            clouds.scatter(layer, at, "black", marker_of(layer.side, 0), size=12, crowd=0)
-    return plane.finish(result.title if title is None else title, axis_labels(result), legend)
-
-
-def _layers(
-    result: FactorResult, plane: Plane, sides: tuple[Side, ...], scaling: str, supplementary: bool
-) -> list[Layer]:
-    euclidean = isinstance(result, Analysis)
-    check_choice("scaling", scaling, SCALINGS if euclidean else ("symmetric", "tcov"))
-    layers = []
-    cloud_of = clouds_of(result)
-    for aside in (False, True)[: 1 + supplementary]:
-        for side in sides:
-            name = side.prefix + "_sup" * aside
-            if name not in cloud_of:
-                continue
-            cloud = cloud_of[name]
-            # A scaling by mass has no place for a point that has none.
-            if (scaling == "tcov" or SCALINGS[scaling][side][1]) and not hasattr(cloud, "mass"):
-                continue
-            if isinstance(result, Analysis):
-                coord = scaled(result, side, scaling, cloud)
-            else:
-                coord = cloud.tcov if scaling == "tcov" else cloud.coord
-            layers.append(Layer(plane, side, cloud, plane.xy(coord), aside))
-    return layers
+    draw_points(result, plane, placement(result, scaling), how)
+    return finish(result, plane, how)
 
 
 @drawing
@@ -277,30 +244,28 @@ def ellipse_map(
     >>> len(boot.plot(show="cols").patches)
     8
     """
-    if "scaling" in options:
-        raise InputError("The regions are in principal coordinates. Leave scaling= out.")
     names = clouds_with_regions(result)
     sides = {Side(name.startswith("col")) for name in names}
     options.setdefault("show", "both" if len(sides) == 2 else sides.pop().key)
     options.setdefault("title", f"{100 * result.level:g}% confidence regions")
-    given_ax = options.get("ax")
-    before = 0 if given_ax is None else len(given_ax.texts)
-    ax = factor_map(result.analysis, axes, **options)
-    plane = Plane(ax, result.analysis.ncp, axes, options.get("flip"))
-    colors = {tuple(text.xy): text.get_color() for text in ax.texts[before:]}  # type: ignore[attr-defined]
-    for side in (s for s in names if Side(s.startswith("col")) in _SHOWN[options["show"]]):
-        regions = regions_of(result, side, plane.at).to_numpy()
-        centres = regions[:, :2] * np.resize(plane.signs, 2)
-        for centre, (major, minor, angle) in zip(map(tuple, centres), regions[:, 2:], strict=True):
-            if centre in colors or (not colors and len(regions) <= clouds.ALL_LABELLED):
-                size = (2 * major, 2 * minor or 0.1)
-                color = colors.get(centre, GREY)
-                tilt = angle * plane.signs.prod()
-                ax.add_patch(
-                    Ellipse(centre, *size, angle=tilt, fill=False, ec=(color, 0.7), lw=0.7)
-                )
-    ax.autoscale_view()
-    return ax
+    how = MapSettings(**options)
+    analysis = result.analysis
+    plane = Plane(how.ax, analysis.ncp, axes, how.flip)
+    for layer, at, colors in draw_points(analysis, plane, placement(analysis, "symmetric"), how):
+        name = f"{layer.side.prefix}_sup" if layer.supplementary else layer.side.key
+        if name not in names:
+            continue
+        if how.labels is False and len(layer.xy) <= ALL_LABELLED:
+            at = np.flatnonzero(layer.drawn)
+        shapes = regions_of(result, name, plane.at)[["major", "minor", "angle"]].to_numpy()
+        for place in at:
+            major, minor, angle = shapes[place]
+            outline = Ellipse(tuple(layer.xy[place]), 2 * major, 2 * minor or 0.1)
+            outline.set(
+                angle=angle * plane.signs.prod(), fill=False, ec=(colors[place], 0.7), lw=0.7
+            )
+            plane.ax.add_patch(outline)
+    return finish(analysis, plane, how)
 
 
 @drawing

@@ -23,10 +23,14 @@ MANY = 3000
 TIPS = "_pyctdp_tips"
 #: The attribute of axes whose figure was made here, and may take the shape of the cloud.
 _OURS = "_pyctdp_ours"
-#: In a cloud of more points than this, the markers shrink.
-FULL_SIZE_UP_TO = 300
+#: Labels keep clear of the points of a cloud up to this size.
+MOST_AVOIDED = 300
 #: A legend of more lines than this is taller than its map.
-LONGEST_LEGEND = 24
+LONGEST_LEGEND = 32
+#: The square inches of a map, and those that each label adds beyond the first few.
+AREA = 30
+AREA_PER_LABEL = 0.5
+ROOMY = 45
 
 
 def axis_places(axes: Any, count: int) -> list[int]:
@@ -89,6 +93,7 @@ class Plane:
         hollow: bool = False,
         size: float = 24,
         crowd: int = 0,
+        faint: bool = False,
         tips: Callable[[], list[str]] | None = None,
         **style: Any,
     ) -> PathCollection:
@@ -98,17 +103,20 @@ class Plane:
             style |= {"facecolors": "none", "edgecolors": color, "linewidths": 1.0}
         else:
             style |= {"color" if isinstance(color, str) else "c": color, "linewidths": 0}
-        style = {"zorder": 2 if many else 3, "alpha": None, **style}
+        style = {"zorder": 2 if many or faint else 3, "alpha": None, **style}
         if many:
             # At this size a thin marker would vanish.
             size = 2
             marker = "o"
-            style["alpha"] = np.clip(4000 / max(crowd, len(xy)), 0.06, 0.5)
+            style["alpha"] = np.clip(4000 / max(crowd, len(xy)), 0.06, 0.25 if faint else 0.5)
+        elif faint:
+            size = 8
+            style["alpha"] = 0.3
         elif marker in "PX*":
             size *= 1.5
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
         self._drawn.append(xy)
-        if max(crowd, len(xy)) <= FULL_SIZE_UP_TO:
+        if max(crowd, len(xy)) <= MOST_AVOIDED and not faint:
             Placer.of(self.ax).avoid(xy)
         if tips is not None and not many and DETACHED.get():
             setattr(drawn, TIPS, tips)
@@ -179,13 +187,15 @@ class Plane:
         """Give the figure the cloud's shape, on about the same area."""
         across, up = self.ax.dataLim.size
         if across > 0 and up > 0:
-            width = np.clip(np.sqrt(30 * across / up), 4.5, 8.3)
+            area = AREA + AREA_PER_LABEL * np.clip(len(self.ax.texts) - ROOMY, 0, 2 * AREA)
+            stretch = np.sqrt(area / AREA)
+            width = stretch * np.clip(np.sqrt(AREA * across / up), 4.5, 8.3)
             legend = self.ax.get_legend()
             if legend:
                 lines = len(legend.get_texts())
             else:
                 lines = 0
-            height = np.clip(width * up / across, max(2.4, 0.18 * lines), 7)
+            height = np.clip(width * up / across, max(2.4, 0.18 * lines), 7 * stretch)
             cast(Any, self.ax.figure).set_size_inches(width + beside, height + 0.8)
 
     def _legend_place(self) -> dict[str, Any]:

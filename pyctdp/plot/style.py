@@ -19,6 +19,7 @@ from .._sides import Side
 from ..core.result import figures_of
 from ..table.labels import Labels
 from .fonts import letter
+from .options import check_options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,7 +38,7 @@ DETACHED = ContextVar("detached", default=False)
 
 
 def drawing(function: F) -> F:
-    """Make a public figure refuse a result that does not have it."""
+    """Make a public figure refuse a result that does not have it, and wrong options."""
 
     @functools.wraps(function)
     def checked(result: Any, *arguments: Any, **options: Any) -> Any:
@@ -49,6 +50,7 @@ def drawing(function: F) -> F:
             raise InputError(
                 f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
             )
+        check_options(function, options)
         drawn = function(result, *arguments, **options)
         letter(getattr(drawn, "flat", [drawn])[0].figure)
         return drawn

@@ -11,7 +11,7 @@ from ..core.factor_result import subjects_of
 from ..core.points import labels_of
 from ..methods.cluster.clusters import cut
 from ..methods.cluster.result import Clustering, leaves_of, side_of
-from . import clouds
+from .naming import texts
 from .style import GREY, canvas, color_of, drawing, name, tick
 
 
@@ -70,11 +70,11 @@ def dendrogram(
     )
     sizes = np.bincount(cut(linkage, shown)[leaves_of(result)], minlength=len(classes))
     if count == len(side):
-        names = clouds.texts(side, np.arange(count), False)
+        names = texts(side, np.arange(count), False)
     else:
         names = []
-    texts = [names[n] if n < len(names) else f"({sizes[n]:,} points)" for n in drawn["leaves"]]
-    tick(ax.yaxis, 5 + 10 * np.arange(shown), texts)
+    leaf_texts = [names[n] if n < len(names) else f"({sizes[n]:,} points)" for n in drawn["leaves"]]
+    tick(ax.yaxis, 5 + 10 * np.arange(shown), leaf_texts)
     for text, node in zip(ax.get_yticklabels(), drawn["leaves"], strict=True):
         text.set_color(color_of(classes[node]))
     if result.k > 1:

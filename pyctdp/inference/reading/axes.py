@@ -12,12 +12,12 @@ from ..._options import fits
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, Unit
 from ...core.analysis import Analysis, share_text, side_of_interest
-from ...core.factor_result import fit_of, points_of
+from ...core.factor_result import fit_of, named_sides, points_of
 from ...core.leaders import above_mean
 from ...core.points import labels_of
 from ...core.result import percent
 from ...methods.canonical.result import CanonicalAnalysis
-from .nouns import bands_noun, dims, named_sides, names_of, points_noun, singular
+from .nouns import bands_noun, dims, names_of, points_noun, singular
 from .result import Fact, Reading
 from .support import Support
 from .traps import traps

@@ -9,8 +9,7 @@ import pandas as pd
 from ..._errors import in_words
 from ..._sides import Side
 from ..._typing import Array
-from ...core.analysis import Analysis
-from ...core.factor_result import fit_of
+from ...core.factor_result import FactorResult, fit_of, has_variables, named_sides
 from ...core.points import Points, labels_of
 from ...table.labels import DEFAULT_NAMES, Labels
 
@@ -48,19 +47,18 @@ def singular(noun: str) -> str:
     return noun[:-2] if noun.endswith(("sses", "xes", "ches", "shes")) else noun[:-1]
 
 
-def _labels(result: Analysis, side: Side) -> Labels:
+def _labels(result: FactorResult, side: Side) -> Labels:
     return fit_of(result).table.sides[side]
 
 
-def points_noun(result: Analysis, side: Side) -> str:
+def points_noun(result: FactorResult, side: Side) -> str:
     """Such as 'departments'."""
-    coding = fit_of(result).table.coding
-    if coding is not None and coding.variables is not None:
-        return "categories"
+    if has_variables(result):
+        return "categories" if side in named_sides(result) else "individuals"
     return _plural(_labels(result, side).names[-1]) or f"{side.noun}s"
 
 
-def bands_noun(result: Analysis, side: Side) -> str:
+def bands_noun(result: FactorResult, side: Side) -> str:
     """Such as 'shifts'."""
     coding = fit_of(result).table.coding
     if coding is not None and coding.variables is not None:
@@ -68,16 +66,6 @@ def bands_noun(result: Analysis, side: Side) -> str:
     name = _labels(result, side).names[0]
     is_ours = name == DEFAULT_NAMES[side.noun][0]
     return (None if is_ours else _plural(name)) or f"{side.noun} bands"
-
-
-def named_sides(result: Analysis) -> list[Side]:
-    """The sides whose points a reading names. Individuals are not named, nor is a copy."""
-    table = fit_of(result).table
-    if table.coding is None:
-        return list(Side)
-    if table.rows.equals(table.cols):
-        return [Side.COLS]
-    return [side for side in Side if table.sampling_unit != side.key]
 
 
 def names_of(points: Points, places: Array) -> pd.Index:

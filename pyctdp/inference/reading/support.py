@@ -141,6 +141,11 @@ class Support:
             sentence = f"The axes were not tested, so they are read as they stand. {reason}"
             return [Fact("noise", "axes_test was not run", np.nan, sentence)]
         facts = [Fact("noise", _RULE, self.n_firm, self._finding()), *self._borderline()]
+        if self._verdicts[0].reason:
+            sentence = (
+                f"That is for whole rows: single counts were not tested. {self._verdicts[0].reason}"
+            )
+            facts.append(Fact("noise", "axes_test refuses unit='counts'", np.nan, sentence))
         if self.n_supported > self.n_firm:
             facts.append(self._condition())
         elif self._deciding is not None and self._verdicts[0] is self._deciding and self.is_unsure:

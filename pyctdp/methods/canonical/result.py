@@ -8,9 +8,11 @@ from typing import Any, ClassVar, cast
 import numpy as np
 import pandas as pd
 
+from ..._errors import InputError, listing
 from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, ROWS
+from ..._typing import Array, VeganScaling
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
 from ...core.result import by_axis
 from ...engine.partition import ratio
@@ -20,6 +22,8 @@ from .geometry import CanonicalGeometry
 
 #: A part below this share of the inertia is zero.
 ROUNDING = 1e-13
+#: For each of vegan's scalings, the power of the singular values on the rows.
+_ROW_POWERS = {"sites": 1.0, 1: 1.0, "species": 0.0, 2: 0.0, "symmetric": 0.5, 3: 0.5}
 
 
 @record("canonical_analysis", "title call fit")
@@ -66,6 +70,28 @@ class CanonicalAnalysis(Analysis):
         means = weights @ self._fit.axes.coord[ROWS] / weights.sum(axis=1, keepdims=True)
         return by_axis(means, self._terms[named])
 
+    def scores(self, scaling: VeganScaling = "species") -> dict[str, pd.DataFrame]:
+        """What vegan's ``scores`` gives: "species", "sites", "constraints", "biplot", "centroids".
+
+        "sites" are the rows' weighted averages, and "constraints" their fitted scores. With
+        ``scaling`` "species" (2), the columns are in principal coordinates and the rows in standard
+        ones. "sites" (1) is the reverse. "symmetric" (3) is halfway between, on both sides.
+
+        Examples
+        --------
+        >>> res = ctdp.cca(ctdp.datasets.brands(), {"a": range(12), "b": [0, 1] * 6})
+        >>> res.scores("species")["species"].equals(res.col.coord)
+        True
+        """
+        of_rows, of_cols = vegan_factors(self, scaling)
+        return {
+            "species": self.col.coord * of_cols,
+            "sites": self.weighted_averages * of_rows,
+            "constraints": self.row.coord * of_rows,
+            "biplot": self.correlations * of_rows * self._fit.singular,
+            "centroids": self.centroids * of_rows,
+        }
+
     @frozen
     def partition(self) -> pd.DataFrame:
         """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
@@ -87,7 +113,14 @@ class CanonicalAnalysis(Analysis):
         extras = {
             f"Constraints: {n}": f.iloc[:, :ncp] for n, f in self._extras().items() if self.ncp
         }
-        return {"Parts of the inertia": self.partition, **super()._sections(ncp), **extras}
+        sections = {"Parts of the inertia": self.partition, **super()._sections(ncp), **extras}
+        if self.ncp:
+            of_table = 100 * self.eig["eigenvalue"] / self._canonical.table_inertia
+            sections["Eigenvalues"] = self.eig.assign(percent_of_table=of_table)
+        return sections
+
+    def _percent_notes(self) -> list[str]:
+        return ["The parts are in percent of the table's inertia.", *super()._percent_notes()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
@@ -96,3 +129,11 @@ class CanonicalAnalysis(Analysis):
             "weighted_averages": self.weighted_averages,
         }
         return super().tables() | canonical_tables | self._extras()
+
+
+def vegan_factors(result: CanonicalAnalysis, scaling: VeganScaling) -> tuple[Array, Array]:
+    """What takes the rows' and the columns' principal coordinates to one of vegan's scalings."""
+    if not isinstance(scaling, str | int) or scaling not in _ROW_POWERS:
+        raise InputError(f"scaling={scaling!r} is not known. Use one of {listing(_ROW_POWERS)}.")
+    singular = result._fit.singular
+    return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]

@@ -1,0 +1,110 @@
+"""Which points of a map are labelled, and with what."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import check_count, worded
+from .._sides import Side
+from .._typing import Array
+from ..table.labels import Labels, as_list, unknown
+from .clouds import Layer
+from .options import for_side
+from .style import COLORS
+
+#: A cloud of up to this many points is labelled in full.
+ALL_LABELLED = 80
+#: Of a larger one, this many that contribute most, and the farthest out in so many directions.
+LEADING = 20
+DIRECTIONS = 24
+#: A band's name of up to this many letters costs a label little room.
+SHORT_NAME = 4
+#: Answers that mean nothing without their question: numbers, ranges, letters, yes and no.
+_BARE_ANSWER = re.compile(
+    r"[\W\d_]*|.|yes|no|oui|non|s[ií]|ja|nein|true|false|none|other|\(missing\)", re.IGNORECASE
+)
+
+
+def _is_a_rule(labels: Any) -> bool:
+    is_auto = isinstance(labels, str) and labels == "auto"
+    return is_auto or isinstance(labels, bool | np.bool_ | int | np.integer)
+
+
+def check_labels(layers: list[Layer], labels: Any) -> None:
+    """Refuse a label to show that is not on the map."""
+    for side in Side:
+        wanted = for_side("labels", labels, side, "auto")
+        if _is_a_rule(wanted):
+            continue
+        among = [one for one in layers if one.side is side or not isinstance(labels, dict)]
+        points = [label for layer in among for label in layer.labels.index.get_level_values(-1)]
+        known = {*points, *(label for layer in among for label in layer.labels.index)}
+        for label in as_list(wanted):
+            if label not in known:
+                raise unknown(label, "point on this map called", points or ["(none)"])
+
+
+def labelled(layer: Layer, mask: Array, labels: Any) -> Array:
+    """The positions to label, the leading ones first."""
+    labels = for_side("labels", labels, layer.side, "auto")
+    order = layer.ranking()
+    order = order[mask[order]]
+    if isinstance(labels, bool | np.bool_):
+        return order if labels else order[:0]
+    if isinstance(labels, int | np.integer):
+        return order[: check_count("labels", labels, 0)]
+    if _is_a_rule(labels):
+        return _worth_a_label(layer, order)
+    index = layer.labels.index
+    wanted = as_list(labels)
+    is_named = index.get_level_values(-1).isin(wanted) | index.to_flat_index().isin(wanted)
+    return order[is_named[order]]
+
+
+def _worth_a_label(layer: Layer, order: Array) -> Array:
+    if len(order) <= ALL_LABELLED:
+        return order
+    if layer.is_anonymous and layer.is_background:
+        return order[:0]
+    angles = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
+    reaches = layer.xy[order] @ np.array([np.cos(angles), np.sin(angles)])
+    return pd.unique(np.concatenate([order[:LEADING], order[reaches.argmax(axis=0)]]))
+
+
+def texts(side: Labels, at: Array, bands_shown: bool) -> pd.Index:
+    """Labels without their band, where colour gives it or no other point has that label."""
+    has_poles = side.banded and side.index.get_level_values(-1).isin(["+", "-"]).any()
+    if has_poles or not (bands_shown or side.nested):
+        return side.index[at]
+    return side.points[at]
+
+
+def names_band(layer: Layer, layers: list[Layer]) -> Array:
+    """For each point, whether its label needs its band or its question."""
+    labels = layer.labels
+    if not layer.has_questions:
+        is_short = all(len(worded(band)) <= SHORT_NAME for band in labels.bands)
+        colors_run_out = len(labels.bands) > len(COLORS) and len(labels) <= ALL_LABELLED
+        return np.full(len(labels), is_short and colors_run_out)
+    same_side = [one for one in layers if one.side is layer.side]
+    every_answer = pd.Index([worded(name) for one in same_side for name in one.labels.points])
+    repeated = set(every_answer[every_answer.duplicated()])
+    answers = map(worded, labels.points)
+    return np.array([one in repeated or bool(_BARE_ANSWER.fullmatch(one)) for one in answers])
+
+
+def bands_in_labels(layer: Layer, layers: list[Layer]) -> Array:
+    """For each band, whether all its points' labels name it, so that the legend need not."""
+    return layer.labels.partition.sums(1.0 * ~names_band(layer, layers)) == 0
+
+
+def map_texts(layer: Layer, layers: list[Layer], at: Array, has_legend: bool) -> list[Any]:
+    """The labels of some points. ``has_legend`` says whether their bands are in the legend."""
+    labels = layer.labels
+    short = labels.points[at] if layer.has_questions else texts(labels, at, has_legend)
+    choices = zip(labels.index[at], short, names_band(layer, layers)[at], strict=True)
+    return [full if needs_band else text for full, text, needs_band in choices]
