@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint validate record simulate bench docs vignettes wheel oldest
 
-demo: $(VENV)/.core
+demo: $(VENV)/.explore
 	@mkdir -p out
 	$(BIN)/pyctdp ibca pyctdp/datasets/schools.csv --row-sup Chocó \
 		--plot out/schools.png --report out/schools.html

@@ -34,7 +34,7 @@ CAPTIONS = {
         "Each point at mass times its taxicab coordinates, so that those far out make the axes."
     ),
     "triplot": (
-        "Rows as the constraints predict them, and columns. An arrow points to where its "
+        "Columns, and rows at their weighted averages. An arrow points to where its "
         "variable is high, and a star is a category's mean."
     ),
     "coinertia_map": (

@@ -25,9 +25,20 @@ function colorOf(cloud, i) {
   return coloring.levels ? colors[coloring.values[i] % colors.length] : coloring.values[i];
 }
 
+// Shape repeats what colour says, and still tells groups apart once the colours repeat.
+const marker = (side, place) => content.markers[side][place % content.markers[side].length];
+
+function symbolOf(cloud, i) {
+  const { coloring } = state;
+  let place = 0;
+  if (coloring?.levels && coloring.side === cloud.side && !cloud.supplementary) place = coloring.values[i];
+  if (state.color === "band") place = cloud.places[cloud.band[i]];
+  return marker(cloud.side, place)[0] + (cloud.supplementary ? "-open" : "");
+}
+
 function trace(cloud, points, number) {
   const { x, y, contrib, cos2 } = cloud.plane, color = points.map((i) => colorOf(cloud, i));
-  const symbol = (cloud.side ? "triangle-up" : "circle") + (cloud.supplementary ? "-open" : "");
+  const symbol = points.map((i) => symbolOf(cloud, i));
   const marker = { color, symbol, size: points.length > 500 ? 4 : 9, opacity: points.length > 500 ? 0.6 : 1 };
   if (typeof color[0] === "number") {
     Object.assign(marker, { colorscale: "Viridis", reversescale: true, showscale: true, colorbar: { thickness: 10 } });
@@ -106,9 +117,11 @@ function legend() {
     if (cloud.factor) parts.push(element("b", cloud.factor));
     cloud.bands.slice(0, 100).forEach((name, band) => {
       const color = state.coloring ? "#666666" : state.color === "band" ? cloud.colors[band] : colors[cloud.side];
-      const button = entry(color, cloud.side ? "▲" : "●", cloud.factor ? name : cloud.side ? "columns" : "rows");
+      const mark = marker(cloud.side, state.color === "band" ? cloud.places[band] : 0)[1];
+      const button = entry(color, mark, cloud.factor ? name : cloud.side ? "columns" : "rows");
       const key = bandKey(cloud, band);
       button.setAttribute("aria-pressed", !state.hidden.has(key));
+      button.dataset.key = key;
       button.onclick = () => { state.hidden.delete(key) || state.hidden.add(key); update(); };
       parts.push(button);
     });
@@ -116,7 +129,7 @@ function legend() {
   if (state.coloring?.levels) {
     parts.push(element("b", state.coloring.name));
     state.coloring.levels.slice(0, 30).forEach((name, n) =>
-      parts.push(element("span", " ", ...entry(colors[n % colors.length], "■", name).childNodes)));
+      parts.push(element("span", " ", ...entry(colors[n % colors.length], marker(state.coloring.side, n)[1], name).childNodes)));
   }
   $("legend").replaceChildren(...parts);
 }
@@ -128,7 +141,8 @@ function list(points) {
     const made = line([cloud.labels[i], ...place.map((own) => figure(own, 3)), cloud.contrib ? figure(contrib[i], 1) : "", figure(cos2[i], 2)]);
     made.tabIndex = 0;
     made.onclick = () => toggle([view.clouds.indexOf(cloud), i]);
-    made.onkeydown = (event) => event.key === "Enter" && made.onclick();
+    made.dataset.key = `point ${view.clouds.indexOf(cloud)} ${i}`;
+    made.addEventListener("keydown", (event) => { if (event.key === "Enter") made.onclick(); });
     return made;
   }));
 }
@@ -140,12 +154,12 @@ async function draw() {
     coloring: content.colorings[$("color").value], top: Math.max(0, Math.floor(+$("top").value)),
     cos2: view.clouds[0].cos2 ? Math.min(1, Math.max(0, +$("cos2").value)) : 0,
   });
-  const query = $("search").value.trim().toLowerCase(), traces = [], listed = [], named = [];
+  const query = plain($("search").value.trim()), traces = [], listed = [], named = [];
   let total = 0, shown = 0, matching = 0;
   view.clouds.forEach((cloud, number) => {
     const { x, y } = placed(cloud, view.axes.length, state.axes);
     const kept = chosen(cloud, state), visible = kept.filter((i) => inside(state.zoom, x[i], y[i]));
-    const wanted = kept.filter((i) => inside(state.selection, x[i], y[i]) && (!query || cloud.labels[i].toLowerCase().includes(query)));
+    const wanted = kept.filter((i) => inside(state.selection, x[i], y[i]) && (!query || searchable(cloud)[i].includes(query)));
     const matches = query ? Array.from(wanted.subarray(0, 20)) : [];
     const points = [...new Set([...thinned(visible, DRAWN), ...matches])];
     traces.push(trace(cloud, points, number));
@@ -165,8 +179,10 @@ async function draw() {
   }, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false });
   const { xaxis, yaxis } = $("map")._fullLayout;
   await Plotly.relayout("map", { annotations: labels(named), "xaxis.range": [...xaxis.range], "yaxis.range": [...yaxis.range] });
+  const focused = document.activeElement.dataset.key;
   legend();
   list(listed.sort(([one, i], [other, k]) => other.plane.contrib[k] - one.plane.contrib[i]));
+  [...document.querySelectorAll("[data-key]")].find((one) => one.dataset.key === focused)?.focus({ preventScroll: true });
   $("status").textContent = `${counted(shown)} of ${counted(total)} points drawn${shown < total && !state.zoom ? "; zoom in for more" : ""}. ` +
     `${counted(Math.min(matching, LISTED))} of ${counted(matching)} listed. Click a point to unfold it.`;
   $("call").textContent = asPython(view, state);
@@ -193,7 +209,8 @@ function afresh() {
 }
 
 function chooseModel() {
-  const { axes } = content.views[$("model").value];
+  const next = content.views[$("model").value], { axes } = next;
+  if (view && view !== next) align(next, view);
   for (const id of ["x", "y"]) offer(id, axes.map((_, s) => [s, `Dim ${s + 1}`]));
   $("y").value = Math.min(1, axes.length - 1);
   if (state.open && view.clouds[state.open[0]].supplementary) state.open = null;

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ast
 import base64
 import gzip
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -12,7 +14,7 @@ from importlib import resources
 from math import prod
 from typing import Any
 
-from .._errors import require
+from .._errors import collecting, require
 from .._typing import FilePath
 from ..core.analysis import Analysis, need_axes
 from ..core.chi_square import counted
@@ -47,23 +49,38 @@ def _other_models(result: FactorResult) -> list[dict[str, Any]]:
     rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
     if not counted(fit.table) or not (rows or cols) or prod(fit.table.shape) > views.CELLS:
         return []
-    models = {"CA": ("independence", "ca(result.table")}
+    models: dict[str, tuple[str, str, str]] = {"CA": ("independence", "ca", "")}
     if cols:
-        models["CA within column bands"] = "col_bands", "intra_ca(result.table, 'col_bands'"
+        models["CA within column bands"] = "col_bands", "intra_ca", ", 'col_bands'"
     if rows:
-        models["CA within row bands"] = "row_bands", "intra_ca(result.table, 'row_bands'"
+        models["CA within row bands"] = "row_bands", "intra_ca", ", 'row_bands'"
     if rows and cols:
-        models |= {"ICA": ("internal", "ica(result.table"), "IBCA": ("blocks", "ibca(result.table")}
+        models |= {"ICA": ("internal", "ica", ""), "IBCA": ("blocks", "ibca", "")}
     alternatives = []
-    for name, (kind, call) in models.items():
+    for name, (kind, function, argument) in models.items():
         if isinstance(result, Analysis) and fit.geometry.plain and fit.geometry.kind == kind:
             continue
-        other = Within(kind).analyse(Selection(fit.table), 5, name, "")
-        if other.ncp:
-            alternatives.append(
-                views.view(other, f"{name}: inertia {other.total_inertia:.3g}", f"ctdp.{call})")
-            )
+        with collecting():
+            other = Within(kind).analyse(Selection(fit.table, fit.selection.sup), 5, name, "")
+            if other.ncp:
+                data, supplementary = _data_in_call(result)
+                code = f"ctdp.{function}({data}{argument}{supplementary})"
+                title = f"{name}: inertia {other.total_inertia:.3g}"
+                alternatives.append(views.view(other, title, code))
     return alternatives
+
+
+def _data_in_call(result: FactorResult) -> tuple[str, str]:
+    """The code for the table, and for the result's supplementary points."""
+    fit = fit_of(result)
+    keywords = []
+    if fit.table is fit.source.table:
+        with suppress(SyntaxError):
+            keywords = getattr(ast.parse(result.call, mode="eval").body, "keywords", [])
+    supplementary = [ast.unparse(one) for one in keywords if one.arg in ("row_sup", "col_sup")]
+    if not supplementary:
+        return "result.table", ""
+    return "table", "".join(f", {text}" for text in supplementary)
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,6 +99,7 @@ class Explorer:
             "views": [views.view(result, name, "result"), *_other_models(result)],
             "colorings": views.colorings(result, classes, data),
             "palette": views.palette(),
+            "markers": views.markers(),
         }
         lines = [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',

@@ -45,6 +45,35 @@ function placed(cloud, count, axes) {
   return cloud.plane = { key, x, y, contrib, cos2, order };
 }
 
+// Reverse each axis of a view that runs against the same axis of the one that is shown.
+function align(view, shown) {
+  const count = view.axes.length, shownCount = shown.axes.length;
+  view.flipped ??= new Set();
+  for (let s = 0; s < Math.min(count, shownCount); s++) {
+    let agreement = 0;
+    for (const side of [0, 1]) {
+      const cloud = view.clouds[side], other = shown.clouds[side];
+      for (let i = 0; i < Math.min(cloud.labels.length, other.labels.length); i++) {
+        const at = i * count + s, shownAt = i * shownCount + s;
+        const weight = Math.sqrt(Math.abs(cloud.contrib[at] * other.contrib[shownAt]));
+        agreement += weight * Math.sign(cloud.coord[at] * other.coord[shownAt]);
+      }
+    }
+    if (agreement >= 0) continue;
+    view.flipped.delete(s) || view.flipped.add(s);
+    for (const cloud of view.clouds) {
+      cloud.plane = null;
+      for (const values of [cloud.coord, cloud.unfolded?.partial ?? []]) {
+        for (let at = s; at < values.length; at += count) values[at] *= -1;
+      }
+    }
+  }
+}
+
+// Search passes over case and accents.
+const plain = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const searchable = (cloud) => cloud.searchable ??= cloud.labels.map(plain);
+
 const bandKey = (cloud, band) => `${cloud.side} ${cloud.factor ? cloud.bands[band] : ""}`;
 const inside = (box, x, y) => !box || (x >= box[0] && x <= box[1] && y >= box[2] && y <= box[3]);
 
@@ -65,6 +94,8 @@ function thinned(points, most) {
 function asPython(view, state) {
   const options = [`axes=(${state.axes.map((s) => s + 1).join(", ")}${state.axes.length > 1 ? "" : ","})`];
   options.push(`color=${state.coloring?.code ?? JSON.stringify(state.color)}`);
+  const flipped = state.axes.filter((s) => view.flipped?.has(s));
+  if (flipped.length) options.push(`flip=[${flipped.map((s) => s + 1).join(", ")}]`);
   if (state.top) options.push(`top=${state.top}`);
   if (state.cos2) options.push(`min_cos2=${state.cos2}`);
   const bands = [], sides = [];

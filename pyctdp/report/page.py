@@ -16,7 +16,8 @@ from .._version import __version__
 from ..core.analysis import Analysis
 from ..core.chi_square import counted
 from ..core.factor_result import FactorResult, fit_of
-from ..core.result import Result, figures_of, header_of, number, sections_of
+from ..core.formats import column_texts
+from ..core.result import Result, figures_of, header_of, percent_notes, sections_of
 from ..inference.reading.result import paragraphs_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
@@ -147,6 +148,7 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
 
 
 def _tables(result: Result) -> Iterator[str]:
+    yield from _paragraphs(percent_notes(result))
     sections = sections_of(result, 5)
     if isinstance(result, Analysis) and _has_parts(result) and result.ncp:
         bands = [len(side.bands) for side in fit_of(result).table.sides]
@@ -179,17 +181,18 @@ def _table(frame: pd.DataFrame) -> str:
         text = "<br>".join(escape(worded(part)) for part in parts if part != "")
         return f"<th{'' if numeric else ' class=label'}><button>{text}</button></th>"
 
-    def cell(value: Any, numeric: bool) -> str:
-        if not numeric:
-            return f"<td class=label>{escape(worded(value))}</td>"
-        shown = number(value, 4) if isinstance(value, float) else value
-        return f'<td data-value="{value:.12g}">{shown}</td>'
+    def cells(column: pd.Series) -> list[str]:
+        if column.dtype.kind not in "iuf":
+            return [f"<td class=label>{escape(worded(value))}</td>" for value in column]
+        pairs = zip(column.tolist(), column_texts(column, 4), strict=True)
+        return [f'<td data-value="{value:.12g}">{escape(text)}</td>' for value, text in pairs]
 
     levels = [frame.index.get_level_values(n) for n in range(frame.index.nlevels)]
     numeric = [False] * len(levels) + [kind.kind in "iuf" for kind in frame.dtypes]
     head = "".join(map(heading, [*frame.index.names, *frame.columns], numeric))
-    lines = zip(*levels, *(column.tolist() for _, column in frame.items()), strict=True)
-    rows = "\n".join(f"<tr>{''.join(map(cell, line, numeric))}</tr>" for line in lines)
+    columns = [cells(pd.Series(level, dtype=object)) for level in levels]
+    columns += [cells(column) for _, column in frame.items()]
+    rows = "\n".join(f"<tr>{''.join(line)}</tr>" for line in zip(*columns, strict=True))
     return (
         f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n'
         f"<tbody>\n{rows}\n</tbody></table></div>"

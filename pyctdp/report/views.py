@@ -18,11 +18,11 @@ from ..core.geometry import passive
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.factored import Factored
 from ..engine.partition import ratio
-from ..inference.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
 from ..plot.clouds import factor_name
-from ..plot.colors import is_measure
-from ..plot.style import COLORS, band_color, legible
+from ..plot.colors import is_measure, variables_to_color_by
+from ..plot.map_steps import shown_coord
+from ..plot.style import COLORS, MARKERS, band_color, legible
 from ..table.variables import kinds
 from ..table.variables.door import column_of, single
 
@@ -34,6 +34,23 @@ SHOWN = 40
 MOST_BANDS = 100
 #: So would the variables of more individuals than this.
 MOST_DECODED = 50_000
+#: Plotly's name for each of matplotlib's markers, and a character for the legend.
+_MARKERS = {
+    "o": ("circle", "●"),
+    "s": ("square", "■"),
+    "D": ("diamond", "◆"),
+    "P": ("cross", "✚"),
+    "X": ("x", "✖"),
+    "h": ("hexagon", "⬢"),
+    "8": ("octagon", "⯃"),
+    "^": ("triangle-up", "▲"),
+    "v": ("triangle-down", "▼"),
+    "<": ("triangle-left", "◀"),
+    ">": ("triangle-right", "▶"),
+    "d": ("diamond-tall", "♦"),
+    "*": ("star", "★"),
+    "p": ("pentagon", "⬟"),
+}
 
 
 def _packed(values: Any) -> str:
@@ -103,6 +120,7 @@ def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
         "bands": [worded(band) for band in labels.bands],
         "bandCodes": [_code(band) for band in labels.bands],
         "colors": [band_color(sides, side, at) if at >= 0 else "#666666" for at in known],
+        "places": known.clip(0).tolist(),
         "band": _packed(labels.partition.codes),
         "sizes": eigenvalues_of(cloud)[:AXES].tolist(),
         "passive": np.flatnonzero(passive(cloud.mass.to_numpy())).tolist()
@@ -111,9 +129,10 @@ def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
     }
     view |= {
         aid: _packed(getattr(cloud, aid).to_numpy()[:, :AXES])
-        for aid in ("coord", "contrib", "cos2")
+        for aid in ("contrib", "cos2")
         if hasattr(cloud, aid)
     }
+    view["coord"] = _packed(shown_coord(result, name).to_numpy()[:, :AXES])
     return view | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
 
 
@@ -158,9 +177,9 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
         choices += [
             _coloring(name, f"data[{_code(name)}]", ROWS, column) for name, column in frame.items()
         ]
-    elif fit_of(result).table.coding is not None and len(clouds["row"].coord) <= MOST_DECODED:
+    elif len(clouds["row"].coord) <= MOST_DECODED:
         with suppress(InputError):  # A part of a coded table cannot be decoded.
-            variables = own_variables(result, ROWS)[0]
+            variables = variables_to_color_by(result)
             if variables is None:
                 names = []
             else:
@@ -174,3 +193,8 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
 def palette() -> dict[str, str]:
     """Each colour of the figures, and its shade for text."""
     return {color: legible(color) for color in COLORS}
+
+
+def markers() -> list[list[tuple[str, str]]]:
+    """The markers of the rows' bands and of the columns', in the figures' order."""
+    return [[_MARKERS[marker] for marker in of_side] for of_side in MARKERS]
