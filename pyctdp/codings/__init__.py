@@ -17,11 +17,22 @@ from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
 from ..table.variables.door import Variables
 from .crossings import Burt, Exchange
+from .genes import codons
 from .profiles import Personal, Shares
 from .scales import Doubling, Escofier, Fuzzy, measured, without_constants
 from .text import words
 
-__all__ = ["burt", "disjunctive", "doubling", "escofier", "exchange", "fuzzy", "shares", "words"]
+__all__ = [
+    "burt",
+    "codons",
+    "disjunctive",
+    "doubling",
+    "escofier",
+    "exchange",
+    "fuzzy",
+    "shares",
+    "words",
+]
 
 
 def disjunctive(data: RecordsLike) -> Table:
