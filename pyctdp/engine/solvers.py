@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from .._compiled import kernels
@@ -127,7 +128,10 @@ def _settle_axes(
 
 def _by_svd(z: Residual, n_axes: int, probe: Probe) -> Solution:
     matrix = z.dense()
-    u, singular, vt = np.linalg.svd(matrix, full_matrices=False)
+    try:
+        u, singular, vt = np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:  # LAPACK's fast routine fails on a rare matrix.
+        u, singular, vt = scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
     singular, rotation = _settle_axes(z, singular, vt.T, n_axes, probe)
     left = matrix @ (vt.T @ rotation)
     right = matrix.T @ (u @ rotation)
