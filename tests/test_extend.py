@@ -27,11 +27,11 @@ def analysis_of(function, table, model="ca"):
 
 
 def test_power_ca_is_the_ca_of_the_powers(brands):
-    res = power_ca(brands, 0.25, row_sup="Nokia", col_sup="fun")
-    by_hand = ctdp.ca(brands.to_frame() ** 0.25, row_sup="Nokia", col_sup="fun")
+    res = power_ca(brands, 0.25, row_sup="Nokia", col_sup="trusted")
+    by_hand = ctdp.ca(brands.to_frame() ** 0.25, row_sup="Nokia", col_sup="trusted")
     for points in ("row", "col", "row_sup", "col_sup"):
         close(getattr(res, points).coord, getattr(by_hand, points).coord)
-    assert res.call == "power_ca(table, power=0.25, ncp=5, row_sup='Nokia', col_sup='fun')"
+    assert res.call == "power_ca(table, power=0.25, ncp=5, row_sup='Nokia', col_sup='trusted')"
 
 
 def test_supplementary_points_are_resampled_as_counts(brands):

@@ -85,7 +85,7 @@ def test_a_number_is_not_opposed_to_itself():
 def test_one_planted_axis():
     rows, cols = np.array([1, 1, -1, -1, 0, 0, 0, 0]), np.array([1.2, -1, 0, 0, 0, 0])
     table = ctdp.Table(drawn(500 * (1 + 0.4 * np.outer(rows, cols))), list("aaaabbbb"))
-    reading = ctdp.intra_ca(table, "row_bands").interpret()
+    reading = ctdp.intra_ca(table, "row_bands").interpret("counts")
     first, axis, *others = reading.paragraphs
     assert "Dim 1 stands out from noise" in first
     assert all(name in axis for name in ("r0", "r1", "r2", "r3", "c0", "c1", "a carries"))

@@ -99,9 +99,9 @@ def test_replicates_that_lose_columns_or_margins_are_still_fitted():
         all_finite(ctdp.bootstrap(res, 40))
 
 
-def test_a_large_table_is_tested_on_five_replicates():
+def test_a_large_table_is_tested_only_until_the_verdict_is_clear():
     rng = np.random.default_rng(0)
     rates = 20 * (1 + 0.1 * rng.normal(size=(26_000, 1)) * rng.uniform(-1, 1, 40))
     test = ctdp.axes_test(ctdp.ca(rng.poisson(rates), ncp=2))
     assert test.significant(0.01) == 1
-    assert "5 replicates, taken for normal" in test.summary()
+    assert "Up to 5 replicates" in test.summary()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -16,7 +17,8 @@ from .._errors import InputError, check_choice, collecting, listing, plural, war
 from .._registry import REGISTERED
 from ..compat.saved import LIMIT
 from ..core.calls import call_text
-from ..core.result import Result, figures_of, header_of, number
+from ..core.formats import as_texts
+from ..core.result import Result, figures_of, header_of
 from ..io.read.grid import NUMBER, kind_of
 from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
@@ -24,14 +26,8 @@ from ..table.long import count_columns
 from ..table.table import Table, stacked, wrap_table
 from .arguments import READING, in_flags
 from .flags import Flag, flags_of
+from .output import EXPORTS, Together, write
 
-_EXPORTS = {
-    ".xlsx": "to_excel",
-    ".nc": "to_netcdf",
-    ".rds": "to_rds",
-    ".tex": "to_latex",
-    "": "to_csv",
-}
 #: From this many lines, a first column that never repeats is no answer, but the lines' names.
 FEWEST_NAMED = 10
 
@@ -65,28 +61,44 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     result = method(data, **options)
     further = _further(result, args)
     parts = [f"Read {', '.join(args.files)}: {_describe(data)}."]
-    parts += [one.summary(args.lines) for one in (result, *further)]
+    parts += [one.summary(args.lines) for one in (result, *further.values())]
+    frames = {}
     if given.get("qsr"):
-        quality = pyctdp.qsr(result).T.to_string(float_format=lambda x: number(x, 4))
-        parts.append(f"Quality of the signs\n{quality}")
+        frames["qsr"] = pyctdp.qsr(result).T
+        parts.append(f"Quality of the signs\n{as_texts(frames['qsr'], 4).to_string()}")
+
+    written = []
     if args.plot:
-        _plot([*further[::-1], result], args)
+        _plot([*reversed(further.values()), result], args)
+        written.append(args.plot)
     for path in args.output:
-        getattr(result, _EXPORTS[Path(path).suffix.lower()])(path)
+        written += write(Together(result, further, frames), path)
     if args.report:
         from ..report.page import write_report
 
+        values = [value for value in given.values() if isinstance(value, str)]
+        inputs = [*args.files, *(value for value in values if os.path.isfile(value))]
         write_report(
             result,
             args.report,
-            reading=code,
-            notices=[parts[0], *notices()],
-            further=further,
+            reading=_without_folders(code, inputs),
+            notices=[_without_folders(text, inputs) for text in (parts[0], *notices())],
+            further=list(further.values()),
             unit=given.get("unit"),
             in_flags=in_flags,
         )
-    written = [path for path in (args.plot, *args.output, args.report) if path]
+        written.append(args.report)
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _without_folders(text: str, files: list[str]) -> str:
+    """A report is passed on, and should not show where the data are kept."""
+    names = [Path(file).name for file in files]
+    for file, name in sorted(zip(files, names, strict=True), key=lambda pair: -len(pair[0])):
+        if names.count(name) > 1:  # Only its own folder tells it from the other.
+            name = "/".join(Path(file).parts[-2:])
+        text = text.replace(repr(file), repr(name)).replace(file, name)
+    return text
 
 
 def _names_points(argument: str) -> bool:
@@ -136,7 +148,7 @@ def _explained(file: str, reading: dict) -> str:
 def _check_paths(args: Namespace) -> None:
     """Refuse before the work is done, and never write over the data."""
     for path in args.output:
-        if Path(path).suffix.lower() not in _EXPORTS:
+        if Path(path).suffix.lower() not in EXPORTS:
             raise InputError(
                 f"--output {path} has no known ending. Use .xlsx, .nc, .rds or .tex; or a folder, "
                 "for one CSV file per table."
@@ -229,14 +241,16 @@ def _points(text: str, labels: pd.Index) -> list[Any]:
     return [tuple(known.get(part, part) for part in parts) if len(parts) > 1 else text]
 
 
-def _further(result: Any, args: Namespace) -> list[Result]:
-    further: list[Result] = []
+def _further(result: Any, args: Namespace) -> dict[str, Result]:
+    further: dict[str, Result] = {}
     n = getattr(args, "bootstrap", None)
     if n is not None:
-        further.append(pyctdp.bootstrap(result, n, unit=args.unit, size=args.size, seed=args.seed))
+        further["bootstrap"] = pyctdp.bootstrap(
+            result, n, unit=args.unit, size=args.size, seed=args.seed
+        )
     k = getattr(args, "clusters", None)
     if k is not None:
-        further.append(pyctdp.cluster(result, None if k == "auto" else k, seed=args.seed))
+        further["clusters"] = pyctdp.cluster(result, None if k == "auto" else k, seed=args.seed)
     return further
 
 

@@ -27,7 +27,7 @@ from .groups import Groups
 from .labelled import Cube
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
 from .points import Bands, Points, Supplementary
-from .result import axis_names, percent
+from .result import Derived, axis_names, percent
 from .selection import select
 
 if TYPE_CHECKING:
@@ -44,6 +44,9 @@ SCALINGS = {
     "signed_contribution": ((1, 0.5), (1, 0.5)),
 }
 
+
+#: What the exports hold of the partial points.
+PARTIAL_AIDS = ("coord", "cos2", "within_inertia", "similarity", "cloud_cos2")
 
 ANALYSIS_FIGURES = {
     "map": "factor_map",
@@ -124,7 +127,13 @@ class Analysis(FactorResult[Points, Supplementary]):
 
     def _axis_label(self, axis: int) -> str:
         value, share = self.eig.iloc[axis, :2]
-        return f"Dim {axis + 1}: {value:.3g} ({share:.1f}%)"
+        share, whole = _share_and_whole(self, share)
+        return f"Dim {axis + 1}: {value:.3g} ({share:.1f}% of the {whole})"
+
+    def _percent_notes(self) -> list[str]:
+        whole = self._fit.method.inertia_name(self._fit)
+        note = f"The axes are in percent of the {whole}, and ctr in percent of its axis."
+        return [note] if self.ncp else []
 
     def _explained(self, count: int) -> tuple[Array, Array]:
         return self._fit.singular_vectors(ROWS)[:, :count] * self._fit.axes.singular[
@@ -312,6 +321,21 @@ class Analysis(FactorResult[Points, Supplementary]):
         """The result's tables, by name: what the exports write."""
         return {"eig": self.eig, **super().tables()}
 
+    def _derived_tables(self) -> dict[str, Derived]:
+        derived = super()._derived_tables()
+        table = self._fit.table
+        if table.coding is not None and table.coding.bands_noun == "variables":
+            return derived
+        for side in Side:
+            n_bands = len(table.sides[side.other].bands)
+            for aid in PARTIAL_AIDS if n_bands > 1 and self.ncp else ():
+                make = functools.partial(self._partial_table, side, aid)
+                derived[f"partial_{side.key}_{aid}"] = Derived(table.shape[side] * n_bands, make)
+        return derived
+
+    def _partial_table(self, side: Side, aid: str) -> pd.DataFrame:
+        return pd.DataFrame(getattr(self.partial_cols if side else self.partial_rows, aid))
+
 
 def eigenvalue_frame(values: Array, total: float) -> pd.DataFrame:
     """The layout of ``eig``."""
@@ -339,10 +363,13 @@ def groups_of(result: Analysis, side: Side, scale: float = 1.0) -> Groups:
     return Groups(points_of(result, side), result._fit, side, result.eig, scale)
 
 
-def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFrame:
+def scaled(
+    result: Analysis, side: Side, scaling: str, cloud: Any, principal: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """A cloud's coordinates under one of `SCALINGS`."""
     of_singular, of_mass = SCALINGS[scaling][side]
-    coord = cloud.coord * result._fit.singular ** (of_singular - 1.0)
+    principal = cloud.coord if principal is None else principal
+    coord = principal * result._fit.singular ** (of_singular - 1.0)
     if of_mass:
         coord = coord.mul(cloud.mass**of_mass, axis=0)
     if scaling == "signed_contribution":
@@ -352,12 +379,17 @@ def scaled(result: Analysis, side: Side, scaling: str, cloud: Any) -> pd.DataFra
 
 def share_text(result: Analysis, axes: list[int]) -> str:
     """Some axes' share of the inertia, in words that say what it is a share of."""
+    share, whole = _share_and_whole(result, float(result.eig["percent"].iloc[axes].sum()))
+    return f"{percent(share)} of the {whole}"
+
+
+def _share_and_whole(result: Analysis, share: float) -> tuple[float, str]:
+    """A percentage of the analysed inertia, as it is reported, and what it is then a share of."""
     fit = result._fit
-    share = float(result.eig["percent"].iloc[axes].sum())
     of_table = fit.method.share_of_table(fit)
     if of_table is None:
-        return f"{percent(share)} of the {fit.method.inertia_name(fit)}"
-    return f"{percent(share * of_table)} of the table's inertia"
+        return share, fit.method.inertia_name(fit)
+    return share * of_table, "table's inertia"
 
 
 def side_of_interest(result: Analysis) -> Side:

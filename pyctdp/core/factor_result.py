@@ -23,8 +23,9 @@ from ..table.variables.door import Variables
 from .fit import Fit
 from .geometry import Geometry
 from .labelled import Cube
+from .leaders import leaders_table
 from .points import labels_of
-from .result import Result
+from .result import Derived, Result
 from .supplementary import band_codes
 
 if TYPE_CHECKING:
@@ -297,7 +298,30 @@ class FactorResult(Result, Generic[Active, Projected]):
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         clouds = self._clouds().items()
-        return {key: t for name, (_, cloud) in clouds for key, t in cloud._tables(name).items()}
+        tables = {key: t for name, (_, cloud) in clouds for key, t in cloud._tables(name).items()}
+        return tables | self._short_derived_tables()
+
+    @frozen
+    def leaders(self) -> pd.DataFrame:
+        """The table that papers print: on each axis, the points of at least the mean contribution.
+
+        A point's contribution, in percent of the axis, stands under ``negative`` or ``positive``.
+        ``band_total`` is that of its whole band or variable. Respondents are left out.
+
+        Examples
+        --------
+        >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
+        >>> res.leaders.loc["Dim 1", "rows", "P5", "Bogotá"]["band_total"].round(1).item()
+        67.1
+        """
+        return leaders_table({side: points_of(self, side) for side in named_sides(self)})
+
+    def _derived_tables(self) -> dict[str, Derived]:
+        n_lines = self.ncp * sum(self._fit.table.shape[side] for side in named_sides(self))
+        return {"leaders": Derived(n_lines, lambda: self.leaders)} if self.ncp else {}
+
+    def _plot_defaults(self, kind: str) -> dict[str, Any]:
+        return {"side": named_sides(self)[0].key} if kind == "contrib" else {}
 
 
 def fit_of(result: FactorResult) -> Fit:
@@ -311,6 +335,22 @@ def check_supplementary(result: FactorResult) -> tuple[Any, Any]:
 
 def with_fit(result: Factors, fit: Fit) -> Factors:
     return replace(result, _fit=fit)
+
+
+def has_variables(result: FactorResult) -> bool:
+    """Whether it analyses individuals by variables."""
+    coding = result._fit.source.table.coding
+    return coding is not None and coding.variables is not None
+
+
+def named_sides(result: FactorResult) -> list[Side]:
+    """The sides whose points are worth naming. Individuals are not, nor is a copy."""
+    table = result._fit.table
+    if table.coding is None:
+        return list(Side)
+    if table.rows.equals(table.cols):
+        return [COLS]
+    return [side for side in Side if table.sampling_unit != side.key]
 
 
 def points_of(result: FactorResult, side: Side) -> Any:

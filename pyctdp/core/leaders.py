@@ -5,9 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from .._errors import InputError, worded
+from .._sides import Side
 from .._typing import Array
 from .geometry import passive
+from .points import labels_of
 
 #: Contributions that agree to this many decimals are equal, and keep the table's order.
 DECIMALS = 9
@@ -19,3 +23,38 @@ def above_mean(points: Any, axis: int) -> Array:
     mean = round(100 / (~passive(points.mass.to_numpy())).sum(), DECIMALS)
     places = np.flatnonzero(contrib >= mean)
     return places[np.argsort(-contrib[places], kind="stable")]
+
+
+def _leaders_of(points: Any, axis: int) -> pd.DataFrame:
+    """The largest band first; within a band, the negative side first."""
+    labels = labels_of(points)
+    contrib = np.abs(points.contrib.to_numpy()[:, axis])
+    places = above_mean(points, axis)
+    bands = labels.partition.codes[places]
+    coord = points.coord.to_numpy()[places, axis]
+    band_totals = labels.partition.sums(contrib)[bands]
+    columns = {
+        "coord": coord,
+        "negative": np.where(coord < 0, contrib[places], np.nan),
+        "positive": np.where(coord < 0, np.nan, contrib[places]),
+        "band_total": band_totals if labels.banded else np.nan,
+    }
+    band_names = list(map(worded, labels.bands[bands])) if labels.banded else [""] * len(places)
+    index = pd.MultiIndex.from_arrays([band_names, list(map(worded, labels.points[places]))])
+    order = np.lexsort([coord >= 0, bands, -band_totals.round(DECIMALS)])
+    return pd.DataFrame(columns, index).iloc[order]
+
+
+def leaders_table(points_by_side: dict[Side, Any]) -> pd.DataFrame:
+    axes = next(iter(points_by_side.values())).coord.columns
+    if not len(axes):
+        raise InputError("The table equals its model, so no point leads. Try another model.")
+    parts = {
+        (name, side.key): _leaders_of(points, axis)
+        for axis, name in enumerate(axes)
+        for side, points in points_by_side.items()
+    }
+    table = pd.concat(parts, names=["axis", "side", "band", "point"])
+    if not any(labels_of(points).banded for points in points_by_side.values()):
+        return table.droplevel("band").drop(columns="band_total")
+    return table

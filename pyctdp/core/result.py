@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
+from math import inf
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Unpack
 
 import pandas as pd
 
 from .._errors import check_choice, check_count
 from .._typing import FilePath, Unit
+from ..table.labels import unknown
+from .formats import as_texts
 from .plot_options import FigureKind, PlotOptions
 
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
-#: A smaller value than this is printed as zero.
-ROUNDING = 1e-13
+#: A table that is made from the others is among a result's tables up to this many lines. A longer
+#: one is made when it is asked for by name.
+MOST_DERIVED_LINES = 100_000
+
+
+_AID_ENDINGS = ("", "_coord", "_contrib", "_cos2", "_v_test")
+
+
+class Derived(NamedTuple):
+    """A table that takes work to make, and about how many lines it has."""
+
+    n_lines: int
+    make: Callable[[], pd.DataFrame]
 
 
 def axis_names(count: int) -> pd.Index:
@@ -45,14 +59,6 @@ def side_by_side(ncp: int, first: Mapping[str, Any], **aids: pd.DataFrame) -> pd
     return pd.DataFrame(
         {key: values.to_numpy() for key, values in columns.items()}, frames[0].index
     )
-
-
-def number(value: float, digits: int) -> str:
-    """Fixed decimals, unless they would hide a small value's first digit."""
-    tiny = ROUNDING < abs(value) < 0.5 * 10.0**-digits
-    if tiny:
-        return f"{value:.1e}"
-    return f"{round(value, digits) + 0.0:.{digits}f}"
 
 
 def percent(value: float) -> str:
@@ -86,6 +92,37 @@ class Result:
         """The result's tables, by name: what the exports write."""
         raise NotImplementedError
 
+    def _derived_tables(self) -> dict[str, Derived]:
+        return {}
+
+    def _short_derived_tables(self) -> dict[str, pd.DataFrame]:
+        derived = self._derived_tables().items()
+        return {name: one.make() for name, one in derived if one.n_lines <= MOST_DERIVED_LINES}
+
+    def _synonyms(self) -> dict[str, str]:
+        """Fields that are other names for some tables, with the start of those tables' names."""
+        return {}
+
+    def _with_synonyms(
+        self, tables: dict[str, pd.DataFrame], most_lines: float = MOST_DERIVED_LINES
+    ) -> dict[str, pd.DataFrame]:
+        """The tables, and again under the other names of their fields."""
+        again = {}
+        for field, start in self._synonyms().items():
+            for name, frame in tables.items():
+                ending = name.removeprefix(start)
+                is_of_field = name.startswith(start) and ending in _AID_ENDINGS
+                if is_of_field and len(frame) <= most_lines:
+                    again[field + ending] = frame
+        return tables | again
+
+    def _percent_notes(self) -> list[str]:
+        """What the percentages in the summary are shares of."""
+        return []
+
+    def _plot_defaults(self, kind: str) -> dict[str, Any]:
+        return {}
+
     def _shown(self, nb_elements: int | None, ncp: int) -> dict[str, pd.DataFrame]:
         shown = {}
         for heading, frame in self._sections(check_count("ncp", ncp)).items():
@@ -106,9 +143,10 @@ class Result:
         digits : int
             The decimals shown.
         """
-        parts = ["\n".join(self._header())]
+        check_count("digits", digits, 0)
+        parts = ["\n".join([*self._header(), *self._percent_notes()])]
         for heading, frame in self._shown(nb_elements, ncp).items():
-            text = frame.to_string(float_format=lambda x: number(x, digits), index_names=False)
+            text = as_texts(frame, digits).to_string(index_names=False)
             parts.append(f"{heading}\n{text if len(frame) else '(none)'}")
         return Summary("\n\n".join(parts))
 
@@ -116,10 +154,10 @@ class Result:
         return "\n".join([*self._header(), "See .summary(), .plot() and .tables()."])
 
     def _repr_html_(self) -> str:
-        title, *notes = map(escape, self._header())
+        title, *notes = map(escape, [*self._header(), *self._percent_notes()])
         parts = [f"<h4>{title}</h4><p>{'<br>'.join(notes)}</p>"]
         for n, (heading, frame) in enumerate(self._shown(10, 3).items()):
-            table = frame.to_html(float_format=lambda x: number(x, 3), border=0)
+            table = as_texts(frame, 3).to_html(border=0)
             parts.append(
                 f"<details{'' if n else ' open'}><summary>{escape(heading)}</summary>{table}"
                 "</details>"
@@ -135,7 +173,7 @@ class Result:
 
         figure = next(iter(self._plots)) if kind is None else kind
         check_choice("kind", figure, self._plots)
-        return getattr(plot, self._plots[figure])(self, **options)
+        return getattr(plot, self._plots[figure])(self, **self._plot_defaults(figure) | options)
 
     def report(self, path: FilePath, unit: Unit | None = None) -> None:
         """Write a self-contained HTML page: a reading, the explorer, the figures and the tables.
@@ -201,6 +239,32 @@ class Result:
 def header_of(result: Result) -> list[str]:
     """The title, then a few sentences."""
     return result._header()
+
+
+def percent_notes(result: Result) -> list[str]:
+    return result._percent_notes()
+
+
+def table_named(result: Result, name: str) -> pd.DataFrame:
+    """One of a result's tables, however long. A dot may stand for an underscore."""
+    tables = result._with_synonyms(result.tables(), most_lines=inf)
+    derived = result._derived_tables()
+    for spelling in (name, str(name).replace(".", "_")):
+        if spelling in tables:
+            return tables[spelling]
+        if spelling in derived:
+            return derived[spelling].make()
+    raise unknown(name, "table", [*tables, *derived])
+
+
+def derived_tables(result: Result) -> dict[str, Derived]:
+    return result._derived_tables()
+
+
+def tables_left_out(result: Result) -> list[str]:
+    """The tables that are too long to be written unless they are asked for."""
+    derived = result._derived_tables().items()
+    return [name for name, one in derived if one.n_lines > MOST_DERIVED_LINES]
 
 
 def sections_of(result: Result, ncp: int) -> dict[str, pd.DataFrame]:

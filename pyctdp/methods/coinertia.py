@@ -85,6 +85,9 @@ class Coinertia(Result):
                 lines += coding.kinds_note(f"Variables of the {place}")
         return lines
 
+    def _percent_notes(self) -> list[str]:
+        return ["The axes are in percent of the total co-inertia."]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         names = ("first_scores", "second_scores", "first_loadings", "second_loadings")

@@ -97,6 +97,9 @@ class Decomposition(Result):
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         return {"Parts": self.tables()["parts"].rename(index=PART_NAMES)}
 
+    def _percent_notes(self) -> list[str]:
+        return ["The parts are in percent of the table's inertia."]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         inertia = self.inertia

@@ -13,15 +13,11 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._typing import Array
-from ...core.result import Result
-from ...table.labels import unknown
+from ...core.result import Result, table_named
 
 
 def chosen(result: Result, table: str | None) -> dict[str, pd.DataFrame]:
-    tables = result.tables()
-    if table is not None and table not in tables:
-        raise unknown(table, "table", tables)
-    return tables if table is None else {table: tables[table]}
+    return result.tables() if table is None else {table: table_named(result, table)}
 
 
 def texts_of(labels: Any) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any
 from ..._errors import TooLargeError
 from ..._progress import Progress
 from ..._typing import FilePath
-from ...core.result import Result, header_of
+from ...core.result import Result, header_of, percent_notes, tables_left_out
 from ..atomic import replacing
 from . import cells
 
@@ -26,6 +26,8 @@ def _write(sheet: Any, lines: Iterable[Sequence[Any]]) -> None:
                 sheet.write_boolean(row, col, value)
             elif type(value) is not str and math.isfinite(value):
                 sheet.write_number(row, col, value)
+            elif type(value) is float and math.isnan(value):
+                continue
             elif len(text := str(value)) > _CELL_LIMIT:
                 raise TooLargeError(
                     f"The label {text[:20]!r}... is too long for a cell. Use to_csv."
@@ -52,6 +54,11 @@ def to_excel(result: Result, path: FilePath) -> None:
         for sheet, name in zip(names, tables, strict=True)
         if sheet != name
     ]
+    left_out = [
+        f"{name} is too long for this workbook. Write it with to_csv(path, table={name!r})."
+        for name in tables_left_out(result)
+    ]
+    notes = [*header_of(result), *percent_notes(result), *renamed, *left_out]
     with (
         replacing(path) as draft,
         xlsxwriter.Workbook(draft) as book,
@@ -59,7 +66,7 @@ def to_excel(result: Result, path: FilePath) -> None:
     ):
         _write(
             book.add_worksheet("about"),
-            ([line[:_CELL_LIMIT]] for line in cells.texts_of([*header_of(result), *renamed])),
+            ([line[:_CELL_LIMIT]] for line in cells.texts_of(notes)),
         )
         for name, frame in zip(names, tables.values(), strict=True):
             sheet = book.add_worksheet(name)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
+import pandas as pd
+
 from ..._errors import check_count
 from ..._typing import FilePath
-from ...core.result import Result, number
+from ...core.formats import column_texts
+from ...core.result import Result
 from ..atomic import replacing
 from . import cells
 
@@ -39,26 +43,43 @@ def escaped(text: str) -> str:
     return re.sub(r"-\{\}(?!-)", "-", _encoder().unicode_to_latex(plain))
 
 
+def _line(texts: Iterable[str]) -> str:
+    return " & ".join(texts) + r" \\"
+
+
+def _body(frame: pd.DataFrame, digits: int) -> Iterator[list[str]]:
+    """The lines' cells. A band is named on its first line only, and a missing number is blank."""
+    columns = []
+    for _, column in frame.items():
+        if column.dtype.kind in "biuf":
+            texts = column_texts(column, digits, blank="")
+            columns.append([text.replace("<", "$<$") for text in texts])
+        else:
+            columns.append(list(map(escaped, cells.texts_of(column))))
+    previous: tuple[str, ...] = ()
+    for place, labels in enumerate(zip(*cells.label_columns(frame.index), strict=True)):
+        shown = [
+            "" if labels[: level + 1] == previous[: level + 1] else escaped(label)
+            for level, label in enumerate(labels[:-1])
+        ]
+        yield [*shown, escaped(labels[-1]), *(column[place] for column in columns)]
+        previous = labels
+
+
 def to_latex(result: Result, path: FilePath | None, table: str | None, digits: int) -> str:
     """A ``tabular`` for each table."""
     check_count("digits", digits, 0)
 
-    def line(values: Any) -> str:
-        texts = (
-            escaped(v)
-            if isinstance(v, str)
-            else number(v, digits)
-            if isinstance(v, float)
-            else str(v)
-            for v in values
-        )
-        return " & ".join(texts) + r" \\"
-
     parts = []
+    written = set()
     for name, frame in cells.chosen(result, table).items():
+        if id(frame) in written:  # The same table, under another name.
+            continue
+        written.add(id(frame))
         layout = "l" * frame.index.nlevels + "r" * frame.shape[1]
         lines = [f"% {' '.join(name.split())}", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
-        lines += [*map(line, cells.header(frame)), r"\midrule", *map(line, cells.lines(frame))]
+        lines += [_line(map(escaped, texts)) for texts in cells.header(frame)]
+        lines += [r"\midrule", *map(_line, _body(frame, digits))]
         parts.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n")
     text = "\n".join(parts)
     if path is not None:

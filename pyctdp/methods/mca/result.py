@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self, cast
 
@@ -214,6 +215,22 @@ class MultipleAnalysis(Analysis):
         }
         return {name: pair for name, pair in clouds.items() if not name.endswith("bands")}
 
+    def _percent_notes(self) -> list[str]:
+        corrected = (
+            "benzecri is in percent of the sum of the corrected eigenvalues, and greenacre of the "
+            "mean inertia between two variables."
+        )
+        return [*super()._percent_notes(), corrected] if self.ncp else []
+
+    def _synonyms(self) -> dict[str, str]:
+        clouds = {"ind": "row", "var": "col", "ind_sup": "row_sup", "quali_sup": "col_sup"}
+        return clouds | {
+            "eta2": "variables_eta2",
+            "v_test": "col_v_test",
+            "quali_sup_eta2": "variables_sup_eta2",
+            "quanti_sup": "quanti_sup_coord",
+        }
+
     def _extras(self) -> dict[str, pd.DataFrame]:
         width = self.table.shape[COLS]
         small = width <= MOST_CATEGORIES and fits(3, width, width)
@@ -236,7 +253,7 @@ class MultipleAnalysis(Analysis):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
-        return (
+        return self._with_synonyms(
             super().tables()
             | self._extras()
             | {"col_v_test": self.v_test}
@@ -249,3 +266,13 @@ def numbers_of(result: object) -> pd.DataFrame | None:
     if isinstance(result, MultipleAnalysis):
         return result._numbers
     return None
+
+
+def rate_labels(result: MultipleAnalysis, rates: str) -> Callable[[int], str]:
+    """The texts of a map's axes, with a column of ``corrected`` as their percentages."""
+    corrected = result.corrected
+    if rates not in corrected:
+        raise InputError(f"This specific MCA has no rates of {rates.title()}. Leave rates= out.")
+    what = "modified rate" if rates == "benzecri" else "of the adjusted inertia"
+    shares = corrected[rates].reindex(axis_names(result.ncp), fill_value=0.0)
+    return lambda axis: f"Dim {axis + 1} ({shares.iloc[axis]:.1f}% {what})"

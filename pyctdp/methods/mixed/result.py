@@ -145,4 +145,7 @@ class MixedAnalysis(SetAnalysis):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
-        return super().tables() | self._extras()
+        return self._with_synonyms(super().tables() | self._extras())
+
+    def _synonyms(self) -> dict[str, str]:
+        return {"ind": "row", "ind_sup": "row_sup"}

@@ -129,6 +129,9 @@ class Interactions(Multiway):
         }
         return ["Interactions of a multiway table", *super()._header(), nulls[self._test]]
 
+    def _percent_notes(self) -> list[str]:
+        return ["The terms are in percent of the total inertia."]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         return {"terms": self.terms, "flattenings": self.flattenings}
@@ -248,6 +251,9 @@ class ThreeWayAnalysis(Multiway):
         if self.converged:
             return lines
         return [*lines, "The fit did not converge."]
+
+    def _percent_notes(self) -> list[str]:
+        return ["percent is of the total inertia, and percent_fitted of the term's own."]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

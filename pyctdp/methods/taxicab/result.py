@@ -164,6 +164,9 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
             return {"Axes": self._overview(), **super()._sections(ncp)}
         return {}
 
+    def _percent_notes(self) -> list[str]:
+        return ["ctr is in percent of its axis's dispersion."]
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         return {"axes": self._overview(), **super().tables()}

@@ -1,0 +1,62 @@
+"""Writing all that a command computed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ..core.result import Derived, Result, derived_tables, header_of, percent_notes
+
+EXPORTS = {
+    ".xlsx": "to_excel",
+    ".nc": "to_netcdf",
+    ".rds": "to_rds",
+    ".tex": "to_latex",
+    "": "to_csv",
+}
+#: A file of these kinds holds one result.
+_SINGLE = (".nc", ".rds")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Together(Result):
+    """A result's tables, then those of the further results under their names."""
+
+    result: Result
+    further: dict[str, Result]
+    frames: dict[str, pd.DataFrame]
+
+    def _header(self) -> list[str]:
+        return [line for one in (self.result, *self.further.values()) for line in header_of(one)]
+
+    def _percent_notes(self) -> list[str]:
+        return percent_notes(self.result)
+
+    def _derived_tables(self) -> dict[str, Derived]:
+        return derived_tables(self.result)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = self.result.tables()
+        for prefix, one in self.further.items():
+            tables |= {f"{prefix}_{name}": frame for name, frame in one.tables().items()}
+        return tables | self.frames
+
+
+def write(together: Together, path: str) -> list[str]:
+    """Write everything, and return the paths. What a file cannot hold goes in one beside it."""
+    ending = Path(path).suffix
+    export = EXPORTS[ending.lower()]
+    if ending.lower() not in _SINGLE:
+        getattr(together, export)(path)
+        return [path]
+    getattr(together.result, export)(path)
+    written = [path]
+    for name, one in together.further.items():
+        written.append(str(Path(path).with_suffix(f".{name}{ending}")))
+        getattr(one, export)(written[-1])
+    for name in together.frames:
+        written.append(str(Path(path).with_suffix(f".{name}.csv")))
+        together.to_csv(written[-1], name)
+    return written
