@@ -78,6 +78,10 @@ class Method:
         """The totals that weigh a side's points. A point with none is left out."""
         return table.totals(side)
 
+    def weighs_bands(self, fit: Fit) -> bool:
+        """Whether all that it estimates is a weight for each band."""
+        return False
+
     def estimate(self, selection: Selection) -> Estimates:
         """What the geometry needs beyond the margins. It is saved with the result."""
         return {}
@@ -94,10 +98,17 @@ class Method:
         """The fit as users see it."""
         return Analysis(title, call, fit)
 
-    def fit_prepared(self, source: Selection, selection: Selection, ncp: int | None) -> Fit:
+    def fit_prepared(
+        self,
+        source: Selection,
+        selection: Selection,
+        ncp: int | None,
+        estimates: Estimates | None = None,
+    ) -> Fit:
         """The fit to a table that is already assembled and transformed."""
         ncp = check_ncp(ncp)
-        estimates = self.estimate(selection)
+        if estimates is None:
+            estimates = self.estimate(selection)
         geometry = self.geometry(selection, estimates)
         fit = Fit(self, source, selection, estimates, self.decompose(geometry, ncp))
         fit.__dict__["geometry"] = geometry  # It need not be made again.

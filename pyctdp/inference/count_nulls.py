@@ -63,8 +63,11 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
         else:
             next_table = _drawn_tables(result, sampler, axis, rng)
 
+        # The earlier axes hold some noise too. Weights estimated anew would be the smaller for it.
+        same_weights = fit.method.weighs_bands(fit)
+
         def statistic() -> float:
-            again = refit(fit, next_table(), axis + 1)[0]
+            again = refit(fit, next_table(), axis + 1, same_weights=same_weights)[0]
             value = padded(again.singular, axis + 1)[axis] ** 2 if by_axis else again.inertia
             return float(value * _for_lost_points(fit, again.table.shape, by_axis))
 

@@ -38,11 +38,16 @@ def padded(values: Array, count: int) -> Array:
 
 
 def refit(
-    fit: Fit, replicate: Selection, ncp: int, at: Sequence[Array | None] = (None, None)
+    fit: Fit,
+    replicate: Selection,
+    ncp: int,
+    at: Sequence[Array | None] = (None, None),
+    same_weights: bool = False,
 ) -> tuple[Fit, list[Array]]:
     """The method on an assembled replicate, and where its points that have counts are in ``fit``.
 
-    ``at`` says which points were drawn, for a side that was resampled.
+    ``at`` says which points were drawn, for a side that was resampled. With ``same_weights``, the
+    bands keep the weights that were estimated for them.
     """
     replicate = fit.method.transformed(replicate)
     filled = [np.flatnonzero(fit.method.masses(replicate.table, side) > NO_MASS) for side in Side]
@@ -54,7 +59,14 @@ def refit(
         places if drawn is None else drawn[places] for places, drawn in zip(filled, at, strict=True)
     ]
     with collecting():
+        if same_weights and _has_same_bands(active, fit):
+            return fit.method.fit_prepared(active, active, ncp, fit.estimates), kept
         return fit.method.refitted(fit, active, kept, ncp), kept
+
+
+def _has_same_bands(replicate: Selection, fit: Fit) -> bool:
+    pairs = zip(replicate.table.sides, fit.table.sides, strict=True)
+    return all(ours.bands.equals(theirs.bands) for ours, theirs in pairs)
 
 
 def batchable(fit: Fit) -> bool:

@@ -42,6 +42,9 @@ class Within(Method):
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return Geometry(selection, self.model, estimates.get("factors", (None, None)))
 
+    def weighs_bands(self, fit: Fit) -> bool:
+        return "balanced" in fit.estimates
+
     def estimate(self, selection: Selection) -> Estimates:
         check_choice("balance", self.balance, _BALANCED)
         sides = _BALANCED[self.balance]

@@ -15,16 +15,21 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts
 from ..core.analysis import Analysis
 from ..core.calls import call_text
-from ..core.fit import Estimates
+from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..engine import storage
+from ..engine.permutations import Shuffle
 from ..engine.residual import Operator, Residual
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike
 from .taxicab.fit import Taxicab
 from .taxicab.result import TaxicabAnalysis
+
+#: The axes are tested only if at most this share of the counts are under this size.
+MOST_SMALL = 0.05
+SMALL_COUNT = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -103,6 +108,16 @@ class LogRatio(Method):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return LogRatioGeometry(selection, weighted=self.weighted, pseudocount=self.pseudocount)
+
+    def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
+        cells = storage.dense(fit.table.raw, "The logarithms")
+        share = np.mean(cells < SMALL_COUNT)
+        if share > MOST_SMALL and not (cells % 1).any():
+            raise InputError(
+                f"{share:.0%} of the counts are under {SMALL_COUNT}. Their logarithms make axes of "
+                "their own, even in noise, so the test would mislead. Test the axes of ca, or "
+                "leave out the rare rows and columns."
+            )
 
 
 @record("taxicab_lra")

@@ -41,6 +41,9 @@ class Sets(Method):
         """The side whose bands are the tables."""
         return Side.named(self.shared, "shared").other
 
+    def weighs_bands(self, fit: Fit) -> bool:
+        return True
+
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         return Geometry(selection, self.side.bands, self.side.pair(estimates.get("weights"), None))
 
