@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, check_count, require, show
+from .._errors import InputError, check_count, show
 from .._sides import COLS, ROWS
 from .._typing import VariableLike
 from ..engine import storage
@@ -19,13 +18,31 @@ from ..table.labels import Labels, make_labels
 from ..table.stacked import WORD, Stacked
 from ..table.table import Table, wrap_table
 from ..table.variables.door import column_of, single
+from .tokens import Tokenizer, cut, left_out
 
 
-def _tokeniser() -> Callable[[str], list[str]]:
-    text = require(
-        "sklearn.feature_extraction.text", "scikit-learn", "sklearn", "Cutting texts into words"
-    )
-    return text.CountVectorizer(token_pattern=r"(?u)\w+").build_analyzer()
+def _documents(column: pd.Series, tokenizer: Tokenizer) -> list[list[str]]:
+    documents = []
+    for label, text in column.items():
+        tokens = tokenizer(text) if isinstance(text, str) else text
+        if isinstance(tokens, str) or (isinstance(text, str) and not isinstance(tokens, Iterable)):
+            raise InputError(f"tokenizer= gave {tokens!r:.40}. It must give a list of tokens.")
+        if isinstance(tokens, Iterable):
+            documents.append(list(tokens))
+        elif pd.isna(text):
+            documents.append([])
+        else:
+            raise InputError(f"The document {show(label)} is {text!r}. Give a text, or its tokens.")
+    return documents
+
+
+def _counted(documents: list[list[str]]) -> tuple[sparse.csr_array, pd.Index]:
+    tokens = pd.Series(list(chain.from_iterable(documents)), dtype=object)
+    codes, vocabulary = pd.factorize(tokens, sort=True)
+    lines = np.repeat(np.arange(len(documents)), list(map(len, documents)))
+    is_word = codes >= 0
+    cells = np.ones(is_word.sum()), (lines[is_word], codes[is_word])
+    return storage.canonical(sparse.coo_array(cells, (len(documents), len(vocabulary)))), vocabulary
 
 
 def words(
@@ -33,21 +50,26 @@ def words(
     bands: VariableLike | None = None,
     *,
     min_count: int = 1,
-    stop_words: Iterable[str] = (),
+    min_documents: int = 1,
+    stop_words: str | Iterable[str] = (),
+    tokenizer: Tokenizer | None = None,
 ) -> Table:
     """The sparse table of documents by words: FactoMineR's ``textual``.
 
     Parameters
     ----------
     texts : Series or list, of texts or of lists of tokens
-        scikit-learn's tokeniser cuts a text into runs of letters and digits, in lower case. Give
-        tokens for any other rule, or for a script without spaces. A missing text is empty.
+        A text is cut into runs of letters, digits and their accents or vowel signs, in lower case.
+        A missing text is empty.
     bands : a label for each document, optional
         `between_ca` then analyses the bands' totals.
-    min_count : int
-        Leave out the words that are seen fewer times.
-    stop_words : list of words
-        Words to leave out.
+    min_count, min_documents : int
+        Leave out the words that are seen fewer times, or in fewer documents.
+    stop_words : list of words, or a language
+        Words to leave out, in whatever case they are given. A language, such as "spanish" or "hi",
+        takes the list of the package stop-words. Read it first: the English one has 1,300 words.
+    tokenizer : function from a text to its tokens, optional
+        For any other rule, or for a script without spaces.
 
     Returns
     -------
@@ -64,33 +86,23 @@ def words(
     >>> table.cols.tolist(), table.to_frame().to_numpy().tolist()
     (['dog', 'the'], [[1.0, 2.0], [1.0, 0.0]])
     """
-    if isinstance(texts, str | pd.DataFrame) or isinstance(stop_words, str):
-        raise InputError("Give the texts, and any stop words, as a list or as one column.")
+    if isinstance(texts, str | pd.DataFrame):
+        raise InputError("Give the texts as a list or as one column.")
+    if tokenizer is not None and not callable(tokenizer):
+        raise InputError(f"tokenizer={tokenizer!r} cannot be used. Give a function of a text.")
     if isinstance(texts, pd.Series):
         column = texts
     else:
         column = pd.Series(list(texts), dtype=object)
-    cut: Any = _tokeniser() if any(isinstance(text, str) for text in column) else None
-    documents = []
-    for label, text in column.items():
-        if not isinstance(text, Iterable) and not pd.isna(text):
-            raise InputError(f"The document {show(label)} is {text!r}. Give a text, or its tokens.")
-        documents.append(
-            cut(text) if isinstance(text, str) else list(text) if isinstance(text, Iterable) else []
-        )
-    codes, vocabulary = pd.factorize(
-        pd.Series(list(chain.from_iterable(documents)), dtype=object), sort=True
-    )
-    kept = (
-        np.bincount(codes[codes >= 0], minlength=len(vocabulary))
-        >= check_count("min_count", min_count)
-    ) & ~vocabulary.isin(list(stop_words))
+    counts, vocabulary = _counted(_documents(column, tokenizer or cut))
+
+    is_cut_here = tokenizer is None and any(isinstance(text, str) for text in column)
+    kept = ~vocabulary.isin(left_out(stop_words, is_cut_here))
+    kept &= counts.sum(axis=0) >= check_count("min_count", min_count)
+    kept &= (counts > 0).sum(axis=0) >= check_count("min_documents", min_documents)
     if not kept.any():
-        raise InputError("No word is left. Lower min_count, or give some text.")
-    lines = np.repeat(np.arange(len(documents)), [len(tokens) for tokens in documents])[codes >= 0]
-    counts = sparse.coo_array(
-        (np.ones(len(lines)), (lines, codes[codes >= 0])), (len(documents), len(vocabulary))
-    )
+        raise InputError("No word is left. Lower min_count or min_documents, or give some text.")
+
     is_labelled = isinstance(texts, pd.Series)
     given = Labels(column.index, invented=not is_labelled)
     if column.index.is_unique:
@@ -102,5 +114,5 @@ def words(
     if bands is not None and not column.index.is_unique:
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
     cols = make_labels(pd.Index(list(vocabulary[kept]), name=WORD), COLS)
-    kept_counts = storage.canonical(counts)[:, kept]
+    kept_counts = counts[:, kept]
     return wrap_table(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))
