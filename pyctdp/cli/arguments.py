@@ -11,9 +11,10 @@ from typing import Any, NoReturn
 
 import pyctdp
 
-from .._registry import REGISTERED, RegisteredMethod, Takes
+from .._registry import RegisteredMethod, Takes
 from ..core.analysis import Analysis
 from ..core.factor_result import FactorResult
+from .commands import methods
 from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, Flag, flags_of, reader
 
 
@@ -90,7 +91,7 @@ def parser() -> argparse.ArgumentParser:
     about = "Show the table as it is read, and the role of each column and line."
     _add_reading(_command(commands, "read", about), "table")
 
-    for name, method in REGISTERED.items():
+    for name, method in methods().items():
         command = _command(commands, name, _first_line(method.function.__doc__))
         about = "Labels are separated by commas, or given one to a flag, as label or band:label."
         _add_fitting(command.add_argument_group("the method", about), method)
@@ -168,7 +169,7 @@ def in_flags(message: str) -> str:
     flags = {name: Flag(name, settings, "plain") for name, settings in READING.items()}
     for name in ("index", "unit", "size", "axes", "seed", "table"):
         flags[name] = Flag(name, {}, "plain")
-    for method in REGISTERED.values():
+    for method in methods().values():
         flags |= flags_of(method.function)
     # The name kind is the figure's, unless the message gives it a value of the method's.
     if not re.search(r"kind='(answers|counts)'", message):

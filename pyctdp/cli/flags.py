@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import inspect
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, Union, get_args, get_origin, get_type_hints
 
@@ -15,7 +15,7 @@ from .._typing import SupportsArray
 
 #: What is still to do with a flag's value once the data are read: find its labels among the
 #: data's, split it into pairs, or read the table in the file that it names.
-Meaning: TypeAlias = Literal["plain", "labels", "pairs", "table"]
+Meaning: TypeAlias = Literal["plain", "labels", "pairs", "groups", "table"]
 #: Arguments whose own names are taken by the command's flags.
 _RENAMED = {"kind": "method_kind"}
 
@@ -86,6 +86,8 @@ def _settings(annotation: Any) -> tuple[dict[str, Any], Meaning]:
         return {"type": WHOLE_NUMBERS}, "plain"
     if types == [Iterable[tuple[Hashable, Hashable]]]:
         return {"action": "append", "metavar": "NAME:NAME"}, "pairs"
+    if types == [Mapping[Hashable, Iterable[Hashable]]]:
+        return {"action": "append", "metavar": "GROUP=NAME,NAME"}, "groups"
     if Hashable in types:
         return {"action": "append", "metavar": "LABELS"}, "labels"
     if Iterable[str] in types:

@@ -14,7 +14,6 @@ import pandas as pd
 import pyctdp
 
 from .._errors import InputError, check_choice, collecting, listing, plural, warn
-from .._registry import REGISTERED
 from ..compat.saved import LIMIT
 from ..core.calls import call_text
 from ..core.formats import as_texts
@@ -24,8 +23,10 @@ from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
 from ..table.table import Table, stacked, wrap_table
+from ..table.variables.door import typed_frame
 from .arguments import READING, in_flags
-from .flags import Flag, flags_of
+from .commands import WITH_NUMBERS, methods
+from .flags import NAMES, Flag, flags_of
 from .output import EXPORTS, Together, write
 
 #: From this many lines, a first column that never repeats is no answer, but the lines' names.
@@ -41,10 +42,12 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     if args.command == "check":
         return _checked(args.files[0], args.table)
     _check_paths(args)
-    method, takes = REGISTERED[args.command]
+    method, takes = methods()[args.command]
     flags = {name: flag for name, flag in flags_of(method).items() if flag.name in given}
     options = {name: _before_reading(name, flag, given[flag.name]) for name, flag in flags.items()}
-    if takes == "records":
+    if method in WITH_NUMBERS:
+        data, code = _variables(args.files[0], reading)
+    elif takes == "records":
         data, code = _records(args.files[0], reading, options)
     else:
         data, code = _tables(args.files, reading, options)
@@ -56,6 +59,8 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         elif flag.meaning == "table" and Path(value).is_file():
             code += f"\n{name} = {call_text('read_table', repr(value))}"
             options[name] = pyctdp.read_table(value)
+        elif isinstance(value, str) and os.path.isfile(value):
+            code += f"\n{name} = {value!r}"
     if "seed" in inspect.signature(method).parameters:
         options["seed"] = args.seed
     result = method(data, **options)
@@ -76,8 +81,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     if args.report:
         from ..report.page import write_report
 
-        values = [value for value in given.values() if isinstance(value, str)]
-        inputs = [*args.files, *(value for value in values if os.path.isfile(value))]
+        inputs = _inputs(args)
         write_report(
             result,
             args.report,
@@ -89,6 +93,12 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         )
         written.append(args.report)
     return "\n\n".join([*parts, *([f"Wrote {', '.join(written)}."] if written else [])])
+
+
+def _inputs(args: Namespace) -> list[str]:
+    """The files that the command reads."""
+    values = [value for name, value in vars(args).items() if name not in ("plot", "report")]
+    return [*args.files, *(one for one in values if isinstance(one, str) and os.path.isfile(one))]
 
 
 def _without_folders(text: str, files: list[str]) -> str:
@@ -110,6 +120,11 @@ def _before_reading(argument: str, flag: Flag, value: Any) -> Any:
     """A flag's value, as far as it can be worked out without the data."""
     if flag.meaning == "pairs":
         return [tuple(text.split(":", 1)) for text in value]
+    if flag.meaning == "groups":
+        parts = [text.partition("=") for text in value]
+        if not all(names for _, _, names in parts):
+            raise InputError("Give each group as --groups name=first,second, and repeat the flag.")
+        return {group: NAMES(names) for group, _, names in parts}
     if flag.meaning == "labels" and not _names_points(argument):
         return [name.strip() for text in value for name in text.split(",")]
     return value
@@ -156,7 +171,7 @@ def _check_paths(args: Namespace) -> None:
     if not args.plot and (args.kind or args.axes):
         raise InputError("--kind and --axes choose the figure of --plot. Give it a file.")
     for path in filter(None, (args.plot, args.report, *args.output)):
-        if Path(path).exists() and any(Path(path).samefile(file) for file in args.files):
+        if Path(path).exists() and any(Path(path).samefile(file) for file in _inputs(args)):
             raise InputError(f"{path} is the data, and would be lost. Write to another file.")
         if not Path(path).expanduser().resolve().parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist. Create it.")
@@ -186,6 +201,16 @@ def _tables(
         dict(zip(names, tables, strict=True)), options.get("shared", "rows"), inside=stacked
     )
     return wrap_table(joined), f"{name} = {{\n{lines}}}"
+
+
+def _variables(file: str, reading: dict) -> tuple[pd.DataFrame, str]:
+    """Numbers and categories, one line per individual."""
+    if not reading:
+        return typed_frame(file), f"data = {file!r}"
+    for name in set(reading) - set(inspect.signature(pyctdp.read_records).parameters):
+        raise InputError(f"{name}= is for a table of counts. Leave it out.")
+    code = f"data = {call_text('read_records', repr(file), **reading)}"
+    return typed_frame(pyctdp.read_records(file, **reading)), code
 
 
 def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFrame, str]:

@@ -19,6 +19,7 @@ from ..table.variables.door import Variables
 from .crossings import Burt, Exchange
 from .genes import codons
 from .profiles import Personal, Shares
+from .rare import downweight
 from .scales import Doubling, Escofier, Fuzzy, measured, without_constants
 from .text import words
 
@@ -27,6 +28,7 @@ __all__ = [
     "codons",
     "disjunctive",
     "doubling",
+    "downweight",
     "escofier",
     "exchange",
     "fuzzy",

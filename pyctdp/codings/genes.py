@@ -88,7 +88,7 @@ def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
     if isinstance(sequences, str | os.PathLike):
         sequences = [sequences]
     is_named = isinstance(sequences, Mapping | pd.Series)
-    if isinstance(sequences, pd.DataFrame) or not isinstance(sequences, Iterable):
+    if isinstance(sequences, pd.DataFrame) or not pd.api.types.is_list_like(sequences):
         raise InputError("Give the sequences as a list, a dict or one column; or FASTA files.")
     items = [item for _, item in sequences.items()] if is_named else list(sequences)
     names = sequences.keys() if is_named else None

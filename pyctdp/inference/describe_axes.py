@@ -16,6 +16,7 @@ from ..core.calls import seed_number
 from ..core.description import Description, ranked
 from ..core.factor_result import FactorResult, described, fit_of, subjects_of
 from ..core.result import axis_names
+from ..core.selection import warn_if_imputed
 from ..engine.partition import ratio
 from ..engine.significance import correlations, explained_p, mean_test_values, rank_correlations
 from ..table.answers import weighted
@@ -87,6 +88,7 @@ def describe_axes(
     True
     """
     need_axes(result, FactorResult, "describe_axes")
+    warn_if_imputed(fit_of(result).source)
     check_choice("test", test, ("parametric", "spearman", "permutation"))
     check_count("n", n, 10)
     axes = _Axes(result, Side.named(side), by_ranks=test == "spearman")

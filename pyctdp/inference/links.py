@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from .._errors import InputError, check_count
+from .._errors import InputError, check_choice, check_count
 from .._sides import ROWS
-from .._typing import Array, Seed
+from .._typing import Array, Seed, VariableLike
 from ..core.calls import call_text, seed_number
-from ..core.factor_result import fit_of
-from ..engine.partition import Partition
+from ..core.factor_result import described, fit_of
+from ..core.selection import warn_if_imputed
+from ..engine.partition import Partition, ratio
 from ..engine.permutations import LEAST_RESIDUAL, Permutations
 from ..methods.canonical.fit import Canonical
 from ..methods.canonical.geometry import CanonicalGeometry
 from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.coinertia import Coinertia
+from ..table.design import owners_of
 from ..table.learned_bands import BIASED, has_learned_bands
 from .results import MonteCarloTest
+from .shuffles import Restriction
 
 
-def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
+def constraints_test(
+    result: CanonicalAnalysis,
+    n: int = 999,
+    *,
+    by: Literal["margin", "terms"] = "margin",
+    blocks: VariableLike | None = None,
+    plots: VariableLike | None = None,
+    permutations: ArrayLike | None = None,
+    seed: Seed = 0,
+) -> MonteCarloTest:
     """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
 
-    The first line tests them together, as vegan's ``anova``. Each other line tests one variable
-    given all the rest, as its ``by = "margin"``; one that adds nothing has no line. Whole rows are
+    The first line tests them together, as vegan's ``anova``. Each other line tests one term;
+    one that adds nothing has no line. Whole rows are
     permuted within their bands. The statistic is studentised, so a variable that only goes with
     the rows' totals is not taken for an effect, and the p-values may differ from vegan's.
 
@@ -36,13 +49,21 @@ def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0)
         The result of `cca`.
     n : int
         The number of permutations.
+    by : "margin" or "terms"
+        Test each term given all the others, or given those before it.
+    blocks : a label for each row, optional
+        Permute within these too. Unlike bands or a condition, they are not taken out of the table.
+    plots : a label for each row, optional
+        Permute whole plots, each with its rows in their order. They need as many rows each.
+    permutations : array, optional
+        Your own orders of the active rows, one on each line, counted from 0 or, as in R, from 1.
     seed : int, Generator or None
         Starts the random numbers. The result's ``call`` shows the number that repeats the run.
 
     Returns
     -------
     MonteCarloTest
-        A p-value for the constraints together, and one for each.
+        F, the degrees of freedom and the p-value: for the constraints together, and for each.
 
     References
     ----------
@@ -56,26 +77,54 @@ def constraints_test(result: CanonicalAnalysis, n: int = 999, *, seed: Seed = 0)
     ['(all)']
     """
     seed = seed_number(seed)
-    check_count("n", n, 10)
+    check_choice("by", by, ("margin", "terms"))
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("constraints_test takes the result of cca. Call that first.")
     fit = fit_of(result)
+    warn_if_imputed(fit.source)
     geometry = cast(CanonicalGeometry, fit.geometry)
-    owners = cast(Canonical, fit.method).terms.get_level_values(0)
-    design = geometry.design
-    tests = {"(all)": geometry.permutations(design, design[:, :0])}
-    for name in owners.unique() if owners.nunique() > 1 else ():
-        tests[name] = geometry.permutations(design[:, owners == name], design[:, owners != name])
-    tests = {name: test for name, test in tests.items() if test.rank}
+    restriction = Restriction(blocks, plots, permutations)
+    shuffle, n_orders = restriction.orders(described(result, ROWS), geometry.partition(ROWS), n)
+    tests = _tests_of_terms(geometry, cast(Canonical, fit.method), by)
 
+    # Every term is judged against what all the terms together leave.
+    whole = tests["(all)"]
+    f_per_inertia = _pseudo_f(whole, whole.observed()) * whole.rank / whole.observed()
     rng = np.random.default_rng(seed)
-    ratios = [_pseudo_f(test, test.observed()) for test in tests.values()]
-    observed = pd.Series(ratios, pd.Index(tests, name="variable"), name="F")
-    simulated = np.column_stack([_pseudo_f(t, t.simulated(n, rng)) for t in tests.values()])
-    call = call_text("constraints_test", result.call, n=n, seed=seed)
-    null = "given the others, the constraint explains nothing"
-    title = "Permutation test of the constraints"
-    return MonteCarloTest(title, call, observed, simulated, False, null, "whole rows")
+    lines = {}
+    replicates = []
+    for name, test in tests.items():
+        inertia = test.observed()
+        lines[name] = test.rank, inertia, f_per_inertia * inertia / test.rank
+        simulated = _pseudo_f(test, test.simulated(n_orders, rng, shuffle=shuffle))
+        replicates.append(simulated * ratio(lines[name][-1], _pseudo_f(test, inertia)))
+    frame = pd.DataFrame(lines.values(), pd.Index(lines, name="variable"), ["df", "inertia", "F"])
+
+    options = {"n": n, "by": None if by == "margin" else by, "seed": seed}
+    call = call_text("constraints_test", result.call, *restriction.in_call, **options)
+    given = "the others" if by == "margin" else "the terms before it"
+    return MonteCarloTest(
+        "Permutation test of the constraints",
+        call,
+        frame["F"],
+        np.column_stack(replicates),
+        False,
+        f"given {given}, the constraint explains nothing",
+        restriction.unit_text(),
+        _details=frame[["df", "inertia"]].assign(residual_df=whole.df),
+    )
+
+
+def _tests_of_terms(
+    geometry: CanonicalGeometry, method: Canonical, by: str
+) -> dict[str, Permutations]:
+    design = geometry.design
+    places, names = pd.factorize(owners_of(method.terms, method.owners))
+    tests = {"(all)": geometry.permutations(design, design[:, :0])}
+    for place, name in enumerate(names if len(names) > 1 or by == "terms" else ()):
+        is_given = places != place if by == "margin" else places < place
+        tests[name] = geometry.permutations(design[:, places == place], design[:, is_given])
+    return {name: test for name, test in tests.items() if test.rank}
 
 
 def _pseudo_f(test: Permutations, explained: Array | float) -> Array:
@@ -118,6 +167,8 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
         raise InputError("rv_test takes the result of coinertia. Call that first.")
     fixed = fit_of(result.first)
     moved = fit_of(result.second)
+    warn_if_imputed(fixed.source)
+    warn_if_imputed(moved.source)
     if has_learned_bands(fixed.source.table) or has_learned_bands(moved.source.table):
         raise InputError(BIASED)
     if moved.geometry.centres_on_bands(ROWS) and moved.table.row_labels.banded:

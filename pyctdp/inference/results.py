@@ -117,7 +117,9 @@ class Bootstrap(Result):
         return tables
 
 
-@record("monte_carlo_test", "title call observed simulated sequential null unit normal least_p")
+@record(
+    "monte_carlo_test", "title call observed simulated sequential null unit normal least_p details"
+)
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarloTest(Result):
     """Observed statistics against their simulated distributions, under ``null`` and ``unit``."""
@@ -135,6 +137,8 @@ class MonteCarloTest(Result):
     _normal: bool = False
     #: If replicates were drawn only until the verdict was clear, the least p-value.
     _least_p: float | None = None
+    #: Further columns for the table of tests, such as the degrees of freedom.
+    _details: pd.DataFrame | None = None
 
     _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
 
@@ -197,7 +201,8 @@ class MonteCarloTest(Result):
             median, spread, df = self._prediction()
             high = median + scipy.special.stdtrit(df, 0.95) * spread
         frame = self._observed.to_frame().assign(null_median=median, null_95=high)
-        return {"tests": frame.assign(p_value=self.p_values)}
+        frame = frame.assign(p_value=self.p_values)
+        return {"tests": frame if self._details is None else frame.join(self._details)}
 
 
 def clouds_with_regions(result: Bootstrap) -> list[CloudName]:

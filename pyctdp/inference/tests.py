@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._sides import Side
-from .._typing import Seed, Unit
+from .._sides import ROWS, Side
+from .._typing import Seed, Unit, VariableLike
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import call_text, need_bands, seed_number
-from ..core.factor_result import fit_of
+from ..core.factor_result import Described, fit_of
+from ..core.fit import Fit
 from ..core.null import Draw, Null
+from ..engine.partition import Partition
+from ..engine.permutations import Shuffle
 from ..methods.between import decompose
+from ..methods.canonical.fit import Canonical
 from ..methods.decomposition import PARTS, Decomposition
 from ..table.learned_bands import BIASED, has_learned_bands
 from ..table.table import PointsLike, TableLike
 from .count_nulls import count_null
 from .monte_carlo import replicate
-from .nulls import axes_null, band_null
+from .nulls import axes_null, band_null, is_between_bands
 from .results import MonteCarloTest
+from .shuffles import Restriction
 from .units import Derived, checked_unit, unit_text, with_default_unit
 
 
@@ -30,6 +36,9 @@ def axes_test(
     size: int | None = None,
     seed: Seed = 0,
     approximate: bool | None = None,
+    blocks: VariableLike | None = None,
+    plots: VariableLike | None = None,
+    permutations: ArrayLike | None = None,
 ) -> MonteCarloTest:
     """How many axes are more than sampling noise?
 
@@ -55,6 +64,8 @@ def axes_test(
     approximate : bool, optional
         Draw replicates only until each verdict is clear. An axis far beyond its first replicates
         then gets the p-value 1 / (n + 1). This is the default where all ``n`` would be slow.
+    blocks, plots, permutations : optional
+        As in `constraints_test`, where constraints or row bands are what is permuted.
     unit, size, seed
         As in `bootstrap`.
 
@@ -82,14 +93,38 @@ def axes_test(
     ):
         raise InputError(BIASED)
     observed = result.eig["eigenvalue"].iloc[: result.ncp]
-    chosen, null = with_default_unit(fit, unit, lambda unit: axes_null(result, unit, size, None))
-    simulated, least_p = replicate(null, observed.to_numpy(), n, seed, approximate, sequential=True)
-    call = call_text(
-        "axes_test", result.call, n=n, unit=unit, size=size, seed=seed, approximate=approximate
+    restriction = Restriction(blocks, plots, permutations)
+    shuffle, n_drawn = _restricted_orders(fit, restriction, unit, n)
+    wanted = "rows" if restriction.is_given else unit
+    chosen, null = with_default_unit(
+        fit, wanted, lambda unit: axes_null(result, unit, size, shuffle)
     )
+    may_stop = approximate if permutations is None else False
+    simulated, least_p = replicate(
+        null, observed.to_numpy(), n_drawn, seed, may_stop, sequential=True
+    )
+    options = {"n": n, "unit": unit, "size": size, "seed": seed, "approximate": approximate}
+    call = call_text("axes_test", result.call, *restriction.in_call, **options)
     title = "Monte Carlo test of the axes"
-    about = null.text, unit_text(fit, chosen)
+    about = null.text, restriction.unit_text(unit_text(fit, chosen))
     return MonteCarloTest(title, call, observed, simulated, True, *about, _least_p=least_p)
+
+
+def _restricted_orders(
+    fit: Fit, restriction: Restriction, unit: Unit | None, n: int
+) -> tuple[Shuffle | None, int]:
+    if not restriction.is_given:
+        return None, n
+    is_between = is_between_bands(fit, ROWS)
+    if unit not in (None, "rows") or not (is_between or isinstance(fit.method, Canonical)):
+        raise InputError(
+            "blocks=, plots= and permutations= say how whole rows change places, and only the "
+            "tests of cca and of between_ca of row bands move them. Leave those out; to test axes "
+            "within blocks, make the blocks the row bands of intra_ca."
+        )
+    labels = fit.source.table.row_labels
+    bands = Partition.single(len(labels)) if is_between else labels.partition
+    return restriction.orders(Described(labels, fit.source.given[ROWS]), bands, n)
 
 
 def parts_test(

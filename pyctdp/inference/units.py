@@ -12,7 +12,7 @@ from .._errors import InputError, check_choice, check_count, show, warn
 from .._sides import Side
 from .._typing import Array, Counts, Unit
 from ..core.fit import Fit
-from ..core.selection import Selection
+from ..core.selection import Selection, warn_if_imputed
 from ..core.supplementary import among
 from ..engine import storage
 from ..engine.passes import Passes
@@ -61,6 +61,7 @@ def has_documents(fit: Fit) -> bool:
 
 def with_default_unit(fit: Fit, unit: Unit | None, make: Callable[[Unit], T]) -> tuple[Unit, T]:
     """The checked unit, and what is made for it. Words stand in for documents that cannot."""
+    warn_if_imputed(fit.source)
     try:
         chosen = checked_unit(fit, unit)
         return chosen, make(chosen)

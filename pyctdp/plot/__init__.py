@@ -3,7 +3,7 @@
 ``result.plot(kind, **options)`` calls them. None changes matplotlib's global settings.
 """
 
-from .arrows import coinertia_map, correlation_circle, triplot
+from .arrows import coinertia_map, correlation_circle, triplot, variable_map
 from .bands import band_map, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
 from .heatmaps import block_heatmap, mosaic, residual_heatmap, seriated_heatmap
@@ -35,4 +35,5 @@ __all__ = [
     "seriated_heatmap",
     "tcov_map",
     "triplot",
+    "variable_map",
 ]

@@ -10,17 +10,19 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from .._errors import InputError
-from .._sides import Side
+from .._sides import ROWS, Side
 from .._typing import Array, AxesLike, RecordsLike, VeganScaling
 from ..core.analysis import Analysis
 from ..core.factor_result import axis_labels
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describe_axes import describe_axes
-from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
+from ..inference.envfit import VariableFit
+from ..methods.canonical.result import CanonicalAnalysis, vegan_factors, with_unconstrained_axis
 from ..methods.coinertia import Coinertia
+from ..table.labels import as_list
 from .labels import Placer
-from .map_steps import MapSettings, draw_points, finish
+from .map_steps import MapSettings, draw_points, finish, shown_coord
 from .plane import Plane
 from .style import FAINT, GREY, color_of, drawing
 
@@ -118,7 +120,7 @@ def triplot(
 
     The rows are the weighted averages of their columns; ``scores="lc"`` gives them as the
     constraints fit them. The arrows are stretched alike to fit the map. With one constrained axis,
-    the second is the first of what the constraints leave.
+    the second is the first of ``unconstrained``, and supplementary points are left out.
 
     Parameters
     ----------
@@ -149,21 +151,82 @@ def triplot(
     """
     how = MapSettings(**options)
     scores = result.scores(scaling)
+    shown: Analysis = result
+    has_one_axis = len(result.eig) == 1 and len(as_list(axes)) != 1
+    if has_one_axis and result.unconstrained.ncp:
+        shown = with_unconstrained_axis(result, how.scores)
+        scores = {name: frame.assign(rest=0.0) for name, frame in scores.items()}
+    plane = Plane(how.ax, shown.ncp, axes, how.flip)
+    _draw_with_variables(shown, plane, scaling, how, scores["biplot"], scores["centroids"])
+    if shown is result:
+        return finish(result, plane, how)
+
+    def axis_label(axis: int) -> str:
+        return axis_labels(shown)(axis).replace("Dim 2", "Unconstrained Dim 1")
+
+    return plane.finish(result.title if how.title is None else how.title, axis_label, how.legend)
+
+
+@drawing
+def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
+    """The map that variables were fitted on, with arrows for numbers and stars for categories.
+
+    An arrow's length goes with the root of its r2.
+
+    Parameters
+    ----------
+    result : VariableFit
+        What is drawn.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Jongman, ter Braak and van Tongeren (1995). Data Analysis in Community and Landscape Ecology,
+    chapter 5. Cambridge University Press.
+
+    Examples
+    --------
+    >>> fitted = ctdp.envfit(ctdp.ca(ctdp.datasets.brands()), {"rank": range(12)}, n=19)
+    >>> len(fitted.plot().patches)
+    1
+    """
+    how = MapSettings(**options)
+    analysis = result.analysis
+    plane = Plane(how.ax, analysis.ncp, result.axes, how.flip)
+    arrows = result.vectors.mul(np.sqrt(result.r2[result.vectors.index]), axis=0)
+    every_axis = analysis.row.coord.columns
+    arrows, centroids = (one.reindex(columns=every_axis) for one in (arrows, result.centroids))
+    _draw_with_variables(analysis, plane, result.scaling, how, arrows, centroids)
+    return finish(analysis, plane, how)
+
+
+def _draw_with_variables(
+    result: Analysis,
+    plane: Plane,
+    scaling: VeganScaling,
+    how: MapSettings,
+    arrows: pd.DataFrame,
+    centroids: pd.DataFrame,
+) -> None:
     factors = vegan_factors(result, scaling)
-    plane = Plane(how.ax, result.ncp, axes, how.flip)
 
     def place(side: Side, cloud: object, coord: pd.DataFrame) -> pd.DataFrame:
         return coord * factors[side]
 
-    def draw_constraints() -> None:
-        reach = np.abs(plane.xy(scores["sites"])).max()
-        draw_variables(plane, scores["biplot"], scores["centroids"], reach)
+    def draw_first() -> None:
+        rows = plane.xy(shown_coord(result, "row", how.scores) * factors[ROWS])
+        _draw_variables(plane, arrows, centroids, reach=np.abs(rows).max())
 
-    draw_points(result, plane, place, how, first=draw_constraints)
-    return finish(result, plane, how)
+    draw_points(result, plane, place, how, first=draw_first)
 
 
-def draw_variables(plane: Plane, numbers: pd.DataFrame, means: pd.DataFrame, reach: float) -> None:
+def _draw_variables(plane: Plane, numbers: pd.DataFrame, means: pd.DataFrame, reach: float) -> None:
     """Numbers as arrows, the longest as long as ``reach``; and categories as stars."""
     tips = plane.xy(numbers)
     tips = tips * ratio(reach, np.hypot(*tips.T).max(initial=0))

@@ -37,6 +37,10 @@ CAPTIONS = {
         "Columns, and rows at their weighted averages. An arrow points to where its "
         "variable is high, and a star is a category's mean."
     ),
+    "variable_map": (
+        "An arrow points to where its variable is high, and is long if it fits well. A star is a "
+        "category's mean."
+    ),
     "coinertia_map": (
         "Each arrow joins a row's places in the two analyses. They agree where it is short."
     ),

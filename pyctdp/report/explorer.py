@@ -73,7 +73,7 @@ def _other_models(result: FactorResult) -> list[dict[str, Any]]:
 def _data_in_call(result: FactorResult) -> tuple[str, str]:
     """The code for the table, and for the result's supplementary points."""
     fit = fit_of(result)
-    keywords = []
+    keywords: list[ast.keyword] = []
     if fit.table is fit.source.table:
         with suppress(SyntaxError):
             keywords = getattr(ast.parse(result.call, mode="eval").body, "keywords", [])

@@ -20,6 +20,8 @@ class Design(NamedTuple):
     values: Array
     #: The columns' (variable, category), with "" for a number.
     terms: pd.Index
+    #: The term of a formula that each column belongs to, if that is not always its variable.
+    owners: pd.Index | None = None
 
 
 def design(frame: pd.DataFrame, what: str) -> Design:
@@ -55,6 +57,11 @@ def numeric_terms(terms: pd.Index) -> Array:
     """Which terms are numbers. In a saved result, a category may be named "" too."""
     is_alone = ~terms.get_level_values(0).duplicated(keep=False)
     return np.asarray(terms.get_level_values(1) == "") & is_alone
+
+
+def owners_of(terms: pd.Index, owners: pd.Index | None) -> pd.Index:
+    """For each column of a design, the variable or the formula's term that it is tested with."""
+    return terms.get_level_values(0) if owners is None else owners
 
 
 def terms_note(heading: str, terms: pd.Index | None) -> list[str]:

@@ -20,6 +20,7 @@ from . import jobs
 from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
+from .genes import codons
 from .measure import measure, paired, ticks
 from .waits import resampling, sparse_axes, waits
 
@@ -158,6 +159,7 @@ def main(names):
             speed,
             sparse_axes,
             files,
+            codons,
             uncompiled,
             resampling,
             waits,

@@ -13,6 +13,7 @@ from ..._typing import Unit
 from ...core.analysis import Analysis, share_text
 from ...core.factor_result import fit_of, with_fit
 from ...core.result import axis_names
+from ...core.selection import imputation_note
 from ..flips import has_sign_flip_null, too_short_side
 from ..tests import axes_test
 from ..units import checked_unit, has_documents
@@ -141,6 +142,9 @@ class Support:
             sentence = f"The axes were not tested, so they are read as they stand. {reason}"
             return [Fact("noise", "axes_test was not run", np.nan, sentence)]
         facts = [Fact("noise", _RULE, self.n_firm, self._finding()), *self._borderline()]
+        if imputation_note(fit_of(self._result).source):
+            sentence = "Some values were imputed, so that overstates the evidence."
+            facts.append(Fact("noise", "imputed values", np.nan, sentence))
         if self._verdicts[0].reason:
             sentence = (
                 f"That is for whole rows: single counts were not tested. {self._verdicts[0].reason}"

@@ -44,7 +44,7 @@ def _span(given: Any, side: Side, selection: Selection) -> tuple[Array | None, l
         }
     elif is_lookup(given):
         given = single(given, what, points.labels)
-    values, terms = design(points.typed(given, what), what)
+    values, terms, _ = design(points.typed(given, what), what)
     basis = span(values, masses, Partition.single(len(masses)))
     if not basis.size:
         raise InputError(f"{what} is the same for every {side.noun}. Give scores that differ.")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._records import record
-from ..._sides import ROWS, Side
+from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
 from ...core.analysis import Analysis
 from ...core.calls import call_text
@@ -27,7 +27,9 @@ from ...table.stacked import Stacked
 from ...table.table import PointsLike, TableLike
 from .geometry import CanonicalGeometry
 from .result import CanonicalAnalysis
-from .variables import check_design, condition_of, constraints_of
+from .variables import check_design, condition_of, predictors
+
+UNCONSTRAINED_AXES = 5
 
 
 @record("cca")
@@ -41,6 +43,8 @@ class Canonical(Method):
     #: The labels of the condition's columns, and its lines for the supplementary rows.
     condition_terms: pd.Index | None = None
     sup_condition: Array | None = None
+    #: As in `Design`.
+    owners: pd.Index | None = None
     sampling_unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> CanonicalGeometry:
@@ -62,6 +66,16 @@ class Canonical(Method):
 
     def result(self, title: str, call: str, fit: Fit) -> CanonicalAnalysis:
         return CanonicalAnalysis(title, call, fit)
+
+    def unconstrained(self, fit: Fit, call: str) -> Analysis:
+        terms = self.terms
+        if self.condition_terms is not None:
+            terms = self.condition_terms.append(terms)
+        method = Partial(np.hstack([self.condition, self.design]), terms)
+        # Supplementary rows have no constraints to take out.
+        selection = replace(fit.selection, sup=(None, fit.selection.sup[COLS]))
+        title = "Correspondence analysis of what the constraints leave"
+        return method.analyse(selection, max(UNCONSTRAINED_AXES, fit.axes.count), title, call)
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
@@ -118,6 +132,10 @@ class Partial(Method):
     def inertia_name(self, fit: Fit) -> str:
         return "inertia left by the condition"
 
+    def share_of_table(self, fit: Fit) -> float:
+        whole = Geometry(fit.selection, "independence").operator()
+        return fit.inertia / float(whole.block_squares().sum())
+
     def notes(self, result: Analysis) -> list[str]:
         return terms_note("Condition", self.condition_terms)
 
@@ -131,6 +149,7 @@ def cca(
     constraints: None,
     condition: RecordsLike | None = ...,
     *,
+    data: RecordsLike | None = ...,
     ncp: int | None = ...,
     row_sup: PointsLike = ...,
     col_sup: PointsLike = ...,
@@ -143,6 +162,7 @@ def cca(
     constraints: RecordsLike,
     condition: RecordsLike | None = ...,
     *,
+    data: RecordsLike | None = ...,
     ncp: int | None = ...,
     row_sup: PointsLike = ...,
     col_sup: PointsLike = ...,
@@ -154,6 +174,7 @@ def cca(
     constraints: RecordsLike | None,
     condition: RecordsLike | None = None,
     *,
+    data: RecordsLike | None = None,
     ncp: int | None = 5,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
@@ -167,12 +188,15 @@ def cca(
 
     Parameters
     ----------
-    constraints : DataFrame of numbers and categories, or the path of a file
+    constraints : DataFrame of numbers and categories, the path of a file, or a formula
         A line for each row: by label if both have labels, and else by position. Variables that
         repeat others do no harm, and are named in a warning. None analyses all that the condition
         leaves, which is partial CA and ade4's ``pcaivortho``.
-    condition : DataFrame or path, optional
+    condition : DataFrame, path or formula, optional
         Variables whose effect is taken out first, from the supplementary rows too.
+    data : DataFrame or path, optional
+        The variables of a formula, such as "log(A1) + Management * Use + Condition(Moisture)". A
+        dot stands for them all. It needs formulaic, which runs the formula as Python code.
     table, ncp, row_sup, col_sup
         As in `ca`. Supplementary rows are placed as weighted averages.
 
@@ -195,17 +219,26 @@ def cca(
     if constraints is None and condition is None:
         raise InputError("Give constraints, a condition or both. With neither, this is ca.")
     selection = select(table, row_sup, col_sup)
-    arguments = ["table", "None" if constraints is None else "constraints"]
+    rows = selection.table.row_labels
+    constraining, conditioning = predictors(constraints, condition, data, rows)
+    arguments = ["table", _in_call(constraints, "constraints", data)]
     if condition is not None:
-        arguments.append("condition")
+        arguments.append(_in_call(condition, "condition", data))
+    if data is not None:
+        arguments.append("data=data")
     call = call_text("cca", *arguments, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
 
-    conditioning = condition_of(condition, selection)
-    if constraints is None:
-        check_design(selection, None, conditioning[0])
+    conditioned = condition_of(conditioning, selection)
+    if constraining is None:
+        check_design(selection, None, conditioned[0])
         title = "Partial correspondence analysis"
-        return Partial(*conditioning).analyse(selection, ncp, title, call)
-    constraining = constraints_of(constraints, selection)
-    check_design(selection, constraining, conditioning[0])
-    method = Canonical(constraining.values, constraining.terms, *conditioning)
+        return Partial(*conditioned).analyse(selection, ncp, title, call)
+    design = constraining.design_on(rows, selection.given[ROWS])
+    check_design(selection, design, conditioned[0])
+    method = Canonical(design.values, design.terms, *conditioned, design.owners)
     return method.analyse(selection, ncp, "Canonical correspondence analysis", call)
+
+
+def _in_call(variables: object, name: str, data: object) -> str:
+    is_formula = isinstance(variables, str) and data is not None
+    return repr(variables) if is_formula or variables is None else name

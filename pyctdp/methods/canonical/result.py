@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..._records import record
 from ..._sides import COLS, ROWS
 from ..._typing import Array, VeganScaling
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
+from ...core.factor_result import fit_of
 from ...core.result import by_axis
 from ...engine.partition import ratio
 from ...engine.significance import correlations
@@ -93,6 +94,14 @@ class CanonicalAnalysis(Analysis):
         }
 
     @frozen
+    def unconstrained(self) -> Analysis:
+        """The analysis of what the constraints and the condition leave: vegan's axes CA1, CA2, ...
+
+        It has the supplementary columns, and not the supplementary rows.
+        """
+        return cast(Any, self._fit.method).unconstrained(self._fit, f"{self.call}.unconstrained")
+
+    @frozen
     def partition(self) -> pd.DataFrame:
         """The inertia of `ca` in three: bands and condition, constraints, and the rest."""
         geometry = self._canonical
@@ -131,9 +140,27 @@ class CanonicalAnalysis(Analysis):
         return super().tables() | canonical_tables | self._extras()
 
 
-def vegan_factors(result: CanonicalAnalysis, scaling: VeganScaling) -> tuple[Array, Array]:
+def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array]:
     """What takes the rows' and the columns' principal coordinates to one of vegan's scalings."""
     if not isinstance(scaling, str | int) or scaling not in _ROW_POWERS:
         raise InputError(f"scaling={scaling!r} is not known. Use one of {listing(_ROW_POWERS)}.")
-    singular = result._fit.singular
+    singular = fit_of(result).singular
     return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]
+
+
+def with_unconstrained_axis(result: CanonicalAnalysis, scores: str) -> Analysis:
+    """The plane of the only constrained axis and the first unconstrained one, to be drawn."""
+    fit = fit_of(result)
+    rest = result.unconstrained
+    rows = result.weighted_averages if scores == "wa" else result.row.coord
+    coord = tuple(
+        np.column_stack([first.iloc[:, 0], second.coord.iloc[:, 0]])
+        for first, second in ((rows, rest.row), (result.col.coord, rest.col))
+    )
+    singular = np.array([fit.singular[0], fit_of(rest).singular[0]])
+    dist2 = tuple(
+        np.add(*pair) for pair in zip(fit.axes.dist2, fit_of(rest).axes.dist2, strict=True)
+    )
+    axes = replace(fit.axes, singular=singular, coord=coord, dist2=dist2)
+    selection = replace(fit.selection, sup=(None, None))
+    return Analysis(result.title, result.call, replace(fit, selection=selection, axes=axes))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,45 +13,88 @@ from ..._sides import ROWS
 from ..._typing import Array
 from ...core.selection import Selection
 from ...engine.factored import span
-from ...table.design import Design, design, numeric_terms
+from ...table.design import Design, design, numeric_terms, owners_of
+from ...table.formula import Formula
 from ...table.labels import Labels
 from ...table.variables.door import Variables
 
 
-def _typed(data: Any, what: str, selection: Selection) -> Variables:
-    if isinstance(data, str) and not os.path.exists(os.path.expanduser(data)):
+class Predictors(NamedTuple):
+    """Typed variables, and the formula that makes terms of them, if there is one."""
+
+    variables: Variables
+    formula: Formula | None = None
+
+    def design_on(self, rows: Labels, whole: pd.Index | None) -> Design:
+        frame = self.variables.on(rows, whole)
+        if self.formula is None:
+            return design(frame, self.variables.what)
+        return self.formula.design(frame, self.variables.what)
+
+
+def _given(variables: Any, what: str, rows: Labels) -> Predictors | None:
+    if variables is None:
+        return None
+    if isinstance(variables, str) and not os.path.exists(os.path.expanduser(variables)):
         raise InputError(
-            f"There is no file {data!r}. As {what}, give a DataFrame of the variables, or the path "
-            "of a file that holds them."
+            f"There is no file {variables!r}. As {what}, give a DataFrame of the variables, or the "
+            "path of a file that holds them; or a formula, with its variables as data=."
         )
-    return Variables.of(data, what, selection.table.row_labels).typed()
+    return Predictors(Variables.of(variables, what, rows).typed())
 
 
-def constraints_of(data: Any, selection: Selection) -> Design:
-    """The design of the constraints, with a line for each active row."""
-    variables = _typed(data, "constraints", selection)
-    return design(variables.on(selection.table.row_labels, selection.given[ROWS]), "constraints")
+def predictors(
+    constraints: Any, condition: Any, data: Any, rows: Labels
+) -> tuple[Predictors | None, Predictors | None]:
+    """The constraints and the condition. With ``data``, a text is a formula."""
+    if data is None:
+        return _given(constraints, "constraints", rows), _given(condition, "condition", rows)
+    if not isinstance(constraints, str) and not isinstance(condition, str):
+        raise InputError("data= holds the variables of a formula. Give one, such as 'a + b'.")
+    variables = Variables.of(data, "data", rows)
+    parts = [constraints] if isinstance(constraints, str) else []
+    if isinstance(condition, str):
+        parts.append(f"Condition({condition.rpartition('~')[2]})")
+    formulas = Formula.split(" + ".join(parts), variables.names)
+    used = [[] if one is None else one.variables(variables.names) for one in formulas]
+    if not any(used):
+        raise InputError("The formula has no term. Give one, such as 'a + b'.")
+    typed = variables.only(dict.fromkeys([*used[0], *used[1]])).typed()
+    constraining, conditioning = (
+        None if formula is None else Predictors(typed.only(names), formula)
+        for formula, names in zip(formulas, used, strict=True)
+    )
+    if not isinstance(constraints, str):
+        return _given(constraints, "constraints", rows), conditioning
+    if isinstance(condition, str) or condition is None:
+        return constraining, conditioning
+    if conditioning is not None:
+        raise InputError("The formula has a Condition() already. Leave condition= out.")
+    return constraining, _given(condition, "condition", rows)
 
 
-def condition_of(data: Any, selection: Selection) -> tuple[Array, pd.Index | None, Array | None]:
+def condition_of(
+    condition: Predictors | None, selection: Selection
+) -> tuple[Array, pd.Index | None, Array | None]:
     """The condition's design for the active rows, its terms, and the supplementary rows' design."""
     rows = selection.table.row_labels
-    if data is None:
+    if condition is None:
         return np.empty((len(rows), 0)), None, None
-    variables = _typed(data, "condition", selection)
     further = selection.sup[ROWS]
     if further is None:
-        return *design(variables.on(rows, selection.given[ROWS]), "condition"), None
+        values, terms, _ = condition.design_on(rows, selection.given[ROWS])
+        return values, terms, None
 
     if further.rows.nlevels == rows.index.nlevels:
         every_row = rows.index.append(further.rows)
     else:
         every_row = rows.index.get_level_values(-1).append(further.rows.get_level_values(-1))
     try:
-        frame = variables.on(Labels(every_row, rows.invented), selection.given[ROWS])
+        values, terms, _ = condition.design_on(
+            Labels(every_row, rows.invented), selection.given[ROWS]
+        )
     except LabelError as error:
         raise LabelError(f"Supplementary rows need their condition too. {error}") from None
-    values, terms = design(frame, "condition")
     active = values[: len(rows)]
     supplementary = values[len(rows) :]
     _average_unseen(supplementary, active, terms, selection.table.margins.rows)
@@ -81,12 +124,14 @@ def check_design(selection: Selection, constraints: Design | None, condition: Ar
 
     aliased = []
     if constraints is not None:
-        names = constraints.terms.get_level_values(0)
+        names = owners_of(constraints.terms, constraints.owners)
         is_numeric = numeric_terms(constraints.terms)
         for name in names.unique():
             is_term = names.isin([name])
             added = span(constraints.values[:, is_term], masses, bands, basis)
-            df = 1 if is_numeric[is_term].any() else max(is_term.sum() - 1, 1)
+            # A crossing holds its main effects, so it is only expected to add something.
+            is_crossing = constraints.owners is not None and ":" in name
+            df = 1 if is_numeric[is_term].any() or is_crossing else max(is_term.sum() - 1, 1)
             if added.shape[1] < df:
                 aliased.append(name)
             basis = np.hstack([basis, added])
