@@ -19,8 +19,11 @@ from .core.groups import Groups
 from .core.partial import PartialPoints
 from .core.points import Bands, Cloud, Points, Supplementary
 from .core.result import Result
+from .imputation.fit import imputation_errors, impute
 from .inference.describe import describe_classes
 from .inference.describe_axes import describe_axes
+from .inference.envfit import VariableFit, envfit
+from .inference.explained import adjusted_r2, varpart
 from .inference.links import constraints_test, rv_test
 from .inference.reading.result import Reading
 from .inference.regions import bootstrap
@@ -49,6 +52,7 @@ from .methods.interaction import interaction_ca
 from .methods.intra import ibca, ica, intra_ca
 from .methods.local import local_ca
 from .methods.logratio import lra
+from .methods.mca.class_specific import class_specific
 from .methods.mca.fit import mca
 from .methods.mca.joint import joint_ca
 from .methods.mca.result import Categories, MultipleAnalysis
@@ -117,7 +121,9 @@ __all__ = [
     "TaxicabPoints",
     "ThreeWayAnalysis",
     "TooLargeError",
+    "VariableFit",
     "__version__",
+    "adjusted_r2",
     "axes_test",
     "bda",
     "between_ca",
@@ -126,6 +132,7 @@ __all__ = [
     "ca3",
     "cca",
     "chi2_test",
+    "class_specific",
     "cluster",
     "cocluster",
     "codings",
@@ -136,11 +143,14 @@ __all__ = [
     "describe_axes",
     "describe_classes",
     "disqual",
+    "envfit",
     "exchange_ca",
     "famd",
     "from_rds",
     "ibca",
     "ica",
+    "imputation_errors",
+    "impute",
     "interaction_ca",
     "interactions",
     "interbattery",
@@ -169,6 +179,7 @@ __all__ = [
     "statis",
     "tca",
     "ternary_ca",
+    "varpart",
 ]
 
 if TYPE_CHECKING:

@@ -1,14 +1,14 @@
-"""scikit-learn transformers that give CA and MCA coordinates. They need the [sklearn] extra."""
+"""scikit-learn transformers that give coordinates on the axes. They need the [sklearn] extra."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ._errors import InputError, LabelError, check_choice, collecting, listing, require, warn
-from ._typing import Array, BandsLike, Counts
+from ._typing import Array, BandsLike, Counts, Unseen
 from .core.analysis import Analysis
 from .core.result import axis_names
 from .core.selection import select
@@ -18,6 +18,7 @@ from .engine.partition import ratio
 from .methods.ca import ca
 from .methods.intra import ica
 from .methods.mca.fit import mca
+from .methods.mixed.fit import famd
 from .table import answers
 from .table.build import built
 from .table.foreign import as_pandas
@@ -31,7 +32,7 @@ require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 from sklearn.base import BaseEstimator, TransformerMixin  # noqa: E402
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data  # noqa: E402
 
-__all__ = ["CATransformer", "MCATransformer"]
+__all__ = ["CATransformer", "FAMDTransformer", "MCATransformer"]
 
 
 class _Coordinates(TransformerMixin, BaseEstimator):
@@ -253,4 +254,59 @@ class MCATransformer(_Coordinates):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.categorical = tags.input_tags.string = tags.input_tags.allow_nan = True
+        return tags
+
+
+class FAMDTransformer(_Coordinates):
+    """Numbers and categories as their coordinates on ``n_components`` FAMD axes.
+
+    A category unseen in training, or a missing number, is an error or, with
+    ``handle_unknown="ignore"``, counts as the average. The fitted analysis is ``result_``.
+
+    Examples
+    --------
+    >>> data = pd.DataFrame({"size": [1.0, 2, 6, 7], "kind": list("aabb")})
+    >>> FAMDTransformer(2).fit_transform(data).shape
+    (4, 2)
+    """
+
+    def __init__(self, n_components: int = 2, handle_unknown: str = "error") -> None:
+        self.n_components = n_components
+        self.handle_unknown = handle_unknown
+
+    def _frame(self, data: Any, reset: bool) -> pd.DataFrame:
+        if not hasattr(data, "columns"):
+            least = 2 if reset else 1
+            data = check_array(data, dtype=None, ensure_min_samples=least)
+        validate_data(self, data, reset=reset, skip_check_array=True)
+        frame = pd.DataFrame(as_pandas(data)).reset_index(drop=True)
+        return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Find the axes."""
+        check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
+        frame = self._frame(X, reset=True)
+        weights = None if sample_weight is None else _weights(sample_weight, len(frame))
+        self.result_ = famd(
+            frame,
+            ncp=self.n_components,
+            weights=weights,
+            weight_type="frequency" if weights is not None else "auto",
+        )
+        self.components_ = self.result_.col.standard.to_numpy().T
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """Project individuals on the axes."""
+        check_is_fitted(self)
+        frame = self._frame(X, reset=False)
+        try:
+            placed = self.result_.project(frame, unseen=cast(Unseen, self.handle_unknown))
+        except InputError as error:
+            raise type(error)(str(error).replace("unseen=", "handle_unknown=")) from None
+        return placed.coord.to_numpy(copy=True)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = True
         return tags

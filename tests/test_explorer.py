@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
+from pyctdp.core.analysis import with_signs
 from pyctdp.report import explorer
 
 from .browser import HOSTILE, find
@@ -195,3 +196,38 @@ def test_without_plotly_the_report_says_what_to_install(brands, tmp_path, monkey
     assert "<iframe" not in page
     with pytest.raises(ImportError, match=r"\[explore\]"):
         ctdp.ca(brands).explore()
+
+
+def test_a_model_is_turned_to_the_one_shown_and_keeps_the_supplementary(opened, schools):
+    res = with_signs(ctdp.ibca(schools, row_sup="Chocó"), np.array([-1, 1, 1, 1, 1]))
+    page = opened(res)
+    bogota = "$('map').data[0].x[$('map').data[0].hovertext.findIndex(x => x.startsWith('Bog'))]"
+    before = page.js(bogota)
+    page.choose("model", "ICA")
+    assert page.js(bogota) * before > 0
+    assert "Chocó" in page.listed
+    drawn = {text.get_text(): text.xy for text in page.figure(table=schools).texts}
+    close(drawn["Bogotá"][0], page.js(bogota), 1e-6)
+    assert "Chocó" in drawn
+
+
+def test_the_keyboard_keeps_its_place_and_search_passes_over_accents(opened, schools):
+    from selenium.webdriver import ActionChains, Keys
+
+    page = opened(ctdp.ibca(schools))
+    page.js("$('lines').firstChild.focus()")
+    ActionChains(page.browser).send_keys(Keys.TAB, Keys.ENTER).perform()
+    page.settle()
+    assert page.texts("#detail h3") == [page.listed[1]]
+    assert page.js("document.activeElement.firstChild.textContent") == page.listed[1]
+    page.type("search", "narino")
+    assert page.listed == ["Nariño"]
+
+
+def test_markers_tell_bands_apart_once_colours_repeat(opened):
+    counts = np.random.default_rng(0).poisson(9, (30, 42))
+    page = opened(ctdp.ca(ctdp.Table(counts, col_bands=[2] * 21)))
+    styles = page.js(
+        "(({color, symbol}) => color.map((x, n) => x + symbol[n]))($('map').data[1].marker)"
+    )
+    assert len(set(styles)) == 21

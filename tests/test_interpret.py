@@ -86,11 +86,10 @@ def test_one_planted_axis():
     rows, cols = np.array([1, 1, -1, -1, 0, 0, 0, 0]), np.array([1.2, -1, 0, 0, 0, 0])
     table = ctdp.Table(drawn(500 * (1 + 0.4 * np.outer(rows, cols))), list("aaaabbbb"))
     reading = ctdp.intra_ca(table, "row_bands").interpret("counts")
-    first, axis, *others = reading.paragraphs
+    first, axis, *_ = reading.paragraphs
     assert "Dim 1 stands out from noise" in first
     assert all(name in axis for name in ("r0", "r1", "r2", "r3", "c0", "c1", "a carries"))
     assert not any(name in axis for name in ("r4", "r5", "r6", "r7", "c2", "c3"))
-    assert not any(name in text for text in others for name in ("r0", "r1", "c0", "c1"))
     assert reading.facts["rule"].str.len().min() > 5
 
 

@@ -1,6 +1,6 @@
 """The tables that are compared on, and the answers of the R packages that Debian lacks.
 
-``python -m validation.cases`` records those answers anew. It needs the four packages.
+``python -m validation.cases`` records those answers anew. It needs those packages.
 """
 
 import json
@@ -25,8 +25,12 @@ PACKAGES = {
     "factoclass": "FactoClass",
     "simultanr": "SimultAnR",
     "taxicabca": "TaxicabCA",
+    "gdatools": "GDAtools",
+    "missmda": "missMDA",
 }
-RECORDED = ("schools-pamctdp", "schools-factoclass", "schools-simultanr", "brands-taxicabca")
+#: The cases that were also recorded apart from this project.
+REFERENCED = ("schools-pamctdp", "schools-factoclass", "schools-simultanr", "brands-taxicabca")
+RECORDED = (*REFERENCED, "brands-gdatools", "brands-missmda")
 
 
 def external(*parts: str) -> Path | None:
@@ -61,6 +65,19 @@ def scan_counts() -> tuple[pd.DataFrame, pd.DataFrame]:
     return frame.iloc[:, :5], frame.iloc[:, 5:].assign(age=40 + 9 * trait[:, 6], size=trait[:, 0])
 
 
+def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
+    """The same frame with a seeded 6% of its values missing."""
+    return frame.mask(np.random.default_rng(3).random(frame.shape) < 0.06)
+
+
+def gappy_inputs() -> dict[str, pd.DataFrame]:
+    answers, others = scan_counts()
+    counts = r_inputs(table("brands"))["tab"]
+    noise = counts * 0 + np.random.default_rng(4).poisson(30, counts.shape)
+    frames = {"counts": counts, "noise": noise, "answers": answers, "mixed": answers.join(others)}
+    return {name: with_gaps(frame) for name, frame in frames.items()}
+
+
 def extra_counts(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"u": frame.iloc[:, 0] + 1, "v": frame.iloc[::-1, 3].to_numpy()})
 
@@ -73,6 +90,10 @@ def live(case: str) -> dict:
     if script == "factoclass":
         inputs |= dict(zip(("survey", "others"), scan_counts(), strict=True))
         inputs["extra"] = extra_counts(inputs["tab"])
+    elif script == "gdatools":
+        inputs = dict(zip(("survey", "others"), scan_counts(), strict=True))
+    elif script == "missmda":
+        inputs = gappy_inputs()
     answers = r_bridge.run((HERE / "r" / f"{script}.R").read_text("utf-8"), **inputs)
     return {"source": f"{PACKAGES[script]} {r_bridge.version(PACKAGES[script])}", **answers}
 
@@ -107,10 +128,6 @@ def record() -> None:
         print(f"Recorded {case}.")
 
 
-if __name__ == "__main__":
-    record()
-
-
 def r_data(expression: str, package: str) -> pd.DataFrame:
     """A data set of an R package, or an expression on one, with its factors' levels."""
     name = re.findall(r"[A-Za-z][\w.]*+(?!\()", expression)[0]
@@ -124,3 +141,7 @@ def r_data(expression: str, package: str) -> pd.DataFrame:
 def ec999() -> pd.Series:
     """seqinr's 999 genes of Escherichia coli."""
     return r_bridge.run('data(ec999, package = "seqinr"); sapply(ec999, paste, collapse = "")')
+
+
+if __name__ == "__main__":
+    record()

@@ -27,7 +27,7 @@ def leaves(reference, recorded, path=()):
             yield from leaves(reference[name], recorded[name], (*path, name))
 
 
-@pytest.mark.parametrize("case", cases.RECORDED)
+@pytest.mark.parametrize("case", cases.REFERENCED)
 def test_recording(case):
     if (path := cases.external("reference", f"{case}.json")) is None:
         lacking(f"set {cases.EXTERNAL} to the folder that has reference/{case}.json")

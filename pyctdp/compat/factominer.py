@@ -245,6 +245,11 @@ def MCA(
         "quanti_sup": _named(quanti_sup, frame.columns, "quanti_sup"),
         "quali_sup": _named(quali_sup, frame.columns, "quali_sup"),
     }
+    # R puts a missing supplementary number at the mean of the others, unweighted.
+    numbers = Variables.of(X).only(options["quanti_sup"] or []).with_numbers().frame
+    frame = frame.copy()
+    for name, column in numbers.items():
+        frame[name] = column.fillna(column.mean())
     result = mca(frame, cast(Any, method.lower()), ncp=ncp, **options)
     if excl is not None:
         pairs = result.table.cols

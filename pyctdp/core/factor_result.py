@@ -26,6 +26,7 @@ from .labelled import Cube
 from .leaders import leaders_table
 from .points import labels_of
 from .result import Derived, Result
+from .selection import imputation_note
 from .supplementary import band_codes
 
 if TYPE_CHECKING:
@@ -286,6 +287,7 @@ class FactorResult(Result, Generic[Active, Projected]):
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", *self._geometry.selection.notes()]
         lines += self._variable_notes()
+        lines += filter(None, [imputation_note(self._fit.source)])
         if self.ncp:
             return lines
         return [*lines, "The table equals its model: there are no axes."]

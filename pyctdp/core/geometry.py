@@ -81,6 +81,9 @@ class Geometry:
         """A side's factor in going from residual counts to X."""
         return np.sqrt(self.table.total) / totals
 
+    def _active_units(self, side: Side) -> Array:
+        return self._units(side, self.totals(side))
+
     def _departures(self) -> Counts:
         """The counts, less any model that the engine does not fit."""
         return self.table.raw
@@ -88,7 +91,7 @@ class Geometry:
     @cached_property
     def residual(self) -> Operator:
         """The residual operator, for use just after the counts were checked."""
-        a, b = (np.sqrt(self.weights[side]) * self._units(side, self.totals(side)) for side in Side)
+        a, b = (np.sqrt(self.weights[side]) * self._active_units(side) for side in Side)
         partitions = self.partition(ROWS), self.partition(COLS)
         totals = self.totals(ROWS), self.totals(COLS)
         counts = self._departures()

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from html import escape
 from math import inf
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Unpack
 
 import pandas as pd
@@ -246,7 +248,7 @@ def percent_notes(result: Result) -> list[str]:
 
 
 def table_named(result: Result, name: str) -> pd.DataFrame:
-    """One of a result's tables, however long. A dot may stand for an underscore."""
+    """One of a result's tables, however long; or any field that is one, such as row.coord."""
     tables = result._with_synonyms(result.tables(), most_lines=inf)
     derived = result._derived_tables()
     for spelling in (name, str(name).replace(".", "_")):
@@ -254,6 +256,10 @@ def table_named(result: Result, name: str) -> pd.DataFrame:
             return tables[spelling]
         if spelling in derived:
             return derived[spelling].make()
+    with suppress(AttributeError):
+        field = attrgetter(str(name))(result)
+        if isinstance(field, pd.DataFrame | pd.Series) and not str(name).startswith("_"):
+            return pd.DataFrame(field)
     raise unknown(name, "table", [*tables, *derived])
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, collecting, in_words
+from .._errors import InputError, collecting, in_words, warn
 from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
+from ..table.imputed import note_on_counts
 from ..table.labels import Labels
 from ..table.reshape import Grouping, grouped, proportional
 from ..table.stacked import Stacked
@@ -19,7 +20,7 @@ from ..table.unseen import REFUSE
 from .supplementary import conform, is_data, not_empty, warn_empty
 
 
-@record("selection", "table supplementary empty weights survey groups given")
+@record("selection", "table supplementary empty weights survey groups given imputed")
 @dataclass(frozen=True, eq=False)
 class Selection:
     """The active table and, for rows then columns, the supplementary points and the empty ones.
@@ -37,6 +38,8 @@ class Selection:
     groups: tuple[Array | None, Array | None] = (None, None)
     #: For a side that has lost points, the labels of all that were given, in their order.
     given: tuple[pd.Index | None, pd.Index | None] = (None, None)
+    #: A sentence on the values of the variables that were imputed, if any were.
+    imputed: str | None = None
 
     @property
     def sizes(self) -> Array:
@@ -110,6 +113,19 @@ class Selection:
         )
         codes = None if rows is None else rows[0].codes, None if cols is None else cols[0].codes
         return Selection(grouped(self.table, rows, cols), (down, across), self.empty, groups=codes)
+
+
+def imputation_note(source: Selection) -> str | None:
+    return source.imputed or note_on_counts(source.table)
+
+
+def warn_if_imputed(source: Selection) -> None:
+    note = imputation_note(source)
+    if note is not None:
+        warn(
+            f"{note} They lie on the fitted axes and have no noise, so tests and confidence "
+            "regions overstate the evidence."
+        )
 
 
 def select(

@@ -17,7 +17,7 @@ from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.method import Method
-from ..core.selection import Selection, select
+from ..core.selection import Selection, select, warn_if_imputed
 from ..engine import storage
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, wrap_table
@@ -194,4 +194,6 @@ def chi2_test(table: TableLike) -> ChiSquareTest:
     >>> round(test.statistic, 1), test.df
     (6.3, 4)
     """
-    return ChiSquareTest.of(select(table))
+    selection = select(table)
+    warn_if_imputed(selection)
+    return ChiSquareTest.of(selection)

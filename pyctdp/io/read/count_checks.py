@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +13,30 @@ from ..._typing import Array
 from ...table.build import is_corner
 from .body import Body
 from .grid import MISSING, is_hidden, kind_of
-from .numbers import NIL, PERCENT
+from .numbers import EMPTY, NIL, PERCENT
 
 _NOT_AVAILABLE = re.compile("not avail|unavail|missing|suppress|confiden|disponible|unknown", re.I)
 _NA = re.compile(r"n/?a|nan|<na>|\.", re.I)
 #: So many gaps are read to see that they are written NA.
 _GAPS_CHECKED = 1000
+
+
+def _are_dashes_missing(footnotes: list[str]) -> bool:
+    on_dashes = [note for note in footnotes if re.match(r"\W*[-–—]", note)]
+    return any(map(_NOT_AVAILABLE.search, on_dashes))
+
+
+def without_gaps(body: Body, footnotes: list[str]) -> tuple[Body, Array]:
+    """The body with zeros in its blank, missing and suppressed cells, and a mask of those."""
+    is_gap = np.zeros(body.numbers.shape, bool)
+    for i, k in np.argwhere(np.isnan(body.numbers)):
+        text = body.cell(i, k)[0]
+        is_gap[i, k] = kind_of(text) == MISSING or is_hidden(text)
+    odd = body.odd
+    if odd is not None:
+        is_gap |= np.isin(odd, (EMPTY, NIL) if _are_dashes_missing(footnotes) else EMPTY)
+        odd = np.where(is_gap, 0, odd)
+    return replace(body, numbers=np.where(is_gap, 0.0, body.numbers), odd=odd), is_gap
 
 
 def check_counts(
@@ -42,8 +61,7 @@ def check_counts(
         raise InputError(
             f"{first(is_share)[1]} is a percentage, not a count. Give the counts{remedy(is_share)}."
         )
-    on_dashes = [note for note in footnotes if re.match(r"\W*[-–—]", note)]
-    if odd is not None and any(map(_NOT_AVAILABLE.search, on_dashes)) and (odd == NIL).any():
+    if odd is not None and _are_dashes_missing(footnotes) and (odd == NIL).any():
         raise InputError(
             f"The count {first(odd == NIL)[1]} is missing, as a footnote says. Write the "
             f"count{remedy(odd == NIL)}."
@@ -63,7 +81,7 @@ def check_counts(
     if kind_of(text) == MISSING or is_hidden(text):
         raise InputError(
             f"The count {where} is missing or suppressed, which is not a zero. Write the "
-            f"count{remedy(is_bad)}."
+            f"count{remedy(is_bad)}. Or estimate it with impute."
         )
     if counts[is_bad][0] < 0:
         raise InputError(f"The count {where} is negative. Counts are zero or more: correct it.")

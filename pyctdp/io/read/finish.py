@@ -46,7 +46,7 @@ def finished(raw: Raw, options: Options) -> Stacked:
 
     has_gaps = not np.isfinite(margins.rows.sum())
     kept = [np.arange(length) for length in raw.counts.shape]
-    if options.totals != "keep" and not has_gaps:
+    if options.totals != "keep" and (options.keeps_gaps or not has_gaps):
         raw, kept = _by_totals(raw, margins, options)
     kept[ROWS] = kept[ROWS][~is_dropped[kept[ROWS]]]
     for side in Side:
@@ -59,6 +59,8 @@ def finished(raw: Raw, options: Options) -> Stacked:
     rows = _side(raw.rows, ROWS, raw.invented[ROWS])
     cols = _side(raw.cols, COLS, raw.invented[COLS])
     table = Stacked.of(raw.counts.astype(float, copy=False), rows, cols, notes=raw.notes)
+    if has_gaps and options.keeps_gaps:
+        return table
     if has_gaps and isinstance(table.raw, np.ndarray) and is_corner(is_gap := np.isnan(table.raw)):
         warn(
             f"The row {listing(table.rows[is_gap.any(axis=1)])} has no counts in the column "
@@ -89,6 +91,12 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
             sizes = None
         else:
             sizes = (margins.rows, margins.cols)[side]
+        if options.keeps_gaps and margins.fault:
+            is_trusted = is_trusted & ~np.isnan(counts).any(axis=0)
+            if not is_trusted.any():
+                _refuse_totals(labels[side][kept[side]], side, options)
+                is_trusted = np.ones(len(labels[side]), bool)
+                continue
         if is_trusted.any() and not is_trusted.all():
             counts = counts[:, is_trusted]
             sizes = None
@@ -109,6 +117,18 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
             "with drop_rows= and skip_cols=."
         )
     return replace(raw, rows=labels[ROWS], cols=labels[COLS]), kept
+
+
+def _refuse_totals(labels: pd.Index, side: Side, options: Options) -> None:
+    """No sum can be checked where every line has a gap."""
+    is_total = (namings(labels) != Naming.NOT) & ~options.is_kept(labels)
+    if side is ROWS:
+        is_total &= ~options.is_dropped(labels)
+    if is_total.any():
+        raise InputError(
+            f"The {side.noun} {listing(labels[is_total])} may be a total, which the gaps leave no "
+            "way to prove. Leave it out with drop_rows= or skip_cols=, or name it in keep=."
+        )
 
 
 def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:

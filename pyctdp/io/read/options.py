@@ -46,6 +46,7 @@ class Options:
     totals: str = "auto"
     drop_rows: tuple[Any, ...] = ()
     keep: tuple[Any, ...] = ()
+    keeps_gaps: bool = False
 
     def chosen(self, grid: Grid) -> list[int]:
         return self._columns(grid, self.use_cols)

@@ -11,6 +11,7 @@ from ..._errors import InputError, check_choice, check_count
 from ..._sides import COLS, ROWS
 from ..._typing import BandsLike, FilePath, LabelsLike, Names
 from ...engine.threads import single_blas
+from ...table.build import built
 from ...table.labels import as_list
 from ...table.table import Table, unwrap_table, wrap_table
 from . import roles
@@ -52,6 +53,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | int | None = None,
     name: str | None = None,
+    gaps: Literal["error", "keep"] = "error",
 ) -> Table:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS or an array library.
 
@@ -85,6 +87,8 @@ def read_table(
         The sheet of a workbook.
     name : str, optional
         The object of an R file, the variable of a netCDF or Zarr file, or a layer of AnnData.
+    gaps : "error" or "keep"
+        "keep" reads the blank, missing and suppressed cells of a wide table as NaN, for `impute`.
 
     Returns
     -------
@@ -99,6 +103,7 @@ def read_table(
     [[1200.0, 7.5], [30.0, 4.0]]
     """
     check_choice("totals", totals, ("auto", "drop", "keep", "only"))
+    check_choice("gaps", gaps, ("error", "keep"))
     for option, value in (("header_rows", header_rows), ("label_cols", label_cols)):
         check_count(option, 0 if value is None else value, 0)
     if (rows is None) != (cols is None):
@@ -116,6 +121,7 @@ def read_table(
         totals=totals,
         drop_rows=tuple(as_list(drop_rows)),
         keep=tuple(as_list(keep)),
+        keeps_gaps=gaps == "keep",
     )
     with naming(path) as file:
         contents, saved_bands = open_file(file, options, form)
@@ -128,6 +134,8 @@ def read_table(
             col_bands = saved_bands[COLS]
         if row_bands is None and col_bands is None:
             return table
+        if options.keeps_gaps:
+            return wrap_table(built(unwrap_table(table), (row_bands, col_bands)))
         return Table(table, row_bands, col_bands)
 
 

@@ -9,7 +9,7 @@ from ..._errors import InputError, show
 from ..._typing import Array
 from . import roles
 from .body import Body, factorized
-from .count_checks import check_counts
+from .count_checks import check_counts, without_gaps
 from .grid import BLANK, Grid
 from .headers import column_names, filled_down
 from .layout import Layout
@@ -59,6 +59,9 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
     roles.give("column", label_names, "label", "it names the rows")
     roles.give("column", col_index, "count", "it holds numbers, and nothing proves them other")
     is_other = _other_rows(layout.program, row_index, options)
+    is_gap = None
+    if options.keeps_gaps:
+        body, is_gap = without_gaps(body, grid.footnotes)
     _check(body, grid, row_index, col_index, is_other | options.is_dropped(row_index))
 
     notes = None
@@ -67,7 +70,7 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
             {name: text.cells()[rows.positions] for name, text in metadata.items()}
         )
     return Raw(
-        body.numbers,
+        body.numbers if is_gap is None else np.where(is_gap, np.nan, body.numbers),
         row_index,
         col_index,
         rounding_unit(body.numbers),

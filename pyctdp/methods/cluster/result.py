@@ -223,7 +223,7 @@ class Clustering(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         aside = self.supplementary
-        return {
+        tables = {
             "classes": self.classes,
             "classes_before": self.before.classes,
             "centres_coord": self.centres,
@@ -231,6 +231,10 @@ class Clustering(Result):
             "typical": self.typical(),
             "merges": self.indices.to_frame(),
         } | ({} if aside is None else {"supplementary": aside.to_frame()})
+        return self._with_synonyms(tables)
+
+    def _synonyms(self) -> dict[str, str]:
+        return {"labels": "members", "centres": "centres_coord", "indices": "merges"}
 
 
 def side_of(clustering: Clustering) -> Side:

@@ -27,6 +27,7 @@ from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
 from ...table.coding import Summed
+from ...table.imputed import note_on_variables
 from ...table.labels import Labels, as_list
 from ...table.reshape import records
 from ...table.respondents import (
@@ -228,12 +229,13 @@ def mca(
         respondents = respondents.complete(questions, refuse=missing == "error")
 
     source = _source(respondents, questions, quali, weight_type)
+    source = replace(source, imputed=note_on_variables(data))
     excluded = _excluded(source.table.col_labels, exclude, missing == "exclude")
     title = "Multiple" if excluded is None else "Specific multiple"
     title += f" correspondence analysis of the {'Burt' if method == 'burt' else 'indicator'} table"
     result = Multiple(method == "burt", excluded).analyse(source, ncp, title, call)
     if quanti:
-        return _with_numbers(result, respondents.active[quanti])
+        return with_numbers(result, respondents.active[quanti])
     return result
 
 
@@ -277,7 +279,7 @@ def _source(
     )
 
 
-def _with_numbers(result: MultipleAnalysis, numbers: pd.DataFrame) -> MultipleAnalysis:
+def with_numbers(result: MultipleAnalysis, numbers: pd.DataFrame) -> MultipleAnalysis:
     """The result, with supplementary numbers and their correlations with the axes."""
     values = numbers.to_numpy(float, na_value=np.nan)
     names = numbers.columns.rename("variable")

@@ -136,18 +136,38 @@ class MultipleAnalysis(Analysis):
     def _indicator_values(self) -> Array:
         return self._fit.axes.singular ** (1 if self._burt else 2)
 
+    @property
+    def _class_shares(self) -> Array | None:
+        """After `class_specific`, the categories' masses in the whole sample."""
+        return getattr(self._geometry, "shares_in_sample", None)
+
+    @property
+    def _is_specific(self) -> bool:
+        return cast(Any, self._fit.method).excluded is not None or self._class_shares is not None
+
+    def _category_means(self) -> Array:
+        """The mean standard coordinate of each category's individuals."""
+        if self._class_shares is None:
+            return self.col._coord
+        table = self._fit.table
+        return self.col._coord * (self._class_shares * table.total / table.margins.cols)[:, None]
+
     @frozen
     def eta2(self) -> pd.DataFrame:
         """Each variable's squared correlation ratio with each axis."""
         table = self._fit.table
-        aids = self._category_aids(self.col._coord, table.margins.cols, table.col_labels.partition)
+        aids = self._category_aids(
+            self._category_means(), table.margins.cols, table.col_labels.partition
+        )
         return by_axis(aids[1], table.col_labels.bands)
 
     @frozen
     def v_test(self) -> pd.DataFrame:
         """Each category's test value: how many standard errors its mean is from the origin."""
         table = self._fit.table
-        aids = self._category_aids(self.col._coord, table.margins.cols, table.col_labels.partition)
+        aids = self._category_aids(
+            self._category_means(), table.margins.cols, table.col_labels.partition
+        )
         return by_axis(aids[0], table.cols)
 
     @frozen
@@ -163,8 +183,11 @@ class MultipleAnalysis(Analysis):
     @frozen
     def adjusted(self) -> pd.DataFrame:
         """The categories on the scale of the `corrected` eigenvalues: ``mjca``'s default map."""
-        if cast(Any, self._fit.method).excluded is not None:
-            raise InputError("Adjusted coordinates need every category. Leave exclude= out.")
+        if self._is_specific:
+            raise InputError(
+                "Adjusted coordinates need every category, and the whole sample. Leave exclude= "
+                "out."
+            )
         roots = np.sqrt(self._corrected(every=False)["eigenvalue"].iloc[: self.ncp])
         return self.col.standard[roots.index] * roots
 
@@ -182,7 +205,7 @@ class MultipleAnalysis(Analysis):
         q = len(self.table.col_bands)
         k = self.table.shape[COLS]
         squares = (values**2).sum()
-        specific = cast(Any, self._fit.method).excluded is not None
+        specific = self._is_specific
         if self.solver == "lanczos" and not specific:
             ones = source.table.raw
             burt = sparse.csr_array(ones.T @ weighted(source.table, source.weights).raw)

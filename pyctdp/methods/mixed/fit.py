@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -24,6 +24,7 @@ from ...core.supplementary import conform, warn_empty
 from ...engine import storage
 from ...engine.permutations import Shuffle
 from ...table import answers
+from ...table.imputed import note_on_variables
 from ...table.labels import as_list, free_name, unknown
 from ...table.respondents import Respondents, is_survey, split_weights, warn_of_expansion_weights
 from ...table.stacked import Stacked
@@ -218,6 +219,7 @@ def famd(
     active = [name for name in variables.names if name not in (*further, *weight_names)]
     roles = _Roles(active, further, quali, quanti)
     source = _source(variables, roles, row_sup, line_weights, weight_type)
+    source = replace(source, imputed=note_on_variables(data))
     call = call_text(
         "famd",
         "data",
@@ -301,6 +303,7 @@ def mfa(
     counted = [name for name in members_of(frequency) if name not in (*quali, *quanti)]
     roles = _Roles(active, further, quali, quanti, group_of, counted, members_of(unscaled))
     source = _source(variables, roles, row_sup, split_weights(variables, weights)[1], weight_type)
+    source = replace(source, imputed=note_on_variables(data))
     call = call_text(
         "mfa",
         "data",

@@ -1,0 +1,180 @@
+"""Imputation, and the choice of its number of axes."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._errors import InputError, check_choice, check_count, warn
+from .._progress import steps
+from .._typing import BandsLike, RecordsLike, Seed
+from ..core.calls import seed_number
+from ..engine.partition import ratio
+from ..io.read.tables import read_table
+from ..table.build import built
+from ..table.foreign import as_pandas, is_path
+from ..table.table import Table, TableLike, unwrap_table
+from .gaps import CountGaps, VariableGaps
+from .iteration import ROUGHLY_SETTLED, SETTLED
+
+#: The share of the known values that each round of cross-validation hides.
+HIDDEN = 0.05
+
+
+def _holds_counts(data: Any) -> bool:
+    if is_path(data) or isinstance(data, Table | xr.DataArray) or hasattr(data, "tocsr"):
+        return True
+    frame = pd.DataFrame(as_pandas(data))
+    if not all(dtype.kind in "iuf" for dtype in frame.dtypes):
+        return False
+    values = frame.to_numpy(float, na_value=np.nan)
+    known = values[np.isfinite(values)]
+    return bool((known >= 0).all() and not (known % 1).any())
+
+
+def _gaps(data: Any, kind: str, row_bands: Any, col_bands: Any) -> CountGaps | VariableGaps:
+    check_choice("kind", kind, ("auto", "counts", "variables"))
+    if kind == "variables" or (kind == "auto" and not _holds_counts(data)):
+        if row_bands is not None or col_bands is not None:
+            raise InputError(
+                "Variables have no bands: give the rows' band as one more variable. If these are "
+                "counts, pass kind='counts'."
+            )
+        return VariableGaps(data)
+    if is_path(data):
+        data = read_table(data, gaps="keep")
+    if isinstance(data, dict):
+        data = pd.DataFrame(data)
+    table = built(unwrap_table(data) if isinstance(data, Table) else data, (row_bands, col_bands))
+    if table.coding is not None:
+        raise InputError("This table is a coding. Impute the variables that it was made from.")
+    return CountGaps(table)
+
+
+def _errors(gaps: CountGaps | VariableGaps, most: int, n: int, seed: int) -> pd.Series:
+    rng = np.random.default_rng(seed)
+    choices = range(min(most, gaps.rank - 1) + 1)
+    known = np.flatnonzero(~gaps.is_missing)
+    errors = np.zeros(len(choices))
+    for _ in steps("Cross-validation", check_count("n", n)):
+        is_hidden = np.zeros(gaps.is_missing.shape, bool)
+        is_hidden.flat[rng.choice(known, max(1, round(HIDDEN * len(known))), replace=False)] = True
+        for ncp in choices:
+            filled = gaps.filled(gaps.is_missing | is_hidden, ncp, ROUGHLY_SETTLED)
+            misses = ratio(filled - gaps.values, gaps.error_scales())
+            errors[ncp] += np.square(misses[is_hidden[:, gaps.owners]]).mean() / n
+    return pd.Series(errors, pd.Index(choices, name="ncp"), name="error")
+
+
+def impute(
+    data: TableLike | RecordsLike,
+    ncp: int | Literal["cv"] = 2,
+    *,
+    kind: Literal["auto", "counts", "variables"] = "auto",
+    row_bands: BandsLike | None = None,
+    col_bands: BandsLike | None = None,
+    memberships: bool = False,
+    seed: Seed = 0,
+) -> Any:
+    """Fill the gaps from the data's own axes: ``imputeCA``, ``imputeMCA`` and ``imputeFAMD``.
+
+    The axes are fitted, shrunk by the noise and used to fill the gaps, until the fills settle.
+    Known values stay as they are. This assumes that values are missing at random, which those
+    suppressed for being small are not: check that the fills are under the publisher's threshold.
+
+    An analysis of the result says what was imputed, and its tests warn. A table keeps that mark in
+    ``flat["imputed"]`` and in netCDF files, and a frame in ``attrs["imputed"]``.
+
+    Parameters
+    ----------
+    data : counts with NaN, variables, or the path of a file
+        In a file of counts, blank and suppressed cells are the gaps, and totals are left out. For
+        the options of `read_table`, give its result with ``gaps="keep"``.
+    ncp : int or "cv"
+        The axes to fill from. "cv" takes the number with the least of `imputation_errors`.
+    kind : "auto", "counts" or "variables"
+        "auto" takes for counts a file, a table, and whole numbers of which none is negative.
+    row_bands, col_bands : optional
+        As in `Table`. Counts with bands are filled from the model and the axes of `ica`.
+    memberships : bool
+        For variables, return each line's degree of membership of each category, as missMDA's
+        ``tab.disj``, in place of the likeliest category.
+    seed : int, Generator or None
+        Starts the random numbers of "cv".
+
+    Returns
+    -------
+    Table or DataFrame
+        The first for counts, whose fills are never negative; the second for variables.
+
+    References
+    ----------
+    Josse and Husson (2016). missMDA: a package for handling missing values in multivariate data
+    analysis. Journal of Statistical Software 70(1).
+
+    Examples
+    --------
+    >>> counts = [[10, 20, 30], [20, 40, 60], [30, 60, np.nan]]
+    >>> ctdp.impute(counts, ncp=0).counts[2].round(6).tolist()
+    [30.0, 60.0, 90.0]
+    """
+    gaps = _gaps(data, kind, row_bands, col_bands)
+    if memberships and not isinstance(gaps, VariableGaps):
+        raise InputError("Counts have no categories. Leave memberships= out, or set kind=.")
+    if not gaps.is_missing.any():
+        hint = " If the file holds variables, pass kind='variables'." if is_path(data) else ""
+        warn(f"Nothing is missing, so nothing was imputed.{hint}")
+        ncp = 0
+    if ncp == "cv":
+        ncp = int(_errors(gaps, 5, 20, seed_number(seed)).idxmin())
+    filled = gaps.filled(gaps.is_missing, check_count("ncp", ncp, 0), SETTLED)
+    if memberships and isinstance(gaps, VariableGaps):
+        return gaps.memberships(filled)
+    return gaps.as_given(filled)
+
+
+def imputation_errors(
+    data: TableLike | RecordsLike,
+    max_ncp: int = 5,
+    n: int = 20,
+    *,
+    kind: Literal["auto", "counts", "variables"] = "auto",
+    row_bands: BandsLike | None = None,
+    col_bands: BandsLike | None = None,
+    seed: Seed = 0,
+) -> pd.Series:
+    """How well `impute` finds known values again, for each number of axes.
+
+    Each of ``n`` rounds hides 5% of the known values, as missMDA's ``estim_ncpMCA`` does.
+
+    Parameters
+    ----------
+    data, kind, row_bands, col_bands, seed
+        As in `impute`.
+    max_ncp : int
+        The most axes to try.
+    n : int
+        The number of rounds.
+
+    Returns
+    -------
+    Series
+        The mean squared error, from no axis on. Counts are compared in the chi-square metric,
+        numbers in standard deviations, and categories by their memberships.
+
+    References
+    ----------
+    Josse and Husson (2016). missMDA: a package for handling missing values in multivariate data
+    analysis. Journal of Statistical Software 70(1).
+
+    Examples
+    --------
+    >>> errors = ctdp.imputation_errors(ctdp.datasets.brands(), max_ncp=1, n=5)
+    >>> errors.index.tolist()
+    [0, 1]
+    """
+    gaps = _gaps(data, kind, row_bands, col_bands)
+    return _errors(gaps, check_count("max_ncp", max_ncp, 0), n, seed_number(seed))

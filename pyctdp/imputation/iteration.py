@@ -1,0 +1,115 @@
+"""Regularised iterative imputation: fit the axes, shrink them, fill the gaps, and fit again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._errors import ConvergenceWarning, InputError, warn
+from .._progress import steps
+from .._typing import Array
+from ..core.geometry import Geometry
+from ..core.selection import Selection
+from ..engine.partition import Partition, ratio
+from ..engine.solvers import solve
+from ..table.stacked import Stacked
+
+MOST_ROUNDS = 5000
+#: The fills have settled when none moves by more than this share of the largest.
+SETTLED = 1e-12
+#: The same in cross-validation, which only compares errors.
+ROUGHLY_SETTLED = 1e-4
+
+
+def settled(
+    start: Array, is_gap: Array, fitted: Callable[[Array], Array], tolerance: float
+) -> Array:
+    """The values, once their gaps hold what is ``fitted`` to them."""
+    values = start.copy()
+    for _ in steps("Imputing", MOST_ROUNDS):
+        fills = fitted(values)[is_gap]
+        change = np.abs(fills - values[is_gap]).max()
+        values[is_gap] = fills
+        if change <= tolerance * np.abs(fills).max():
+            return values
+    warn(
+        f"The imputation had not settled in {MOST_ROUNDS:,} rounds. Lower ncp.", ConvergenceWarning
+    )
+    return values
+
+
+def _check_axes(ncp: int, rank: int) -> None:
+    if ncp >= rank:
+        raise InputError(
+            f"ncp={ncp} would fit every cell, and leave the gaps free: the data have {rank} axes. "
+            "Give fewer."
+        )
+
+
+def _shrunk(singular: Array, noise: float) -> Array:
+    """The share of each axis that is kept: what it has beyond the noise."""
+    return ratio(singular**2 - noise, singular**2).clip(0)
+
+
+def _noise(left_over: float, shape: tuple[int, int], df: int) -> float:
+    """The eigenvalue of an axis of noise: Verbanck, Josse and Husson (2015)."""
+    n_rows, n_cols = shape
+    return max(left_over, 0) / df * n_rows * n_cols / min(n_rows - 1, n_cols)
+
+
+def count_dimensions(table: Stacked) -> tuple[int, int]:
+    n_rows, n_cols = (len(labels) - len(labels.bands) for labels in table.sides)
+    return n_rows, n_cols
+
+
+def fitted_counts(table: Stacked, ncp: int) -> Callable[[Array], Array]:
+    """The model of `ica`, which is independence if there are no bands, and its first axes."""
+    row_df, col_df = count_dimensions(table)
+    _check_axes(ncp, min(row_df, col_df))
+
+    def fitted(counts: Array) -> Array:
+        geometry = Geometry(Selection(table.with_counts(counts.copy())), "internal")
+        if not ncp:
+            return geometry.rebuilt().clip(0)
+        axes = solve(geometry.residual, ncp + 1)
+        singular = axes.singular[: min(ncp, axes.count)]
+        left_over = axes.row_squares.sum() - singular @ singular
+        noise = _noise(left_over, table.shape, (row_df - ncp) * (col_df - ncp))
+        noise = min(noise, np.square(axes.singular[ncp:]).max(initial=0))
+        shares = ratio(_shrunk(singular, noise), singular)
+        explained = (axes.left[:, :ncp] * shares) @ axes.right[:, :ncp].T
+        return geometry.rebuilt(explained).clip(0)
+
+    return fitted
+
+
+def fitted_variables(
+    is_number: Array, variables: Partition, ncp: int, n_lines: int
+) -> Callable[[Array], Array]:
+    """The means and the first axes of `famd`, for numbers beside indicator columns."""
+    n_dimensions = len(is_number) - (variables.size - is_number.sum())
+    rank = min(n_dimensions, n_lines - 1)
+    _check_axes(ncp, rank)
+    factors = [columns for columns in variables.members() if not is_number[columns[0]]]
+
+    def fitted(values: Array) -> Array:
+        means = values.mean(axis=0)
+        scales = np.sqrt(np.where(is_number, values.var(axis=0), means.clip(0)))
+        standard = ratio(values - means, scales)
+        # Partial memberships vary less than answers do. Beside numbers, they are scaled up again.
+        for columns in factors if is_number.any() else ():
+            spread = np.linalg.norm(standard[:, columns], 2) / np.sqrt(n_lines)
+            standard[:, columns] = ratio(standard[:, columns], spread)
+            scales[columns] *= spread
+
+        eigenvalues, vectors = np.linalg.eigh(standard.T @ standard / n_lines)
+        leading, rest = np.split(eigenvalues[::-1][:rank].clip(0), [ncp])
+        noise = rest.mean()
+        if is_number.any():
+            df = (n_lines - 1 - ncp) * (n_dimensions - ncp)
+            noise = min(_noise(rest.sum(), (n_lines, n_dimensions), df), rest[0])
+        axes = vectors[:, ::-1][:, :ncp]
+        return means + (standard @ axes * _shrunk(np.sqrt(leading), noise)) @ axes.T * scales
+
+    return fitted
