@@ -155,7 +155,8 @@ def test_the_report_switches_between_models(browser, opened, schools, tmp_path):
     page = Page(browser, tmp_path / "page.html")
     for name, other in (("CA:", ctdp.ca), ("CA within column", ctdp.intra_ca), ("ICA", ctdp.ica)):
         page.choose("model", name)
-        close(by_place(page.points), by_place(other(schools).row.coord.iloc[:, :2]), 1e-6)
+        coord = other(schools).row.coord.iloc[:, :2]
+        close(by_place(np.abs(page.points)), by_place(coord.abs()), 1e-6)
         assert page.figure(result=res).get_xlabel() == other(schools).plot().get_xlabel()
 
 

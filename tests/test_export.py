@@ -42,7 +42,7 @@ def test_every_result_goes_to_every_format(result, tmp_path):
     assert len(openpyxl.load_workbook(tmp_path / "r.xlsx").sheetnames) == 1 + len(tables)
     result.to_csv(tmp_path / "csv")
     assert len(list((tmp_path / "csv").iterdir())) == len(tables)
-    assert result.to_latex().count(r"\begin{tabular}") == len(tables)
+    assert result.to_latex().count(r"\begin{tabular}") == len(set(map(id, tables.values())))
     result.to_rds(tmp_path / "r.rds")
     assert rdata.parser.parse_file(tmp_path / "r.rds").object.value
 

@@ -82,7 +82,7 @@ def test_a_map_has_equal_scales_inertias_and_the_right_places(schools):
     ax.figure.canvas.draw()
     unit = np.diff(ax.transData.transform([(0, 0), (1, 1)]), axis=0)[0]
     close(unit[0], unit[1], 0.006)  # matplotlib lets the scales differ by half a percent.
-    assert ax.get_ylabel() == "Dim 1: 0.13 (70.0%)"
+    assert ax.get_ylabel() == "Dim 1: 0.13 (70.0% of the inertia within blocks)"
     coord = res.row.coord.loc[("P5", "Bogotá")]
     close(places(ax)["Bogotá"], [coord["Dim 3"], -coord["Dim 1"]])
     styles = {text.get_text(): (text.get_color(), text.get_style()) for text in ax.texts}
@@ -135,9 +135,9 @@ def test_ellipses_follow_a_flip(brands):
     )
 
 
-def test_a_large_map_labels_the_leading_points_only():
+def test_a_large_cloud_has_labels_for_its_leading_and_outlying_points_only():
     ax = ctdp.ica(ctdp.Table(*workloads.tall())).plot()
-    check_labels(ax, 40)
+    assert 64 + 20 <= len(ax.texts) <= 64 + 20 + 24
     assert max(len(c.get_offsets()) for c in ax.collections if c.get_rasterized()) == 200_000
 
 

@@ -106,14 +106,14 @@ def test_a_column_keeps_one_notation(name, values, texts):
 
 def test_the_leaders_are_those_above_the_mean(schools):
     res = ctdp.ibca(schools)
-    leaders = res.leaders.xs(("Dim 2", "rows"))
+    leaders = res.leaders.xs(("Dim 2", "rows"), level=[0, 1])
     contrib = res.row.contrib["Dim 2"]
-    signed = leaders["positive"].fillna(-leaders["negative"])
-    wanted = (contrib * np.sign(res.row.coord["Dim 2"]))[contrib > 100 / len(contrib)]
-    assert signed.to_dict() == wanted.to_dict()
+    wanted = contrib[contrib > 100 / len(contrib)]
+    assert leaders["contrib"].droplevel("sign").to_dict() == wanted.to_dict()
+    assert leaders["coord"]["negative"].max() < 0 < leaders["coord"]["positive"].min()
     totals = leaders["band_total"].groupby("band").first()
     close(totals, res.row_bands.contrib["Dim 2"][totals.index])
-    assert "nan" not in res.to_latex(table="leaders").lower().replace("nariño", "")
+    assert res.to_latex(table="leaders").count("Dim 2") == 1
 
 
 def test_a_table_goes_by_the_name_of_its_field(hobbies):

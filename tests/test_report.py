@@ -75,7 +75,8 @@ def test_every_result_has_a_page_that_stands_alone(result, tmp_path):
     assert not plt.get_fignums()
 
 
-def test_the_call_on_the_page_reproduces_the_result(schools, tmp_path):
+def test_the_call_on_the_page_reproduces_the_result(schools, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # The page names the file without its folder.
     schools.to_frame().to_csv(data := tmp_path / "it's.csv", sep=";")
     options = ["--sep", ";", "--row-sup", "Chocó", "--balance", "col_bands", "--clusters", "3"]
     assert main(["ibca", str(data), *options, "--report", str(tmp_path / "page.html")]) == 0

@@ -40,7 +40,13 @@ def surface():
     for module in MODULES:
         for name in module.__all__:
             value, full = getattr(module, name), f"{module.__name__}.{name}"
-            built = name in ("Table", "set_options", "CATransformer", "MCATransformer")
+            built = name in (
+                "Table",
+                "set_options",
+                "CATransformer",
+                "MCATransformer",
+                "FAMDTransformer",
+            )
             yield from of_function(full, value) if inspect.isfunction(value) or built else [full]
     # Users could not import the base class, so its members were released and its name was not.
     for name, kind in {

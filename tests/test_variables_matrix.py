@@ -74,7 +74,18 @@ def call(function, parameter, value, layout, folder):
     """The function on data in this layout, with what else it needs."""
     counts = layout.labelled(COUNTS, layout.index("cols"))
     answers = layout.labelled(ANSWERS, [0, 1, 2])
+    if function == "varpart":
+        other = np.arange(SIZES["rows"]) % 4
+        if parameter == "data":
+            return ctdp.varpart(counts, other, ".", data=value, n=10)
+        return ctdp.varpart(counts, other, value, n=10)
+    if (function, parameter) == ("cca", "data"):
+        return ctdp.cca(counts, ".", data=value)
+    if parameter in ("blocks", "plots") and function != "envfit":
+        res = ctdp.cca(counts, np.arange(SIZES["rows"]) % 4)
+        return getattr(ctdp, function)(res, 19, **{parameter: value})
     needed = {
+        "sequences": lambda: sequences(layout),
         "table": lambda: counts,
         "counts": lambda: counts,
         "data": lambda: answers,
@@ -96,6 +107,7 @@ def call(function, parameter, value, layout, folder):
         if one.default is one.empty and name != parameter and one.kind is not one.VAR_KEYWORD
     }
     options |= {"label_cols": 1, "header_rows": 1} if "label_cols" in signature else {}
+    options |= {"n": 19} if function == "envfit" else {}
     options |= {"folds": None} if "folds" in signature else {}
     options |= {"fit": "least_squares"} if "fit" in signature else {}
     options |= {"label": False} if "label" in signature else {}
@@ -105,6 +117,11 @@ def call(function, parameter, value, layout, folder):
 def texts(layout):
     words = [list(line) for line in ANSWERS]
     return words if layout.name == "array" else pd.Series(words, layout.index("rows"))
+
+
+def sequences(layout):
+    genes = ["ATG" * n for n in COUNTS[:, 0]]
+    return genes if layout.name == "array" else pd.Series(genes, layout.index("rows"))
 
 
 def saved(frame, path, key=None):
@@ -117,6 +134,8 @@ def essence(result):
     if isinstance(result, ctdp.Table):
         sides = (result.rows, result.cols)
         return np.concatenate([pd.factorize(side.get_level_values(0))[0] for side in sides])
+    if isinstance(result, pd.DataFrame):
+        return result.to_numpy().ravel()
     if isinstance(result, plt.Axes):
         parts = [one.get_offsets() for one in result.collections]
         parts += [one.get_array() for one in result.collections if one.get_array() is not None]
@@ -138,6 +157,7 @@ def candidates(size):
     yield pd.DataFrame({"depth": numbers, "soil": kinds})
     yield pd.DataFrame({"soil": kinds})
     yield pd.DataFrame({"depth": numbers})
+    yield pd.DataFrame({"plot": rng.permutation([f"p{n // 2}" for n in range(size)])})
 
 
 def squeezed(frame):

@@ -21,7 +21,17 @@ def main() -> None:
     extras = project["optional-dependencies"]
     wanted = project["dependencies"] + [
         one
-        for name in ("io", "dask", "biom", "anndata", "sklearn", "explore")
+        for name in (
+            "io",
+            "dask",
+            "biom",
+            "anndata",
+            "sklearn",
+            "explore",
+            "codons",
+            "formulas",
+            "text",
+        )
         for one in extras[name]
     ]
     floors = [re.sub(r",<.*", "", one).replace(">=", "==") for one in wanted]

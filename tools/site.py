@@ -65,6 +65,7 @@ about = {"log size": totals.map(math.log), "named": totals.index.str.len() > 1}"
         "ctdp.cca(brands, about)": ("triplot",),
         "ctdp.famd(brands.to_frame().div(totals, axis=0))": ("circle",),
         "ctdp.coinertia(ctdp.ca(brands), about)": ("map",),
+        "ctdp.envfit(ctdp.ca(brands), about)": ("map",),
         "ctdp.rc(brands, ncp=2)": ("map",),
         "ctdp.ca3(schools, factors=three)": ("map",),
         "ctdp.cluster(res, 4)": ("map", "dendrogram"),

@@ -36,7 +36,7 @@ def page_of(notebook, stem: str) -> tuple[str, dict[str, bytes]]:
         for output in cell.outputs:
             data = output.get("data", {})
             if "image/png" in data:
-                images.append(f"figures/{stem[:1]}-{len(figures) + 1}.png")
+                images.append(f"figures/{stem.split('-')[0]}-{len(figures) + 1}.png")
                 figures[images[-1]] = base64.b64decode(data["image/png"])
             elif output.get("name") != "stderr":
                 text += output.get("text", data.get("text/plain", ""))
@@ -48,7 +48,7 @@ def page_of(notebook, stem: str) -> tuple[str, dict[str, bytes]]:
 def main(check: bool, only: list[str]) -> None:
     stale = []
     for source in sorted((FOLDER / "source").glob("*.py")):
-        if only and source.stem[0] not in only:
+        if only and source.stem.split("-")[0] not in only:
             continue
         notebook = jupytext.read(source)
         notebook.metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}

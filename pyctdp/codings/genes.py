@@ -113,10 +113,11 @@ def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
         )
         texts = [_bases(item, name) for item, name in zip(items, index, strict=True)]
         genes = _numbered_apart(pd.Series(texts, index, dtype=object))
-    if genes.index.names == [None]:
-        genes = genes.rename_axis("gene")
     is_numbered = not is_named and isinstance(genes.index, pd.RangeIndex)
-    return genes, with_bands(make_labels(genes.index, ROWS, is_numbered), bands, ROWS)
+    rows = with_bands(make_labels(genes.index, ROWS, is_numbered), bands, ROWS)
+    if genes.index.names == [None]:
+        rows = rows.renamed([*rows.names[:-1], "gene"])
+    return genes, rows
 
 
 def _bases(sequence: Any, name: Any) -> str:

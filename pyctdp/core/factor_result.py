@@ -307,13 +307,13 @@ class FactorResult(Result, Generic[Active, Projected]):
     def leaders(self) -> pd.DataFrame:
         """The table that papers print: on each axis, the points of at least the mean contribution.
 
-        A point's contribution, in percent of the axis, stands under ``negative`` or ``positive``.
-        ``band_total`` is that of its whole band or variable. Respondents are left out.
+        They are grouped by sign, then by band. ``contrib`` is in percent of the axis, as is
+        ``band_total``, that of the point's whole band or variable. Respondents are left out.
 
         Examples
         --------
         >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
-        >>> res.leaders.loc["Dim 1", "rows", "P5", "Bogotá"]["band_total"].round(1).item()
+        >>> res.leaders["band_total"].xs("Bogotá", level="point")["Dim 1"].round(1).item()
         67.1
         """
         return leaders_table({side: points_of(self, side) for side in named_sides(self)})

@@ -25,23 +25,24 @@ def above_mean(points: Any, axis: int) -> Array:
     return places[np.argsort(-contrib[places], kind="stable")]
 
 
+def _texts(labels: pd.Index) -> list[str]:
+    return [worded(label).encode(errors="replace").decode() for label in labels]
+
+
 def _leaders_of(points: Any, axis: int) -> pd.DataFrame:
-    """The largest band first; within a band, the negative side first."""
+    """The negative side first; on each side, the band that contributes most first."""
     labels = labels_of(points)
     contrib = np.abs(points.contrib.to_numpy()[:, axis])
     places = above_mean(points, axis)
     bands = labels.partition.codes[places]
     coord = points.coord.to_numpy()[places, axis]
     band_totals = labels.partition.sums(contrib)[bands]
-    columns = {
-        "coord": coord,
-        "negative": np.where(coord < 0, contrib[places], np.nan),
-        "positive": np.where(coord < 0, np.nan, contrib[places]),
-        "band_total": band_totals if labels.banded else np.nan,
-    }
-    band_names = list(map(worded, labels.bands[bands])) if labels.banded else [""] * len(places)
-    index = pd.MultiIndex.from_arrays([band_names, list(map(worded, labels.points[places]))])
-    order = np.lexsort([coord >= 0, bands, -band_totals.round(DECIMALS)])
+    signs = np.where(coord < 0, "negative", "positive").tolist()
+    index = pd.MultiIndex.from_arrays(
+        [signs, _texts(labels.bands[bands]), _texts(labels.points[places])]
+    )
+    columns = {"coord": coord, "contrib": contrib[places], "band_total": band_totals}
+    order = np.lexsort([bands, -band_totals.round(DECIMALS), coord >= 0])
     return pd.DataFrame(columns, index).iloc[order]
 
 
@@ -54,7 +55,7 @@ def leaders_table(points_by_side: dict[Side, Any]) -> pd.DataFrame:
         for axis, name in enumerate(axes)
         for side, points in points_by_side.items()
     }
-    table = pd.concat(parts, names=["axis", "side", "band", "point"])
+    table = pd.concat(parts, names=["axis", "side", "sign", "band", "point"])
     if not any(labels_of(points).banded for points in points_by_side.values()):
         return table.droplevel("band").drop(columns="band_total")
     return table

@@ -41,6 +41,8 @@ class Method:
     may_refuse_points: ClassVar[bool] = False
     #: Whether its axes come in tied pairs, so that each plane is read as a whole.
     has_paired_axes: ClassVar[bool] = False
+    #: Whether its own null puts the rows in other orders, which a design may then restrict.
+    permutes_rows: ClassVar[bool] = False
     #: What was sampled, if the method settles it and the table does not.
     sampling_unit: ClassVar[Unit | None] = None
 

@@ -82,8 +82,9 @@ def describe_axes(
 
     Examples
     --------
-    >>> res = ctdp.ibca(table := ctdp.datasets.schools())
-    >>> share = table.to_frame().xs("high", level="score", axis=1).sum(axis=1) / res.row.mass
+    >>> res = ctdp.ca(table := ctdp.datasets.schools())
+    >>> counts = table.to_frame()
+    >>> share = counts.xs("high", level="score", axis=1).sum(axis=1) / counts.sum(axis=1)
     >>> bool(ctdp.describe_axes(res, {"high": share}).quantitative["p_value"].min() < 0.05)
     True
     """

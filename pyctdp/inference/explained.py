@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any, cast
@@ -144,7 +145,7 @@ def varpart(
     rows = selection.table.row_labels
     designs = []
     for variables in sets:
-        is_formula = isinstance(variables, str)
+        is_formula = isinstance(variables, str) and not os.path.isfile(variables)
         terms, condition = predictors(variables, None, data if is_formula else None, rows)
         if terms is None or condition is not None:
             raise InputError("Each set needs variables, and takes no Condition(). Make that a set.")

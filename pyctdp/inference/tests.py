@@ -16,7 +16,6 @@ from ..core.null import Draw, Null
 from ..engine.partition import Partition
 from ..engine.permutations import Shuffle
 from ..methods.between import decompose
-from ..methods.canonical.fit import Canonical
 from ..methods.decomposition import PARTS, Decomposition
 from ..table.learned_bands import BIASED, has_learned_bands
 from ..table.table import PointsLike, TableLike
@@ -116,7 +115,7 @@ def _restricted_orders(
     if not restriction.is_given:
         return None, n
     is_between = is_between_bands(fit, ROWS)
-    if unit not in (None, "rows") or not (is_between or isinstance(fit.method, Canonical)):
+    if unit not in (None, "rows") or not (is_between or fit.method.permutes_rows):
         raise InputError(
             "blocks=, plots= and permutations= say how whole rows change places, and only the "
             "tests of cca and of between_ca of row bands move them. Leave those out; to test axes "

@@ -35,7 +35,7 @@ class Layer:
     supplementary: bool = False
     #: Whether it is a large cloud beside a small one, and so lies faintly underneath.
     is_background: bool = False
-    #: Whether its points are respondents, whose names say nothing; or the answers to questions.
+    #: Whether its points are respondents beside their answers; or those answers.
     is_anonymous: bool = False
     has_questions: bool = False
     #: What its points are called.
@@ -150,7 +150,7 @@ def factor_name(labels: Labels, side: Side) -> str:
     name = labels.names[0]
     if name == f"{side.prefix}_band":
         return f"{side.noun} bands"
-    return name.replace("_", " ")
+    return name.removesuffix("_col").replace("_", " ")
 
 
 def draw_summaries(

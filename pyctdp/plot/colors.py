@@ -176,9 +176,10 @@ def _by_side(palette: Palette, layer: Layer, mask: Array, beside_bands: bool) ->
 
 def _by_band(palette: Palette, layer: Layer, mask: Array, is_in_labels: Array) -> Painted:
     labels = layer.labels
+    n_shown = labels.partition.sums(1.0 * mask)
     styles = [
-        palette.of_band(layer.side, band, in_legend=not is_named)
-        for band, is_named in zip(labels.bands, is_in_labels, strict=True)
+        palette.of_band(layer.side, band, in_legend=is_shown and not is_named)
+        for band, is_named, is_shown in zip(labels.bands, is_in_labels, n_shown > 0, strict=True)
     ]
     colors = clouds.draw_groups(layer, mask, labels.partition, styles)
     return Painted(colors, labels.partition, labels.bands, True)

@@ -24,6 +24,7 @@ from ..core.factor_result import (
 from ..inference.reading.nouns import points_noun
 from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.mca.result import MultipleAnalysis, rate_labels
+from ..methods.mixed.result import MixedAnalysis
 from ..table.labels import as_list, unknown
 from ..table.variables.kinds import MISSING
 from . import clouds, naming
@@ -36,6 +37,8 @@ SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 #: A cloud is a background if it has over this many points, and this many times the other's.
 LARGE = 100
 LARGER = 2
+#: More numbers than this would hide the individuals of a FAMD or an MFA.
+MOST_NUMBERS = 12
 
 #: From a side, a cloud and its principal coordinates, to those on the map; None if it has none.
 Placement: TypeAlias = Callable[[Side, Any, pd.DataFrame], "pd.DataFrame | None"]
@@ -100,7 +103,7 @@ def _layers(result: FactorResult, plane: Plane, place: Placement, how: MapSettin
     for is_supplementary in (False, True):
         for side in SHOWN[how.show]:
             name = side.prefix + "_sup" * is_supplementary
-            if name not in cloud_of:
+            if name not in cloud_of or (name == "row" and how.show == "both" and _is_copy(result)):
                 continue
             coord = place(side, cloud_of[name], shown_coord(result, name, how.scores))
             if coord is None:
@@ -110,7 +113,7 @@ def _layers(result: FactorResult, plane: Plane, place: Placement, how: MapSettin
             layers.append(
                 replace(
                     layer,
-                    is_anonymous=are_individuals,
+                    is_anonymous=are_individuals and how.show == "both",
                     has_questions=has_individuals and not are_individuals and layer.labels.banded,
                     noun=points_noun(result, side),
                 )
@@ -150,6 +153,28 @@ def _named_supplementary(layers: list[Layer], names: Any) -> list[Array]:
         | (not layer.supplementary)
         for layer in layers
     ]
+
+
+def _worth_drawing(result: FactorResult, layer: Layer, how: MapSettings) -> Array:
+    """Beside the individuals, a number needs one pole. Many numbers are left to the circle."""
+    is_default = how.show == "both" and how.top is None and how.bands is None
+    if not (is_default and layer.has_questions and isinstance(result, MixedAnalysis)):
+        return np.ones(len(layer.xy), bool)
+    endings = layer.labels.points.astype(str)
+    is_high = np.asarray((endings == "+") | endings.str.endswith(" +"))
+    # The low pole follows the high one.
+    is_low = np.roll(is_high, 1)
+    if isinstance(how.labels, str) and is_high.sum() > MOST_NUMBERS:
+        return ~(is_high | is_low)
+    return ~is_low
+
+
+def _is_copy(result: FactorResult) -> bool:
+    """Whether the rows are the columns over again, as in a Burt table."""
+    rows, cols = (clouds_of(result)[side.prefix].coord for side in Side)
+    return (
+        named_sides(result) == [COLS] and rows.index.equals(cols.index) and np.allclose(rows, cols)
+    )
 
 
 def _joined_bands(layers: list[Layer], trajectories: Any) -> list[Array]:
@@ -219,6 +244,8 @@ def draw_points(
     _axis_labels(result, how)
     layers = _layers(result, plane, place, how)
     is_wanted = _named_supplementary(layers, how.supplementary)
+    for wanted, layer in zip(is_wanted, layers, strict=True):
+        wanted &= _worth_drawing(result, layer, how)
     is_joined = _joined_bands(layers, how.trajectories)
     naming.check_labels(layers, how.labels)
     chosen = clouds.chosen(layers, how.top, how.min_cos2, how.bands)

@@ -115,7 +115,7 @@ def factor_map(
     --------
     >>> res = ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"])
     >>> ctdp.plot.factor_map(res, trajectories="cols").get_xlabel()
-    'Dim 1: 0.13 (70.0% of the inertia within bands)'
+    'Dim 1: 0.13 (70.0% of the inertia within blocks)'
     """
     how = MapSettings(
         show=show,

@@ -66,10 +66,12 @@ def labelled(layer: Layer, mask: Array, labels: Any) -> Array:
 
 
 def _worth_a_label(layer: Layer, order: Array) -> Array:
+    if layer.is_anonymous and len(order) > 2 * LEADING:
+        are_numbered = layer.labels.points[order[:LEADING]].astype(str).str.isdigit().all()
+        if are_numbered or layer.is_background:
+            return order[:0]
     if len(order) <= ALL_LABELLED:
         return order
-    if layer.is_anonymous and layer.is_background:
-        return order[:0]
     angles = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
     reaches = layer.xy[order] @ np.array([np.cos(angles), np.sin(angles)])
     return pd.unique(np.concatenate([order[:LEADING], order[reaches.argmax(axis=0)]]))

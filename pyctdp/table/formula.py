@@ -44,7 +44,9 @@ def _reading(text: str) -> Iterator[None]:
 
 def _terms(text: str) -> list[Any]:
     with _reading(text):
-        parsed = _formulaic().Formula(text)
+        # An intercept would take the place of a variable that is called 1.
+        parser = _formulaic().parser.DefaultFormulaParser(include_intercept=False)
+        parsed = _formulaic().Formula(text, _parser=parser)
     if not isinstance(parsed, _formulaic().SimpleFormula):
         raise InputError(f"The formula {text!r} has several parts. Join them with +.")
     return [term for term in parsed if term.degree]

@@ -54,7 +54,10 @@ def _labels(result: FactorResult, side: Side) -> Labels:
 def points_noun(result: FactorResult, side: Side) -> str:
     """Such as 'departments'."""
     if has_variables(result):
-        return "categories" if side in named_sides(result) else "individuals"
+        if side not in named_sides(result):
+            return "individuals"
+        coding = fit_of(result).table.coding
+        return "variables" if coding is not None and coding.numbers else "categories"
     return _plural(_labels(result, side).names[-1]) or f"{side.noun}s"
 
 

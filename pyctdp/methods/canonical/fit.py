@@ -45,6 +45,7 @@ class Canonical(Method):
     sup_condition: Array | None = None
     #: As in `Design`.
     owners: pd.Index | None = None
+    permutes_rows = True
     sampling_unit = "rows"
 
     def geometry(self, selection: Selection, estimates: Estimates) -> CanonicalGeometry:
