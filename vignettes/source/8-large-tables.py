@@ -1,5 +1,5 @@
 # %% [markdown]
-# # Large tables
+# # Texts, and other large tables
 #
 # **What sets the verses of the King James Bible apart, within each book?** Texts give tables of
 # thousands of rows and columns, nearly all zeros. This one is in the public domain. It comes from
@@ -29,7 +29,8 @@ print(table.describe())
 # %%
 table = table.drop(table.rows[table.counts.sum(axis=1) == 0])
 res = ctdp.ibca(table)
-print(res.interpret().paragraphs[1].split(". Dim")[0])
+facts = res.interpret().facts
+print(facts.query("topic == 'warnings'")["sentence"].iloc[0])
 
 # %% [markdown]
 # That is usual in sparse tables. Only five axes were computed, but the total inertia and the
@@ -79,6 +80,24 @@ with tempfile.TemporaryDirectory() as folder, Client(**local):
 # %% [markdown]
 # [The performance page](../docs/performance.md) has timings on far larger tables.
 #
+# ## For the paper
+#
+# To compare the books by their subjects, leave out English stop words, their old forms, and the
+# words of only a few books. `subjects.to_latex(table="leaders")` writes the table below.
+
+# %%
+whole_books = verses.groupby("book", sort=False)["text"].agg(" ".join)
+by_book = ctdp.codings.words(whole_books, min_count=100, min_documents=10, stop_words="english")
+old_forms = by_book.cols.intersection(["thee", "thou", "thy", "thine", "ye", "hath", "shalt"])
+subjects = ctdp.ca(by_book.drop(cols=old_forms))
+ax = subjects.plot(title="The books and their words")
+
+# %%
+subjects.leaders.xs(("Dim 1", "cols")).sort_values("coord").iloc[
+    [0, 1, 2, 3, -4, -3, -2, -1]
+].round(2)
+
+# %% [markdown]
 # ## The answer
 #
 # Between the books, the first axis runs from the letters, with "we", "you" and "christ", to the

@@ -66,6 +66,41 @@ about.groupby("class").head(3)[["test_value", "percent_in_class", "percent_overa
 people.groupby(found.labels.to_numpy())["vote"].value_counts().unstack()
 
 # %% [markdown]
+# ## One class on its own
+#
+# The independents have axes of their own. A class-specific analysis finds them, and keeps the
+# distances of the whole sample.
+
+# %%
+independents = ctdp.class_specific(res, people["party"] == "independent")
+independents.eta2.iloc[:, :2].round(2)
+
+# %% [markdown]
+# ## Had there been gaps
+#
+# This file has none, so we hide every tenth respondent's party and impute it. A result on imputed
+# answers says so, and its tests warn.
+
+# %%
+opinions = people[["respondent", "Clinton", "Dole", "party"]]
+is_hidden = opinions.index % 10 == 0
+filled = ctdp.impute(opinions.assign(party=opinions["party"].mask(is_hidden)), ncp="cv")
+n_right = (filled["party"] == opinions["party"])[is_hidden].sum()
+print(f"{n_right} of {is_hidden.sum()} parties were found again.")
+
+# %% [markdown]
+# ## For the paper
+#
+# The map with Benzécri's modified rates, and the categories that make the first axis.
+# `res.to_latex(table="leaders")` writes that table for every axis.
+
+# %%
+ax = res.plot(rates="modified", supplementary="vote", title="Opinions in 1996")
+
+# %%
+res.leaders.xs(("Dim 1", "cols")).round(1)
+
+# %% [markdown]
 # ## The answer
 #
 # Two classes are partisans, of whom over nine in ten vote with their party. The independents and
