@@ -44,6 +44,8 @@ nav:
       - vignettes/7-classes-and-stability.md
       - vignettes/8-large-tables.md
       - vignettes/9-questionnaire.md
+      - vignettes/10-codons.md
+      - vignettes/11-communities.md
   - Manual:
       - docs/choosing.md
       - docs/conventions.md

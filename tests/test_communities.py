@@ -55,6 +55,11 @@ def test_a_wrong_formula_names_its_fault(formula, message):
         ctdp.cca(COUNTS, formula, data=SITES)
 
 
+def test_a_formula_takes_r_s_names_and_powers():
+    res = ctdp.cca(COUNTS, "I(Soil.pH^2)", data={"Soil.pH": SITES["soil pH"]})
+    close(res.eig, ctdp.cca(COUNTS, SITES[["soil pH"]] ** 2).eig)
+
+
 def test_a_formula_without_data_says_so():
     with pytest.raises(ctdp.InputError, match="data="):
         ctdp.cca(COUNTS, "depth + use")

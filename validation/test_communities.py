@@ -14,6 +14,7 @@ FORMULAS = [
     "log(A1) + Management * Use + Condition(Moisture)",
     "poly(A1, 2) + Use + Condition(Management + Moisture)",
     "A1 * Management",
+    "A1 + I(A1^2) + factor(Use)",
     ". - Manure - Use",
 ]
 

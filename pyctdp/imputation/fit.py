@@ -32,7 +32,15 @@ def _holds_counts(data: Any) -> bool:
         return False
     values = frame.to_numpy(float, na_value=np.nan)
     known = values[np.isfinite(values)]
-    return bool((known >= 0).all() and not (known % 1).any())
+    if (known < 0).any():
+        return False
+    if (known % 1).any():
+        warn(
+            "The values are not all whole, so the columns are imputed as variables. Pass "
+            "kind='variables' to confirm that, or kind='counts' for covers or weighted counts."
+        )
+        return False
+    return True
 
 
 def _gaps(data: Any, kind: str, row_bands: Any, col_bands: Any) -> CountGaps | VariableGaps:

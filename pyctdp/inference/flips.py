@@ -75,8 +75,9 @@ def has_sign_flip_null(fit: Fit, side: Side) -> bool:
 
 def sign_flip_null(fit: Fit, side: Side) -> Null:
     if fit.geometry.kind == "none":
+        remedy = "Test" if fit.method.sampling_unit else "Use unit='counts', or test"
         raise InputError(
-            f"This method's axes have no null for whole {side.noun}s. Use unit='counts', or test "
+            f"This method's axes have no null for whole {side.noun}s. {remedy} "
             "the axes of ca, intra_ca, ica, ibca or mfact."
         )
     stays_sparse = storage.is_sparse(fit.table.raw) and is_large(fit)

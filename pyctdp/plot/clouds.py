@@ -21,7 +21,7 @@ from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
 from .options import for_side
 from .plane import Plane
-from .style import COLORS, FAINT, GREY, band_color, color_of, marker_of
+from .style import COLORS, FAINT, GREY, PALE, band_color, color_of, marker_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,7 @@ class Palette:
         """The style of a side's points, when they are not told apart."""
         side = layer.side
         if layer.is_background:
-            color = GREY
+            color = PALE
         elif beside_bands:
             color = band_color(self._sides, side, 0)
         else:
@@ -203,6 +203,9 @@ def draw_shaded(layer: Layer, mask: Array, values: Array | None, least: float, m
         marker,
         cmap=colormaps["viridis_r"].with_extremes(bad=FAINT),
         plotnonfinite=True,
+        faint=False,
+        size=12 if layer.is_background else 24,
+        zorder=2 if layer.is_background else 3,
         vmin=least,
         vmax=most,
     )

@@ -108,10 +108,10 @@ class Plane:
             # At this size a thin marker would vanish.
             size = 2
             marker = "o"
-            style["alpha"] = np.clip(4000 / max(crowd, len(xy)), 0.06, 0.25 if faint else 0.5)
+            style["alpha"] = np.clip(4000 / max(crowd, len(xy)), 0.06, 0.4 if faint else 0.5)
         elif faint:
             size = 8
-            style["alpha"] = 0.3
+            style["alpha"] = 0.45
         elif marker in "PX*":
             size *= 1.5
         drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
@@ -169,7 +169,9 @@ class Plane:
         if keyed:
             self._legend()
         if not flat and getattr(ax, _OURS, False):
-            self._fit_frame(1.0 + 1.2 * keyed + 0.9 * (len(ax.figure.axes) - 1))
+            self._fit_frame(
+                1.0 + 1.2 * keyed + 0.9 * (len(ax.figure.axes) - 1), axis_label(self.at[1])
+            )
         return name(ax, title, *map(axis_label, self.at))
 
     def _legend(self) -> None:
@@ -183,7 +185,7 @@ class Plane:
         for text, heading in zip(drawn.get_texts(), headings, strict=True):
             text.set_fontweight("bold" if heading else "normal")
 
-    def _fit_frame(self, beside: float) -> None:
+    def _fit_frame(self, beside: float, y_label: str) -> None:
         """Give the figure the cloud's shape, on about the same area."""
         across, up = self.ax.dataLim.size
         if across > 0 and up > 0:
@@ -195,7 +197,9 @@ class Plane:
                 lines = len(legend.get_texts())
             else:
                 lines = 0
-            height = np.clip(width * up / across, max(2.4, 0.18 * lines), 7 * stretch)
+            height = np.clip(
+                width * up / across, max(2.4, 0.18 * lines, 0.065 * len(y_label)), 7 * stretch
+            )
             cast(Any, self.ax.figure).set_size_inches(width + beside, height + 0.8)
 
     def _legend_place(self) -> dict[str, Any]:

@@ -31,6 +31,7 @@ COLORS = (
 #: Shape repeats what colour says. Rows are blunt, and columns are pointed.
 MARKERS = ("osDPXh8", "^v<>d*p")
 GREY = "#666666"
+PALE = "#999999"
 FAINT = "#CCCCCC"
 SIZE = (7.5, 5.5)
 #: Whether new figures are for a file, and so stay out of pyplot.

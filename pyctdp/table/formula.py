@@ -42,6 +42,17 @@ def _reading(text: str) -> Iterator[None]:
         ) from None
 
 
+def _as_python(text: str, names: list[Any]) -> str:
+    """R writes a power with ^, and allows a dot in a name."""
+
+    def rewritten(match: re.Match[str]) -> str:
+        if match[0] == "^":
+            return "**"
+        return f"`{match[0]}`" if match[0] in names else match[0]
+
+    return re.sub(r"`[^`]*`|\^|\w+(?:\.\w*)+", rewritten, text)
+
+
 def _terms(text: str) -> list[Any]:
     with _reading(text):
         # An intercept would take the place of a variable that is called 1.
@@ -62,7 +73,7 @@ class Formula:
     def split(cls, text: str, names: list[Any]) -> tuple[Formula | None, Formula | None]:
         """The terms outside Condition(), and those inside. A dot stands for all the ``names``."""
         everything = "(" + " + ".join(f"`{name}`" for name in names) + ")"
-        right_side = _DOT.sub(lambda _: everything, text.rpartition("~")[2])
+        right_side = _DOT.sub(lambda _: everything, _as_python(text.rpartition("~")[2], names))
         outside = []
         inside = []
         for term in _terms(right_side):

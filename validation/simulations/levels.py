@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
+from pyctdp._errors import collecting
 from pyctdp._registry import REGISTERED
 from pyctdp.methods.decomposition import PARTS
 
@@ -165,6 +166,10 @@ def of_variables(name, seed):
     unrelated = _unrelated(sizes, rng)
     related = pd.DataFrame(gradients).add_prefix("gradient")
     both = related.join(unrelated)
+    if name == "envfit":
+        is_rejected = ctdp.envfit(ctdp.ca(table, ncp=2), both, n=N, seed=seed).p_values <= 0.05
+        false = is_rejected.reindex(["number", "factor"]).mean()
+        return Outcome(strata, false, is_rejected.get("gradient0", np.nan))
     if name == "axes":
         return _of_axes(ctdp.cca(table, both, ncp=design.n_axes + 1), design, strata, seed)
 
@@ -232,7 +237,8 @@ def _accepts(name, unit):
 def attempt(trial, seed):
     """The outcome, or None if the test is refused."""
     try:
-        return trial(seed)
+        with collecting():  # Empty rows and columns are usual here.
+            return trial(seed)
     except ctdp.InputError:
         return None
 
@@ -251,6 +257,7 @@ def lines():
         "`constraints_test` | rows": {
             name: partial(of_variables, name) for name in ("together", "by variable")
         },
+        "`envfit` | rows": {"ca": partial(of_variables, "envfit")},
         "`rv_test` | rows": {"coinertia": partial(of_variables, "rv")},
         "`describe_axes` | rows": {
             name: partial(of_variables, name) for name in ("number", "factor")
