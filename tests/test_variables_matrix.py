@@ -79,6 +79,12 @@ def call(function, parameter, value, layout, folder):
         if parameter == "data":
             return ctdp.varpart(counts, other, ".", data=value, n=10)
         return ctdp.varpart(counts, other, value, n=10)
+    if function.startswith("imput"):
+        gappy = counts * np.where(COUNTS == 4, np.nan, 1)
+        quick = {"max_ncp": 0, "n": 1} if function == "imputation_errors" else {"ncp": 0}
+        return pd.DataFrame(
+            np.asarray(getattr(ctdp, function)(gappy, **quick, **{parameter: value}))
+        )
     if (function, parameter) == ("cca", "data"):
         return ctdp.cca(counts, ".", data=value)
     if parameter in ("blocks", "plots") and function != "envfit":

@@ -56,7 +56,7 @@ def r_inputs(given: ctdp.Table) -> dict:
     return {"tab": frame, "rbl": given.row_bands, "cbl": given.col_bands}
 
 
-def scan_counts() -> tuple[pd.DataFrame, pd.DataFrame]:
+def survey() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Seeded answers to five questions, and further variables on the same people."""
     rng = np.random.default_rng(7)
     trait = rng.normal(size=(60, 2)) @ rng.normal(size=(2, 7)) + 0.6 * rng.normal(size=(60, 7))
@@ -71,7 +71,7 @@ def with_gaps(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def gappy_inputs() -> dict[str, pd.DataFrame]:
-    answers, others = scan_counts()
+    answers, others = survey()
     counts = r_inputs(table("brands"))["tab"]
     noise = counts * 0 + np.random.default_rng(4).poisson(30, counts.shape)
     frames = {"counts": counts, "noise": noise, "answers": answers, "mixed": answers.join(others)}
@@ -88,10 +88,10 @@ def live(case: str) -> dict:
     name, script = case.split("-")
     inputs = r_inputs(table(name))
     if script == "factoclass":
-        inputs |= dict(zip(("survey", "others"), scan_counts(), strict=True))
+        inputs |= dict(zip(("survey", "others"), survey(), strict=True))
         inputs["extra"] = extra_counts(inputs["tab"])
     elif script == "gdatools":
-        inputs = dict(zip(("survey", "others"), scan_counts(), strict=True))
+        inputs = dict(zip(("survey", "others"), survey(), strict=True))
     elif script == "missmda":
         inputs = gappy_inputs()
     answers = r_bridge.run((HERE / "r" / f"{script}.R").read_text("utf-8"), **inputs)

@@ -29,7 +29,7 @@ def check_class(agree, res, theirs):
 @pytest.mark.parametrize("kind", ["plain", "specific", "weighted"])
 def test_class_specific(answers, kind):
     theirs, peer = answers("brands-gdatools")
-    survey, others = cases.scan_counts()
+    survey, others = cases.survey()
     options = {
         "plain": {},
         "specific": {"exclude": [("q0", "c")]},
@@ -72,7 +72,7 @@ def test_impute_on_its_help_pages(name, function):
 
 def test_a_missing_supplementary_number_follows_factominer(r):
     agree = r("mca", "FactoMineR")
-    survey, others = cases.scan_counts()
+    survey, others = cases.survey()
     frame = survey.join(cases.with_gaps(others)["age"])
     code = """x[1:5] <- lapply(x[1:5], factor)
     FactoMineR::MCA(x, quanti.sup = 6, graph = FALSE)$quanti.sup$coord"""

@@ -11,8 +11,12 @@ from .._errors import InputError
 from .._sides import COLS, ROWS, Side
 from .._typing import Seed
 from ..core.analysis import Analysis
+from ..core.calls import seed_number
 from ..core.factor_result import fit_of, points_of
-from ..inference.results import simulated_of
+from ..core.geometry import Geometry
+from ..engine.partition import Partition
+from ..engine.permutations import Permutations
+from ..inference.monte_carlo import n_reaching
 from ..inference.tests import parts_test
 from ..io.write.ade4 import acm_fields, band_fields, dudi_fields
 from ..io.write.r_names import r_frame, r_vector
@@ -442,9 +446,19 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     >>> round(ctdp.compat.randtest(between, 99).obs - between.ratio, 9)
     0.0
     """
-    parts = decompose(expect(xtest, ("bca",), "randtest")._kept["table"], ncp=1)
+    table = expect(xtest, ("bca",), "randtest")._kept["table"]
+    parts = decompose(table, ncp=1)
     test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
-    sim = simulated_of(test)["between_within"].to_numpy() / parts.total_inertia
+
+    # ade4's null is the plain one, which makes no allowance for unequal rows.
+    geometry = Geometry(fit_of(parts.between_within).source, "independence")
+    classes = geometry.partition(ROWS).indicator.toarray()
+    no_bands = Partition.single(len(classes))
+    plain = Permutations(
+        geometry.operator(), geometry.weights[ROWS], no_bands, classes, classes[:, :0]
+    )
+    rng = np.random.default_rng(seed_number(seed))
+    sim = plain.simulated(nrepet, rng, studentised=False) / parts.total_inertia
     obs = float(parts.inertia["between_within"] / parts.total_inertia)
     moments = {
         "Std.Obs": (obs - sim.mean()) / sim.std(ddof=1),
@@ -458,4 +472,6 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
         "expvar": pd.Series(moments),
         "sim": sim,
     }
-    return Fields("randtest", {**fields, "pvalue": float(test.p_values["between_within"])}, test)
+    return Fields(
+        "randtest", {**fields, "pvalue": float((1 + n_reaching(sim, obs)) / (1 + nrepet))}, test
+    )

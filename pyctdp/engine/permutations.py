@@ -97,6 +97,7 @@ class Permutations:
         rng: np.random.Generator,
         first_axis: bool = False,
         shuffle: Shuffle | None = None,
+        studentised: bool = True,
     ) -> Array:
         """That inertia, or its first eigenvalue, for random orders; on the observed one's scale."""
         shuffle = shuffle or self._bands.shuffled
@@ -120,11 +121,13 @@ class Permutations:
                 inertias.append(np.square(effects).sum())
                 if first_axis:
                     firsts.append(np.linalg.eigvalsh(effects.T @ effects).max(initial=0))
+        if not studentised:
+            return np.array(firsts if first_axis else inertias)
         means, spreads = np.transpose(moments)
 
         def rescaled(values: list[float], share: float) -> Array:
-            studentised = ratio(values - share * means, spreads)
-            return (share * observed.mean + studentised * observed.spread).clip(0, self.total)
+            scores = ratio(values - share * means, spreads)
+            return (share * observed.mean + scores * observed.spread).clip(0, self.total)
 
         explained = rescaled(inertias, 1)
         if not first_axis:
