@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +43,21 @@ STEEP_FOR_EIGENVALUES = 1e-6
 STEEP_FOR_SCORES = 1e-3
 #: BLAS is fastest on multiples of this many vectors.
 BLAS_VECTORS = 8
+
+_ALL_EIGENVALUES = ContextVar("all_eigenvalues", default=True)
+
+
+@contextmanager
+def leading_axes_only() -> Iterator[None]:
+    """Spend no time on the digits of the eigenvalues that have no axis.
+
+    A replicate repeats some rows, so its last eigenvalues are zero, and nobody reads them.
+    """
+    token = _ALL_EIGENVALUES.set(False)
+    try:
+        yield
+    finally:
+        _ALL_EIGENVALUES.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +199,7 @@ def _is_steep(eigenvalues: Array, n_axes: int) -> bool:
     first = eigenvalues[0]
     if eigenvalues[n_axes - 1] <= STEEP_FOR_AXES * first:
         return True
-    return bool(eigenvalues[-1] < STEEP_FOR_EIGENVALUES * first)
+    return _ALL_EIGENVALUES.get() and bool(eigenvalues[-1] < STEEP_FOR_EIGENVALUES * first)
 
 
 def _root_by_qr(z: Residual) -> Array:

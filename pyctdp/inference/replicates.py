@@ -18,6 +18,7 @@ from ..core.supplementary import among
 from ..engine import storage
 from ..engine.batch import Batch, residuals
 from ..engine.partition import ratio
+from ..engine.solvers import leading_axes_only
 from .draws import NO_MASS
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
@@ -58,7 +59,7 @@ def refit(
     kept = [
         places if drawn is None else drawn[places] for places, drawn in zip(filled, at, strict=True)
     ]
-    with collecting():
+    with collecting(), leading_axes_only():
         if same_weights and _has_same_bands(active, fit):
             return fit.method.fit_prepared(active, active, ncp, fit.estimates), kept
         return fit.method.refitted(fit, active, kept, ncp), kept

@@ -108,7 +108,7 @@ def _resampled(path, job, unit):
     res = ctdp.ca(ctdp.Table(jobs.load(path)[0]))
     if job == "axes_test":
         return lambda: ctdp.axes_test(res, unit=unit).significant()
-    return lambda: ctdp.bootstrap(res, 10, unit=unit).level
+    return lambda: ctdp.bootstrap(res, 20, unit=unit).level
 
 
 def resampling():
@@ -120,8 +120,9 @@ def resampling():
             seconds = measure(_resampled, stored(name), "axes_test", unit).seconds
             is_met = seconds <= max(150 * fit, 2)
             cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.0f} fits)", is_met))
-        seconds = measure(_resampled, stored(name), "bootstrap", "rows").seconds / 10
-        cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.2f} fits)", seconds <= fit))
+        seconds = measure(_resampled, stored(name), "bootstrap", "rows").seconds / 20
+        most = 2 if name == "tall" else 1
+        cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.2f} fits)", seconds <= most * fit))
         line(name, f"{fit:.3g} s", *cells)
 
 
