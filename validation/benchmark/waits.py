@@ -159,7 +159,7 @@ def waits():
         tall("counts") / 10,
         "a multinomial draw",
         tall("multinomial"),
-        1,
+        0.7,
     )
     in_fits("partial_rows, tall", "partial", 4)
     in_fits('balance="both", tall', "both", 4)
