@@ -74,3 +74,9 @@ def test_a_mixture_uses_the_axes_that_the_result_did_not_keep():
     laws /= laws.sum(axis=1, keepdims=True)
     shares = np.array([0.1, 0.2, 0.05, 0.15, 0.1, 0.2, 0.1, 0.1])
     close(ctdp.mixture(ctdp.ca(laws), pd.Series(shares @ laws)), [shares], 1e-6)
+
+
+def test_the_chi_square_of_an_axis_needs_large_counts():
+    counts = np.random.default_rng(0).poisson(2, (30, 8)) + 1
+    assert ctdp.ca(counts).spectrum["p_value"].isna().all()
+    assert ctdp.ca(10 * counts).spectrum["p_value"].notna().all()

@@ -20,7 +20,7 @@ from ..engine.residual import Operator
 from ..table.learned_bands import has_learned_bands
 from ..table.stacked import Stacked
 from .calls import seed_number
-from .chi_square import ChiSquareTest, chi2_tail, counted
+from .chi_square import ChiSquareTest, chi2_tail, counted, has_large_counts
 from .factor_result import FactorResult, points_of
 from .fit import snap
 from .groups import Groups
@@ -100,7 +100,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         For `ca` of counts, it also gives the chi-square that is ``left`` for this axis and the
         later ones, with its test on (I - s)(K - s) degrees of freedom: Cazes (2011), section VIII.
         The null is that the earlier axes are the only true ones, and the unit is the counts. The
-        test needs large counts: otherwise use `axes_test`.
+        test rejects too often on small counts, so its p-value is NaN if over a fifth of the
+        expected counts are under 5. Use `axes_test` there.
         """
         values = self.eig["eigenvalue"]
         table = self._fit.table
@@ -116,6 +117,8 @@ class Analysis(FactorResult[Points, Supplementary]):
         p = np.maximum.accumulate(
             [chi2_tail(*one) for one in zip(table.total * left, df, strict=True)] or [1.0]
         )
+        if not has_large_counts(table):
+            p = np.full(len(p), np.nan)
         return frame.assign(left=table.total * left, df=df, p_value=p[: len(df)])
 
     def _cloud(self, side: Side) -> Points:

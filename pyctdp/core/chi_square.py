@@ -117,6 +117,13 @@ class ChiSquareTest(Result):
         }
 
 
+def has_large_counts(table: Stacked) -> bool:
+    """Cochran's rule: at most a fifth of the expected counts are under 5."""
+    rows, cols, _ = table.margins
+    n_small = np.searchsorted(np.sort(cols), 5 * table.total / rows).sum()
+    return bool(n_small <= len(rows) * len(cols) / 5)
+
+
 def counted(table: Stacked) -> bool:
     """Whether each observation is in one cell, as the chi-square tests assume."""
     return table.coding is None and not table.signed

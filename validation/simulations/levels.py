@@ -222,8 +222,10 @@ def three_way(seed):
 
 def by_chi_square(seed):
     rng = np.random.default_rng(seed)
-    design = Design.draw(rng, dispersion="none", has_bands=False)
-    p_values = ctdp.ca(_table(design, rng)[0], ncp=3).spectrum.get("p_value", [])
+    p_values = [np.nan]
+    while np.isnan(p_values).any():  # A table of small counts has no such test.
+        design = Design.draw(rng, dispersion="none", has_bands=False)
+        p_values = ctdp.ca(_table(design, rng)[0], ncp=3).spectrum.get("p_value", [])
     is_rejected = [*(np.asarray(p_values) <= 0.05), False, False, False]
     found = is_rejected[design.n_axes - 1] if design.n_axes else np.nan
     return Outcome(design.strata(*TABLE_STRATA[:4], "true axes"), is_rejected[design.n_axes], found)
