@@ -28,6 +28,8 @@ def column_texts(column: pd.Series, digits: int, blank: str = "NaN") -> list[str
     known = values[np.isfinite(values)]
     largest = np.abs(known).max(initial=0)
     is_whole = largest > 1 and bool(np.all(np.abs(known - known.round()) <= ROUNDING * largest))
+    # Up to this size, fixed decimals would show a single digit or none.
+    too_small = 10.0 ** min(1 - digits, -digits / 2)
 
     def text(value: float) -> str:
         if np.isnan(value):
@@ -36,7 +38,7 @@ def column_texts(column: pd.Series, digits: int, blank: str = "NaN") -> list[str
             return _p_value(value, max(digits, 2))
         if is_whole and not name.startswith(_MEASURES):
             return f"{value + 0.0:.0f}"
-        if digits and ROUNDING < largest < 10.0 ** min(1 - digits, -digits / 2):
+        if digits and ROUNDING < largest < too_small:
             return f"{value if abs(value) > ROUNDING else 0.0:.2e}"
         return f"{round(value, digits) + 0.0:.{digits}f}"
 

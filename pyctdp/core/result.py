@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 #: one is made when it is asked for by name.
 MOST_DERIVED_LINES = 100_000
 
-
+#: What may follow a cloud's name in the name of one of its tables.
 _AID_ENDINGS = ("", "_coord", "_contrib", "_cos2", "_v_test")
 
 

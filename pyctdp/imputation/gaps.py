@@ -28,8 +28,8 @@ class CountGaps:
     def __init__(self, table: Stacked) -> None:
         self._table = table
         self.values = storage.dense(table.counts, "Imputing").astype(float)
-        #: Which cells are missing, and the column of that mask for each column of ``values``.
         self.is_missing = np.isnan(self.values)
+        #: For each column of ``values``, its column in ``is_missing``. For counts they are one.
         self.owners = np.arange(table.shape[1])
         self.rank = min(iteration.count_dimensions(table))
         known = table.with_counts(np.where(self.is_missing, 0, self.values))

@@ -91,6 +91,7 @@ def fitted_variables(
     n_dimensions = len(is_number) - (variables.size - is_number.sum())
     rank = min(n_dimensions, n_lines - 1)
     _check_axes(ncp, rank)
+    has_numbers = is_number.any()
     factors = [columns for columns in variables.members() if not is_number[columns[0]]]
 
     def fitted(values: Array) -> Array:
@@ -98,17 +99,19 @@ def fitted_variables(
         scales = np.sqrt(np.where(is_number, values.var(axis=0), means.clip(0)))
         standard = ratio(values - means, scales)
         # Partial memberships vary less than answers do. Beside numbers, they are scaled up again.
-        for columns in factors if is_number.any() else ():
-            spread = np.linalg.norm(standard[:, columns], 2) / np.sqrt(n_lines)
-            standard[:, columns] = ratio(standard[:, columns], spread)
-            scales[columns] *= spread
+        if has_numbers:
+            for columns in factors:
+                spread = np.linalg.norm(standard[:, columns], 2) / np.sqrt(n_lines)
+                standard[:, columns] = ratio(standard[:, columns], spread)
+                scales[columns] *= spread
 
         eigenvalues, vectors = np.linalg.eigh(standard.T @ standard / n_lines)
         leading, rest = np.split(eigenvalues[::-1][:rank].clip(0), [ncp])
-        noise = rest.mean()
-        if is_number.any():
+        if has_numbers:
             df = (n_lines - 1 - ncp) * (n_dimensions - ncp)
             noise = min(_noise(rest.sum(), (n_lines, n_dimensions), df), rest[0])
+        else:
+            noise = rest.mean()
         axes = vectors[:, ::-1][:, :ncp]
         return means + (standard @ axes * _shrunk(np.sqrt(leading), noise)) @ axes.T * scales
 

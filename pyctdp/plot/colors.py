@@ -82,14 +82,14 @@ def painted(
             most = max(aid.max() for aid in aids if aid is not None)
         return _shaded(plane, layers, masks, aids, 0, most, _SCALES[color])
     by_band = [_is_by_band(layer, layers, color) for layer in layers]
-    return [
-        _by_band(palette, layer, mask, bands_in_labels(layer, layers) & is_labelled)
-        if has_colors
-        else _by_side(palette, layer, mask, beside_bands=any(by_band))
-        for layer, mask, has_colors, is_labelled in zip(
-            layers, masks, by_band, fully_labelled, strict=True
-        )
-    ]
+    paints = []
+    for n, layer in enumerate(layers):
+        if by_band[n]:
+            is_in_labels = bands_in_labels(layer, layers) & fully_labelled[n]
+            paints.append(_by_band(palette, layer, masks[n], is_in_labels))
+        else:
+            paints.append(_by_side(palette, layer, masks[n], beside_bands=any(by_band)))
+    return paints
 
 
 def _is_by_band(layer: Layer, layers: list[Layer], color: str) -> bool:

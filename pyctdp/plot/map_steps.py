@@ -241,7 +241,7 @@ def draw_points(
     """Draw and label the points. ``first`` draws what is to have the best places for its labels."""
     check_choice("show", how.show, ("both", "rows", "cols"))
     check_choice("scores", how.scores, ("wa", "lc"))
-    _axis_labels(result, how)
+    _check_rates(result, how.rates)
     layers = _layers(result, plane, place, how)
     is_wanted = _named_supplementary(layers, how.supplementary)
     for wanted, layer in zip(is_wanted, layers, strict=True):
@@ -259,8 +259,9 @@ def draw_points(
 
     if first is not None:
         first()
-    # The first labels get the best places, so the small clouds come first.
-    for n in sorted(range(len(layers)), key=lambda n: (masks[n].sum() > LARGE, -n)):
+    # The first labels get the best places: the small clouds', and of those the last drawn.
+    last_first = range(len(layers))[::-1]
+    for n in sorted(last_first, key=lambda n: masks[n].sum() > LARGE):
         layer = layers[n]
         clouds.draw_rest(layer, masks[n] | ~is_wanted[n])
         _draw_trajectories(layer, masks[n], is_joined[n], paints[n].colors)
@@ -272,15 +273,20 @@ def draw_points(
     return drawn
 
 
-def _axis_labels(result: FactorResult, how: MapSettings) -> Callable[[int], str]:
-    check_choice("rates", how.rates, ("raw", "modified", "greenacre"))
-    if how.rates == "raw":
+def _check_rates(result: FactorResult, rates: str) -> None:
+    """Refuse rates that the result lacks, before anything is drawn."""
+    _axis_labels(result, rates)
+
+
+def _axis_labels(result: FactorResult, rates: str) -> Callable[[int], str]:
+    check_choice("rates", rates, ("raw", "modified", "greenacre"))
+    if rates == "raw":
         return axis_labels(result)
     if not isinstance(result, MultipleAnalysis):
         raise InputError("Only an MCA has corrected rates. Leave rates= out.")
-    return rate_labels(result, "benzecri" if how.rates == "modified" else how.rates)
+    return rate_labels(result, "benzecri" if rates == "modified" else rates)
 
 
 def finish(result: FactorResult, plane: Plane, how: MapSettings) -> Axes:
     title = result.title if how.title is None else how.title
-    return plane.finish(title, _axis_labels(result, how), how.legend)
+    return plane.finish(title, _axis_labels(result, how.rates), how.legend)
