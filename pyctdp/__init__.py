@@ -20,15 +20,16 @@ from .core.partial import PartialPoints
 from .core.points import Bands, Cloud, Points, Supplementary
 from .core.result import Result
 from .imputation.fit import imputation_errors, impute
-from .inference.describe import describe_classes
-from .inference.describe_axes import describe_axes
-from .inference.envfit import VariableFit, envfit
-from .inference.explained import adjusted_r2, varpart
-from .inference.links import constraints_test, rv_test
+from .inference.describing.axes import describe_axes
+from .inference.describing.classes import describe_classes
 from .inference.reading.result import Reading
-from .inference.regions import bootstrap
-from .inference.results import Bootstrap, MonteCarloTest
-from .inference.tests import axes_test, parts_test
+from .inference.regions.bootstrap import bootstrap
+from .inference.regions.result import Bootstrap
+from .inference.testing.axes import axes_test, parts_test
+from .inference.testing.constraints import constraints_test, rv_test
+from .inference.testing.envfit import VariableFit, envfit
+from .inference.testing.explained import adjusted_r2, varpart
+from .inference.testing.result import MonteCarloTest
 from .io.read.records import read_records
 from .io.read.tables import read_table
 from .io.saved.netcdf import load

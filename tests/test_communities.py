@@ -9,7 +9,7 @@ import pyctdp as ctdp
 from pyctdp.cli import main
 from pyctdp.core.factor_result import Described
 from pyctdp.engine.partition import Partition
-from pyctdp.inference.shuffles import Restriction
+from pyctdp.inference.testing.orders import Restriction
 from pyctdp.table.labels import Labels
 
 from .helpers import close, survey

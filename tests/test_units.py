@@ -11,8 +11,8 @@ import pyctdp as ctdp
 from pyctdp import codings
 from pyctdp._sides import Side
 from pyctdp.core.factor_result import fit_of
-from pyctdp.inference.alignment import Aligned
-from pyctdp.inference.replicates import ReplicateBatch, SingleReplicate, refit
+from pyctdp.inference.regions.alignment import Aligned
+from pyctdp.inference.sampling.replicates import ReplicateBatch, SingleReplicate, refit
 
 from .helpers import close
 

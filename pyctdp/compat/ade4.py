@@ -16,8 +16,8 @@ from ..core.factor_result import fit_of, points_of
 from ..core.geometry import Geometry
 from ..engine.partition import Partition
 from ..engine.permutations import Permutations
-from ..inference.monte_carlo import n_reaching
-from ..inference.tests import parts_test
+from ..inference.testing.axes import parts_test
+from ..inference.testing.monte_carlo import n_reaching
 from ..io.write.ade4 import acm_fields, band_fields, dudi_fields
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.between import between_ca, decompose

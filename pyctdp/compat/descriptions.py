@@ -12,9 +12,9 @@ from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, Side
 from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
-from ..inference.describe import describe_classes
-from ..inference.describe_axes import as_in_factominer
-from ..inference.variables import own_variables
+from ..inference.describing.axes import as_in_factominer
+from ..inference.describing.classes import describe_classes
+from ..inference.describing.variables import own_variables
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.cluster import clusters
 from ..methods.cluster.fit import cluster

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._errors import InputError, check_choice
 from ..engine.partition import Partition
-from ..inference.describe import describe_classes
+from ..inference.describing.classes import describe_classes
 from ..io.write.r_names import dotted, flat_labels, r_frame, r_vector
 from ..methods.cluster.fit import cluster
 from ..methods.cluster.result import Clustering

@@ -11,8 +11,6 @@ import pandas as pd
 from .._errors import InputError, check_choice, warn
 from .._records import record
 from .._typing import Array
-from ..core.partial import partial_index
-from ..core.result import Result
 from ..engine import storage
 from ..engine.margins import band_totals
 from ..engine.partition import Partition, ratio
@@ -20,6 +18,8 @@ from ..engine.significance import hypergeometric
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.variables.kinds import kinds_sentence
+from .partial import partial_index
+from .result import Result
 
 Convention: TypeAlias = Literal["factoclass", "factominer"]
 

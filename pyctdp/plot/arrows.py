@@ -16,8 +16,8 @@ from ..core.analysis import Analysis
 from ..core.factor_result import axis_labels
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
-from ..inference.describe_axes import describe_axes
-from ..inference.envfit import VariableFit
+from ..inference.describing.axes import describe_axes
+from ..inference.testing.envfit import VariableFit
 from ..methods.canonical.result import CanonicalAnalysis, vegan_factors, with_unconstrained_axis
 from ..methods.coinertia import Coinertia
 from ..table.labels import as_list

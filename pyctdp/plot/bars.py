@@ -18,7 +18,8 @@ from ..core.analysis import Analysis
 from ..core.description import Description
 from ..core.factor_result import FactorResult, fit_of, subjects_of
 from ..inference.reading.nouns import points_noun
-from ..inference.results import Bootstrap, MonteCarloTest
+from ..inference.regions.result import Bootstrap
+from ..inference.testing.result import MonteCarloTest
 from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.multiway.result import Interactions
 from ..methods.taxicab.result import TaxicabAnalysis

@@ -12,7 +12,7 @@ from .._sides import ROWS
 from .._typing import Array
 from ..core.factor_result import FactorResult, described, fit_of
 from ..engine.partition import Partition
-from ..inference.variables import own_variables
+from ..inference.describing.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
 from ..table.labels import unknown
 from ..table.variables import kinds

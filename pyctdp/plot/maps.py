@@ -16,7 +16,7 @@ from .._sides import Side
 from .._typing import AxesLike, LabelsLike, Scaling, SideName, VariableLike
 from ..core.factor_result import FactorResult
 from ..core.plot_options import MapOptions, ScaledMapOptions, ScaledMapStyle
-from ..inference.results import Bootstrap, clouds_with_regions, regions_of
+from ..inference.regions.result import Bootstrap, clouds_with_regions, regions_of
 from ..methods.cluster.result import Clustering, side_of
 from ..methods.decomposition import SeparateAnalyses, as_drawn
 from ..methods.taxicab.result import TaxicabAnalysis

@@ -10,8 +10,8 @@ from scipy.linalg import orthogonal_procrustes
 import pyctdp as ctdp
 from pyctdp._sides import COLS, Side
 from pyctdp.core.factor_result import fit_of
-from pyctdp.inference.alignment import Aligned
-from pyctdp.inference.replicates import SingleReplicate
+from pyctdp.inference.regions.alignment import Aligned
+from pyctdp.inference.sampling.replicates import SingleReplicate
 
 from . import designs
 from .designs import Design

@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import pyctdp as ctdp
-from pyctdp.inference import monte_carlo
+from pyctdp.inference.testing import monte_carlo
 
 
 def _start() -> None:

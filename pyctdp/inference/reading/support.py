@@ -14,9 +14,9 @@ from ...core.analysis import Analysis, share_text
 from ...core.factor_result import fit_of, with_fit
 from ...core.result import axis_names
 from ...core.selection import imputation_note
-from ..flips import has_sign_flip_null, too_short_side
-from ..tests import axes_test
-from ..units import checked_unit, has_documents
+from ..nulls.signs import has_sign_flip_null, too_short_side
+from ..sampling.units import checked_unit, has_documents
+from ..testing.axes import axes_test
 from .nouns import dims, points_noun, spelled
 from .result import Fact
 

@@ -20,7 +20,8 @@ from ...core.fit import Estimates, Fit
 from ...core.method import Method
 from ...core.selection import Selection
 from ...engine import storage
-from ...inference.results import Bootstrap, MonteCarloTest
+from ...inference.regions.result import Bootstrap
+from ...inference.testing.result import MonteCarloTest
 from ...methods.association.result import LogLinearModel
 from ...methods.ca import CA
 from ...methods.exchange import Flux

@@ -184,7 +184,7 @@ class Clustering(Result):
         _, table, _, sizes = self._subjects
         coded = isinstance(table.coding, Scales | Mixed) and self._side == table.transposed
         if coded and table.coding is not None:
-            from ...inference.describe import describe_classes
+            from ...inference.describing.classes import describe_classes
 
             data = table.coding.decoded(table.along(self._side))
             return describe_classes(self, data, convention=convention)

@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import InputError, check_choice, check_count
-from .._sides import Side
-from .._typing import RecordsLike, Seed, SideName
-from ..core.analysis import need_axes
-from ..core.calls import seed_number
-from ..core.description import Description, ranked
-from ..core.factor_result import FactorResult, described, fit_of, subjects_of
-from ..core.result import axis_names
-from ..core.selection import warn_if_imputed
-from ..engine.partition import ratio
-from ..engine.significance import correlations, explained_p, mean_test_values, rank_correlations
-from ..table.answers import weighted
-from ..table.labels import Labels
-from ..table.stacked import Stacked
-from ..table.table import TableLike
-from .axis_permutations import AxisPermutations
+from ..._errors import InputError, check_choice, check_count
+from ..._sides import Side
+from ..._typing import RecordsLike, Seed, SideName
+from ...core.analysis import need_axes
+from ...core.calls import seed_number
+from ...core.description import Description, ranked
+from ...core.factor_result import FactorResult, described, fit_of, subjects_of
+from ...core.result import axis_names
+from ...core.selection import warn_if_imputed
+from ...engine.partition import ratio
+from ...engine.significance import correlations, explained_p, mean_test_values, rank_correlations
+from ...table.answers import weighted
+from ...table.labels import Labels
+from ...table.stacked import Stacked
+from ...table.table import TableLike
+from .permutations import AxisPermutations
 from .variables import lined_up, normal_p, own_variables
 
 #: Masses that differ by less than this share of the largest are equal.

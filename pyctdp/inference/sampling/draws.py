@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._sides import Side
-from .._typing import Array, Counts
-from ..engine import storage
-from ..engine.partition import Partition
-from ..engine.passes import Passes
-from ..methods.association import ipf
-from ..table.stacked import Stacked
+from ..._sides import Side
+from ..._typing import Array, Counts
+from ...engine import storage
+from ...engine.partition import Partition
+from ...engine.passes import Passes
+from ...methods.association import ipf
+from ...table.stacked import Stacked
 
 #: From this many stored cells, each is drawn on its own, so that the work can be shared out.
 #: The total then varies by a negligible share, and no analysis depends on it.

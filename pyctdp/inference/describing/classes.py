@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import check_choice
-from .._typing import Array, RecordsLike, VariableLike
-from ..core.chi_square import chi2_tail
-from ..core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ..core.factor_result import Described, described, subjects_of
-from ..engine.partition import Partition, ratio
-from ..engine.significance import explained_p, mean_test_values
-from ..methods.cluster.result import Clustering, side_of
-from ..table.labels import Labels
-from ..table.stacked import Stacked
-from ..table.table import TableLike, stacked
-from ..table.variables import kinds
-from ..table.variables.door import column_of, single
+from ..._errors import check_choice
+from ..._typing import Array, RecordsLike, VariableLike
+from ...core.chi_square import chi2_tail
+from ...core.description import Convention, Description, by_frequencies, class_counts, ranked
+from ...core.factor_result import Described, described, subjects_of
+from ...engine.partition import Partition, ratio
+from ...engine.significance import explained_p, mean_test_values
+from ...methods.cluster.result import Clustering, side_of
+from ...table.labels import Labels
+from ...table.stacked import Stacked
+from ...table.table import TableLike, stacked
+from ...table.variables import kinds
+from ...table.variables.door import column_of, single
 from .variables import lined_up, normal_p
 
 #: A variable that varies by less than this share of its mean is constant.

@@ -8,17 +8,17 @@ from typing import Protocol
 
 import numpy as np
 
-from .._errors import collecting
-from .._progress import steps
-from .._sides import COLS, ROWS, Side
-from .._typing import Array
-from ..core.fit import Fit
-from ..core.selection import Selection
-from ..core.supplementary import among
-from ..engine import storage
-from ..engine.batch import Batch, residuals
-from ..engine.partition import ratio
-from ..engine.solvers import leading_axes_only
+from ..._errors import collecting
+from ..._progress import steps
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array
+from ...core.fit import Fit
+from ...core.selection import Selection
+from ...core.supplementary import among
+from ...engine import storage
+from ...engine.batch import Batch, residuals
+from ...engine.partition import ratio
+from ...engine.solvers import leading_axes_only
 from .draws import NO_MASS
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.

@@ -11,18 +11,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._progress import steps
-from .._sides import ROWS
-from .._typing import Array, RecordsLike, Seed
-from ..core.calls import seed_number
-from ..core.factor_result import Described, fit_of
-from ..core.selection import select
-from ..methods.canonical.geometry import CanonicalGeometry
-from ..methods.canonical.result import CanonicalAnalysis
-from ..methods.canonical.variables import predictors
-from ..table.table import TableLike
-from .shuffles import Restriction
+from ..._errors import InputError
+from ..._progress import steps
+from ..._sides import ROWS
+from ..._typing import Array, RecordsLike, Seed
+from ...core.calls import seed_number
+from ...core.factor_result import Described, fit_of
+from ...core.selection import select
+from ...methods.canonical.geometry import CanonicalGeometry
+from ...methods.canonical.result import CanonicalAnalysis
+from ...methods.canonical.variables import predictors
+from ...table.table import TableLike
+from .orders import Restriction
 
 
 def _shares(geometry: CanonicalGeometry, design: Array, n: int, given: Any, seed: int) -> Array:

@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, check_choice, check_count
-from .._sides import ROWS
-from .._typing import Array, Seed, VariableLike
-from ..core.calls import call_text, seed_number
-from ..core.factor_result import described, fit_of
-from ..core.selection import warn_if_imputed
-from ..engine.partition import Partition, ratio
-from ..engine.permutations import LEAST_RESIDUAL, Permutations
-from ..methods.canonical.fit import Canonical
-from ..methods.canonical.geometry import CanonicalGeometry
-from ..methods.canonical.result import CanonicalAnalysis
-from ..methods.coinertia import Coinertia
-from ..table.design import owners_of
-from ..table.learned_bands import BIASED, has_learned_bands
-from .results import MonteCarloTest
-from .shuffles import Restriction
+from ..._errors import InputError, check_choice, check_count
+from ..._sides import ROWS
+from ..._typing import Array, Seed, VariableLike
+from ...core.calls import call_text, seed_number
+from ...core.factor_result import described, fit_of
+from ...core.selection import warn_if_imputed
+from ...engine.partition import Partition, ratio
+from ...engine.permutations import LEAST_RESIDUAL, Permutations
+from ...methods.canonical.fit import Canonical
+from ...methods.canonical.geometry import CanonicalGeometry
+from ...methods.canonical.result import CanonicalAnalysis
+from ...methods.coinertia import Coinertia
+from ...table.design import owners_of
+from ...table.learned_bands import BIASED, has_learned_bands
+from .orders import Restriction
+from .result import MonteCarloTest
 
 
 def constraints_test(

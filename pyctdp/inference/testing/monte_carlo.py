@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from .._errors import check_count
-from .._progress import steps
-from .._typing import Array
-from ..core.null import Draw, Null
+from ..._errors import check_count
+from ..._progress import steps
+from ..._typing import Array
+from ...core.null import Draw, Null
 
 #: The default number of replicates, which is also the only one that is cut to save time.
 DEFAULT_N = 499

@@ -11,18 +11,18 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from .._errors import check_count, collecting, warn
-from .._options import ensure_fits, fits
-from .._progress import steps
-from .._sides import COLS, ROWS, Side
-from .._typing import Array, Counts, Unit
-from ..core.fit import Fit
-from ..core.selection import Selection
-from ..core.supplementary import band_codes, not_empty
-from ..engine import storage
-from ..engine.partition import ratio
-from ..table.labels import Labels
-from ..table.stacked import Stacked
+from ..._errors import check_count, collecting, warn
+from ..._options import ensure_fits, fits
+from ..._progress import steps
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array, Counts, Unit
+from ...core.fit import Fit
+from ...core.selection import Selection
+from ...core.supplementary import band_codes, not_empty
+from ...engine import storage
+from ...engine.partition import ratio
+from ...table.labels import Labels
+from ...table.stacked import Stacked
 from .draws import draw, draw_many, rearranged, unlinked, within_bands
 from .replicates import (
     BATCHED,

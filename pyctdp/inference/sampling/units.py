@@ -8,16 +8,16 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from scipy import sparse
 
-from .._errors import InputError, check_choice, check_count, show, warn
-from .._sides import Side
-from .._typing import Array, Counts, Unit
-from ..core.fit import Fit
-from ..core.selection import Selection, warn_if_imputed
-from ..core.supplementary import among
-from ..engine import storage
-from ..engine.passes import Passes
-from ..table.coding import Coding
-from ..table.stacked import Stacked
+from ..._errors import InputError, check_choice, check_count, show, warn
+from ..._sides import Side
+from ..._typing import Array, Counts, Unit
+from ...core.fit import Fit
+from ...core.selection import Selection, warn_if_imputed
+from ...core.supplementary import among
+from ...engine import storage
+from ...engine.passes import Passes
+from ...table.coding import Coding
+from ...table.stacked import Stacked
 
 #: A count this near a whole number is one.
 ROUNDING = 1e-9

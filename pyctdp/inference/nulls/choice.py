@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._errors import InputError
-from .._progress import steps
-from .._sides import Side
-from .._typing import Array, Unit
-from ..core.analysis import Analysis
-from ..core.factor_result import fit_of
-from ..core.fit import Fit
-from ..core.geometry import Geometry
-from ..core.null import FIT_SECONDS, Draw, Null, permutation_null, seconds_for
-from ..engine.partition import Partition
-from ..engine.permutations import Permutations, Shuffle
-from .count_nulls import count_null
-from .flips import sign_flip_null
-from .replicates import padded
-from .samplers import PointSampler
-from .units import Derived
+from ..._errors import InputError
+from ..._progress import steps
+from ..._sides import Side
+from ..._typing import Array, Unit
+from ...core.analysis import Analysis
+from ...core.factor_result import fit_of
+from ...core.fit import Fit
+from ...core.geometry import Geometry
+from ...core.null import FIT_SECONDS, Draw, Null, permutation_null, seconds_for
+from ...engine.partition import Partition
+from ...engine.permutations import Permutations, Shuffle
+from ..sampling.replicates import padded
+from ..sampling.samplers import PointSampler
+from ..sampling.units import Derived
+from .counts import count_null
+from .signs import sign_flip_null
 
 
 def axes_null(result: Analysis, unit: Unit, size: int | None, shuffle: Shuffle | None) -> Null:

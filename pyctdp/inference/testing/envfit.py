@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._errors import InputError, check_count, listing, show, warn
-from .._records import record
-from .._sides import ROWS
-from .._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
-from ..core.analysis import Analysis, need_axes
-from ..core.calls import call_text, seed_number
-from ..core.factor_result import described, fit_of, subjects_of
-from ..core.result import Result
-from ..core.selection import warn_if_imputed
-from ..engine.factored import Factored
-from ..engine.partition import Partition, ratio
-from ..engine.permutations import Permutations
-from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
-from ..table.design import design, numeric_terms
-from ..table.labels import as_list
+from ..._errors import InputError, check_count, listing, show, warn
+from ..._records import record
+from ..._sides import ROWS
+from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
+from ...core.analysis import Analysis, need_axes
+from ...core.calls import call_text, seed_number
+from ...core.factor_result import described, fit_of, subjects_of
+from ...core.result import Result
+from ...core.selection import warn_if_imputed
+from ...engine.factored import Factored
+from ...engine.partition import Partition, ratio
+from ...engine.permutations import Permutations
+from ...methods.canonical.result import CanonicalAnalysis, vegan_factors
+from ...table.design import design, numeric_terms
+from ...table.labels import as_list
 from .monte_carlo import n_reaching
-from .shuffles import Restriction
+from .orders import Restriction
 
 
 @record("variable_fit", "call analysis axes scaling tests vectors centroids sampled")

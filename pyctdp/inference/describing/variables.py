@@ -9,17 +9,17 @@ import pandas as pd
 import scipy
 from scipy import sparse
 
-from .._errors import InputError
-from .._sides import Side
-from .._typing import Array
-from ..core.factor_result import Described, FactorResult, fit_of, subjects_of
-from ..engine import storage
-from ..methods.mca.result import numbers_of
-from ..table import answers
-from ..table.stacked import Stacked
-from ..table.table import Table, stacked, wrap_table
-from ..table.variables.kinds import is_number
-from ..table.variables.pairing import pair
+from ..._errors import InputError
+from ..._sides import Side
+from ..._typing import Array
+from ...core.factor_result import Described, FactorResult, fit_of, subjects_of
+from ...engine import storage
+from ...methods.mca.result import numbers_of
+from ...table import answers
+from ...table.stacked import Stacked
+from ...table.table import Table, stacked, wrap_table
+from ...table.variables.kinds import is_number
+from ...table.variables.pairing import pair
 
 
 def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:

@@ -5,26 +5,26 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import InputError
-from .._sides import ROWS, Side
-from .._typing import Seed, Unit, VariableLike
-from ..core.analysis import Analysis, need_axes
-from ..core.calls import call_text, need_bands, seed_number
-from ..core.factor_result import Described, fit_of
-from ..core.fit import Fit
-from ..core.null import Draw, Null
-from ..engine.partition import Partition
-from ..engine.permutations import Shuffle
-from ..methods.between import decompose
-from ..methods.decomposition import PARTS, Decomposition
-from ..table.learned_bands import BIASED, has_learned_bands
-from ..table.table import PointsLike, TableLike
-from .count_nulls import count_null
+from ..._errors import InputError
+from ..._sides import ROWS, Side
+from ..._typing import Seed, Unit, VariableLike
+from ...core.analysis import Analysis, need_axes
+from ...core.calls import call_text, need_bands, seed_number
+from ...core.factor_result import Described, fit_of
+from ...core.fit import Fit
+from ...core.null import Draw, Null
+from ...engine.partition import Partition
+from ...engine.permutations import Shuffle
+from ...methods.between import decompose
+from ...methods.decomposition import PARTS, Decomposition
+from ...table.learned_bands import BIASED, has_learned_bands
+from ...table.table import PointsLike, TableLike
+from ..nulls.choice import axes_null, band_null, is_between_bands
+from ..nulls.counts import count_null
+from ..sampling.units import Derived, checked_unit, unit_text, with_default_unit
 from .monte_carlo import replicate
-from .nulls import axes_null, band_null, is_between_bands
-from .results import MonteCarloTest
-from .shuffles import Restriction
-from .units import Derived, checked_unit, unit_text, with_default_unit
+from .orders import Restriction
+from .result import MonteCarloTest
 
 
 def axes_test(

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._errors import InputError
-from .._progress import steps
-from .._sides import COLS, ROWS, Side
-from .._typing import Array
-from ..core.analysis import Analysis
-from ..core.factor_result import explained_by, fit_of
-from ..core.fit import Fit
-from ..core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, seconds_for
-from ..core.selection import Selection
-from ..engine import storage
-from .draws import draw, draw_many, drawable, shifted, without_lost_masses
-from .replicates import batch_of, batchable, is_large, padded, refit, stacks
-from .samplers import CountSampler
+from ..._errors import InputError
+from ..._progress import steps
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array
+from ...core.analysis import Analysis
+from ...core.factor_result import explained_by, fit_of
+from ...core.fit import Fit
+from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, seconds_for
+from ...core.selection import Selection
+from ...engine import storage
+from ..sampling.draws import draw, draw_many, drawable, shifted, without_lost_masses
+from ..sampling.replicates import batch_of, batchable, is_large, padded, refit, stacks
+from ..sampling.samplers import CountSampler
 
 #: From this many cells the counts are drawn piece by piece, on every core.
 MANY_CELLS = 100_000

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._sides import Side
-from .._typing import Array
-from ..core.fit import Fit
-from ..engine import storage
-from ..engine.partition import ratio
-from .replicates import Replicates
+from ..._sides import Side
+from ..._typing import Array
+from ...core.fit import Fit
+from ...engine import storage
+from ...engine.partition import ratio
+from ..sampling.replicates import Replicates
 
 
 @dataclass(frozen=True, eq=False)

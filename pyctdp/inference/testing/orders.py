@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_count, listing
-from .._typing import Array
-from ..core.factor_result import Described
-from ..engine.partition import Partition
-from ..engine.permutations import Shuffle
-from ..table.variables import kinds
-from ..table.variables.door import column_of, single
+from ..._errors import InputError, check_count, listing
+from ..._typing import Array
+from ...core.factor_result import Described
+from ...engine.partition import Partition
+from ...engine.permutations import Shuffle
+from ...table.variables import kinds
+from ...table.variables.door import column_of, single
 
 FEWEST_ORDERS = 10
 

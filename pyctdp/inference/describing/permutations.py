@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import scipy
 
-from .._progress import steps
-from .._typing import Array
-from ..engine.partition import Partition, ratio
-from .monte_carlo import n_reaching
+from ..._progress import steps
+from ..._typing import Array
+from ...engine.partition import Partition, ratio
+from ..testing.monte_carlo import n_reaching
 
 #: Over this many points, at most this many orders are drawn: each takes a while, and the normal
 #: tail that takes over beyond them is then close.

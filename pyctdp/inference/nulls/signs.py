@@ -14,18 +14,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._errors import InputError
-from .._options import ensure_fits
-from .._progress import steps
-from .._sides import Side
-from .._typing import Array
-from ..core.fit import Fit
-from ..core.null import STACKED_SECONDS, Draw, Null, seconds_for
-from ..engine import storage
-from ..engine.axes import probes
-from ..engine.centring import Centring
-from ..engine.partition import Partition, ratio
-from .replicates import STACK, is_large
+from ..._errors import InputError
+from ..._options import ensure_fits
+from ..._progress import steps
+from ..._sides import Side
+from ..._typing import Array
+from ...core.fit import Fit
+from ...core.null import STACKED_SECONDS, Draw, Null, seconds_for
+from ...engine import storage
+from ...engine.axes import probes
+from ...engine.centring import Centring
+from ...engine.partition import Partition, ratio
+from ..sampling.replicates import STACK, is_large
 
 #: Up to this many points on the shorter side, LAPACK finds an eigenvalue faster than ARPACK.
 SHORT_SIDE = 600

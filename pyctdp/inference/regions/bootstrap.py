@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count, listing, warn
-from .._options import ensure_fits
-from .._typing import Array, Seed, Unit
-from ..core.analysis import Analysis, need_axes
-from ..core.calls import call_text, seed_number
-from ..core.factor_result import clouds_of, fit_of
+from ..._errors import InputError, check_choice, check_count, listing, warn
+from ..._options import ensure_fits
+from ..._typing import Array, Seed, Unit
+from ...core.analysis import Analysis, need_axes
+from ...core.calls import call_text, seed_number
+from ...core.factor_result import clouds_of, fit_of
+from ..sampling.samplers import CountSampler, PointSampler, sampler
+from ..sampling.units import checked_unit, has_documents, unit_text, with_default_unit
 from .alignment import Aligned
-from .results import Bootstrap
-from .samplers import CountSampler, PointSampler, sampler
-from .units import checked_unit, has_documents, unit_text, with_default_unit
+from .result import Bootstrap
 
 
 class _Scatter:

@@ -1,0 +1,1 @@
+"""Descriptions of axes and classes by other variables."""

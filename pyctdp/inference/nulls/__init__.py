@@ -1,0 +1,1 @@
+"""The null hypotheses of the axes, and how their replicates are drawn."""

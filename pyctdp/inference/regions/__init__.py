@@ -1,0 +1,1 @@
+"""Confidence regions, by the bootstrap."""

@@ -1,0 +1,1 @@
+"""What was sampled, and how another sample like it is drawn and fitted."""

@@ -1,0 +1,1 @@
+"""Monte Carlo and permutation tests."""
