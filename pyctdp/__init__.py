@@ -25,11 +25,13 @@ from .inference.describing.classes import describe_classes
 from .inference.reading.result import Reading
 from .inference.regions.bootstrap import bootstrap
 from .inference.regions.result import Bootstrap
-from .inference.testing.axes import axes_test, parts_test
-from .inference.testing.constraints import constraints_test, rv_test
+from .inference.testing.axes import axes_test
+from .inference.testing.constraints import constraints_test
 from .inference.testing.envfit import VariableFit, envfit
 from .inference.testing.explained import adjusted_r2, varpart
+from .inference.testing.parts import parts_test
 from .inference.testing.result import MonteCarloTest
+from .inference.testing.rv import rv_test
 from .io.read.records import read_records
 from .io.read.tables import read_table
 from .io.saved.netcdf import load

@@ -12,6 +12,8 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 _PACKAGE = str(Path(__file__).parent)
 _TURNS = threading.RLock()
 _HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
@@ -103,6 +105,12 @@ def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
     """Refuse an argument that is not one of its choices."""
     if not (value is None or isinstance(value, str)) or value not in choices:
         raise InputError(f"{name}={value!r} is not known. Use one of {listing(choices, 30)}.")
+
+
+def check_flag(name: str, value: Any) -> None:
+    """Refuse a text or a container where True or False is meant: "no" would count as True."""
+    if value is not None and not (np.ndim(value) == 0 and value in (True, False)):
+        raise InputError(f"{name}={value!r} cannot be used. Give True or False.")
 
 
 def check_count(name: str, value: Any, least: int = 1, most: int | None = None) -> int:

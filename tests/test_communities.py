@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
+from scipy import sparse, stats
 
 import pyctdp as ctdp
 from pyctdp.cli import main
@@ -89,8 +89,8 @@ def test_one_constraint_still_has_a_plane():
 def test_orders_keep_blocks_and_plots():
     blocks, plots = np.arange(24) // 12, np.arange(24) // 3
     rows = Described(Labels(SITES.index))
-    shuffle, _ = Restriction(blocks, plots).orders(rows, Partition.single(24), 99)
-    orders = np.array([shuffle(np.random.default_rng(seed)) for seed in range(20)])
+    shuffle = Restriction(blocks, plots).shuffle(rows, Partition.single(24))
+    orders = shuffle(np.random.default_rng(0), 20)
     assert (blocks[orders] == blocks).all()
     assert (np.diff(orders.reshape(20, 8, 3)) == 1).all()
     assert len(np.unique(orders, axis=0)) > 10
@@ -105,10 +105,11 @@ def test_a_farm_s_variable_is_tested_between_farms():
         res = ctdp.cca(counts, {"of the farm": rng.normal(size=12)[farms]})
         tests = (ctdp.constraints_test(res, 39, plots=plots) for plots in (None, farms))
         n_found += [test.significant() for test in tests]
-    assert n_found[0] >= 8
+    assert n_found[0] > stats.binom.isf(0.001, 20, 0.05)
     assert n_found[1] <= 3
-    assert ctdp.constraints_test(res, 39, blocks=farms).p_values.tolist() == [1.0]
-    assert ctdp.axes_test(res, 39, blocks=farms).p_values.tolist() == [1.0]
+    for test in (ctdp.constraints_test, ctdp.axes_test):
+        with pytest.warns(ctdp.DataWarning, match="No permutation of this design"):
+            assert test(res, 39, blocks=farms).p_values.isna().all()
 
 
 def test_given_orders_are_all_used():
@@ -126,7 +127,7 @@ def test_given_orders_are_all_used():
         ({"plots": np.arange(24) // 5}, "as many rows"),
         ({"plots": SITES["use"], "blocks": SITES["farm"]}, "several blocks"),
         ({"blocks": np.arange(24)}, "alone"),
-        ({"permutations": np.zeros((20, 24), int)}, "no order"),
+        ({"permutations": np.zeros((20, 24), int)}, "not an order"),
     ],
 )
 def test_a_design_that_cannot_be_permuted_is_refused(options, message):

@@ -51,7 +51,7 @@ OF_RECORDS = {
     "mfa": lambda: ctdp.mfa(PEOPLE, GROUPS, ncp=2),
     "mfa, counts": lambda: ctdp.mfa(*COUNTED, frequency="counts", ncp=2),
 }
-NO_TEST = {"joint": "axes of mca", "local": "no null", "mfa, counts": "ties", "partial": "no null"}
+NO_TEST = {"joint": "axes of mca", "local": "no null", "mfa, counts": "ties"}
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import pyctdp as ctdp
 
@@ -25,7 +26,7 @@ def test_noise_is_called_noise():
         ctdp.ca(drawn(np.full((15, 8), 20), seed)).interpret(seed=seed) for seed in range(40)
     ]
     silent = [one for one in readings if (one.support == "noise").all()]
-    assert len(silent) >= 34  # The test is at 5%.
+    assert len(silent) >= stats.binom.ppf(0.01, 40, 0.9)  # An axis is noise from p = 0.1.
     assert all(one.paragraphs[0].startswith("No axis stands out") for one in silent)
     assert "nothing to read" in str(ctdp.ca(np.outer([1, 2], [3, 4])).interpret())
 
@@ -56,7 +57,8 @@ def test_the_reading_agrees_with_the_test(seed, unit):
     result = ctdp.ca(drawn(20 * (1 + 0.2 * trend), seed), ncp=3)
     test = ctdp.axes_test(result, unit=unit)
     reading = result.interpret(unit)
-    assert (reading.support == "firm").sum() == test.significant()
+    assert (reading.support == "firm").sum() == test.significant(0.02)
+    assert (reading.support != "noise").sum() == test.significant(0.1)
     if 0.02 < test.p_values.iloc[0] <= 0.1:
         assert "Dim 1 is borderline" in reading.paragraphs[0]
 
@@ -151,3 +153,45 @@ def test_what_cannot_be_tested_is_said(brands):
     assert "not whole numbers" in ctdp.ca(brands.to_frame() / 7).interpret().paragraphs[0]
     with pytest.raises(ctdp.InputError, match="individuals"):
         ctdp.mca(survey()).interpret("counts")
+
+
+def test_presences_are_tested_by_rows_alone():
+    gradient = np.subtract.outer(np.linspace(0, 3, 60), np.linspace(0, 3, 20))
+    is_present = np.random.default_rng(0).random((60, 20)) < 0.95 * np.exp(-(gradient**2) / 6)
+    result = ctdp.ca(1 * is_present)
+    assert ctdp.axes_test(result, unit="counts").significant(0.02) == 0
+    assert result.interpret().support.iloc[0] == "firm"
+
+
+def test_a_test_with_no_power_does_not_demote_an_axis():
+    reading = ctdp.ca(overdispersed(4)).interpret()
+    assert reading.support.iloc[0] == "firm"
+    assert "takes each count for an independent observation" in reading.paragraphs[0]
+
+
+def test_rare_points_at_the_end_of_a_gradient_do_not_capture_it():
+    trend = np.linspace(-1, 1, 12)
+    means = 200 * (1 + 0.15 * np.outer(np.linspace(-1, 1, 20), trend))
+    means[0] = 40 * np.exp(2.5 * trend)
+    result = ctdp.ca(drawn(means))
+    assert result.row.contrib.iloc[0, 0] > 50
+    assert result.row.mass.iloc[0] < 0.05
+    assert "captured" not in str(result.interpret())
+
+
+def test_two_outliers_do_not_make_an_arch():
+    rng = np.random.default_rng(1)
+    means = 400 * (1 + 0.1 * np.outer(np.linspace(-1, 1, 30), np.repeat([1, -1, 0, 0], 3)))
+    means[[0, -1]] *= np.repeat([[0.75, 1.25, 1.3, 0.7], [1.25, 0.75, 1.3, 0.7]], 3, axis=1)
+    result = ctdp.ca(rng.poisson(means))
+    first, second = result.row.standard.to_numpy().T[:2]
+    assert np.corrcoef(first**2, second)[0, 1] ** 2 > 0.6
+    assert "arch" not in str(result.interpret())
+
+
+def test_a_slow_reading_says_that_it_drew_fewer_replicates():
+    assert "drew only 99 replicates" in " ".join(
+        ctdp.ca(drawn(5 + np.outer(np.arange(400) % 2, np.arange(300) % 2)), ncp=1)
+        .interpret("counts")
+        .paragraphs
+    )

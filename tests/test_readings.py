@@ -70,9 +70,7 @@ def test_ranks_and_permutations_describe_an_axis():
     for name in ("quantitative", "variables"):
         p, wanted = (getattr(one, name)["p_value"] for one in (exact, usual))
         assert (p * 2000 % 1).round(6).isin([0, 1]).all()
-        # The two statistics differ, as ours is studentised. They agree on what is significant.
-        assert ((p <= 0.01) == (wanted <= 0.01)).all()
-        assert stats.spearmanr(p, wanted).statistic > 0.8
+        assert np.allclose(p, wanted, atol=0.05)
 
 
 def test_an_analysis_describes_its_own_axes(brands):

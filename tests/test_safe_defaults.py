@@ -33,6 +33,7 @@ def test_expansion_weights_get_a_warning():
     ctdp.mca(answers, weights=weights, weight_type="survey")
 
 
+@pytest.mark.filterwarnings("ignore:The row totals depend")  # In one study of 100, by chance.
 def test_describe_axes_holds_its_level_with_uneven_masses():
     p_values = []
     for seed in range(30):

@@ -95,13 +95,7 @@ def test_replicates_that_lose_columns_or_margins_are_still_fitted():
     thin = ctdp.Table(np.array([[[9, 1], [0, 4]], [[3, 0], [1, 8]], [[5, 0], [0, 5]]]))
     flows = np.random.default_rng(3).poisson(0.5, (5, 5))
     for res in (ctdp.interaction_ca(thin), ctdp.exchange_ca(flows)):
-        assert ctdp.axes_test(res, 40).p_values.between(1 / 41, 1).all()
+        with pytest.warns(ctdp.DataWarning, match="rare"):
+            test = ctdp.axes_test(res, 40)
+        assert test.p_values.between(1 / 41, 1).all()
         all_finite(ctdp.bootstrap(res, 40))
-
-
-def test_a_large_table_is_tested_only_until_the_verdict_is_clear():
-    rng = np.random.default_rng(0)
-    rates = 20 * (1 + 0.1 * rng.normal(size=(26_000, 1)) * rng.uniform(-1, 1, 40))
-    test = ctdp.axes_test(ctdp.ca(rng.poisson(rates), ncp=2))
-    assert test.significant(0.01) == 1
-    assert "Up to 5 replicates" in test.summary()

@@ -27,10 +27,13 @@ PACKAGES = {
     "taxicabca": "TaxicabCA",
     "gdatools": "GDAtools",
     "missmda": "missMDA",
+    "vegan": "vegan",
 }
+#: From this version on, vegan tests a cca as we do.
+VEGAN_WITH_OUR_TEST = (2, 7)
 #: The cases that were also recorded apart from this project.
 REFERENCED = ("schools-pamctdp", "schools-factoclass", "schools-simultanr", "brands-taxicabca")
-RECORDED = (*REFERENCED, "brands-gdatools", "brands-missmda")
+RECORDED = (*REFERENCED, "brands-gdatools", "brands-missmda", "brands-vegan")
 
 
 def external(*parts: str) -> Path | None:
@@ -82,6 +85,20 @@ def extra_counts(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"u": frame.iloc[:, 0] + 1, "v": frame.iloc[::-1, 3].to_numpy()})
 
 
+def orders(n_rows: int) -> np.ndarray:
+    """199 seeded orders of the rows, counted from 1. The old generator's draws never change."""
+    rng = np.random.RandomState(n_rows)
+    return 1 + np.array([rng.permutation(n_rows) for _ in range(199)])
+
+
+def is_installed(script: str) -> bool:
+    """Whether the package that a script needs can be run."""
+    if not r_bridge.available(PACKAGES[script]):
+        return False
+    version = tuple(map(int, r_bridge.version(PACKAGES[script]).split(".")))
+    return script != "vegan" or version >= VEGAN_WITH_OUR_TEST
+
+
 @cache
 def live(case: str) -> dict:
     """Run a package on a table, as in "schools-pamctdp"."""
@@ -94,6 +111,8 @@ def live(case: str) -> dict:
         inputs = dict(zip(("survey", "others"), survey(), strict=True))
     elif script == "missmda":
         inputs = gappy_inputs()
+    elif script == "vegan":
+        inputs = {"dune_orders": orders(20), "varespec_orders": orders(24)}
     answers = r_bridge.run((HERE / "r" / f"{script}.R").read_text("utf-8"), **inputs)
     return {"source": f"{PACKAGES[script]} {r_bridge.version(PACKAGES[script])}", **answers}
 
@@ -116,11 +135,12 @@ def read(path: Path) -> dict:
     return json.loads(path.read_text("utf-8"), object_hook=_decode)
 
 
-def record() -> None:
-    lacking = [package for package in PACKAGES.values() if not r_bridge.available(package)]
+def record(cases: list[str]) -> None:
+    scripts = [case.split("-")[1] for case in cases]
+    lacking = [PACKAGES[script] for script in scripts if not is_installed(script)]
     if lacking:
         sys.exit(f"Recording needs R, rpy2 and the R packages {', '.join(lacking)}. Install them.")
-    for case in RECORDED:
+    for case in cases:
         exact = json.dumps(live(case), default=_encode)
         rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.13g}"))
         text = json.dumps(rounded, ensure_ascii=False, separators=(",", ":"))
@@ -130,8 +150,8 @@ def record() -> None:
 
 def r_data(expression: str, package: str) -> pd.DataFrame:
     """A data set of an R package, or an expression on one, with its factors' levels."""
-    name = re.findall(r"[A-Za-z][\w.]*+(?!\()", expression)[0]
-    code = f"""data({name}, package = "{package}"); x <- as.data.frame(unclass({expression}),
+    names = ", ".join(f'"{name}"' for name in re.findall(r"[A-Za-z][\w.]*+(?!\()", expression))
+    code = f"""data(list = c({names}), package = "{package}"); x <- as.data.frame(unclass({expression}),
         row.names = rownames({expression}), optional = TRUE); list(x, lapply(x, levels))"""
     frame, levels = r_bridge.run(code)
     kinds = {n: pd.CategoricalDtype(np.ravel(own)) for n, own in levels.items() if own is not None}
@@ -144,4 +164,4 @@ def ec999() -> pd.Series:
 
 
 if __name__ == "__main__":
-    record()
+    record(sys.argv[1:] or list(RECORDED))

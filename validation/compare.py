@@ -50,6 +50,16 @@ class Agree:
         self._note("0.5 of the last digit", error, theirs.size)
         assert error <= 0.5 + 1e-9, f"{self.method} {what}: {ours.round(decimals + 2)} / {theirs}"
 
+    def drawn(self, ours, theirs, n_ours: int, n_theirs: int, what: str = "") -> None:
+        """Two Monte Carlo p-values: within four standard errors of their difference."""
+        ours, theirs = (np.ravel(np.asarray(x, float)) for x in (ours, theirs))
+        assert ours.shape == theirs.shape
+        pooled = (n_ours * ours + n_theirs * theirs) / (n_ours + n_theirs)
+        variances = np.maximum(pooled * (1 - pooled), 1 / n_theirs) * (1 / n_ours + 1 / n_theirs)
+        error = float((np.abs(ours - theirs) / np.sqrt(variances)).max())
+        self._note("4 standard errors", error, theirs.size)
+        assert error <= 4, f"{self.method} {what}: {ours} / {theirs}"
+
     def fields(self, ours, theirs: dict, flip=None, skip=()) -> None:
         """Every field of an R list, with its labels. ``flip`` gives the signs of some fields."""
         faults = []
@@ -82,6 +92,6 @@ def worst_table() -> str:
     for (method, peer, limit), (error, count) in sorted(
         WORST.items(), key=lambda x: str(x[0]).lower()
     ):
-        shown = f"{error:.2f}" if "digit" in limit else f"{error:.0e}" if error else "0"
+        shown = f"{error:.2f}" if limit != f"{TOLERANCE:.0e}" else f"{error:.0e}" if error else "0"
         lines.append(f"| {method} | {peer} | {count:,} | {shown} | {limit} |")
     return "\n".join(lines)

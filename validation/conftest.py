@@ -47,7 +47,7 @@ def answers(request, table):
         name, script = case.split("-")
         table(name)
         if request.param == "live":
-            if not r_bridge.available(cases.PACKAGES[script]):
+            if not cases.is_installed(script):
                 pytest.skip(f"{cases.PACKAGES[script]} is not installed; its recorded answers ran")
             found = cases.live(case)
         elif case in cases.RECORDED:

@@ -11,13 +11,10 @@ from .._errors import InputError
 from .._sides import COLS, ROWS, Side
 from .._typing import Seed
 from ..core.analysis import Analysis
-from ..core.calls import seed_number
 from ..core.factor_result import fit_of, points_of
-from ..core.geometry import Geometry
-from ..engine.partition import Partition
-from ..engine.permutations import Permutations
-from ..inference.testing.axes import parts_test
 from ..inference.testing.monte_carlo import n_reaching
+from ..inference.testing.parts import parts_test
+from ..inference.testing.result import replicates_of
 from ..io.write.ade4 import acm_fields, band_fields, dudi_fields
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.between import between_ca, decompose
@@ -449,16 +446,7 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     table = expect(xtest, ("bca",), "randtest")._kept["table"]
     parts = decompose(table, ncp=1)
     test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
-
-    # ade4's null is the plain one, which makes no allowance for unequal rows.
-    geometry = Geometry(fit_of(parts.between_within).source, "independence")
-    classes = geometry.partition(ROWS).indicator.toarray()
-    no_bands = Partition.single(len(classes))
-    plain = Permutations(
-        geometry.operator(), geometry.weights[ROWS], no_bands, classes, classes[:, :0]
-    )
-    rng = np.random.default_rng(seed_number(seed))
-    sim = plain.simulated(nrepet, rng, studentised=False) / parts.total_inertia
+    sim = replicates_of(test)["between_within"].to_numpy() / parts.total_inertia
     obs = float(parts.inertia["between_within"] / parts.total_inertia)
     moments = {
         "Std.Obs": (obs - sim.mean()) / sim.std(ddof=1),

@@ -13,7 +13,7 @@ from .._sides import COLS, Side
 from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
 from ..inference.describing.axes import as_in_factominer
-from ..inference.describing.classes import describe_classes
+from ..inference.describing.classes import class_description
 from ..inference.describing.variables import own_variables
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.cluster import clusters
@@ -94,7 +94,7 @@ def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any
         classes = pd.Categorical(table.rows, table.rows)
     else:
         classes = pd.Series(by_quali).array
-    frame = describe_classes(
+    frame = class_description(
         pd.Series(classes, table.rows), frequencies=table, convention="factominer"
     ).frequencies
     assert frame is not None
@@ -137,7 +137,7 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
         raise InputError("catdes is ported without row_w. Describe a cluster of a weighted mca.")
     frame = typed_frame(donnee)
     name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
-    description = describe_classes(frame[name], frame.drop(columns=name), convention="factominer")
+    description = class_description(frame[name], frame.drop(columns=name), convention="factominer")
     fields = {}
     links = cast(pd.DataFrame, description.variables)
     if description.categories is not None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._errors import InputError, check_choice
 from ..engine.partition import Partition
-from ..inference.describing.classes import describe_classes
+from ..inference.describing.classes import class_description
 from ..io.write.r_names import dotted, flat_labels, r_frame, r_vector
 from ..methods.cluster.fit import cluster
 from ..methods.cluster.result import Clustering
@@ -110,10 +110,10 @@ def FactoClass(
     more = [] if dfilu is None else [_aligned(dfilu, labels.index)]
     if metodo is dudi_acm:
         data = pd.concat([_aligned(dfact, labels.index).astype("category"), *more], axis=1)
-        about = describe_classes(labels, data)
+        about = class_description(labels, data)
     else:
         counts = pd.concat([unbanded(dfact).to_frame().loc[labels.index], *more], axis=1)
-        about = describe_classes(labels, frequencies=counts)
+        about = class_description(labels, frequencies=counts)
     fields = {
         "dudi2": wide,
         "dudi": dudi,
@@ -233,11 +233,11 @@ def cluster_carac(
         raise InputError(f"class_ needs a class for each of the {len(frame)} rows. Give them.")
     classes = classes.set_axis(frame.index)
     if kind == "fr":
-        test_values = describe_classes(classes, frequencies=frame).frequencies
+        test_values = class_description(classes, frequencies=frame).frequencies
     elif kind == "co":
-        test_values = describe_classes(classes, frame).quantitative
+        test_values = class_description(classes, frame).quantitative
     else:
-        test_values = describe_classes(classes, frame.astype("category")).categories
+        test_values = class_description(classes, frame.astype("category")).categories
     digits = {"Test_Value": dn, "p_Value": dn, "Class_Mean": dm, "Global_Mean": dm}
     columns = {
         n: (ours, digits.get(n, decimals))

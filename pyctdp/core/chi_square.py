@@ -93,6 +93,7 @@ class ChiSquareTest(Result):
     def _header(self) -> list[str]:
         lines = [
             "Pearson's chi-square test",
+            "Procedure: Pearson (1900), with no continuity correction, as in R's chisq.test.",
             f"Table: {self.table.describe()}.",
             chi_square_sentence(self),
         ]

@@ -31,9 +31,13 @@ _HEADINGS = {
 }
 #: The summary lists the lines with a p-value below this, as FactoMineR does.
 LISTED_P = 0.05
+INDEPENDENT_COUNTS = (
+    "The tests of frequencies take each count for an independent observation. They reject too "
+    "often if whole sites or documents were sampled."
+)
 
 
-@record("description", "title frames")
+@record("description", "title frames procedure")
 @dataclass(frozen=True, eq=False, repr=False)
 class Description(Result):
     """Tables indexed by class or axis first, with the most characteristic lines on top.
@@ -44,6 +48,7 @@ class Description(Result):
 
     title: str
     _frames: dict[str, pd.DataFrame]
+    _procedure: str = "the test values of Lebart, Morineau and Piron (1995)"
 
     _plots: ClassVar[dict[str, str]] = {"test_values": "characteristic_bars"}
 
@@ -84,8 +89,10 @@ class Description(Result):
             *kinds_sentence(
                 "Variables", self._named_in("quantitative"), self._named_in("categories")
             ),
-            "A test value beyond 2 or -2 marks a characteristic line. Null: no link with the class "
-            "or axis; unit: individuals for variables, counts for frequencies.",
+            f"Procedure: {self._procedure}.",
+            "A test value beyond 2 or -2 is characteristic. Null: no link with the class or axis; "
+            "unit: individuals for variables, counts for frequencies.",
+            *[INDEPENDENT_COUNTS] * ("frequencies" in self._frames),
             "The variables that made the classes or axes are linked to them by construction, so "
             "their p-values only rank them.",
         ]
@@ -106,11 +113,15 @@ class Description(Result):
         return {name: frame.copy() for name, frame in self._frames.items()}
 
 
-def ranked(groups: pd.Index, items: Labels, **columns: Array) -> pd.DataFrame:
-    """Groups x items arrays as one frame, sorted in each group by the first of them."""
+def ranked(
+    groups: pd.Index, items: Labels, tie_breaker: Array | float = 0, **columns: Array
+) -> pd.DataFrame:
+    """Groups x items arrays as one frame, sorted in each group by the first of the columns."""
     shape = len(groups), len(items)
     values = {name: np.broadcast_to(array, shape).ravel() for name, array in columns.items()}
-    order = np.lexsort((-next(iter(values.values())), np.arange(shape[0]).repeat(shape[1])))
+    first_column = next(iter(values.values()))
+    group_of_line = np.arange(shape[0]).repeat(shape[1])
+    order = np.lexsort((-np.broadcast_to(tie_breaker, shape).ravel(), -first_column, group_of_line))
     return pd.DataFrame(values, partial_index(items, groups)).iloc[order]
 
 

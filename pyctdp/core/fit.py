@@ -12,6 +12,7 @@ from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from ..engine.axes import NOISE
+from ..engine.partition import Partition
 from ..engine.solvers import Solution
 from ..table.stacked import Stacked
 from .geometry import Geometry
@@ -128,3 +129,10 @@ class Fit:
         coord = self.geometry.residual_along(side).dot(vectors)
         coord *= 1 / np.sqrt(weights[side])[:, None]
         return coord
+
+
+def model_bands(fit: Fit, side: Side) -> Partition:
+    """A side's bands if the model fits each on its own; or else one band of all its points."""
+    if fit.geometry.centres_on_bands(side):
+        return fit.geometry.partition(side)
+    return Partition.single(fit.table.shape[side])

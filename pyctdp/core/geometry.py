@@ -56,6 +56,11 @@ class Geometry:
         """Whether the axes are centred under the table's own margins."""
         return self.plain
 
+    @property
+    def covariates(self) -> Array | None:
+        """If the model is a regression on variables of the rows, an orthonormal basis of them."""
+        return None
+
     def totals(self, side: Side) -> Array:
         return self.table.totals(side)
 
@@ -145,6 +150,14 @@ class Geometry:
     def centres_on_bands(self, side: Side) -> bool:
         """Whether a point's model depends on its band."""
         return self.kind_along(side) in _BY_BAND
+
+    def independent_within(self, side: Side) -> Partition | None:
+        """The bands within which independence leaves no residual; None if there are none such."""
+        if self.kind == "none":
+            return None
+        if self.centres_on_bands(side):
+            return self.partition(side)
+        return Partition.single(self.table.shape[side])
 
     def project(self, side: Side, points: Stacked, model: Array | None = None) -> Residual:
         """The residual of new points, scaled so that its rows are their full coordinates."""

@@ -100,9 +100,11 @@ class Partition:
         order = np.argsort(self.codes, kind="stable")
         yield from np.split(order, np.cumsum(self.sizes)[:-1])
 
-    def shuffled(self, rng: np.random.Generator) -> Array:
-        """A permutation that keeps each item in its band."""
-        order = np.argsort(self.codes, kind="stable")
-        at = np.empty(len(self.codes), np.intp)
-        at[order] = order[np.lexsort((rng.random(len(order)), self.codes[order]))]
-        return at
+    def shuffled(self, rng: np.random.Generator, count: int) -> Array:
+        """So many random orders, each of which keeps every item in its band: orders x items."""
+        orders = np.tile(np.arange(len(self.codes)), (count, 1))
+        if self.size == 1:
+            return rng.permuted(orders, axis=1, out=orders)
+        by_band = np.argsort(self.codes, kind="stable")
+        orders[:, by_band] = np.argsort(self.codes + rng.random(orders.shape) / 2, axis=1)
+        return orders

@@ -1,44 +1,57 @@
-"""How much of a residual table some variables explain, when their lines change places.
+"""Residualised predictor permutation: ter Braak and te Beest (2022).
 
-Sampled rows are not exchangeable: some weigh more, and some vary more. A plain permutation test
-then finds any variable that goes with the rows' totals. So each statistic is studentised, by the
-mean and the spread that it would have if the rows were independent with their own variances.
+The tested variables are regressed on the given ones, under the rows' masses. Their residuals are
+permuted against the rows, and regressed on the given variables again. The masses stay with the
+counts.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._progress import steps
 from .._typing import Array
-from .centring import Centring
 from .factored import Factored, span
 from .partition import Partition, ratio
 from .residual import Operator
 
-#: Gives one order of the rows.
-Shuffle: TypeAlias = Callable[[np.random.Generator], Array]
-#: The permuted variables go through the table together: up to this many vectors, or cells.
-MOST_VECTORS = 256
-MOST_CELLS = 4_000_000
-#: What the variables leave is taken to be at least this share of the inertia, so F is finite.
+#: Gives so many orders of the rows, as an array of orders x rows.
+Shuffle: TypeAlias = Callable[[np.random.Generator, int], Array]
+#: The permuted variables go through the table together, in batches of up to this many cells.
+BATCH_CELLS = 500_000
+#: A batch may always have this many variables, or a large table would be read too often.
+FEWEST_IN_BATCH = 32
+#: The residual inertia is taken to be at least this share of the whole, so that F is finite.
 LEAST_RESIDUAL = 1e-14
+#: Permuted variables that keep less than this share of their variance only repeat the given ones.
+NO_VARIANCE = 1e-11
 
 
-class _Moments(NamedTuple):
-    mean: float
-    #: In units that are the same for every order.
-    spread: float
+class Inertias(NamedTuple):
+    """For each order of the rows: what the tested variables explain, and what no variable does."""
+
+    explained: Array
+    residual: Array
+
+
+def batches(
+    shuffle: Shuffle, rng: np.random.Generator, n_orders: int, length: int, n_variables: int
+) -> Iterator[Array]:
+    """Orders of the rows, as many at a time as suits vectors of this length."""
+    batch_size = max(1, max(BATCH_CELLS // length, FEWEST_IN_BATCH) // n_variables)
+    starts = range(0, n_orders, batch_size)
+    for step in steps("Permutations", len(starts)):
+        yield shuffle(rng, min(batch_size, n_orders - starts[step]))
 
 
 class Permutations:
-    """The inertia that the ``tested`` variables explain, beyond the bands and the ``given`` ones.
+    """The inertia of Z that the ``tested`` variables explain, beyond the bands and ``given``.
 
-    What is permuted is their residual from the others, as ter Braak and te Beest (2022) advise.
-    Unless ``orthonormal``, the variables keep their own scales, and the inertia is a co-inertia.
+    The ``later`` variables are in the model too, but enter it after the tested ones. As in vegan,
+    they are permuted with them.
     """
 
     def __init__(
@@ -47,92 +60,85 @@ class Permutations:
         masses: Array,
         bands: Partition,
         tested: Array,
-        given: Array,
-        orthonormal: bool = True,
+        given: Array | None = None,
+        later: Array | None = None,
     ) -> None:
-        self._z = z
+        no_variables = tested[:, :0]
+        self.z = z
+        self.bands = bands
         self._masses = masses
-        self._bands = bands
-        self._orthonormal = orthonormal
-        self._given = span(given, masses, bands)
-        self._basis = self._basis_of(tested)
+        self._root = np.sqrt(masses)[:, None]
+        self._tested = tested
+        self._given = span(no_variables if given is None else given, masses, bands)
+        self._basis = span(tested, masses, bands, self._given)
+        up_to_tested = np.hstack([self._given, self._basis])
+        later_basis = span(no_variables if later is None else later, masses, bands, up_to_tested)
+        self._residuals = np.hstack([self._basis, later_basis]) / self._root
+        #: The degrees of freedom of the tested variables, and of the residual.
         self.rank = self._basis.shape[1]
-        #: The degrees of freedom that are left.
-        self.df = len(masses) - bands.size - self._given.shape[1] - self.rank
+        self.df = len(masses) - bands.size - self._given.shape[1] - self._residuals.shape[1]
 
-        squares = self._row_squares()
         #: The inertia that the given variables leave.
-        self.total = float(squares.sum())
-        centring = Centring.on_bands(masses, bands).without(self._given, self._given)
-        self._variances = centring.variances_before(squares)
+        self._rest = float(z.block_squares().sum())
+        self._least_residual = LEAST_RESIDUAL * self._rest
+        if self._given.size:
+            self._rest -= np.square(z.tdot(self._given)).sum()
 
-    def _row_squares(self) -> Array:
-        """The rows' sums of squares, once the given variables are taken out."""
-        squares = self._z.squares()[0]
-        if not self._given.size:
-            return squares
-        effects = self._z.tdot(self._given)
-        squares = squares - 2 * np.vecdot(self._z.dot(effects), self._given)
-        squares += np.vecdot(self._given @ (effects.T @ effects), self._given)
-        return squares.clip(0)
+    def observed(self, first_axis: bool = False) -> Inertias:
+        """The inertias of the rows as they stand."""
+        return self.inertias(np.arange(len(self._masses))[None], first_axis)
 
-    def _basis_of(self, variables: Array) -> Array:
-        if self._orthonormal:
-            return span(variables, self._masses, self._bands, self._given)
-        means = self._bands.means(variables, self._masses)
-        return (variables - means[self._bands.codes]) * np.sqrt(self._masses)[:, None]
+    def inertias(self, orders: Array, first_axis: bool = False) -> Inertias:
+        """With ``first_axis``, what is explained is the first eigenvalue, not the sum of all."""
+        n_orders, n_rows = orders.shape
+        n_variables = self._residuals.shape[1]
+        permuted = self._residuals[orders.T].reshape(n_rows, -1)
+        variables = centred(permuted, self._masses, self.bands)
+        if self._given.size:
+            variables -= self._given @ (self._given.T @ variables)
 
-    def _moments(self, basis: Array) -> _Moments:
-        own_parts = np.vecdot(basis, basis) * self._variances
-        all_pairs = np.square((basis.T * self._variances) @ basis).sum()
-        return _Moments(own_parts.sum(), np.sqrt(max(all_pairs - own_parts @ own_parts, 0)))
+        def by_order(values: Array) -> Array:
+            return values.reshape(len(values), n_orders, n_variables).transpose(1, 0, 2)
 
-    def observed(self) -> float:
-        """The inertia that is explained."""
-        return float(np.square(self._z.tdot(self._basis)).sum())
+        effects = by_order(self.z.tdot(variables))
+        cross_products = by_order(variables).mT @ by_order(variables)
+        tested = slice(self.rank)
+        fitted = _on_orthonormal_variables(effects[..., tested], cross_products[:, tested, tested])
+        explained = np.square(fitted).sum(axis=(1, 2))
 
-    def simulated(
-        self,
-        count: int,
-        rng: np.random.Generator,
-        first_axis: bool = False,
-        shuffle: Shuffle | None = None,
-        studentised: bool = True,
-    ) -> Array:
-        """That inertia, or its first eigenvalue, for random orders; on the observed one's scale."""
-        shuffle = shuffle or self._bands.shuffled
-        observed = self._moments(self._basis)
-        if not observed.spread:  # The variables single out one row, which says nothing.
-            return np.full(count, self.observed())
-        residual = self._basis / np.sqrt(self._masses)[:, None]
-        n_vectors = min(MOST_VECTORS, MOST_CELLS // max(self._z.shape))
-        batch_size = max(1, n_vectors // self.rank)
+        by_all = explained
+        if n_variables > self.rank:
+            by_all = np.square(_on_orthonormal_variables(effects, cross_products)).sum(axis=(1, 2))
+        residual = np.maximum(self._rest - by_all, self._least_residual)
+        if first_axis:
+            explained = np.linalg.eigvalsh(fitted.mT @ fitted)[:, -1]
+        return Inertias(explained, residual)
 
-        inertias = []
-        firsts = []
-        moments: list[_Moments] = []
-        starts = range(0, count, batch_size)
-        for step in steps("Permutations", len(starts)):
-            n_orders = min(batch_size, count - starts[step])
-            bases = [self._basis_of(residual[shuffle(rng)]) for _ in range(n_orders)]
-            moments += map(self._moments, bases)
-            ends = np.cumsum([basis.shape[1] for basis in bases])
-            for effects in np.hsplit(self._z.tdot(np.hstack(bases)), ends[:-1]):
-                inertias.append(np.square(effects).sum())
-                if first_axis:
-                    firsts.append(np.linalg.eigvalsh(effects.T @ effects).max(initial=0))
-        if not studentised:
-            return np.array(firsts if first_axis else inertias)
-        means, spreads = np.transpose(moments)
+    def pseudo_f(self, inertias: Inertias, first_axis: bool = False) -> Array:
+        """The explained inertia over the residual one, each by degree of freedom."""
+        explained_df = 1 if first_axis else self.rank
+        return (inertias.explained / explained_df) / (inertias.residual / self.df)
 
-        def rescaled(values: list[float], share: float) -> Array:
-            scores = ratio(values - share * means, spreads)
-            return (share * observed.mean + scores * observed.spread).clip(0, self.total)
+    def is_moved_by(self, orders: Array) -> bool:
+        """Whether any of these orders gives variables that the model does not already have."""
+        in_model = np.hstack([self._given, self._basis])
+        return any(
+            span(self._tested[order], self._masses, self.bands, in_model).size for order in orders
+        )
 
-        explained = rescaled(inertias, 1)
-        if not first_axis:
-            return explained
-        # As in a pseudo-F, each first eigenvalue is judged against what its own order leaves.
-        first = rescaled(firsts, 1 / min(self.rank, self._z.shape[1]))
-        left = np.maximum(self.total - explained, LEAST_RESIDUAL * self.total)
-        return first * max(self.total - self.observed(), 0) / left
+
+def centred(values: Array, masses: Array, bands: Partition) -> Array:
+    """Variables less the means of their bands, times the roots of the masses."""
+    if bands.size == 1:
+        values = values - masses @ values / masses.sum()
+    else:
+        values = values - bands.means(values, masses)[bands.codes]
+    values *= np.sqrt(masses)[:, None]
+    return values
+
+
+def _on_orthonormal_variables(effects: Array, cross_products: Array) -> Array:
+    """From Z'X and X'X, for each order, the product of Z' with an orthonormal basis of X."""
+    variances, directions = np.linalg.eigh(cross_products)
+    variances[variances < NO_VARIANCE] = 0
+    return effects @ (directions * ratio(1.0, np.sqrt(variances))[:, None])

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from .._errors import InputError
+from .._errors import InputError, check_count
 from .._sides import ROWS, Side
 from .._typing import Array, AxesLike, RecordsLike, VeganScaling
 from ..core.analysis import Analysis
@@ -17,8 +17,13 @@ from ..core.factor_result import axis_labels
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describing.axes import describe_axes
-from ..inference.testing.envfit import VariableFit
-from ..methods.canonical.result import CanonicalAnalysis, vegan_factors, with_unconstrained_axis
+from ..inference.testing.envfit import VariableFit, fitted_map
+from ..methods.canonical.result import (
+    CanonicalAnalysis,
+    axis_name,
+    vegan_factors,
+    with_unconstrained_axes,
+)
 from ..methods.coinertia import Coinertia
 from ..table.labels import as_list
 from .labels import Placer
@@ -151,18 +156,25 @@ def triplot(
     """
     how = MapSettings(**options)
     scores = result.scores(scaling)
-    shown: Analysis = result
-    has_one_axis = len(result.eig) == 1 and len(as_list(axes)) != 1
-    if has_one_axis and result.unconstrained.ncp:
-        shown = with_unconstrained_axis(result, how.scores)
-        scores = {name: frame.assign(rest=0.0) for name, frame in scores.items()}
+    n_axes = 2 if axes is None else max(check_count("axes", axis) for axis in as_list(axes))
+    shown = with_unconstrained_axes(result, n_axes, how.scores)
+    # The constraints are uncorrelated with the unconstrained axes.
+    arrows, centroids = (
+        scores[name].reindex(columns=shown.row.coord.columns, fill_value=0.0)
+        for name in ("biplot", "centroids")
+    )
     plane = Plane(how.ax, shown.ncp, axes, how.flip)
-    _draw_with_variables(shown, plane, scaling, how, scores["biplot"], scores["centroids"])
+    _draw_with_variables(shown, plane, scaling, how, arrows, centroids)
+    return _finish_with_axes_of(result, shown, plane, how)
+
+
+def _finish_with_axes_of(result: Analysis, shown: Analysis, plane: Plane, how: MapSettings) -> Axes:
+    """``shown`` may have unconstrained axes after those of ``result``."""
     if shown is result:
         return finish(result, plane, how)
 
     def axis_label(axis: int) -> str:
-        return axis_labels(shown)(axis).replace("Dim 2", "Unconstrained Dim 1")
+        return axis_labels(shown)(axis).replace(f"Dim {axis + 1}", axis_name(result, axis))
 
     return plane.finish(result.title if how.title is None else how.title, axis_label, how.legend)
 
@@ -197,13 +209,13 @@ def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
     1
     """
     how = MapSettings(**options)
-    analysis = result.analysis
-    plane = Plane(how.ax, analysis.ncp, result.axes, how.flip)
+    shown = fitted_map(result.analysis, result.axes, how.scores)
+    plane = Plane(how.ax, shown.ncp, result.axes, how.flip)
     arrows = result.vectors.mul(np.sqrt(result.r2[result.vectors.index]), axis=0)
-    every_axis = analysis.row.coord.columns
+    every_axis = [axis_name(result.analysis, axis) for axis in range(shown.ncp)]
     arrows, centroids = (one.reindex(columns=every_axis) for one in (arrows, result.centroids))
-    _draw_with_variables(analysis, plane, result.scaling, how, arrows, centroids)
-    return finish(analysis, plane, how)
+    _draw_with_variables(shown, plane, result.scaling, how, arrows, centroids)
+    return _finish_with_axes_of(result.analysis, shown, plane, how)
 
 
 def _draw_with_variables(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,3 +72,17 @@ def terms_note(heading: str, terms: pd.Index | None) -> list[str]:
     names = terms.get_level_values(0)
     is_numeric = numeric_terms(terms)
     return kinds.kinds_sentence(heading, names[is_numeric], names[~is_numeric].unique())
+
+
+def groupings_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """The variables whose values repeat, as codes from 0. A missing value has the code -1.
+
+    A result keeps these, and not the values, which its user may not wish to pass on.
+    """
+    codes = {}
+    for name, column in frame.items():
+        if isinstance(name, str) and isinstance(column.iloc[0], Hashable):
+            own_codes, groups = pd.factorize(column.mask(kinds.is_missing(column)))
+            if len(groups) < len(column):
+                codes[name] = own_codes.astype(np.int32)
+    return pd.DataFrame(codes, pd.RangeIndex(len(frame)))

@@ -147,3 +147,8 @@ def _labels(term: str, columns: list[str], values: np.ndarray) -> list[tuple[str
     if is_factor and len(columns) > 1:
         return [(term, ":".join(re.findall(r"\[(.*?)\](?=:|$)", column))) for column in columns]
     return [(term if len(columns) == 1 else column, "") for column in columns]
+
+
+def factors_of(term: str) -> list[str]:
+    """The factors that a term crosses: "a:log(b)" has "a" and "log(b)"."""
+    return term.split(":")

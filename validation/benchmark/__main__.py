@@ -22,7 +22,7 @@ from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
 from .genes import codons
 from .measure import measure, paired, ticks
-from .waits import resampling, sparse_axes, waits
+from .waits import permutation_tests, resampling, sparse_axes, waits
 
 
 def versus(name, method, peer, theirs, least=None, same=1e-9, mine=None):
@@ -162,6 +162,7 @@ def main(names):
             codons,
             uncompiled,
             resampling,
+            permutation_tests,
             waits,
             growth,
             taxicab,

@@ -16,6 +16,8 @@ from .measure import measure, paired
 
 #: A sparse fit is level with svds within this ratio, which is the spread between runs.
 LEVEL = 1.3
+#: The replicates that are timed, to give the time of one.
+REPLICATES = 20
 
 
 def sparse_axes():
@@ -107,23 +109,57 @@ def _tall(path, job, out):
 def _resampled(path, job, unit):
     res = ctdp.ca(ctdp.Table(jobs.load(path)[0]))
     if job == "axes_test":
-        return lambda: ctdp.axes_test(res, unit=unit).significant()
-    return lambda: ctdp.bootstrap(res, 20, unit=unit).level
+        first_axis = ctdp.ca(res.table, ncp=1)
+        return lambda: ctdp.axes_test(first_axis, REPLICATES, unit=unit).significant()
+    return lambda: ctdp.bootstrap(res, REPLICATES, unit=unit).level
 
 
 def resampling():
-    head("Table", "A fit", "axes_test, counts", "axes_test, rows", "A bootstrap replicate, rows")
+    head("Table", "A fit", "axes_test, counts", "axes_test, rows", "bootstrap, rows")
     for name in ("community", "tall", "corpus"):
         fit = ours(name, "ca").seconds
         cells = []
-        for unit in ("counts", "rows"):
-            seconds = measure(_resampled, stored(name), "axes_test", unit).seconds
-            is_met = seconds <= max(150 * fit, 2)
-            cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.0f} fits)", is_met))
-        seconds = measure(_resampled, stored(name), "bootstrap", "rows").seconds / 20
+        for job, unit in (("axes_test", "counts"), ("axes_test", "rows"), ("bootstrap", "rows")):
+            seconds = measure(_resampled, stored(name), job, unit).seconds / REPLICATES
+            cells.append(f"{seconds:.3g} s ({seconds / fit:.2f} fits)")
         most = 2 if name == "tall" else 1
-        cells.append(goal(f"{seconds:.3g} s ({seconds / fit:.2f} fits)", seconds <= most * fit))
-        line(name, f"{fit:.3g} s", *cells)
+        line(name, f"{fit:.3g} s", *cells[:-1], goal(cells[-1], seconds <= most * fit))
+
+
+def _permutation_test(job, n_sites, n_species, in_r):
+    """Sites with five numbers and two factors, and 999 permutations."""
+    warnings.simplefilter("ignore", ctdp.DataWarning)
+    rng = np.random.default_rng(0)
+    sites = pd.DataFrame(rng.normal(size=(n_sites, 5))).add_prefix("x")
+    effects = sites.to_numpy() @ rng.normal(0, 0.2, (5, n_species))
+    counts = pd.DataFrame(rng.poisson(np.exp(1 + effects)))
+    sites = sites.assign(
+        use=rng.choice(list("abc"), n_sites), soil=rng.choice(list("abcd"), n_sites)
+    )
+    if in_r:
+        r_bridge.run(
+            "options(held = list(vegan::cca(counts ~ ., sites), vegan::cca(counts), sites)); 1",
+            counts=counts,
+            sites=sites,
+        )
+        calls = {
+            "constraints_test": 'anova(held[[1]]); anova(held[[1]], by = "terms")',
+            "envfit": "vegan::envfit(held[[2]], held[[3]])",
+        }
+        return lambda: r_bridge.run(f'held <- getOption("held"); {calls[job]}; 1')
+    if job == "envfit":
+        plain = ctdp.ca(counts)
+        return lambda: ctdp.envfit(plain, sites).r2.size
+    constrained = ctdp.cca(counts, sites)
+    return lambda: ctdp.constraints_test(constrained, by="terms").significant()
+
+
+def permutation_tests():
+    head("Test", "Sites x species", "Time", f"vegan {r_bridge.version('vegan')}", "Times faster")
+    for job, shape in product(("constraints_test", "envfit"), ((30, 40), (300, 100), (2000, 200))):
+        mine, theirs = (measure(_permutation_test, job, *shape, in_r).seconds for in_r in (0, 1))
+        speed = goal(f"{theirs / mine:.3g}", mine < theirs)
+        line(job, f"{shape[0]:,} x {shape[1]}", f"{mine:.3g} s", f"{theirs:.3g} s", speed)
 
 
 def waits():

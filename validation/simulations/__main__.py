@@ -7,6 +7,7 @@ from itertools import product
 
 from . import levels, strata
 from .coverage import MISSES, REGIONS
+from .limits import LARGE_SPARSE, LIMITS
 from .pool import rate, workers
 
 COVERAGE = 0.935, 0.97
@@ -21,16 +22,18 @@ def head(*names):
     print("\n|", " | ".join(names), "|\n" + "| --- " * len(names) + "|")
 
 
+def percent(values):
+    return f"{values.mean():.1%}" if values.notna().any() else ""
+
+
 def summary(name, frame):
-    """Print a line of the manual's table, and return the strata that are over the limit."""
-    by_stratum = strata.by_stratum(frame)
-    feature, stratum = worst = by_stratum["mean"].idxmax()
-    size, rate = by_stratum.loc[worst, ["count", "mean"]]
-    cells = [name, f"{len(frame):,}", f"{frame['false'].mean():.1%}"]
-    cells.append(f"{rate:.1%} of {size:,.0f}: {feature}, {stratum}")
-    cells.append(f"{frame['true'].mean():.0%}" if frame["true"].notna().any() else "")
-    print("|", " | ".join(cells), "|", flush=True)
-    return [f"{name}: {key}" for key in by_stratum.index[by_stratum["is_over"]]]
+    """Print a row of the manual's table. Return the name if the test runs high with no warning."""
+    silent = frame[~frame["warned"]]
+    warned = frame[frame["warned"]]
+    cells = [name, f"{len(silent):,}", percent(silent["false"]), strata.worst_stratum(silent)]
+    cells.append(f"{percent(warned['false'])} of {len(warned):,}" if len(warned) else "")
+    print("|", " | ".join([*cells, percent(frame["true"])]), "|", flush=True)
+    return [] if strata.holds_level(silent) else [name]
 
 
 def main(words: list[str], share: float) -> int:
@@ -39,12 +42,23 @@ def main(words: list[str], share: float) -> int:
 
     missed = []
     with workers() as pool:
-        head("Test", "Unit", "Studies", "False findings", "Worst stratum", "Power")
+        head("Test", "Unit", "Studies", "False findings", "Worst stratum", "If it warned", "Power")
         for name, trials in chosen(levels.lines()).items():
             samples = round(share * max(NULLS, FEWEST_NULLS / len(trials)))
             missed += summary(name, strata.outcomes(pool, trials, samples))
+        for name, trials in chosen(LARGE_SPARSE).items():
+            missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))
 
-        head("Method", "Unit", "Studies", "Points missed", "Worst stratum", "")
+        head("Test and design", "False findings", "It warns", "With the remedy")
+        for name, trial in chosen(LIMITS).items():
+            plain, mended = (
+                strata.outcomes(pool, {name: partial(trial, has_remedy)}, round(share * NULLS))
+                for has_remedy in (False, True)
+            )
+            rates = plain["false"], plain["warned"], mended["false"]
+            print("|", " | ".join([name, *map(percent, rates)]), "|", flush=True)
+
+        head("Method", "Unit", "Studies", "Points missed", "Worst stratum", "", "")
         for name, trial in chosen(MISSES).items():
             trials = {name.split()[0]: partial(trial, REPLICATES // 2)}
             missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))

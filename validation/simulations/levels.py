@@ -15,8 +15,9 @@ from pyctdp.methods.decomposition import PARTS
 from . import designs
 from .designs import Design
 
-#: The fewest replicates that give p-values on both sides of 0.05.
-N = 39
+#: The fewest replicates that can give p = 0.05. More would add power, and leave the level as it is.
+N = 19
+WARNINGS_OF_LEVEL = "rejects too often", "vary more than", "then too small"
 TABLE_STRATA = "rows", "columns", "mean count", "margins", "overdispersion", "true axes", "bands"
 PEOPLE_STRATA = "rows", "columns", "margins", "true axes", "weights"
 #: The methods that need bands, and those that need two crossed column factors.
@@ -38,7 +39,7 @@ class Outcome(NamedTuple):
 
 def _of_axes(result, design, strata, seed, unit=None):
     """The first axis beyond the true ones, and the last true one."""
-    test = ctdp.axes_test(result, N, unit=unit, seed=seed, approximate=True)
+    test = ctdp.axes_test(result, N, unit=unit, seed=seed)
     is_rejected = [*(test.p_values <= 0.05), False, False, False]
     found = is_rejected[design.n_axes - 1] if design.n_axes else np.nan
     return Outcome(strata, is_rejected[design.n_axes], found)
@@ -170,6 +171,9 @@ def of_variables(name, seed):
         is_rejected = ctdp.envfit(ctdp.ca(table, ncp=2), both, n=N, seed=seed).p_values <= 0.05
         false = is_rejected.reindex(["number", "factor"]).mean()
         return Outcome(strata, false, is_rejected.get("gradient0", np.nan))
+    if name == "partial":
+        result = ctdp.cca(table, None, unrelated, ncp=design.n_axes + 1)
+        return _of_axes(result, design, strata, seed)
     if name == "axes":
         return _of_axes(ctdp.cca(table, both, ncp=design.n_axes + 1), design, strata, seed)
 
@@ -208,7 +212,7 @@ def of_parts(part, unit, seed):
         table = designs.as_table(table.counts, row_bands, col_bands)
     else:
         table = _table(design, rng)[0]
-    p_values = ctdp.parts_test(table, N, unit=unit, seed=seed, approximate=True).p_values
+    p_values = ctdp.parts_test(table, N, unit=unit, seed=seed).p_values
     return Outcome(design.strata(*TABLE_STRATA[:-1]), p_values[part] <= 0.05, np.nan)
 
 
@@ -237,12 +241,14 @@ def _accepts(name, unit):
 
 
 def attempt(trial, seed):
-    """The outcome, or None if the test is refused."""
+    """The outcome, or None if the test is refused. Its strata say whether the test warned."""
     try:
-        with collecting():  # Empty rows and columns are usual here.
-            return trial(seed)
+        with collecting() as heard:  # Empty rows and columns are usual here.
+            outcome = trial(seed)
     except ctdp.InputError:
         return None
+    has_warned = any(words in message for message in heard for words in WARNINGS_OF_LEVEL)
+    return outcome._replace(strata={**outcome.strata, "warned": has_warned})
 
 
 def lines():
@@ -256,6 +262,7 @@ def lines():
     return tests | {
         "`axes_test` | individuals": {name: partial(axes_of_people, name) for name in OF_PEOPLE},
         "`axes_test` of `cca` | rows": {"cca": partial(of_variables, "axes")},
+        "`axes_test` of partial CA | rows": {"partial": partial(of_variables, "partial")},
         "`constraints_test` | rows": {
             name: partial(of_variables, name) for name in ("together", "by variable")
         },

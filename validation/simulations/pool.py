@@ -8,13 +8,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import pyctdp as ctdp
-from pyctdp.inference.testing import monte_carlo
 
 
 def _start() -> None:
     threadpool_limits(1)
-    # Every test starts from its fewest replicates, as on the largest tables.
-    monte_carlo.FIRST_SECONDS = 0
     warnings.simplefilter("ignore", ctdp.DataWarning)
     warnings.simplefilter("ignore", ctdp.ConvergenceWarning)
 

@@ -8,10 +8,11 @@ from scipy import stats
 
 from .levels import attempt
 
-#: No stratum's level may pass this, beyond its sampling error.
-MOST = 0.08
-#: That error, as the chance that any stratum of a line that is at the limit is called over it.
-CHANCE = 0.01
+LEVEL = 0.05
+#: The chance that a test which holds its level is said not to.
+CHANCE = 0.001
+#: Smaller strata say too little to be named.
+FEWEST_IN_STRATUM = 100
 
 
 def outcomes(pool, trials, samples):
@@ -26,11 +27,20 @@ def outcomes(pool, trials, samples):
     return pd.DataFrame(lines)
 
 
-def by_stratum(frame):
-    """Each stratum's size and rate of false findings, and whether that is over the limit."""
-    features = frame.columns.drop(["false", "true"])
+def worst_stratum(frame):
+    """The stratum with the most false findings, in words."""
+    features = frame.columns.drop(["false", "true", "warned"])
     strata = pd.concat(
         {name: frame.groupby(name)["false"].agg(["count", "mean"]) for name in features}
     )
-    most = stats.binom.isf(CHANCE / len(strata), strata["count"], MOST)
-    return strata.assign(is_over=strata["mean"] * strata["count"] > most)
+    strata = strata[strata["count"] >= FEWEST_IN_STRATUM]
+    if len(strata) < 2:
+        return ""
+    feature, stratum = worst = strata["mean"].idxmax()
+    size, rate = strata.loc[worst]
+    return f"{rate:.1%} of {size:,.0f}: {feature}, {stratum}"
+
+
+def holds_level(frame):
+    """Whether the false findings are at most 5%, within their sampling error."""
+    return frame["false"].sum() <= stats.binom.isf(CHANCE, len(frame), LEVEL)

@@ -10,19 +10,23 @@ import scipy
 
 from ..._errors import InputError, check_choice, check_count
 from ..._sides import Side
-from ..._typing import RecordsLike, Seed, SideName
+from ..._typing import Array, RecordsLike, Seed, SideName
 from ...core.analysis import need_axes
 from ...core.calls import seed_number
 from ...core.description import Description, ranked
+from ...core.exchangeable import warn_if_totals_follow
 from ...core.factor_result import FactorResult, described, fit_of, subjects_of
+from ...core.null import CELL_SECONDS
 from ...core.result import axis_names
 from ...core.selection import warn_if_imputed
+from ...engine import storage
 from ...engine.partition import ratio
 from ...engine.significance import correlations, explained_p, mean_test_values, rank_correlations
 from ...table.answers import weighted
 from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import TableLike
+from ..testing.monte_carlo import DefaultCount, n_to_draw
 from .permutations import AxisPermutations
 from .variables import lined_up, normal_p, own_variables
 
@@ -37,7 +41,7 @@ def describe_axes(
     frequencies: TableLike | None = None,
     side: SideName = "rows",
     test: Literal["parametric", "spearman", "permutation"] = "parametric",
-    n: int = 999,
+    n: int = DefaultCount(999),
     seed: Seed = 0,
 ) -> Description:
     """What each axis is related to: FactoMineR's ``dimdesc``, with test values.
@@ -48,7 +52,8 @@ def describe_axes(
 
     The p-values count each point as one observation, or as the individuals that its frequency
     weight counts. Student's and Fisher's tests need equal masses. With any others, as in CA or
-    under survey weights, the p-values come from permutations.
+    under survey weights, the p-values come from permutations of the variables. A category's test
+    value is then the normal quantile of its p-value, so it is at most 3.3 with 999 permutations.
 
     Parameters
     ----------
@@ -64,7 +69,7 @@ def describe_axes(
         which gives Spearman's correlation and counts every point alike; or p-values for the numbers
         and the whole variables from ``n`` permutations, under ``seed``.
     n : int
-        The number of permutations.
+        The number of permutations. Left at its default, it falls for many points, to 99 at least.
     seed : int, Generator or None
         Starts the permutations.
 
@@ -100,8 +105,9 @@ def describe_axes(
         )
     is_uneven = np.ptp(axes.weights) > EVEN * axes.weights.max()
     if test == "permutation" or (is_uneven and not is_counted):
+        n_orders = n_to_draw(n, CELL_SECONDS * axes.coord.size)
         rng = np.random.default_rng(seed_number(seed))
-        axes.permutations = AxisPermutations(axes.coord, axes.weights, n, rng)
+        axes.permutations = AxisPermutations(axes.coord, axes.weights, n_orders, rng)
     return _description(axes, data, frequencies)
 
 
@@ -147,7 +153,40 @@ def _description(axes: _Axes, data: Any, frequencies: Any) -> Description:
         title += ", by ranks"
     elif axes.permutations is not None and set(frames) != {"frequencies"}:
         title += ", with permutation tests"
-    return Description(title, frames)
+        _warn_of_totals(axes, numbers, indicator)
+    return Description(title, frames, _procedures(axes, frames))
+
+
+def _warn_of_totals(axes: _Axes, numbers: pd.DataFrame, indicator: Stacked | None) -> None:
+    if fit_of(axes.result).source.table.coding is not None:
+        return
+    columns = {name: numbers[[name]].to_numpy(float, na_value=np.nan) for name in numbers}
+    if indicator is not None:
+        variables = indicator.col_labels
+        for name, members in zip(variables.bands, variables.partition.members(), strict=True):
+            columns[name] = storage.dense(indicator.raw[:, members], "The categories")
+    warn_if_totals_follow(columns, axes.weights, axes.side.noun)
+
+
+def _procedures(axes: _Axes, frames: dict[str, pd.DataFrame]) -> str:
+    procedures = []
+    if "frequencies" in frames:
+        procedures.append("for frequencies, the test values of Lebart, Morineau and Piron (1995)")
+    if set(frames) != {"frequencies"} and axes.permutations is not None:
+        procedures.append("for variables, permutations as in vegan's envfit (Oksanen et al.)")
+    elif set(frames) != {"frequencies"}:
+        procedures.append(
+            "for variables, Student's and Fisher's tests as in FactoMineR's dimdesc (Lê, Josse and "
+            "Husson 2008)"
+        )
+    return "; ".join(procedures)
+
+
+def _replicates(axes: _Axes) -> dict[str, Array]:
+    """The column that gives the number of permutations, if there were any."""
+    if axes.permutations is None:
+        return {}
+    return {"replicates": np.array(axes.permutations.n)}
 
 
 def _by_counts(axes: _Axes, table: Stacked) -> pd.DataFrame:
@@ -175,7 +214,9 @@ def _by_numbers(axes: _Axes, numbers: pd.DataFrame) -> pd.DataFrame:
     else:
         p_values = axes.permutations.of_numbers(values)
     items = Labels(numbers.columns.rename("variable"))
-    return ranked(axes.names, items, correlation=coefficients.T, p_value=p_values)
+    return ranked(
+        axes.names, items, correlation=coefficients.T, p_value=p_values, **_replicates(axes)
+    )
 
 
 def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -184,17 +225,20 @@ def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[pd.DataFrame, pd.Da
     sizes = indicator.counts.T @ axes.weights
     means = (indicator.counts.T @ (axes.coord * axes.weights[:, None])).T / sizes
     eta2 = variables.across(means**2 * sizes) / (axes.size * axes.spread**2)
+    tests = mean_test_values(means, sizes, axes.size, axes.spread)
+    correlation = tests / np.sqrt(axes.size - 1)
+    further = {}
     if axes.permutations is None:
-        tests = mean_test_values(means, sizes, axes.size, axes.spread)
-        category_p = explained_p(tests**2 / (axes.size - 1), 2, axes.size)
+        category_p = explained_p(correlation**2, 2, axes.size)
         variable_p = explained_p(eta2, variables.sizes, axes.size)
     else:
         category_p, variable_p = axes.permutations.of_categories(indicator.raw, variables)
         tests = -np.sign(means) * scipy.special.ndtri(category_p / 2)
+        further = {"correlation": correlation, **_replicates(axes)}
     estimates = means - (variables.across(means) / variables.sizes)[:, variables.codes]
     columns = {"test_value": tests, "p_value": category_p, "mean": means, "estimate": estimates}
     items = Labels(indicator.col_labels.bands)
     return (
-        ranked(axes.names, indicator.col_labels, **columns),
-        ranked(axes.names, items, eta2=eta2, p_value=variable_p),
+        ranked(axes.names, indicator.col_labels, correlation, **columns, **further),
+        ranked(axes.names, items, eta2=eta2, p_value=variable_p, **_replicates(axes)),
     )

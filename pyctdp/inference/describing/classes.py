@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import check_choice
+from ..._errors import check_choice, warn
 from ..._typing import Array, RecordsLike, VariableLike
-from ...core.chi_square import chi2_tail
+from ...core.chi_square import ChiSquareTest, chi2_tail
 from ...core.description import Convention, Description, by_frequencies, class_counts, ranked
+from ...core.exchangeable import UNLIKELY
 from ...core.factor_result import Described, described, subjects_of
+from ...core.selection import select
 from ...engine.partition import Partition, ratio
 from ...engine.significance import explained_p, mean_test_values
 from ...methods.cluster.result import Clustering, side_of
@@ -22,6 +24,8 @@ from .variables import lined_up, normal_p
 
 #: A variable that varies by less than this share of its mean is constant.
 ROUNDING = 1e-14
+#: Counts with this many times their variance turn a test at 5% into one at about 10%.
+OVERDISPERSED = 1.4
 
 
 def describe_classes(
@@ -43,7 +47,8 @@ def describe_classes(
     data : DataFrame, optional
         Numbers and dates are quantitative, and the rest categorical. Missing numbers are skipped.
     frequencies : Table or DataFrame of counts, optional
-        By default, for a `Clustering` without ``data``, its active table.
+        By default, for a `Clustering` without ``data``, its active table. Each count is taken for
+        an independent observation, and a warning says if the counts are overdispersed.
     convention : "factoclass" or "factominer"
         FactoClass takes the quantile of half the tail probability. FactoMineR takes that of the
         tail in ``descfreq``, and of the tail less half the count's own probability in ``catdes``.
@@ -66,6 +71,17 @@ def describe_classes(
     >>> ctdp.describe_classes(found).frequencies.loc[1].index[0]
     ('full day', 'high')
     """
+    return class_description(classes, data, frequencies, convention, checks_dispersion=True)
+
+
+def class_description(
+    classes: Clustering | VariableLike,
+    data: RecordsLike | None = None,
+    frequencies: TableLike | None = None,
+    convention: Convention = "factoclass",
+    checks_dispersion: bool = False,
+) -> Description:
+    """`describe_classes`, which by default is as silent as R's functions are."""
     check_choice("convention", convention, ("factoclass", "factominer"))
     if isinstance(classes, Clustering) and data is None and frequencies is None:
         return classes.describe(convention)
@@ -92,6 +108,8 @@ def describe_classes(
     each = np.ones(len(codes)) if worth is None else worth
     if table is not None:
         frames["frequencies"] = by_frequencies(table, groups, names, convention, sizes=worth)
+        if checks_dispersion:
+            _warn_if_overdispersed(table, groups)
     if indicator is not None:
         frames["categories"] = by_frequencies(indicator, groups, names, convention, "mid", worth)
         links |= _chi_square_links(indicator, groups, each)
@@ -104,6 +122,24 @@ def describe_classes(
         )
         frames["variables"] = frame.sort_values("p_value", kind="stable")
     return Description("Description of the classes", frames)
+
+
+def _warn_if_overdispersed(table: Stacked, groups: Partition) -> None:
+    """Pearson's test that the rows of each class have one profile, as independent counts would."""
+    statistic = 0.0
+    df = 0
+    for members in groups.members():
+        if table.margins.rows[members].any():
+            test = ChiSquareTest.of(select(table.take(members, None), quiet=True))
+            statistic += test.statistic
+            df += test.df
+    if df and statistic > OVERDISPERSED * df and chi2_tail(statistic, df) < UNLIKELY:
+        warn(
+            f"Within the classes, the counts vary {statistic / df:.1f} times as much as "
+            "independent observations would. The p-values of frequencies= are then too small. If "
+            "whole rows were sampled, give the row profiles (each row divided by its total) as "
+            "data= instead."
+        )
 
 
 def _chi_square_links(indicator: Stacked, groups: Partition, sizes: Array) -> dict[Any, tuple]:

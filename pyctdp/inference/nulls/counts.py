@@ -1,32 +1,42 @@
-"""Tables of independent counts whose mean is a model, with or without the first axes."""
+"""The nulls of independent counts: tables with the observed margins, or drawn from the fit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from scipy import sparse
 
-from ..._errors import InputError
+from ..._errors import InputError, warn
 from ..._progress import steps
-from ..._sides import COLS, ROWS, Side
-from ..._typing import Array
+from ..._sides import ROWS, Side
+from ..._typing import Array, Counts
 from ...core.analysis import Analysis
 from ...core.factor_result import explained_by, fit_of
 from ...core.fit import Fit
-from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, seconds_for
-from ...core.selection import Selection
+from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, same_for_every_axis, seconds_for
 from ...engine import storage
-from ..sampling.draws import draw, draw_many, drawable, shifted, without_lost_masses
+from ...engine.margins import band_totals
+from ...engine.partition import Partition
+from ..sampling.draws import draw_many, drawable, shifted, without_lost_masses
 from ..sampling.replicates import batch_of, batchable, is_large, padded, refit, stacks
 from ..sampling.samplers import CountSampler
 
-#: From this many cells the counts are drawn piece by piece, on every core.
+#: Gives so many random tables: a stack, or a list.
+Tables: TypeAlias = Callable[[int], Any]
+
+#: From this many cells the counts are drawn piece by piece, on every core. The first eigenvalues of
+#: such a table's noise lie so close together that one set of replicates serves all the axes.
 MANY_CELLS = 100_000
-#: The most observations of a sparse table that are held one by one, to be shuffled.
+#: The most observations that are shuffled, as each takes some memory.
 MOST_SHUFFLED = 100_000_000
+#: Points are rare if a drawn table has this chance to lose one. A smaller table has less inertia by
+#: chance, so the parametric bootstrap would then reject too often.
+CHANCE_OF_LOSS = 0.05
+DRAWN_FROM_MODEL = "the counts are independent draws from the model"
 
 
 def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
@@ -38,62 +48,90 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
             "it. Judge the axes with bootstrap or, if whole rows were sampled, unit='rows'."
         )
     sampler = CountSampler(fit, size, np.random.default_rng(0))
-    text = "the counts are independent draws from the model and the earlier axes"
+    seconds = seconds_for(fit.table, STACKED_SECONDS if batchable(fit) else FIT_SECONDS)
+    first_only = "; each axis is compared with the first axis of those tables" * by_axis
 
-    if batchable(fit):
+    if _can_fix_margins(sampler):
+        if not by_axis or _stays_sparse(fit) or _loses_points_in_blocks(fit):
 
-        def in_stacks(axis: int, rng: np.random.Generator) -> Draw:
-            mean, shift = _mean(result, sampler, axis)
+            def with_fixed_margins(rng: np.random.Generator) -> Draw:
+                tables = _shuffled_tables(fit, rng)
+                return _statistics(sampler, tables, 0 if by_axis else None)
 
-            def statistics(count: int) -> Array:
-                batch = batch_of(fit, shifted(draw_many(mean, sampler.size, count, rng), shift))
-                n_filled = [np.count_nonzero(masses, axis=1) for masses in batch.weights]
-                values = batch.eigenvalues()[:, axis] if by_axis else batch.inertia()
-                return values * _for_lost_points(fit, n_filled, by_axis)
+            text = "the rows and the columns are independent"
+            if fit.geometry.kind != "independence":
+                text += " within the bands"
+            procedure = f"random tables with the observed margins (Patefield 1981){first_only}"
+            return Null(text, procedure, same_for_every_axis(with_fixed_margins), seconds)
+    else:
+        _warn_of_rare_points(sampler)
 
-            return lambda n: np.concatenate(list(map(statistics, stacks(fit, n, "Monte Carlo"))))
+    def from_the_fit(axis: int, rng: np.random.Generator) -> Draw:
+        tables = _drawn_tables(result, sampler, axis, rng)
+        return _statistics(sampler, tables, axis if by_axis else None)
 
-        return Null(text, in_stacks, seconds_for(fit.table, STACKED_SECONDS))
+    text = DRAWN_FROM_MODEL
+    procedure = "parametric bootstrap (Davison and Hinkley 1997, chapter 4)"
+    if not by_axis or prod(fit.table.shape) > MANY_CELLS:
+        from_the_model = same_for_every_axis(lambda rng: from_the_fit(0, rng))
+        return Null(text, procedure + first_only, from_the_model, seconds)
+    procedure += ", axis by axis as in Forkman and Piepho (2014)"
+    return Null(f"{text} and the earlier axes", procedure, from_the_fit, seconds)
 
-    def one_by_one(axis: int, rng: np.random.Generator) -> Draw:
-        if _can_shuffle(sampler):
-            # The earlier axes would fill the table, so each axis is held to the first of noise.
-            axis = 0
-            next_table = _shuffled_tables(sampler, rng)
-        else:
-            next_table = _drawn_tables(result, sampler, axis, rng)
 
-        # The earlier axes hold some noise too. Weights estimated anew would be the smaller for it.
+def _statistics(sampler: CountSampler, tables: Tables, axis: int | None) -> Draw:
+    """The eigenvalue of this axis in each random table; or, with None, its inertia."""
+    fit = sampler.fit
+
+    def in_stacks(count: int) -> Array:
+        values = []
+        for stack_size in stacks(fit, count, "Monte Carlo"):
+            batch = batch_of(fit, tables(stack_size))
+            values.append(batch.inertia() if axis is None else batch.eigenvalues()[:, axis])
+        return np.concatenate(values)
+
+    def one_by_one(count: int) -> Array:
+        # The weights of balanced bands are a part of the statistic, and stay as they were fitted.
         same_weights = fit.method.weighs_bands(fit)
+        n_axes = 1 if axis is None else axis + 1
+        values = []
+        for _ in steps("Monte Carlo", count):
+            (counts,) = tables(1)
+            is_signed = storage.is_dask(counts) or bool(counts.min() < 0)
+            replicate = sampler.selection(counts, is_signed)
+            again = refit(fit, replicate, n_axes, same_weights=same_weights)[0]
+            values.append(
+                again.inertia if axis is None else padded(again.singular, n_axes)[-1] ** 2
+            )
+        return np.array(values)
 
-        def statistic() -> float:
-            again = refit(fit, next_table(), axis + 1, same_weights=same_weights)[0]
-            value = padded(again.singular, axis + 1)[axis] ** 2 if by_axis else again.inertia
-            return float(value * _for_lost_points(fit, again.table.shape, by_axis))
-
-        return lambda n: np.array([statistic() for _ in steps("Monte Carlo", n)])
-
-    return Null(text, one_by_one, seconds_for(fit.table, FIT_SECONDS))
-
-
-def _for_lost_points(fit: Fit, n_filled: Sequence[Any], by_axis: bool) -> Array:
-    """The factor that gives a replicate the noise of a table of the observed shape.
-
-    A rare point may draw no count. The replicate is then smaller, and has less inertia by chance.
-    """
-
-    def noise(shape: Sequence[Any]) -> Array:
-        row_df, col_df = np.maximum(np.subtract(shape, 1), 1)
-        return (np.sqrt(row_df) + np.sqrt(col_df)) ** 2 if by_axis else row_df * col_df
-
-    return noise(fit.table.shape) / noise(n_filled)
+    return in_stacks if batchable(fit) else one_by_one
 
 
-def _mean(result: Analysis, sampler: CountSampler, n_axes: int) -> tuple[Array, Array | None]:
-    expected = result.reconstruct(n_axes).to_numpy()
-    if sampler.derived is not None:
-        expected = sampler.derived.pooled(expected)
-    return drawable(expected, sampler.size)
+def _chance_of_loss(totals: Array) -> float:
+    """About the chance that one of these totals is zero in a drawn table."""
+    return float(np.exp(-totals[totals > 0]).sum())
+
+
+def _loses_points_in_blocks(fit: Fit) -> bool:
+    """Whether a drawn table may lose a point, in any band that the model fits on its own."""
+    chance = 0.0
+    for side in Side:
+        bands = _blocks(fit)[side]
+        totals = band_totals(fit.table.along(side).raw, bands)
+        chance += _chance_of_loss(totals.data if sparse.issparse(totals) else totals)
+    return chance > CHANCE_OF_LOSS
+
+
+def _warn_of_rare_points(sampler: CountSampler) -> None:
+    sample = sampler.sample
+    totals = np.append(sample.margins.rows, sample.margins.cols) * sampler.size / sample.total
+    if _chance_of_loss(totals) > CHANCE_OF_LOSS:
+        warn(
+            f"Some rows or columns are rare: the least total is {totals[totals > 0].min():.2g}"
+            ". The random tables lose them, so this test rejects too often. Make the "
+            "points with fewer than 10 observations supplementary, or merge them."
+        )
 
 
 def _has_engine_model(sampler: CountSampler) -> bool:
@@ -102,8 +140,8 @@ def _has_engine_model(sampler: CountSampler) -> bool:
 
 def _drawn_tables(
     result: Analysis, sampler: CountSampler, n_axes: int, rng: np.random.Generator
-) -> Callable[[], Selection]:
-    """Draws tables whose mean is the model and the first axes."""
+) -> Tables:
+    """Tables whose mean is the model and the first axes."""
     fit = sampler.fit
     size = sampler.size
     is_many = storage.is_dask(fit.table.raw) or prod(fit.table.shape) > MANY_CELLS
@@ -111,54 +149,83 @@ def _drawn_tables(
         z = fit.geometry.operator()
         left, right = explained_by(result, n_axes)
 
-        def piece_by_piece() -> Selection:
+        def piece_by_piece() -> Counts:
             counts = z.drawn(left, right, size / fit.table.total, int(rng.integers(2**62)))
-            if not storage.is_dask(counts):
-                counts = without_lost_masses(counts)
-            return sampler.selection(counts, signed=True)
+            return counts if storage.is_dask(counts) else without_lost_masses(counts)
 
-        return piece_by_piece
+        return lambda count: [piece_by_piece() for _ in range(count)]
 
-    mean, shift = _mean(result, sampler, n_axes)
-
-    def whole() -> Selection:
-        counts = shifted(draw(mean, size, size, rng), shift, fit.method.needs_positive_cells)
-        return sampler.selection(counts, shift is not None and bool(counts.min() < 0))
-
-    return whole
+    expected = result.reconstruct(n_axes).to_numpy()
+    if sampler.derived is not None:
+        expected = sampler.derived.pooled(expected)
+    mean, shift = drawable(expected, size)
+    needs_positive = fit.method.needs_positive_cells
+    return lambda count: shifted(draw_many(mean, size, count, rng), shift, needs_positive)
 
 
-def _can_shuffle(sampler: CountSampler) -> bool:
+def _stays_sparse(fit: Fit) -> bool:
+    """Whether the table is too large to be filled by a model."""
+    return sparse.issparse(fit.table.raw) and is_large(fit)
+
+
+def _can_fix_margins(sampler: CountSampler) -> bool:
     table = sampler.fit.table
-    if not (sparse.issparse(table.raw) and is_large(sampler.fit) and _has_engine_model(sampler)):
+    if storage.is_dask(table.raw) or table.signed or sampler.derived is not None:
         return False
-    return sampler.size == table.total <= MOST_SHUFFLED and not (table.raw.data % 1).any()
+    if sampler.fit.geometry.independent_within(ROWS) is None:
+        return False
+    cells = table.raw.data if sparse.issparse(table.raw) else table.raw
+    return sampler.size == table.total <= MOST_SHUFFLED and not (cells % 1).any()
 
 
-def _band_codes(fit: Fit, side: Side, points: Array) -> Array:
-    if fit.geometry.centres_on_bands(side):
-        return fit.table.sides[side].partition.codes[points]
-    return np.zeros(len(points), np.intp)
+def _blocks(fit: Fit) -> list[Partition]:
+    """The row bands and the column bands of the blocks that keep their margins."""
+    return [cast(Partition, fit.geometry.independent_within(side)) for side in Side]
 
 
-def _shuffled_tables(sampler: CountSampler, rng: np.random.Generator) -> Callable[[], Selection]:
-    """Sparse tables with the same margins: the observations change columns within their blocks."""
-    fit = sampler.fit
+def _shuffled_tables(fit: Fit, rng: np.random.Generator) -> Tables:
+    """Random tables with the observed margins, in each block that the model fits on its own."""
+    if _stays_sparse(fit):
+        return _shuffled_observations(fit, rng)
+    from scipy.stats import random_table
+
+    counts = storage.dense(fit.table.raw, "The random tables")
+    blocks = []
+    for rows, cols in product(*(bands.members() for bands in _blocks(fit))):
+        block = counts[np.ix_(rows, cols)]
+        row_totals = block.sum(axis=1).astype(np.int64)
+        col_totals = block.sum(axis=0).astype(np.int64)
+        places = np.ix_(rows[row_totals > 0], cols[col_totals > 0])
+        if min(place.size for place in places) > 1:  # Otherwise the margins settle every cell.
+            law = random_table(row_totals[row_totals > 0], col_totals[col_totals > 0], seed=rng)
+            blocks.append((places, law))
+
+    def tables(count: int) -> Array:
+        stack = np.repeat(counts[None].astype(float), count, axis=0)
+        for (rows, cols), law in blocks:
+            stack[:, rows, cols] = law.rvs(count)
+        return stack
+
+    return tables
+
+
+def _shuffled_observations(fit: Fit, rng: np.random.Generator) -> Tables:
+    """The same for a sparse table: the observations change columns within their blocks."""
     counts = fit.table.raw
     times = counts.data.astype(np.intp)
     rows = storage.entry_rows(counts).repeat(times)
     cols = counts.indices.repeat(times)
-    blocks = _band_codes(fit, ROWS, rows) * counts.shape[COLS] + _band_codes(fit, COLS, cols)
+    row_bands, col_bands = _blocks(fit)
+    blocks = row_bands.codes[rows].astype(np.int64) * col_bands.size + col_bands.codes[cols]
     order = np.argsort(blocks, kind="stable")
     rows = rows[order]
     cols = cols[order]
     # Views of ``cols``, which shuffling them changes.
     by_block = np.split(cols, np.flatnonzero(np.diff(blocks[order])) + 1)
 
-    def shuffled() -> Selection:
+    def shuffled() -> Counts:
         for block in by_block:
             rng.shuffle(block)
-        cells = sparse.coo_array((np.ones(len(rows)), (rows, cols)), counts.shape)
-        return sampler.selection(storage.canonical(cells))
+        return storage.canonical(sparse.coo_array((np.ones(len(rows)), (rows, cols)), counts.shape))
 
-    return shuffled
+    return lambda count: [shuffled() for _ in range(count)]

@@ -12,14 +12,17 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..._errors import InputError
 from ..._options import ensure_fits
 from ..._progress import steps
-from ..._sides import Side
+from ..._sides import ROWS, Side
 from ..._typing import Array
-from ...core.fit import Fit
+from ...core.analysis import Analysis
+from ...core.factor_result import fit_of
+from ...core.fit import Fit, model_bands
 from ...core.null import STACKED_SECONDS, Draw, Null, seconds_for
 from ...engine import storage
 from ...engine.axes import probes
@@ -33,27 +36,30 @@ SHORT_SIDE = 600
 TOLERANCE = 1e-4
 #: The rounds that give the stored cells of a sparse table its rows' and columns' sums of squares.
 SCALING_ROUNDS = 20
-#: Overdispersed columns are linked a little by their common total, the more so if one of them makes
-#: most of it. The null allows for correlations of this size times the margin's concentration. It
-#: is the least that held the level in simulations, and matters only up to this many columns.
-LINK_BY_TOTAL = 0.7
-FEW_COLUMNS = 50
 #: With at most this many covariances beyond the columns' variances, or this many rows beyond
 #: the model and the earlier axes, the test has almost no power.
 FEW = 4
 
 
 def _bands(fit: Fit, side: Side) -> Partition:
-    if fit.geometry.centres_on_bands(side):
+    if fit.geometry.covariates is not None:  # They are fitted within the bands of both sides.
         return fit.geometry.partition(side)
-    return Partition.single(fit.table.shape[side])
+    return model_bands(fit, side)
+
+
+def _covariates(fit: Fit, side: Side) -> Array:
+    """An orthonormal basis of the variables of this side that the model has taken out."""
+    if side is ROWS and fit.geometry.covariates is not None:
+        return fit.geometry.covariates
+    return np.empty((fit.table.shape[side], 0))
 
 
 def _freedom(fit: Fit, side: Side, axis: int) -> tuple[int, int]:
     """The rows that the earlier axes leave, and the covariances beyond each column's variance."""
     n_rows, n_cols = side.pair(*fit.table.shape)
     n_dimensions = n_cols - _bands(fit, side.other).size - axis
-    return n_rows - _bands(fit, side).size - axis, n_dimensions * (n_dimensions + 1) // 2 - n_cols
+    n_fitted = _bands(fit, side).size + _covariates(fit, side).shape[1] + axis
+    return n_rows - n_fitted, n_dimensions * (n_dimensions + 1) // 2 - n_cols
 
 
 def too_short_side(fit: Fit, side: Side, axis: int) -> Side | None:
@@ -67,14 +73,14 @@ def too_short_side(fit: Fit, side: Side, axis: int) -> Side | None:
 def has_sign_flip_null(fit: Fit, side: Side) -> bool:
     """Whether this is the null for whole rows. Sums, codings and constraints have their own."""
     coding = fit.source.table.coding
-    is_permuted = fit.selection.groups[side] is not None or (
-        coding is not None and coding.separable
-    )
-    return not (is_permuted or fit.method.null(fit, None))
+    is_summed = fit.selection.groups[side] is not None
+    is_separable = coding is not None and coding.separable
+    return not (is_summed or is_separable or fit.method.permutes_rows)
 
 
-def sign_flip_null(fit: Fit, side: Side) -> Null:
-    if fit.geometry.kind == "none":
+def sign_flip_null(result: Analysis, side: Side) -> Null:
+    fit = fit_of(result)
+    if fit.geometry.kind == "none" and fit.geometry.covariates is None:
         remedy = "Test" if fit.method.sampling_unit else "Use unit='counts', or test"
         raise InputError(
             f"This method's axes have no null for whole {side.noun}s. {remedy} "
@@ -96,7 +102,22 @@ def sign_flip_null(fit: Fit, side: Side) -> Null:
         return _InStacks(rest, rng)
 
     text = f"beyond the model and the earlier axes, the {side.other.noun}s are uncorrelated"
-    return Null(text, draw_for, seconds_for(fit.table, STACKED_SECONDS))
+    procedure = (
+        "random signs on the residual cells. This is pyctdp's own adaptation of the sign-flip "
+        "parallel analysis of Hong, Sheng and Dobriban (2020), which its manual derives"
+    )
+    if stays_sparse:
+        procedure += ". It is approximate here: only the non-zero cells get random signs"
+    seconds = seconds_for(fit.table, STACKED_SECONDS)
+    if stays_sparse or min(fit.table.shape) > SHORT_SIDE:
+        return Null(text, procedure, draw_for, seconds)
+    return Null(text, procedure, draw_for, seconds, percents_of_rest(result))
+
+
+def percents_of_rest(result: Analysis) -> pd.DataFrame:
+    """Each eigenvalue in percent of what the earlier axes leave, and the eigenvalue itself."""
+    columns = [result.spectrum["percent_of_rest"], result.eig["eigenvalue"]]
+    return pd.concat(columns, axis=1).iloc[: result.ncp]
 
 
 class _Rest:
@@ -106,8 +127,6 @@ class _Rest:
         z = fit.geometry.operator(side)
         row_totals = fit.geometry.totals(side)
         col_totals = fit.geometry.totals(side.other)
-        self.total = float(row_totals.sum())
-        self.col_masses = col_totals / self.total
         # The factors that lead from the chi-square metric to the method's.
         self.row_scales = z.a * np.sqrt(row_totals)
         self.col_scales = z.b * np.sqrt(col_totals)
@@ -115,16 +134,19 @@ class _Rest:
 
         u = fit.singular_vectors(side)[:, :n_axes]
         v = fit.singular_vectors(side.other)[:, :n_axes]
-        self.rows = self._centring(row_totals, _bands(fit, side), u, self.row_scales)
-        self.cols = self._centring(col_totals, _bands(fit, side.other), v, self.col_scales)
+        self.rows = self._centring(fit, side, u, self.row_scales)
+        self.cols = self._centring(fit, side.other, v, self.col_scales)
         # The earlier axes, as two factors.
         self._left = u * fit.singular[:n_axes] / self.row_scales[:, None]
         self._right = v / self.col_scales[:, None]
 
     @staticmethod
-    def _centring(totals: Array, bands: Partition, axes: Array, scales: Array) -> Centring:
-        on_bands = Centring.on_bands(totals, bands)
-        return on_bands.without(axes / scales[:, None], axes * scales[:, None])
+    def _centring(fit: Fit, side: Side, axes: Array, scales: Array) -> Centring:
+        covariates = _covariates(fit, side)
+        on_bands = Centring.on_bands(fit.geometry.totals(side), _bands(fit, side))
+        return on_bands.without(covariates, covariates).without(
+            axes / scales[:, None], axes * scales[:, None]
+        )
 
     def dense(self) -> Array:
         return self._z.dense() - self._left @ self._right.T
@@ -180,7 +202,7 @@ def _with_random_signs(values: Array, shape: tuple[int, ...], rng: np.random.Gen
 
 
 class _InStacks:
-    """Replicates of a table with a short side: each one's first eigenvalue, as a share of all."""
+    """Replicates of a table with a short side: each one's first eigenvalue, in percent of all."""
 
     def __init__(self, rest: _Rest, rng: np.random.Generator) -> None:
         self._rest = rest
@@ -192,15 +214,11 @@ class _InStacks:
         self._lengths = np.sqrt(squares.sum(axis=1)) * row_growth
         self._cells = cells * row_growth[:, None] * _growth(rest.cols, squares.sum(axis=0))
         self._variances = rest.row_scales**2 @ squares
-        self._inertia = self._variances @ rest.col_scales**2
 
         self._is_pinned = n_cols <= max(n_rows, SHORT_SIDE // 4)
         if self._is_pinned:
             self._centring = rest.cols.matrix()
             self._to_variances = np.linalg.pinv(self._centring**2, 1e-9)
-            # A column's variance beyond that of independent counts.
-            of_counts = rest.row_scales @ rest.row_scales / rest.total
-            self._excess = (self._variances - of_counts).clip(0)
 
     def __call__(self, count: int) -> Array:
         stack_size = max(1, STACK // max(prod(self._cells.shape), len(self._variances) ** 2))
@@ -209,7 +227,7 @@ class _InStacks:
             self._first_shares(min(stack_size, count - starts[step]))
             for step in steps("Random signs", len(starts))
         ]
-        return np.concatenate(shares) * self._inertia
+        return 100 * np.concatenate(shares)
 
     def _first_shares(self, count: int) -> Array:
         rest = self._rest
@@ -220,24 +238,13 @@ class _InStacks:
         z = rest.rows.of_columns(z)
         z *= rest.row_scales[:, None]
         if self._is_pinned:
-            gram = self._pinned(z.mT @ z + self._link_by_total(count))
+            gram = self._pinned(z.mT @ z)
             gram *= np.outer(rest.col_scales, rest.col_scales)
         else:
             z *= rest.col_scales
             gram = z @ z.mT
         eigenvalues = np.linalg.eigvalsh(gram)
         return ratio(eigenvalues[:, -1], eigenvalues.sum(axis=1))
-
-    def _link_by_total(self, count: int) -> Array | float:
-        masses = self._rest.col_masses
-        n_cols = len(masses)
-        if n_cols > FEW_COLUMNS:
-            return 0.0
-        concentration = masses @ masses - 1 / n_cols
-        noise = self._rng.normal(size=(count, n_cols, n_cols))
-        correlations = LINK_BY_TOTAL * concentration * (noise + noise.mT) / np.sqrt(2)
-        covariances = correlations * np.sqrt(np.outer(self._excess, self._excess))
-        return self._centring @ covariances @ self._centring.T
 
     def _pinned(self, gram: Array) -> Array:
         """Gram matrices with the observed diagonal, by a change in the columns' variances alone.

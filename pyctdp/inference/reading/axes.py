@@ -220,7 +220,7 @@ def _descriptions(result: Analysis, support: Support) -> list[Fact]:
         return [_plane_of_flows(result)]
     facts: list[Fact] = []
     for axis in range(n_axes):
-        facts += _axis(result, axis, is_conditional=support.is_tested and axis >= support.n_firm)
+        facts += _axis(result, axis, is_conditional=support.is_in_doubt(axis))
     facts += traps(result, n_axes)
     if fit_of(result).table.coding is None:
         facts += _badly_shown(result, min(n_axes, 2))

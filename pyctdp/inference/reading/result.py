@@ -38,11 +38,12 @@ class Reading(Result):
 
     @property
     def support(self) -> pd.Series:
-        """For each axis, "firm", "conditional" or "noise"; missing where no test could tell.
+        """For each axis, "firm", "conditional", "borderline" or "noise"; or missing if untested.
 
-        An axis is firm if it passes the test for what was sampled or, if that is not known, the
-        tests for both counts and rows. It is conditional if it passes only where each count is an
-        independent observation.
+        A plain table is tested both for independent counts and for whole rows, unless the unit was
+        named. A test that has no power is left out. An axis is firm if every p-value is at most
+        0.02, and noise if every one is over 0.1. It is conditional if only one of the two tests
+        is that clear, or if values were imputed. Otherwise it is borderline.
         """
         if self._support is None:
             return pd.Series([], axis_names(0), dtype=object, name="support")

@@ -6,17 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..._errors import InputError, collecting
 from ..._sides import Side
 from ..._typing import Unit
 from ...core.analysis import Analysis, share_text
 from ...core.factor_result import fit_of, with_fit
+from ...core.fit import Fit
 from ...core.result import axis_names
 from ...core.selection import imputation_note
+from ...engine import storage
 from ..nulls.signs import has_sign_flip_null, too_short_side
 from ..sampling.units import checked_unit, has_documents
 from ..testing.axes import axes_test
+from ..testing.monte_carlo import DefaultCount
 from .nouns import dims, points_noun, spelled
 from .result import Fact
 
@@ -24,10 +28,16 @@ from .result import Fact
 TESTED = 5
 #: Above this many stored cells the tests take a minute or more, and are left to the user.
 UNTESTED = 2_000_000
-LEVEL = 0.05
-#: Between these p-values, another sample or another seed may well give the other verdict.
-BORDERLINE = (0.02, 0.1)
-_RULE = "axes_test rejects at 5%"
+#: An axis is clear up to the first of these p-values, and noise above the second. Between them,
+#: another sample or another seed may well give the other verdict at 5%.
+CLEAR = 0.02
+NOISE = 0.1
+#: As many replicates as `axes_test` draws, if they are quick; or the fewest that can give `CLEAR`.
+REPLICATES = DefaultCount(499, fewest=49, seconds=2)
+
+FIRM = "firm"
+CONDITIONAL = "conditional"
+BORDERLINE = "borderline"
 
 
 @dataclass(frozen=True)
@@ -36,17 +46,25 @@ class Verdict:
 
     unit: Unit
     p_values: np.ndarray
+    n_replicates: int = 0
     reason: str = ""
-    #: A side with so few points that the first axis to fail could hardly have passed.
-    too_short: Side | None = None
+    #: For each axis, a side with so few points that the test could hardly find it; or None.
+    too_short: tuple[Side | None, ...] = (None,) * TESTED
+    #: What the test warned of.
+    warnings: tuple[str, ...] = ()
 
-    @property
-    def cannot_tell(self) -> bool:
-        return self.too_short is not None
+    def can_tell(self, axis: int) -> bool:
+        """A test with no power may find an axis, but cannot deny one.
 
-    @property
-    def n_passed(self) -> int:
-        return int((self.p_values <= LEVEL).sum())
+        If it had the power to deny an earlier axis, that holds for the later ones too.
+        """
+        if np.isnan(self.p_values[axis]):
+            return False
+        if self.p_values[axis] <= CLEAR:
+            return True
+        limit = NOISE if self.p_values[axis] > NOISE else CLEAR
+        first_to_fail = int(np.argmax(self.p_values > limit))
+        return self.too_short[first_to_fail] is None
 
 
 def _verdict(result: Analysis, unit: Unit, seed: int, may_refuse: bool) -> Verdict:
@@ -55,166 +73,214 @@ def _verdict(result: Analysis, unit: Unit, seed: int, may_refuse: bool) -> Verdi
     coord = tuple(points[:, :n_axes] for points in fit.axes.coord)
     first_axes = with_fit(result, replace(fit, axes=replace(fit.axes, coord=coord)))
     try:
-        with collecting():
-            p_values = axes_test(first_axes, unit=unit, seed=seed).p_values.to_numpy()
+        with collecting() as heard:
+            tests = axes_test(first_axes, REPLICATES, unit=unit, seed=seed).tables()["tests"]
     except InputError as error:
         if not may_refuse:
             raise
-        return Verdict(unit, np.full(n_axes, np.nan), str(error))
-    verdict = Verdict(unit, p_values)
-    if unit != "counts" and verdict.n_passed < n_axes and has_sign_flip_null(fit, Side.named(unit)):
-        return replace(verdict, too_short=too_short_side(fit, Side.named(unit), verdict.n_passed))
-    return verdict
+        return Verdict(unit, np.full(n_axes, np.nan), reason=str(error))
+    p_values = tests["p_value"].to_numpy(copy=True)
+    for axis in range(1, n_axes):  # An axis with no test is no better than noise before it.
+        if np.isnan(p_values[axis]) and p_values[axis - 1] > NOISE:
+            p_values[axis] = p_values[axis - 1]
+    verdict = Verdict(unit, p_values, tests["replicates"].max(), warnings=tuple(heard))
+    if unit == "counts" or not has_sign_flip_null(fit, Side.named(unit)):
+        return verdict
+
+    too_short = [too_short_side(fit, Side.named(unit), axis) for axis in range(n_axes)]
+    return replace(verdict, too_short=tuple(too_short))
+
+
+def _is_presence_table(fit: Fit) -> bool:
+    """Whether every cell is 0 or 1. Such cells vary less than independent counts do."""
+    counts = fit.source.table.raw
+    if storage.is_dask(counts):
+        return False
+    return bool(np.isin(counts.data if sparse.issparse(counts) else counts, (0, 1)).all())
+
+
+def _units(fit: Fit, unit: Unit | None) -> list[Unit]:
+    """The unit that was named or is known; or else both that a plain table may have."""
+    chosen = checked_unit(fit, unit)
+    if unit is not None or fit.source.table.coding is not None:
+        return [chosen]
+    if chosen != "counts":
+        has_no_null = has_documents(fit) and fit.geometry.kind == "none"
+        return ["counts", chosen] if has_no_null else [chosen]
+    try:
+        by_rows = checked_unit(fit, "rows")
+    except InputError:  # The method itself rules out whole rows.
+        return ["counts"]
+    if _is_presence_table(fit) and fit.geometry.kind != "none":
+        return [by_rows]
+    return ["counts", by_rows]
 
 
 class Support:
-    """The axes that are firm, and those that hold only if each count is an observation."""
+    """For each axis, how far the tests back it."""
 
     def __init__(self, result: Analysis, unit: Unit | None, seed: int) -> None:
         self._result = result
-        self._n_tested = min(result.ncp, TESTED)
-        self._verdicts: list[Verdict] = []
+        fit = fit_of(result)
         self._refusal = ""
         try:
-            units = self._units(unit)
+            units = _units(fit, unit)
         except InputError as error:
             if unit is not None:
                 raise
             units = []
             self._refusal = str(error)
-        if fit_of(result).table.raw.size > UNTESTED:
+        if fit.table.raw.size > UNTESTED:
             units = []
             self._refusal = "On a table so large, axes_test takes a while."
         self._verdicts = [_verdict(result, one, seed, may_refuse=unit is None) for one in units]
+        self._run = [verdict for verdict in self._verdicts if not verdict.reason]
+        self._is_imputed = imputation_note(fit.source) is not None
 
-        held = [verdict for verdict in self._verdicts if not verdict.reason]
-        self.is_tested = bool(held)
-        self.n_firm = min((verdict.n_passed for verdict in held), default=0)
-        #: The firm axes and the conditional ones together.
-        self.n_supported = held[0].n_passed if held else 0
-        if len(self._verdicts) == 2 and self._verdicts[1].reason:
-            self.n_firm = 0
-        self._deciding = held[-1] if held else None
+        self.labels = [self._label(axis) for axis in range(min(result.ncp, TESTED))]
+        for axis in range(1, len(self.labels)):
+            if self.labels[axis] == FIRM:  # It is no firmer than the axis before it.
+                self.labels[axis] = self.labels[axis - 1]
+        # No axis after a noisy one counts, whether or not it could be tested.
+        if "noise" in self.labels:
+            n_before = self.labels.index("noise")
+            self.labels[n_before:] = ["noise"] * (result.ncp - n_before)
+        self.labels += [None] * (result.ncp - len(self.labels))
 
-    def _units(self, unit: Unit | None) -> list[Unit]:
-        """The unit that was named or is known; or else both that a plain table may have."""
-        fit = fit_of(self._result)
-        chosen = checked_unit(fit, unit)
-        if unit is not None or fit.source.table.coding is not None:
-            return [chosen]
-        if chosen != "counts" and not has_documents(fit):
-            return [chosen]
-        if chosen != "counts":
-            return [chosen] if fit.geometry.kind != "none" else ["counts", chosen]
-        try:
-            return ["counts", checked_unit(fit, "rows")]
-        except InputError:  # The method itself rules out whole rows.
-            return ["counts"]
+    def _telling(self, axis: int) -> list[Verdict]:
+        return [verdict for verdict in self._run if verdict.can_tell(axis)]
 
-    @property
-    def is_unsure(self) -> bool:
-        """Whether no test could tell about the first axis that is not supported."""
-        if self._deciding is None:
-            return True
-        return self._deciding.cannot_tell and self._deciding.n_passed == self.n_supported
+    def _label(self, axis: int) -> str | None:
+        p_values = np.array([verdict.p_values[axis] for verdict in self._telling(axis)])
+        if not len(p_values):
+            return None
+        if p_values.min() > NOISE:
+            return "noise"
+        if p_values.min() > CLEAR:
+            # Counts are the more lenient unit. A second try at a weak finding is no evidence.
+            if p_values[0] > NOISE:
+                return "noise"
+            return BORDERLINE
+        has_no_test_of_rows = len(self._verdicts) == 2 and bool(self._verdicts[1].reason)
+        if p_values.max() > CLEAR or has_no_test_of_rows or self._is_imputed:
+            return CONDITIONAL
+        return FIRM
+
+    def _axes(self, label: str | None) -> list[int]:
+        return [axis for axis, own in enumerate(self.labels[:TESTED]) if own == label]
+
+    def is_in_doubt(self, axis: int) -> bool:
+        """Whether a test was run, and did not make this axis firm."""
+        return bool(self._run) and self.labels[axis] != FIRM
 
     @property
     def n_worth_reading(self) -> int:
-        """The supported axes; or else a borderline one, or the first plane if no test can tell."""
-        if self.n_supported:
-            return self.n_supported
-        return min(2, self._result.ncp) if self.is_unsure else len(self._borderline())
+        """The axes that have some support; or the first plane, if no test can tell."""
+        if self.labels[0] is None:
+            return min(2, self._result.ncp)
+        return sum(label not in ("noise", None) for label in self.labels)
 
     def series(self) -> pd.Series:
-        labels: list[str | None] = ["firm"] * self.n_firm
-        labels += ["conditional"] * (self.n_supported - self.n_firm)
-        is_known = self.is_tested and not (self.is_unsure and self._verdicts[0] is self._deciding)
-        n_noise = self._result.ncp - len(labels)
-        if len(labels) == self._n_tested or not is_known:
-            labels += [None] * n_noise
-        else:
-            labels += ["noise"] * n_noise
-        return pd.Series(labels, axis_names(self._result.ncp), dtype=object, name="support")
+        return pd.Series(self.labels, axis_names(self._result.ncp), dtype=object, name="support")
 
     def facts(self) -> list[Fact]:
-        if not self.is_tested:
+        if not self._run:
             reason = self._refusal or self._verdicts[0].reason
             sentence = f"The axes were not tested, so they are read as they stand. {reason}"
             return [Fact("noise", "axes_test was not run", np.nan, sentence)]
-        facts = [Fact("noise", _RULE, self.n_firm, self._finding()), *self._borderline()]
-        if imputation_note(fit_of(self._result).source):
-            sentence = "Some values were imputed, so that overstates the evidence."
-            facts.append(Fact("noise", "imputed values", np.nan, sentence))
+        facts = [*self._findings(), *self._conditions(), *self._powerless()]
         if self._verdicts[0].reason:
             sentence = (
                 f"That is for whole rows: single counts were not tested. {self._verdicts[0].reason}"
             )
             facts.append(Fact("noise", "axes_test refuses unit='counts'", np.nan, sentence))
-        if self.n_supported > self.n_firm:
-            facts.append(self._condition())
-        elif self._deciding is not None and self._verdicts[0] is self._deciding and self.is_unsure:
-            facts.append(Fact("noise", "too few columns", np.nan, self._cannot_tell()))
+        for message in dict.fromkeys(text for verdict in self._run for text in verdict.warnings):
+            facts.append(Fact("noise", "a warning of axes_test", np.nan, message))
+        fewest = min(verdict.n_replicates or REPLICATES for verdict in self._run)
+        if fewest < REPLICATES:
+            sentence = (
+                f"To be quick, this reading drew only {fewest} replicates. Run axes_test for "
+                "p-values to report."
+            )
+            facts.append(Fact("noise", "fewer replicates than usual", fewest, sentence))
         return facts
 
-    def _stand_out(self, first: int, stop: int) -> str:
-        axes = range(first, stop)
+    def _stand_out(self, axes: list[int]) -> str:
         verb = "stands" if len(axes) == 1 else "stand"
-        share = share_text(self._result, list(axes))
-        return f"{dims(axes)} {verb} out from noise, with {share}"
+        return f"{dims(axes)} {verb} out from noise, with {share_text(self._result, axes)}"
 
-    def _finding(self) -> str:
-        n_firm = self.n_firm
+    def _findings(self) -> list[Fact]:
+        firm = self._axes(FIRM)
+        conditional = self._axes(CONDITIONAL)
         sentences = []
-        if n_firm:
-            sentences.append(f"{self._stand_out(0, n_firm)}.")
-        if self.n_supported > n_firm:
-            conditional = self._stand_out(n_firm, self.n_supported)
-            conditional = conditional.replace(" stand", " also stand", bool(n_firm))
-            sentences.append(f"If each count is an independent observation, {conditional}.")
-        if self.n_supported == self._n_tested < len(self._result.eig):
-            sentences.append("Later axes were not tested.")
-        if sentences:
-            return " ".join(sentences)
-        if self._borderline():
-            return "No axis stands out clearly from sampling noise."
-        if self._verdicts[0].cannot_tell:
-            return "The test cannot tell whether any axis is more than noise."
-        return "No axis stands out from sampling noise, so the map may show chance alone."
+        if firm:
+            sentences.append(f"{self._stand_out(firm)}.")
+        if conditional:
+            finding = self._stand_out(conditional).replace(" stand", " also stand", bool(firm))
+            sentences.append(f"If {self._assumption(conditional[0])}, {finding}.")
+        if not sentences and self._axes(BORDERLINE):
+            sentences.append("No axis stands out beyond doubt.")
+        elif not sentences and self.labels[0] is None:
+            sentences.append("The test cannot tell whether any axis is more than noise.")
+        elif not sentences:
+            sentences.append(
+                "No axis stands out from sampling noise, so the map may show chance alone."
+            )
+        facts = [Fact("noise", f"axes_test gives p <= {CLEAR}", len(firm), " ".join(sentences))]
 
-    def _cannot_tell(self) -> str:
-        assert self._deciding is not None and self._deciding.too_short is not None
-        side = self._deciding.too_short
-        points = f"{spelled(self._result.table.shape[side])} {points_noun(self._result, side)}"
-        axis = dims([self._deciding.n_passed])
-        return f"With only {points}, the test cannot tell {axis} from overdispersion."
+        for axis in self._axes(BORDERLINE):
+            best = min(self._telling(axis), key=lambda one: one.p_values[axis])
+            p_value = best.p_values[axis]
+            unit = f" if {self._sampled(best)}" if len(self._run) > 1 else ""
+            sentence = f"{dims([axis])} is borderline (p = {p_value:.2g}{unit})."
+            facts.append(Fact("noise", f"a p-value from {CLEAR} to {NOISE}", p_value, sentence))
+        n_tested = min(self._result.ncp, TESTED)
+        if self.labels[n_tested - 1] not in ("noise", None) and n_tested < len(self._result.eig):
+            facts.append(
+                Fact("noise", "axes that are tested", n_tested, "Later axes were not tested.")
+            )
+        return facts
 
-    def _condition(self) -> Fact:
-        """What becomes of the conditional axes if whole rows were sampled."""
-        by_rows = self._verdicts[1]
-        noun = points_noun(self._result, Side.named(by_rows.unit))
-        sentence = f"If instead whole {noun} were sampled, as sites or documents are, "
-        if by_rows.reason:
-            sentence += "this method has no test."
-        elif by_rows.cannot_tell:
-            sentence += self._cannot_tell().replace("With", "then with", 1)
-        else:
-            axes = range(self.n_firm, self.n_supported)
-            sentence += f"{'it' if len(axes) == 1 else 'they'} may be noise."
+    def _sampled(self, verdict: Verdict) -> str:
+        if verdict.unit == "counts":
+            return "each count is an independent observation"
+        return f"whole {points_noun(self._result, Side.named(verdict.unit))} were sampled"
+
+    def _assumption(self, axis: int) -> str:
+        """What a conditional axis depends on."""
+        if self._is_imputed:
+            return "the imputed values were the true ones"
+        return self._sampled(min(self._telling(axis), key=lambda one: one.p_values[axis]))
+
+    def _conditions(self) -> list[Fact]:
+        """What becomes of the conditional axes if the other unit was sampled."""
+        axes = self._axes(CONDITIONAL)
+        if not axes or self._is_imputed:
+            return []
+        first, second = self._verdicts
+        other = second if first.p_values[axes[0]] <= CLEAR else first
+        outcome = f"{'it' if len(axes) == 1 else 'they'} may be noise"
+        if other.reason:
+            outcome = "this method has no test"
+        sentence = f"If instead {self._sampled(other)}, {outcome}."
         call = "result.interpret(unit='counts') or result.interpret(unit='rows'), whichever holds"
         flags = "--unit counts or --unit rows, whichever holds"
-        rule = "axes_test rejects with unit='counts' alone"
-        return Fact("noise", rule, self.n_supported - self.n_firm, sentence, call, flags)
+        return [Fact("noise", "axes_test rejects for one unit", len(axes), sentence, call, flags)]
 
-    def _borderline(self) -> list[Fact]:
-        p_of_axis: dict[int, float] = {}
-        for verdict in self._verdicts:
-            # The last axis that passes and the first that fails are those that could turn.
-            for axis in (verdict.n_passed - 1, verdict.n_passed):
-                is_read = 0 <= axis < min(self._n_tested, self.n_supported + 1)
-                if is_read and BORDERLINE[0] < verdict.p_values[axis] <= BORDERLINE[1]:
-                    p_of_axis[axis] = verdict.p_values[axis]
-        rule = f"a p-value from {BORDERLINE[0]} to {BORDERLINE[1]}"
-        return [
-            Fact("noise", rule, p, f"{dims([axis])} is borderline (p = {p:.2g}).")
-            for axis, p in sorted(p_of_axis.items())
-        ]
+    def _powerless(self) -> list[Fact]:
+        """The first axis that matters, of which the test of whole rows can say nothing."""
+        by_rows = self._run[-1]
+        for axis, label in enumerate(self.labels[:TESTED]):
+            side = by_rows.too_short[axis]
+            if label == "noise":
+                break
+            if side is None or by_rows.can_tell(axis):
+                continue
+            points = f"{spelled(self._result.table.shape[side])} {points_noun(self._result, side)}"
+            sentence = (
+                f"With only {points}, the test cannot tell {dims([axis])} from overdispersion."
+            )
+            if label is not None:
+                sentence += " So the verdict takes each count for an independent observation."
+            return [Fact("noise", f"too few {side.noun}s", np.nan, sentence)]
+        return []

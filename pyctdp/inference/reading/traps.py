@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._errors import in_words
+from ..._errors import InputError, in_words
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
@@ -16,8 +16,10 @@ from ...core.factor_result import fit_of, points_of
 from ...core.geometry import Geometry, passive
 from ...core.points import Points
 from ...core.result import percent
+from ...engine.significance import correlations
 from ...methods.ca import NEAR_DIAGONAL
 from ...table.answers import Answers
+from ..sampling.replicates import refit
 from .nouns import dims, names_of
 from .result import Fact
 
@@ -25,16 +27,17 @@ from .result import Fact
 #: they are rare: under this percent of the mass, or of the individuals for each answer.
 LEADING = 10
 RARE = 5
+#: Two axes are the same if they share this much of their variance.
+SAME_AXIS = 0.5
 #: An arch needs this many points, and a parabola in Dim 1 that explains this share of Dim 2.
 FEWEST_FOR_ARCH = 6
 ARCH = 0.5
-#: If the second eigenvalue is over this share of the first, the arch may lie at these angles.
-#: Trying them all needs more points.
-NEARLY_TIED = 0.7
-SLANTS = range(-45, 46, 5)
-FEWEST_FOR_SLANT = 15
+#: It must hold without this many of the farthest points too, or without a quarter of a small cloud.
+OUTLIERS = 3
 #: A gap of this share of its range splits an axis into clumps.
 WIDE_GAP = 0.4
+#: Blocks share few counts if under this percent lie outside them.
+FEW_SHARED = 5
 #: Past this percent of the inertia, the differences between bands hide those within them.
 MOSTLY_BETWEEN = 50
 
@@ -66,20 +69,39 @@ def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
     else:
         rarity = masses[leaders].sum()
         how_rare = f"with {rarity:.2g}% of the mass"
-    if rarity >= RARE:
+    if rarity >= RARE or _survives_without(result, side, leaders, axis):
         return None
 
     sentence = (
         f"{dims([axis])} is captured by {in_words(names)}, {how_rare}, but {percent(share)} of the "
-        "axis. It says little of the other points."
+        "axis. A fit without them has no such axis."
     )
     call = f"fitting again with {option}={labels!r}"
     flags = " ".join(f"--{option.replace('_', '-')} {_for_shell(label)}" for label in labels)
     if table.coding is None:
         call += ", or ctdp.tca(result.table)"
         flags += ", or pyctdp tca"
-    rule = f"up to three points make over half of an axis, and are under {RARE}% of the mass"
+    rule = (
+        f"up to three points make over half of an axis, are under {RARE}% of the mass, and a fit "
+        "without them loses the axis"
+    )
     return Fact("warnings", rule, share, sentence, call, flags)
+
+
+def _survives_without(result: Analysis, side: Side, points: Array, axis: int) -> bool:
+    """Whether a fit without these points orders the other side as this axis does."""
+    fit = fit_of(result)
+    others = np.delete(np.arange(fit.table.shape[side]), points)
+    at = side.pair(others, None)
+    try:
+        # The axis may fall behind the next one.
+        again, kept = refit(fit, fit.assembled.take(*at), axis + 2, at)
+    except InputError:  # There is then no check, so nothing is said.
+        return True
+    before = fit.axes.coord[side.other][kept[side.other], axis : axis + 1]
+    masses = fit.geometry.weights[side.other][kept[side.other]]
+    coefficients = correlations(before, again.axes.coord[side.other], masses)[0]
+    return bool((coefficients**2 > SAME_AXIS).any())
 
 
 def _for_shell(label: object) -> str:
@@ -92,55 +114,76 @@ def _widest_gap(coord: Array) -> float:
 
 
 def _parabola_fit(along: Array, across: Array, masses: Array) -> float:
-    """The adjusted R2 of one standard coordinate on a parabola in another."""
+    """The adjusted share of variance that a parabola explains, beyond a straight line."""
     if _widest_gap(along) >= WIDE_GAP:  # Two or three clumps lie on a parabola too.
         return 0.0
     root = np.sqrt(masses)
-    design = np.vander(along, 3) * root[:, None]
-    residual = across * root - design @ np.linalg.lstsq(design, across * root)[0]
-    return float(1 - (residual @ residual) * (len(along) - 1) / (len(along) - 3))
+    unexplained = []
+    for n_terms in (2, 3):  # A straight line, and a parabola.
+        design = np.vander(along, n_terms) * root[:, None]
+        residual = across * root - design @ np.linalg.lstsq(design, across * root)[0]
+        unexplained.append(residual @ residual / (len(along) - n_terms))
+    return float(1 - unexplained[1] / unexplained[0]) if unexplained[0] else 0.0
 
 
-def _arch(points: Points, degrees: int) -> float:
-    """How well a cloud lies on an arch that is turned by this angle."""
+def _arch(points: Points) -> float:
+    """How well a cloud lies on an arch, with and without its outliers."""
     is_active = ~passive(points.mass.to_numpy())
-    if is_active.sum() < (FEWEST_FOR_SLANT if degrees else FEWEST_FOR_ARCH):
+    if is_active.sum() < FEWEST_FOR_ARCH:
         return 0.0
     first, second = points.standard.to_numpy()[is_active, :2].T
-    turned = (first + 1j * second) * np.exp(1j * np.radians(degrees))
-    return _parabola_fit(turned.real, turned.imag, points.mass.to_numpy()[is_active])
+    masses = points.mass.to_numpy()[is_active]
+    fits = [_parabola_fit(first, second, masses)]
+    # An outlier lies far out, or makes much of the plane.
+    n_outliers = min(OUTLIERS, len(masses) // 4)
+    squared_distances = first**2 + second**2
+    for influence in (squared_distances, masses * squared_distances):
+        kept = np.argsort(influence, kind="stable")[:-n_outliers]
+        fits.append(_parabola_fit(first[kept], second[kept], masses[kept]))
+    return min(fits)
 
 
 def _arches(result: Analysis) -> Iterator[Fact]:
-    first, second = result.eig["eigenvalue"].iloc[:2]
-    for angles in ([0], SLANTS if second > NEARLY_TIED * first else [0]):
-        arch = max(_arch(points, angle) for points in (result.row, result.col) for angle in angles)
-        if arch > ARCH:
-            break
-    if arch > ARCH:
-        if len(angles) == 1:
-            shape = "Dim 2 follows a parabola in Dim 1, and mostly sets its ends against its middle"
-        else:
-            shape = "it lies at a slant, as Dim 1 and 2 are nearly equal"
-        sentence = f"The map is an arch, or horseshoe, which is one gradient, bent: {shape}."
-        rule = f"a parabola along the first plane explains over {ARCH:.0%} of its other direction"
-        if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
-            call = "ctdp.seriate(result)"
-            yield Fact("warnings", rule, arch, sentence, call, "--plot order.png --kind seriated")
-        else:
-            yield Fact("warnings", rule, arch, sentence)
+    arch = max(_arch(result.row), _arch(result.col))
+    if arch <= ARCH:
+        return
+    sentence = (
+        "The map is an arch, or horseshoe, which is one gradient, bent: Dim 2 follows a parabola "
+        "in Dim 1, and mostly sets its ends against its middle."
+    )
+    rule = (
+        f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2, with and without the {OUTLIERS} "
+        "farthest points"
+    )
+    if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
+        call = "ctdp.seriate(result)"
+        yield Fact("warnings", rule, arch, sentence, call, "--plot order.png --kind seriated")
+    else:
+        yield Fact("warnings", rule, arch, sentence)
 
 
 def _blocks(result: Analysis) -> Iterator[Fact]:
     fit = fit_of(result)
     first = fit.singular[0] ** 2
-    if first >= NEAR_DIAGONAL and _widest_gap(fit.axes.coord[COLS][:, 0]) >= WIDE_GAP:
+    rows, cols = (coord[:, 0] for coord in fit.axes.coord)
+    if first < NEAR_DIAGONAL or _widest_gap(cols) < WIDE_GAP:
+        return
+    # Cut both sides at the gap, and count what lies outside the two blocks.
+    ordered = np.sort(cols)
+    widest = np.diff(ordered).argmax()
+    cut = ordered[widest : widest + 2].mean()
+    in_upper_cols = np.asarray(fit.table.raw @ (1.0 * (cols > cut)))
+    is_upper_row = rows > cut * fit.singular[0]
+    outside = np.where(is_upper_row, fit.table.margins.rows - in_upper_cols, in_upper_cols)
+    share = 100 * outside.sum() / fit.table.total
+    if share < FEW_SHARED:
         sentence = (
-            "The table falls into blocks that share few counts: the first eigenvalue is "
-            f"{first:.2f}, and Dim 1 only tells them apart."
+            f"The table falls into blocks that share few counts: {share:.2g}% of them lie outside "
+            "the two blocks that Dim 1 tells apart."
         )
         rule = (
-            f"a first eigenvalue of {NEAR_DIAGONAL} or more, and a gap of {WIDE_GAP:.0%} of Dim 1"
+            f"a first eigenvalue of {NEAR_DIAGONAL} or more, a gap of {WIDE_GAP:.0%} of Dim 1, and "
+            f"under {FEW_SHARED}% of the counts across it"
         )
         call = "ctdp.separate_ca(ctdp.cocluster(result.table).table)"
         yield Fact("warnings", rule, first, sentence, call, "pyctdp cocluster")

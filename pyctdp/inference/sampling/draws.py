@@ -121,7 +121,7 @@ def unlinked(table: Stacked, rng: np.random.Generator) -> Stacked:
     """Each column band's rows shuffled on their own, within the row bands."""
     rows = table.row_labels.partition
     cols = table.col_labels.partition
-    orders = np.column_stack([rows.shuffled(rng) for _ in range(cols.size)])
+    orders = rows.shuffled(rng, cols.size).T
     counts = storage.gathered(table.raw, "Permuting the variables")
     if not sparse.issparse(counts):
         return table.with_counts(np.take_along_axis(counts, orders[:, cols.codes], axis=0))

@@ -1,34 +1,39 @@
-"""Permutation tests of the link between a table and variables of its rows."""
+"""The permutation test of the constraints of a canonical analysis."""
 
 from __future__ import annotations
 
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._errors import InputError, check_choice, check_count
+from ..._errors import InputError, check_choice, in_words
 from ..._sides import ROWS
 from ..._typing import Array, Seed, VariableLike
 from ...core.calls import call_text, seed_number
+from ...core.exchangeable import warn_if_totals_follow
 from ...core.factor_result import described, fit_of
 from ...core.selection import warn_if_imputed
-from ...engine.partition import Partition, ratio
-from ...engine.permutations import LEAST_RESIDUAL, Permutations
+from ...engine.permutations import Permutations, batches
 from ...methods.canonical.fit import Canonical
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
-from ...methods.coinertia import Coinertia
-from ...table.design import owners_of
-from ...table.learned_bands import BIASED, has_learned_bands
+from ...table.formula import factors_of
+from .monte_carlo import DefaultCount
 from .orders import Restriction
 from .result import MonteCarloTest
+
+ALL = "(all)"
+PROCEDURE = (
+    "pseudo-F, by residualised predictor permutation (ter Braak and te Beest 2022), as in vegan's "
+    "anova.cca since its version 2.6-6"
+)
 
 
 def constraints_test(
     result: CanonicalAnalysis,
-    n: int = 999,
+    n: int = DefaultCount(999),
     *,
     by: Literal["margin", "terms"] = "margin",
     blocks: VariableLike | None = None,
@@ -38,10 +43,9 @@ def constraints_test(
 ) -> MonteCarloTest:
     """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
 
-    The first line tests them together, as vegan's ``anova``. Each other line tests one term;
-    one that adds nothing has no line. Whole rows are
-    permuted within their bands. The statistic is studentised, so a variable that only goes with
-    the rows' totals is not taken for an effect, and the p-values may differ from vegan's.
+    The first line tests them together, as vegan's ``anova`` does. Each other line tests one term; a
+    term that adds nothing has no line. The tested variables are regressed on the others, and their
+    residuals are permuted between the rows of each band.
 
     Parameters
     ----------
@@ -50,13 +54,16 @@ def constraints_test(
     n : int
         The number of permutations.
     by : "margin" or "terms"
-        Test each term given all the others, or given those before it.
-    blocks : a label for each row, optional
+        Test each term given all the others, or given those before it. As in vegan, "margin" does
+        not test a term that is a part of an interaction.
+    blocks : a label for each row, or the name of a variable of `cca`'s data, optional
         Permute within these too. Unlike bands or a condition, they are not taken out of the table.
-    plots : a label for each row, optional
-        Permute whole plots, each with its rows in their order. They need as many rows each.
+    plots : a label for each row, or the name of a variable, optional
+        Permute whole plots, each with its rows in their order. Those of a block need as many rows.
     permutations : array, optional
-        Your own orders of the active rows, one on each line, counted from 0 or, as in R, from 1.
+        Your own orders of the active rows, one in each row of the array, counted from 0 or, as in
+        R, from 1. Without a condition, the same array gives vegan's p-values for all the terms
+        together, and for the first of ``by="terms"``.
     seed : int, Generator or None
         Starts the random numbers. The result's ``call`` shows the number that repeats the run.
 
@@ -69,6 +76,9 @@ def constraints_test(
     ----------
     Legendre, Oksanen and ter Braak (2011). Testing the significance of canonical axes in redundancy
     analysis. Methods in Ecology and Evolution 2(3).
+
+    ter Braak and te Beest (2022). Testing environmental effects on taxonomic composition with
+    canonical correspondence analysis. Environmental and Ecological Statistics 29.
 
     Examples
     --------
@@ -83,111 +93,80 @@ def constraints_test(
     fit = fit_of(result)
     warn_if_imputed(fit.source)
     geometry = cast(CanonicalGeometry, fit.geometry)
+    method = cast(Canonical, fit.method)
     restriction = Restriction(blocks, plots, permutations)
-    shuffle, n_orders = restriction.orders(described(result, ROWS), geometry.partition(ROWS), n)
-    tests = _tests_of_terms(geometry, cast(Canonical, fit.method), by)
+    rows = described(result, ROWS)
+    shuffle = restriction.shuffle(rows, geometry.partition(ROWS), method.groupings)
+    n_orders = int(restriction.count(n))
+    columns = method.columns_by_term()
+    warn_if_totals_follow(columns, geometry.totals(ROWS))
 
-    # Every term is judged against what all the terms together leave.
-    whole = tests["(all)"]
-    f_per_inertia = _pseudo_f(whole, whole.observed()) * whole.rank / whole.observed()
+    notes = []
+    untested = _parts_of_interactions(method) if by == "margin" else []
+    if untested:
+        notes.append(
+            f"Not tested, because an interaction holds them: {in_words(untested)}. Test them with "
+            "by='terms', or in a model without the interaction."
+        )
+    tests = _tests_of_terms(geometry, columns, by, untested)
+    f_ratios: dict[Any, list[Array]] = {name: [] for name in restriction.movable(tests, shuffle)}
     rng = np.random.default_rng(seed)
-    lines = {}
-    replicates = []
-    for name, test in tests.items():
-        inertia = test.observed()
-        lines[name] = test.rank, inertia, f_per_inertia * inertia / test.rank
-        simulated = _pseudo_f(test, test.simulated(n_orders, rng, shuffle=shuffle))
-        replicates.append(simulated * ratio(lines[name][-1], _pseudo_f(test, inertia)))
-    frame = pd.DataFrame(lines.values(), pd.Index(lines, name="variable"), ["df", "inertia", "F"])
+    for orders in batches(shuffle, rng, n_orders, max(fit.table.shape), tests[ALL].rank):
+        for name, replicates in f_ratios.items():
+            replicates.append(tests[name].pseudo_f(tests[name].inertias(orders)))
 
-    options = {"n": n, "by": None if by == "margin" else by, "seed": seed}
-    call = call_text("constraints_test", result.call, *restriction.in_call, **options)
+    lines = {}
+    simulated = np.full((n_orders, len(tests)), np.nan)
+    for place, (name, test) in enumerate(tests.items()):
+        observed = test.observed()
+        lines[name] = test.pseudo_f(observed)[0], test.rank, observed.explained[0], test.df
+        if name in f_ratios:
+            simulated[:, place] = np.concatenate(f_ratios[name])
+    names = pd.Index(lines, name="variable")
+    frame = pd.DataFrame(lines.values(), names, ["F", "df", "inertia", "residual_df"])
+
+    options = {"n": n_orders, "by": None if by == "margin" else by, "seed": seed}
     given = "the others" if by == "margin" else "the terms before it"
     return MonteCarloTest(
         "Permutation test of the constraints",
-        call,
+        call_text("constraints_test", result.call, *restriction.in_call, **options),
         frame["F"],
-        np.column_stack(replicates),
+        simulated,
         False,
         f"given {given}, the constraint explains nothing",
         restriction.unit_text(),
-        _details=frame[["df", "inertia"]].assign(residual_df=whole.df),
+        _details=frame.drop(columns="F"),
+        procedure=PROCEDURE,
+        _notes=tuple(notes),
     )
 
 
+def _parts_of_interactions(method: Canonical) -> list[Any]:
+    """The terms whose variables are all in a larger term. Their test would depend on the coding."""
+    if method.owners is None:
+        return []
+    factors = {name: set(factors_of(name)) for name in method.owners.unique()}
+    return [name for name in factors if any(factors[name] < other for other in factors.values())]
+
+
 def _tests_of_terms(
-    geometry: CanonicalGeometry, method: Canonical, by: str
-) -> dict[str, Permutations]:
-    design = geometry.design
-    places, names = pd.factorize(owners_of(method.terms, method.owners))
-    tests = {"(all)": geometry.permutations(design, design[:, :0])}
-    for place, name in enumerate(names if len(names) > 1 or by == "terms" else ()):
-        is_given = places != place if by == "margin" else places < place
-        tests[name] = geometry.permutations(design[:, places == place], design[:, is_given])
-    return {name: test for name, test in tests.items() if test.rank}
-
-
-def _pseudo_f(test: Permutations, explained: Array | float) -> Array:
-    residual = np.maximum(test.total - explained, LEAST_RESIDUAL * test.total)
-    return explained / test.rank / (residual / test.df)
-
-
-def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
-    """Do the two analyses of a `coinertia` agree more than by chance? The test of their RV.
-
-    The rows of one are permuted, within their bands if either analysis centres those. This is
-    ade4's ``randtest`` of a ``coinertia``, studentised as in `constraints_test`.
-
-    Parameters
-    ----------
-    result : Coinertia
-        The result of `coinertia`.
-    n, seed
-        As in `constraints_test`.
-
-    Returns
-    -------
-    MonteCarloTest
-        The RV coefficient and its p-value.
-
-    References
-    ----------
-    Heo and Gabriel (1998). A permutation test of association between configurations by means of
-    the RV coefficient. Communications in Statistics, Simulation and Computation 27(3).
-
-    Examples
-    --------
-    >>> res = ctdp.ca(ctdp.datasets.schools())
-    >>> ctdp.rv_test(ctdp.coinertia(res, res), n=99).significant()
-    1
-    """
-    seed = seed_number(seed)
-    check_count("n", n, 10)
-    if not isinstance(result, Coinertia):
-        raise InputError("rv_test takes the result of coinertia. Call that first.")
-    fixed = fit_of(result.first)
-    moved = fit_of(result.second)
-    warn_if_imputed(fixed.source)
-    warn_if_imputed(moved.source)
-    if has_learned_bands(fixed.source.table) or has_learned_bands(moved.source.table):
-        raise InputError(BIASED)
-    if moved.geometry.centres_on_bands(ROWS) and moved.table.row_labels.banded:
-        fixed, moved = moved, fixed
-    masses = fixed.geometry.weights[ROWS]
-    bands = Partition.single(len(masses))
-    if fixed.geometry.centres_on_bands(ROWS):
-        bands = fixed.geometry.partition(ROWS)
-
-    # The rows' coordinates on all axes keep the analysis whole, in no more columns than rows.
-    u, singular, _ = np.linalg.svd(moved.geometry.operator().dense(), full_matrices=False)
-    coord = u * singular / np.sqrt(masses)[:, None]
-    z = fixed.geometry.operator()
-    test = Permutations(z, masses, bands, coord, coord[:, :0], orthonormal=False)
-    coinertias = test.simulated(n, np.random.default_rng(seed))
-    simulated = result.rv * coinertias / test.observed() if result.rv else coinertias
-
-    observed = pd.Series([result.rv], pd.Index(["RV"], name="statistic"), name="RV")
-    call = call_text("rv_test", result.call, n=n, seed=seed)
-    null = "the two analyses are independent"
-    title = "Permutation test of the RV coefficient"
-    return MonteCarloTest(title, call, observed, simulated[:, None], False, null, "whole rows")
+    geometry: CanonicalGeometry, columns: dict[Any, Array], by: str, untested: list[Any]
+) -> dict[Any, Permutations]:
+    """The test of all the terms together, and of each that adds something."""
+    no_variables = geometry.design[:, :0]
+    tests = {ALL: geometry.permutations(geometry.design, no_variables)}
+    if len(columns) == 1 and by == "margin":
+        return tests
+    blocks = list(columns.values())
+    for place, name in enumerate(columns):
+        if name in untested:
+            continue
+        earlier = np.hstack([no_variables, *blocks[:place]])
+        later = np.hstack([no_variables, *blocks[place + 1 :]])
+        if by == "margin":
+            test = geometry.permutations(blocks[place], np.hstack([earlier, later]))
+        else:
+            test = geometry.permutations(blocks[place], earlier, later)
+        if test.rank:
+            tests[name] = test
+    return tests

@@ -15,17 +15,23 @@ from ..._sides import ROWS
 from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
+from ...core.exchangeable import warn_if_totals_follow
 from ...core.factor_result import described, fit_of, subjects_of
 from ...core.result import Result
 from ...core.selection import warn_if_imputed
 from ...engine.factored import Factored
 from ...engine.partition import Partition, ratio
-from ...engine.permutations import Permutations
-from ...methods.canonical.result import CanonicalAnalysis, vegan_factors
-from ...table.design import design, numeric_terms
+from ...engine.permutations import Permutations, batches
+from ...methods.canonical.result import (
+    CanonicalAnalysis,
+    axis_name,
+    vegan_factors,
+    with_unconstrained_axes,
+)
+from ...table.design import design, groupings_of, numeric_terms
 from ...table.labels import as_list
-from .monte_carlo import n_reaching
-from .orders import Restriction
+from .monte_carlo import DefaultCount, n_reaching
+from .orders import Restriction, groupings_in
 
 
 @record("variable_fit", "call analysis axes scaling tests vectors centroids sampled")
@@ -74,22 +80,36 @@ class VariableFit(Result):
         return {name: frame.copy() for name, frame in frames.items() if len(frame)}
 
 
-def _row_scores(result: Analysis, axes: tuple[int, ...], scaling: VeganScaling) -> pd.DataFrame:
-    if len(set(axes)) < len(axes) or not axes:
-        raise InputError(f"axes={axes!r} cannot be used. Give axis numbers, such as (1, 2).")
-    places = [check_count("axes", axis, 1, result.ncp) - 1 for axis in axes]
+def fitted_map(result: Analysis, axes: tuple[int, ...], scores: str = "wa") -> Analysis:
+    """The analysis that has these axes. Those of a `cca` go on into its unconstrained ones."""
     if isinstance(result, CanonicalAnalysis):
-        coord = result.weighted_averages
+        return with_unconstrained_axes(result, max(axes), scores)
+    return result
+
+
+def _row_scores(result: Analysis, axes: AxesLike | None, scaling: VeganScaling) -> pd.DataFrame:
+    """The rows on the axes that were asked for, whose numbers label the columns."""
+    if axes is None:
+        numbers = (1, 2)[: fitted_map(result, (1, 2)).ncp]
     else:
-        coord = subjects_of(result, ROWS).points.coord
-    return (coord * vegan_factors(result, scaling)[ROWS]).iloc[:, places]
+        numbers = tuple(check_count("axes", axis) for axis in as_list(axes))
+    if len(set(numbers)) < len(numbers) or not numbers:
+        raise InputError(f"axes={axes!r} cannot be used. Give axis numbers, such as (1, 2).")
+    shown = fitted_map(result, numbers)
+    check_count("axes", max(numbers), 1, shown.ncp)
+    if isinstance(shown, CanonicalAnalysis):
+        coord = shown.weighted_averages
+    else:
+        coord = subjects_of(shown, ROWS).points.coord
+    coord = coord * vegan_factors(shown, scaling)[ROWS]
+    return coord.set_axis(range(1, shown.ncp + 1), axis=1)[list(numbers)]
 
 
 def envfit(
     result: Analysis,
     data: RecordsLike,
     axes: AxesLike | None = None,
-    n: int = 999,
+    n: int = DefaultCount(999),
     *,
     scaling: VeganScaling = "species",
     blocks: VariableLike | None = None,
@@ -100,8 +120,8 @@ def envfit(
     """Fit variables of the rows on a map, and test each: vegan's ``envfit``.
 
     The rows weigh as their masses, and those of a `cca` stand at their weighted averages. Where the
-    analysis is within row bands, so are the fit and the permutations. The test is studentised as in
-    `constraints_test`. It means nothing for a variable that shaped the axes.
+    analysis is within row bands, so are the fit and the permutations. The test means nothing for a
+    variable that shaped the axes.
 
     Parameters
     ----------
@@ -110,11 +130,12 @@ def envfit(
     data : DataFrame, or the path of a file
         Numbers and categories, with a line for each row.
     axes : axis numbers, optional
-        The first two by default.
+        The first two by default. After its constrained axes, a `cca` has its unconstrained ones.
     scaling : "species", "sites" or "symmetric"; or 2, 1 or 3
         As in ``CanonicalAnalysis.scores``. It changes the directions, and the r2 of a factor.
     n, blocks, plots, permutations, seed
-        As in `constraints_test`.
+        As in `constraints_test`. A variable of ``data`` that names the blocks or the plots is not
+        fitted.
 
     Returns
     -------
@@ -141,17 +162,28 @@ def envfit(
             "With frequency weights a line is many individuals, who cannot change places together. "
             "Give one line for each; or weight_type='survey'."
         )
-    chosen = (1, 2)[: result.ncp] if axes is None else tuple(as_list(axes))
-    scores = _row_scores(result, chosen, scaling)
+    scores = _row_scores(result, axes, scaling)
+    chosen = tuple(scores.columns.tolist())
+    scores.columns = pd.Index([axis_name(result, axis - 1) for axis in chosen], name="axis")
     rows = described(result, ROWS)
-    values, terms, _ = design(rows.typed(data, "data"), "data")
+    frame = rows.typed(data, "data")
     masses = subjects_of(result, ROWS).points.mass.to_numpy()
     masses = masses / masses.sum()
     bands = Partition.single(len(masses))
     if fit.geometry.centres_on_bands(ROWS):
         bands = rows.labels.partition
+
     restriction = Restriction(blocks, plots, permutations)
-    shuffle, n_orders = restriction.orders(rows, bands, n)
+    groupings = groupings_of(frame)
+    of_analysis = groupings_in(fit)
+    if of_analysis is not None:
+        groupings = of_analysis.assign(**groupings)
+    shuffle = restriction.shuffle(rows, bands, groupings, moves_counts=False)
+    n_orders = int(restriction.count(n))
+    of_design = [name for name in (blocks, plots) if isinstance(name, str) and name in frame]
+    if len(set(of_design)) < frame.shape[1]:
+        frame = frame.drop(columns=of_design)
+    values, terms, _ = design(frame, "data")
 
     # A number is fitted on the plane, whatever its scales. A factor divides the map as it is drawn.
     roots = np.sqrt(masses)[:, None]
@@ -160,23 +192,40 @@ def envfit(
     plane = _as_residuals(basis, np.eye(len(chosen)), bands)
     drawn_map = _as_residuals(basis, triangle.T / np.linalg.norm(triangle), bands)
 
-    rng = np.random.default_rng(seed)
     names = terms.get_level_values(0)
     is_number = numeric_terms(terms)
+    columns = {}
     tests = {}
     for name in names.unique():
         is_term = names.isin([name])
+        columns[name] = values[:, is_term]
         target = plane if is_number[is_term].any() else drawn_map
-        test = Permutations(target, masses, bands, values[:, is_term], values[:, :0])
-        if not test.rank:
+        test = Permutations(target, masses, bands, columns[name])
+        if test.rank:
+            tests[name] = test
+        else:
             warn(
                 f"The variable {show(name)} is constant, or follows the row bands. It is left out."
             )
-            continue
-        reached = n_reaching(test.simulated(n_orders, rng, shuffle=shuffle), test.observed())
-        tests[name] = test.observed(), test.rank, (1 + reached) / (1 + n_orders)
     if not tests:
         raise InputError(f"None of {listing(names.unique())} varies. Give other variables.")
+    if fit.source.table.coding is None:
+        warn_if_totals_follow(columns, masses)
+
+    r2 = {name: test.observed().explained[0] for name, test in tests.items()}
+    n_reached = dict.fromkeys(restriction.movable(tests, shuffle), 0)
+    most_columns = max(test.rank for test in tests.values())
+    for orders in batches(
+        shuffle, np.random.default_rng(seed), n_orders, len(masses), most_columns
+    ):
+        for name in n_reached:
+            n_reached[name] += int(n_reaching(tests[name].inertias(orders).explained, r2[name]))
+    lines = []
+    for name, test in tests.items():
+        if name in n_reached:
+            lines.append((r2[name], test.rank, (1 + n_reached[name]) / (1 + n_orders), n_orders))
+        else:
+            lines.append((r2[name], test.rank, np.nan, 0))
 
     is_arrow = is_number & names.isin(list(tests))
     slopes = np.linalg.lstsq(weighted, values[:, is_arrow] * roots)[0].T
@@ -184,16 +233,19 @@ def envfit(
     is_star = ~is_number & names.isin(list(tests))
     members = values[:, is_star].T * masses
     centroids = ratio(members @ scores.to_numpy(), members.sum(axis=1, keepdims=True))
-    options = {"axes": axes, "n": n, "scaling": scaling, "seed": seed}
+    options = {"axes": axes, "n": n_orders, "scaling": scaling, "seed": seed}
     return VariableFit(
         call_text("envfit", result.call, "data", *restriction.in_call, **options),
         result,
         chosen,
         scaling,
-        pd.DataFrame(tests.values(), pd.Index(tests, name="variable"), ["r2", "df", "p_value"]),
+        pd.DataFrame(
+            lines, pd.Index(tests, name="variable"), ["r2", "df", "p_value", "replicates"]
+        ),
         pd.DataFrame(directions, names[is_arrow], scores.columns),
         pd.DataFrame(centroids, terms[is_star], scores.columns),
-        f"{n_orders:,} permutations of {restriction.unit_text()}.",
+        "Procedure: each variable is permuted, and its r2 is computed again, as in vegan's envfit "
+        f"(Oksanen et al.). {n_orders:,} permutations of {restriction.unit_text()}.",
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -22,25 +22,26 @@ from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
 from ...methods.canonical.variables import predictors
 from ...table.table import TableLike
+from .monte_carlo import DefaultCount
 from .orders import Restriction
 
 
-def _shares(geometry: CanonicalGeometry, design: Array, n: int, given: Any, seed: int) -> Array:
+def _shares(
+    geometry: CanonicalGeometry, design: Array, n: int, given: Restriction, seed: int
+) -> Array:
     """The R2 and the adjusted R2 of some variables, within the bands."""
     basis = geometry.basis(design)
     bands = geometry.partition(ROWS)
     if basis.shape[1] >= len(design) - bands.size:
         raise InputError("The variables fit every row exactly, as any would. Use fewer.")
     rows = Described(geometry.table.row_labels)
-    shuffle, n_orders = Restriction(permutations=given).orders(rows, bands, n)
-    shuffle = shuffle or bands.shuffled
+    shuffle = given.shuffle(rows, bands)
 
     def r2_of(vectors: Array) -> float:
         return np.square(geometry.explained(vectors)).sum() / geometry.whole_inertia
 
-    # As in vegan, an order moves the rows of weighted residuals. So the basis moves the other way.
     rng = np.random.default_rng(seed)
-    orders = (np.argsort(shuffle(rng)) for _ in steps("Permutations", n_orders))
+    orders = (shuffle(rng, 1)[0] for _ in steps("Permutations", n))
     by_chance = np.mean([r2_of(basis[order]) for order in orders])
     r2 = r2_of(basis)
     return np.array([r2, 1 - (1 - r2) / (1 - by_chance)])
@@ -48,7 +49,7 @@ def _shares(geometry: CanonicalGeometry, design: Array, n: int, given: Any, seed
 
 def adjusted_r2(
     result: CanonicalAnalysis,
-    n: int = 999,
+    n: int = DefaultCount(999),
     *,
     permutations: ArrayLike | None = None,
     seed: Seed = 0,
@@ -87,8 +88,10 @@ def adjusted_r2(
         raise InputError("adjusted_r2 takes the result of cca. Call that first.")
     geometry = cast(CanonicalGeometry, fit_of(result).geometry)
     both = np.hstack([geometry.condition, geometry.design])
-    added = _shares(geometry, both, n, permutations, seed)
-    added -= _shares(geometry, geometry.condition, n, permutations, seed)
+    given = Restriction(permutations=permutations)
+    n = given.count(n)
+    added = _shares(geometry, both, n, given, seed)
+    added -= _shares(geometry, geometry.condition, n, given, seed)
     return pd.Series(added, ["r2", "adjusted_r2"], name="share")
 
 
@@ -97,7 +100,7 @@ def varpart(
     *sets: RecordsLike,
     data: RecordsLike | None = None,
     names: Sequence[str] | None = None,
-    n: int = 999,
+    n: int = DefaultCount(999),
     permutations: ArrayLike | None = None,
     seed: Seed = 0,
 ) -> pd.DataFrame:
@@ -157,7 +160,9 @@ def varpart(
         group for size in range(len(sets)) for group in combinations(range(len(sets)), size + 1)
     ]
     unions = [np.hstack([designs[place] for place in group]) for group in groups]
-    explained = np.array([_shares(geometry, one, n, permutations, seed) for one in unions])
+    given = Restriction(permutations=permutations)
+    n = given.count(n)
+    explained = np.array([_shares(geometry, one, n, given, seed) for one in unions])
     holds = [[bool(set(union) & set(part)) for part in groups] for union in groups]
     parts = np.linalg.solve(np.array(holds, float), explained)
 

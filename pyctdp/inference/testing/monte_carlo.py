@@ -1,8 +1,8 @@
-"""How many replicates a test draws: all that were asked for, or only until its verdict is clear."""
+"""How many replicates a test draws, and the p-value that they give."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 import scipy
@@ -10,40 +10,53 @@ import scipy
 from ..._errors import check_count
 from ..._progress import steps
 from ..._typing import Array
-from ...core.null import Draw, Null
+from ...core.null import Null
 
-#: The default number of replicates, which is also the only one that is cut to save time.
-DEFAULT_N = 499
+FEWEST_REPLICATES = 10
 #: A replicate within this share of the observed statistic reaches it.
-TIE = 1e-10
-#: The seconds that all the replicates of one statistic may take, for the test to draw them all.
-CHEAP = 0.3
-#: The same for any other number than the default, which the user has chosen.
-CHEAP_IF_CHOSEN = 50
-#: Otherwise it draws for about the first of these times, and goes on for the second if in doubt.
-FIRST_SECONDS = 0.1
-MOST_SECONDS = 0.6
-#: The first round has at least this many replicates. The last has at least the fewest that can
-#: give p = 0.025; or p = 0.05, if one replicate takes over this many seconds.
-FEWEST = 5
-ENOUGH = 39
-BARELY_ENOUGH = 19
-SLOW = 0.5
-#: A statistic is clearly beyond its replicates if Student's prediction gives it this p-value. The
-#: null is not normal, so it is far smaller than any level in use.
+TIE = 1e-8
+#: A test that would take longer than this many seconds stops at an axis that is clearly noise.
+QUICK = 0.3
+#: It first draws this many replicates, and then doubles them, round by round.
+FIRST_ROUND = 20
+#: An axis is clearly noise once this share of its replicates has reached it. Stopping there can
+#: only take findings away, so the test keeps its level.
+OFTEN_REACHED = 0.3
+#: With ``approximate=True``, a statistic is far beyond its replicates if Student's prediction gives
+#: it this p-value. The null is not normal, so it is far smaller than any level in use.
 FAR_BEYOND = 1e-4
-#: It is clearly not, once this share of the replicates has reached it, and at least two.
-OFTEN_REACHED = 0.2
 
 
-class Replicated(NamedTuple):
-    #: Replicates x statistics, with NaN where a statistic has had fewer.
-    simulated: Array
-    #: The p-value of a statistic that is far beyond its replicates; None if all were drawn.
-    least_p: float | None
+class DefaultCount(int):
+    """A number of replicates that the user did not choose, and that a slow test may lower."""
+
+    fewest: int
+    seconds: float
+
+    def __new__(cls, count: int, fewest: int = 99, seconds: float = 10) -> Self:
+        """The test draws what it can in about so many ``seconds``, and ``fewest`` at least."""
+        self = super().__new__(cls, count)
+        self.fewest = fewest
+        self.seconds = seconds
+        return self
+
+
+def n_to_draw(n: int, seconds_each: float) -> int:
+    """The user's number; or as many of the default as there is time for: 99, 199, 299, ..."""
+    count = check_count("n", n, FEWEST_REPLICATES)
+    if not isinstance(n, DefaultCount):
+        return count
+    hundreds = int(n.seconds / seconds_each) // 100
+    return min(count, max(n.fewest, 100 * hundreds - 1))
+
+
+def n_in_call(n: int) -> int | None:
+    """The text of a call leaves the default out, so that it draws the same replicates again."""
+    return None if isinstance(n, DefaultCount) else n
 
 
 def n_reaching(simulated: Array, observed: Array | float) -> Array:
+    """How many replicates are at least as large as the observed statistic."""
     return (simulated >= observed - TIE * np.abs(observed)).sum(axis=0)
 
 
@@ -56,45 +69,35 @@ def is_far_beyond(replicates: Array, observed: float) -> bool:
 
 def replicate(
     null: Null, observed: Array, n: int, seed: int, approximate: bool | None, sequential: bool
-) -> Replicated:
-    """Draw the replicates of each statistic, from a stream of its own."""
-    check_count("n", n, 10)
+) -> Array:
+    """Replicates x statistics, with NaN where one has had fewer. Each has a stream of its own.
+
+    With ``sequential``, the statistics are axes, each of which counts only if those before it do.
+    """
+    most = n_to_draw(n, null.seconds)
+    stops_at_noise = approximate
     if approximate is None:
-        approximate = n * null.seconds > (CHEAP if n == DEFAULT_N else CHEAP_IF_CHOSEN)
-    first = min(n, max(FEWEST, int(FIRST_SECONDS / null.seconds)))
-    most = n
-    if n == DEFAULT_N:
-        enough = BARELY_ENOUGH if null.seconds > SLOW else ENOUGH
-        most = min(n, max(enough, int(MOST_SECONDS / null.seconds)))
+        stops_at_noise = sequential and isinstance(n, DefaultCount) and most * null.seconds > QUICK
 
     columns = []
     for place in steps("Monte Carlo", len(observed)):
         draw = null.draw_for(place, np.random.default_rng([seed, place]))
         if draw is None:
             columns.append(np.empty(0))
-        elif not approximate:
-            columns.append(draw(n))
-        else:
-            columns.append(_until_clear(draw, observed[place], first, most))
-            # After an axis that is clearly noise, no later one can count.
-            if sequential and _is_often_reached(columns[-1], observed[place]):
-                most = first
-    simulated = np.full((max(1, *map(len, columns)), len(columns)), np.nan)
+            continue
+        replicates = draw(min(FIRST_ROUND, most) if stops_at_noise else most)
+        while len(replicates) < most:
+            if n_reaching(replicates, observed[place]) >= OFTEN_REACHED * len(replicates):
+                if sequential:  # No later axis can count.
+                    most = FIRST_ROUND
+                break
+            if approximate and is_far_beyond(replicates, observed[place]):
+                break
+            n_more = min(len(replicates), most - len(replicates))
+            replicates = np.append(replicates, draw(n_more))
+        columns.append(replicates)
+
+    simulated = np.full((max([1, *map(len, columns)]), len(columns)), np.nan)
     for place, column in enumerate(columns):
         simulated[: len(column), place] = column
-    return Replicated(simulated, 1 / (n + 1) if approximate else None)
-
-
-def _is_often_reached(replicates: Array, observed: float) -> bool:
-    return bool(n_reaching(replicates, observed) >= max(2, OFTEN_REACHED * len(replicates)))
-
-
-def _until_clear(draw: Draw, observed: float, first: int, most: int) -> Array:
-    """Double the replicates until the verdict is clear. Stopping on failure keeps the level."""
-    replicates = draw(first)
-    while len(replicates) < most:
-        if _is_often_reached(replicates, observed) or is_far_beyond(replicates, observed):
-            break
-        n_more = min(len(replicates), most - len(replicates))
-        replicates = np.append(replicates, draw(n_more))
-    return replicates
+    return simulated

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
-from itertools import cycle
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_count, listing
+from ..._errors import InputError, LabelError, check_count, listing, show, warn
 from ..._typing import Array
 from ...core.factor_result import Described
+from ...core.fit import Fit
+from ...core.null import TRIAL_ORDERS
 from ...engine.partition import Partition
-from ...engine.permutations import Shuffle
+from ...engine.permutations import Permutations, Shuffle
+from ...methods.canonical.fit import Canonical
 from ...table.variables import kinds
 from ...table.variables.door import column_of, single
-
-FEWEST_ORDERS = 10
+from .monte_carlo import FEWEST_REPLICATES, DefaultCount
 
 
 class Restriction(NamedTuple):
@@ -32,7 +37,11 @@ class Restriction(NamedTuple):
 
     @property
     def in_call(self) -> list[str]:
-        return [f"{name}={name}" for name, value in self._asdict().items() if value is not None]
+        given = {name: value for name, value in self._asdict().items() if value is not None}
+        return [
+            f"{name}={value!r}" if isinstance(value, str) else f"{name}={name}"
+            for name, value in given.items()
+        ]
 
     def unit_text(self, rows: str = "whole rows") -> str:
         if self.permutations is not None:
@@ -40,35 +49,83 @@ class Restriction(NamedTuple):
         moved = rows if self.plots is None else "whole plots"
         return moved if self.blocks is None else f"{moved}, within blocks"
 
-    def orders(self, rows: Described, bands: Partition, n: int) -> tuple[Shuffle | None, int]:
-        """What gives one order of the rows, None for the usual; and how many to draw."""
+    def shuffle(
+        self,
+        rows: Described,
+        bands: Partition,
+        groupings: pd.DataFrame | None = None,
+        moves_counts: bool = True,
+    ) -> Shuffle:
+        """What gives the orders in which the variables are put. No row leaves its band.
+
+        ``groupings`` are the variables that blocks and plots may name. With ``moves_counts``, the
+        user's permutations are orders of the table's rows, as in vegan's ``anova``.
+        """
         if self.permutations is not None:
             if self.blocks is not None or self.plots is not None:
-                raise InputError("permutations= says it all. Leave blocks= and plots= out.")
+                raise InputError("Give either permutations=, or blocks= and plots=, but not both.")
             given = _checked_orders(self.permutations, len(rows.labels))
-            endless = cycle(given)
-            return lambda rng: next(endless), len(given)
-        check_count("n", n, FEWEST_ORDERS)
-        if not self.is_given:
-            return None, n
+            orders = np.argsort(given, axis=1) if moves_counts else given
+            # Each test has a generator of its own, and starts from the first order.
+            streams: dict[np.random.Generator, Iterator[Array]] = defaultdict(lambda: cycle(orders))
+            return lambda rng, count: np.array(list(islice(streams[rng], count)))
         strata = bands
         if self.blocks is not None:
-            blocks = _groups(self.blocks, "blocks", rows)[0]
+            blocks = _groups(self.blocks, "blocks", rows, groupings)
             codes, crossings = pd.factorize(bands.codes * blocks.size + blocks.codes)
             strata = Partition(codes, len(crossings))
         if self.plots is not None:
-            return _by_plots(*_groups(self.plots, "plots", rows), strata), n
+            plots = _groups(self.plots, "plots", rows, groupings)
+            return _by_plots(plots, strata, rows.labels.index)
         _check_movable(strata, "row")
-        return strata.shuffled, n
+        return strata.shuffled
+
+    def count(self, n: int) -> int:
+        """The number of orders to draw."""
+        if self.permutations is None:
+            check_count("n", n, FEWEST_REPLICATES)
+            return n
+        n_given = len(self.permutations)
+        if not isinstance(n, DefaultCount) and n != n_given:
+            warn(f"n={n} is not used, because permutations= has {n_given:,} orders. Leave n out.")
+        return n_given
+
+    def movable(self, tests: dict[Any, Permutations], shuffle: Shuffle) -> list[Any]:
+        """The names of the tests whose variables the design can move. It warns of the others."""
+        if not self.is_given:
+            return list(tests)
+        orders = shuffle(np.random.default_rng(0), TRIAL_ORDERS)
+        fixed = [name for name, test in tests.items() if not test.is_moved_by(orders)]
+        if fixed:
+            warn(
+                f"No permutation of this design changes {listing(fixed)}, which therefore has no "
+                "p-value. Test a variable that varies within the plots with blocks= set to those "
+                "plots, and one that varies between the blocks with plots= set to those blocks."
+            )
+        return [name for name in tests if name not in fixed]
 
 
-def _groups(values: Any, what: str, rows: Described) -> tuple[Partition, pd.Index]:
-    column = column_of(single(values, what, rows.labels).on(*rows))
-    is_gap = kinds.is_missing(column)
-    if is_gap.any():
-        raise InputError(f"In {what}, {listing(column.index[is_gap])} has no value. Give it one.")
-    codes, names = pd.factorize(column)
-    return Partition(codes, len(names)), names
+def _groups(values: Any, what: str, rows: Described, groupings: pd.DataFrame | None) -> Partition:
+    """Blocks or plots: from a label for each row, or from the name of a variable."""
+    named = {} if groupings is None else dict(groupings.items())
+    if rows.labels.banded:
+        named.setdefault(rows.labels.names[0], rows.labels.partition.codes)
+    if isinstance(values, str) and values in named:
+        codes = np.asarray(named[values], np.intp)
+    elif isinstance(values, str) and not os.path.isfile(os.path.expanduser(values)):
+        known = f"one of {listing(named)}, or " if named else ""
+        raise LabelError(
+            f"{what}={values!r} names no variable that puts the rows in groups. Give {known}a "
+            "label for each row."
+        )
+    else:
+        column = column_of(single(values, what, rows.labels).on(*rows))
+        codes = np.where(kinds.is_missing(column), -1, pd.factorize(column)[0])
+    if (codes < 0).any():
+        raise InputError(
+            f"In {what}, {listing(rows.labels.index[codes < 0])} has no value. Give it one."
+        )
+    return Partition(codes, int(codes.max()) + 1)
 
 
 def _check_movable(strata: Partition, noun: str) -> None:
@@ -76,29 +133,32 @@ def _check_movable(strata: Partition, noun: str) -> None:
         raise InputError(f"Each {noun} is alone in its block or band. Give larger blocks.")
 
 
-def _by_plots(plots: Partition, names: pd.Index, strata: Partition) -> Shuffle:
+def _by_plots(plots: Partition, strata: Partition, rows: pd.Index) -> Shuffle:
     """Plots change places within their strata, and each keeps the order of its rows."""
-    is_odd = plots.sizes != np.median(plots.sizes)
+    by_plot = np.argsort(plots.codes, kind="stable")
+    starts = np.cumsum(plots.sizes) - plots.sizes
+    first_rows = by_plot[starts]
+    plot_strata = Partition(strata.codes[first_rows], strata.size)
+    is_astray = strata.codes != plot_strata.codes[plots.codes]
+    if is_astray.any():
+        raise InputError(
+            f"The plot of the row {show(rows[is_astray][0])} lies in several blocks or row bands. "
+            "Give each plot a label of its own."
+        )
+    usual_sizes = pd.Series(plots.sizes).groupby(plot_strata.codes).transform("median")
+    is_odd = plots.sizes != usual_sizes.to_numpy()
     if is_odd.any():
         raise InputError(
-            "Whole plots can change places only if they have as many rows, and "
-            f"{listing(names[is_odd])} differs. Add up each plot's rows, or give permutations=."
+            "Whole plots can change places only if those of a block have as many rows. The plot "
+            f"of the row {listing(rows[first_rows[is_odd]])} differs. Add up each plot's rows, or "
+            "give permutations=."
         )
-    members = np.array(list(plots.members()))
-    stratum_of = strata.codes[members]
-    is_split = (stratum_of != stratum_of[:, :1]).any(axis=1)
-    if is_split.any():
-        raise InputError(
-            f"The plot {listing(names[is_split])} lies in several blocks or row bands. Give each "
-            "plot a label of its own."
-        )
-    plot_strata = Partition(stratum_of[:, 0], strata.size)
     _check_movable(plot_strata, "plot")
+    place_in_plot = np.argsort(by_plot) - starts[plots.codes]
 
-    def shuffle(rng: np.random.Generator) -> Array:
-        order = np.empty(members.size, np.intp)
-        order[members] = members[plot_strata.shuffled(rng)]
-        return order
+    def shuffle(rng: np.random.Generator, count: int) -> Array:
+        new_plots = plot_strata.shuffled(rng, count)[:, plots.codes]
+        return by_plot[starts[new_plots] + place_in_plot]
 
     return shuffle
 
@@ -106,16 +166,21 @@ def _by_plots(plots: Partition, names: pd.Index, strata: Partition) -> Shuffle:
 def _checked_orders(permutations: Any, n_rows: int) -> Array:
     orders = np.asarray(permutations)
     is_table = orders.ndim == 2 and orders.dtype.kind in "iuf"
-    if not is_table or orders.shape[1] != n_rows or len(orders) < FEWEST_ORDERS:
+    if not is_table or orders.shape[1] != n_rows or len(orders) < FEWEST_REPLICATES:
         raise InputError(
-            f"permutations= needs at least {FEWEST_ORDERS} lines, each an order of the {n_rows:,} "
-            "active rows."
+            f"permutations= needs at least {FEWEST_REPLICATES} rows, each an order of the "
+            f"{n_rows:,} active rows of the table."
         )
     orders = orders - int(orders.min() == 1)  # R counts from 1.
     is_wrong = (np.sort(orders, axis=1) != np.arange(n_rows)).any(axis=1)
     if is_wrong.any():
         raise InputError(
-            f"Line {is_wrong.argmax()} of permutations= is no order of the rows. Give each "
-            "position once."
+            f"Row {is_wrong.argmax()} of permutations=, counted from 0, is not an order of the "
+            "table's rows. Give each position once."
         )
     return orders.astype(np.intp)
+
+
+def groupings_in(fit: Fit) -> pd.DataFrame | None:
+    """The variables that came with a `cca`, which its tests may name as blocks or plots."""
+    return fit.method.groupings if isinstance(fit.method, Canonical) else None

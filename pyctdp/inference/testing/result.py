@@ -18,11 +18,16 @@ from .monte_carlo import is_far_beyond, n_reaching
 
 
 @record(
-    "monte_carlo_test", "title call observed simulated sequential null unit normal least_p details"
+    "monte_carlo_test",
+    "title call observed simulated sequential null unit normal least_p details procedure notes",
 )
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarloTest(Result):
-    """Observed statistics against their simulated distributions, under ``null`` and ``unit``."""
+    """Observed statistics against their simulated distributions, under ``null`` and ``unit``.
+
+    ``procedure`` names the test and its source. The first column of its table is the statistic that
+    was tested, and ``replicates`` is the number that was drawn for each p-value.
+    """
 
     title: str
     call: str
@@ -35,10 +40,13 @@ class MonteCarloTest(Result):
     unit: str
     #: In saved files only: whether five replicates gave the mean and the spread of a normal null.
     _normal: bool = False
-    #: If replicates were drawn only until the verdict was clear, the least p-value.
+    #: With ``approximate=True``, the p-value of a statistic that is far beyond its replicates.
     _least_p: float | None = None
     #: Further columns for the table of tests, such as the degrees of freedom.
     _details: pd.DataFrame | None = None
+    procedure: str = ""
+    #: Further sentences for the summary.
+    _notes: tuple[str, ...] = ()
 
     _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
 
@@ -49,9 +57,7 @@ class MonteCarloTest(Result):
         reached = n_reaching(self._simulated, observed)
         p = pd.Series((1 + reached) / (1 + self._n_drawn), self._observed.index, name="p_value")
         if self._least_p is not None:
-            for place in np.flatnonzero(self._n_drawn):
-                if is_far_beyond(self._simulated[: self._n_drawn[place], place], observed[place]):
-                    p.iloc[place] = self._least_p
+            p[self._is_extrapolated] = self._least_p
         if self._normal:
             mean, spread, df = self._prediction()
             tail = scipy.special.stdtr(df, ratio(mean - self._observed.to_numpy(), spread))
@@ -62,6 +68,18 @@ class MonteCarloTest(Result):
     @property
     def _n_drawn(self) -> Array:
         return np.isfinite(self._simulated).sum(axis=0)
+
+    @property
+    def _is_extrapolated(self) -> Array:
+        """Which p-values are smaller than their replicates alone could give."""
+        is_extrapolated = np.full(len(self._observed), self._normal)
+        if self._least_p is None:
+            return is_extrapolated
+        for place, n_drawn in enumerate(self._n_drawn):
+            if n_drawn and self._least_p < 1 / (1 + n_drawn):
+                replicates = self._simulated[:n_drawn, place]
+                is_extrapolated[place] = is_far_beyond(replicates, self._observed.iloc[place])
+        return is_extrapolated
 
     def _prediction(self) -> tuple[Array, Array, int]:
         """The centre, the scale and the degrees of freedom of one more replicate."""
@@ -76,19 +94,27 @@ class MonteCarloTest(Result):
     def _header(self) -> list[str]:
         count = f"{self.significant()} of {self.p_values.count()} significant at 5%"
         drawn = f"{len(self._simulated):,} replicates"
-        if self._normal:
-            drawn += ", taken for normal"
-        elif self._least_p is not None:
-            drawn = f"Up to {drawn}, until each verdict was clear"
-        untested = []
-        if self._sequential and self.p_values.isna().any():
-            untested = ["An axis with no p-value has too few dimensions after it to be tested."]
+        notes = list(self._notes)
+        if len(np.unique(self._n_drawn[self._n_drawn > 0])) > 1:
+            drawn = f"Up to {drawn}"
+        if self._is_extrapolated.any():
+            notes.append(
+                "The p-values marked as approximate were extrapolated from a normal curve. For "
+                "publication, leave out approximate=True."
+            )
+        if self._sequential:
+            notes.append("The p-value of an axis is raised to the largest of those before it.")
+            if self.p_values.isna().any() and self.p_values.notna().any():
+                notes.append(
+                    "An axis with no p-value has too few dimensions after it to be tested."
+                )
         return [
             self.title,
             f"Call: {self.call}",
+            f"Procedure: {self.procedure or 'not recorded in the saved file'}.",
             f"{drawn}; {count}.",
             f"Null: {self.null}; unit: {self.unit}.",
-            *untested,
+            *notes,
         ]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -101,5 +127,12 @@ class MonteCarloTest(Result):
             median, spread, df = self._prediction()
             high = median + scipy.special.stdtrit(df, 0.95) * spread
         frame = self._observed.to_frame().assign(null_median=median, null_95=high)
-        frame = frame.assign(p_value=self.p_values)
+        frame = frame.assign(p_value=self.p_values, replicates=self._n_drawn)
+        if self._normal or self._least_p is not None:
+            frame["approximate"] = self._is_extrapolated
         return {"tests": frame if self._details is None else frame.join(self._details)}
+
+
+def replicates_of(test: MonteCarloTest) -> pd.DataFrame:
+    """Replicates x statistics."""
+    return pd.DataFrame(test._simulated, columns=test._observed.index)

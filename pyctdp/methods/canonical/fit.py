@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import cast, overload
+from typing import Any, cast, overload
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,18 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
 from ...core.analysis import Analysis
 from ...core.calls import call_text
+from ...core.exchangeable import warn_if_totals_follow
 from ...core.fit import Estimates, Fit
-from ...core.geometry import Geometry, GivenGeometry
+from ...core.geometry import Geometry
 from ...core.method import Method
-from ...core.null import Null, permutation_null
+from ...core.null import Null, constrained_axes_null
 from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.permutations import Permutations, Shuffle
-from ...table.design import terms_note
+from ...table.design import groupings_of, owners_of, terms_note
 from ...table.stacked import Stacked
 from ...table.table import PointsLike, TableLike
-from .geometry import CanonicalGeometry
+from .geometry import CanonicalGeometry, PartialGeometry
 from .result import CanonicalAnalysis
 from .variables import check_design, condition_of, predictors
 
@@ -45,6 +46,8 @@ class Canonical(Method):
     sup_condition: Array | None = None
     #: As in `Design`.
     owners: pd.Index | None = None
+    #: The variables that a test may name as its blocks or plots, as codes. See `groupings_of`.
+    groupings: pd.DataFrame | None = None
     permutes_rows = True
     sampling_unit = "rows"
 
@@ -95,7 +98,13 @@ class Canonical(Method):
             return geometry.permutations(self.design, given=fit.axes.coord[ROWS][:, :axis])
 
         text = "beyond the earlier axes, the constraints explain nothing"
-        return permutation_null(text, fit.table, test_of, first_axis=True, shuffle=shuffle)
+        warn_if_totals_follow(self.columns_by_term(), geometry.totals(ROWS))
+        return constrained_axes_null(text, fit.table, fit.singular**2, test_of, shuffle)
+
+    def columns_by_term(self) -> dict[Any, Array]:
+        """The columns of the design that each term has."""
+        places, names = pd.factorize(owners_of(self.terms, self.owners))
+        return {name: self.design[:, places == place] for place, name in enumerate(names)}
 
 
 @record("partial_ca")
@@ -126,7 +135,8 @@ class Partial(Method):
             return storage.dense(points.raw, "The new points") - rest / np.outer(z.a, z.b)
 
         model = storage.dense(selection.table.raw, "Partial CA") - left
-        return GivenGeometry(selection, given=model, extend=extend)
+        basis = inner.basis(self.condition)
+        return PartialGeometry(selection, given=model, extend=extend, condition_basis=basis)
 
     check_unit = Canonical.check_unit
 
@@ -236,7 +246,8 @@ def cca(
         return Partial(*conditioned).analyse(selection, ncp, title, call)
     design = constraining.design_on(rows, selection.given[ROWS])
     check_design(selection, design, conditioned[0])
-    method = Canonical(design.values, design.terms, *conditioned, design.owners)
+    groupings = groupings_of(constraining.offered.on(rows, selection.given[ROWS]))
+    method = Canonical(design.values, design.terms, *conditioned, design.owners, groupings)
     return method.analyse(selection, ncp, "Canonical correspondence analysis", call)
 
 

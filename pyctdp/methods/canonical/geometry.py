@@ -11,7 +11,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
-from ...core.geometry import Geometry
+from ...core.geometry import Geometry, GivenGeometry
 from ...core.supplementary import band_codes
 from ...engine import storage
 from ...engine.factored import ALIASED, CONSTANT, Factored, span
@@ -106,12 +106,24 @@ class CanonicalGeometry(Geometry):
             return z
         return Factored(z.dot(basis), basis, z.rows, self.partition(ROWS), z.a, z.b, z.scale)
 
-    def permutations(self, tested: Array, given: Array) -> Permutations:
+    def permutations(self, tested: Array, given: Array, later: Array | None = None) -> Permutations:
         """The test of some variables, given others and the condition."""
         given = np.hstack([self.condition, given])
-        test = Permutations(self.whole, self.weights[ROWS], self.partition(ROWS), tested, given)
+        masses = self.weights[ROWS]
+        test = Permutations(self.whole, masses, self.partition(ROWS), tested, given, later)
         if test.df < 1:
             raise InputError(
                 "The constraints fit every row exactly, so there is no test. Use fewer."
             )
         return test
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PartialGeometry(GivenGeometry):
+    """The residuals within bands, less their projection on ``condition_basis``."""
+
+    condition_basis: Array
+
+    @property
+    def covariates(self) -> Array:
+        return self.condition_basis

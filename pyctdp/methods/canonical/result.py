@@ -148,19 +148,31 @@ def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array
     return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]
 
 
-def with_unconstrained_axis(result: CanonicalAnalysis, scores: str) -> Analysis:
-    """The plane of the only constrained axis and the first unconstrained one, to be drawn."""
+def with_unconstrained_axes(result: CanonicalAnalysis, n_axes: int, scores: str = "wa") -> Analysis:
+    """The constrained axes and then, as in vegan, unconstrained ones: ``n_axes`` in all.
+
+    It is the result itself if that has enough axes, or if the constraints leave nothing.
+    """
+    n_constrained = len(result.eig)
+    if n_axes <= n_constrained or result.ncp < n_constrained or not result.unconstrained.ncp:
+        return result
     fit = fit_of(result)
-    rest = result.unconstrained
+    rest = fit_of(result.unconstrained)
+    n_more = min(n_axes - n_constrained, rest.axes.count)
     rows = result.weighted_averages if scores == "wa" else result.row.coord
-    coord = tuple(
-        np.column_stack([first.iloc[:, 0], second.coord.iloc[:, 0]])
-        for first, second in ((rows, rest.row), (result.col.coord, rest.col))
+    coord = (
+        np.hstack([rows, rest.axes.coord[ROWS][:, :n_more]]),
+        np.hstack([result.col.coord, rest.axes.coord[COLS][:, :n_more]]),
     )
-    singular = np.array([fit.singular[0], fit_of(rest).singular[0]])
-    dist2 = tuple(
-        np.add(*pair) for pair in zip(fit.axes.dist2, fit_of(rest).axes.dist2, strict=True)
-    )
+    singular = np.append(fit.singular, rest.singular[:n_more])
+    dist2 = tuple(fit.axes.dist2[side] + rest.axes.dist2[side] for side in (ROWS, COLS))
     axes = replace(fit.axes, singular=singular, coord=coord, dist2=dist2)
     selection = replace(fit.selection, sup=(None, None))
     return Analysis(result.title, result.call, replace(fit, selection=selection, axes=axes))
+
+
+def axis_name(result: Analysis, axis: int) -> str:
+    """The name of an axis of `with_unconstrained_axes`, from its position."""
+    if axis < len(result.eig):
+        return f"Dim {axis + 1}"
+    return f"Unconstrained Dim {axis + 1 - len(result.eig)}"

@@ -23,6 +23,8 @@ class Predictors(NamedTuple):
     """Typed variables, and the formula that makes terms of them, if there is one."""
 
     variables: Variables
+    #: All that the user gave, of which a formula may use only some.
+    offered: Variables
     formula: Formula | None = None
 
     def design_on(self, rows: Labels, whole: pd.Index | None) -> Design:
@@ -40,7 +42,8 @@ def _given(variables: Any, what: str, rows: Labels) -> Predictors | None:
             f"There is no file {variables!r}. As {what}, give a DataFrame of the variables, or the "
             "path of a file that holds them; or a formula, with its variables as data=."
         )
-    return Predictors(Variables.of(variables, what, rows).typed())
+    offered = Variables.of(variables, what, rows)
+    return Predictors(offered.typed(), offered)
 
 
 def predictors(
@@ -61,7 +64,7 @@ def predictors(
         raise InputError("The formula has no term. Give one, such as 'a + b'.")
     typed = variables.only(dict.fromkeys([*used[0], *used[1]])).typed()
     constraining, conditioning = (
-        None if formula is None else Predictors(typed.only(names), formula)
+        None if formula is None else Predictors(typed.only(names), variables, formula)
         for formula, names in zip(formulas, used, strict=True)
     )
     if not isinstance(constraints, str):

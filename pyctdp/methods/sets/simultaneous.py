@@ -47,6 +47,11 @@ class SimultaneousGeometry(Geometry):
             return storage.transposed(self.table.raw)
         return self.table.raw
 
+    def independent_within(self, side: Side) -> Partition:
+        if side == self.shared:
+            return Partition.single(self.table.shape[side])
+        return self._tables
+
     def _by_table(self, counts: Counts) -> Array:
         return storage.dense(totals_across(counts, self._tables), "The tables' margins")
 

@@ -1,0 +1,101 @@
+"""The permutation test of the RV coefficient."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import InputError, check_count
+from ..._sides import ROWS
+from ..._typing import Array, Seed
+from ...core.calls import call_text, seed_number
+from ...core.exchangeable import warn_if_totals_follow
+from ...core.factor_result import fit_of
+from ...core.fit import Fit, model_bands
+from ...core.selection import warn_if_imputed
+from ...engine.partition import ratio
+from ...engine.permutations import batches, centred
+from ...methods.coinertia import Coinertia
+from ...table.learned_bands import BIASED, has_learned_bands
+from .result import MonteCarloTest
+
+
+def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTest:
+    """Do the two analyses of a `coinertia` agree more than by chance? The test of their RV.
+
+    The rows of one are permuted, within their bands if either analysis centres those. The masses
+    stay with the counts. This is ade4's ``randtest`` of a ``coinertia``.
+
+    Parameters
+    ----------
+    result : Coinertia
+        The result of `coinertia`.
+    n, seed
+        As in `constraints_test`.
+
+    Returns
+    -------
+    MonteCarloTest
+        The RV coefficient and its p-value.
+
+    References
+    ----------
+    Heo and Gabriel (1998). A permutation test of association between configurations by means of
+    the RV coefficient. Communications in Statistics, Simulation and Computation 27(3).
+
+    Examples
+    --------
+    >>> res = ctdp.ca(ctdp.datasets.schools())
+    >>> ctdp.rv_test(ctdp.coinertia(res, res), n=99).significant()
+    1
+    """
+    seed = seed_number(seed)
+    check_count("n", n, 10)
+    if not isinstance(result, Coinertia):
+        raise InputError("rv_test takes the result of coinertia. Call that first.")
+    fixed = fit_of(result.first)
+    moved = fit_of(result.second)
+    warn_if_imputed(fixed.source)
+    warn_if_imputed(moved.source)
+    if has_learned_bands(fixed.source.table) or has_learned_bands(moved.source.table):
+        raise InputError(BIASED)
+    if _claim_to_stay(moved) > _claim_to_stay(fixed):
+        fixed, moved = moved, fixed
+    masses = fixed.geometry.weights[ROWS]
+    bands = model_bands(fixed, ROWS)
+
+    # The rows' coordinates on all axes keep the analysis whole, in no more columns than rows.
+    u, singular, _ = np.linalg.svd(moved.geometry.operator().dense(), full_matrices=False)
+    coord = u * singular / np.sqrt(masses)[:, None]
+    if fixed.source.table.coding is None:
+        warn_if_totals_follow({"the first axis of the other analysis": coord[:, :1]}, masses)
+    z = fixed.geometry.operator()
+
+    def unscaled_rv(orders: Array) -> Array:
+        """RV, but for the norm of the fixed analysis, which no order changes."""
+        shape = -1, len(orders), coord.shape[1]
+        variables = centred(coord[orders.T].reshape(len(masses), -1), masses, bands)
+        coinertias = np.square(z.tdot(variables)).reshape(shape).sum(axis=(0, 2))
+        by_order = variables.reshape(shape).transpose(1, 0, 2)
+        return ratio(coinertias, np.linalg.norm(by_order.mT @ by_order, axis=(1, 2)))
+
+    orders = batches(bands.shuffled, np.random.default_rng(seed), n, max(z.shape), coord.shape[1])
+    simulated = np.concatenate([unscaled_rv(batch) for batch in orders])
+    if result.rv:
+        simulated *= result.rv / unscaled_rv(np.arange(len(masses))[None])
+
+    return MonteCarloTest(
+        "Permutation test of the RV coefficient",
+        call_text("rv_test", result.call, n=n, seed=seed),
+        pd.Series([result.rv], pd.Index(["RV"], name="statistic"), name="RV"),
+        simulated[:, None],
+        False,
+        "the two analyses are independent",
+        "whole rows",
+        procedure="permutation of the rows (Heo and Gabriel 1998), as in ade4's randtest",
+    )
+
+
+def _claim_to_stay(fit: Fit) -> tuple[bool, bool]:
+    """The rows that stay are those that are centred by band; or else those that have the counts."""
+    return model_bands(fit, ROWS).size > 1, fit.source.table.coding is None
