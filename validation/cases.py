@@ -151,8 +151,9 @@ def record(cases: list[str]) -> None:
 def r_data(expression: str, package: str) -> pd.DataFrame:
     """A data set of an R package, or an expression on one, with its factors' levels."""
     names = ", ".join(f'"{name}"' for name in re.findall(r"[A-Za-z][\w.]*+(?!\()", expression))
-    code = f"""data(list = c({names}), package = "{package}"); x <- as.data.frame(unclass({expression}),
-        row.names = rownames({expression}), optional = TRUE); list(x, lapply(x, levels))"""
+    code = f"""data(list = c({names}), package = "{package}"); given <- {expression}
+        x <- as.data.frame(unclass(given), row.names = rownames(given), optional = TRUE)
+        list(x, lapply(x, levels))"""
     frame, levels = r_bridge.run(code)
     kinds = {n: pd.CategoricalDtype(np.ravel(own)) for n, own in levels.items() if own is not None}
     return frame.astype(kinds)

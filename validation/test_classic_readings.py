@@ -43,7 +43,7 @@ CLASSICS = {
     "causes of death by age": Classic("FactoMineR", "mortality[, 10:18]", 2, ("Road",), True),
     "Olympic medals": Classic("FactoMineR", "JO", 2, ("10000m",), False),
     "social mobility": Classic("datasets", "occupationalStatus", 2),
-    "mental health": Classic("gnm", "xtabs(count ~ SES + MHS, mentalHealth)", 1, ("Impaired",)),
+    "mental health": Classic("gnm", "xtabs(count ~ SES + MHS, mentalHealth)", 1, ("impaired",)),
     "Bordeaux wines": Classic("ade4", "bordeaux", 1, ("Vin_de_table", "Grand_Cru_classe")),
     "dune meadows": Classic("vegan", "dune", 2, ("Eleopalu",)),
     "lichen pastures": Classic("vegan", "varespec", 1, ("Cladstel", "Pleuschr"), None, False),
