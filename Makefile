@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint validate record simulate bench docs vignettes wheel oldest
+.PHONY: demo test test-exhaustive mutate newest lint validate record simulate bench docs vignettes wheel oldest
 
 demo: $(VENV)/.explore
 	@mkdir -p out
@@ -10,7 +10,13 @@ demo: $(VENV)/.explore
 		--plot out/schools.png --report out/schools.html
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not exhaustive"
+
+test-exhaustive: $(VENV)/.test
+	$(BIN)/pytest -q -n 2 --dist worksteal -m exhaustive
+
+mutate: $(VENV)/.mutate
+	$(BIN)/python -m tools.mutate $(FLAGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -44,6 +50,9 @@ wheel: $(VENV)/.dev
 
 oldest:
 	$(PYTHON) -m tools.oldest
+
+newest:
+	$(PYTHON) -m tools.newest
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -113,10 +113,16 @@ def check_flag(name: str, value: Any) -> None:
         raise InputError(f"{name}={value!r} cannot be used. Give True or False.")
 
 
+def is_whole(value: Any) -> bool:
+    """Whether this is a whole number of any type, such as the 2.0 that R gives for 2."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
+
+
 def check_count(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
     """Refuse an argument that is not a whole number in range."""
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not whole or value < least or (most is not None and value > most):
+    if not is_whole(value) or value < least or (most is not None and value > most):
         if most is None:
             span = f"of at least {least}"
         else:

@@ -25,7 +25,8 @@ from .table.foreign import as_pandas
 from .table.stacked import Stacked
 from .table.table import unwrap_table, wrap_table
 from .table.unseen import UnseenRule
-from .table.variables.door import Variables
+from .table.variables import kinds
+from .table.variables.door import Variables, typed_frame
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 
@@ -277,7 +278,8 @@ class FAMDTransformer(_Coordinates):
     def _frame(self, data: Any, reset: bool) -> pd.DataFrame:
         if not hasattr(data, "columns"):
             least = 2 if reset else 1
-            data = check_array(data, dtype=None, ensure_min_samples=least)
+            finite = "allow-nan" if self.handle_unknown == "ignore" else True
+            data = check_array(data, dtype=None, ensure_min_samples=least, ensure_all_finite=finite)
         validate_data(self, data, reset=reset, skip_check_array=True)
         frame = pd.DataFrame(as_pandas(data)).reset_index(drop=True)
         return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)
@@ -287,6 +289,8 @@ class FAMDTransformer(_Coordinates):
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
         frame = self._frame(X, reset=True)
         weights = None if sample_weight is None else _weights(sample_weight, len(frame))
+        if self.handle_unknown == "ignore":
+            frame = _with_mean_for_missing(typed_frame(frame), weights)
         self.result_ = famd(
             frame,
             ncp=self.n_components,
@@ -309,4 +313,15 @@ class FAMDTransformer(_Coordinates):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.string = True
+        tags.input_tags.allow_nan = self.handle_unknown == "ignore"
         return tags
+
+
+def _with_mean_for_missing(frame: pd.DataFrame, weights: Array | None) -> pd.DataFrame:
+    masses = np.ones(len(frame)) if weights is None else weights
+    means = {}
+    for name, column in frame.items():
+        is_known = column.notna().to_numpy()
+        if kinds.is_number(column) and not is_known.all() and masses[is_known].any():
+            means[name] = np.average(column[is_known].astype(float), weights=masses[is_known])
+    return frame.astype(dict.fromkeys(means, float)).fillna(means)

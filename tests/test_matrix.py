@@ -17,6 +17,8 @@ from pyctdp.core.factor_result import FactorResult
 
 from .helpers import all_finite, close, like, manual_method
 
+pytestmark = pytest.mark.exhaustive
+
 #: The manual's example of a user's own method is held to all that ours are.
 METHODS = REGISTERED | {"power_ca": manual_method()}
 MAPPED = [name for name, one in METHODS.items() if issubclass(one.returns, FactorResult)]

@@ -13,6 +13,8 @@ from pyctdp.io.read.body import Text
 
 from .test_read_properties import outcome
 
+pytestmark = pytest.mark.exhaustive
+
 ODD = [
     *("a,b", "a,b,1,2", "a,b,-2", "a,b,NA", "a,b,2.500", "a,b,", "a,b,2 p", "a,b,0x1", "a,b,١"),
     *(",,", "", "  ", " , , ", ",b,1", "Total,,1", "a,b, 3 ", 'a,b,"3"', 'a,b,""', "a,b,007"),

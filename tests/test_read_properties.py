@@ -11,6 +11,8 @@ import pyctdp as ctdp
 from pyctdp._errors import collecting
 from pyctdp.io.read import stream
 
+pytestmark = pytest.mark.exhaustive
+
 FILES = Path(__file__).parent / "files" / "as-saved"
 
 

@@ -14,6 +14,8 @@ from pyctdp.engine.threads import threads
 
 from .helpers import METHODS, by_definition, close, like, model_of, random_table, same_analysis
 
+pytestmark = pytest.mark.exhaustive
+
 
 def with_spectrum(values, shape=(120, 60)):
     """Uniform margins and exactly these singular values, also within even bands."""

@@ -3,8 +3,11 @@
 import os
 import subprocess
 import sys
+import threading
 
 import pytest
+
+from pyctdp.engine import threads as own_threads
 
 SETUP = """
 import multiprocessing, threading
@@ -73,3 +76,35 @@ threading.Thread(target=work).start()
 def test_a_fit_is_a_good_neighbour(code):
     run = subprocess.run([sys.executable, "-c", SETUP + code], capture_output=True, text=True)
     assert run.stdout.strip() == "True", run.stderr
+
+
+def test_a_limit_that_holds_by_thread(monkeypatch):
+    """As in MKL. Each worker is held, and each caller gets its own limit back."""
+
+    class ByThread(threading.local):
+        num_threads = 8
+
+        def set_num_threads(self, count):
+            self.num_threads = count
+
+    blas = ByThread()
+    monkeypatch.setattr(own_threads, "_blas_libraries", lambda: [blas])
+    monkeypatch.setattr(own_threads, "cores", lambda: 2)
+    both = threading.Barrier(2)
+    with own_threads.threads(2) as each:
+        assert list(each(lambda _: (both.wait(30), blas.num_threads)[1], [0, 1])) == [1, 1]
+
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    def other_fit():
+        with own_threads.single_blas():
+            has_begun.set()
+            may_end.wait(30)
+
+    with own_threads.single_blas():
+        (other := threading.Thread(target=other_fit)).start()
+        has_begun.wait(30)
+    after_own_fit = blas.num_threads
+    may_end.set()
+    other.join()
+    assert after_own_fit == blas.num_threads == 8

@@ -23,6 +23,8 @@ import pytest
 
 import pyctdp as ctdp
 
+pytestmark = pytest.mark.exhaustive
+
 RNG = np.random.default_rng(0)
 SIZES = {"rows": 14, "cols": 11}
 COUNTS = RNG.poisson(6, tuple(SIZES.values())) + 1

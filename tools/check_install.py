@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import venv
 import zipfile
@@ -63,6 +64,11 @@ def main() -> None:
         files = run("git", "ls-files", "pyctdp", cwd=ROOT).split()
         assert set(files) <= set(names), f"the wheel lacks {set(files) - set(names)}"
         assert all(name.startswith("pyctdp") for name in names), "the wheel holds other folders"
+        (archive,) = folder.glob("*.tar.gz")
+        with tarfile.open(archive) as sources:
+            assert not any("/tests/" in name for name in sources.getnames()), (
+                "tests cannot run there"
+            )
         use(wheel, folder / "from-wheel", compiled=True)
         use(f"git+{ROOT.as_uri()}", folder / "from-git", compiled=False)
     print("The wheel and the git URL both install and work.")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 #: These take minutes, drive a browser, or compare pages that the newest versions built.
-SLOW = ("large", "solvers", "report", "docs", "identities", "matrix", "explorer")
+SLOW = ("large", "solvers", "report", "docs", "identities", "matrix", "explorer", "keywords")
 #: The oldest pandas cannot read the time zones of a newer dateutil.
 HELD = ("python-dateutil<3",)
 

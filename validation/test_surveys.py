@@ -53,7 +53,7 @@ def test_class_specific_on_its_help_page():
 
 def filled(frame):
     if all(dtype.kind in "if" for dtype in frame.dtypes):
-        return ctdp.impute(frame).counts
+        return ctdp.impute(frame, kind="counts").counts
     return ctdp.impute(frame, memberships=True)
 
 
@@ -79,3 +79,21 @@ def test_a_missing_supplementary_number_follows_factominer(r):
     ours = ctdp.compat.MCA(frame, quanti_sup=6).quanti_sup.coord
     assert frame["age"].hasnans
     agree(np.abs(ours), np.abs(r_bridge.run(code, x=frame)), "quanti.sup")
+
+
+@pytest.mark.parametrize("name", ["mca", "famd", "weighted"])
+def test_imputed_memberships(answers, name):
+    found, source = answers("brands-missmda")
+    theirs = found[name]
+    agree = Agree("mca and famd, imputed", f"FactoMineR and {source}")
+    data = cases.gappy_inputs()
+    if name == "famd":
+        ours = ctdp.famd(data["mixed"], missing="impute")
+    else:
+        weights = 1 + np.arange(1, 61) % 3 if name == "weighted" else None
+        ours = ctdp.mca(data["answers"], missing="impute", weights=weights)
+    by = signs(ours.row.coord, theirs["ind"])
+    agree(ours.eig["eigenvalue"].iloc[:5], theirs["eig"], "eigenvalues")
+    agree(ours.row.coord * by, theirs["ind"], "individuals")
+    if "var" in theirs:
+        agree(ours.col.coord * by, theirs["var"], "categories")

@@ -84,7 +84,7 @@ def _settings(annotation: Any) -> tuple[dict[str, Any], Meaning]:
         return {"type": float}, "plain"
     if types == [Sequence[int]]:
         return {"type": WHOLE_NUMBERS}, "plain"
-    if types == [Iterable[tuple[Hashable, Hashable]]]:
+    if Iterable[tuple[Hashable, Hashable]] in types:
         return {"action": "append", "metavar": "NAME:NAME"}, "pairs"
     if types == [Mapping[Hashable, Iterable[Hashable]]]:
         return {"action": "append", "metavar": "GROUP=NAME,NAME"}, "groups"

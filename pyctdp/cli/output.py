@@ -52,11 +52,20 @@ def write(together: Together, path: str) -> list[str]:
         getattr(together, export)(path)
         return [path]
     getattr(together.result, export)(path)
-    written = [path]
-    for name, one in together.further.items():
-        written.append(str(Path(path).with_suffix(f".{name}{ending}")))
-        getattr(one, export)(written[-1])
-    for name in together.frames:
-        written.append(str(Path(path).with_suffix(f".{name}.csv")))
-        together.to_csv(written[-1], name)
-    return written
+    names = [*together.further, *together.frames]
+    beside = paths_beside(path, names)
+    for name, other_path in zip(names, beside, strict=True):
+        if name in together.further:
+            getattr(together.further[name], export)(other_path)
+        else:
+            together.to_csv(other_path, name)
+    return [path, *beside]
+
+
+def paths_beside(path: str, names: list[str]) -> list[str]:
+    """Where the further results go, if the file at ``path`` can hold only one."""
+    ending = Path(path).suffix
+    if ending.lower() not in _SINGLE:
+        return []
+    endings = [".qsr.csv" if name == "qsr" else f".{name}{ending}" for name in names]
+    return [str(Path(path).with_suffix(one)) for one in endings]

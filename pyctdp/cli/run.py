@@ -27,7 +27,7 @@ from ..table.variables.door import typed_frame
 from .arguments import READING, in_flags
 from .commands import WITH_NUMBERS, methods
 from .flags import NAMES, Flag, flags_of
-from .output import EXPORTS, Together, write
+from .output import EXPORTS, Together, paths_beside, write
 
 #: From this many lines, a first column that never repeats is no answer, but the lines' names.
 FEWEST_NAMED = 10
@@ -119,7 +119,7 @@ def _names_points(argument: str) -> bool:
 def _before_reading(argument: str, flag: Flag, value: Any) -> Any:
     """A flag's value, as far as it can be worked out without the data."""
     if flag.meaning == "pairs":
-        return [tuple(text.split(":", 1)) for text in value]
+        return [tuple(text.split(":", 1)) if ":" in text else text for text in value]
     if flag.meaning == "groups":
         parts = [text.partition("=") for text in value]
         if not all(names for _, _, names in parts):
@@ -170,7 +170,8 @@ def _check_paths(args: Namespace) -> None:
             )
     if not args.plot and (args.kind or args.axes):
         raise InputError("--kind and --axes choose the figure of --plot. Give it a file.")
-    for path in filter(None, (args.plot, args.report, *args.output)):
+    beside = [path for output in args.output for path in paths_beside(output, _further_names(args))]
+    for path in filter(None, (args.plot, args.report, *args.output, *beside)):
         if Path(path).exists() and any(Path(path).samefile(file) for file in _inputs(args)):
             raise InputError(f"{path} is the data, and would be lost. Write to another file.")
         if not Path(path).expanduser().resolve().parent.is_dir():
@@ -264,6 +265,11 @@ def _points(text: str, labels: pd.Index) -> list[Any]:
         return [one for part in text.split(",") for one in _points(part.strip(), labels)]
     parts = [part.strip() for part in text.split(":", labels.nlevels - 1)]
     return [tuple(known.get(part, part) for part in parts) if len(parts) > 1 else text]
+
+
+def _further_names(args: Namespace) -> list[str]:
+    """What the command computes besides its result."""
+    return [name for name in ("bootstrap", "clusters", "qsr") if getattr(args, name, None)]
 
 
 def _further(result: Any, args: Namespace) -> dict[str, Result]:

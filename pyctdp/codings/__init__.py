@@ -13,6 +13,7 @@ import pandas as pd
 from .._errors import InputError, check_choice, check_count, listing, show
 from .._typing import LabelsLike, RecordsLike
 from ..table import answers
+from ..table.imputed import with_mark_of
 from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
 from ..table.variables.door import Variables
@@ -61,7 +62,8 @@ def disjunctive(data: RecordsLike) -> Table:
     >>> ctdp.codings.disjunctive({"pet": ["cat", "dog", None]}).cols.tolist()
     [('pet', 'cat'), ('pet', 'dog'), ('pet', '(missing)')]
     """
-    return wrap_table(answers.indicator(Variables.of(data).frame))
+    variables = Variables.of(data)
+    return wrap_table(with_mark_of(variables, answers.indicator(variables.frame)))
 
 
 def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) -> Table:
@@ -141,10 +143,11 @@ def doubling(
     >>> ctdp.codings.doubling({"taste": [1, 4]}, lower=1, upper=5).counts.tolist()
     [[0.0, 4.0], [3.0, 1.0]]
     """
-    frame = Variables.of(data).with_numbers().frame
+    variables = Variables.of(data)
+    frame = variables.with_numbers().frame
     largest = max(measured(frame, name).max() for name in frame)
     bounds = {n: (float(_for(lower, n, 0)), float(_for(upper, n, largest))) for n in frame}
-    return wrap_table(Doubling(bounds).code(frame))
+    return wrap_table(with_mark_of(variables, Doubling(bounds).code(frame)))
 
 
 def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0) -> Table:
@@ -182,7 +185,8 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
     """
     if not offset > 0:
         raise InputError(f"offset={offset!r} cannot be used. Give a positive number.")
-    frame = Variables.of(data).typed().frame
+    variables = Variables.of(data)
+    frame = variables.typed().frame
     if standardise:
         frame = _varying(frame, [name for name in frame if kinds.is_number(frame[name])])
     parameters: dict[Any, Any] = {}
@@ -192,7 +196,9 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
             parameters[name] = float(values.mean()), float(values.std() if standardise else 1)
         else:
             parameters[name] = kinds.categories(column)[1]
-    return wrap_table(Escofier(parameters, float(offset), bool(standardise)).code(frame))
+    return wrap_table(
+        with_mark_of(variables, Escofier(parameters, float(offset), bool(standardise)).code(frame))
+    )
 
 
 def fuzzy(
@@ -225,10 +231,11 @@ def fuzzy(
     >>> ctdp.codings.fuzzy({"age": [25]}, hinges=[20, 40, 60]).counts.tolist()
     [[0.75, 0.25, 0.0]]
     """
-    frame = Variables.of(data).with_numbers().frame
+    variables = Variables.of(data)
+    frame = variables.with_numbers().frame
     if isinstance(hinges, str):
         check_choice("hinges", hinges, ("personal",))
-        return wrap_table(Personal(frame.columns).code(frame))
+        return wrap_table(with_mark_of(variables, Personal(frame.columns).code(frame)))
     frame = _varying(frame, [name for name in frame if np.ndim(_for(hinges, name, 3)) == 0])
     hinges_of = {}
     clipped = []
@@ -247,7 +254,7 @@ def fuzzy(
         hinges_of[name] = [float(hinge) for hinge in points]
         if values.min() < hinges_of[name][0] or values.max() > hinges_of[name][-1]:
             clipped.append(name)
-    return wrap_table(Fuzzy(hinges_of, tuple(clipped)).code(frame))
+    return wrap_table(with_mark_of(variables, Fuzzy(hinges_of, tuple(clipped)).code(frame)))
 
 
 def shares(table: TableLike) -> Table:

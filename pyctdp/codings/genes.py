@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
 import gzip
+import io
 import os
+import zlib
 from collections.abc import Iterable, Mapping
 from itertools import product
 from pathlib import Path
@@ -12,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, plural, require, show, warn
+from .._errors import InputError, is_whole, listing, plural, require, show, warn
 from .._progress import steps_over
 from .._sides import COLS, ROWS
 from .._typing import Array, FilePath, VariableLike
@@ -20,6 +23,7 @@ from ..table.bands import with_bands
 from ..table.labels import Labels, make_labels
 from ..table.stacked import Stacked
 from ..table.table import Table, wrap_table
+from .columns import as_column
 
 CODONS = ["".join(bases) for bases in product("ACGT", repeat=3)]
 #: The place, after the 64 codons, of those that hold anything but a plain base.
@@ -28,41 +32,66 @@ AMBIGUOUS = 64
 GENES_AT_ONCE = 2000
 #: With over this share of ambiguous codons, the sequences are not DNA.
 MOST_AMBIGUOUS = 0.9
+GZIP_START = b"\x1f\x8b"
 
 
 def _biopython(module: str) -> Any:
     return require(f"Bio.{module}", "biopython", "codons", "Counting codons")
 
 
-def _amino_acids(code: int | str) -> pd.Series:
-    """The amino acid of each codon that is not a stop."""
+def _genetic_code(code: int | str) -> tuple[pd.Series, list[str]]:
+    """The amino acid of each codon that has one, and the stops. In a few codes, some are both."""
     tables = _biopython("Data.CodonTable")
     known = (
         tables.unambiguous_dna_by_name if isinstance(code, str) else tables.unambiguous_dna_by_id
     )
-    if not isinstance(code, int | str) or code not in known:
+    if not (isinstance(code, str) or is_whole(code)) or code not in known:
         raise InputError(f"code={code!r} is no genetic code. Use one of {listing(known, 40)}.")
     names = _biopython("Data.IUPACData").protein_letters_1to3
-    return pd.Series(known[code].forward_table).map(names).sort_index().sort_values(kind="stable")
+    amino_acids = pd.Series(known[code].forward_table).map(names)
+    return amino_acids.sort_index().sort_values(kind="stable"), known[code].stop_codons
 
 
 def _is_file(item: Any) -> bool:
-    """A sequence has no slash, and no ending such as .fasta."""
+    """A sequence has no slash, and no ending such as .fasta. The text of a FASTA file counts."""
     if not isinstance(item, str):
-        return isinstance(item, os.PathLike)
+        return isinstance(item, os.PathLike | io.IOBase)
     has_ending = len(item) < 1000 and Path(item).suffix[1:].isalpha()
-    return has_ending or "/" in item or (len(item) < 100 and os.path.isfile(item))
+    is_path = has_ending or "/" in item or (len(item) < 100 and os.path.isfile(item))
+    return is_path or item.lstrip().startswith(">")
 
 
-def _read_fasta(file: FilePath) -> pd.Series:
-    path = Path(file).expanduser()
-    if not path.is_file():
-        raise InputError(f"There is no file {str(file)!r}. Give FASTA files, or sequences.")
-    opener: Any = gzip.open if path.suffix == ".gz" else open
-    with opener(path, "rt", encoding="utf-8-sig", errors="replace") as lines:
-        records = list(_biopython("SeqIO.FastaIO").SimpleFastaParser(lines))
-    if not records:
-        raise InputError(f"{path} has no line that starts with '>'. Give a FASTA file.")
+def _fasta_text(file: Any) -> tuple[str, str]:
+    """The contents of a file, and what to call it in a message."""
+    if isinstance(file, str) and file.lstrip().startswith(">"):
+        return file.lstrip(), "The text"
+    is_open = isinstance(file, io.IOBase)
+    name = str(getattr(file, "name", "The open file") if is_open else file)
+    if not is_open and not Path(file).expanduser().is_file():
+        raise InputError(f"There is no file {name!r}. Give FASTA files, or sequences.")
+    try:
+        contents = file.read() if is_open else Path(file).expanduser().read_bytes()
+        if isinstance(contents, bytes) and contents.startswith(GZIP_START):
+            contents = gzip.decompress(contents)
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        raise InputError(f"{name} cannot be read ({error}). Download or open it again.") from None
+    if isinstance(contents, bytes):
+        is_utf16 = contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        contents = contents.decode("utf-16" if is_utf16 else "utf-8", "replace")
+    return contents.lstrip("\ufeff"), name
+
+
+def _read_fasta(file: Any) -> pd.Series:
+    text, name = _fasta_text(file)
+    if "\0" in text:
+        raise InputError(f"{name} is not text, or is damaged. Give a FASTA file, plain or gzipped.")
+    lines = io.StringIO(text, newline=None)
+    records = list(_biopython("SeqIO.FastaIO").SimpleFastaParser(lines))
+    if not records or text.startswith("@"):
+        raise InputError(f"{name} does not start its genes with '>'. Give a FASTA file.")
+    before = text[: text.index(">")].splitlines()
+    if any(line.strip() and line[0] not in ";#" for line in before):
+        warn(f"{name} has text before its first '>', which is left out. Check that it is whole.")
     names = [(title.split() or ["unnamed"])[0] for title, _ in records]
     return _numbered_apart(pd.Series([bases for _, bases in records], names, dtype=object))
 
@@ -79,21 +108,26 @@ def _numbered_apart(genes: pd.Series) -> pd.Series:
 
 
 def _file_names(files: list[Any]) -> list[str]:
-    stems = [Path(str(file).removesuffix(".gz")).stem for file in files]
-    return stems if len(set(stems)) == len(stems) else list(map(str, files))
+    paths = []
+    for place, file in enumerate(files):
+        if isinstance(file, io.IOBase) or str(file).lstrip().startswith(">"):
+            file = getattr(file, "name", f"file {place + 1}")
+        paths.append(str(file))
+    stems = [Path(path.removesuffix(".gz")).stem for path in paths]
+    return stems if len(set(stems)) == len(stems) else paths
 
 
 def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
     """The sequences, and their labels with their bands."""
-    if isinstance(sequences, str | os.PathLike):
+    if isinstance(sequences, str | os.PathLike | io.IOBase):
         sequences = [sequences]
-    is_named = isinstance(sequences, Mapping | pd.Series)
-    if isinstance(sequences, pd.DataFrame) or not pd.api.types.is_list_like(sequences):
-        raise InputError("Give the sequences as a list, a dict or one column; or FASTA files.")
-    items = [item for _, item in sequences.items()] if is_named else list(sequences)
-    names = sequences.keys() if is_named else None
+    column, is_named = as_column(sequences, "sequences")
+    items = column.tolist()
+    names: Any = column.index if is_named else None
     if not items:
         raise InputError("There is no sequence. Give some.")
+    if _is_file(items[0]) != _is_file(items[-1]):
+        raise InputError("Some of the items are files, and some are sequences. Give one kind.")
 
     if _is_file(items[0]):
         if len(items) == 1 and not is_named:
@@ -122,9 +156,13 @@ def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
 
 def _bases(sequence: Any, name: Any) -> str:
     sequence = getattr(sequence, "seq", sequence)
-    if isinstance(sequence, bytes) or not hasattr(sequence, "__len__"):
+    if isinstance(sequence, bytes | Mapping | set) or not hasattr(sequence, "__len__"):
         raise InputError(f"The gene {show(name)} is {sequence!r}. Give its bases, as text.")
-    text = "".join(sequence) if isinstance(sequence, list | np.ndarray) else str(sequence)
+    text = (
+        "".join(sequence)
+        if isinstance(sequence, list | tuple | np.ndarray | pd.Series)
+        else str(sequence)
+    )
     return "".join(text.split())
 
 
@@ -170,7 +208,7 @@ def codons(
 
     Parameters
     ----------
-    sequences : list, dict or Series of sequences; or one or several FASTA files
+    sequences : list, dict or Series of sequences; or FASTA files, by path or open
         DNA or RNA, in either case. Files may be gzipped. Of several, each is a band: named by its
         key in a dict, or else as the file.
     bands : a label for each gene, optional
@@ -194,7 +232,7 @@ def codons(
     >>> table.to_frame()["Lys"].to_numpy().tolist()
     [[2.0, 1.0], [0.0, 1.0]]
     """
-    amino_acids = _amino_acids(code)
+    amino_acids, stop_codons = _genetic_code(code)
     genes, rows = _genes(sequences, bands)
     texts = genes.tolist()
     starts = list(range(0, len(texts), GENES_AT_ONCE))
@@ -211,6 +249,9 @@ def codons(
     _notice(has_inner_stop, rows, "a stop comes before the end. Check the frame, and code=.")
     _notice(counts[:, AMBIGUOUS] > 0, rows, "some codons are ambiguous. They are left out.")
 
+    # A codon that may be a stop or an amino acid is a stop at the end of a gene.
+    ends_in_stop = np.isin(last, pd.Index(CODONS).get_indexer(stop_codons))
+    counts[ends_in_stop, last[ends_in_stop]] -= 1
     counted = counts[:, sense].astype(float, order="C")
     ends_in_gc = amino_acids.index.str[2].isin(["G", "C"])
     gc3 = pd.Series(counted @ ends_in_gc) / pd.Series(counted.sum(axis=1))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import chain
+from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,8 @@ from ..table.labels import Labels, make_labels
 from ..table.stacked import WORD, Stacked
 from ..table.table import Table, wrap_table
 from ..table.variables.door import column_of, single
-from .tokens import Tokenizer, cut, left_out
+from .columns import as_column
+from .tokens import Tokenizer, cut, cut_turkish, is_turkish, left_out
 
 
 def _documents(column: pd.Series, tokenizer: Tokenizer) -> list[list[str]]:
@@ -27,7 +30,16 @@ def _documents(column: pd.Series, tokenizer: Tokenizer) -> list[list[str]]:
         tokens = tokenizer(text) if isinstance(text, str) else text
         if isinstance(tokens, str) or (isinstance(text, str) and not isinstance(tokens, Iterable)):
             raise InputError(f"tokenizer= gave {tokens!r:.40}. It must give a list of tokens.")
-        if isinstance(tokens, Iterable):
+        if isinstance(tokens, bytes):
+            raise InputError(
+                f"The document {show(label)} is bytes. Decode it, or open its file as text."
+            )
+        if isinstance(tokens, Mapping):  # Words and their counts, as in a Counter.
+            counts = {
+                word: check_count(f"The count of {word!r}", n, 0) for word, n in tokens.items()
+            }
+            documents.append([word for word, count in counts.items() for _ in range(count)])
+        elif isinstance(tokens, Iterable):
             documents.append(list(tokens))
         elif pd.isna(text):
             documents.append([])
@@ -46,7 +58,7 @@ def _counted(documents: list[list[str]]) -> tuple[sparse.csr_array, pd.Index]:
 
 
 def words(
-    texts: Iterable[str | Iterable[str]],
+    texts: Iterable[str | Iterable[str]] | Mapping[Any, str | Iterable[str]],
     bands: VariableLike | None = None,
     *,
     min_count: int = 1,
@@ -58,7 +70,7 @@ def words(
 
     Parameters
     ----------
-    texts : Series or list, of texts or of lists of tokens
+    texts : list, dictionary or column; of texts, of lists of tokens, or of words with counts
         A text is cut into runs of letters, digits and their accents or vowel signs, in lower case.
         A missing text is empty.
     bands : a label for each document, optional
@@ -68,6 +80,7 @@ def words(
     stop_words : list of words, or a language
         Words to leave out, in whatever case they are given. A language, such as "spanish" or "hi",
         takes the list of the package stop-words. Read it first: the English one has 1,300 words.
+        With "turkish", a capital I in the texts is lowered as in Turkish.
     tokenizer : function from a text to its tokens, optional
         For any other rule, or for a script without spaces.
 
@@ -86,15 +99,16 @@ def words(
     >>> table.cols.tolist(), table.to_frame().to_numpy().tolist()
     (['dog', 'the'], [[1.0, 2.0], [1.0, 0.0]])
     """
-    if isinstance(texts, str | pd.DataFrame):
-        raise InputError("Give the texts as a list or as one column.")
+    if isinstance(texts, str | bytes | PathLike):
+        raise InputError(
+            "Give the texts as a list, a dictionary or one column. To take each line of a file for "
+            "a document, give the open file."
+        )
+    column, is_labelled = as_column(texts, "texts")
     if tokenizer is not None and not callable(tokenizer):
         raise InputError(f"tokenizer={tokenizer!r} cannot be used. Give a function of a text.")
-    if isinstance(texts, pd.Series):
-        column = texts
-    else:
-        column = pd.Series(list(texts), dtype=object)
-    counts, vocabulary = _counted(_documents(column, tokenizer or cut))
+    default_tokenizer = cut_turkish if is_turkish(stop_words) else cut
+    counts, vocabulary = _counted(_documents(column, tokenizer or default_tokenizer))
 
     is_cut_here = tokenizer is None and any(isinstance(text, str) for text in column)
     kept = ~vocabulary.isin(left_out(stop_words, is_cut_here))
@@ -103,7 +117,6 @@ def words(
     if not kept.any():
         raise InputError("No word is left. Lower min_count or min_documents, or give some text.")
 
-    is_labelled = isinstance(texts, pd.Series)
     given = Labels(column.index, invented=not is_labelled)
     if column.index.is_unique:
         rows = given

@@ -16,6 +16,7 @@ Tokenizer: TypeAlias = Callable[[str], Iterable[str]]
 _WITH_MARKS = (range(0x300, 0x1F000), range(0xE0100, 0xE01F0))
 #: The joiner and the non-joiner, which stand inside words of Persian and of Indian scripts.
 _JOINERS = "\u200c\u200d"
+_LATIN_1_AS_TURKISH = str.maketrans("\xfe\xfd\xf0", "\u015f\u0131\u011f")
 
 
 @cache
@@ -28,13 +29,23 @@ def _word() -> re.Pattern[str]:
 
 def folded(text: str) -> str:
     """In lower case, and with each accented letter in one form."""
-    return unicodedata.normalize("NFC", text.lower())
+    # Python lowers the Turkish dotted capital I to an i with a second dot.
+    return unicodedata.normalize("NFC", text.lower().replace("i\u0307", "i"))
 
 
 def cut(text: str) -> list[str]:
     if text.isascii():
         return re.findall(r"\w+", text.lower())
     return _word().findall(folded(text))
+
+
+def cut_turkish(text: str) -> list[str]:
+    """In Turkish, the small letter of I has no dot."""
+    return cut(unicodedata.normalize("NFC", text).replace("I", "\u0131"))
+
+
+def is_turkish(stop_words: object) -> bool:
+    return isinstance(stop_words, str) and stop_words.lower() in ("turkish", "tr")
 
 
 def left_out(stop_words: str | Iterable[str], is_cut_here: bool) -> list[object]:
@@ -57,9 +68,14 @@ def left_out(stop_words: str | Iterable[str], is_cut_here: bool) -> list[object]
 def _of_language(language: str) -> list[str]:
     library = require("stop_words", "stop-words", "text", "A language's stop words")
     try:
-        return list(map(folded, library.get_stop_words(language.lower())))
+        listed = library.get_stop_words(language.lower())
     except library.StopWordError:
         raise InputError(
             f"There are no stop words for the language {language!r}. Give a list of words, or one "
             f"of {listing(library.AVAILABLE_LANGUAGES, 40)}."
         ) from None
+    # Some lists have stray quotes and commas. The Turkish one is partly in the wrong code page.
+    listed = [word.strip('",\ufeff ') for word in listed]
+    if is_turkish(language):
+        listed = [word.translate(_LATIN_1_AS_TURKISH) for word in listed]
+    return list(map(folded, listed))

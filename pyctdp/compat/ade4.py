@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, check_count
 from .._sides import COLS, ROWS, Side
 from .._typing import Seed
 from ..core.analysis import Analysis
@@ -444,6 +444,7 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     0.0
     """
     table = expect(xtest, ("bca",), "randtest")._kept["table"]
+    nrepet = check_count("nrepet", nrepet)
     parts = decompose(table, ncp=1)
     test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
     sim = replicates_of(test)["between_within"].to_numpy() / parts.total_inertia

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import InputError, check_choice, check_count
+from .._errors import InputError, check_choice, check_count, warn
 from .._sides import COLS, Side
 from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
@@ -250,7 +250,9 @@ def HCPC(
         The number of classes; 0 or -1 takes the suggestion.
     consol
         Whether k-means consolidates the classes.
-    iter_max, graph_scale
+    iter_max
+        Not used: the consolidation goes on until no point changes class.
+    graph_scale
         Ignored.
     min, max
         The fewest and the most classes to suggest.
@@ -287,6 +289,12 @@ def HCPC(
     3
     """
     result = expect(res, _ANALYSES, "HCPC").result
+    nb_clust = check_count("nb_clust", nb_clust, -1)
+    nb_par = check_count("nb_par", nb_par)
+    min = check_count("min", min)
+    max = None if max is None else check_count("max", max)
+    if iter_max != 10:
+        warn("iter_max= is not used: the consolidation goes on until no point changes class.")
     check_choice("metric", metric, ("euclidean",))
     check_choice("method", method, ("ward",))
     check_choice("cluster_CA", cluster_CA, ("rows", "columns"))

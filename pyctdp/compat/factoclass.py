@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_choice
+from .._errors import InputError, check_choice, check_count, warn
 from ..engine.partition import Partition
 from ..inference.describing.classes import class_description
 from ..io.write.r_names import dotted, flat_labels, r_frame, r_vector
@@ -98,6 +98,10 @@ def FactoClass(
     """
     if not callable(metodo):
         raise InputError(f"metodo={metodo!r} cannot be used. Give compat.dudi_coa or dudi_acm.")
+    if row_w is not None and metodo is not dudi_acm:
+        warn(
+            "row_w= is not used: it weighs the individuals of dudi_acm, and counts have their own."
+        )
     extra = {"row_w": row_w} if metodo is dudi_acm else {}
     dudi = metodo(dfact, nf=nf, **extra)
     wide = metodo(dfact, nf=nfcl, **extra)
@@ -238,6 +242,7 @@ def cluster_carac(
         test_values = class_description(classes, frame).quantitative
     else:
         test_values = class_description(classes, frame.astype("category")).categories
+    dn, dm = check_count("dn", dn, 0), check_count("dm", dm, 0)
     digits = {"Test_Value": dn, "p_Value": dn, "Class_Mean": dm, "Global_Mean": dm}
     columns = {
         n: (ours, digits.get(n, decimals))

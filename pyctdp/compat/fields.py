@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from .._errors import InputError, listing, show
 from .._typing import Array
@@ -15,6 +16,8 @@ from ..io.write.r_names import flat_labels
 from ..table.labels import as_list, unknown
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked, wrap_table
+
+_PRINTING = "display.max_rows", 20, "display.width", 100
 
 
 class Fields(Mapping[str, Any]):
@@ -72,7 +75,20 @@ class Fields(Mapping[str, Any]):
         return self._native().plot(*arguments, **options)
 
     def __repr__(self) -> str:
-        return f"<{self._kind} with {', '.join(self)}>"
+        return "\n\n".join([f"<{self._kind} with {', '.join(self)}>", *self._printed("")])
+
+    def _printed(self, path: str) -> list[str]:
+        """Each field under its name, as R prints a list. Long tables are cut in the middle."""
+        parts = []
+        for name, value in self._fields.items():
+            if isinstance(value, Fields):
+                parts += value._printed(f"{path}${name}")
+            elif isinstance(value, partial):
+                parts.append(f"{path}${name}\n(computed when it is read)")
+            elif value is not None:
+                with pd.option_context(*_PRINTING), np.printoptions(threshold=50):
+                    parts.append(f"{path}${name}\n{value}")
+        return parts
 
 
 def expect(given: Any, kinds: tuple[str, ...], function: str) -> Fields:
@@ -92,6 +108,11 @@ def unbanded(data: Any) -> Table:
 
 def blocked(table: Table, row_blocks: Any, col_blocks: Any) -> Table:
     """Runs of rows and of columns, from their sizes. Without names they are 1, 2, ..."""
+    # The package rdata reads a named vector as a labelled array.
+    row_blocks, col_blocks = (
+        blocks.to_series() if isinstance(blocks, xr.DataArray) and blocks.indexes else blocks
+        for blocks in (row_blocks, col_blocks)
+    )
     sizes = [
         dict(blocks)
         if isinstance(blocks, Mapping | pd.Series)

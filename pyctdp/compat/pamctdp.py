@@ -236,6 +236,8 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
     """
     result = expect(x, ("witwit_model",), "inertia_wwm").result
     plane = [check_count(name, n, 1, result.ncp) for name, n in (("xax", xax), ("yax", yax))]
+    xax, yax = plane
+    dec = check_count("dec", dec, 0)
     fields: dict[str, Any] = {}
     for side, (name, prefix, letter) in zip(Side, _SIDES, strict=True):
         bands = result.col_bands if side else result.row_bands
@@ -306,7 +308,9 @@ def wwinertia_ord(
     check_choice("coro", coro, ("row", "col"))
     check_choice("pato", pato, ("tot", "par"))
     field = f"{coro}_{'wit' if pato == 'tot' else 'cwit'}"
-    if check_count("ax", ax, 0, parti.nf):
+    ax = check_count("ax", ax, 0, parti.nf)
+    dec = check_count("dec", dec, 0)
+    if ax:
         values = parti[field].iloc[:, ax - 1]
     else:
         values = parti[f"{field}S"]

@@ -348,6 +348,8 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
             f"{path} holds no analysis of the classes {listing(_READERS, 9)}. Save one with "
             f"saveRDS; or, for a table, use read_table."
         )
+    if table is not None and kind in ("CA", "MCA", "FAMD"):
+        warn(f"table= is not used: FactoMineR keeps the data in its {kind}.")
     try:
         theirs = _theirs(saved, kind)
         fits = [(one, *_compared(one, *theirs)) for one in _READERS[kind](saved, table)]

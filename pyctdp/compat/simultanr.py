@@ -63,9 +63,9 @@ def SimAn(
     dp, oar, oac
         Ignored.
     multiple
-        1 if the tables share their columns, and not their rows.
+        Only 0 is supported. For tables that share their columns, use `sa`.
     arg
-        Each table's rows, if so.
+        Not supported: leave it out.
 
     Returns
     -------
@@ -83,9 +83,12 @@ def SimAn(
     >>> round(found.totalin, 9), found.Fsg.shape
     (2.0, (2, 2))
     """
-    check_count("weight", weight, 1, 3)
+    weight = check_count("weight", weight, 1, 3)
     if multiple:
         raise InputError("SimAn is ported for tables that share their rows. Use sa(shared='cols').")
+    if arg is not None:
+        raise InputError("arg= goes with multiple=1, which is not ported. Use sa(shared='cols').")
+    G = check_count("G", G)
     frame = unbanded(data).to_frame()
     names = as_list(nameg) or [f"G{n + 1}" for n in range(G)]
     if not len(names) == len(acg) == G:

@@ -28,7 +28,7 @@ from .labelled import Cube
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
 from .points import Bands, Points, Supplementary
 from .result import Derived, axis_names, percent
-from .selection import select
+from .selection import select, warn_if_imputed
 
 if TYPE_CHECKING:
     from ..inference.reading.result import Reading
@@ -113,6 +113,7 @@ class Analysis(FactorResult[Points, Supplementary]):
             table is not self._fit.source.table and has_learned_bands(self._fit.source.table)
         ):
             return frame
+        warn_if_imputed(self._fit.source)
         df = np.prod(np.array(table.shape) - np.arange(1, len(values) + 1)[:, None], axis=1)
         p = np.maximum.accumulate(
             [chi2_tail(*one) for one in zip(table.total * left, df, strict=True)] or [1.0]

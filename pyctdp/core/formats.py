@@ -9,8 +9,6 @@ import pandas as pd
 
 #: A smaller value than this is printed as zero.
 ROUNDING = 1e-13
-#: Columns that are measures even where their values happen to be whole.
-_MEASURES = ("Dim ", "coord", "ctr", "cos2", "percent", "cumulative", "eigenvalue", "mass", "Iner")
 
 
 def _p_value(value: float, digits: int) -> str:
@@ -19,7 +17,7 @@ def _p_value(value: float, digits: int) -> str:
 
 
 def column_texts(column: pd.Series, digits: int, blank: str = "NaN") -> list[str]:
-    """A column in one notation. Counts are whole, and a p-value is never zero."""
+    """A column in one notation. Whole numbers have no decimals, and a p-value is never zero."""
     if column.dtype.kind != "f":
         return [str(value) for value in column.tolist()]
     label: Any = column.name
@@ -36,7 +34,7 @@ def column_texts(column: pd.Series, digits: int, blank: str = "NaN") -> list[str
             return blank
         if "p_value" in name:
             return _p_value(value, max(digits, 2))
-        if is_whole and not name.startswith(_MEASURES):
+        if is_whole:
             return f"{value + 0.0:.0f}"
         if digits and ROUNDING < largest < too_small:
             return f"{value if abs(value) > ROUNDING else 0.0:.2e}"

@@ -127,8 +127,10 @@ class Result:
 
     def _shown(self, nb_elements: int | None, ncp: int) -> dict[str, pd.DataFrame]:
         shown = {}
+        if nb_elements is not None:
+            nb_elements = check_count("nb_elements", nb_elements)
         for heading, frame in self._sections(check_count("ncp", ncp)).items():
-            if nb_elements is not None and len(frame) > check_count("nb_elements", nb_elements):
+            if nb_elements is not None and len(frame) > nb_elements:
                 heading = f"{heading} (the first {nb_elements} of {len(frame):,})"
             shown[heading] = frame.iloc[:nb_elements, :24]
         return shown
@@ -145,7 +147,7 @@ class Result:
         digits : int
             The decimals shown.
         """
-        check_count("digits", digits, 0)
+        digits = check_count("digits", digits, 0)
         parts = ["\n".join([*self._header(), *self._percent_notes()])]
         for heading, frame in self._shown(nb_elements, ncp).items():
             text = as_texts(frame, digits).to_string(index_names=False)
@@ -249,18 +251,31 @@ def percent_notes(result: Result) -> list[str]:
 
 def table_named(result: Result, name: str) -> pd.DataFrame:
     """One of a result's tables, however long; or any field that is one, such as row.coord."""
-    tables = result._with_synonyms(result.tables(), most_lines=inf)
+    # A field costs only itself, so it is tried before all the tables are made.
+    if "." in str(name) and (field := _field_named(result, name)) is not None:
+        return field
     derived = result._derived_tables()
-    for spelling in (name, str(name).replace(".", "_")):
-        if spelling in tables:
-            return tables[spelling]
+    spellings = name, str(name).replace(".", "_")
+    for spelling in spellings:
         if spelling in derived:
             return derived[spelling].make()
+    tables = result._with_synonyms(result.tables(), most_lines=inf)
+    for spelling in spellings:
+        if spelling in tables:
+            return tables[spelling]
+    if (field := _field_named(result, name)) is not None:
+        return field
+    raise unknown(name, "table", [*tables, *derived])
+
+
+def _field_named(result: Result, name: str) -> pd.DataFrame | None:
+    if any(part.startswith("_") for part in str(name).split(".")):
+        return None
     with suppress(AttributeError):
         field = attrgetter(str(name))(result)
-        if isinstance(field, pd.DataFrame | pd.Series) and not str(name).startswith("_"):
+        if isinstance(field, pd.DataFrame | pd.Series):
             return pd.DataFrame(field)
-    raise unknown(name, "table", [*tables, *derived])
+    return None
 
 
 def derived_tables(result: Result) -> dict[str, Derived]:

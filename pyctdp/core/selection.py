@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, collecting, in_words, warn
+from .._errors import InputError, collecting, in_words
 from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
-from ..table.imputed import note_on_counts
+from ..table.imputed import note_on_counts, warn_of_imputation
 from ..table.labels import Labels
 from ..table.reshape import Grouping, grouped, proportional
 from ..table.stacked import Stacked
@@ -116,16 +116,16 @@ class Selection:
 
 
 def imputation_note(source: Selection) -> str | None:
-    return source.imputed or note_on_counts(source.table)
+    return " ".join(filter(None, [note_on_counts(source.table), source.imputed])) or None
 
 
 def warn_if_imputed(source: Selection) -> None:
-    note = imputation_note(source)
-    if note is not None:
-        warn(
-            f"{note} They lie on the fitted axes and have no noise, so tests and confidence "
-            "regions overstate the evidence."
-        )
+    warn_of_imputation(imputation_note(source))
+
+
+def _mask_length(table: Stacked, side: Side) -> int | None:
+    """One column may be a mask of the rows. For the columns it is rather one more of them."""
+    return table.shape[ROWS] if side is ROWS else None
 
 
 def select(
@@ -133,18 +133,27 @@ def select(
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
     quiet: bool = False,
+    left_out: pd.Index | None = None,
 ) -> Selection:
-    """Set the supplementary points aside, and leave out what is then empty."""
+    """Set the supplementary points aside, and leave out what is then empty.
+
+    The rows ``left_out`` are neither active nor supplementary.
+    """
     # The cells where supplementary rows meet supplementary columns are never read.
     whole = stacked(data, checked=row_sup is None or col_sup is None)
     given = (row_sup, col_sup)
     aside = [
-        np.empty(0, int) if sup is None or is_data(sup) else labels.locate(sup, side.noun)
+        np.empty(0, int)
+        if sup is None or is_data(sup, _mask_length(whole, side))
+        else labels.locate(sup, side.noun)
         for side, labels, sup in zip(Side, whole.sides, given, strict=True)
     ]
+    inactive = list(aside)
+    if left_out is not None:
+        inactive[ROWS] = np.append(aside[ROWS], whole.rows.get_indexer(left_out))
     keep = [
         np.delete(np.arange(length), at) if len(at) else None
-        for length, at in zip(whole.shape, aside, strict=True)
+        for length, at in zip(whole.shape, inactive, strict=True)
     ]
     table = whole.take(*keep)
     totals = table.margins
@@ -171,7 +180,7 @@ def select(
         table = whole.take(*keep)
     sup: list[Stacked | None] = [None, None]
     for side in Side:
-        if is_data(given[side]):
+        if is_data(given[side], _mask_length(whole, side)):
             known = whole.sides[side.other].index
             sup[side] = conform(given[side], table, side, known, unseen=REFUSE)
         elif len(aside[side]):

@@ -16,7 +16,7 @@ from ..engine import storage
 from ..table.build import built
 from ..table.coding import Coding
 from ..table.foreign import as_pandas, is_path
-from ..table.labels import Labels, as_list
+from ..table.labels import Labels, as_list, mask_in
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
 from ..table.unseen import UnseenRule
@@ -24,8 +24,13 @@ from ..table.variables.door import Variables, column_of, single
 from ..table.variables.pairing import Lines, goes_by_position
 
 
-def is_data(value: Any) -> bool:
-    """Whether supplementary points are given as counts, and not by label."""
+def is_data(value: Any, length: int | None = None) -> bool:
+    """Whether supplementary points are given as counts, and not by label.
+
+    A single column of zeros and ones, for a side of this ``length``, is a mask.
+    """
+    if isinstance(value, pd.DataFrame) and value.shape[1] == 1 and length is not None:
+        return mask_in(value, length) is None
     return isinstance(value, Table | Stacked | PathLike) or len(getattr(value, "shape", ())) >= 2
 
 

@@ -28,8 +28,8 @@ def _blas_libraries() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-def _set_blas_threads(n_threads: list[int]) -> None:
-    for library, count in zip(_blas_libraries(), n_threads, strict=True):
+def _set_threads(n_threads: dict[Any, int]) -> None:
+    for library, count in n_threads.items():
         library.set_num_threads(count)
         # From threadpoolctl 3.8, only the thread that set a limit may change it. Give that right
         # back at once: the last fit to end, which restores the limit, may run in another thread.
@@ -37,35 +37,67 @@ def _set_blas_threads(n_threads: list[int]) -> None:
             library.clear_controlling_thread()
 
 
+@functools.cache
+def _limit_is_by_thread(library: Any) -> bool:
+    """Whether a limit holds only in the thread that sets it, as in MKL, and not in the process."""
+    original = library.num_threads
+    seen_elsewhere: list[int] = []
+    for count in (1, 2):
+        _set_threads({library: count})
+        witness = threading.Thread(target=lambda: seen_elsewhere.append(library.num_threads))
+        with suppress(RuntimeError):  # Once the main thread has ended, Python starts no other.
+            witness.start()
+            witness.join()
+    _set_threads({library: original})
+    return len(seen_elsewhere) == 2 and seen_elsewhere[0] == seen_elsewhere[1]
+
+
+def _current_threads(by_thread: bool) -> dict[Any, int]:
+    libraries = [one for one in _blas_libraries() if _limit_is_by_thread(one) == by_thread]
+    return {library: library.num_threads for library in libraries}
+
+
 class _SharedCores:
-    """The first job to begin holds BLAS to one thread. The last job to end restores it."""
+    """Holds BLAS to one thread while jobs run.
+
+    A limit for the process is set by the first job to begin, and restored by the last to end. A
+    limit by thread is set and restored by each job.
+    """
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self._jobs: set[object] = set()
-        self._original_threads: list[int] = []
+        #: For each job, its thread and that thread's own limits.
+        self._jobs: dict[object, tuple[int, dict[Any, int]]] = {}
+        self._original_threads: dict[Any, int] = {}
 
     def begin(self, job: object) -> None:
         with self.lock:
+            own_threads = _current_threads(by_thread=True)
+            held = dict.fromkeys(own_threads, 1)
+            _set_threads(held)
             if not self._jobs:
-                self._original_threads = [library.num_threads for library in _blas_libraries()]
-                _set_blas_threads([1] * len(self._original_threads))
-                self.helpers = ThreadPoolExecutor(max(cores() - 1, 1), _HELPER_NAME)
-            self._jobs.add(job)
+                self._original_threads = _current_threads(by_thread=False)
+                _set_threads(dict.fromkeys(self._original_threads, 1))
+                n_helpers = max(cores() - 1, 1)
+                self.helpers = ThreadPoolExecutor(n_helpers, _HELPER_NAME, _set_threads, (held,))
+            self._jobs[job] = threading.get_ident(), own_threads
 
     def end(self, job: object) -> None:
         with self.lock:
-            is_last = self._jobs == {job}
-            self._jobs.discard(job)
-            if is_last:
-                _set_blas_threads(self._original_threads)
+            if job not in self._jobs:  # It began before a fork.
+                return
+            thread, own_threads = self._jobs.pop(job)
+            if thread == threading.get_ident():
+                _set_threads(own_threads)
+            if not self._jobs:
+                _set_threads(self._original_threads)
                 is_helper = threading.current_thread().name.startswith(_HELPER_NAME)
                 self.helpers.shutdown(wait=not is_helper)
 
     def after_fork(self) -> None:
         """The child has none of the threads that were running jobs, so those jobs are over."""
         if self._jobs:
-            _set_blas_threads(self._original_threads)
+            _set_threads(self._original_threads)
         self._jobs.clear()
         self.lock = threading.Lock()
 

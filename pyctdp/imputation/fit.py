@@ -8,24 +8,35 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._errors import InputError, check_choice, check_count, warn
+from .._errors import InputError, check_choice, check_count, collecting, warn
 from .._progress import steps
 from .._typing import BandsLike, RecordsLike, Seed
 from ..core.calls import seed_number
+from ..core.imputing import ROUGHLY_SETTLED, SETTLED
+from ..core.incomplete import IncompleteVariables
 from ..engine.partition import ratio
 from ..io.read.tables import read_table
 from ..table.build import built
 from ..table.foreign import as_pandas, is_path
 from ..table.table import Table, TableLike, unwrap_table
-from .gaps import CountGaps, VariableGaps
-from .iteration import ROUGHLY_SETTLED, SETTLED
+from ..table.variables import kinds
+from ..table.variables.door import Variables
+from .counts import IncompleteCounts
 
 #: The share of the known values that each round of cross-validation hides.
 HIDDEN = 0.05
+_TAKEN_FOR_COUNTS = (
+    "The data were imputed as a contingency table. Pass kind='counts' to confirm that, or "
+    "kind='variables' if the columns are measurements. If they are codes of answers, convert them "
+    "with astype('category')."
+)
 
 
 def _holds_counts(data: Any) -> bool:
-    if is_path(data) or isinstance(data, Table | xr.DataArray) or hasattr(data, "tocsr"):
+    if isinstance(data, Table):
+        return True
+    if is_path(data) or isinstance(data, xr.DataArray) or hasattr(data, "tocsr"):
+        warn(_TAKEN_FOR_COUNTS)
         return True
     frame = pd.DataFrame(as_pandas(data))
     if not all(dtype.kind in "iuf" for dtype in frame.dtypes):
@@ -40,10 +51,13 @@ def _holds_counts(data: Any) -> bool:
             "kind='variables' to confirm that, or kind='counts' for covers or weighted counts."
         )
         return False
+    warn(_TAKEN_FOR_COUNTS)
     return True
 
 
-def _gaps(data: Any, kind: str, row_bands: Any, col_bands: Any) -> CountGaps | VariableGaps:
+def _incomplete(
+    data: Any, kind: str, row_bands: Any, col_bands: Any
+) -> IncompleteCounts | IncompleteVariables:
     check_choice("kind", kind, ("auto", "counts", "variables"))
     if kind == "variables" or (kind == "auto" and not _holds_counts(data)):
         if row_bands is not None or col_bands is not None:
@@ -51,7 +65,7 @@ def _gaps(data: Any, kind: str, row_bands: Any, col_bands: Any) -> CountGaps | V
                 "Variables have no bands: give the rows' band as one more variable. If these are "
                 "counts, pass kind='counts'."
             )
-        return VariableGaps(data)
+        return IncompleteVariables(Variables.of(data).typed().frame)
     if is_path(data):
         data = read_table(data, gaps="keep")
     if isinstance(data, dict):
@@ -59,21 +73,23 @@ def _gaps(data: Any, kind: str, row_bands: Any, col_bands: Any) -> CountGaps | V
     table = built(unwrap_table(data) if isinstance(data, Table) else data, (row_bands, col_bands))
     if table.coding is not None:
         raise InputError("This table is a coding. Impute the variables that it was made from.")
-    return CountGaps(table)
+    return IncompleteCounts(table)
 
 
-def _errors(gaps: CountGaps | VariableGaps, most: int, n: int, seed: int) -> pd.Series:
+def _errors(
+    incomplete: IncompleteCounts | IncompleteVariables, most: int, n: int, seed: int
+) -> pd.Series:
     rng = np.random.default_rng(seed)
-    choices = range(min(most, gaps.rank - 1) + 1)
-    known = np.flatnonzero(~gaps.is_missing)
+    choices = range(min(most, incomplete.rank - 1) + 1)
+    known = np.flatnonzero(~incomplete.is_missing)
     errors = np.zeros(len(choices))
     for _ in steps("Cross-validation", check_count("n", n)):
-        is_hidden = np.zeros(gaps.is_missing.shape, bool)
+        is_hidden = np.zeros(incomplete.is_missing.shape, bool)
         is_hidden.flat[rng.choice(known, max(1, round(HIDDEN * len(known))), replace=False)] = True
         for ncp in choices:
-            filled = gaps.filled(gaps.is_missing | is_hidden, ncp, ROUGHLY_SETTLED)
-            misses = ratio(filled - gaps.values, gaps.error_scales())
-            errors[ncp] += np.square(misses[is_hidden[:, gaps.owners]]).mean() / n
+            filled = incomplete.filled(incomplete.is_missing | is_hidden, ncp, ROUGHLY_SETTLED)
+            misses = ratio(filled - incomplete.values, incomplete.error_scales())
+            errors[ncp] += np.square(misses[is_hidden[:, incomplete.owners]]).mean() / n
     return pd.Series(errors, pd.Index(choices, name="ncp"), name="error")
 
 
@@ -104,12 +120,14 @@ def impute(
     ncp : int or "cv"
         The axes to fill from. "cv" takes the number with the least of `imputation_errors`.
     kind : "auto", "counts" or "variables"
-        "auto" takes for counts a file, a table, and whole numbers of which none is negative.
+        "auto" takes for counts a file, a table, and whole numbers of which none is negative. It
+        warns of that choice, unless the data are a `Table`.
     row_bands, col_bands : optional
         As in `Table`. Counts with bands are filled from the model and the axes of `ica`.
     memberships : bool
         For variables, return each line's degree of membership of each category, as missMDA's
-        ``tab.disj``, in place of the likeliest category.
+        ``tab.disj``, in place of the likeliest category. `mca` and `famd` take them. Whole
+        answers would make the axes look stronger than they are.
     seed : int, Generator or None
         Starts the random numbers of "cv".
 
@@ -126,22 +144,38 @@ def impute(
     Examples
     --------
     >>> counts = [[10, 20, 30], [20, 40, 60], [30, 60, np.nan]]
-    >>> ctdp.impute(counts, ncp=0).counts[2].round(6).tolist()
+    >>> ctdp.impute(counts, ncp=0, kind="counts").counts[2].round(6).tolist()
     [30.0, 60.0, 90.0]
     """
-    gaps = _gaps(data, kind, row_bands, col_bands)
-    if memberships and not isinstance(gaps, VariableGaps):
+    seed = seed_number(seed)
+    incomplete = _incomplete(data, kind, row_bands, col_bands)
+    if memberships and not isinstance(incomplete, IncompleteVariables):
         raise InputError("Counts have no categories. Leave memberships= out, or set kind=.")
-    if not gaps.is_missing.any():
+    if not incomplete.has_missing:
         hint = " If the file holds variables, pass kind='variables'." if is_path(data) else ""
         warn(f"Nothing is missing, so nothing was imputed.{hint}")
         ncp = 0
-    if ncp == "cv":
-        ncp = int(_errors(gaps, 5, 20, seed_number(seed)).idxmin())
-    filled = gaps.filled(gaps.is_missing, check_count("ncp", ncp, 0), SETTLED)
-    if memberships and isinstance(gaps, VariableGaps):
-        return gaps.memberships(filled)
-    return gaps.as_given(filled)
+    if isinstance(ncp, str) and ncp == "cv":
+        ncp = int(_errors(incomplete, 5, 20, seed).idxmin())
+    filled = incomplete.filled(incomplete.is_missing, check_count("ncp", ncp, 0), SETTLED)
+    if isinstance(incomplete, IncompleteCounts):
+        return incomplete.as_given(filled)
+    if memberships:
+        return incomplete.memberships(filled)
+    return incomplete.as_given(filled, _as_given(data))
+
+
+def _as_given(data: Any) -> pd.DataFrame:
+    """The variables in their own types. A file has none, so its numbers are read as such."""
+    with collecting():  # The notices have been given.
+        variables = Variables.of(data)
+        if not variables.contents.is_text:
+            return variables.frame
+        typed = variables.typed().frame
+    dates = [
+        name for name, column in variables.frame.items() if column.map(kinds.is_iso_date).any()
+    ]
+    return typed.assign(**variables.frame[dates]) if dates else typed
 
 
 def imputation_errors(
@@ -184,5 +218,5 @@ def imputation_errors(
     >>> errors.index.tolist()
     [0, 1]
     """
-    gaps = _gaps(data, kind, row_bands, col_bands)
-    return _errors(gaps, check_count("max_ncp", max_ncp, 0), n, seed_number(seed))
+    incomplete = _incomplete(data, kind, row_bands, col_bands)
+    return _errors(incomplete, check_count("max_ncp", max_ncp, 0), n, seed_number(seed))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, cast
 
 import numpy as np
@@ -15,14 +15,15 @@ from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
 from ..core.calls import call_text, check_ncp
-from ..core.factor_result import described, fit_of
+from ..core.factor_result import described, fit_of, with_fit
 from ..core.fit import Fit
 from ..core.result import Result, axis_names, by_axis
 from ..engine.bands import band_products
 from ..engine.factored import Factored
 from ..engine.partition import Partition
 from ..engine.solvers import solve
-from ..table.variables.door import confirmed
+from ..table.imputed import note_on_variables
+from ..table.variables.door import Variables, confirmed
 from .mixed.fit import famd
 
 
@@ -136,8 +137,12 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     rows = first.table.rows
     shown = second.call if isinstance(second, Analysis) else "data"
     if not isinstance(second, Result):
-        frame = confirmed(described(first, ROWS).typed(second, "the variables"))
+        rows = described(first, ROWS)
+        variables = Variables.of(second, "the variables", rows.labels)
+        frame = confirmed(variables.typed().on(*rows))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
+        source = replace(fit_of(second).source, imputed=note_on_variables(variables))
+        second = with_fit(second, replace(fit_of(second), source=source))
     need_axes(second, Analysis, "coinertia")
     second = cast(Analysis, second)
     if not rows.equals(second.table.rows):

@@ -141,7 +141,8 @@ def contributions(
     >>> ax.get_yticklabels()[0].get_text()
     'P5: Bogotá'
     """
-    (at,) = axis_places(check_count("axis", axis), result.ncp)
+    axis = check_count("axis", axis)
+    (at,) = axis_places(axis, result.ncp)
     cloud = subjects_of(result, Side.named(side)).points
     values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud.coord.iloc[:, at])
     shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]

@@ -145,7 +145,8 @@ def seriated_heatmap(
     """
     _check_size(result.table)
     check_centred(result, "The seriated heat map")
-    (at,) = axis_places(check_count("axis", axis), result.ncp)
+    axis = check_count("axis", axis)
+    (at,) = axis_places(axis, result.ncp)
     frame = seriate(result, axis, "covariance")
     clouds = result.row, result.col
     borders = [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from ..core.factor_result import (
     FactorResult,
     axis_labels,
     clouds_of,
+    fit_of,
     has_variables,
     named_sides,
 )
@@ -160,10 +161,14 @@ def _worth_drawing(result: FactorResult, layer: Layer, how: MapSettings) -> Arra
     is_default = how.show == "both" and how.top is None and how.bands is None
     if not (is_default and layer.has_questions and isinstance(result, MixedAnalysis)):
         return np.ones(len(layer.xy), bool)
-    endings = layer.labels.points.astype(str)
-    is_high = np.asarray((endings == "+") | endings.str.endswith(" +"))
-    # The low pole follows the high one.
-    is_low = np.roll(is_high, 1)
+    fit = fit_of(result)
+    further = fit.source.sup[COLS]
+    table = further.T if layer.supplementary and further is not None else fit.source.table
+    assert table.coding is not None
+    columns = cast(pd.MultiIndex, table.coding.variable_columns(table))
+    is_number = columns.get_level_values(0).isin(table.coding.numbers)
+    is_high = is_number & (columns.get_level_values(1) == "+")
+    is_low = is_number & (columns.get_level_values(1) == "-")
     if isinstance(how.labels, str) and is_high.sum() > MOST_NUMBERS:
         return ~(is_high | is_low)
     return ~is_low

@@ -126,7 +126,7 @@ def joint_biplot(
     _two_clouds(plane, frames, [frame.index.name for frame in frames])
     plane.lines([[(0, 0), xy] for xy in plane.xy(frames[1])], color_of(1), 0.6)
     if title is None:
-        title = f"Joint biplot for component {component} of {reference or result.factors[-1]}"
+        title = f"Joint biplot for component {component:g} of {reference or result.factors[-1]}"
     return plane.finish(title, _plain_label)
 
 

@@ -127,6 +127,8 @@ def chosen_categories(table: Stacked, at: Array, names: pd.Index | None = None) 
         dtype=object,
         tupleize_cols=False,
     )
+    if (np.diff(part.indptr) > 1).any():  # An imputed answer is its likeliest category.
+        return pd.Categorical.from_codes(storage.dense(part, "The answers").argmax(axis=1), labels)
     return pd.Categorical.from_codes((part > 0) @ np.arange(len(at)), labels)
 
 

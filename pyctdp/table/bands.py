@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from .._errors import InputError, LabelError, listing, show
 from .._sides import Side
@@ -61,7 +62,7 @@ def _read_bands(bands: Any, points: Labels, side: Side) -> tuple[Array, pd.Index
         )
     given = single(bands, side.bands, None if is_lookup(bands) else points)
     column = column_of(given.frame)
-    has_names = isinstance(bands, Mapping | pd.Series) and not (
+    has_names = isinstance(bands, Mapping | pd.Series | pd.DataFrame | xr.DataArray) and not (
         isinstance(column.index, pd.RangeIndex) or given.lines.invented
     )
     if _are_sizes(column, points, has_names):
@@ -100,4 +101,5 @@ def _from_sizes(
         )
     numbered = pd.Index([f"{side.noun[0].upper()}{n + 1}" for n in range(len(sizes))])
     codes = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes.to_numpy(dtype=int))
-    return codes, sizes.index if has_names else numbered
+    names = sizes.index.rename(None) if sizes.index.name == "dim_0" else sizes.index
+    return codes, names if has_names else numbered

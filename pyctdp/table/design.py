@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, show, warn
+from .._errors import InputError, listing, plural, show, warn
 from .._options import ensure_fits
 from .._typing import Array
 from .answers import category_labels
@@ -34,24 +34,43 @@ def design(frame: pd.DataFrame, what: str) -> Design:
             values = kinds.numbers(column)
             is_gap = ~np.isfinite(values)
             if is_gap.any():
-                raise InputError(
-                    f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}. "
-                    "Fill it in, or leave that out."
-                )
+                raise missing_number(what, name, frame.index[is_gap])
             blocks.append(values[:, None])
             terms.append((name, ""))
             continue
         is_gap = kinds.is_missing(column)
         if is_gap.any():
-            warn(
-                f"In {what}, {show(name)} has no value for {listing(frame.index[is_gap])}, which "
-                f"makes the category {kinds.MISSING!r}."
-            )
+            warn_of_missing_category(what, name, frame.index[is_gap])
         codes, categories = kinds.categories(column)
         ensure_fits(f"The categories of {show(name)}", len(codes), len(categories))
         blocks.append(1.0 * (codes[:, None] == np.arange(len(categories))))
         terms += [(name, category) for category in categories]
     return Design(np.hstack(blocks), category_labels(terms).index)
+
+
+def missing_number(what: str, name: Hashable, rows: pd.Index) -> InputError:
+    return InputError(
+        f"In {what}, {show(name)} has no value for {listing(rows)}. Fill it in, as with impute; or "
+        "leave those rows out, which cca and envfit do with missing='drop'."
+    )
+
+
+def warn_of_missing_category(what: str, name: Hashable, rows: pd.Index) -> None:
+    warn(
+        f"In {what}, {show(name)} has no value for {listing(rows)}, which makes the category "
+        f"{kinds.MISSING!r}. To leave those rows out of cca or envfit, pass missing='drop'."
+    )
+
+
+def is_incomplete(frame: pd.DataFrame) -> Array:
+    """The rows that lack the value of some variable."""
+    return np.any([kinds.is_missing(column) for _, column in frame.items()], axis=0)
+
+
+def warn_of_dropped_rows(rows: pd.Index, n_given: int) -> None:
+    if len(rows) == n_given:
+        raise InputError("Every row has a missing value. Leave out the variables that have most.")
+    warn(f"Left out {plural(len(rows), 'row')} with missing values: {listing(rows)}.")
 
 
 def numeric_terms(terms: pd.Index) -> Array:

@@ -6,41 +6,62 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import in_words, plural, worded
+from .._errors import in_words, plural, warn, worded
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from .stacked import Stacked
+from .variables.containers import IMPUTED
+from .variables.door import Variables
 
-#: The note of a table's rows, and the key of a frame's attrs.
-IMPUTED = "imputed"
 
-
-def marked(table: Stacked, counts: Array, is_gap: Array) -> Stacked:
-    """The filled counts. Each row's note lists the columns in which it was filled."""
-    names = table.cols.map(worded).to_numpy(object)
+def marked(table: Stacked, is_imputed: Array, names: pd.Index) -> Stacked:
+    """The table, with a note on each row that lists the ``names`` in which it was imputed."""
+    texts = names.map(worded).to_numpy(object)
     notes = table.notes[ROWS]
-    listed = ["; ".join(names[line]) for line in is_gap]
+    listed = ["; ".join(texts[row]) for row in is_imputed]
     notes = (pd.DataFrame() if notes is None else notes).assign(**{IMPUTED: listed})
-    return Stacked.of(counts, *table.sides, notes=(notes, table.notes[COLS]))
+    return Stacked.of(
+        table.raw, *table.sides, table.signed, table.coding, (notes, table.notes[COLS])
+    )
+
+
+def with_mark_of(variables: Variables, coded: Stacked) -> Stacked:
+    """The coding of these variables, which carries their mark if they have one."""
+    is_imputed = variables.is_imputed
+    if is_imputed.empty:
+        return coded
+    return marked(coded, is_imputed.to_numpy(), is_imputed.columns)
 
 
 def note_on_counts(table: Stacked) -> str | None:
+    if table.coding is not None and table.coding.sample is not None:
+        table = table.coding.sample
     for side, notes in zip(Side, table.notes, strict=True):
         if notes is None or IMPUTED not in notes or notes[IMPUTED].dtype.kind != "O":
             continue
         pairs = zip(table.sides[side].spoken, notes[IMPUTED], strict=True)
         cells = [f"{worded(point)} in {others}" for point, others in pairs if others]
         if cells:
-            return f"Imputed counts: {in_words(cells)}."
+            return f"Imputed {'counts' if table.coding is None else 'values'}: {in_words(cells)}."
     return None
 
 
-def note_on_variables(data: Any) -> str | None:
-    imputed = data.attrs.get(IMPUTED) if isinstance(data, pd.DataFrame) else None
-    if not isinstance(imputed, dict):
-        return None
-    counts = {name: data.index.isin(rows).sum() for name, rows in imputed.items() if name in data}
+def note_on_variables(*given: Variables) -> str | None:
+    counts = {name: int(mask.sum()) for one in given for name, mask in one.is_imputed.items()}
+    return note_on_values(counts)
+
+
+def note_on_values(counts: dict[Any, int]) -> str | None:
+    """From the number of imputed values in each variable."""
     names = [name for name, count in counts.items() if count]
     if not names:
         return None
     return f"Imputed: {plural(sum(counts.values()), 'value')} of {in_words(names)}."
+
+
+def warn_of_imputation(note: str | None) -> None:
+    if note is not None:
+        warn(
+            f"{note} Imputed values lie on the fitted axes and have no noise, so tests and "
+            "confidence regions overstate the evidence. Check the result on the complete rows."
+        )

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from .._errors import LabelError, listing, show
+from .._errors import InputError, LabelError, listing, show
 from .._sides import Side
 from .._typing import Array
 from ..engine.partition import Partition
@@ -125,17 +127,32 @@ class Labels:
 
     def locate(self, labels: Any, noun: str) -> Array:
         """The positions of points given by label, by (band, label), or by band; or by a mask."""
+        mask = mask_in(labels, len(self))
+        if isinstance(mask, pd.Series):
+            return np.flatnonzero(mask.to_numpy()[pair(self.lines, Lines(mask.index), "the mask")])
+        if mask is not None:
+            unlabelled = Lines(pd.RangeIndex(len(mask)), invented=True)
+            return np.flatnonzero(mask[pair(self.lines, unlabelled, "the mask")])
+        if isinstance(labels, Mapping):
+            raise InputError(
+                f"A dictionary can choose {noun}s only by mapping each label to True or False. "
+                "Give that, or a list of labels."
+            )
         wanted = as_list(labels)
-        if is_mask(wanted):
-            if isinstance(labels, pd.Series):
-                lines = Lines(labels.index)
-            else:
-                lines = Lines(pd.RangeIndex(len(wanted)), invented=True)
-            return np.flatnonzero(np.asarray(wanted)[pair(self.lines, lines, "the mask")])
         if isinstance(labels, tuple) and self.banded and self._has(labels):
             wanted = [labels]
         places = [self._locate(label, noun) for label in wanted]
         return pd.unique(np.concatenate([np.empty(0, np.intp), *places]))
+
+    def locate_everywhere(self, labels: list[Any], noun: str) -> Array:
+        """As `locate`, but a label that several bands have stands for all those points."""
+        wanted = []
+        for label in labels:
+            is_shared = (
+                not isinstance(label, tuple | list) and len(_matches(self._flat_points, label)) > 1
+            )
+            wanted += list(self.index[_matches(self._flat_points, label)]) if is_shared else [label]
+        return self.locate(wanted, noun)
 
     def _has(self, label: tuple) -> bool:
         return len(label) == self.index.nlevels and label in self.index
@@ -169,8 +186,34 @@ class Labels:
         return self.points.to_flat_index()
 
 
-def is_mask(values: list[Any]) -> bool:
-    return bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
+def mask_in(given: Any, *lengths: int) -> pd.Series | Array | None:
+    """The mask that was given, as a Series if it has labels; None if labels were given instead.
+
+    Zeros and ones are a mask if there are as many as one of ``lengths``, and more than two.
+    """
+    if isinstance(given, xr.DataArray) and given.ndim == 1:
+        given = given.to_series() if given.indexes else given.to_numpy()
+    elif isinstance(given, pd.DataFrame) and given.shape[1] == 1:
+        given = given.iloc[:, 0]
+    elif isinstance(given, Mapping):
+        given = pd.Series(list(given.values()), pd.Index(list(given)), dtype=object)
+    if isinstance(given, Iterator) or len(getattr(given, "shape", ())) > 1:
+        return None
+    values = as_list(given)
+    is_missing = [value is None or value is pd.NA or value is np.nan for value in values]
+    known = [value for value, lacks in zip(values, is_missing, strict=True) if not lacks]
+    is_boolean = all(isinstance(value, bool | np.bool_) for value in known)
+    may_be_dummy = len(values) > 2 and len(values) in lengths
+    is_dummy = may_be_dummy and all(isinstance(value, Real) and value in (0, 1) for value in known)
+    if not known or not (is_boolean or is_dummy):
+        return None
+    if any(is_missing):
+        raise InputError(
+            f"The mask has a missing value at position {is_missing.index(True)}. Give True or "
+            "False."
+        )
+    mask = np.array(values, bool)
+    return pd.Series(mask, given.index) if isinstance(given, pd.Series) else mask
 
 
 def _matches(index: pd.Index, label: Any) -> Array:
@@ -186,6 +229,8 @@ def as_list(labels: Any) -> list[Any]:
         return []
     if hasattr(labels, "to_pylist"):  # Arrow iterates over scalars of its own.
         return list(labels.to_pylist())
+    if isinstance(labels, xr.DataArray):  # So does xarray.
+        return list(np.ravel(labels).tolist())
     if isinstance(labels, Iterable) and not isinstance(labels, str):
         return list(labels)
     return [labels]

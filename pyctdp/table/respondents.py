@@ -13,7 +13,7 @@ import pandas as pd
 from .._errors import InputError, check_choice, listing, plural, show, warn
 from .._typing import Array
 from .answers import individuals
-from .labels import Labels, as_list, is_mask
+from .labels import Labels, mask_in
 from .variables import kinds
 from .variables.door import Variables, column_of, lines_of, relabelled, single
 
@@ -31,9 +31,19 @@ class Respondents:
     is_active: Array
     #: The supplementary individuals: lines of ``frame``, further data as it was given, or None.
     supplementary: Any
+    #: Whether they are rows of ``frame``.
+    is_aside: bool = False
+    #: If answers were imputed, the memberships of the rows of ``frame``, or of the active ones.
+    memberships: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, row_sup: Any, weights: Any) -> Respondents:
+    def of(
+        cls,
+        frame: pd.DataFrame,
+        row_sup: Any,
+        weights: Any,
+        memberships: pd.DataFrame | None = None,
+    ) -> Respondents:
         """Set aside the supplementary individuals, and those who weigh nothing."""
         lines = Labels(*lines_of(frame))
         frame = relabelled(frame, individuals(frame))
@@ -42,11 +52,14 @@ class Respondents:
             is_active = np.ones(len(frame), bool)
         else:
             is_active = masses > 0
-        if row_sup is not None and not _is_further_data(row_sup):
+        is_aside = row_sup is not None and not _is_further_data(row_sup, len(frame))
+        if is_aside:
             aside = _locate(lines, row_sup)
             is_active[aside] = False
             row_sup = frame.iloc[aside] if len(aside) else None
-        return cls(frame, masses, is_active, row_sup)
+        if memberships is not None:
+            memberships = memberships.set_axis(frame.index)
+        return cls(frame, masses, is_active, row_sup, is_aside, memberships)
 
     def without(self, is_left_out: Array) -> Respondents:
         return replace(self, is_active=self.is_active & ~is_left_out)
@@ -77,6 +90,12 @@ class Respondents:
         if self.is_active.all():
             return self.frame
         return self.frame[self.is_active]
+
+    @property
+    def sup_memberships(self) -> pd.DataFrame | None:
+        """The memberships, if they cover the supplementary individuals."""
+        is_complete = self.memberships is not None and len(self.memberships) == len(self.frame)
+        return self.memberships if is_complete and self.is_aside else None
 
     @property
     def active_weights(self) -> Array | None:
@@ -110,13 +129,15 @@ def _weights(given: Any, lines: Labels) -> Array:
     return values
 
 
-def _is_further_data(row_sup: Any) -> bool:
+def _is_further_data(row_sup: Any, n_rows: int) -> bool:
+    if mask_in(row_sup, n_rows) is not None:
+        return False
     return isinstance(row_sup, Mapping | PathLike) or len(getattr(row_sup, "shape", ())) >= 2
 
 
 def _locate(lines: Labels, labels: Any) -> Array:
     """The lines that have these labels, each of which may name several."""
-    if lines.index.is_unique or is_mask(as_list(labels)):
+    if lines.index.is_unique or mask_in(labels, len(lines)) is not None:
         return lines.locate(labels, "individual")
     distinct = lines.index.unique()
     chosen = distinct[Labels(distinct).locate(labels, "individual")]

@@ -51,7 +51,14 @@ def by_roles(array: xr.DataArray) -> Split | None:
         return None
     ordered = sorted(roles, key=lambda dim: not roles[dim].endswith("band"))
     rows, cols = ([dim for dim in ordered if _SIDE_OF[roles[dim]] is side] for side in Side)
-    return (rows, cols) if rows and cols else None
+    n_long = [sum(array.sizes[dim] > 1 for dim in side) for side in (rows, cols)]
+    has_lost_a_side = any(
+        count == 0 and all(roles[dim].endswith("band") for dim in side)
+        for count, side in zip(n_long, (rows, cols), strict=True)
+    )
+    if not rows or not cols or (has_lost_a_side and sum(n_long) > 1):
+        return None
+    return rows, cols
 
 
 def by_position(array: xr.DataArray) -> Split:
@@ -60,6 +67,11 @@ def by_position(array: xr.DataArray) -> Split:
     roles = by_roles(array)
     rows = dims[: len(dims) // 2]
     cols = dims[len(dims) // 2 :]
+    long_dims = [dim for dim in dims if array.sizes[dim] > 1]
+    if len(long_dims) > 1 and not all(set(side) & set(long_dims) for side in (rows, cols)):
+        # One side would be a single point, such as the one band of a side that has no bands.
+        first_col = dims.index(long_dims[len(long_dims) // 2])
+        return roles or (dims[:first_col], dims[first_col:])
     if roles is None or roles == (rows, cols):
         return rows, cols
     if any((band in rows) != (point in rows) for band, point in nested_pairs(array)):

@@ -10,8 +10,8 @@ from ..._typing import Array, RecordsLike, VariableLike
 from ...core.chi_square import ChiSquareTest, chi2_tail
 from ...core.description import Convention, Description, by_frequencies, class_counts, ranked
 from ...core.exchangeable import UNLIKELY
-from ...core.factor_result import Described, described, subjects_of
-from ...core.selection import select
+from ...core.factor_result import Described, described, fit_of, subjects_of
+from ...core.selection import select, warn_if_imputed
 from ...engine.partition import Partition, ratio
 from ...engine.significance import explained_p, mean_test_values
 from ...methods.cluster.result import Clustering, side_of
@@ -85,6 +85,8 @@ def class_description(
     check_choice("convention", convention, ("factoclass", "factominer"))
     if isinstance(classes, Clustering) and data is None and frequencies is None:
         return classes.describe(convention)
+    if isinstance(classes, Clustering):
+        warn_if_imputed(fit_of(classes.analysis).source)
     counts = None if frequencies is None else stacked(frequencies)
     if isinstance(classes, Clustering):
         labels = classes.labels

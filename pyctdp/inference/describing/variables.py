@@ -16,8 +16,10 @@ from ...core.factor_result import Described, FactorResult, fit_of, subjects_of
 from ...engine import storage
 from ...methods.mca.result import numbers_of
 from ...table import answers
+from ...table.imputed import note_on_counts, note_on_variables, warn_of_imputation
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, wrap_table
+from ...table.variables.door import Variables
 from ...table.variables.kinds import is_number
 from ...table.variables.pairing import pair
 
@@ -31,10 +33,13 @@ def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.Da
     indicator = None
     if frequencies is not None:
         table = stacked(frequencies)
+        warn_of_imputation(note_on_counts(table))
         lines = pair(points.labels.lines, table.row_labels.as_given, "frequencies", points.whole)
         table = table.take(lines, None)
     if data is not None:
-        frame = points.typed(data, "data")
+        variables = Variables.of(data, "data", points.labels)
+        warn_of_imputation(note_on_variables(variables))
+        frame = variables.typed().on(*points)
         is_numeric = np.array([is_number(column) for _, column in frame.items()])
         numbers = frame.loc[:, is_numeric]
         if not is_numeric.all():

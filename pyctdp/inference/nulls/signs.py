@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..._errors import InputError
+from ..._errors import InputError, collecting
 from ..._options import ensure_fits
 from ..._progress import steps
 from ..._sides import ROWS, Side
@@ -116,7 +116,8 @@ def sign_flip_null(result: Analysis, side: Side) -> Null:
 
 def percents_of_rest(result: Analysis) -> pd.DataFrame:
     """Each eigenvalue in percent of what the earlier axes leave, and the eigenvalue itself."""
-    columns = [result.spectrum["percent_of_rest"], result.eig["eigenvalue"]]
+    with collecting():  # The test gives its own warnings.
+        columns = [result.spectrum["percent_of_rest"], result.eig["eigenvalue"]]
     return pd.concat(columns, axis=1).iloc[: result.ncp]
 
 

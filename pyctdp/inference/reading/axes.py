@@ -54,8 +54,8 @@ def _named(noun: str, names: list) -> str:
 
 def _opposes(noun: str, positive: list, negative: list) -> str:
     if positive and negative:
-        return f"opposes {_named(noun, positive)} (+) to {in_words(negative)} (−)"
-    return f"sets apart {_named(noun, positive or negative)} ({'+' if positive else '−'})"
+        return f"opposes {_named(noun, positive)} (+) to {in_words(negative)} (-)"
+    return f"sets apart {_named(noun, positive or negative)} ({'+' if positive else '-'})"
 
 
 def _of_table(result: Analysis, axis: int) -> list[str]:

@@ -109,7 +109,7 @@ def bootstrap(
         raise InputError(
             f"level={level!r} cannot be used. Give a number between 0 and 1, such as 0.95."
         )
-    check_count("n", n, 10)
+    n = check_count("n", n, 10)
     fit = fit_of(result)
     chosen, draws = with_default_unit(fit, unit, lambda unit: sampler(fit, unit, size, seed))
     singular, spreads = _resample(result, draws, n, method)

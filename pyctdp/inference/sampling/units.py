@@ -61,9 +61,9 @@ def has_documents(fit: Fit) -> bool:
 
 def with_default_unit(fit: Fit, unit: Unit | None, make: Callable[[Unit], T]) -> tuple[Unit, T]:
     """The checked unit, and what is made for it. Words stand in for documents that cannot."""
-    warn_if_imputed(fit.source)
     try:
         chosen = checked_unit(fit, unit)
+        warn_if_imputed(fit.source)
         return chosen, make(chosen)
     except InputError as error:
         if unit is not None or not has_documents(fit):

@@ -19,7 +19,7 @@ from ...engine.permutations import Permutations, batches
 from ...methods.canonical.fit import Canonical
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
-from ...table.formula import factors_of
+from ...table.formulas.terms import factors_of
 from .monte_carlo import DefaultCount
 from .orders import Restriction
 from .result import MonteCarloTest

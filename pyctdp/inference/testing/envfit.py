@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..._errors import InputError, check_count, listing, show, warn
+from ..._errors import InputError, check_choice, check_count, listing, show, warn
 from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
 from ...core.exchangeable import warn_if_totals_follow
-from ...core.factor_result import described, fit_of, subjects_of
+from ...core.factor_result import Described, described, fit_of, subjects_of
 from ...core.result import Result
 from ...core.selection import warn_if_imputed
 from ...engine.factored import Factored
@@ -28,8 +29,11 @@ from ...methods.canonical.result import (
     vegan_factors,
     with_unconstrained_axes,
 )
-from ...table.design import design, groupings_of, numeric_terms
+from ...methods.canonical.variables import Predictors, predictors
+from ...table.design import groupings_of, numeric_terms, warn_of_dropped_rows
+from ...table.imputed import note_on_variables, warn_of_imputation
 from ...table.labels import as_list
+from ...table.variables.door import Variables
 from .monte_carlo import DefaultCount, n_reaching
 from .orders import Restriction, groupings_in
 
@@ -111,6 +115,8 @@ def envfit(
     axes: AxesLike | None = None,
     n: int = DefaultCount(999),
     *,
+    formula: str | None = None,
+    missing: Literal["category", "drop"] = "category",
     scaling: VeganScaling = "species",
     blocks: VariableLike | None = None,
     plots: VariableLike | None = None,
@@ -131,6 +137,10 @@ def envfit(
         Numbers and categories, with a line for each row.
     axes : axis numbers, optional
         The first two by default. After its constrained axes, a `cca` has its unconstrained ones.
+    formula : str, optional
+        The variables of ``data`` to fit, as in "log(depth) + factor(use)". It takes no interaction.
+    missing : "category" or "drop"
+        As in `cca`. "drop" is vegan's ``na.rm = TRUE``.
     scaling : "species", "sites" or "symmetric"; or 2, 1 or 3
         As in ``CanonicalAnalysis.scores``. It changes the directions, and the r2 of a factor.
     n, blocks, plots, permutations, seed
@@ -166,24 +176,31 @@ def envfit(
     chosen = tuple(scores.columns.tolist())
     scores.columns = pd.Index([axis_name(result, axis - 1) for axis in chosen], name="axis")
     rows = described(result, ROWS)
-    frame = rows.typed(data, "data")
+    restriction = Restriction(blocks, plots, permutations)
+    fitted = _fitted_variables(data, formula, rows, restriction)
+    warn_of_imputation(note_on_variables(fitted.variables))
+    groupings = groupings_of(fitted.offered.on(*rows))
+    of_analysis = groupings_in(fit)
+    if of_analysis is not None:
+        groupings = of_analysis.assign(**groupings)
     masses = subjects_of(result, ROWS).points.mass.to_numpy()
+
+    check_choice("missing", missing, ("category", "drop"))
+    is_dropped = fitted.lacks_values(*rows) if missing == "drop" else np.zeros(len(masses), bool)
+    if is_dropped.any():
+        warn_of_dropped_rows(rows.labels.index[is_dropped], len(masses))
+        kept = np.flatnonzero(~is_dropped)
+        rows = Described(
+            rows.labels.take(kept), rows.labels.index if rows.whole is None else rows.whole
+        )
+        scores, masses, groupings = scores.iloc[kept], masses[kept], groupings.iloc[kept]
     masses = masses / masses.sum()
     bands = Partition.single(len(masses))
     if fit.geometry.centres_on_bands(ROWS):
         bands = rows.labels.partition
-
-    restriction = Restriction(blocks, plots, permutations)
-    groupings = groupings_of(frame)
-    of_analysis = groupings_in(fit)
-    if of_analysis is not None:
-        groupings = of_analysis.assign(**groupings)
     shuffle = restriction.shuffle(rows, bands, groupings, moves_counts=False)
     n_orders = int(restriction.count(n))
-    of_design = [name for name in (blocks, plots) if isinstance(name, str) and name in frame]
-    if len(set(of_design)) < frame.shape[1]:
-        frame = frame.drop(columns=of_design)
-    values, terms, _ = design(frame, "data")
+    values, terms, _ = fitted.design_on(*rows)
 
     # A number is fitted on the plane, whatever its scales. A factor divides the map as it is drawn.
     roots = np.sqrt(masses)[:, None]
@@ -233,7 +250,11 @@ def envfit(
     is_star = ~is_number & names.isin(list(tests))
     members = values[:, is_star].T * masses
     centroids = ratio(members @ scores.to_numpy(), members.sum(axis=1, keepdims=True))
-    options = {"axes": axes, "n": n_orders, "scaling": scaling, "seed": seed}
+    options: dict[str, object] = {
+        "formula": formula,
+        "missing": None if missing == "category" else missing,
+    }
+    options |= {"axes": axes, "n": n_orders, "scaling": scaling, "seed": seed}
     return VariableFit(
         call_text("envfit", result.call, "data", *restriction.in_call, **options),
         result,
@@ -247,6 +268,31 @@ def envfit(
         "Procedure: each variable is permuted, and its r2 is computed again, as in vegan's envfit "
         f"(Oksanen et al.). {n_orders:,} permutations of {restriction.unit_text()}.",
     )
+
+
+def _fitted_variables(
+    data: RecordsLike, formula: str | None, rows: Described, restriction: Restriction
+) -> Predictors:
+    if isinstance(data, str) and not os.path.exists(os.path.expanduser(data)):
+        raise InputError(
+            f"There is no file {data!r}. If that is a formula, give its variables too: "
+            f"envfit(result, variables, formula={data!r})."
+        )
+    if formula is None:
+        offered = Variables.of(data, "data", rows.labels)
+        of_design = [one for one in (restriction.blocks, restriction.plots) if isinstance(one, str)]
+        names = [name for name in offered.names if name not in of_design] or offered.names
+        return Predictors(offered.only(names).typed(), offered)
+    if not isinstance(formula, str):
+        raise InputError(f"formula={formula!r} cannot be used. Give a text, such as 'a + log(b)'.")
+    fitted, condition = predictors(formula, None, data, rows.labels)
+    terms = [] if fitted is None or fitted.formula is None else fitted.formula.terms
+    if fitted is None or condition is not None or any(len(term) > 1 for term in terms):
+        raise InputError(
+            "envfit fits each variable on its own, so its formula takes no interaction and no "
+            "Condition(). To cross two factors, write interaction(a, b)."
+        )
+    return fitted
 
 
 def _as_residuals(left: Array, right: Array, bands: Partition) -> Factored:

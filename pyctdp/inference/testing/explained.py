@@ -17,10 +17,11 @@ from ..._sides import ROWS
 from ..._typing import Array, RecordsLike, Seed
 from ...core.calls import seed_number
 from ...core.factor_result import Described, fit_of
-from ...core.selection import select
+from ...core.selection import select, warn_if_imputed
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
 from ...methods.canonical.variables import predictors
+from ...table.imputed import note_on_variables, warn_of_imputation
 from ...table.table import TableLike
 from .monte_carlo import DefaultCount
 from .orders import Restriction
@@ -86,6 +87,7 @@ def adjusted_r2(
     seed = seed_number(seed)
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("adjusted_r2 takes the result of cca. Call that first.")
+    warn_if_imputed(fit_of(result).source)
     geometry = cast(CanonicalGeometry, fit_of(result).geometry)
     both = np.hstack([geometry.condition, geometry.design])
     given = Restriction(permutations=permutations)
@@ -145,6 +147,7 @@ def varpart(
     if len(sets) not in (2, 3) or len(titles) != len(sets):
         raise InputError("varpart takes two or three sets of variables, and as many names.")
     selection = select(table)
+    warn_if_imputed(selection)
     rows = selection.table.row_labels
     designs = []
     for variables in sets:
@@ -152,6 +155,7 @@ def varpart(
         terms, condition = predictors(variables, None, data if is_formula else None, rows)
         if terms is None or condition is not None:
             raise InputError("Each set needs variables, and takes no Condition(). Make that a set.")
+        warn_of_imputation(note_on_variables(terms.variables))
         designs.append(terms.design_on(rows, selection.given[ROWS]).values)
     geometry = CanonicalGeometry(selection, design=designs[0], condition=designs[0][:, :0])
 

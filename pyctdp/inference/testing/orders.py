@@ -83,8 +83,7 @@ class Restriction(NamedTuple):
     def count(self, n: int) -> int:
         """The number of orders to draw."""
         if self.permutations is None:
-            check_count("n", n, FEWEST_REPLICATES)
-            return n
+            return n if isinstance(n, DefaultCount) else check_count("n", n, FEWEST_REPLICATES)
         n_given = len(self.permutations)
         if not isinstance(n, DefaultCount) and n != n_given:
             warn(f"n={n} is not used, because permutations= has {n_given:,} orders. Leave n out.")
@@ -125,7 +124,8 @@ def _groups(values: Any, what: str, rows: Described, groupings: pd.DataFrame | N
         raise InputError(
             f"In {what}, {listing(rows.labels.index[codes < 0])} has no value. Give it one."
         )
-    return Partition(codes, int(codes.max()) + 1)
+    codes, groups = pd.factorize(codes)
+    return Partition(codes, len(groups))
 
 
 def _check_movable(strata: Partition, noun: str) -> None:

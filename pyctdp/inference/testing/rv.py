@@ -50,7 +50,7 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
     1
     """
     seed = seed_number(seed)
-    check_count("n", n, 10)
+    n = check_count("n", n, 10)
     if not isinstance(result, Coinertia):
         raise InputError("rv_test takes the result of coinertia. Call that first.")
     fixed = fit_of(result.first)

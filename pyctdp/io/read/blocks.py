@@ -9,6 +9,7 @@ from __future__ import annotations
 import io
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,7 @@ class BlockParser:
                 keep_default_na=False,
                 na_values=[""],
                 low_memory=False,
+                **_exact_parsing(data),
             )
         except ValueError:
             return None
@@ -146,3 +148,17 @@ class BlockParser:
 def _is_text(column: pd.Series) -> bool:
     """Whether pandas has left a column as it was written. It makes booleans of True and False."""
     return pd.api.types.infer_dtype(column) == "string" or bool(column.isna().all())
+
+
+@cache
+def _pandas_counts_leading_zeros() -> bool:
+    """Some versions keep 17 digits, of which the zeros after the decimal mark use up some."""
+    tiny = "0.000000000000012345678"
+    return bool(pd.read_csv(io.StringIO(tiny), header=None).iloc[0, 0] != float(tiny))
+
+
+def _exact_parsing(data: bytes) -> dict[str, str]:
+    """The option for pandas' slower parser, where the usual one would lose digits."""
+    if _pandas_counts_leading_zeros() and re.search(rb"0[.,]0\d{16}", data):
+        return {"float_precision": "round_trip"}
+    return {}

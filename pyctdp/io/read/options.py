@@ -27,8 +27,10 @@ class Form:
     name: str | None = None
 
     def __post_init__(self) -> None:
-        check_count("skip_rows", self.skip_rows, 0)
-        check_count("skip_footer", self.skip_footer, 0)
+        for name in ("skip_rows", "skip_footer"):
+            object.__setattr__(self, name, check_count(name, getattr(self, name), 0))
+        if self.sheet is not None and not isinstance(self.sheet, str):
+            object.__setattr__(self, "sheet", check_count("sheet", self.sheet, 0))
 
 
 @dataclass(frozen=True)

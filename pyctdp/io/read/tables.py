@@ -104,8 +104,10 @@ def read_table(
     """
     check_choice("totals", totals, ("auto", "drop", "keep", "only"))
     check_choice("gaps", gaps, ("error", "keep"))
-    for option, value in (("header_rows", header_rows), ("label_cols", label_cols)):
-        check_count(option, 0 if value is None else value, 0)
+    if header_rows is not None:
+        header_rows = check_count("header_rows", header_rows, 0)
+    if label_cols is not None:
+        label_cols = check_count("label_cols", label_cols, 0)
     if (rows is None) != (cols is None):
         raise InputError("Give rows= and cols= together.")
     form = Form(encoding, sep, skip_rows, skip_footer, sheet, name)

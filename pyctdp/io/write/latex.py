@@ -68,7 +68,7 @@ def _body(frame: pd.DataFrame, digits: int) -> Iterator[list[str]]:
 
 def to_latex(result: Result, path: FilePath | None, table: str | None, digits: int) -> str:
     """A ``tabular`` for each table."""
-    check_count("digits", digits, 0)
+    digits = check_count("digits", digits, 0)
 
     parts = []
     written = set()

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast, overload
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
+from ..._errors import InputError, check_choice
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
@@ -24,11 +24,12 @@ from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.permutations import Permutations, Shuffle
 from ...table.design import groupings_of, owners_of, terms_note
+from ...table.imputed import note_on_variables
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, TableLike
+from ...table.table import PointsLike, TableLike, stacked
 from .geometry import CanonicalGeometry, PartialGeometry
 from .result import CanonicalAnalysis
-from .variables import check_design, condition_of, predictors
+from .variables import check_design, condition_of, incomplete_rows, predictors
 
 UNCONSTRAINED_AXES = 5
 
@@ -164,6 +165,7 @@ def cca(
     ncp: int | None = ...,
     row_sup: PointsLike = ...,
     col_sup: PointsLike = ...,
+    missing: Literal["category", "drop"] = ...,
 ) -> Analysis: ...
 
 
@@ -177,6 +179,7 @@ def cca(
     ncp: int | None = ...,
     row_sup: PointsLike = ...,
     col_sup: PointsLike = ...,
+    missing: Literal["category", "drop"] = ...,
 ) -> CanonicalAnalysis: ...
 
 
@@ -189,6 +192,7 @@ def cca(
     ncp: int | None = 5,
     row_sup: PointsLike = None,
     col_sup: PointsLike = None,
+    missing: Literal["category", "drop"] = "category",
 ) -> CanonicalAnalysis | Analysis:
     """Canonical CA: the part of the table that variables measured on its rows account for.
 
@@ -207,7 +211,11 @@ def cca(
         Variables whose effect is taken out first, from the supplementary rows too.
     data : DataFrame or path, optional
         The variables of a formula, such as "log(A1) + Management * Use + Condition(Moisture)". A
-        dot stands for them all. It needs formulaic, which runs the formula as Python code.
+        dot stands for them all. A formula means what it does in R, and takes R's usual functions.
+    missing : "category" or "drop"
+        By default a missing category is the category "(missing)", and a missing number is an error.
+        "drop" leaves out the rows that have either, with a warning: vegan's ``na.action =
+        na.omit``.
     table, ncp, row_sup, col_sup
         As in `ca`. Supplementary rows are placed as weighted averages.
 
@@ -229,15 +237,27 @@ def cca(
     """
     if constraints is None and condition is None:
         raise InputError("Give constraints, a condition or both. With neither, this is ca.")
-    selection = select(table, row_sup, col_sup)
+    check_choice("missing", missing, ("category", "drop"))
+    whole = stacked(table, checked=row_sup is None or col_sup is None)
+    selection = select(whole, row_sup, col_sup, quiet=missing == "drop")
+    constraining, conditioning = predictors(
+        constraints, condition, data, selection.table.row_labels
+    )
+    if missing == "drop":
+        incomplete = incomplete_rows(selection, constraining, conditioning)
+        selection = select(whole, row_sup, col_sup, left_out=incomplete)
+    given = [one.variables for one in (constraining, conditioning) if one is not None]
+    selection = replace(selection, imputed=note_on_variables(*given))
     rows = selection.table.row_labels
-    constraining, conditioning = predictors(constraints, condition, data, rows)
     arguments = ["table", _in_call(constraints, "constraints", data)]
     if condition is not None:
         arguments.append(_in_call(condition, "condition", data))
     if data is not None:
         arguments.append("data=data")
-    call = call_text("cca", *arguments, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
+    call = call_text(
+        "cca", *arguments, **options, missing=None if missing == "category" else missing
+    )
 
     conditioned = condition_of(conditioning, selection)
     if constraining is None:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, listing
+from ..._errors import InputError, is_whole, listing
 from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, ROWS
@@ -142,7 +142,7 @@ class CanonicalAnalysis(Analysis):
 
 def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array]:
     """What takes the rows' and the columns' principal coordinates to one of vegan's scalings."""
-    if not isinstance(scaling, str | int) or scaling not in _ROW_POWERS:
+    if not (isinstance(scaling, str) or is_whole(scaling)) or scaling not in _ROW_POWERS:
         raise InputError(f"scaling={scaling!r} is not known. Use one of {listing(_ROW_POWERS)}.")
     singular = fit_of(result).singular
     return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]

@@ -13,8 +13,16 @@ from ..._sides import ROWS
 from ..._typing import Array
 from ...core.selection import Selection
 from ...engine.factored import span
-from ...table.design import Design, design, numeric_terms, owners_of
-from ...table.formula import Formula
+from ...table.design import (
+    Design,
+    design,
+    is_incomplete,
+    numeric_terms,
+    owners_of,
+    warn_of_dropped_rows,
+)
+from ...table.formulas.model import Formula
+from ...table.formulas.terms import without
 from ...table.labels import Labels
 from ...table.variables.door import Variables
 
@@ -32,6 +40,20 @@ class Predictors(NamedTuple):
         if self.formula is None:
             return design(frame, self.variables.what)
         return self.formula.design(frame, self.variables.what)
+
+    def lacks_values(self, rows: Labels, whole: pd.Index | None) -> Array:
+        frame = self.variables.on(rows, whole)
+        return is_incomplete(frame) if self.formula is None else self.formula.is_incomplete(frame)
+
+
+def incomplete_rows(selection: Selection, *given: Predictors | None) -> pd.Index:
+    """The active rows that lack a value of these variables, after a warning that names them."""
+    rows = selection.table.row_labels
+    masks = [one.lacks_values(rows, selection.given[ROWS]) for one in given if one is not None]
+    incomplete = rows.index[np.any(masks, axis=0)]
+    if len(incomplete):
+        warn_of_dropped_rows(incomplete, len(rows))
+    return incomplete
 
 
 def _given(variables: Any, what: str, rows: Labels) -> Predictors | None:
@@ -55,10 +77,14 @@ def predictors(
     if not isinstance(constraints, str) and not isinstance(condition, str):
         raise InputError("data= holds the variables of a formula. Give one, such as 'a + b'.")
     variables = Variables.of(data, "data", rows)
-    parts = [constraints] if isinstance(constraints, str) else []
+    formulas: list[Formula | None] = [None, None]
+    if isinstance(constraints, str):
+        formulas = list(Formula.split(constraints, variables.names))
     if isinstance(condition, str):
-        parts.append(f"Condition({condition.rpartition('~')[2]})")
-    formulas = Formula.split(" + ".join(parts), variables.names)
+        parts = [formulas[1], *Formula.split(condition, variables.names)]
+        conditions = [term for part in parts if part is not None for term in part.terms]
+        constrained = [] if formulas[0] is None else formulas[0].terms
+        formulas = [Formula.of(without(constrained, conditions)), Formula.of(conditions)]
     used = [[] if one is None else one.variables(variables.names) for one in formulas]
     if not any(used):
         raise InputError("The formula has no term. Give one, such as 'a + b'.")

@@ -84,7 +84,7 @@ def cluster(
     if first_stage is None:
         stage = FIRST_STAGE if len(mass) > MOST_FOR_WARD else len(mass)
     else:
-        stage = first_stage
+        stage = check_count("first_stage", first_stage, 2)
     leaves = Partition(np.arange(len(mass)), len(mass))
     if check_count("first_stage", stage, 2) < len(mass):
         leaves = clusters.first_stage(coord, mass, stage, seed)

@@ -17,9 +17,10 @@ from ..._typing import Array, RecordsLike, SideName
 from ...codings.mixed import Mixed
 from ...codings.scales import Scales
 from ...core.description import Convention, Description, by_frequencies
-from ...core.factor_result import FactorResult, Subjects, subjects_of
+from ...core.factor_result import FactorResult, Subjects, fit_of, subjects_of
 from ...core.points import Cloud, labels_of
 from ...core.result import Result, by_axis
+from ...core.selection import warn_if_imputed
 from ...engine.partition import Partition
 from ...table.answers import Answers, weighted
 from ...table.learned_bands import with_learned_bands
@@ -188,6 +189,7 @@ class Clustering(Result):
 
             data = table.coding.decoded(table.along(self._side))
             return describe_classes(self, data, convention=convention)
+        warn_if_imputed(fit_of(self.analysis).source)
         answers = isinstance(table.coding, Answers) and self._side == table.transposed
         if answers:
             name = "categories"

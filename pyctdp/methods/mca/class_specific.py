@@ -18,8 +18,9 @@ from ...core.geometry import PASSIVE, WeightedGeometry
 from ...core.selection import Selection
 from ...table import answers
 from ...table.answers import Answers
-from ...table.labels import as_list, is_mask
-from ...table.variables.door import column_of, relabelled, single
+from ...table.labels import mask_in
+from ...table.stacked import Stacked
+from ...table.variables.door import column_of, single
 from .fit import Multiple, with_numbers
 from .result import MultipleAnalysis, numbers_of
 
@@ -106,14 +107,15 @@ def class_specific(
         raise InputError("The class has fewer than two active individuals. Give a larger one.")
     with collecting():
         taken = source.take(members, None)
-    chosen = relabelled(Answers(whole.cols).decoded(taken.table), taken.table.row_labels)
+    chosen = taken.table.take(None, np.flatnonzero(taken.table.margins.cols > 0))
+    chosen = Stacked.of(chosen.raw, *chosen.sides, chosen.signed, Answers(chosen.cols))
     given = source.known(ROWS)
-    selection = replace(
-        taken, table=answers.indicator(chosen), sup=(None, taken.sup[COLS]), given=(given, None)
-    )
+    selection = replace(taken, table=chosen, sup=(None, taken.sup[COLS]), given=(given, None))
 
     totals = answers.weighted(whole, source.weights).column_totals
-    method = ClassSpecific(False, fit.method.excluded, totals / totals.sum())
+    method = ClassSpecific(
+        False, fit.method.excluded, totals / totals.sum(), has_imputed=fit.method.has_imputed
+    )
     call = call_text("class_specific", result.call, "rows", ncp=ncp)
     of_class = method.analyse(selection, ncp, "Class-specific analysis", call)
     numbers = numbers_of(result)
@@ -123,7 +125,9 @@ def class_specific(
 def _members(source: Selection, rows: LabelsLike) -> Array:
     """A mask may also cover the individuals that were set aside."""
     labels = source.table.row_labels
-    if is_mask(as_list(rows)):
-        mask = single(rows, "rows", labels).on(labels, source.given[ROWS])
-        return np.flatnonzero(column_of(mask))
+    mask = mask_in(rows, len(labels), len(source.known(ROWS)))
+    if mask is not None:
+        return np.flatnonzero(
+            column_of(single(mask, "rows", labels).on(labels, source.given[ROWS]))
+        )
     return np.sort(labels.locate(rows, "individual"))

@@ -1,14 +1,14 @@
 """Multiple correspondence analysis."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, in_words
+from ..._errors import InputError, check_choice, in_words, warn
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
@@ -19,6 +19,7 @@ from ...core.calls import call_text
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
+from ...core.incomplete import imputed_respondents, no_resampling
 from ...core.method import Method
 from ...core.result import by_axis
 from ...core.selection import Selection
@@ -27,8 +28,9 @@ from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
 from ...table.coding import Summed
-from ...table.imputed import note_on_variables
+from ...table.imputed import note_on_counts, note_on_variables
 from ...table.labels import Labels, as_list
+from ...table.memberships import are_memberships, likeliest_answers, with_memberships
 from ...table.reshape import records
 from ...table.respondents import (
     Respondents,
@@ -41,6 +43,7 @@ from ...table.table import Table, stacked, unwrap_table
 from ...table.unseen import UnseenRule
 from ...table.variables.door import Variables, relabelled
 from ...table.variables.kinds import MISSING
+from ...table.variables.pairing import DEFAULT_POINT_NAMES
 from .checks import warn_of_dummies, warn_of_non_answers
 from .result import MultipleAnalysis
 
@@ -56,6 +59,8 @@ class Multiple(Method):
     burt: bool
     #: The categories that shape no axis.
     excluded: pd.Index | None = None
+    #: Whether the fit itself imputed some answers.
+    has_imputed: bool = field(default=False, kw_only=True)
     takes_weights = True
 
     def assemble(self, source: Selection) -> Selection:
@@ -117,19 +122,24 @@ class Multiple(Method):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError("In MCA the individuals are what was sampled. Use unit='rows'.")
+        if self.has_imputed:
+            raise no_resampling()
 
 
 def _decoded(data: Any) -> Any:
     """Answers, from themselves or from their indicator table."""
     if isinstance(data, Table) and isinstance(coding := unwrap_table(data).coding, Answers):
         return relabelled(coding.decoded(unwrap_table(data)), unwrap_table(data).row_labels)
-    return data
+    return likeliest_answers(data) if are_memberships(data) else data
 
 
 def _coded(data: Any, active: Stacked, unseen: UnseenRule) -> Stacked:
     """Further individuals, on the active categories."""
     coding = Answers(active.cols)
-    return coding.code(new_individuals(_decoded(data), coding), unseen)
+    table = coding.code(new_individuals(_decoded(data), coding), unseen)
+    if are_memberships(data):
+        return with_memberships(table, table.cols, data.set_axis(table.rows))
+    return table
 
 
 @register_method("records")
@@ -143,8 +153,8 @@ def mca(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
-    missing: Literal["category", "exclude", "drop", "error"] = "category",
-    exclude: Iterable[tuple[Hashable, Hashable]] | None = None,
+    missing: Literal["category", "exclude", "drop", "error", "impute"] = "category",
+    exclude: Iterable[tuple[Hashable, Hashable]] | str | None = None,
 ) -> MultipleAnalysis:
     """Multiple correspondence analysis: the CA of the indicator table, or of the Burt table.
 
@@ -154,7 +164,8 @@ def mca(
     Parameters
     ----------
     data : DataFrame of categorical answers, or a multiway Table
-        A table's cells become individuals, weighted by their counts.
+        A table's cells become individuals, weighted by their counts. The memberships that `impute`
+        returns are analysed as they are, like FactoMineR's ``tab.disj``.
     method : "indicator" or "burt"
         The table to analyse.
     row_sup : labels, a mask or a DataFrame, optional
@@ -167,12 +178,15 @@ def mca(
         A frequency weight counts identical individuals. Survey weights are shares of a population:
         their scale changes nothing, and tests use Kish's effective size. The axes are the same.
         "auto" takes whole numbers for frequencies. The summary says which were taken.
-    missing : "category", "exclude", "drop" or "error"
+    missing : "category", "exclude", "drop", "error" or "impute"
         A missing answer is the category "(missing)", as in FactoMineR; or that category, excluded;
-        or drops its individual, with a warning; or is an error.
-    exclude : list of (variable, category), optional
+        or drops its individual, with a warning; or is an error. "impute" gives it a degree of
+        membership of each category, from two axes, as missMDA's ``imputeMCA`` does. That result
+        cannot be tested or bootstrapped.
+    exclude : list of (variable, category), or of categories, optional
         Specific MCA: these categories shape no axis, and their individuals stay. The categories
-        remain in ``var`` with no mass, and off the maps.
+        remain in ``var`` with no mass, and off the maps. A category alone, such as "NA", is
+        excluded from every question that has it.
     ncp
         As in `ca`.
 
@@ -194,7 +208,7 @@ def mca(
     1.5
     """
     check_choice("method", method, ("indicator", "burt"))
-    check_choice("missing", missing, ("category", "exclude", "drop", "error"))
+    check_choice("missing", missing, ("category", "exclude", "drop", "error", "impute"))
     if exclude is not None:
         one = isinstance(exclude, tuple) and not any(isinstance(item, tuple) for item in exclude)
         exclude = [cast(Any, exclude)] if one else as_list(exclude)
@@ -211,12 +225,14 @@ def mca(
         missing=None if missing == "category" else missing,
         exclude=exclude,
     )
+    earlier_note = note_on_counts(stacked(data)) if isinstance(data, Table) else None
     if _is_multiway(data):
         data = _cells_as_individuals(data, weights)
         weights = _CELL_COUNT
         if weight_type == "auto":
             weight_type = "frequency"
 
+    memberships = data if are_memberships(data) else None
     variables = Variables.of(_decoded(data))
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
@@ -224,16 +240,23 @@ def mca(
     questions = [name for name in variables.names if name not in (*quali, *quanti, *weight_names)]
     if not questions:
         raise InputError("No variable is active. Keep at least one.")
-    respondents = Respondents.of(variables.with_numbers(quanti).frame, row_sup, line_weights)
+    frame = variables.with_numbers(quanti).frame
+    respondents = Respondents.of(frame, row_sup, line_weights, memberships)
+    own_note = None
+    if missing == "impute":
+        categorical = Variables.of(respondents.active[questions]).typed(categories=questions)
+        respondents, own_note = imputed_respondents(respondents, categorical.frame)
     if missing in ("drop", "error"):
         respondents = respondents.complete(questions, refuse=missing == "error")
 
+    earlier_note = earlier_note or note_on_variables(variables)
     source = _source(respondents, questions, quali, weight_type)
-    source = replace(source, imputed=note_on_variables(data))
+    source = replace(source, imputed=own_note or earlier_note)
     excluded = _excluded(source.table.col_labels, exclude, missing == "exclude")
     title = "Multiple" if excluded is None else "Specific multiple"
     title += f" correspondence analysis of the {'Burt' if method == 'burt' else 'indicator'} table"
-    result = Multiple(method == "burt", excluded).analyse(source, ncp, title, call)
+    multiple = Multiple(method == "burt", excluded, has_imputed=own_note is not None)
+    result = multiple.analyse(source, ncp, title, call)
     if quanti:
         return with_numbers(result, respondents.active[quanti])
     return result
@@ -251,6 +274,17 @@ def _cells_as_individuals(data: Any, weights: Any) -> pd.DataFrame:
     table = stacked(data)
     if table.coding is not None:
         raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
+    if table.rows.nlevels == table.cols.nlevels == 1:
+        if note_on_counts(table) is not None:
+            raise InputError(
+                "This is an imputed table of counts, and not of answers. Analyse it with ca. If "
+                "the numbers were codes of answers, give them to mca(missing='impute') instead."
+            )
+        if table.rows.name in DEFAULT_POINT_NAMES or table.cols.name in DEFAULT_POINT_NAMES:
+            warn(
+                "The cells of this table are read as counts, so the MCA has two variables: the row "
+                "and the column. Analyse counts with ca; give answers as a DataFrame."
+            )
     return records(table, _CELL_COUNT)
 
 
@@ -261,6 +295,7 @@ def _source(
     frame = respondents.active
     weights = respondents.active_weights
     active = answers.indicator(frame[questions])
+    active = with_memberships(active, active.cols, respondents.memberships)
     warn_of_non_answers(active, weighted=weights is not None)
     warn_of_dummies(frame[questions])
     warn_of_expansion_weights(frame, weights, weight_type)
@@ -269,6 +304,7 @@ def _source(
     if respondents.supplementary is not None:
         average = UnseenRule(weighted(active, weights).column_totals, notice=True)
         further_rows = _coded(respondents.supplementary, active, average)
+        further_rows = with_memberships(further_rows, active.cols, respondents.sup_memberships)
     further_cols = answers.indicator(frame[quali]).T if quali else None
     return Selection(
         active,
@@ -295,7 +331,7 @@ def with_numbers(result: MultipleAnalysis, numbers: pd.DataFrame) -> MultipleAna
 def _excluded(categories: Labels, exclude: list[Any] | None, missing: bool) -> pd.Index | None:
     mask = np.array([missing and label == MISSING for label in categories.points])
     if exclude:
-        mask[categories.locate(exclude, "category")] = True
+        mask[categories.locate_everywhere(exclude, "category")] = True
     if mask.all():
         raise InputError("Every category is excluded. Keep some.")
     return categories.index[mask] if mask.any() else None

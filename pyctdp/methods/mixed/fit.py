@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, show, worded
+from ..._errors import InputError, check_choice, show, worded
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, LabelsLike, RecordsLike, RPackage, Unit, Unseen, WeightsLike
@@ -18,7 +18,8 @@ from ...codings.scales import without_constants
 from ...core.analysis import Analysis
 from ...core.calls import call_text
 from ...core.factor_result import fit_of
-from ...core.fit import Fit
+from ...core.fit import Estimates, Fit
+from ...core.incomplete import imputed_respondents, no_resampling
 from ...core.selection import Selection
 from ...core.supplementary import conform, warn_empty
 from ...engine import storage
@@ -26,6 +27,7 @@ from ...engine.permutations import Shuffle
 from ...table import answers
 from ...table.imputed import note_on_variables
 from ...table.labels import as_list, free_name, unknown
+from ...table.memberships import are_memberships, likeliest_answers, with_memberships
 from ...table.respondents import Respondents, is_survey, split_weights, warn_of_expansion_weights
 from ...table.stacked import Stacked
 from ...table.unseen import REFUSE, UnseenRule
@@ -43,7 +45,18 @@ MOST_SHOWN = 100
 class Balanced(Mfact):
     """MFACT of a `Mixed` coding. The source holds the individuals apart from their weights."""
 
+    #: Whether a `famd` has memberships, and whether the fit itself imputed them.
+    has_memberships: bool = False
+    has_imputed: bool = False
     takes_weights = True
+
+    def estimate(self, selection: Selection) -> Estimates:
+        if not self.has_memberships:
+            return super().estimate(selection)
+        # As in FactoMineR, a variable keeps the weight of whole answers, though memberships vary
+        # less.
+        n_variables = len(selection.table.col_labels.bands)
+        return {"weights": np.full(n_variables, float(n_variables))}
 
     def assemble(self, source: Selection) -> Selection:
         def weighted(table: Stacked) -> Stacked:
@@ -77,11 +90,18 @@ class Balanced(Mfact):
                 "New variables need their own coding. Fit again with them as supplementary, or use "
                 "describe_axes."
             )
-        return super().new_points(fit, side, data, bands, unseen)
+        if not are_memberships(data):
+            return super().new_points(fit, side, data, bands, unseen)
+        points = super().new_points(fit, side, likeliest_answers(data), bands, unseen)
+        assert points is not None
+        columns = cast(Mixed, fit.source.table.coding).variable_columns(fit.source.table)
+        return with_memberships(points, columns, data.set_axis(points.rows))
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError("The individuals are what was sampled. Use unit='rows'.")
+        if self.has_imputed:
+            raise no_resampling()
 
     def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         if len(fit.table.col_labels.bands) < 2:
@@ -103,22 +123,21 @@ class _Roles:
     unscaled: list[Any] = field(default_factory=list)
 
 
-def _source(
-    variables: Variables, roles: _Roles, row_sup: Any, weights: Any, weight_type: str
-) -> Selection:
-    """The coded tables of the active and the supplementary individuals and variables."""
+def _typed(variables: Variables, roles: _Roles) -> pd.DataFrame:
     if not roles.active:
         raise InputError("No variable is active. Keep at least one.")
     used = variables.only([*roles.active, *roles.supplementary])
-    frame = used.typed(numbers=[*roles.quanti, *roles.counted], categories=roles.quali).frame
-    respondents = Respondents.of(frame, row_sup, weights)
+    return used.typed(numbers=[*roles.quanti, *roles.counted], categories=roles.quali).frame
 
+
+def _source(respondents: Respondents, roles: _Roles, weight_type: str) -> Selection:
+    """The coded tables of the active and the supplementary individuals and variables."""
     # With groups of counts, an individual weighs as its total in them.
     counted = [name for name in roles.active if name in roles.counted]
     if counted:
         totals = counts_of(respondents.frame, counted).sum(axis=1)
     else:
-        totals = np.ones(len(frame))
+        totals = np.ones(len(respondents.frame))
     is_empty = respondents.is_active & (totals == 0)
     if is_empty.any():
         warn_empty(respondents.frame.index[is_empty], "individual")
@@ -136,6 +155,9 @@ def _source(
         masses = answers.weighted(table, respondents.active_weights).column_totals
         average = UnseenRule(masses, notice=True)
         further_rows = conform(respondents.supplementary, table, ROWS, table.cols, unseen=average)
+        if further_rows is not None:
+            columns = cast(Mixed, table.coding).variable_columns(table)
+            further_rows = with_memberships(further_rows, columns, respondents.sup_memberships)
     return Selection(
         table,
         (further_rows, None if further_cols is None else further_cols.T),
@@ -157,7 +179,9 @@ def _coded(
     weights = respondents.active_weights
     masses = totals if weights is None else totals * weights
     coding = Mixed.of(frame, masses, roles.groups, roles.counted, roles.unscaled)
-    table = coding.code(frame, gaps, totals)
+    table = with_memberships(
+        coding.code(frame, gaps, totals), coding.columns, respondents.memberships
+    )
     # Before the weights are applied, the total of a number's column may be anything.
     is_empty = (table.margins.cols <= 0) & coding.columns.get_level_values(0).isin(roles.counted)
     if not is_empty.any():
@@ -176,6 +200,7 @@ def famd(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
+    missing: Literal["category", "impute"] = "category",
 ) -> MixedAnalysis:
     """Factor analysis of mixed data: FactoMineR's ``FAMD``.
 
@@ -186,9 +211,12 @@ def famd(
     Parameters
     ----------
     data : DataFrame, or the path of a file
-        Numbers, dates and durations are measurements, and the rest categories. A missing answer is
-        a category. A missing number is refused or, if supplementary, put at the mean. A constant
-        number is left out, with a warning.
+        Numbers, dates and durations are measurements, and the rest categories. A constant number is
+        left out, with a warning. The memberships that `impute` returns are analysed as they are.
+    missing : "category" or "impute"
+        By default a missing answer is a category, and a missing number is refused or, if
+        supplementary, put at the mean. "impute" fills the active variables from two axes, as
+        missMDA's ``imputeFAMD`` does. That result cannot be tested or bootstrapped.
     supplementary : names of variables, optional
         Variables that shape no axis.
     quali_sup, quanti_sup : names of variables, optional
@@ -211,15 +239,21 @@ def famd(
     >>> res.variables["Dim 1"].round(3).tolist()
     [0.99, 0.99]
     """
-    variables = Variables.of(data)
+    check_choice("missing", missing, ("category", "impute"))
+    memberships = cast(pd.DataFrame, data) if are_memberships(data) else None
+    variables = Variables.of(data if memberships is None else likeliest_answers(memberships))
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
     further = list(dict.fromkeys([*variables.named(supplementary), *quali, *quanti]))
     weight_names, line_weights = split_weights(variables, weights)
     active = [name for name in variables.names if name not in (*further, *weight_names)]
     roles = _Roles(active, further, quali, quanti)
-    source = _source(variables, roles, row_sup, line_weights, weight_type)
-    source = replace(source, imputed=note_on_variables(data))
+    respondents = Respondents.of(_typed(variables, roles), row_sup, line_weights, memberships)
+    own_note = None
+    if missing == "impute":
+        respondents, own_note = imputed_respondents(respondents, respondents.active[active])
+    source = _source(respondents, roles, weight_type)
+    source = replace(source, imputed=own_note or note_on_variables(variables))
     call = call_text(
         "famd",
         "data",
@@ -230,8 +264,10 @@ def famd(
         quanti_sup=quanti_sup,
         weights=weights,
         weight_type=None if weight_type == "auto" else weight_type,
+        missing=None if missing == "category" else missing,
     )
-    return Balanced("rows").analyse(source, ncp, "Factor analysis of mixed data", call)
+    method = Balanced("rows", respondents.memberships is not None, own_note is not None)
+    return method.analyse(source, ncp, "Factor analysis of mixed data", call)
 
 
 def mfa(
@@ -286,6 +322,8 @@ def mfa(
         raise InputError(
             "groups= maps each group's name to its columns, as in {'size': ['x', 'y']}."
         )
+    if are_memberships(data):
+        raise InputError("mfa takes no memberships. Call impute without memberships=True.")
     variables = Variables.of(data)
     members = {group: variables.named(names) for group, names in groups.items()}
     quali = variables.named(quali_sup)
@@ -302,8 +340,9 @@ def mfa(
     active = [name for name in group_of if name not in further]
     counted = [name for name in members_of(frequency) if name not in (*quali, *quanti)]
     roles = _Roles(active, further, quali, quanti, group_of, counted, members_of(unscaled))
-    source = _source(variables, roles, row_sup, split_weights(variables, weights)[1], weight_type)
-    source = replace(source, imputed=note_on_variables(data))
+    line_weights = split_weights(variables, weights)[1]
+    respondents = Respondents.of(_typed(variables, roles), row_sup, line_weights)
+    source = replace(_source(respondents, roles, weight_type), imputed=note_on_variables(variables))
     call = call_text(
         "mfa",
         "data",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, LabelError, listing, show
+from ..._errors import InputError, LabelError, check_flag, listing, show
 from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, CountsLike
@@ -78,6 +78,7 @@ def model_ca(
     >>> round(res.total_inertia, 4)  # IBCA
     0.1856
     """
+    check_flag("generalised", generalised)
     whole = stacked(table, checked=row_sup is None or col_sup is None)
     selection = select(whole, row_sup, col_sup)
     title = "Correspondence analysis with respect to a model"

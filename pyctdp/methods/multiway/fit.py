@@ -16,6 +16,7 @@ from ...core.calls import call_text
 from ...core.chi_square import counted
 from ...core.selection import select
 from ...table.coding import Summed
+from ...table.imputed import note_on_counts, warn_of_imputation
 from ...table.labels import as_list
 from ...table.reshape import checked_factors, margin
 from ...table.stacked import Stacked
@@ -92,6 +93,7 @@ def interactions(
     check_choice("test", test, ("loglinear", "lancaster"))
     call = call_text("interactions", factors=factors, test=None if test == "loglinear" else test)
     counts = wrap_table(stacked(table))
+    warn_of_imputation(note_on_counts(stacked(counts)))
     return Interactions(
         call,
         _cube(counts, factors, "interactions"),

@@ -12,7 +12,11 @@ import xarray as xr
 from scipy import sparse
 
 from ..._errors import InputError
+from ..._typing import Array
 from ..foreign import as_pandas, has_no_index, is_path, without_arrow_types
+
+#: The note of a table's rows, and the key of a frame's attrs, that say what was imputed.
+IMPUTED = "imputed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,8 @@ class Contents:
     decimal: str | None = None
     #: The numbers behind the value labels of an SPSS, Stata or SAS file, by variable.
     codes: Mapping[Any, pd.Series] = field(default_factory=dict)
+    #: For each variable that has imputed values, the rows that hold them, as a mask.
+    imputed: Mapping[Any, Array] = field(default_factory=dict)
 
 
 def unpack(data: Any, what: str) -> Contents:
@@ -55,7 +61,7 @@ def unpack(data: Any, what: str) -> Contents:
 
 def _in_memory(data: Any) -> Contents:
     if isinstance(data, pd.DataFrame | pd.Series):
-        return Contents(pd.DataFrame(data), labelled=True)
+        return Contents(pd.DataFrame(data), labelled=True, imputed=_imputed_rows(data))
     if isinstance(data, xr.DataArray | xr.Dataset):
         first_dim = next(iter(data.dims), None)
         return Contents(pd.DataFrame(data.to_pandas()), labelled=first_dim in data.coords)
@@ -90,4 +96,15 @@ def _from_mapping(data: Mapping[Any, Any]) -> Contents:
         indexes = (one.index for one in columns.values() if isinstance(one, pd.Series))
         if not all(index.equals(frame.index) for index in indexes):
             raise ValueError("some variables have no labels, and the others differ in order")
-    return Contents(frame, labelled=any(has_labels))
+    imputed = {}
+    for name, column in columns.items():
+        if isinstance(column, pd.Series) and column.name in _imputed_rows(column):
+            imputed[name] = frame.index.isin(column.attrs[IMPUTED][column.name])
+    return Contents(frame, labelled=any(has_labels), imputed=imputed)
+
+
+def _imputed_rows(data: pd.DataFrame | pd.Series) -> dict[Any, Array]:
+    labels = data.attrs.get(IMPUTED)
+    if not isinstance(labels, dict):
+        return {}
+    return {name: data.index.isin(rows) for name, rows in labels.items()}

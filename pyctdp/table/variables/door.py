@@ -59,6 +59,13 @@ class Variables:
     def names(self) -> list[Any]:
         return list(self.contents.frame.columns)
 
+    @property
+    def is_imputed(self) -> pd.DataFrame:
+        """Which values were imputed, in the variables that have any."""
+        masks = self.contents.imputed
+        names = [name for name in self.names if name in masks and masks[name].any()]
+        return pd.DataFrame({name: masks[name] for name in names})
+
     def named(self, names: Any) -> list[Any]:
         """The variables that go by these names. Under a header of two levels, either will do."""
         known = self.names

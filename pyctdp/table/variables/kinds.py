@@ -159,6 +159,10 @@ def _parsed(texts: list[str], decimal: str | None) -> tuple[Array, Array]:
     return parse_measures(texts, decimal)
 
 
+def is_iso_date(value: Any) -> bool:
+    return isinstance(value, str) and bool(_ISO_DATE.fullmatch(value))
+
+
 def is_constant(values: Array) -> bool:
     """Whether numbers are all the same, but for rounding. Gaps are passed over."""
     values = values[np.isfinite(values)]

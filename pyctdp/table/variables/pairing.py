@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._errors import LabelError, listing, plural, show, worded
+from ..._errors import LabelError, listing, plural, show, warn, worded
 from ..._typing import Array
 
 #: The names that the package gives to points whose factor has none.
@@ -36,6 +36,8 @@ def pair(points: Lines, lines: Lines, what: str, whole: pd.Index | None = None) 
     if lines.invented or (points.invented and not _is_taken_from(lines.index, points.index)):
         if in_order is None:
             raise _unequal_lengths(points.index, whole, lines.index, what)
+        if not lines.invented:
+            _warn_if_reordered(points.index, lines.index, in_order, what)
         return in_order
     if in_order is not None and lines.index.equals(whole):
         return in_order  # This holds even if labels repeat.
@@ -62,7 +64,7 @@ def pair(points: Lines, lines: Lines, what: str, whole: pd.Index | None = None) 
         ):
             raise _unequal_lengths(points.index, whole, lines.index, what)
     elif (points_numbered or lines_numbered) and not np.array_equal(by_name, in_order):
-        raise _ambiguous(points.index, lines.index, by_name, in_order, what)
+        _warn_paired_by_label(points.index, lines.index, by_name, in_order, what)
     return by_name
 
 
@@ -73,7 +75,7 @@ def goes_by_position(points: Lines, lines: Lines, what: str) -> bool:
     if lines.invented or (points.invented and not _is_taken_from(lines.index, points.index)):
         return True
     if by_label(points.index, lines.index) is not None:
-        pair(points, lines, what)  # Refuses if label and position disagree.
+        pair(points, lines, what)  # It warns if label and position disagree.
     return False
 
 
@@ -178,14 +180,27 @@ def missing_lines(points: pd.Index, lines: pd.Index, what: str) -> LabelError:
     )
 
 
-def _ambiguous(
+def _warn_paired_by_label(
     points: pd.Index, lines: pd.Index, by_name: Array, in_order: Array, what: str
-) -> LabelError:
+) -> None:
     first = int(np.argmax(by_name != in_order))
-    return LabelError(
-        f"The lines of {what} could go with the points by label or by position, and the two "
-        f"disagree: by position, the point {show(points[first])} would get the line "
-        f"{show(lines[in_order[first]])}. One side is merely numbered, so its numbers may be no "
-        "labels. To pair by label, name both indexes, as with rename_axis('id'). To pair by "
-        "position, give the lines without labels, as with to_numpy() or to_dict('list')."
+    warn(
+        f"The rows of {what} were paired with the table by label, although one side has a default "
+        "index (0, 1, 2, ...), which may not identify its rows. By position, the point "
+        f"{show(points[first])} would get the row {show(lines[in_order[first]])}. To pair by "
+        "position, give the values without their index, as with to_numpy() or to_dict('list'). To "
+        "confirm the labels, name both indexes, as with rename_axis('id')."
     )
+
+
+def _warn_if_reordered(points: pd.Index, lines: pd.Index, in_order: Array, what: str) -> None:
+    """A table without labels goes by position, even beside a sorted copy of a default index."""
+    if lines.inferred_type != "integer":
+        return
+    by_name = by_label(points, lines)
+    if by_name is not None and not np.array_equal(by_name, in_order):
+        warn(
+            f"The table has no labels, so the rows of {what} were paired with it by position, "
+            f"although their index ({listing(lines, 3)}) is in another order. To pair by that "
+            "index, call sort_index() first. To confirm the order, give to_numpy()."
+        )

@@ -9,11 +9,11 @@ import numpy as np
 from .._errors import ConvergenceWarning, InputError, warn
 from .._progress import steps
 from .._typing import Array
-from ..core.geometry import Geometry
-from ..core.selection import Selection
 from ..engine.partition import Partition, ratio
 from ..engine.solvers import solve
 from ..table.stacked import Stacked
+from .geometry import Geometry
+from .selection import Selection
 
 MOST_ROUNDS = 5000
 #: The fills have settled when none moves by more than this share of the largest.
@@ -84,32 +84,39 @@ def fitted_counts(table: Stacked, ncp: int) -> Callable[[Array], Array]:
     return fitted
 
 
+def dimensions_of(is_number: Array, variables: Partition) -> int:
+    """One for each number, and one less than its categories for each other variable."""
+    return int(len(is_number) - (variables.size - is_number.sum()))
+
+
 def fitted_variables(
-    is_number: Array, variables: Partition, ncp: int, n_lines: int
+    is_number: Array, variables: Partition, ncp: int, masses: Array
 ) -> Callable[[Array], Array]:
     """The means and the first axes of `famd`, for numbers beside indicator columns."""
-    n_dimensions = len(is_number) - (variables.size - is_number.sum())
-    rank = min(n_dimensions, n_lines - 1)
+    n_rows = len(masses)
+    roots = np.sqrt(masses)[:, None]
+    n_dimensions = dimensions_of(is_number, variables)
+    rank = min(n_dimensions, n_rows - 1)
     _check_axes(ncp, rank)
     has_numbers = is_number.any()
     factors = [columns for columns in variables.members() if not is_number[columns[0]]]
 
     def fitted(values: Array) -> Array:
-        means = values.mean(axis=0)
-        scales = np.sqrt(np.where(is_number, values.var(axis=0), means.clip(0)))
+        means = masses @ values
+        scales = np.sqrt(np.where(is_number, masses @ (values - means) ** 2, means.clip(0)))
         standard = ratio(values - means, scales)
         # Partial memberships vary less than answers do. Beside numbers, they are scaled up again.
         if has_numbers:
             for columns in factors:
-                spread = np.linalg.norm(standard[:, columns], 2) / np.sqrt(n_lines)
+                spread = float(np.linalg.norm(standard[:, columns] * roots, 2))
                 standard[:, columns] = ratio(standard[:, columns], spread)
                 scales[columns] *= spread
 
-        eigenvalues, vectors = np.linalg.eigh(standard.T @ standard / n_lines)
+        eigenvalues, vectors = np.linalg.eigh((standard.T * masses) @ standard)
         leading, rest = np.split(eigenvalues[::-1][:rank].clip(0), [ncp])
         if has_numbers:
-            df = (n_lines - 1 - ncp) * (n_dimensions - ncp)
-            noise = min(_noise(rest.sum(), (n_lines, n_dimensions), df), rest[0])
+            df = (n_rows - 1 - ncp) * (n_dimensions - ncp)
+            noise = min(_noise(rest.sum(), (n_rows, n_dimensions), df), rest[0])
         else:
             noise = rest.mean()
         axes = vectors[:, ::-1][:, :ncp]
