@@ -125,6 +125,7 @@ def fitted(name):
         "test": lambda: ctdp.axes_test(fitted("noise"), 19),
         "dudi": lambda: compat.dudi_coa(COUNTS),
         "ww": lambda: compat.witwit_model(fitted("dudi"), [5, 13], [3, 6]),
+        "wide": lambda: compat.CA(WIDE_NOISE),
         "CA": lambda: compat.CA(NOISE),
     }[name]()
 
@@ -274,7 +275,7 @@ CALLS = {
     ),
     "coinertia": (on("ca", ctdp.coinertia, SITES), {}),
     "constraints_test": (on("cca", ctdp.constraints_test, n=19), {"by": "terms"}),
-    "decompose": (partial(ctdp.decompose, TABLE), {}),
+    "decompose": (lambda **options: ctdp.decompose(TABLE, **options)["within_within"], {}),
     "describe_axes": (
         on("ca", ctdp.describe_axes, data=SITES, n=19),
         {
@@ -460,7 +461,7 @@ CALLS = {
     ),
     "compat.FAMD": (partial(compat.FAMD, PEOPLE), LINES | {"sup_var": [1]}),
     "compat.HCPC": (
-        on("CA", compat.HCPC, nb_clust=-1),
+        lambda res="CA", **options: compat.HCPC(fitted(res), **({"nb_clust": -1} | options)),
         {
             "nb_clust": 2,
             "consol": False,
@@ -471,7 +472,7 @@ CALLS = {
         | {
             "metric": Refused("manhattan"),
             "method": Refused("single"),
-            "order": With(False, {"nb_clust": 7}),
+            "order": With(False, {"nb_clust": 9, "res": "wide"}),
         }
         | {
             "graph_scale": IGNORED,

@@ -155,6 +155,7 @@ def test_a_vast_sample_has_no_error(name):
     assert 0 < errors.max() < 1e-4 * np.abs(fitted(name).col.coord.to_numpy()).max()
 
 
+@pytest.mark.filterwarnings("ignore:The row totals depend")
 @pytest.mark.parametrize("unit", ["counts", "rows"])
 @pytest.mark.parametrize("name", MAPPED)
 def test_the_test_of_the_axes_names_its_null(name, unit):

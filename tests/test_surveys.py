@@ -25,7 +25,7 @@ def test_suppressed_cells_are_filled_and_totals_left_out(tmp_path):
     with pytest.raises(ctdp.InputError, match="impute"):
         ctdp.read_table(path)
     with pytest.warns(ctdp.DataWarning, match="Total"):
-        table = ctdp.impute(path, ncp=0)
+        table = ctdp.impute(path, ncp=0, kind="counts")
     close(table.counts, np.outer([1, 2, 3, 4], [10, 20, 30, 40]))
     assert table.flat["imputed"].values.tolist() == ["", "fire", "", "road"]
 
@@ -33,15 +33,15 @@ def test_suppressed_cells_are_filled_and_totals_left_out(tmp_path):
 def test_bands_fill_from_their_own_model():
     counts = np.vstack([np.outer([1, 2, 3], [10, 20, 30]), np.outer([1, 2, 3], [30, 5, 10])])
     gappy = np.where(counts == 90, np.nan, counts)
-    close(ctdp.impute(gappy, 0, row_bands=[3, 3]).counts, counts)
-    assert np.abs(ctdp.impute(gappy, 0).counts - counts).max() > 10
+    close(ctdp.impute(gappy, 0, kind="counts", row_bands=[3, 3]).counts, counts)
+    assert np.abs(ctdp.impute(gappy, 0, kind="counts").counts - counts).max() > 10
 
 
 @pytest.fixture
 def filled(brands):
     frame = brands.to_frame()
     frame.loc["Nokia", "leader"] = np.nan
-    return ctdp.impute(frame)
+    return ctdp.impute(frame, kind="counts")
 
 
 def test_a_result_says_what_was_imputed_even_after_saving(filled, tmp_path):
@@ -92,8 +92,8 @@ def test_cross_validation_finds_the_planted_axes():
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        ([[1, 2, 3], [np.nan] * 3, [2, 1, 4]], {}, "no count to impute from"),
-        ([[1, 2, 3], [np.nan, 1, 2], [2, 1, 4]], {"ncp": 2}, "Give fewer"),
+        ([[1, 2, 3], [np.nan] * 3, [2, 1, 4]], {"kind": "counts"}, "no count to impute from"),
+        ([[1, 2, 3], [np.nan, 1, 2], [2, 1, 4]], {"ncp": 2, "kind": "counts"}, "Give fewer"),
         ({"a": ["x", None, "y"], "b": list("uvv")}, {"row_bands": [2, 1]}, "no bands"),
     ],
 )

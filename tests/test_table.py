@@ -96,6 +96,7 @@ def test_selection_transposition_and_merging(schools):
         (dict(zip([4, 3, 2, 1, 0], "uuuvv", strict=True)), {"v": 2, "u": 3}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The table has no labels")
 def test_ways_to_give_bands(bands, sizes):
     found = ctdp.Table(np.ones((5, 2)), row_bands=bands).row_bands
     assert list(found.items()) == list(sizes.items())

@@ -40,11 +40,11 @@ def same_axes(ours, expected):
 # Which line is whose
 
 
-def test_numbers_that_may_be_labels_or_not_are_refused_with_two_remedies():
+def test_numbers_that_may_be_labels_or_not_go_by_label_with_two_remedies():
     order = np.argsort(ENV["salt"].to_numpy())
     counts, env = (frame.reset_index(drop=True) for frame in (COUNTS, ENV))
-    with pytest.raises(ctdp.LabelError, match=r"by label or by position.*rename_axis.*to_dict"):
-        ctdp.cca(counts.iloc[order], env)
+    with pytest.warns(ctdp.DataWarning, match=r"by label.*to_dict.*rename_axis"):
+        same_axes(ctdp.cca(counts.iloc[order], env), ctdp.cca(COUNTS, ENV))
     by_label = ctdp.cca(counts.iloc[order].rename_axis("id"), env.rename_axis("id"))
     by_position = ctdp.cca(counts.iloc[order], env.iloc[order].to_dict("list"))
     same_axes(by_label, ctdp.cca(COUNTS, ENV))
@@ -79,9 +79,9 @@ def test_unlabelled_variables_may_cover_the_points_set_aside(aside, tmp_path):
 def test_invented_labels_stay_invented_through_selection_and_saving(tmp_path):
     ctdp.Table(COUNTS.to_numpy().T).T.drop(cols=[0]).to_netcdf(tmp_path / "table.nc")
     renumbered = ENV.set_axis(RNG.permutation(24))
-    same_axes(
-        ctdp.cca(ctdp.load(tmp_path / "table.nc"), renumbered), ctdp.cca(COUNTS.iloc[:, 1:], ENV)
-    )
+    with pytest.warns(ctdp.DataWarning, match="by position"):
+        result = ctdp.cca(ctdp.load(tmp_path / "table.nc"), renumbered)
+    same_axes(result, ctdp.cca(COUNTS.iloc[:, 1:], ENV))
 
 
 def test_a_mask_goes_by_label():
@@ -107,6 +107,7 @@ def test_further_counts_without_labels_go_by_position():
     )
 
 
+@pytest.mark.filterwarnings("ignore:Within the classes")
 def test_the_series_that_made_the_bands_describes_them():
     found = ctdp.describe_classes(ENV["soil"], frequencies=ctdp.Table(COUNTS, ENV["soil"]))
     assert found.equals(ctdp.describe_classes(ENV["soil"], frequencies=COUNTS))

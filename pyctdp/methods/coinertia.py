@@ -137,9 +137,9 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     rows = first.table.rows
     shown = second.call if isinstance(second, Analysis) else "data"
     if not isinstance(second, Result):
-        rows = described(first, ROWS)
-        variables = Variables.of(second, "the variables", rows.labels)
-        frame = confirmed(variables.typed().on(*rows))
+        points = described(first, ROWS)
+        variables = Variables.of(second, "the variables", points.labels)
+        frame = confirmed(variables.typed().on(*points))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
         source = replace(fit_of(second).source, imputed=note_on_variables(variables))
         second = with_fit(second, replace(fit_of(second), source=source))

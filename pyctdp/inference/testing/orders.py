@@ -18,7 +18,6 @@ from ...core.fit import Fit
 from ...core.null import TRIAL_ORDERS
 from ...engine.partition import Partition
 from ...engine.permutations import Permutations, Shuffle
-from ...methods.canonical.fit import Canonical
 from ...table.variables import kinds
 from ...table.variables.door import column_of, single
 from .monte_carlo import FEWEST_REPLICATES, DefaultCount
@@ -183,4 +182,4 @@ def _checked_orders(permutations: Any, n_rows: int) -> Array:
 
 def groupings_in(fit: Fit) -> pd.DataFrame | None:
     """The variables that came with a `cca`, which its tests may name as blocks or plots."""
-    return fit.method.groupings if isinstance(fit.method, Canonical) else None
+    return getattr(fit.method, "groupings", None)
