@@ -2,17 +2,11 @@
 
 import re
 import shlex
-from pathlib import Path
-from unittest.mock import patch
 
 import pytest
 
-from pyctdp._records import BY_KIND
-from pyctdp._registry import REGISTERED
 from pyctdp.cli import arguments, main
-
-ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+from tools.examples import PAGES, ROOT, with_output
 
 
 def blocks(page, language):
@@ -26,13 +20,8 @@ def commands(page):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    # A page may register a method of its own.
-    with patch.dict(REGISTERED), patch.dict(BY_KIND):
-        BY_KIND.pop("power_ca", None)
-        exec("\n".join(blocks(page, "python")), names := {"__name__": "__main__"})
-    assert "ctdp" in names
+def test_examples_run_and_print_what_the_page_shows(page):
+    assert with_output(page) == page.read_text("utf-8")
 
 
 def test_the_readmes_command_runs(tmp_path, monkeypatch, schools):
