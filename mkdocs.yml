@@ -6,6 +6,7 @@ use_directory_urls: false
 theme:
   name: readthedocs
   highlightjs: false
+extra_css: [docs/site.css]
 validation:
   omitted_files: warn
   anchors: warn
@@ -22,9 +23,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
-            # Several parameters share one entry, and the annotations give the types.
-            docstring_options: {warnings: false}
-            extensions: [tools/griffe_frozen.py]
+            extensions: [tools/griffe_extensions.py]
             filters: ["!^_"]
             merge_init_into_class: true
             show_root_heading: true
@@ -32,7 +31,21 @@ plugins:
             show_source: false
 nav:
   - Home: README.md
+  - docs/first-hour.md
   - Gallery: gallery.md
+  - Guide to the methods:
+      - docs/guide/README.md
+      - docs/guide/bands.md
+      - docs/guide/partial-points.md
+      - docs/guide/several-tables.md
+      - docs/guide/ca.md
+      - docs/guide/constraints.md
+      - docs/guide/questionnaires.md
+      - docs/guide/taxicab.md
+      - docs/guide/models.md
+      - docs/guide/classes.md
+      - docs/guide/tests.md
+      - docs/bibliography.md
   - Vignettes:
       - vignettes/README.md
       - vignettes/1-first-analysis.md
@@ -55,6 +68,7 @@ nav:
       - docs/figures.md
       - docs/command-line.md
       - docs/from-r.md
+      - docs/upgrading.md
       - docs/extending.md
       - docs/validation.md
       - docs/performance.md

@@ -1,12 +1,14 @@
 """Checks that each public function documents its parameters, its result and its publication."""
 
 import inspect
+import re
 import sys
+from pathlib import Path
 
 from numpydoc.docscrape import FunctionDoc
 from numpydoc.validate import validate
 
-from .site import MODULES
+from .reference import MODULES
 
 #: numpydoc's checks: a docstring, known sections in order, each parameter, and the result.
 CHECKS = {"GL06", "GL07", "GL08", "PR01", "PR02", "PR07", "RT01", "RT03"}
@@ -20,11 +22,17 @@ UNPUBLISHED = {
     "record",
     "register_method",
 }
+BIBLIOGRAPHY = Path(__file__).resolve().parent.parent / "docs" / "bibliography.md"
 
 
 def faults(name: str, function: object) -> list[str]:
     messages = [message for code, message in validate(name)["errors"] if code in CHECKS]
-    if not FunctionDoc(function)["References"] and name.split(".")[-1] not in UNPUBLISHED:
+    references = " ".join(FunctionDoc(function)["References"]).removesuffix(".")
+    if references:
+        entries = re.findall(r"^- \*\*(.*?)\.\*\*", BIBLIOGRAPHY.read_text("utf-8"), re.M)
+        unlisted = set(references.split("; ")) - set(entries)
+        messages += [f"{source} is not in the bibliography" for source in unlisted]
+    elif name.split(".")[-1] not in UNPUBLISHED:
         messages.append("No References section found")
     return [f"{name}: {message}" for message in messages]
 

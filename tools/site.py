@@ -3,116 +3,58 @@
 The pages keep their places in the repository, so their links hold in both.
 """
 
-import inspect
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import pyctdp
-from pyctdp.core.points import Located
-from pyctdp.methods.multiway.result import Multiway
-from pyctdp.report.explorer import Explorer
+from latex2mathml.converter import convert
+
+from .examples import outdated_pages
+from .gallery import gallery
+from .reference import reference_pages, wrong_defaults
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ROOT / "build" / "pages"
-MODULES = [
-    pyctdp,
-    pyctdp.codings,
-    pyctdp.compat,
-    pyctdp.datasets,
-    pyctdp.extend,
-    pyctdp.plot,
-    pyctdp.sklearn,
-]
+#: A displayed formula; code, where a dollar is only a dollar; or a formula in a sentence.
+_FORMULA = re.compile(r"```math\n(?P<block>.*?)```|```.*?```|`[^`]*`|\$(?P<inline>[^$]+)\$", re.S)
 
 
-def result_classes() -> dict[str, type]:
-    """The classes that users meet as results, or as parts of results."""
-    exported = [getattr(pyctdp, name) for name in pyctdp.__all__]
-    folders = ("pyctdp.core", "pyctdp.methods", "pyctdp.inference")
-    classes = [v for v in exported if isinstance(v, type) and v.__module__.startswith(folders)]
-    return {kind.__name__: kind for kind in (*classes, Located, Multiway, Explorer)}
+def with_mathml(text: str) -> str:
+    """A git host draws the TeX itself. A browser draws MathML, with no script and no network."""
+
+    def typeset(found: re.Match[str]) -> str:
+        if found["block"]:
+            return f"<p>{convert(found['block'], display='block')}</p>"
+        if found["inline"]:
+            # Without the span, Markdown ends the paragraph at a formula that starts a line.
+            return f"<span>{convert(found['inline'])}</span>"
+        return found[0]
+
+    return _FORMULA.sub(typeset, text)
 
 
-def is_ours(value: object) -> bool:
-    """Whether it is one of our classes or functions, and no module or alias of a type."""
-    return inspect.isfunction(value) or inspect.isclass(value)
-
-
-def reference(title: str, about: str, values: list) -> str:
-    entries = [f"::: {value.__module__}.{value.__name__}" for value in values]
-    return "\n\n".join([f"# {title}", about, *entries]) + "\n"
-
-
-def gallery() -> str:
-    """Each kind of figure, under the call that draws it."""
-    from pyctdp.plot.files import figure_of, save
-
-    setup = """import pyctdp as ctdp
-
-schools, brands = ctdp.datasets.schools(), ctdp.datasets.brands()
-res, three = ctdp.ibca(schools, row_sup="Chocó"), ["group", "shift", "score"]
-totals = brands.to_frame().sum(axis=1)
-about = {"log size": totals.map(math.log), "named": totals.index.str.len() > 1}"""
-    setup = f"import math\n\n{setup}"
-    figures = {
-        "res": ("map", "scree", "contrib", "partial", "residuals", "bands"),
-        "ctdp.ca(brands)": ("mosaic",),
-        "ctdp.tca(brands)": ("tcov", "seriated"),
-        "ctdp.decompose(schools)": ("inertia",),
-        'ctdp.separate_ca(schools.sel(group="P5"), rotate=True)': ("grid",),
-        "ctdp.cca(brands, about)": ("triplot",),
-        "ctdp.famd(brands.to_frame().div(totals, axis=0))": ("circle",),
-        "ctdp.coinertia(ctdp.ca(brands), about)": ("map",),
-        "ctdp.envfit(ctdp.ca(brands), about)": ("map",),
-        "ctdp.rc(brands, ncp=2)": ("map",),
-        "ctdp.ca3(schools, factors=three)": ("map",),
-        "ctdp.cluster(res, 4)": ("map", "dendrogram"),
-        "ctdp.cluster(res, 4).describe()": ("test_values",),
-        "ctdp.cocluster(schools, 4, 3)": ("blocks",),
-        "ctdp.bootstrap(ctdp.between_ca(schools))": ("map",),
-        "ctdp.axes_test(res)": ("test",),
-        'ctdp.bda(schools, "group")': ("map",),
-    }
-    exec(setup, names := {})
-    parts = ["# Gallery", f"```python\n{setup}\n```"]
-    (PAGES / "gallery").mkdir()
-    for code, kinds in figures.items():
-        result = eval(code, names)
-        for kind in kinds:
-            save(figure_of(result, kind), PAGES / (file := f"gallery/{len(parts)}.png"))
-            parts.append(f'```python\n{code}.plot("{kind}")\n```\n\n![{kind}]({file})')
-    names["res"].explore(PAGES / "gallery" / "explorer.html")
-    return "\n\n".join([*parts, "And [the explorer](gallery/explorer.html): `res.explore()`.\n"])
-
-
-def main() -> int:
+def gather_pages() -> None:
     shutil.rmtree(PAGES, ignore_errors=True)
     for folder in ("docs", "vignettes"):
         shutil.copytree(ROOT / folder, PAGES / folder, ignore=shutil.ignore_patterns("source"))
     for page in ("README.md", "CONTRIBUTING.md"):
         shutil.copy(ROOT / page, PAGES)
-    results = result_classes()
-    about = "What the methods return. Users do not build these."
-    pages = {
-        "gallery.md": gallery(),
-        "api/results.md": reference("Results", about, [*results.values()]),
-    }
-    for module in MODULES:
-        values = [
-            getattr(module, name)
-            for name in sorted(module.__all__, key=str.lower)
-            if name not in results
-        ]
-        name = module.__name__
-        pages[f"api/{name}.md"] = reference(name, module.__doc__, list(filter(is_ours, values)))
+    for page in (PAGES / "docs" / "guide").glob("*.md"):
+        page.write_text(with_mathml(page.read_text("utf-8")), "utf-8")
+    (PAGES / "gallery.md").write_text(gallery(PAGES), "utf-8")
     (PAGES / "api").mkdir()
-    for name, text in pages.items():
-        (PAGES / name).write_text(text, "utf-8")
-    return subprocess.run(
-        [sys.executable, "-m", "mkdocs", "build", "--strict"], cwd=ROOT
-    ).returncode
+    for name, text in reference_pages().items():
+        (PAGES / "api" / f"{name}.md").write_text(text, "utf-8")
+
+
+def main() -> str | None:
+    faults = outdated_pages()
+    gather_pages()
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "--strict"], cwd=ROOT, check=True)
+    faults += wrong_defaults(ROOT / "build" / "site" / "api")
+    return "\n".join(faults) or None
 
 
 if __name__ == "__main__":
