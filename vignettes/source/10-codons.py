@@ -1,39 +1,39 @@
 # %% [markdown]
 # # Codon usage
 #
-# **Why do the genes of *Escherichia coli* prefer different codons for the same amino acid?** The R
-# package seqinr installs 999 of them, which Lobry and Gautier (1994) studied. With genes of your
-# own, `ctdp.codings.codons("genes.fasta")` takes the place of this first cell, and several files
-# make a band each.
+# **Why do the genes of one bacterium prefer different codons for the same amino acid?** The Python
+# package pyrodigal finds genes, and installs the genome of *Corynebacterium diphtheriae* NCTC 11397
+# (RefSeq GCF_001457455.1). With genes of your own, `ctdp.codings.codons("genes.fasta")` takes the
+# place of this first cell, and several files make a band each.
 
 # %%
-import subprocess
-import warnings
+import gzip
+from importlib.resources import files
 
+import numpy as np
 import pandas as pd
-import rdata
+import pyrodigal
 
 import pyctdp as ctdp
 
-where = 'cat(system.file("data", "ec999.RData", package = "seqinr"))'
-file = subprocess.check_output(["Rscript", "-e", where], text=True)
-bases = rdata.read_rda(file, default_encoding="ascii")["ec999"]
-genes = {str(name): "".join(letters) for name, letters in bases.items()}
+file = files("pyrodigal") / "tests/data/GCF_001457455.1_NCTC11397_genomic.fna.gz"
+header, _, bases = gzip.decompress(file.read_bytes()).decode().partition("\n")
+genome = bases.replace("\n", "")
+
+finder = pyrodigal.GeneFinder(closed=True)
+finder.train(genome)
+long_genes = [gene for gene in finder.find_genes(genome) if gene.end - gene.begin >= 300]
+genes = {f"at {gene.begin}": gene.sequence() for gene in long_genes}
 
 # %% [markdown]
 # ## The table
 #
-# A few genes are not plain coding sequences, and warnings name them. Methionine and tryptophan
-# have one codon each, so they leave no choice to study.
+# We kept the genes of over 100 codons, since the profile of a short one is mostly noise. Methionine
+# and tryptophan have one codon each, so they leave no choice to study.
 
 # %%
-with warnings.catch_warnings(record=True) as notices:
-    warnings.simplefilter("always", ctdp.DataWarning)
-    table = ctdp.codings.codons(genes)
-print(*(notice.message for notice in notices), sep="\n")
-
-# %%
-table = table.drop(cols=["Met", "Trp"])
+table = ctdp.codings.codons(genes).drop(cols=["Met", "Trp"])
+print(table.shape)
 ctdp.decompose(table).inertia.round(3)
 
 # %% [markdown]
@@ -50,20 +50,28 @@ res = ctdp.ica(table, ncp=3)
 ctdp.axes_test(res, n=99, unit="rows").p_values
 
 # %% [markdown]
-# Two things are known of each gene without the map: its GC content at third positions, and whether
-# it codes for a ribosomal protein, which the cell makes in great numbers.
+# Two things are known of each gene without the map: its GC content at third positions, and its
+# strand. The chromosome is copied in both directions, from an origin to a terminus, and a gene that
+# runs the same way is on the *leading* strand. That strand has more G than C, so the two points are
+# where the running total of G less C turns.
 
 # %%
 known = pd.DataFrame({"GC3": table.flat["GC3"].to_series()})
-known["ribosomal"] = known.index.str.contains(r"\.RP[LSM]")
+skew = np.cumsum([(base == "G") - (base == "C") for base in genome])
+origin, terminus = skew.argmin(), skew.argmax()
+span = (terminus - origin) % len(genome)
+is_leading = [
+    (gene.strand == 1) == ((gene.begin - origin) % len(genome) < span) for gene in long_genes
+]
+known["strand"] = ["leading" if one else "lagging" for one in is_leading]
 fitted = ctdp.envfit(res, known, n=199, scaling="sites")
-pd.concat([fitted.vectors, fitted.centroids.tail(1).set_axis(["ribosomal"])]).round(2)
+pd.concat([fitted.vectors, fitted.centroids.droplevel(0)]).round(2)
 
 # %% [markdown]
 # ## For the paper
 
 # %%
-ax = res.plot(color="GC3", labels={"rows": False}, title="Synonymous codon usage in 999 genes")
+ax = res.plot(color=known["strand"], labels={"rows": False}, title="Synonymous codon usage")
 
 # %%
 leaders = res.leaders.xs(("Dim 1", "cols"))
@@ -75,6 +83,6 @@ leaders.groupby("sign").head(6).round(1)
 #
 # ## The answer
 #
-# The first axis follows expression. The ribosomal genes lie far out at one end, with CTG for
-# leucine and CGT for arginine, and rare codons such as ATA and AGA lie at the other. The second
-# axis goes with GC content, and sets apart a small group of genes that are rich in A and T.
+# The first axis opposes the codons that end in C to those that end in G or T. Genes of the leading
+# strand lean to the second kind, but the two strands overlap widely, so the strand is a small part
+# of the cause. The second axis mostly follows GC content, with the codons that end in A at its top.

@@ -52,7 +52,19 @@ res.col_bands.contrib.round(1)
 ax = res.plot("bands")
 
 # %% [markdown]
-# ## Back to R
+# ## From R and back
+#
+# A script can stay in R, and hand over only the fit. Save the table, run the command, and read its
+# result. The bands are given as sizes, as pamctdp takes them.
+#
+# ```r
+# saveRDS(tab, "tab.rds")
+# system("pyctdp ibca tab.rds --row-bands 7,8,7,6 --col-bands 4,4,4 --output ibca.rds")
+# ibca <- readRDS("ibca.rds")
+# ibca$row$coord
+# ```
+#
+# From Python, `to_rds` writes the same file. As a `dudi`, ade4 and factoextra can draw it:
 #
 # ```python
 # res.to_rds("ibca.rds", "dudi")
