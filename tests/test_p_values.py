@@ -225,3 +225,17 @@ def test_describe_axes_gives_no_p_value_that_its_permutations_cannot():
     for table in (found.quantitative, found.categories, found.variables):
         assert (table["replicates"] == 19).all()
         assert (table["p_value"] >= 1 / 20).all()
+
+
+def test_ratings_of_unequal_variances_do_not_show_a_second_axis():
+    # One trait, and noise whose variance differs by question.
+    def p_values(seed):
+        rng = np.random.default_rng(seed)
+        scores = rng.normal(size=(400, 1)) + rng.normal(size=(400, 6)) * [1, 1, 1, 1.5, 1.5, 0.5]
+        ratings = pd.DataFrame(10 + scores).add_prefix("q")
+        result = ctdp.ca(ctdp.codings.doubling(ratings, lower=0, upper=20), ncp=2)
+        return ctdp.axes_test(result, 39, seed=seed).p_values
+
+    is_found = pd.concat(map(p_values, range(8)), axis=1) <= 0.05
+    assert is_found.loc["Dim 1"].all()
+    assert is_found.loc["Dim 2"].sum() <= 2

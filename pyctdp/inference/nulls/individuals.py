@@ -74,6 +74,10 @@ def _individuals_by_row(fit: Fit, side: Side) -> Array | None:
     masses = fit.geometry.weights[side]
     if not fit.method.takes_weights and not np.allclose(masses, masses[0], atol=0):
         return None  # A part of a coding: its row totals tie the variables together.
+    if not fit.method.takes_weights and not _are_standardised(fit, side):
+        # Noise of unequal variances pulls the axes towards the noisiest variables. What the axes
+        # leave is then correlated, even if the variables share nothing more.
+        return None
 
     repeats = np.ones(len(masses))
     if source.weights is not None and not source.survey:
@@ -82,6 +86,15 @@ def _individuals_by_row(fit: Fit, side: Side) -> Array | None:
     if (repeats % 1).any() or n_cells > max(LARGE_CELLS, table.raw.size):
         return None
     return repeats.astype(np.intp)
+
+
+def _are_standardised(fit: Fit, side: Side) -> bool:
+    """Whether the variables of a coding all have the same inertia for each degree of freedom."""
+    variables = fit.geometry.partition(side.other)
+    inertias = variables.sums(fit.geometry.weights[side.other] * fit.axes.dist2[side.other])
+    degrees_of_freedom = np.bincount(variables.codes, minlength=variables.size) - 1
+    each = (inertias / np.maximum(degrees_of_freedom, 1))[inertias > 0]
+    return bool(np.allclose(each, each.mean(), atol=0))
 
 
 class _PermutedResiduals:
