@@ -20,10 +20,10 @@ from .helpers import close, like, manual_method
 power_ca = manual_method().function
 
 
-def analysis_of(function, table, model="ca"):
+def analysis_of(function, table, model="ca", **options):
     members = {"transform": lambda self, counts: function(counts), "model": model}
     method = dataclass(frozen=True)(type("Mine", (extend.Method,), members))
-    return extend.analyse(method(), table, name="mine")
+    return extend.analyse(method(), table, name="mine", **options)
 
 
 def test_power_ca_is_the_ca_of_the_powers(brands):
@@ -70,9 +70,18 @@ def test_a_transform_that_would_mislead_is_refused(brands, function, words):
         analysis_of(function, brands)
 
 
-def test_the_fit_alone_cannot_be_given_other_counts():
-    with pytest.raises(TypeError, match="transform"):
-        type("Mine", (extend.Method,), {"prepared": lambda self, source: source})
+def test_a_bootstrap_of_another_size_keeps_the_scale_of_the_table(brands):
+    # Freeman and Tukey's transform is not homogeneous: scaling the counts changes its CA.
+    def freeman_tukey(counts):
+        return np.sqrt(counts) + np.sqrt(counts + 1)
+
+    percents = 100 * brands.to_frame() / brands.total
+    result = analysis_of(freeman_tukey, percents, row_sup=percents.iloc[:1].set_axis(["copy"]))
+    drawn = ctdp.bootstrap(result, 40, size=10**9)
+    assert np.allclose(drawn.eig["lower"], result.eig["eigenvalue"].head(len(drawn.eig)), rtol=0.05)
+    assert np.allclose(drawn.eig["upper"], result.eig["eigenvalue"].head(len(drawn.eig)), rtol=0.05)
+    errors = ctdp.bootstrap(result, 40, size=10**9).standard_errors("row_sup")
+    assert (errors < 1e-3).all(axis=None)
 
 
 def test_our_names_cannot_be_taken():

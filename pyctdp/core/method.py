@@ -46,13 +46,6 @@ class Method:
     #: What was sampled, if the method settles it and the table does not.
     sampling_unit: ClassVar[Unit | None] = None
 
-    def __init_subclass__(cls) -> None:
-        if "prepared" in vars(cls):
-            raise TypeError(
-                f"{cls.__name__} overrides prepared, which projection and resampling would not "
-                "follow. Change the counts in transform."
-            )
-
     def assemble(self, source: Selection) -> Selection:
         """The table of counts to analyse: sums or crossings of those that were given."""
         return source

@@ -84,16 +84,21 @@ class CountSampler:
             totals = self.fit.geometry.totals(_side(cloud))
         return totals * self.size / self.sample.total
 
+    def _drawn(self, table: Stacked, size: int) -> Counts:
+        counts = draw(table.raw, table.total, size, self.rng)
+        if self.fit.method.transforms or self.fit.method.needs_positive_cells:
+            # A transform, or a pseudocount, acts on the scale of the table and not of the sample.
+            return counts * (table.total / size)
+        return counts
+
     def _one(self) -> SingleReplicate:
-        replicate = self.selection(draw(self.sample.raw, self.sample.total, self.size, self.rng))
+        replicate = self.selection(self._drawn(self.sample, self.size))
         if self.derived is None:
             rows, cols = (
                 None
                 if points is None or points.signed
                 else not_empty(
-                    points.with_counts(
-                        draw(points.raw, points.total, self._share(points), self.rng)
-                    ),
+                    points.with_counts(self._drawn(points, self._share(points))),
                     "",
                 )
                 for points in self.fit.assembled.sup
@@ -176,9 +181,9 @@ class PointSampler:
         )
 
     def _worth(self) -> Array:
-        """Satterthwaite's number of sampled lines behind each variance of the other side's points.
+        """Satterthwaite's number of sampled rows behind each variance of the other side's points.
 
-        Uneven totals and overdispersion leave a few lines to make most of a variance.
+        Uneven totals and overdispersion leave a few rows to make most of a variance.
         """
         parts = np.square(self.fit.geometry.operator(self.side).dense())
         parts *= np.square(self.fit.singular_vectors(self.side)[:, :2]).sum(axis=1, keepdims=True)
@@ -231,7 +236,7 @@ class PointSampler:
 
     @cached_property
     def _individuals(self) -> Selection:
-        """One line for each individual."""
+        """One row for each individual."""
         source = self.fit.source
         if self.derived is not None:
             return Selection(self.derived.sample)
