@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import pyctdp as ctdp
+from pyctdp._tasks import TASKS
 from pyctdp.cli import arguments
 from pyctdp.core.plot_options import FigureKind, PlotOptions
 from tools.site import MODULES, result_classes
@@ -117,3 +118,9 @@ def test_load_checks_the_class_that_is_expected(brands, tmp_path):
     assert ctdp.load(path, ctdp.Table).equals(brands)
     with pytest.raises(ctdp.InputError, match="holds a Table"):
         ctdp.load(path, ctdp.Analysis)
+
+
+def test_every_function_has_its_task():
+    functions = {name for name in ctdp.__all__ if inspect.isfunction(getattr(ctdp, name))}
+    listed = sorted(name for names in TASKS.values() for name in names)
+    assert listed == sorted(functions - {"set_options"} | {"Table"})

@@ -7,15 +7,21 @@ import ast
 import inspect
 import re
 import shlex
+import textwrap
 from typing import Any, NoReturn
 
 import pyctdp
 
 from .._registry import RegisteredMethod, Takes
+from .._tasks import TASKS
 from ..core.analysis import Analysis
 from ..core.factor_result import FactorResult
 from .commands import methods
 from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, Flag, flags_of, reader
+
+#: The width of the list of commands, and where their descriptions start.
+_WIDTH = 79
+_INDENT = 18
 
 
 class UsageError(Exception):
@@ -84,9 +90,12 @@ def _add(group: Any, name: str, **spec: Any) -> None:
 
 def parser() -> argparse.ArgumentParser:
     """The parser of every command."""
-    top = _Parser(prog="pyctdp", description=_first_line(pyctdp.__doc__))
+    top = _Parser(prog="pyctdp", formatter_class=argparse.RawDescriptionHelpFormatter)
+    top.description = textwrap.fill(_first_line(pyctdp.__doc__), _WIDTH)
     top.add_argument("--version", action="version", version=f"pyctdp {pyctdp.__version__}")
-    commands = top.add_subparsers(metavar="METHOD", required=True)
+    commands = top.add_subparsers(
+        metavar="METHOD", required=True, help="one of those below; METHOD --help lists its flags"
+    )
 
     about = "Show the table as it is read, and the role of each column and line."
     _add_reading(_command(commands, "read", about), "table")
@@ -104,7 +113,29 @@ def parser() -> argparse.ArgumentParser:
     check.set_defaults(progress=None)
     check.add_argument("files", metavar="RESULT.rds", nargs=1)
     _add(check, "table", metavar="FILE", help="the data, if the R object does not keep them")
+    top.epilog = _commands_by_task(commands.choices)
     return top
+
+
+def _commands_by_task(commands: dict[str, argparse.ArgumentParser]) -> str:
+    tasks = TASKS | {"Reading data": ("read", "check")}
+    listed = {name for names in tasks.values() for name in names}
+    tasks["Your own methods"] = tuple(name for name in methods() if name not in listed)
+    sections = []
+    for task, names in tasks.items():
+        entries = [
+            textwrap.fill(
+                commands[name].description or "",
+                _WIDTH,
+                initial_indent=f"  {name.replace('_', '-')} ".ljust(_INDENT),
+                subsequent_indent=" " * _INDENT,
+            )
+            for name in names
+            if name in commands
+        ]
+        if entries:
+            sections.append("\n".join([f"{task}:", *entries]))
+    return "\n\n".join(sections)
 
 
 def _first_line(docstring: str | None) -> str:
@@ -114,7 +145,7 @@ def _first_line(docstring: str | None) -> str:
 def _command(commands: Any, name: str, about: str) -> argparse.ArgumentParser:
     spelled = name.replace("_", "-")
     aliases = [name] if name != spelled else []
-    command = commands.add_parser(spelled, aliases=aliases, help=about, description=about)
+    command = commands.add_parser(spelled, aliases=aliases, description=about)
     command.allow_abbrev = False
     command.set_defaults(command=name)
     _add(command, "traceback", action="store_true", help="show where an error arose")
