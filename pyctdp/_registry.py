@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args, get_t
 from ._errors import InputError, check_choice
 
 F = TypeVar("F", bound=Callable[..., Any])
-#: One table; a table or several; or one line for each respondent.
+#: One table; a table or several; or one row for each respondent.
 Takes: TypeAlias = Literal["table", "tables", "records"]
 
 
@@ -32,7 +32,7 @@ def register_method(takes: Takes = "table") -> Callable[[F], F]:
     Parameters
     ----------
     takes : "table", "tables" or "records"
-        What its first argument is: one table, several, or one line for each respondent.
+        What its first argument is: one table, several, or one row for each respondent.
 
     Returns
     -------

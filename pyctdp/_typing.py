@@ -49,7 +49,7 @@ CountsLike: TypeAlias = (
     | SupportsColumns
     | Sequence[Sequence[float]]
 )
-#: One line for each individual, and one column for each variable.
+#: One row for each individual, and one column for each variable.
 RecordsLike: TypeAlias = (
     pd.DataFrame | SupportsColumns | Mapping[Any, Iterable[Any]] | SupportsArray | FilePath
 )
@@ -61,7 +61,7 @@ Names: TypeAlias = str | Iterable[str]
 AxesLike: TypeAlias = int | Sequence[int]
 #: One value for each point: in their order, or under their labels.
 VariableLike: TypeAlias = Iterable[Any] | RecordsLike
-#: A weight for each line, or the name of the variable that holds them.
+#: A weight for each row, or the name of the variable that holds them.
 WeightsLike: TypeAlias = str | VariableLike | None
 #: Band sizes, a band for each point, or the name of a coordinate that holds the bands.
 BandsLike: TypeAlias = str | VariableLike

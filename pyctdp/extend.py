@@ -56,7 +56,13 @@ def analyse(
         The method, with its arguments.
     name : str
         The name of your function, for the call that the summary shows.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -65,7 +71,10 @@ def analyse(
         With all the aids, figures and exports of any other analysis.
     """
     if not isinstance(method, Method):
-        raise InputError("Give analyse an instance of your subclass of extend.Method.")
+        raise InputError(
+            "The first argument of analyse is not a method. Give an instance of your subclass of "
+            "extend.Method."
+        )
     arguments = {field.name: getattr(method, field.name) for field in dataclasses.fields(method)}
     call = call_text(name, **arguments, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     selection = select(table, row_sup, col_sup)

@@ -26,7 +26,7 @@ from .table.stacked import Stacked
 from .table.table import unwrap_table, wrap_table
 from .table.unseen import UnseenRule
 from .table.variables import kinds
-from .table.variables.door import Variables, typed_frame
+from .table.variables.given import Variables, typed_frame
 
 require("sklearn", "scikit-learn", "sklearn", "pyctdp.sklearn")
 
@@ -207,8 +207,8 @@ class MCATransformer(_Coordinates):
         ]
         if measured and reset:  # As scikit-learn's own encoders take them.
             warn(
-                f"Each value of the measurement {listing(measured)} is a category. Cut it into "
-                "classes."
+                f"The variable {listing(measured)} looks like a measurement, and each of its "
+                "values became a category. Cut it into classes."
             )
         frame = frame.astype(dict.fromkeys(measured, "category"))
         return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)

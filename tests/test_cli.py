@@ -118,7 +118,7 @@ def test_mca_takes_counts_as_weights_in_either_form(run, schools):
         ("ca answers.csv --rows q0", 1, "Give --rows and --cols together"),
         ("ca brands.csv --plot f.bmp", 1, "no known ending"),
         ("ca brands.csv --output no/where.nc", 1, "folder does not exist"),
-        ("ca brands.csv --report brands.csv", 1, "would be lost"),
+        ("ca brands.csv --report brands.csv", 1, "would be overwritten"),
         ("ca brands.csv --plot f.png --kind scree --axes 1,2", 1, "Leave --axes out"),
     ],
 )

@@ -107,7 +107,7 @@ def test_axes_are_described_under_labels_not_positions():
     close(found.quantitative["correlation"], [0, 1, 0, 0, 0])
     close(found.variables["eta2"].unstack(0), res.eta2)
     close(found.categories["test_value"].unstack(0), res.v_test)
-    with pytest.raises(ctdp.LabelError, match="no line of data for"):
+    with pytest.raises(ctdp.LabelError, match="no row of data for"):
         ctdp.describe_axes(res, extra.iloc[1:])
 
 

@@ -124,7 +124,7 @@ def test_given_orders_are_all_used():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"plots": np.arange(24) // 5}, "as many rows"),
+        ({"plots": np.arange(24) // 5}, "same number of rows"),
         ({"plots": SITES["use"], "blocks": SITES["farm"]}, "several blocks"),
         ({"blocks": np.arange(24)}, "alone"),
         ({"permutations": np.zeros((20, 24), int)}, "not an order"),

@@ -51,7 +51,7 @@ OF_RECORDS = {
     "mfa": lambda: ctdp.mfa(PEOPLE, GROUPS, ncp=2),
     "mfa, counts": lambda: ctdp.mfa(*COUNTED, frequency="counts", ncp=2),
 }
-NO_TEST = {"joint": "axes of mca", "local": "no null", "mfa, counts": "ties"}
+NO_TEST = {"joint": "axes of mca", "local": "no test of its axes", "mfa, counts": "ties"}
 
 
 @pytest.mark.parametrize(
@@ -147,9 +147,9 @@ def test_cca_on_one_factor_is_the_analysis_between_its_classes():
     ("constraints", "words"),
     [
         (ENV.assign(x=ENV["x"].where(ENV.index != "r4")), "'x' has no value for 'r4'"),
-        (ENV.iloc[1:], "no line"),
+        (ENV.iloc[1:], "no row of"),
         ({"k": [1] * 30}, "constant"),
-        (None, "Give constraints"),
+        (None, "no constraints and no condition"),
     ],
 )
 def test_bad_constraints_are_named(constraints, words):

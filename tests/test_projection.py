@@ -49,7 +49,7 @@ def test_a_flux_projects_and_reconstructs_the_flows():
     close(res.project(pd.DataFrame(flows[:1])).coord, res.row.coord[:1])
     new = pd.DataFrame(flows[:1], ["new"])
     close(res.project(new, model=(flows[:1] + flows[:, 0]) / 2).coord, res.row.coord[:1])
-    with pytest.raises(ctdp.InputError, match="flows both ways"):
+    with pytest.raises(ctdp.InputError, match="flows in both directions"):
         res.project(new)
 
 

@@ -180,7 +180,7 @@ def test_a_bad_count_is_named(read, cell, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "nothing in it"),
+        ("", "is empty"),
         ("just a line", "holds no table"),
         (",a,b\nx,1,2\ny,3,4,5\nz,1,1\n", "Line 3 has 4 fields"),
         (",a,b,c\nx,1,2,3\ny,3,4\nz,1,1,2\n", "Line 3 has 3 fields"),
@@ -271,7 +271,7 @@ def test_records_keep_text_and_read_the_numbers_that_are_named(tmp_path):
     assert frame["country"].tolist() == ["NA", "FR", "FR"]
     assert frame["code"].dropna().to_dict() == {"p1": "01", "p3": "02"}
     assert frame["height"].dropna().tolist() == [1.82, -1.5]
-    with pytest.raises(ctdp.InputError, match="'FR' in the variable 'country', line 3, is not a"):
+    with pytest.raises(ctdp.InputError, match="'FR' in the variable 'country', row 3, is not a"):
         ctdp.read_records(path, numeric="country")
 
 

@@ -122,7 +122,7 @@ def test_only_nested_models_are_compared(brands):
         ctdp.rc(brands, fit="least_squares"),
         ctdp.rc(random_table(0)),
     ):
-        with pytest.raises(ctdp.InputError, match=r"special case|one table"):
+        with pytest.raises(ctdp.InputError, match=r"not nested|different tables"):
             linear.compare(other)
     close(
         linear.compare(free := ctdp.loglinear(brands, "[A][B]")).iloc[:2], [free.g2 - linear.g2, 11]

@@ -63,7 +63,7 @@ def test_a_file_beside_the_output_is_not_written_over_the_data(brands, tmp_path,
     brands.to_frame().to_csv(data)
     before = data.read_bytes()
     assert main(["tca", str(data), "--qsr", "--output", str(tmp_path / "x.nc")]) != 0
-    assert "is the data" in capsys.readouterr().err
+    assert "is the input file" in capsys.readouterr().err
     assert data.read_bytes() == before
 
 

@@ -92,8 +92,16 @@ def test_cross_validation_finds_the_planted_axes():
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        ([[1, 2, 3], [np.nan] * 3, [2, 1, 4]], {"kind": "counts"}, "no count to impute from"),
-        ([[1, 2, 3], [np.nan, 1, 2], [2, 1, 4]], {"ncp": 2, "kind": "counts"}, "Give fewer"),
+        (
+            [[1, 2, 3], [np.nan] * 3, [2, 1, 4]],
+            {"kind": "counts"},
+            "no observed count to impute from",
+        ),
+        (
+            [[1, 2, 3], [np.nan, 1, 2], [2, 1, 4]],
+            {"ncp": 2, "kind": "counts"},
+            "Give a smaller ncp",
+        ),
         ({"a": ["x", None, "y"], "b": list("uvv")}, {"row_bands": [2, 1]}, "no bands"),
     ],
 )

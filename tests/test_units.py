@@ -66,7 +66,7 @@ def test_rows_are_drawn_within_their_bands():
     table = ctdp.Table(np.repeat([[9, 1, 4], [2, 7, 3], [1, 1, 8]], 5, axis=0), [5, 5, 5])
     close(ctdp.bootstrap(ctdp.ca(table), 10, unit="rows").standard_errors("cols"), 0, 1e-7)
     close(ctdp.bootstrap(ctdp.between_ca(table), 10, unit="rows").standard_errors("rows"), 0, 1e-7)
-    with pytest.raises(ctdp.InputError, match="what is resampled"):
+    with pytest.raises(ctdp.InputError, match="units that were resampled"):
         ctdp.bootstrap(ctdp.ca(table), 10, unit="rows").ellipses("rows")
 
 

@@ -1,4 +1,4 @@
-"""The door for variables: which line is whose, what is a number, and what is missing."""
+"""Variables: how their rows are matched with the points, what is a number, and what is missing."""
 
 import datetime
 import decimal
@@ -53,7 +53,7 @@ def test_numbers_that_may_be_labels_or_not_go_by_label_with_two_remedies():
 
 @pytest.mark.parametrize("hold", [np.asarray, lambda frame: frame.reset_index(drop=True)])
 def test_nineteen_rows_do_not_take_the_first_of_twenty_four_lines(hold):
-    with pytest.raises(ctdp.LabelError, match="24 lines of constraints for 19 points"):
+    with pytest.raises(ctdp.LabelError, match="24 rows of constraints for 19 points"):
         ctdp.cca(hold(COUNTS.iloc[5:]), hold(ENV[["depth"]]))
 
 
@@ -120,7 +120,7 @@ def test_files_give_what_frames_give(tmp_path):
     COUNTS.to_csv(species := tmp_path / "species.csv")
     ENV.sample(frac=1, random_state=0).to_csv(soil := tmp_path / "soil.csv", sep=";", decimal=",")
     same_axes(ctdp.cca(species, soil), ctdp.cca(COUNTS, ENV))
-    with pytest.warns(ctdp.DataWarning, match="'site' differs on every line"):
+    with pytest.warns(ctdp.DataWarning, match="'site' differs in every row"):
         same_axes(result := ctdp.famd(soil), ctdp.famd(ENV))
         same_axes(ctdp.mfa(soil, GROUPS), ctdp.mfa(ENV, GROUPS))
         close(result.project(soil).coord, result.row.coord)
@@ -161,7 +161,7 @@ def test_digits_are_categories_in_mca_and_get_a_notice_elsewhere(tmp_path):
 def test_a_stray_word_among_measurements_is_named():
     env = ENV.astype({"salt": object})
     env.loc["s3", "salt"] = "<0.5"
-    with pytest.raises(ctdp.InputError, match=r"'<0.5' in the variable 'salt', line 's3'"):
+    with pytest.raises(ctdp.InputError, match=r"'<0.5' in the variable 'salt', row 's3'"):
         ctdp.famd(env)
 
 

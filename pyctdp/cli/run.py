@@ -23,13 +23,13 @@ from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
 from ..table.long import count_columns
 from ..table.table import Table, stacked, wrap_table
-from ..table.variables.door import typed_frame
+from ..table.variables.given import typed_frame
 from .arguments import READING, in_flags
 from .commands import WITH_NUMBERS, methods
 from .flags import NAMES, Flag, flags_of
 from .output import EXPORTS, Together, paths_beside, write
 
-#: From this many lines, a first column that never repeats is no answer, but the lines' names.
+#: From this many rows, a first column that never repeats is no answer, but the rows' names.
 FEWEST_NAMED = 10
 
 
@@ -169,11 +169,16 @@ def _check_paths(args: Namespace) -> None:
                 "for one CSV file per table."
             )
     if not args.plot and (args.kind or args.axes):
-        raise InputError("--kind and --axes choose the figure of --plot. Give it a file.")
+        raise InputError(
+            "--kind and --axes choose the figure, but --plot is missing. Add --plot with the name "
+            "of a file."
+        )
     beside = [path for output in args.output for path in paths_beside(output, _further_names(args))]
     for path in filter(None, (args.plot, args.report, *args.output, *beside)):
         if Path(path).exists() and any(Path(path).samefile(file) for file in _inputs(args)):
-            raise InputError(f"{path} is the data, and would be lost. Write to another file.")
+            raise InputError(
+                f"{path} is the input file, and would be overwritten. Write to another file."
+            )
         if not Path(path).expanduser().resolve().parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist. Create it.")
 
@@ -182,7 +187,7 @@ def _describe(data: Table | pd.DataFrame) -> str:
     if isinstance(data, Table):
         return data.describe()
     variables = f"{plural(data.shape[1], 'variable')}: {listing(data.columns)}"
-    return f"{plural(len(data), 'line')} of {variables}"
+    return f"{plural(len(data), 'row')} of {variables}"
 
 
 def _tables(
@@ -205,7 +210,7 @@ def _tables(
 
 
 def _variables(file: str, reading: dict) -> tuple[pd.DataFrame, str]:
-    """Numbers and categories, one line per individual."""
+    """Numbers and categories, one row per individual."""
     if not reading:
         return typed_frame(file), f"data = {file!r}"
     for name in set(reading) - set(inspect.signature(pyctdp.read_records).parameters):
@@ -215,7 +220,7 @@ def _variables(file: str, reading: dict) -> tuple[pd.DataFrame, str]:
 
 
 def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFrame, str]:
-    """Answers, one line per respondent; or a table of counts, if the file holds one."""
+    """Answers, one row per respondent; or a table of counts, if the file holds one."""
     index = reading.pop("index", None)
     if not set(reading) <= set(inspect.signature(pyctdp.read_records).parameters):
         return _tables([file], reading, options, "data")
@@ -230,13 +235,13 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     first = frame.iloc[:, 0]
     if index is None and frame.shape[1] > 2 and len(frame) >= FEWEST_NAMED and first.is_unique:
         index = str(first.name)
-        warn(f"The column {index!r} differs on every line, and was taken for the lines' names.")
+        warn(f"The column {index!r} differs in every row, so it was used for the row labels.")
     counts = [name for name in count_columns(frame.columns) if _counts_lines(frame, name)]
     if counts and "classes" in options:
-        warn(f"The column {counts[0]!r} is read as a question. Give one line per individual.")
+        warn(f"The column {counts[0]!r} is read as a question. Give one row for each individual.")
     elif counts and "weights" not in options:
         options["weights"] = counts[0]
-        warn(f"The column {counts[0]!r} was taken for the lines' weights.")
+        warn(f"The column {counts[0]!r} was used for the weights of the rows.")
     numeric = [*options.get("quanti_sup", []), *filter(None, [options.get("weights")])]
     reading |= {"index": index, "numeric": numeric or None}
     code = f"data = {call_text('read_records', repr(file), **reading)}"

@@ -16,7 +16,7 @@ from ..table import answers
 from ..table.imputed import with_mark_of
 from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
-from ..table.variables.door import Variables
+from ..table.variables.given import Variables
 from .crossings import Burt, Exchange
 from .genes import codons
 from .profiles import Personal, Shares
@@ -55,7 +55,7 @@ def disjunctive(data: RecordsLike) -> Table:
 
     References
     ----------
-    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
+    Greenacre (2007).
 
     Examples
     --------
@@ -76,8 +76,10 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
     ----------
     data : DataFrame, or the path of a file
         The answers.
-    rows, cols : names, optional
-        The variables of each side; all by default.
+    rows
+        The variables that make the rows; all by default.
+    cols
+        The variables that make the columns; all by default.
 
     Returns
     -------
@@ -86,7 +88,7 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------
@@ -109,7 +111,7 @@ def _for(option: Any, name: Any, default: Any) -> Any:
 
 def _varying(frame: pd.DataFrame, numbers: list[Any]) -> pd.DataFrame:
     if len(numbers) == frame.shape[1] and all(kinds.is_constant(measured(frame, n)) for n in frame):
-        raise InputError(f"The variable {listing(numbers)} is constant. Give some that vary.")
+        raise InputError(f"The variable {listing(numbers)} is constant. Give variables that vary.")
     return without_constants(frame, numbers)
 
 
@@ -124,8 +126,10 @@ def doubling(
     ----------
     data : DataFrame, or the path of a file
         Ratings, ranks, or zeros and ones.
-    lower, upper : number, or mapping by variable
-        The ends of the scale. ``upper`` is by default the largest value in the data.
+    lower
+        The lower end of the scale.
+    upper
+        The upper end of the scale; by default the largest value in the data.
 
     Returns
     -------
@@ -134,9 +138,7 @@ def doubling(
 
     References
     ----------
-    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Benzécri (1973); Cazes (2011).
 
     Examples
     --------
@@ -173,10 +175,7 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
 
     References
     ----------
-    Escofier (1979). Traitement simultané de variables qualitatives et quantitatives en analyse
-    factorielle. Cahiers de l'Analyse des Données 4(2).
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Escofier (1979); Cazes (2011).
 
     Examples
     --------
@@ -224,7 +223,7 @@ def fuzzy(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------
@@ -275,8 +274,7 @@ def shares(table: TableLike) -> Table:
 
     References
     ----------
-    Chevenet, Dolédec and Chessel (1994). A fuzzy coding approach for the analysis of long-term
-    ecological data. Freshwater Biology 31(3).
+    Chevenet, Dolédec and Chessel (1994).
 
     Examples
     --------
@@ -310,7 +308,7 @@ def exchange(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

@@ -125,9 +125,14 @@ def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
     items = column.tolist()
     names: Any = column.index if is_named else None
     if not items:
-        raise InputError("There is no sequence. Give some.")
+        raise InputError(
+            "No sequence was found. Give a FASTA file, or a list or dictionary of sequences."
+        )
     if _is_file(items[0]) != _is_file(items[-1]):
-        raise InputError("Some of the items are files, and some are sequences. Give one kind.")
+        raise InputError(
+            "Some of the items are files, and some are sequences. Give only files, or only "
+            "sequences."
+        )
 
     if _is_file(items[0]):
         if len(items) == 1 and not is_named:
@@ -136,7 +141,9 @@ def _genes(sequences: Any, bands: Any) -> tuple[pd.Series, Labels]:
             keys = _file_names(items) if names is None else list(names)
             genes = pd.concat(map(_read_fasta, items), keys=keys, names=["genome", "gene"])
         else:
-            raise InputError("Each file is a band already. Leave bands= out, or give one file.")
+            raise InputError(
+                "Each file already makes one row band. Leave bands= out, or give one file."
+            )
     else:
         if names is None and all(hasattr(item, "id") for item in items):  # Biopython's records.
             names = [item.id for item in items]
@@ -223,8 +230,7 @@ def codons(
 
     References
     ----------
-    Lobry and Chessel (2003). Internal correspondence analysis of codon and amino-acid usage in
-    thermophilic bacteria. Journal of Applied Genetics 44(2).
+    Lobry and Chessel (2003).
 
     Examples
     --------

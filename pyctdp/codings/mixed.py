@@ -25,7 +25,7 @@ from ..table.unseen import REFUSE, UnseenRule
 from ..table.variables import kinds
 from .scales import poles, restandardised, standardised
 
-#: More categories than this, and than half of the lines, suggest names or numbers written as text.
+#: More categories than this, and than half of the rows, suggest names or numbers written as text.
 MANY_CATEGORIES = 10
 
 
@@ -57,8 +57,8 @@ class Mixed(Coding):
             if len(parameters[name]) > max(MANY_CATEGORIES, len(frame) / 2):
                 warn(
                     f"The variable {show(name)} is not numeric, and has {len(parameters[name]):,} "
-                    "categories. If it measures, convert it to numbers; if it names, make it the "
-                    "index."
+                    "categories. If it is a measurement, convert it to numbers. If it identifies "
+                    "the individuals, make it the index."
                 )
         if groups is not None:
             parameters |= _without_scaling(parameters, groups, unscaled)
@@ -192,11 +192,11 @@ def _short(name: Any) -> Any:
 
 
 def _mean_and_spread(frame: pd.DataFrame, name: Any, weights: Array) -> tuple[float, float]:
-    """Over the values that the variable has. The coding refuses or fills its gaps."""
+    """Over the values that the variable has. The coding refuses or fills its missing values."""
     values = kinds.numbers(frame[name])
     is_known = np.isfinite(values)
     if not is_known.any():
-        raise InputError(f"The variable {show(name)} has no value. Leave it out.")
+        raise InputError(f"The variable {show(name)} has only missing values. Leave it out.")
     mean = float(np.average(values[is_known], weights=weights[is_known]))
     deviations = np.where(is_known, values - mean, 0)
     return mean, float(np.average(deviations**2, weights=weights)) ** 0.5

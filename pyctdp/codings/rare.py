@@ -33,8 +33,7 @@ def downweight(table: TableLike, fraction: float = 5) -> Table:
 
     References
     ----------
-    Hill (1979). DECORANA: a FORTRAN program for detrended correspondence analysis and reciprocal
-    averaging. Cornell University.
+    Hill and Gauch (1980).
 
     Examples
     --------
@@ -45,7 +44,10 @@ def downweight(table: TableLike, fraction: float = 5) -> Table:
         raise InputError(f"fraction={fraction!r} cannot be used. Give a number of at least 1.")
     counted = stacked(table)
     if counted.coding is not None:
-        raise InputError("This table is a coding, and has no species. Give counts.")
+        raise InputError(
+            "This table was coded from variables, so it has no rare species to downweight. Give a "
+            "table of counts."
+        )
     counts = storage.gathered(counted.counts, "Downweighting").astype(float)
     occurrences = ratio(counted.margins.cols**2, (counts * counts).sum(axis=0))
     weights = np.minimum(1, ratio(occurrences * fraction, occurrences.max()))

@@ -29,7 +29,7 @@ def measured(frame: pd.DataFrame, name: Any) -> Array:
         at = int(np.argmin(np.isfinite(values)))
         raise InputError(
             f"The variable {show(name)} has {show(frame[name].iloc[at])} for the individual "
-            f"{show(frame.index[at])}. Give a finite number, or leave that line out."
+            f"{show(frame.index[at])}. Give a finite number, or leave that individual out."
         )
     return values
 
@@ -37,7 +37,7 @@ def measured(frame: pd.DataFrame, name: Any) -> Array:
 def standardised(
     frame: pd.DataFrame, name: Any, mean: float, scale: float, unseen: UnseenRule
 ) -> Array:
-    """A measurement less its mean, over its scale. A gap that ``unseen`` allows is at the mean."""
+    """A measurement, centred and scaled. If ``unseen`` allows it, a missing value is the mean."""
     if not unseen.refuses and (is_gap := kinds.is_missing(frame[name])).any():
         fault = f"The variable {show(name)} has no value for {listing(frame.index[is_gap])}"
         unseen.report(fault, "Fill it in")

@@ -19,7 +19,7 @@ from ..table.bands import with_bands
 from ..table.labels import Labels, make_labels
 from ..table.stacked import WORD, Stacked
 from ..table.table import Table, wrap_table
-from ..table.variables.door import column_of, single
+from ..table.variables.given import column_of, single
 from .columns import as_column
 from .tokens import Tokenizer, cut, cut_turkish, is_turkish, left_out
 
@@ -75,8 +75,10 @@ def words(
         A missing text is empty.
     bands : a label for each document, optional
         `between_ca` then analyses the bands' totals.
-    min_count, min_documents : int
-        Leave out the words that are seen fewer times, or in fewer documents.
+    min_count
+        Leave out the words that are seen fewer times than this.
+    min_documents
+        Leave out the words that are in fewer documents than this.
     stop_words : list of words, or a language
         Words to leave out, in whatever case they are given. A language, such as "spanish" or "hi",
         takes the list of the package stop-words. Read it first: the English one has 1,300 words.
@@ -91,7 +93,7 @@ def words(
 
     References
     ----------
-    Lebart, Salem and Berry (1998). Exploring Textual Data. Kluwer.
+    Lebart, Morineau and Piron (1995).
 
     Examples
     --------

@@ -24,7 +24,7 @@ from ..methods.mca.fit import mca
 from ..methods.nonsymmetric import nsca
 from ..table.table import Table, unwrap_table, wrap_table
 from ..table.variables import kinds
-from ..table.variables.door import column_of, single
+from ..table.variables.given import column_of, single
 from .fields import Fields, blocked, expect, unbanded
 
 
@@ -52,8 +52,7 @@ def dudi_coa(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -86,8 +85,7 @@ def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fi
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -104,7 +102,9 @@ def _classes(x: Fields, fac: Any, function: str) -> tuple[Table, pd.Series, list
     rows = unwrap_table(x.result.table).row_labels
     factor = column_of(single(fac, "fac", rows).on(rows, whole.rows)).rename("fac")
     if kinds.is_missing(factor).any():
-        raise InputError(f"fac needs a class for each of the {whole.shape[0]} rows. Give them.")
+        raise InputError(
+            f"fac needs a class for each of the {whole.shape[0]} rows. Give that many values."
+        )
     table = Table(x.result.table, factor.map(str).to_numpy(object))
     return table, factor, [str(level) for level in kinds.categories(factor)[1]]
 
@@ -148,8 +148,7 @@ def wca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -188,8 +187,7 @@ def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -228,8 +226,7 @@ def witwit_coa(
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Cazes, Chessel and Dolédec (1988); Dray and Dufour (2007).
 
     Examples
     --------
@@ -260,8 +257,7 @@ def dudi_nsc(df: Any, scannf: bool = True, nf: int = 2) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -282,8 +278,10 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
     ----------
     x
         Any dudi.
-    row_inertia, col_inertia
-        Whether to give the aids of the rows, and of the columns.
+    row_inertia
+        Whether to give the contributions and squared cosines of the rows.
+    col_inertia
+        Whether to give those of the columns.
 
     Returns
     -------
@@ -292,8 +290,7 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -340,7 +337,8 @@ def _supplementary(x: Fields, data: Any, side: Side, function: str) -> Fields:
     known = unwrap_table(source(x, function)).sides[side.other].index
     if frame.shape[1] != len(known):
         raise InputError(
-            f"Xsup needs a count for each of the {len(known)} {side.other.noun}s. Give them."
+            f"Xsup needs a count for each of the {len(known)} {side.other.noun}s. Give that many "
+            "counts."
         )
     if not frame.columns.isin(known).all():
         frame = frame.set_axis(known, axis=1)
@@ -374,8 +372,7 @@ def suprow(x: Fields, Xsup: Any) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -403,8 +400,7 @@ def supcol(x: Fields, Xsup: Any) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------
@@ -434,8 +430,7 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
 
     References
     ----------
-    Dray and Dufour (2007). The ade4 package: implementing the duality diagram for ecologists.
-    Journal of Statistical Software 22(4).
+    Dray and Dufour (2007).
 
     Examples
     --------

@@ -21,7 +21,7 @@ from ..methods.cluster.fit import cluster
 from ..methods.cluster.result import with_classes
 from ..table.labels import as_list
 from ..table.table import Table
-from ..table.variables.door import typed_frame
+from ..table.variables.given import typed_frame
 from .fields import Fields, expect, mask_of, unbanded
 
 #: FactoMineR's name for each of our columns.
@@ -81,8 +81,7 @@ def descfreq(donnee: Any, by_quali: Any = None, proba: float = 0.05) -> dict[Any
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -124,8 +123,7 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -134,7 +132,10 @@ def catdes(donnee: Any, num_var: Any, proba: float = 0.05, row_w: Any = None) ->
     'sound=purr'
     """
     if row_w is not None:
-        raise InputError("catdes is ported without row_w. Describe a cluster of a weighted mca.")
+        raise InputError(
+            "compat.catdes does not support row_w. Fit mca with weights=, cluster it, and use "
+            "describe_classes."
+        )
     frame = typed_frame(donnee)
     name = frame.columns[mask_of(num_var, frame.columns, "num_var")][0]
     description = class_description(frame[name], frame.drop(columns=name), convention="factominer")
@@ -172,8 +173,7 @@ def dimdesc(res: Fields, axes: Any = (1, 2, 3), proba: float = 0.05) -> dict[str
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -254,10 +254,14 @@ def HCPC(
         Not used: the consolidation goes on until no point changes class.
     graph_scale
         Ignored.
-    min, max
-        The fewest and the most classes to suggest.
-    metric, method
-        Only the Euclidean metric and Ward's method are supported.
+    min
+        The fewest classes to suggest.
+    max
+        The most classes to suggest.
+    metric
+        Only "euclidean" is supported.
+    method
+        Only "ward" is supported.
     order
         Whether the points are first sorted along Dim 1, as in R.
     nb_par
@@ -280,8 +284,7 @@ def HCPC(
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------

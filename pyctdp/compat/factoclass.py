@@ -68,10 +68,14 @@ def FactoClass(
         The number of axes that the classes are found on.
     k_clust
         The number of classes.
-    scanFC, n_indi
-        Ignored.
-    n_max, n_clus
-        From ``n_max`` rows, the tree starts from ``n_clus`` k-means classes.
+    scanFC
+        Accepted for R's sake. Nothing prompts, so it has no effect.
+    n_indi
+        Accepted for R's sake. Nothing is printed, so it has no effect.
+    n_max
+        From this number of rows, the tree starts from k-means classes.
+    n_clus
+        The number of those k-means classes.
     sign
         The least test value that is listed.
     conso
@@ -86,8 +90,7 @@ def FactoClass(
 
     References
     ----------
-    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
-    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+    Pardo and Del Campo (2007).
 
     Examples
     --------
@@ -100,7 +103,8 @@ def FactoClass(
         raise InputError(f"metodo={metodo!r} cannot be used. Give compat.dudi_coa or dudi_acm.")
     if row_w is not None and metodo is not dudi_acm:
         warn(
-            "row_w= is not used: it weighs the individuals of dudi_acm, and counts have their own."
+            "row_w= is not used: it weighs the individuals of dudi_acm, and the masses of a table "
+            "of counts are its margins."
         )
     extra = {"row_w": row_w} if metodo is dudi_acm else {}
     dudi = metodo(dfact, nf=nf, **extra)
@@ -141,13 +145,16 @@ def FactoClass(
 
 
 def _aligned(data: Any, rows: pd.Index) -> pd.DataFrame:
-    """Variables with a line for each row: by label, or else by position as in R."""
+    """Variables measured on the rows, matched by label, or else by position as in R."""
     frame = pd.DataFrame(data)
     frame = frame.set_axis(flat_labels(frame.index))
     if rows.isin(frame.index).all():
         return frame.loc[rows]
     if len(frame) != len(rows):
-        raise InputError(f"dfilu has {len(frame)} lines. Give one for each of {len(rows)} rows.")
+        raise InputError(
+            f"dfilu has {len(frame)} rows. Give it one for each of the {len(rows)} rows of the "
+            "data."
+        )
     return frame.set_axis(rows)
 
 
@@ -207,8 +214,10 @@ def cluster_carac(
         What ``tabla`` holds.
     v_lim
         The least test value that is listed.
-    dn, dm
-        The decimals of the test values, and of the means.
+    dn
+        The number of decimals of the test values.
+    dm
+        The number of decimals of the means.
     neg
         Whether negative test values are listed too.
 
@@ -219,8 +228,7 @@ def cluster_carac(
 
     References
     ----------
-    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
-    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+    Pardo and Del Campo (2007).
 
     Examples
     --------
@@ -234,7 +242,9 @@ def cluster_carac(
         frame = pd.DataFrame(tabla)
     classes = pd.Series(class_)
     if len(classes) != len(frame):
-        raise InputError(f"class_ needs a class for each of the {len(frame)} rows. Give them.")
+        raise InputError(
+            f"class_ needs a class for each of the {len(frame)} rows. Give that many values."
+        )
     classes = classes.set_axis(frame.index)
     if kind == "fr":
         test_values = class_description(classes, frequencies=frame).frequencies

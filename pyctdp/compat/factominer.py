@@ -26,7 +26,7 @@ from ..table import answers
 from ..table.labels import Labels, as_list
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
-from ..table.variables.door import Variables, column_of, lines_of, single, typed_frame
+from ..table.variables.given import Variables, column_of, row_index_of, single, typed_frame
 from .fields import Fields, mask_of, nested
 
 
@@ -74,8 +74,7 @@ def CA(
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -151,7 +150,8 @@ def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]
 def _refuse(function: str, **unported: Any) -> None:
     for name in (name for name, given in unported.items() if given):
         raise InputError(
-            f"{function} is ported without {name}. Prepare the data so as not to need it."
+            f"compat.{function} does not support {name}. Leave it out, and make that change to the "
+            "data beforehand."
         )
 
 
@@ -168,7 +168,7 @@ def _lines(frame: pd.DataFrame, ind_sup: Any, row_w: Any) -> dict[str, Any]:
     aside = mask_of(ind_sup, frame.index, "ind_sup")
     weights = np.ones(len(frame))
     if row_w is not None:
-        weights[~aside] = _row_weights(row_w, Labels(*lines_of(frame[~aside])))
+        weights[~aside] = _row_weights(row_w, Labels(*row_index_of(frame[~aside])))
     if row_w is None:
         weighting = {}
     else:
@@ -229,8 +229,7 @@ def MCA(
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -273,7 +272,7 @@ def FAMD(
     Parameters
     ----------
     base
-        The variables, with a line for each individual.
+        The variables, with a row for each individual.
     ncp
         The number of axes.
     graph
@@ -296,8 +295,7 @@ def FAMD(
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -331,13 +329,15 @@ def MFA(
     Parameters
     ----------
     base
-        The variables, with a line for each individual.
+        The variables, with a row for each individual.
     group
         The number of variables in each group.
     type
         The type of each group.
-    excl, weight_col_mfa
-        Not supported: leave them out.
+    excl
+        Not supported: leave it out.
+    weight_col_mfa
+        Not supported: leave it out.
     ind_sup
         The positions of the supplementary individuals, from 1.
     ncp
@@ -362,8 +362,7 @@ def MFA(
 
     References
     ----------
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lê, Josse and Husson (2008).
 
     Examples
     --------

@@ -63,7 +63,10 @@ class Fields(Mapping[str, Any]):
 
     def _native(self) -> Any:
         if self.result is None:
-            raise InputError(f"This {self._kind} is only a list of tables. Read its fields.")
+            raise InputError(
+                f"This {self._kind} is a list of tables, with no summary or figure. Read its "
+                "fields."
+            )
         return self.result
 
     def summary(self, *arguments: Any, **options: Any) -> Any:

@@ -71,8 +71,10 @@ def witwit_model(
         The sizes of the row bands.
     col_blocks
         The sizes of the column bands.
-    pfil, pcol
-        Weights for the rows and the columns, in place of the margins.
+    pfil
+        Weights for the rows, in place of their masses.
+    pcol
+        Weights for the columns, in place of their masses.
     model
         "C" or "B".
     weight
@@ -81,8 +83,10 @@ def witwit_model(
         Ignored: nothing prompts.
     nf
         The number of axes.
-    eps, iter
-        Balancing stops at this squared change, or after this many rounds.
+    eps
+        Balancing stops when the squared change of the weights is under this.
+    iter
+        Balancing stops after this many rounds.
 
     Returns
     -------
@@ -91,8 +95,7 @@ def witwit_model(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -153,8 +156,7 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -210,8 +212,10 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
     ----------
     x
         The result of `witwit_model`.
-    xax, yax
-        The two axes of the table of aids, from 1.
+    xax
+        The first axis of the table of contributions, counted from 1.
+    yax
+        Its second axis.
     dec
         The number of decimals.
     ti
@@ -224,8 +228,7 @@ def inertia_wwm(x: Fields, xax: int = 1, yax: int = 2, dec: int = 1, ti: float =
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -293,8 +296,7 @@ def wwinertia_ord(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -345,8 +347,7 @@ def inerepa(tab: Any, rbl: Any, cbl: Any) -> Fields:
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -379,8 +380,7 @@ def wibca2mfa(ACww: Fields) -> Fields:
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -423,12 +423,11 @@ def ctdp2df(tab: Any, rbl: Any, cbl: Any, iden: Any = (3, 3, 3, 3)) -> pd.DataFr
     Returns
     -------
     DataFrame
-        A line for each cell.
+        A row for each cell.
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -180,7 +180,8 @@ def _dudi(r: dict, table: Any) -> list[Analysis]:
         return [ade4.witwit_coa(ade4.dudi_coa(_given(table, kind)), *sizes, nf=nf).result]
     if kind != "wwmodel":
         raise InputError(
-            f"This dudi of class {kind} is no analysis that from_rds opens. Give one of a CA."
+            f"This dudi of class {kind} is not a correspondence analysis that from_rds can open. "
+            "Give one such as dudi.coa, dudi.acm or witwit.coa."
         )
     model = _numbers(r["model"])
     dudi = ade4.dudi_coa(

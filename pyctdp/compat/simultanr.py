@@ -56,12 +56,18 @@ def SimAn(
         1 for no weighting, 2 for the first eigenvalue, 3 for the inertia.
     nameg
         The tables' names.
-    sr, sc
-        The positions of the supplementary rows and columns, from 1.
+    sr
+        The positions of the supplementary rows, counted from 1.
+    sc
+        The positions of the supplementary columns, counted from 1.
     nd
         The number of axes.
-    dp, oar, oac
-        Ignored.
+    dp
+        Accepted for R's sake. Nothing is rounded, so it has no effect.
+    oar
+        Accepted for R's sake. The rows' results are always given.
+    oac
+        Accepted for R's sake. The columns' results are always given.
     multiple
         Only 0 is supported. For tables that share their columns, use `sa`.
     arg
@@ -74,8 +80,7 @@ def SimAn(
 
     References
     ----------
-    Zárraga and Goitisolo (2007). Reconstructing chi-squared intra-table distances in the analysis
-    of a set of contingency tables. Biltoki 2007.04.
+    Zárraga and Goitisolo (2002); Zárraga and Goitisolo (2007).
 
     Examples
     --------
@@ -85,9 +90,13 @@ def SimAn(
     """
     weight = check_count("weight", weight, 1, 3)
     if multiple:
-        raise InputError("SimAn is ported for tables that share their rows. Use sa(shared='cols').")
+        raise InputError(
+            "compat.SimAn supports only tables that share their rows. Use sa(shared='cols')."
+        )
     if arg is not None:
-        raise InputError("arg= goes with multiple=1, which is not ported. Use sa(shared='cols').")
+        raise InputError(
+            "arg= goes with multiple=1, which is not supported. Use sa(shared='cols')."
+        )
     G = check_count("G", G)
     frame = unbanded(data).to_frame()
     names = as_list(nameg) or [f"G{n + 1}" for n in range(G)]

@@ -358,7 +358,8 @@ def need_axes(result: Any, kind: type[FactorResult], function: str) -> None:
         )
     if not result.ncp:
         raise InputError(
-            f"{function} needs axes, and this table equals its model. Try another model."
+            f"{function} needs axes, and this table has none, because it equals its model. Try "
+            "another model."
         )
 
 

@@ -17,12 +17,12 @@ LONGEST_LITERAL = 2000
 
 def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
     """The call that gives a result, with data shown by name and empty arguments left out."""
-    given = (f"{name}={_literal(name, v)}" for name, v in arguments.items() if _shown(name, v))
+    given = (
+        f"{name}={_literal(name, value)}"
+        for name, value in arguments.items()
+        if value is not None or name in ("ncp", "weighting")  # None is not their default.
+    )
     return f"ctdp.{method}({', '.join([*(positional or ['table']), *given])})"
-
-
-def _shown(name: str, value: Any) -> bool:
-    return value is not None or name in ("ncp", "weighting")
 
 
 def _literal(name: str, value: Any) -> str:

@@ -29,7 +29,7 @@ _HEADINGS = {
     "quantitative": "Quantitative variables",
     "variables": "Links with whole variables",
 }
-#: The summary lists the lines with a p-value below this, as FactoMineR does.
+#: The summary lists the rows with a p-value below this, as FactoMineR does.
 LISTED_P = 0.05
 INDEPENDENT_COUNTS = (
     "The tests of frequencies take each count for an independent observation. They reject too "
@@ -40,7 +40,7 @@ INDEPENDENT_COUNTS = (
 @record("description", "title frames procedure")
 @dataclass(frozen=True, eq=False, repr=False)
 class Description(Result):
-    """Tables indexed by class or axis first, with the most characteristic lines on top.
+    """Tables indexed by class or axis first, with the most characteristic rows on top.
 
     ``frequencies``, ``categories``, ``quantitative`` and ``variables`` are None where no such
     variable was given.

@@ -19,7 +19,7 @@ from .._typing import Array, CountsLike, FilePath, LabelsLike, RecordsLike, Unse
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.table import Table, TableLike, wrap_table
-from ..table.variables.door import Variables
+from ..table.variables.given import Variables
 from .fit import Fit
 from .geometry import Geometry
 from .labelled import Cube
@@ -126,10 +126,12 @@ class FactorResult(Result, Generic[Active, Projected]):
 
         Parameters
         ----------
-        rows, cols : DataFrame, Series, Table or array
-            The counts. Labelled ones are matched to the analysis by label, others by position.
-            For a coded table, the raw data or a table from the same coding function, which is
-            coded again with the analysis's own means, bounds and hinges.
+        rows
+            The counts of new rows. Labelled ones are matched to the analysis by label, others by
+            position. For a coded table, give the raw data or a table from the same coding function.
+            It is coded again with the analysis's own means, bounds and hinges.
+        cols
+            The counts of new columns, given in the same way.
         bands : label, or one for each new point, optional
             The bands of the points, if their labels do not give them.
         model : array, optional
@@ -147,12 +149,16 @@ class FactorResult(Result, Generic[Active, Projected]):
         True
         """
         if (rows is None) == (cols is None):
-            raise InputError("Give new rows, or new columns as cols=, one kind at a time.")
+            raise InputError(
+                "project takes either new rows, or new columns as cols=. Give one of the two."
+            )
         side = Side(rows is None)
         fit = self._fit
         points = fit.method.points_to_project(fit, side, cols if side else rows, bands, unseen)
         if points is None:
-            raise InputError(f"Every new {side.noun} is empty. Give some counts.")
+            raise InputError(
+                f"Every new {side.noun} has only zeros. Give at least one count above zero."
+            )
         active = fit.table.sides[side]
         if fit.geometry.centres_on_bands(side) and len(
             new := band_codes(points.row_labels, active, side)[1]
@@ -219,7 +225,7 @@ class FactorResult(Result, Generic[Active, Projected]):
         path : optional
             Write a page there, and return nothing.
         classes : the result of `cluster`, optional
-        data : DataFrame with a line for each row, optional
+        data : DataFrame of variables measured on the rows, optional
             Both are offered as colours, beside the bands and the analysis's own variables.
 
         Examples
@@ -371,7 +377,7 @@ class Described(NamedTuple):
     whole: pd.Index | None = None
 
     def typed(self, data: Any, what: str) -> pd.DataFrame:
-        """The variables in ``data``, typed, with a line for each point."""
+        """The variables in ``data``, typed, with a row for each point."""
         return Variables.of(data, what, self.labels).typed().on(*self)
 
 

@@ -94,7 +94,7 @@ class Groups:
 
     @frozen
     def Lg(self) -> pd.DataFrame:
-        """How much structure two bands share. The last line is all of them together."""
+        """How much structure two bands share. The last row is all of them together."""
         return self._square(self._products)
 
     @frozen

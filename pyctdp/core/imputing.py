@@ -1,4 +1,4 @@
-"""Regularised iterative imputation: fit the axes, shrink them, fill the gaps, and fit again."""
+"""Regularised iterative imputation: fit the axes, shrink them, impute, and fit again."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ ROUGHLY_SETTLED = 1e-4
 def settled(
     start: Array, is_gap: Array, fitted: Callable[[Array], Array], tolerance: float
 ) -> Array:
-    """The values, once their gaps hold what is ``fitted`` to them."""
+    """The values, once the missing ones hold what is ``fitted`` to them."""
     values = start.copy()
     for _ in steps("Imputing", MOST_ROUNDS):
         fills = fitted(values)[is_gap]
@@ -34,7 +34,7 @@ def settled(
         if change <= tolerance * np.abs(fills).max():
             return values
     warn(
-        f"The imputation had not settled in {MOST_ROUNDS:,} rounds. Lower ncp.", ConvergenceWarning
+        f"The imputation did not converge in {MOST_ROUNDS:,} rounds. Lower ncp.", ConvergenceWarning
     )
     return values
 
@@ -42,8 +42,8 @@ def settled(
 def _check_axes(ncp: int, rank: int) -> None:
     if ncp >= rank:
         raise InputError(
-            f"ncp={ncp} would fit every cell, and leave the gaps free: the data have {rank} axes. "
-            "Give fewer."
+            f"ncp={ncp} would fit every cell exactly, and so say nothing of the missing values: "
+            f"the data have only {rank} axes. Give a smaller ncp."
         )
 
 
@@ -53,7 +53,7 @@ def _shrunk(singular: Array, noise: float) -> Array:
 
 
 def _noise(left_over: float, shape: tuple[int, int], df: int) -> float:
-    """The eigenvalue of an axis of noise: Verbanck, Josse and Husson (2015)."""
+    """The eigenvalue of an axis of noise: Josse and Husson (2016)."""
     n_rows, n_cols = shape
     return max(left_over, 0) / df * n_rows * n_cols / min(n_rows - 1, n_cols)
 

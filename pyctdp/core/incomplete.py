@@ -39,7 +39,10 @@ class IncompleteVariables:
         self._blocks = {name: self._block(name, column) for name, column in frame.items()}
         self._varying = [name for name in frame if self._varies(name)]
         if not self._varying:
-            raise InputError("Every variable is constant, so there are no axes to impute from.")
+            raise InputError(
+                "Every variable is constant, so there are no axes to impute from. Give variables "
+                "that vary."
+            )
         blocks = [self._blocks[name] for name in self._varying]
 
         self.values = np.hstack(blocks)
@@ -57,12 +60,13 @@ class IncompleteVariables:
     def _block(self, name: Any, column: pd.Series) -> Array:
         is_missing = kinds.is_missing(column)
         if is_missing.all():
-            raise InputError(f"The variable {show(name)} has no value. Leave it out.")
+            raise InputError(f"The variable {show(name)} has only missing values. Leave it out.")
         if kinds.is_number(column):
             values = kinds.numbers(column)
             if np.isinf(values).any():
                 raise InputError(
-                    f"The variable {show(name)} has an infinite value. Make it missing."
+                    f"The variable {show(name)} has an infinite value. Correct it, or replace it "
+                    "by NaN."
                 )
             return values[:, None]
         codes, self._categories[name] = kinds.categories(column[~is_missing])

@@ -49,7 +49,10 @@ def _leaders_of(points: Any, axis: int) -> pd.DataFrame:
 def leaders_table(points_by_side: dict[Side, Any]) -> pd.DataFrame:
     axes = next(iter(points_by_side.values())).coord.columns
     if not len(axes):
-        raise InputError("The table equals its model, so no point leads. Try another model.")
+        raise InputError(
+            "The table equals its model, so there are no axes and no contributions. Try another "
+            "model."
+        )
     parts = {
         (name, side.key): _leaders_of(points, axis)
         for axis, name in enumerate(axes)

@@ -17,7 +17,7 @@ from .result import by_axis, side_by_side
 
 
 def scaled_squares(coord: Array, factor: Array) -> Array:
-    """coord^2 times a factor for each line, with one allocation."""
+    """coord^2 times a factor for each row, with one allocation."""
     out = np.square(coord)
     out *= factor[:, None]
     return out

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.axes import Axes
 
-#: A table that is made from the others is among a result's tables up to this many lines. A longer
+#: A table that is made from the others is among a result's tables up to this many rows. A longer
 #: one is made when it is asked for by name.
 MOST_DERIVED_LINES = 100_000
 

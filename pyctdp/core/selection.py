@@ -159,8 +159,8 @@ def select(
     totals = table.margins
     if table.signed and min(totals.rows.min(), totals.cols.min()) < 0:
         raise InputError(
-            "A row or column has a negative total, which cannot be a mass. Analyse a flux with "
-            "exchange_ca, or give a coding a larger offset."
+            "A row or column has a negative total, which cannot be a mass. Analyse net flows with "
+            "exchange_ca. For a coding such as escofier, give a larger offset=."
         )
     if not (totals.rows > 0).any():
         raise InputError("Every active count is zero. Give a table with some counts.")

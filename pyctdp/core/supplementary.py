@@ -20,8 +20,8 @@ from ..table.labels import Labels, as_list, mask_in
 from ..table.stacked import Stacked
 from ..table.table import Table, stacked
 from ..table.unseen import UnseenRule
-from ..table.variables.door import Variables, column_of, single
-from ..table.variables.pairing import Lines, goes_by_position
+from ..table.variables.given import Variables, column_of, single
+from ..table.variables.pairing import RowIndex, goes_by_position
 
 
 def is_data(value: Any, length: int | None = None) -> bool:
@@ -113,7 +113,7 @@ def _count_labels(new: Labels, other: Labels, known: pd.Index, side: Side) -> pd
     """The labels of the new points' counts: their own, or the analysis's if they go by position."""
     for index in (other.index, known):
         if goes_by_position(
-            Lines(index, other.invented), new.as_given, f"the new {side.noun}s' counts"
+            RowIndex(index, other.invented), new.as_given, f"the new {side.noun}s' counts"
         ):
             return index
     if new.invented:

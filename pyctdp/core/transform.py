@@ -73,13 +73,13 @@ def check_transform(transform: Transform, counts: Stacked, transformed: Stacked)
             alone = transform(cells[[place]].astype(float))
         if not np.allclose(alone, together[place], rtol=1e-9, atol=0):
             raise InputError(
-                "The method's transform gives a count another value alone than among others, so "
-                "new points would be misplaced. Make it a function of each count alone."
+                "The method's transform gives a result that depends on the other cells, so new "
+                "points would be misplaced. Make it a function of each count alone."
             )
     for side in Side:
         is_empty = transformed.totals(side) == 0
         if is_empty.any():
             raise InputError(
-                f"The method's transform leaves nothing of the {side.noun} "
-                f"{listing(transformed.sides[side].index[is_empty])}. Leave it out."
+                f"The method's transform makes all the cells of the {side.noun} "
+                f"{listing(transformed.sides[side].index[is_empty])} zero. Leave it out."
             )

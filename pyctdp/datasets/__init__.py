@@ -26,8 +26,7 @@ def schools() -> Table:
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -49,11 +48,7 @@ def brands() -> Table:
 
     References
     ----------
-    Whitlark and Smith (2001). Using correspondence analysis to map relationships. Marketing
-    Research 13(3).
-
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Whitlark and Smith (2001); Choulakian (2021).
 
     Examples
     --------

@@ -42,7 +42,7 @@ NARROW_BANDS = 16
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A fitted model. A table with one line serves every row band.
+    """A fitted model. A table with one row serves every row band.
 
     With both terms (ICA), ``profile`` holds the plain band profiles, and the residual is taken in
     two steps: first from the profile, then within each column band.

@@ -174,7 +174,7 @@ def checked_csr(
 ) -> sparse.csr_array:
     """A sparse array from a file. SciPy would follow a wrong index out of its memory."""
     if not _is_sound_csr(data, indices, starts, shape):
-        raise InputError("Its sparse matrix has damaged indices. Save or copy it again.")
+        raise InputError("The sparse matrix has damaged indices. Save or copy it again.")
     return sparse.csr_array((data, indices, starts), tuple(shape))
 
 

@@ -1,1 +1,1 @@
-"""Filling the gaps of a table or of variables from their own axes."""
+"""Filling the missing values of a table or of variables from their own axes."""

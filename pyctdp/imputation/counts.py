@@ -31,8 +31,8 @@ class IncompleteCounts:
             is_unknown = has_gap & (known.totals(side) == 0)
             if is_unknown.any():
                 raise InputError(
-                    f"The {side.noun} {listing(table.sides[side].index[is_unknown])} has no count "
-                    "to impute from. Leave it out."
+                    f"The {side.noun} {listing(table.sides[side].index[is_unknown])} has no "
+                    "observed count to impute from. Leave it out."
                 )
 
     def filled(self, is_missing: Array, ncp: int, tolerance: float) -> Array:

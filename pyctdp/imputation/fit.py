@@ -20,7 +20,7 @@ from ..table.build import built
 from ..table.foreign import as_pandas, is_path
 from ..table.table import Table, TableLike, unwrap_table
 from ..table.variables import kinds
-from ..table.variables.door import Variables
+from ..table.variables.given import Variables
 from .counts import IncompleteCounts
 
 #: The share of the known values that each round of cross-validation hides.
@@ -72,7 +72,9 @@ def _incomplete(
         data = pd.DataFrame(data)
     table = built(unwrap_table(data) if isinstance(data, Table) else data, (row_bands, col_bands))
     if table.coding is not None:
-        raise InputError("This table is a coding. Impute the variables that it was made from.")
+        raise InputError(
+            "This table was coded from variables. Impute those variables, and then code them."
+        )
     return IncompleteCounts(table)
 
 
@@ -103,11 +105,12 @@ def impute(
     memberships: bool = False,
     seed: Seed = 0,
 ) -> Any:
-    """Fill the gaps from the data's own axes: ``imputeCA``, ``imputeMCA`` and ``imputeFAMD``.
+    """Impute missing values from the axes, as ``imputeCA``, ``imputeMCA`` and ``imputeFAMD`` do.
 
-    The axes are fitted, shrunk by the noise and used to fill the gaps, until the fills settle.
-    Known values stay as they are. This assumes that values are missing at random, which those
-    suppressed for being small are not: check that the fills are under the publisher's threshold.
+    The axes are fitted, shrunk by the noise and used to fill the missing values, until the fills
+    settle. Known values stay as they are. This assumes that values are missing at random, which
+    those suppressed for being small are not: check that the fills are under the publisher's
+    threshold.
 
     An analysis of the result says what was imputed, and its tests warn. A table keeps that mark in
     ``flat["imputed"]`` and in netCDF files, and a frame in ``attrs["imputed"]``.
@@ -115,17 +118,19 @@ def impute(
     Parameters
     ----------
     data : counts with NaN, variables, or the path of a file
-        In a file of counts, blank and suppressed cells are the gaps, and totals are left out. For
-        the options of `read_table`, give its result with ``gaps="keep"``.
+        In a file of counts, blank and suppressed cells are the missing values, and totals are left
+        out. For the options of `read_table`, give its result with ``gaps="keep"``.
     ncp : int or "cv"
         The axes to fill from. "cv" takes the number with the least of `imputation_errors`.
     kind : "auto", "counts" or "variables"
         "auto" takes for counts a file, a table, and whole numbers of which none is negative. It
         warns of that choice, unless the data are a `Table`.
-    row_bands, col_bands : optional
+    row_bands
         As in `Table`. Counts with bands are filled from the model and the axes of `ica`.
+    col_bands
+        As in `Table`.
     memberships : bool
-        For variables, return each line's degree of membership of each category, as missMDA's
+        For variables, return each row's degree of membership of each category, as missMDA's
         ``tab.disj``, in place of the likeliest category. `mca` and `famd` take them. Whole
         answers would make the axes look stronger than they are.
     seed : int, Generator or None
@@ -138,8 +143,7 @@ def impute(
 
     References
     ----------
-    Josse and Husson (2016). missMDA: a package for handling missing values in multivariate data
-    analysis. Journal of Statistical Software 70(1).
+    Josse and Husson (2016).
 
     Examples
     --------
@@ -150,7 +154,10 @@ def impute(
     seed = seed_number(seed)
     incomplete = _incomplete(data, kind, row_bands, col_bands)
     if memberships and not isinstance(incomplete, IncompleteVariables):
-        raise InputError("Counts have no categories. Leave memberships= out, or set kind=.")
+        raise InputError(
+            "memberships= applies to categorical variables, and the data were read as counts. "
+            "Leave memberships= out, or set kind=."
+        )
     if not incomplete.has_missing:
         hint = " If the file holds variables, pass kind='variables'." if is_path(data) else ""
         warn(f"Nothing is missing, so nothing was imputed.{hint}")
@@ -194,7 +201,15 @@ def imputation_errors(
 
     Parameters
     ----------
-    data, kind, row_bands, col_bands, seed
+    data
+        As in `impute`.
+    kind
+        As in `impute`.
+    row_bands
+        As in `impute`.
+    col_bands
+        As in `impute`.
+    seed
         As in `impute`.
     max_ncp : int
         The most axes to try.
@@ -209,8 +224,7 @@ def imputation_errors(
 
     References
     ----------
-    Josse and Husson (2016). missMDA: a package for handling missing values in multivariate data
-    analysis. Journal of Statistical Software 70(1).
+    Josse and Husson (2016).
 
     Examples
     --------

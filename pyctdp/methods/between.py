@@ -66,7 +66,13 @@ def between_ca(
     ----------
     between : "row_bands", "col_bands" or "both"
         The bands to add up.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -76,8 +82,7 @@ def between_ca(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Benzécri (1983); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -99,12 +104,18 @@ def decompose(
 ) -> Decomposition:
     """Split the inertia of `ca` in four: between or within row bands, and likewise for columns.
 
-    ``F - H = (E - H) + (A^J - E) + (A^L - E) + (F - C)``: Pardo et al. (2013), equation 21. Each
+    The guide's page on bands derives the split, after Pardo et al. (2013), equation 21. Each
     part is the ICA of the table summed over the bands that it is between.
 
     Parameters
     ----------
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -114,8 +125,7 @@ def decompose(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Cazes, Chessel and Dolédec (1988); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -122,12 +122,16 @@ def ca(
         The counts, or the path of a file that holds them.
     ncp : int or None
         The number of axes with coordinates, or as many as there are. None keeps them all.
-    row_sup, col_sup : optional
-        Supplementary points: labels, (band, label) pairs, whole bands, a mask, or a table of
-        further counts.
-    row_subset, col_subset : labels, bands or a mask, optional
-        Subset CA: only these points shape the axes, under the whole table's margins. The others
-        stay in the result with no mass, and off its maps.
+    row_sup
+        Supplementary rows: labels, (band, label) pairs, whole bands, a mask, or a table of further
+        counts.
+    col_sup
+        Supplementary columns, given in the same way as supplementary rows.
+    row_subset
+        Subset CA: only these rows shape the axes, under the whole table's margins. The others stay
+        in the result with a mass that is all but zero, and off its maps.
+    col_subset
+        The same for the columns.
 
     Returns
     -------
@@ -136,10 +140,7 @@ def ca(
 
     References
     ----------
-    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
-
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Benzécri (1973); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -184,9 +185,7 @@ def chi2_test(table: TableLike) -> ChiSquareTest:
 
     References
     ----------
-    Pearson (1900). On the criterion that a given system of deviations from the probable in the case
-    of a correlated system of variables is such that it can be reasonably supposed to have arisen
-    from random sampling. Philosophical Magazine 50.
+    Pearson (1900).
 
     Examples
     --------

@@ -23,7 +23,7 @@ from ..engine.factored import Factored
 from ..engine.partition import Partition
 from ..engine.solvers import solve
 from ..table.imputed import note_on_variables
-from ..table.variables.door import Variables, confirmed
+from ..table.variables.given import Variables, confirmed
 from .mixed.fit import famd
 
 
@@ -124,8 +124,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
 
     References
     ----------
-    Dolédec and Chessel (1994). Co-inertia analysis: an alternative method for studying
-    species-environment relationships. Freshwater Biology 31(3).
+    Dolédec and Chessel (1994).
 
     Examples
     --------

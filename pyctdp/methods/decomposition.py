@@ -153,7 +153,9 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     def rotated(self, key: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
         """One block's rows and columns on its first plane, turned onto the global one."""
         if self._turns is None:
-            raise InputError("The planes were not turned. Pass rotate=True to separate_ca.")
+            raise InputError(
+                "The axes of the blocks were not rotated. Pass rotate=True to separate_ca."
+            )
         block = as_drawn(self, key)
         return block.row.coord, block.col.coord
 

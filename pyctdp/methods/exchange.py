@@ -47,8 +47,8 @@ class FluxGeometry(Geometry):
             at = among(points.row_labels, self.table.sides[side])
             if (at < 0).any():
                 raise InputError(
-                    f"The flux of {listing(points.rows[at < 0])} needs its flows both ways. Pass "
-                    "their mean, (outflows + inflows) / 2, as model=."
+                    f"The net flow of {listing(points.rows[at < 0])} needs its flows in both "
+                    "directions. Pass their mean, (outflows + inflows) / 2, as model=."
                 )
             back = storage.dense(self.table.along(side.other).take(at, None).counts, "The flows")
             model = (flows + back) / 2
@@ -73,7 +73,10 @@ class Flux(Method):
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "counts":
-            raise InputError("Each place is both a row and a column. Use unit='counts'.")
+            raise InputError(
+                "In an exchange table each place is both a row and a column, so rows cannot be "
+                "sampled alone. Use unit='counts'."
+            )
 
 
 @register_method()
@@ -102,7 +105,7 @@ def exchange_ca(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

@@ -55,7 +55,8 @@ class Interaction(Given):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit == "cols":
             raise InputError(
-                "The columns are the two factors' design. Use unit='counts' or 'rows'."
+                "The columns are fixed by crossing the two factors, so they cannot be resampled. "
+                "Use unit='counts' or 'rows'."
             )
 
 
@@ -82,7 +83,9 @@ def interaction_ca(
     formula : "fitted" or "printed"
         "printed" is the paper's ``k_jt (k_ij / k_j + k_it / k_t - k_i / k)``. It is the same when
         the two factors are independent, and otherwise leaves main effects in.
-    ncp, row_sup
+    ncp
+        As in `ca`.
+    row_sup
         As in `ca`.
 
     Returns
@@ -92,7 +95,7 @@ def interaction_ca(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

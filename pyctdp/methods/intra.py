@@ -95,14 +95,20 @@ def intra_ca(
 ) -> Analysis:
     """Intra-band CA: what is left once each band is centred on its own centroid.
 
-    Within column bands the model is ``f_i^j f_k / f^j``: Pardo et al. (2013), equation 14. This is
-    ade4's ``wca``.
+    Within column bands, the model is that all rows share out a band among its columns alike. This
+    is ade4's ``wca``.
 
     Parameters
     ----------
     within : "col_bands" or "row_bands"
         The bands to centre.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -112,8 +118,7 @@ def intra_ca(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Benzécri (1983); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -140,15 +145,22 @@ def ica(
 ) -> Analysis:
     """Internal correspondence analysis: within the row bands and the column bands at once.
 
-    The model is ``A^L + A^J - E``: Pardo et al. (2013), equation 19. This is ade4's ``witwit.coa``.
-    With bands on one side only it is intra-band CA, and with none it is CA.
+    The model adds the effect of the row bands and that of the column bands, and subtracts the
+    totals of the blocks, which both contain. The guide's page on bands has the formula. This is
+    ade4's ``witwit.coa``. With bands on one side only it is intra-band CA, and with none it is CA.
 
     Parameters
     ----------
     balance : None, "col_bands", "row_bands" or "both"
         Weight the bands so that each has the same first eigenvalue, and none dominates. "both"
         iterates, and warns if that does not converge.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -158,8 +170,7 @@ def ica(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Cazes, Chessel and Dolédec (1988); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -182,13 +193,22 @@ def ibca(
 ) -> Analysis:
     """Intra-block correspondence analysis: the departures from independence inside each block.
 
-    The model is ``f_i^lj f_k^lj / f^lj``, the log-linear ``[ABC][ACD]``: Pardo et al. (2013),
-    equation 24. It is zero in an empty block. A row that is empty in a block has its partial point
-    at the origin, which ICA does not ensure. Balanced, this is pamctdp's WIBCA.
+    In each block, the model of a cell is its row's total times its column's total, divided by the
+    block's total. That is the log-linear model ``[ABC][ACD]``. It is zero in an empty block. A row
+    that is empty in a block has its partial point at the origin, which ICA does not ensure.
+    Balanced, this is pamctdp's WIBCA.
 
     Parameters
     ----------
-    table, ncp, row_sup, col_sup, balance
+    table
+        As in `ica`.
+    ncp
+        As in `ica`.
+    row_sup
+        As in `ica`.
+    col_sup
+        As in `ica`.
+    balance
         As in `ica`.
 
     Returns
@@ -198,8 +218,7 @@ def ibca(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Escofier (1984); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -25,14 +25,14 @@ from ..engine.permutations import Shuffle
 from ..table.labels import Labels
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
-from ..table.variables.pairing import Lines, pair
+from ..table.variables.pairing import RowIndex, pair
 
 #: Pairs of labels, or a square matrix of weights.
 GraphLike: TypeAlias = Iterable[tuple[Hashable, Hashable]] | CountsLike | None
 
 
 def _local(graph: Any, totals: Array, lines: Array) -> Array:
-    """What each line would hold under the profile of its neighbourhood."""
+    """What each row would hold under the profile of its neighbourhood."""
     return (graph @ lines) * (totals / (graph @ totals))[:, None]
 
 
@@ -46,7 +46,7 @@ class Local(Method):
     may_refuse_points = True
 
     def _left(self, side: Side, table: Stacked, lines: Array) -> Array:
-        """Lines of this side, less their neighbourhoods; with no graph, less their mean."""
+        """Rows of this side, less their neighbourhoods; with no graph, less their mean."""
         graph = self.graphs[side]
         totals = table.totals(side)
         if graph is None:
@@ -75,13 +75,13 @@ class Local(Method):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "counts" and self.graphs[Side.named(unit)] is not None:
             raise InputError(
-                f"The {unit} are tied to their graph, and cannot be drawn. Use another unit."
+                f"The {unit} have fixed neighbours, so they cannot be resampled. Use another unit."
             )
 
     def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         raise InputError(
-            "A table of local means still departs from its own, so it is no null. Judge the axes "
-            "with bootstrap."
+            "local_ca has no test of its axes: a table drawn from the local means would itself "
+            "differ from its own local means. Judge the axes with bootstrap."
         )
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
@@ -101,8 +101,8 @@ def _graph(given: Any, side: Side, whole: Labels, active: Labels) -> Any:
         given = list(given.itertuples(index=False, name=None))
     if isinstance(given, pd.DataFrame):
         given = given.iloc[
-            pair(whole.lines, Lines(given.index), what),
-            pair(whole.lines, Lines(given.columns), what),
+            pair(whole.lines, RowIndex(given.index), what),
+            pair(whole.lines, RowIndex(given.columns), what),
         ]
     if not hasattr(given, "shape"):
         given = list(given)
@@ -141,11 +141,20 @@ def local_ca(
 
     Parameters
     ----------
-    rows, cols : pairs of labels, or a square matrix of weights, optional
-        A pair joins its points both ways, and two columns of a DataFrame are pairs. A matrix may be
-        sparse, or a DataFrame with the points' labels. A zero on its diagonal is taken for 1.
-    table, ncp, row_sup, col_sup
-        As in `ca`. A side with a graph can have no supplementary points.
+    rows
+        The neighbours among the rows, as pairs or as a matrix. A pair joins its points both ways,
+        and two columns of a DataFrame are pairs. A matrix may be sparse, or a DataFrame with the
+        points' labels. A zero on its diagonal is taken for 1.
+    cols
+        The neighbours among the columns, given in the same way.
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`, unless the rows have neighbours.
+    col_sup
+        As in `ca`, unless the columns have neighbours.
 
     Returns
     -------
@@ -154,7 +163,7 @@ def local_ca(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------
@@ -164,7 +173,8 @@ def local_ca(
     """
     if rows is None and cols is None:
         raise InputError(
-            "Give a graph of the rows, of the columns or of both. With neither, this is ca."
+            "local_ca was given no neighbours. Give them for the rows, the columns or both; or use "
+            "ca."
         )
     whole = stacked(table, checked=row_sup is None or col_sup is None)
     selection = select(whole, row_sup, col_sup)

@@ -201,7 +201,13 @@ def lra(
         it. With many zeros the map depends on its size, and `ca` is safer.
     taxicab : bool
         Decompose as `tca` does, and return a `TaxicabAnalysis`.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -211,9 +217,7 @@ def lra(
 
     References
     ----------
-    Greenacre and Lewi (2009). Distributional equivalence and subcompositional coherence in the
-    analysis of compositional data, contingency tables and ratio-scale measurements. Journal of
-    Classification 26.
+    Greenacre and Lewi (2009).
 
     Examples
     --------

@@ -33,11 +33,11 @@ def mixture(
     Returns
     -------
     DataFrame
-        A line of shares for each observed profile, with a column for each law.
+        A row of shares for each observed profile, with a column for each law.
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

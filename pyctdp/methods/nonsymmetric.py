@@ -75,7 +75,13 @@ def nsca(
     ----------
     response : "cols" or "rows"
         The side whose shares are predicted.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -85,8 +91,7 @@ def nsca(
 
     References
     ----------
-    Lauro and D'Ambra (1984). L'analyse non symétrique des correspondances. In Data Analysis and
-    Informatics III. North-Holland.
+    Kroonenberg and Lombardo (1999).
 
     Examples
     --------

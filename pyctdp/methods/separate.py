@@ -43,8 +43,12 @@ def separate_ca(
         A result gives the global axes and the active table. For a table they are those of `ibca`.
     by : "blocks", "row_bands" or "col_bands"
         What is analysed apart.
-    ncp, row_sup, col_sup
-        As in `ca`. Supplementary points take no part.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`. They take no part.
+    col_sup
+        As in `ca`. They take no part.
     rotate : bool
         Also turn each first plane as near as it goes to the global one, by Procrustes rotation of
         its rows and columns. The grid of maps then shows that, and ``rotated`` gives it. Each
@@ -57,8 +61,7 @@ def separate_ca(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

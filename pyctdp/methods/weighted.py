@@ -25,4 +25,7 @@ class Weighted(Within):
         return WeightedGeometry(selection, self.model, factors, self.given)
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
-        raise InputError("Given weights cannot be resampled. Fit the method with its own weights.")
+        raise InputError(
+            "An analysis with weights that you gave cannot be resampled. Fit it without those "
+            "weights."
+        )

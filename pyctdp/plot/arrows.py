@@ -88,7 +88,7 @@ def correlation_circle(
 
     References
     ----------
-    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
+    Lebart, Morineau and Piron (1995).
 
     Examples
     --------
@@ -145,8 +145,7 @@ def triplot(
 
     References
     ----------
-    ter Braak (1986). Canonical correspondence analysis: a new eigenvector technique for
-    multivariate direct gradient analysis. Ecology 67(5).
+    ter Braak (1986).
 
     Examples
     --------
@@ -199,8 +198,7 @@ def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
 
     References
     ----------
-    Jongman, ter Braak and van Tongeren (1995). Data Analysis in Community and Landscape Ecology,
-    chapter 5. Cambridge University Press.
+    Jongman, ter Braak and van Tongeren (1987).
 
     Examples
     --------
@@ -279,8 +277,7 @@ def coinertia_map(
 
     References
     ----------
-    Dolédec and Chessel (1994). Co-inertia analysis: an alternative method for studying
-    species-environment relationships. Freshwater Biology 31(3).
+    Dolédec and Chessel (1994).
 
     Examples
     --------

@@ -28,7 +28,10 @@ MOST_COLORED = 20
 
 def _need_bands(result: Analysis, side: Side, figure: str) -> None:
     if not fit_of(result).table.sides[side].banded:
-        raise InputError(f"{figure} needs {side.noun} bands, and the table has none. Give some.")
+        raise InputError(
+            f"{figure} needs {side.noun} bands, and the table has none. Give the table bands, and "
+            "fit again."
+        )
 
 
 def _seen(
@@ -90,10 +93,22 @@ def partial_points(
         By default the rows, if the columns have bands.
     dilation : "bands" or "weight"
         As in ``Analysis.partial``.
-    points, bands, top : optional
-        Draw these points, those of these bands, or those that contribute most to the plane. With
-        none of them, the eight that contribute most, and the supplementary ones.
-    axes, flip, legend, title, ax
+    points
+        The points to draw. Without ``points``, ``bands`` and ``top``: the eight that contribute
+        most, and the supplementary ones.
+    bands
+        Draw the points of these bands.
+    top
+        Draw this many of the points that contribute most to the plane.
+    axes
+        As in `factor_map`.
+    flip
+        As in `factor_map`.
+    legend
+        As in `factor_map`.
+    title
+        As in `factor_map`.
+    ax
         As in `factor_map`.
 
     Returns
@@ -103,8 +118,7 @@ def partial_points(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -174,7 +188,11 @@ def band_map(
         What is drawn.
     side : "rows" or "cols", optional
         By default the columns, if they have bands.
-    axes, title, ax
+    axes
+        As in `factor_map`.
+    title
+        As in `factor_map`.
+    ax
         As in `factor_map`.
 
     Returns
@@ -184,8 +202,7 @@ def band_map(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -64,7 +64,7 @@ def scree(
 
     References
     ----------
-    Cattell (1966). The scree test for the number of factors. Multivariate Behavioral Research 1(2).
+    Greenacre (2007).
 
     Examples
     --------
@@ -133,7 +133,7 @@ def contributions(
 
     References
     ----------
-    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
+    Benzécri (1973).
 
     Examples
     --------
@@ -178,8 +178,7 @@ def inertia_parts(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -225,7 +224,7 @@ def characteristic_bars(
 
     References
     ----------
-    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
+    Lebart, Morineau and Piron (1995).
 
     Examples
     --------
@@ -284,8 +283,7 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
 
     References
     ----------
-    Davison and Hinkley (1997). Bootstrap Methods and their Application, chapter 4. Cambridge
-    University Press.
+    Davison and Hinkley (1997).
 
     Examples
     --------

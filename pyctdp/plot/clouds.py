@@ -92,7 +92,10 @@ def chosen(layers: list[Layer], top: Any, min_cos2: float | None, bands: Any) ->
         if min_cos2 is not None:
             cos2 = layer.aid("cos2")
             if cos2 is None or not 0 <= min_cos2 <= 1:
-                raise InputError("min_cos2= needs a Euclidean result, and a number from 0 to 1.")
+                raise InputError(
+                    "min_cos2= must be a number from 0 to 1, and the result must have squared "
+                    "cosines. A taxicab analysis has none."
+                )
             mask &= cos2 >= min_cos2
         n_leading = for_side("top", top, layer.side, None)
         if n_leading is not None and not layer.supplementary:

@@ -16,7 +16,7 @@ from ..inference.describing.variables import own_variables
 from ..methods.cluster.result import Clustering, side_of
 from ..table.labels import unknown
 from ..table.variables import kinds
-from ..table.variables.door import Variables, column_of, is_lookup, relabelled, single
+from ..table.variables.given import Variables, column_of, is_lookup, relabelled, single
 from ..table.variables.pairing import by_label
 from . import clouds
 from .clouds import Layer, Palette
@@ -126,7 +126,8 @@ def _values(result: FactorResult, layers: list[Layer], given: Any) -> tuple[Laye
         given = classes.rename(None)
     if not active:
         raise InputError(
-            "color= fits no points that are shown. Give a class for each row or column."
+            "color= matches neither the rows nor the columns that are shown. Give a class for each "
+            "row or column."
         )
     with collecting():  # Any notice comes when the points are known.
         if is_lookup(given):

@@ -88,8 +88,7 @@ def residual_heatmap(
 
     References
     ----------
-    Friendly (1994). Mosaic displays for multi-way contingency tables. Journal of the American
-    Statistical Association 89.
+    Friendly (1994).
 
     Examples
     --------
@@ -135,8 +134,7 @@ def seriated_heatmap(
 
     References
     ----------
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Choulakian (2021).
 
     Examples
     --------
@@ -181,7 +179,7 @@ def block_heatmap(
 
     References
     ----------
-    Govaert (1983). Classification croisée. Thèse d'État, Université Paris 6.
+    Govaert (1983).
 
     Examples
     --------
@@ -255,8 +253,7 @@ def mosaic(
 
     References
     ----------
-    Friendly (1994). Mosaic displays for multi-way contingency tables. Journal of the American
-    Statistical Association 89.
+    Friendly (1994).
 
     Examples
     --------

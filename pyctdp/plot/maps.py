@@ -73,9 +73,13 @@ def factor_map(
         "auto" is by band, up to 24 bands. Values, one for each point, are classes; numbers with
         fractions or over 20 values get a scale. A name is that of an active or a supplementary
         variable.
-    top, min_cos2, bands : optional
-        Select the points of each side that contribute most to the plane, those that it shows at
-        least this well, or those of some bands. The others are faint, and have no label.
+    top
+        Select this many points of each side, those that contribute most to the plane. Points that
+        are not selected are faint, and have no label.
+    min_cos2
+        Select the points whose squared cosine on the plane is at least this.
+    bands
+        Select the points of these bands.
     labels : "auto", bool, int or list of labels
         "auto" labels a cloud of up to 80 points in full, and the leading and the outlying points of
         a larger one. A label that finds no free place is hidden: enlarge the figure, or select
@@ -84,9 +88,11 @@ def factor_map(
         The axes to reverse.
     trajectories : "rows", "cols", "both" or names of bands, optional
         Join the points of each band or variable, active or supplementary, in the table's order.
-    centroids, ellipses : bool
-        Add the mean point of each band or class, and its concentration ellipse, which holds 86% of
-        a normal cloud. That shows its spread, and is no confidence region.
+    centroids
+        Add the mean point of each band or class.
+    ellipses
+        Add the concentration ellipse of each band or class, which holds 86% of a normal cloud. It
+        shows the spread, and is no confidence region.
     supplementary : bool or labels
         Whether to draw the supplementary points; or the only points, bands or variables to draw.
     scores : "wa" or "lc"
@@ -107,9 +113,7 @@ def factor_map(
 
     References
     ----------
-    Benzécri (1973). L'analyse des données, tome 2: L'analyse des correspondances. Dunod.
-
-    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
+    Benzécri (1973); Greenacre (2007).
 
     Examples
     --------
@@ -162,8 +166,7 @@ def tcov_map(
 
     References
     ----------
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Choulakian (2021).
 
     Examples
     --------
@@ -196,8 +199,7 @@ def class_map(
 
     References
     ----------
-    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
-    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+    Pardo and Del Campo (2007).
 
     Examples
     --------
@@ -235,8 +237,7 @@ def ellipse_map(
 
     References
     ----------
-    Lebart (2006). Validation techniques in multiple correspondence analysis. In Multiple
-    Correspondence Analysis and Related Methods. Chapman & Hall.
+    Lebart, Piron and Morineau (2006).
 
     Examples
     --------
@@ -302,8 +303,7 @@ def block_grid(
 
     References
     ----------
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -36,7 +36,10 @@ ROOMY = 45
 def axis_places(axes: Any, count: int) -> list[int]:
     """The positions of the axes to draw: two, or the only one that there is."""
     if not count:
-        raise InputError("There is nothing to draw: the table equals its model, and has no axes.")
+        raise InputError(
+            "There is nothing to draw: the table equals its model, and has no axes. Try another "
+            "model."
+        )
     numbers = [1, 2][:count] if axes is None else as_list(axes)
     if len(numbers) not in (1, 2) or len(set(numbers)) < len(numbers):
         raise InputError(f"axes={axes!r} cannot be used. Give two axis numbers, such as (1, 2).")

@@ -58,8 +58,7 @@ def score_map(
 
     References
     ----------
-    Goodman (1991). Measures, models, and graphical displays in the analysis of cross-classified
-    data. Journal of the American Statistical Association 86.
+    Goodman (1991).
 
     Examples
     --------
@@ -112,8 +111,7 @@ def joint_biplot(
 
     References
     ----------
-    Carlier and Kroonenberg (1996). Decompositions and biplots in three-way correspondence analysis.
-    Psychometrika 61(2).
+    Carlier and Kroonenberg (1996).
 
     Examples
     --------
@@ -164,7 +162,7 @@ def discriminant_map(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

@@ -41,8 +41,7 @@ def dendrogram(
 
     References
     ----------
-    Ward (1963). Hierarchical grouping to optimize an objective function. Journal of the American
-    Statistical Association 58.
+    Ward (1963).
 
     Examples
     --------

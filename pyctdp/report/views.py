@@ -24,7 +24,7 @@ from ..plot.colors import is_measure, variables_to_color_by
 from ..plot.map_steps import shown_coord
 from ..plot.style import COLORS, MARKERS, band_color, legible
 from ..table.variables import kinds
-from ..table.variables.door import column_of, single
+from ..table.variables.given import column_of, single
 
 #: The most axes; the most cells of the points that unfold; and the most cells shown of each.
 AXES = 8

@@ -18,7 +18,7 @@ from .coding import Coding, Merged
 from .labels import Labels, make_labels
 from .stacked import Stacked
 from .unseen import REFUSE, UnseenRule
-from .variables.door import lines_of
+from .variables.given import row_index_of
 from .variables.kinds import MISSING, categories
 
 #: A Burt table of up to this many cells, which is 32 MB, is held dense.
@@ -26,8 +26,8 @@ MOST_DENSE = 4_000_000
 
 
 def individuals(frame: pd.DataFrame) -> Labels:
-    """The lines' labels; their numbers, if the labels repeat."""
-    index, invented = lines_of(frame)
+    """The rows' labels; their numbers, if the labels repeat."""
+    index, invented = row_index_of(frame)
     if not index.is_unique:
         index = pd.RangeIndex(len(frame))
         invented = True

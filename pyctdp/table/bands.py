@@ -15,7 +15,7 @@ from .._sides import Side
 from .._typing import Array
 from .labels import Labels, make_labels, plain_index
 from .variables import kinds
-from .variables.door import column_of, is_lookup, single
+from .variables.given import column_of, is_lookup, single
 from .variables.pairing import by_label
 
 

@@ -118,7 +118,7 @@ def _from_array(
 
 
 def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFrame | None:
-    """The coordinates along these dimensions that label nothing, with a line for each point."""
+    """The coordinates along these dimensions that label nothing, with a row for each point."""
     notes = {}
     for name, coord in array.coords.items():
         if name not in array.xindexes and coord.ndim == 1 and coord.dims[0] in dims:
@@ -145,7 +145,7 @@ def warn_of_totals(table: Stacked) -> None:
 
 
 def is_corner(gaps: Array) -> bool:
-    """Whether the gaps are just where a few rows meet a few columns: the last ones, or several.
+    """Whether cells are missing only where a few rows meet a few columns: the last, or several.
 
     That is how supplementary rows and columns are laid out, and no analysis uses those cells.
     """

@@ -68,7 +68,10 @@ class Coding:
         needed = () if self.variables is None else self.variables
         lacking = [name for name in needed if name not in frame.columns]
         if lacking:
-            raise LabelError(f"The new data lacks the variable {listing(lacking)}. Give them all.")
+            raise LabelError(
+                f"The new data lacks the variable {listing(lacking)}. Give every variable of the "
+                "analysis."
+            )
 
     def code(self, frame: pd.DataFrame, unseen: UnseenRule = REFUSE) -> Stacked:
         """New individuals, under these parameters."""

@@ -16,7 +16,7 @@ from .variables import kinds
 
 
 class Design(NamedTuple):
-    """A line for each point, and a column for each number and for each category."""
+    """A row for each point, and a column for each number and for each category."""
 
     values: Array
     #: The columns' (variable, category), with "" for a number.

@@ -33,7 +33,10 @@ def annotated(
         raise unknown(layer, "layer called", list(data.layers) or ["(none)"])
     counts = data.X if layer is None else data.layers[layer]
     if counts is None:
-        raise InputError(f"It has no X. Choose among its layers {listing(data.layers)} with name=.")
+        raise InputError(
+            f"The AnnData object has no matrix X. Choose among its layers {listing(data.layers)} "
+            "with name=."
+        )
     if hasattr(counts, "to_memory"):
         counts = counts.to_memory()
     notes = tuple(

@@ -11,7 +11,7 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from .stacked import Stacked
 from .variables.containers import IMPUTED
-from .variables.door import Variables
+from .variables.given import Variables
 
 
 def marked(table: Stacked, is_imputed: Array, names: pd.Index) -> Stacked:

@@ -28,8 +28,8 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
     data = as_counts(data)
     if isinstance(data, pd.Series) and data.index.nlevels > 1 and data.index.is_unique:
         raise InputError(
-            "A Series is a table in long form. Use Table.from_long(series.reset_index(), "
-            "rows=..., cols=..., count=...)."
+            "A Series has one dimension, and a table needs two. If it is in long form, use "
+            "Table.from_long(series.reset_index(), rows=..., cols=..., count=...)."
         )
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise InputError(f"{show(str(data))} is not a table. Read a file with read_table(path).")
@@ -133,7 +133,7 @@ def _from_objects(values: np.ndarray, rows: pd.Index, cols: pd.Index) -> np.ndar
         raise InputError(
             f"The cell at row {show(rows[i])}, column {show(cols[k])} holds {values[i, k]!r}, "
             "which is not a number. Correct it; or move a column of labels to the index with "
-            "set_index; or, if the lines are records, use Table.from_long."
+            "set_index; or, if the rows are records, use Table.from_long."
         )
     return np.where(missing, np.nan, values).astype(float)
 

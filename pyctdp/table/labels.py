@@ -17,7 +17,7 @@ from .._errors import InputError, LabelError, listing, show
 from .._sides import Side
 from .._typing import Array
 from ..engine.partition import Partition
-from .variables.pairing import DEFAULT_POINT_NAMES, Lines, pair
+from .variables.pairing import DEFAULT_POINT_NAMES, RowIndex, pair
 
 #: The names given to unnamed factors: the band's, then the point's.
 DEFAULT_NAMES = {"row": ("row_band", "row"), "column": ("col_band", "column")}
@@ -37,14 +37,14 @@ class Labels:
         return len(self.index)
 
     @property
-    def lines(self) -> Lines:
-        return Lines(self.index, self.invented)
+    def lines(self) -> RowIndex:
+        return RowIndex(self.index, self.invented)
 
     @property
-    def as_given(self) -> Lines:
+    def as_given(self) -> RowIndex:
         """The labels as those of further data: without a name that we gave their factor."""
         names = [None if name in DEFAULT_POINT_NAMES else name for name in self.names]
-        return Lines(self.index.set_names(names), self.invented)
+        return RowIndex(self.index.set_names(names), self.invented)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -129,9 +129,11 @@ class Labels:
         """The positions of points given by label, by (band, label), or by band; or by a mask."""
         mask = mask_in(labels, len(self))
         if isinstance(mask, pd.Series):
-            return np.flatnonzero(mask.to_numpy()[pair(self.lines, Lines(mask.index), "the mask")])
+            return np.flatnonzero(
+                mask.to_numpy()[pair(self.lines, RowIndex(mask.index), "the mask")]
+            )
         if mask is not None:
-            unlabelled = Lines(pd.RangeIndex(len(mask)), invented=True)
+            unlabelled = RowIndex(pd.RangeIndex(len(mask)), invented=True)
             return np.flatnonzero(mask[pair(self.lines, unlabelled, "the mask")])
         if isinstance(labels, Mapping):
             raise InputError(
@@ -301,7 +303,7 @@ def _repeats(index: pd.Index) -> bool:
 
 
 def plain_index(index: pd.Index, noun: str) -> pd.Index:
-    """Labels with no gaps and no categorical type, whose unused categories would linger."""
+    """Labels that are complete, and not categorical: unused categories would stay behind."""
     if isinstance(index, pd.MultiIndex):
         missing = np.any([codes < 0 for codes in index.codes], axis=0)
         index = index.set_levels(

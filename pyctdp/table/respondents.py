@@ -15,21 +15,21 @@ from .._typing import Array
 from .answers import individuals
 from .labels import Labels, mask_in
 from .variables import kinds
-from .variables.door import Variables, column_of, lines_of, relabelled, single
+from .variables.given import Variables, column_of, relabelled, row_index_of, single
 
-#: From this median, whole weights on lines that repeat are unlikely to be frequencies.
+#: From this median, whole weights on rows that repeat are unlikely to be frequencies.
 LARGE_WEIGHT = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Respondents:
-    """Every line that was given, under the labels that a result will show."""
+    """Every row that was given, under the labels that a result will show."""
 
     frame: pd.DataFrame
-    #: A weight for each line, or None.
+    #: A weight for each row, or None.
     weights: Array | None
     is_active: Array
-    #: The supplementary individuals: lines of ``frame``, further data as it was given, or None.
+    #: The supplementary individuals: rows of ``frame``, further data as it was given, or None.
     supplementary: Any
     #: Whether they are rows of ``frame``.
     is_aside: bool = False
@@ -45,7 +45,7 @@ class Respondents:
         memberships: pd.DataFrame | None = None,
     ) -> Respondents:
         """Set aside the supplementary individuals, and those who weigh nothing."""
-        lines = Labels(*lines_of(frame))
+        lines = Labels(*row_index_of(frame))
         frame = relabelled(frame, individuals(frame))
         masses = None if weights is None else _weights(weights, lines)
         if masses is None:
@@ -86,7 +86,7 @@ class Respondents:
     @property
     def active(self) -> pd.DataFrame:
         if not self.is_active.any():
-            raise InputError("No individual is active. Keep some, with positive weights.")
+            raise InputError("No individual is active. Keep at least two, with positive weights.")
         if self.is_active.all():
             return self.frame
         return self.frame[self.is_active]
@@ -105,7 +105,7 @@ class Respondents:
 
     @property
     def given(self) -> pd.Index | None:
-        """The labels of all the lines, if some are not active."""
+        """The labels of all the rows, if some are not active."""
         return None if self.is_active.all() else self.frame.index
 
 
@@ -136,7 +136,7 @@ def _is_further_data(row_sup: Any, n_rows: int) -> bool:
 
 
 def _locate(lines: Labels, labels: Any) -> Array:
-    """The lines that have these labels, each of which may name several."""
+    """The rows that have these labels, each of which may name several."""
     if lines.index.is_unique or mask_in(labels, len(lines)) is not None:
         return lines.locate(labels, "individual")
     distinct = lines.index.unique()
@@ -159,7 +159,7 @@ def warn_of_expansion_weights(frame: pd.DataFrame, weights: Array | None, weight
     is_large = np.median(weights) >= LARGE_WEIGHT
     if not is_large and weights.min() <= 1:
         return
-    # A table of frequencies has one line for each pattern of answers. If it lacks most of the
+    # A table of frequencies has one row for each pattern of answers. If it lacks most of the
     # possible patterns, then some others were seen just once.
     n_possible = frame.nunique(dropna=False).astype(float).prod()
     lacks_rare_patterns = len(frame) < n_possible / 2 and weights.min() > 1

@@ -115,8 +115,8 @@ class Stacked:
         is_same = np.isclose(now, self.checksum, rtol=CHECKSUM_ROUNDING, atol=0, equal_nan=True)
         if not is_same.all():
             raise InputError(
-                "The array that this table shares with its caller has changed since the table "
-                "was made. Make the table again, or give it a copy."
+                "The array from which this table was made has changed since the table was made. "
+                "Make the table again, or give it a copy."
             )
 
     @property

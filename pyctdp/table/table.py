@@ -42,12 +42,17 @@ class Table:
         A two-level index or header gives the bands. Four dimensions are read as (A, B, C, D) and
         three as (B, C, D). Counts of over two million cells are shared with the caller and not
         copied; the table notices if they change.
-    row_bands, col_bands : optional
-        Band sizes as in R (``[7, 8, 7]`` or ``{"P5": 7, ...}``), a band label for each row, or the
-        name of a coordinate, or of a column of AnnData's ``obs`` or ``var``, that holds those.
-    rows, cols : names, optional
-        The factors of each side, band first, for an array of any number of dimensions. With one of
-        them given, the other side takes the rest. With both, the rest are summed over.
+    row_bands
+        The bands of the rows: their sizes as in R (``[7, 8, 7]`` or ``{"P5": 7, ...}``); a band
+        label for each row; or the name of a coordinate, or of a column of AnnData's ``obs``, that
+        holds those labels.
+    col_bands
+        The bands of the columns, given in the same way. In AnnData they are in ``var``.
+    rows
+        The factors of the rows, band first, for an array of any number of dimensions. If only one
+        side is given, the other takes the rest. If both are, the rest are summed over.
+    cols
+        The factors of the columns, band first.
 
     Examples
     --------
@@ -91,9 +96,11 @@ class Table:
         ----------
         records : pandas or Dask DataFrame
             Records of the same cell add up, and a cell without any is zero.
-        rows, cols : name or (band, name)
-            The factors of each side. Categories keep a categorical's order, or that of their
-            first appearance.
+        rows
+            The factors of the rows, band first. Categories keep a categorical's order, or that of
+            their first appearance.
+        cols
+            The factors of the columns, band first.
         count : name, optional
             The column of counts. Without it each record counts once.
         sparse : bool, optional

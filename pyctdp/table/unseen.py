@@ -40,7 +40,7 @@ class UnseenRule:
                 passing = ""
             raise LabelError(f"{fault}. {remedy}{passing}.")
         if self.notice:
-            warn(f"{fault}. It counts as an average answer.")
+            warn(f"{fault}. It is treated as the average answer. Check its spelling.")
 
     def masses_of(self, columns: pd.Index) -> Array:
         assert self.masses is not None

@@ -59,9 +59,12 @@ def describe_axes(
     ----------
     result : Analysis or TaxicabAnalysis
         The axes to describe.
-    data, frequencies
-        As in `describe_classes`, with a line for each active point. By default, the analysis's own
-        variables or counts, supplementary ones included.
+    data
+        As in `describe_classes`, with a row for each active point. By default, the analysis's own
+        variables, supplementary ones included.
+    frequencies
+        As in `describe_classes`, with a row for each active point. By default, the analysis's own
+        counts, supplementary ones included.
     side : "rows" or "cols"
         The points that the variables describe.
     test : "parametric", "spearman" or "permutation"
@@ -80,10 +83,7 @@ def describe_axes(
 
     References
     ----------
-    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
-
-    Lê, Josse and Husson (2008). FactoMineR: an R package for multivariate analysis. Journal of
-    Statistical Software 25(1).
+    Lebart, Morineau and Piron (1995); Lê, Josse and Husson (2008).
 
     Examples
     --------
@@ -101,7 +101,8 @@ def describe_axes(
     is_counted = axes.worth is not None and not fit_of(result).source.survey
     if test != "parametric" and axes.worth is not None and (is_counted or test == "spearman"):
         raise InputError(
-            f"test={test!r} counts each line once, and these have weights. Leave it out."
+            f"test={test!r} gives every individual the same weight, but this analysis has unequal "
+            "weights. Leave test= out."
         )
     is_uneven = np.ptp(axes.weights) > EVEN * axes.weights.max()
     if test == "permutation" or (is_uneven and not is_counted):

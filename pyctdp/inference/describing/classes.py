@@ -19,7 +19,7 @@ from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import TableLike, stacked
 from ...table.variables import kinds
-from ...table.variables.door import column_of, single
+from ...table.variables.given import column_of, single
 from .variables import lined_up, normal_p
 
 #: A variable that varies by less than this share of its mean is constant.
@@ -60,10 +60,7 @@ def describe_classes(
 
     References
     ----------
-    Lebart, Morineau and Piron (1995). Statistique exploratoire multidimensionnelle. Dunod.
-
-    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
-    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+    Lebart, Morineau and Piron (1995); Pardo and Del Campo (2007).
 
     Examples
     --------

@@ -19,7 +19,7 @@ from ...table import answers
 from ...table.imputed import note_on_counts, note_on_variables, warn_of_imputation
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, wrap_table
-from ...table.variables.door import Variables
+from ...table.variables.given import Variables
 from ...table.variables.kinds import is_number
 from ...table.variables.pairing import pair
 
@@ -27,7 +27,10 @@ from ...table.variables.pairing import pair
 def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
     """The frequency table, the quantitative variables and the indicator table, lined up."""
     if data is None and frequencies is None:
-        raise InputError("Give variables as data=, or a table of counts as frequencies=.")
+        raise InputError(
+            "There is nothing to describe. Give variables as data=, or a table of counts as "
+            "frequencies=."
+        )
     table = None
     numbers = pd.DataFrame()
     indicator = None

@@ -41,8 +41,8 @@ def axes_null(result: Analysis, unit: Unit, size: int | None, shuffle: Shuffle |
         return independence_null(result, side, size, coding.bands_noun)
     if coding is not None and coding.variables is not None:
         raise InputError(
-            "This coding ties each individual's variables together, so they cannot be permuted "
-            "apart. Judge the axes with bootstrap."
+            "In this coding, the coded values of one variable depend on the others, so the "
+            "variables cannot be permuted separately. Judge the axes with bootstrap."
         )
     return sign_flip_null(result, side)
 

@@ -44,8 +44,8 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
     fit = fit_of(result)
     if fit.method.transforms:
         raise InputError(
-            "This method's model is one of transformed counts, so no counts can be drawn from "
-            "it. Judge the axes with bootstrap or, if whole rows were sampled, unit='rows'."
+            "This method analyses transformed counts, so random counts cannot be drawn from its "
+            "model. Judge the axes with bootstrap or, if whole rows were sampled, unit='rows'."
         )
     sampler = CountSampler(fit, size, np.random.default_rng(0))
     seconds = seconds_for(fit.table, STACKED_SECONDS if batchable(fit) else FIT_SECONDS)
@@ -134,10 +134,6 @@ def _warn_of_rare_points(sampler: CountSampler) -> None:
         )
 
 
-def _has_engine_model(sampler: CountSampler) -> bool:
-    return sampler.fit.geometry.kind != "none" and sampler.derived is None
-
-
 def _drawn_tables(
     result: Analysis, sampler: CountSampler, n_axes: int, rng: np.random.Generator
 ) -> Tables:
@@ -145,7 +141,8 @@ def _drawn_tables(
     fit = sampler.fit
     size = sampler.size
     is_many = storage.is_dask(fit.table.raw) or prod(fit.table.shape) > MANY_CELLS
-    if is_many and _has_engine_model(sampler):
+    has_engine_model = sampler.fit.geometry.kind != "none" and sampler.derived is None
+    if is_many and has_engine_model:
         z = fit.geometry.operator()
         left, right = explained_by(result, n_axes)
 

@@ -83,8 +83,8 @@ def sign_flip_null(result: Analysis, side: Side) -> Null:
     if fit.geometry.kind == "none" and fit.geometry.covariates is None:
         remedy = "Test" if fit.method.sampling_unit else "Use unit='counts', or test"
         raise InputError(
-            f"This method's axes have no null for whole {side.noun}s. {remedy} "
-            "the axes of ca, intra_ca, ica, ibca or mfact."
+            f"There is no test of this method's axes when whole {side.noun}s are the sampling "
+            f"unit. {remedy} the axes of ca, intra_ca, ica, ibca or mfact."
         )
     stays_sparse = storage.is_sparse(fit.table.raw) and is_large(fit)
     if not stays_sparse:

@@ -51,7 +51,7 @@ class Reading(Result):
 
     @property
     def facts(self) -> pd.DataFrame:
-        """A line for each sentence: its topic, rule and figure, and any call that it advises."""
+        """A row for each sentence: its topic, rule and figure, and any call that it advises."""
         return self._facts.copy()
 
     @property

@@ -92,8 +92,7 @@ def bootstrap(
 
     References
     ----------
-    Lebart (2006). Validation techniques in multiple correspondence analysis. In Multiple
-    Correspondence Analysis and Related Methods. Chapman & Hall.
+    Lebart, Piron and Morineau (2006).
 
     Examples
     --------

@@ -68,8 +68,9 @@ class Bootstrap(Result):
         check_choice("side", side, _CLOUDS)
         if _CLOUDS[side] not in self._spreads:
             raise InputError(
-                f"There are no regions for side={side!r}: those points do not exist, are what is "
-                f"resampled, or have a fixed model. Ask for {listing(clouds_with_regions(self))}."
+                f"There are no confidence regions for side={side!r}. Either the analysis has no "
+                "such points, or they are the units that were resampled, or their model is fixed. "
+                f"Ask for {listing(clouds_with_regions(self))}."
             )
         covariance, draws, sizes = self._spreads[_CLOUDS[side]]
         kept = draws > 2

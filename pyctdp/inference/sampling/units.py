@@ -34,9 +34,9 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
         natural_unit = fit.assembled.table.sampling_unit
     if natural_unit is None:
         raise InputError(
-            "This table adds up a coding or holds transformed counts, so it no longer shows what "
-            "was sampled. Analyse the table that it was made from, with between_ca if its bands "
-            "are to be added up."
+            "This table holds sums of coded individuals, or transformed counts, so it no longer "
+            "shows what was sampled. Analyse the table that it was made from, with between_ca if "
+            "its bands are to be added up."
         )
     natural_unit = fit.method.sampling_unit or natural_unit
     if unit is None and natural_unit == "counts" and has_documents(fit):
@@ -49,7 +49,9 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
             f"Use unit={natural_unit!r}, or leave it out."
         )
     if unit == "counts" and table.signed:
-        raise InputError("This table has negative cells, and no counts to draw. Use unit='rows'.")
+        raise InputError(
+            "This table has negative cells, so its counts cannot be resampled. Use unit='rows'."
+        )
     return unit
 
 
@@ -121,8 +123,8 @@ class Derived:
         ]
         if min(at.min() for at in self.at) < 0:
             raise InputError(
-                "This part of a coded table has other labels than the whole. Keep the coding's "
-                "labels, or analyse the whole table."
+                "This table is part of a coded table, but its labels have been changed. Keep the "
+                "coding's labels, or analyse the whole table."
             )
 
     @classmethod

@@ -60,9 +60,17 @@ def axes_test(
     approximate : bool, optional
         True also stops at an axis that is far beyond its first replicates. That axis gets the
         p-value 1 / (n + 1), and is marked as approximate. False never stops early.
-    blocks, plots, permutations : optional
+    blocks
         As in `constraints_test`, where constraints or row bands are what is permuted.
-    unit, size, seed
+    plots
+        As in `constraints_test`, where constraints or row bands are what is permuted.
+    permutations
+        As in `constraints_test`, where constraints or row bands are what is permuted.
+    unit
+        As in `bootstrap`.
+    size
+        As in `bootstrap`.
+    seed
         As in `bootstrap`.
 
     Returns
@@ -72,11 +80,7 @@ def axes_test(
 
     References
     ----------
-    Davison and Hinkley (1997). Bootstrap Methods and their Application, chapter 4. Cambridge
-    University Press.
-
-    Legendre, Oksanen and ter Braak (2011). Testing the significance of canonical axes in redundancy
-    analysis. Methods in Ecology and Evolution 2(3).
+    Davison and Hinkley (1997); Legendre, Oksanen and ter Braak (2011).
 
     Examples
     --------
@@ -129,9 +133,9 @@ def _restricted_shuffle(fit: Fit, restriction: Restriction, unit: Unit | None) -
     is_between = is_between_bands(fit, ROWS)
     if unit not in (None, "rows") or not (is_between or fit.method.permutes_rows):
         raise InputError(
-            "blocks=, plots= and permutations= say how whole rows change places, and only the "
-            "tests of cca and of between_ca of row bands move them. Leave those out; to test axes "
-            "within blocks, make the blocks the row bands of intra_ca."
+            "blocks=, plots= and permutations= restrict the permutations of whole rows. Only the "
+            "tests of cca, and of between_ca of row bands, permute rows. Leave those arguments "
+            "out. To test axes within blocks, make the blocks the row bands of intra_ca."
         )
     labels = fit.source.table.row_labels
     bands = Partition.single(len(labels)) if is_between else labels.partition

@@ -43,8 +43,8 @@ def constraints_test(
 ) -> MonteCarloTest:
     """Do the constraints of a `cca` explain more than chance? The permutation test of pseudo-F.
 
-    The first line tests them together, as vegan's ``anova`` does. Each other line tests one term; a
-    term that adds nothing has no line. The tested variables are regressed on the others, and their
+    The first row tests them together, as vegan's ``anova`` does. Each other row tests one term; a
+    term that adds nothing has no row. The tested variables are regressed on the others, and their
     residuals are permuted between the rows of each band.
 
     Parameters
@@ -74,11 +74,7 @@ def constraints_test(
 
     References
     ----------
-    Legendre, Oksanen and ter Braak (2011). Testing the significance of canonical axes in redundancy
-    analysis. Methods in Ecology and Evolution 2(3).
-
-    ter Braak and te Beest (2022). Testing environmental effects on taxonomic composition with
-    canonical correspondence analysis. Environmental and Ecological Statistics 29.
+    Legendre, Oksanen and ter Braak (2011); ter Braak and te Beest (2022).
 
     Examples
     --------

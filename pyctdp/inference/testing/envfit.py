@@ -33,7 +33,7 @@ from ...methods.canonical.variables import Predictors, predictors
 from ...table.design import groupings_of, numeric_terms, warn_of_dropped_rows
 from ...table.imputed import note_on_variables, warn_of_imputation
 from ...table.labels import as_list
-from ...table.variables.door import Variables
+from ...table.variables.given import Variables
 from .monte_carlo import DefaultCount, n_reaching
 from .orders import Restriction, groupings_in
 
@@ -134,7 +134,7 @@ def envfit(
     result : Analysis
         The result of any Euclidean method.
     data : DataFrame, or the path of a file
-        Numbers and categories, with a line for each row.
+        Numbers and categories, measured on the rows.
     axes : axis numbers, optional
         The first two by default. After its constrained axes, a `cca` has its unconstrained ones.
     formula : str, optional
@@ -143,9 +143,16 @@ def envfit(
         As in `cca`. "drop" is vegan's ``na.rm = TRUE``.
     scaling : "species", "sites" or "symmetric"; or 2, 1 or 3
         As in ``CanonicalAnalysis.scores``. It changes the directions, and the r2 of a factor.
-    n, blocks, plots, permutations, seed
-        As in `constraints_test`. A variable of ``data`` that names the blocks or the plots is not
-        fitted.
+    n
+        As in `constraints_test`.
+    blocks
+        As in `constraints_test`. A variable of ``data`` that names the blocks is not fitted.
+    plots
+        As in `constraints_test`. A variable of ``data`` that names the plots is not fitted.
+    permutations
+        As in `constraints_test`.
+    seed
+        As in `constraints_test`.
 
     Returns
     -------
@@ -154,8 +161,7 @@ def envfit(
 
     References
     ----------
-    Jongman, ter Braak and van Tongeren (1995). Data Analysis in Community and Landscape Ecology,
-    chapter 5. Cambridge University Press.
+    Jongman, ter Braak and van Tongeren (1987).
 
     Examples
     --------
@@ -169,8 +175,8 @@ def envfit(
     warn_if_imputed(fit.source)
     if fit.source.weights is not None and not fit.source.survey:
         raise InputError(
-            "With frequency weights a line is many individuals, who cannot change places together. "
-            "Give one line for each; or weight_type='survey'."
+            "With frequency weights a row stands for several individuals, who must be permuted "
+            "separately. Give one row for each individual, or fit with weight_type='survey'."
         )
     scores = _row_scores(result, axes, scaling)
     chosen = tuple(scores.columns.tolist())

@@ -34,7 +34,10 @@ def _shares(
     basis = geometry.basis(design)
     bands = geometry.partition(ROWS)
     if basis.shape[1] >= len(design) - bands.size:
-        raise InputError("The variables fit every row exactly, as any would. Use fewer.")
+        raise InputError(
+            "The variables have as many degrees of freedom as the rows allow, so they fit every "
+            "row exactly. Use fewer variables."
+        )
     rows = Described(geometry.table.row_labels)
     shuffle = given.shuffle(rows, bands)
 
@@ -65,7 +68,11 @@ def adjusted_r2(
     ----------
     result : CanonicalAnalysis
         The result of `cca`.
-    n, permutations, seed
+    n
+        As in `constraints_test`.
+    permutations
+        As in `constraints_test`.
+    seed
         As in `constraints_test`.
 
     Returns
@@ -75,8 +82,7 @@ def adjusted_r2(
 
     References
     ----------
-    Peres-Neto, Legendre, Dray and Borcard (2006). Variation partitioning of species data matrices:
-    estimation and comparison of fractions. Ecology 87(10).
+    Peres-Neto, Legendre, Dray and Borcard (2006).
 
     Examples
     --------
@@ -122,7 +128,11 @@ def varpart(
         The variables of the formulas.
     names : a name for each set, optional
         X1, X2 and X3 by default.
-    n, permutations, seed
+    n
+        As in `adjusted_r2`.
+    permutations
+        As in `adjusted_r2`.
+    seed
         As in `adjusted_r2`.
 
     Returns
@@ -133,8 +143,7 @@ def varpart(
 
     References
     ----------
-    Borcard, Legendre and Drapeau (1992). Partialling out the spatial component of ecological
-    variation. Ecology 73(3).
+    Borcard, Legendre and Drapeau (1992).
 
     Examples
     --------
@@ -154,7 +163,10 @@ def varpart(
         is_formula = isinstance(variables, str) and not os.path.isfile(variables)
         terms, condition = predictors(variables, None, data if is_formula else None, rows)
         if terms is None or condition is not None:
-            raise InputError("Each set needs variables, and takes no Condition(). Make that a set.")
+            raise InputError(
+                "Each set of varpart needs at least one variable, and no Condition(). Give a "
+                "condition as a set of its own."
+            )
         warn_of_imputation(note_on_variables(terms.variables))
         designs.append(terms.design_on(rows, selection.given[ROWS]).values)
     geometry = CanonicalGeometry(selection, design=designs[0], condition=designs[0][:, :0])

@@ -19,7 +19,7 @@ from ...core.null import TRIAL_ORDERS
 from ...engine.partition import Partition
 from ...engine.permutations import Permutations, Shuffle
 from ...table.variables import kinds
-from ...table.variables.door import column_of, single
+from ...table.variables.given import column_of, single
 from .monte_carlo import FEWEST_REPLICATES, DefaultCount
 
 
@@ -148,9 +148,9 @@ def _by_plots(plots: Partition, strata: Partition, rows: pd.Index) -> Shuffle:
     is_odd = plots.sizes != usual_sizes.to_numpy()
     if is_odd.any():
         raise InputError(
-            "Whole plots can change places only if those of a block have as many rows. The plot "
-            f"of the row {listing(rows[first_rows[is_odd]])} differs. Add up each plot's rows, or "
-            "give permutations=."
+            "Whole plots can be permuted only if all the plots of a block have the same number of "
+            f"rows. The plot of the row {listing(rows[first_rows[is_odd]])} differs. Add up each "
+            "plot's rows, or give permutations=."
         )
     _check_movable(plot_strata, "plot")
     place_in_plot = np.argsort(by_plot) - starts[plots.codes]

@@ -49,11 +49,19 @@ def parts_test(
     ----------
     parts : Decomposition or Table
         The result of `decompose`, or a table to decompose.
-    n, approximate
+    n
         As in `axes_test`.
-    row_sup, col_sup
+    approximate
+        As in `axes_test`.
+    row_sup
         As in `ca`, for a table. They take no part.
-    unit, size, seed
+    col_sup
+        As in `ca`, for a table. They take no part.
+    unit
+        As in `bootstrap`.
+    size
+        As in `bootstrap`.
+    seed
         As in `bootstrap`.
 
     Returns
@@ -63,11 +71,7 @@ def parts_test(
 
     References
     ----------
-    Patefield (1981). Algorithm AS 159: an efficient method of generating r x c tables with given
-    row and column totals. Applied Statistics 30.
-
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Patefield (1981); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -79,7 +83,9 @@ def parts_test(
     if not isinstance(parts, Decomposition):
         parts = decompose(parts, ncp=1, row_sup=row_sup, col_sup=col_sup)
     elif row_sup is not None or col_sup is not None:
-        raise InputError("The parts are fitted already. Give row_sup= and col_sup= to decompose.")
+        raise InputError(
+            "The four parts have already been fitted. Give row_sup= and col_sup= to decompose."
+        )
     whole = fit_of(parts["within_within"])
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
@@ -126,7 +132,10 @@ def _permuted_bands(parts: Decomposition, side: Side) -> Null:
     whole = fit_of(parts.within_within)
     need_bands(whole.table, side, f"parts_test(unit={side.key!r})")
     if Derived.of(whole.table) is not None:
-        raise InputError("This coded table's bands are variables. Test its axes with axes_test.")
+        raise InputError(
+            "The bands of this coded table are its variables, so its four parts have no test. Test "
+            "its axes with axes_test."
+        )
     check_bands_exchangeable(whole, side)
 
     def draw_for(place: int, rng: np.random.Generator) -> Draw | None:

@@ -30,7 +30,9 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
     ----------
     result : Coinertia
         The result of `coinertia`.
-    n, seed
+    n
+        As in `constraints_test`.
+    seed
         As in `constraints_test`.
 
     Returns
@@ -40,8 +42,7 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
 
     References
     ----------
-    Heo and Gabriel (1998). A permutation test of association between configurations by means of
-    the RV coefficient. Communications in Statistics, Simulation and Computation 27(3).
+    Heo and Gabriel (1997).
 
     Examples
     --------
@@ -92,7 +93,7 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
         False,
         "the two analyses are independent",
         "whole rows",
-        procedure="permutation of the rows (Heo and Gabriel 1998), as in ade4's randtest",
+        procedure="permutation of the rows (Heo and Gabriel 1997), as in ade4's randtest",
     )
 
 

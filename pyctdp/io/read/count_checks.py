@@ -17,7 +17,7 @@ from .numbers import EMPTY, NIL, PERCENT
 
 _NOT_AVAILABLE = re.compile("not avail|unavail|missing|suppress|confiden|disponible|unknown", re.I)
 _NA = re.compile(r"n/?a|nan|<na>|\.", re.I)
-#: So many gaps are read to see that they are written NA.
+#: So many missing values are read to see that they are written NA.
 _GAPS_CHECKED = 1000
 
 

@@ -112,8 +112,9 @@ def _two_or_four(factors: dict[str, Factor]) -> dict[str, Factor]:
         factors = {name: factor for name, factor in factors.items() if name not in constant}
     if len(factors) not in (2, 4):
         raise InputError(
-            f"Its lines are records of {plural(len(factors), 'factor')} ({listing([*factors])}). "
-            "Say which make the rows and the columns, with rows= and cols=."
+            f"The lines of the file are records of {plural(len(factors), 'factor')} "
+            f"({listing([*factors])}). Say which make the rows and the columns, with rows= and "
+            "cols=."
         )
     return factors
 

@@ -32,7 +32,9 @@ class _Outline:
         self.sizes = self.ends if grid.lengths is None else grid.lengths
         has_two_cells = self.n_filled > 1
         if has_two_cells.sum() < 2:
-            raise InputError("It holds no table: fewer than two lines have two cells. Check sep=.")
+            raise InputError(
+                "The file holds no table: fewer than two lines have two cells. Check sep=."
+            )
         frequencies = Counter(self.sizes[has_two_cells].tolist())
         #: The commonest number of fields; the larger, among equals.
         self.usual_size = max(frequencies, key=lambda size: (frequencies[size], size))

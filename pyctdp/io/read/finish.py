@@ -30,7 +30,7 @@ from .totals.rows import Rows
 def finished(raw: Raw, options: Options) -> Stacked:
     """Leave out the totals and the rows that were named, then hold the rest to a table's rules."""
     if not all(raw.counts.shape):
-        raise InputError("It has no counts. Check the file.")
+        raise InputError("The file has no counts. Check that it is the right one.")
     _check_kept_names(raw, options.keep)
     is_dropped = options.is_dropped(raw.rows)
     roles.give("row", raw.rows[is_dropped], "skipped", "it is in drop_rows=")
@@ -120,14 +120,15 @@ def _by_totals(raw: Raw, margins: Margins, options: Options) -> tuple[Raw, list[
 
 
 def _refuse_totals(labels: pd.Index, side: Side, options: Options) -> None:
-    """No sum can be checked where every line has a gap."""
+    """No sum can be checked where every line has a missing value."""
     is_total = (namings(labels) != Naming.NOT) & ~options.is_kept(labels)
     if side is ROWS:
         is_total &= ~options.is_dropped(labels)
     if is_total.any():
         raise InputError(
-            f"The {side.noun} {listing(labels[is_total])} may be a total, which the gaps leave no "
-            "way to prove. Leave it out with drop_rows= or skip_cols=, or name it in keep=."
+            f"The {side.noun} {listing(labels[is_total])} may be a total, but missing cells "
+            "prevent a check of the sum. Leave it out with drop_rows= or skip_cols=, or name it in "
+            "keep=."
         )
 
 

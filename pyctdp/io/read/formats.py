@@ -44,7 +44,9 @@ def open_file(file: Path, options: Options, form: Form) -> tuple[Any, list[Any]]
     if start.startswith((b"CDF\x01", b"CDF\x02", b"\x89HDF")):
         return stores.from_hdf5(file, form.name), no_bands
     if start.startswith(b"CDF\x05"):
-        raise InputError("It is netCDF's CDF-5 variant. Convert it with nccopy -k netCDF-4.")
+        raise InputError(
+            "The file is in netCDF's CDF-5 variant. Convert it with nccopy -k netCDF-4."
+        )
     kind = surveys.reader_for(start, file)
     if kind:
         return surveys.survey_frame(file, kind, form.encoding), no_bands
@@ -75,12 +77,16 @@ def _from_folder(folder: Path, options: Options, form: Form) -> Any:
     if any(folder.glob("*matrix.mtx*")):
         return tenx_folder(folder)
     if not any(folder.rglob("*.parq*")):
-        raise InputError("It is a folder, and not one of Zarr, Parquet or 10x. Name a file in it.")
+        raise InputError(
+            "The path is a folder, but not a Zarr, Parquet or 10x folder. Name a file in it."
+        )
     return stores.parquet_table(folder, options)
 
 
 def _without_footer(sheet: Grid, form: Form) -> Grid:
     is_kept = sheet.lines <= sheet.lines[-1] - form.skip_footer
     if not is_kept.any():
-        raise InputError(f"skip_footer={form.skip_footer} leaves nothing. Give fewer lines.")
+        raise InputError(
+            f"skip_footer={form.skip_footer} skips every line of the table. Give a smaller number."
+        )
     return sheet.rows(is_kept)

@@ -121,7 +121,7 @@ class Grid:
         codes[np.arange(width) < sizes[:, None]] = flat
         filled = np.array([value != "" for value in values])[codes]
         if not filled.any():
-            raise InputError("There is nothing in it. Check the file, or the sheet.")
+            raise InputError("The file or the sheet is empty. Check that it is the right one.")
         codes *= filled
         kept = filled.any(axis=1)
         last = np.flatnonzero(filled.any(axis=0))[-1] + 1

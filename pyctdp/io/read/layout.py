@@ -70,7 +70,8 @@ def _wide_layout(grid: Grid, used: Array, options: Options, program: Program | N
     rows = top + np.flatnonzero((grid.kinds[top:, used[1:]] == NUMBER).any(axis=1))
     if not len(rows):
         raise InputError(
-            "It holds no counts. If its lines are records, name their factors with rows= and cols=."
+            "The file holds no counts. If its lines are records, name their factors with rows= and "
+            "cols=."
         )
     chosen = options.chosen(grid)
     labels = _label_columns(grid, used, rows, options, program)
@@ -84,7 +85,9 @@ def _wide_layout(grid: Grid, used: Array, options: Options, program: Program | N
     texts = [int(k) for k in later[has_words] if k not in chosen and is_text(grid, rows, k)]
     counts = np.setdiff1d(later, texts)
     if not len(counts):
-        raise InputError("It holds no counts. If its lines are records, give rows= and cols=.")
+        raise InputError(
+            "The file holds no counts. If its lines are records, give rows= and cols=."
+        )
 
     n_header_lines = options.header_rows
     if n_header_lines is None:
@@ -149,6 +152,7 @@ def _refuse_records_under_two_lines(grid: Grid, layout: Layout) -> None:
     masks = (counted_level(grid.text(row, layout.counts)) for row in range(1, n_lines))
     if len(layout.counts) == 1 or any(mask is not None and mask.sum() == 1 for mask in masks):
         raise InputError(
-            f"It has one column of counts under {n_lines} header lines. If its lines are records, "
-            f"pass over the lines above their names with skip_rows={grid.lines[n_lines - 1] - 1}."
+            f"The file has one column of counts under {n_lines} header lines. If its lines are "
+            "records, skip the lines above their names with "
+            f"skip_rows={grid.lines[n_lines - 1] - 1}."
         )

@@ -101,8 +101,8 @@ def _is_share(grid: Grid, column: int) -> bool:
 
 def _one_factor(grid: Grid, factor: int, count: int) -> InputError:
     return InputError(
-        f"It counts by one factor only, {show(grid.text(0, factor))}, and a table needs two. If "
-        f"{show(grid.text(0, count))} is the other, name them with rows= and cols=."
+        f"The file counts by one factor only, {show(grid.text(0, factor))}, and a table needs two. "
+        f"If {show(grid.text(0, count))} is the other, name them with rows= and cols=."
     )
 
 
@@ -201,8 +201,8 @@ def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | No
     once = not _repeated(grid, factors) and grid.whole is None
     if len(rest) == 1 and (named or once):
         warn(
-            f"The column {show(grid.text(0, rest[0]))} was taken for the counts. If each line "
-            f"counts once, pass it as skip_cols=."
+            f"The column {show(grid.text(0, rest[0]))} was used as the counts. If each line is one "
+            "observation, pass it as skip_cols=."
         )
         return rest[0]
     if rest and (named or once):
@@ -212,8 +212,8 @@ def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | No
         )
     if rest:
         warn(
-            f"Each line counts once, and the column {listing(names)} is ignored. If one holds the "
-            f"counts, pass it as count=."
+            f"Each line was counted as one observation, and the column {listing(names)} is "
+            "ignored. If a column holds the counts, pass it as count=."
         )
     return None
 
@@ -222,7 +222,7 @@ def counted_by(grid: Grid, factors: list[int], count: int) -> Records:
     """A lone column of numbers counts the cells if each comes once, or if its name says so."""
     if _repeated(grid, factors) > MOST_REPEATED and not _count_named(grid, [count]):
         raise InputError(
-            f"Its lines repeat, and the column {show(grid.text(0, count))} may count them or "
-            "measure something else. Pass it as count= or as skip_cols=."
+            f"Some lines of the file repeat, and the column {show(grid.text(0, count))} may count "
+            "them or measure something else. Pass it as count= or as skip_cols=."
         )
     return Records(factors, count)

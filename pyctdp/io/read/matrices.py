@@ -41,7 +41,9 @@ def _sound(what: str) -> Iterator[None]:
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"It is not sound {what} ({error}). Save or copy it again.") from error
+        raise InputError(
+            f"The file is not valid {what} ({error}). Save or copy it again."
+        ) from error
 
 
 def matrix_market(stream: IO[bytes]) -> Raw:
@@ -71,7 +73,7 @@ def tenx_folder(folder: Path) -> Raw:
     barcodes = _lines_of(_one_file(folder, f"{prefix}barcodes.tsv*"))
     if counts.shape != (len(features), len(barcodes)):
         raise InputError(
-            f"Its matrix is {counts.shape[0]:,} x {counts.shape[1]:,}, but it has "
+            f"The matrix is {counts.shape[0]:,} x {counts.shape[1]:,}, but it has "
             f"{len(features):,} features and {len(barcodes):,} barcodes. Copy all three files "
             "again."
         )
@@ -85,8 +87,8 @@ def _one_file(folder: Path, *patterns: str) -> Path:
     files = sorted(file for pattern in patterns for file in folder.glob(pattern))
     if len({file.name.removesuffix(".gz") for file in files}) != 1:
         raise InputError(
-            f"As a 10x folder it needs one file {patterns[0]!r}, and has {len(files)}. Give each "
-            "sample a folder with its matrix, features and barcodes."
+            f"A 10x folder needs one file {patterns[0]!r}, and this one has {len(files)}. Give "
+            "each sample a folder with its matrix, features and barcodes."
         )
     return files[0]
 

@@ -43,7 +43,8 @@ class Notation(NamedTuple):
         decimal, thousands = self
         if decimal not in (None, ".", ",") or (decimal is not None and decimal == thousands):
             raise InputError(
-                f"decimal={decimal!r} cannot be used. Give '.' or ',', unlike thousands=."
+                f"decimal={decimal!r} cannot be used. Give '.' or ','. It must differ from "
+                "thousands=."
             )
         implied = {".": ",", ",": "."}.get(thousands or "")
         return Notation(decimal or implied, thousands)

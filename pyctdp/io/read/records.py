@@ -14,8 +14,8 @@ from ...engine.threads import threads
 from ...table.foreign import without_arrow_types
 from ...table.labels import as_list, unknown
 from ...table.variables.containers import Contents
-from ...table.variables.door import Variables
-from ...table.variables.pairing import are_line_numbers
+from ...table.variables.given import Variables
+from ...table.variables.pairing import are_row_numbers
 from .body import THREADS_FROM, Text, body_of, without_repeated_header
 from .extent import framed
 from .formats import naming, open_file
@@ -56,9 +56,23 @@ def read_records(
         The column that names the respondents. A first column without a name does so by itself.
     numeric : names, optional
         The columns to read as numbers, in which NA is missing too.
-    use_cols, skip_cols : names, optional
-        The only questions to read, or some to pass over.
-    skip_rows, skip_footer, sep, decimal, encoding, sheet, name
+    use_cols
+        The only questions to read.
+    skip_cols
+        Questions to leave out.
+    skip_rows
+        As in `read_table`.
+    skip_footer
+        As in `read_table`.
+    sep
+        As in `read_table`.
+    decimal
+        As in `read_table`.
+    encoding
+        As in `read_table`.
+    sheet
+        As in `read_table`.
+    name
         As in `read_table`.
 
     Returns
@@ -110,7 +124,9 @@ def _contents(
     elif isinstance(opened, pd.DataFrame):
         header = list(opened.columns)
     else:
-        raise InputError("It holds counts, and not one line per respondent. Use read_table.")
+        raise InputError(
+            "The file holds a table of counts, and not one row for each respondent. Use read_table."
+        )
 
     for name in (*named, *chosen, *skipped):
         if name not in header:
@@ -120,7 +136,7 @@ def _contents(
     if isinstance(opened, pd.DataFrame):
         frame = without_arrow_types(opened.iloc[:, kept])
         is_numbered = isinstance(frame.index, pd.RangeIndex) or (
-            not has_row_names(frame) and are_line_numbers(frame.index)
+            not has_row_names(frame) and are_row_numbers(frame.index)
         )
         return Contents(frame, labelled=not is_numbered, codes=codes)
     # A sheet's numbers, and those between commas, have decimal points.

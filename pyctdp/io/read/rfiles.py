@@ -47,7 +47,8 @@ def r_value(data: bytes) -> Any:
             raise
         except Exception as error:
             raise InputError(
-                f"Its R objects cannot be read ({error}). Save the table alone, with saveRDS."
+                f"The R objects in the file cannot be read ({error}). Save the table alone, with "
+                "saveRDS."
             ) from error
 
 
@@ -79,8 +80,8 @@ def r_object(data: bytes, name: str | None) -> tuple[Any, list[Any]]:
     content = r_value(data)
     if name is None and isinstance(content, dict) and CLASS in content:
         raise InputError(
-            f"It holds an analysis of class {content[CLASS][0]}, and not a table. Open it with "
-            f"from_rds."
+            f"The file holds an analysis of class {content[CLASS][0]}, and not a table. Open it "
+            "with from_rds."
         )
     tables = dict(_tables(content, "", {}))
     if name is not None:
@@ -220,7 +221,9 @@ def _matrix(table: Any) -> Raw:
         values, rows, starts = map(np.asarray, (table.x, table.i, table.p))
         counts = storage.checked_csr(values, rows, starts, table.Dim[::-1]).T.tocsr()
     else:
-        raise InputError(f"It holds a {kind}. Convert it in R to a dgCMatrix, or with as.matrix.")
+        raise InputError(
+            f"The file holds a {kind}. Convert it in R to a dgCMatrix, or with as.matrix."
+        )
     named = isinstance(table.Dimnames, dict)
     if named:
         names = [_own_name(name) or None for name in table.Dimnames]

@@ -40,7 +40,9 @@ def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
             if sheet is None:
                 filled = [name for name in names if next(rows(name), None) is not None]
                 if len(filled) > 1:
-                    raise InputError(f"It has the sheets {listing(filled)}. Choose with sheet=.")
+                    raise InputError(
+                        f"The workbook has the sheets {listing(filled)}. Choose with sheet=."
+                    )
                 sheet = (filled or names)[0]
             elif sheet not in names:
                 if not (str(sheet).isdigit() and int(sheet) < len(names)):
@@ -51,7 +53,7 @@ def sheet_grid(data: bytes, sheet: str | int | None, skip: int) -> Grid:
         raise
     except Exception as error:
         raise InputError(
-            f"It is not a sound workbook, or is encrypted ({error}). Save it again."
+            f"The file is not a valid workbook, or is encrypted ({error}). Save it again."
         ) from error
 
 

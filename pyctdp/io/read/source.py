@@ -97,7 +97,7 @@ def read_bytes(path: Path) -> bytes:
         RuntimeError,
     ) as error:
         raise InputError(f"The file cannot be unpacked ({error}). Save or copy it again.") from None
-    raise InputError("The file is packed several times over. Unpack it first.")
+    raise InputError("The file is an archive inside another archive. Unpack it first.")
 
 
 def _zip_opener(data: bytes, size: int) -> Any:

@@ -31,4 +31,7 @@ def alike(labels: pd.Index) -> tuple[str, str] | None:
 def notice_alike(labels: pd.Index) -> None:
     """Point such labels out."""
     if len(labels) <= TYPED and (pair := alike(labels)):
-        warn(f"{pair[0]!r} and {pair[1]!r} were kept apart. If they are one, spell them alike.")
+        warn(
+            f"{pair[0]!r} and {pair[1]!r} were kept as different labels. If they mean the same, "
+            "spell them alike."
+        )

@@ -58,7 +58,7 @@ def from_hdf5(file: Path, name: str | None) -> Table | Raw:
         else:
             table = getattr(saved, "table", None)
         if table is None:
-            raise InputError("It holds a result with no table. Open it with load.")
+            raise InputError("The file holds a saved result that has no table. Open it with load.")
         return table
     groups = netcdf.root_names(file)
     if groups >= {"obs", "var"}:
@@ -118,7 +118,9 @@ def parquet_frame(path: Path) -> pd.DataFrame:
     try:
         return pd.read_parquet(path, partitioning=_partitioning(path))
     except (OSError, ValueError) as error:
-        raise InputError(f"It is not sound Parquet ({error}). Save or copy it again.") from None
+        raise InputError(
+            f"The file is not valid Parquet ({error}). Save or copy it again."
+        ) from None
 
 
 def parquet_table(path: Path, options: Options) -> Table | pd.DataFrame:

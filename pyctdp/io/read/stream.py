@@ -135,7 +135,10 @@ def _settled(results: list[Block | AmbiguousMark | None], notation: Notation, se
     doubts = [result for result in results if isinstance(result, AmbiguousMark)]
     proven = {block.notation.decimal for block in blocks} - {None}
     if len(proven) > 1:
-        raise InputError("It has decimal points and decimal commas. Say which with decimal=.")
+        raise InputError(
+            "The file has both decimal points and decimal commas. Name the decimal mark with "
+            "decimal=."
+        )
     if proven or not doubts:
         return Notation(next(iter(proven), None), notation.thousands)
     n_plain = sum(
@@ -157,7 +160,7 @@ def _joined(blocks: list[Block], texts: list[Text], values: Array, notation: Not
     starts = np.cumsum([0, *(len(block.lines) for block in blocks)]).tolist()
     n_rows = starts.pop()
     lines = pd.RangeIndex(blocks[0].lines[0], blocks[-1].lines[-1] + 1)
-    if len(lines) > n_rows:  # Empty lines have left gaps, which are closed up.
+    if len(lines) > n_rows:  # Empty lines have left unused rows, which are removed.
         lines = pd.Index(np.concatenate([block.lines for block in blocks]))
         for start, block in zip(starts, blocks, strict=True):
             values[start:][: len(block.lines)] = block.numbers

@@ -50,7 +50,7 @@ def survey_frame(file: Path, kind: str, encoding: str | None) -> Survey:
         frame, about = getattr(readstat, f"read_{kind}")(str(file), **options)
     except (readstat.ReadstatError, readstat.PyreadstatError, ValueError) as error:
         raise InputError(
-            f"It cannot be read ({error}). Save it again, or give encoding=."
+            f"The file cannot be read ({error}). Save it again, or give encoding=."
         ) from None
     frame = frame.infer_objects()  # Stata's whole numbers come as objects if any is missing.
     frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))

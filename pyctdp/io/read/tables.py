@@ -65,11 +65,18 @@ def read_table(
     ----------
     path : str or path
         The file or, for a store of several files, its folder.
-    rows, cols, count : optional
-        For records, or an array of several factors: the factors of each side, band first, and the
-        column of counts. Without them, two or four factors are split in halves.
-    row_bands, col_bands : optional
-        Bands as in `Table`, or the name of a column of metadata, such as a taxonomy.
+    rows
+        For records, or an array of several factors: the factors of the rows, band first. Without
+        ``rows`` and ``cols``, two or four factors are split in halves.
+    cols
+        The factors of the columns, band first.
+    count
+        For records: the column that holds the counts.
+    row_bands
+        The bands of the rows, as in `Table`; or the name of a column of metadata, such as a
+        taxonomy.
+    col_bands
+        The bands of the columns, given in the same way.
     totals : "auto", "drop", "keep" or "only"
         A line labelled as a total that does not add up is an error; "drop" leaves it out anyway.
         "keep" takes every line for data. "only" takes the subtotals in place of their lines.
@@ -77,12 +84,26 @@ def read_table(
         Rows or columns that are data, though they are called totals or equal one.
     drop_rows : labels, optional
         Rows to leave out, whatever their cells hold. A band's label stands for its rows.
-    use_cols, skip_cols : names, optional
-        The only columns to count, whatever they look like; or columns to pass over.
-    header_rows, label_cols, skip_rows, skip_footer : int, optional
-        The numbers of header rows, of label columns, and of lines above and below the table.
-    sep, decimal, thousands, encoding : str, optional
-        How a text file is written.
+    use_cols
+        The only columns to count, whatever they look like.
+    skip_cols
+        Columns to leave out.
+    header_rows
+        The number of header rows.
+    label_cols
+        The number of columns of labels.
+    skip_rows
+        The number of lines above the table.
+    skip_footer
+        The number of lines below the table.
+    sep
+        The character between the fields of a text file.
+    decimal
+        The decimal mark of a text file.
+    thousands
+        The mark between the thousands of a number.
+    encoding
+        The encoding of a text file, such as "cp1252".
     sheet : name or position, optional
         The sheet of a workbook.
     name : str, optional
@@ -109,7 +130,7 @@ def read_table(
     if label_cols is not None:
         label_cols = check_count("label_cols", label_cols, 0)
     if (rows is None) != (cols is None):
-        raise InputError("Give rows= and cols= together.")
+        raise InputError("Only one of rows= and cols= was given. Give both, or neither.")
     form = Form(encoding, sep, skip_rows, skip_footer, sheet, name)
     options = Options(
         rows=tuple(as_list(rows)),

@@ -44,12 +44,14 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"encoding={encoding!r} is not known. Try 'utf-8' or 'cp1252'.") from None
     except UnicodeError as error:
         if encoding is not None:
-            raise InputError(f"It is not {encoding} ({error}). Pass the right encoding=.") from None
+            raise InputError(
+                f"The file is not in the encoding {encoding} ({error}). Pass the right encoding=."
+            ) from None
         text = _code_page(data)
     if "\0" in text.rstrip("\0"):
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"It has a NUL byte on line {line}, so it is not text, nor another known format. "
+            f"The file has a NUL byte on line {line}, so it is not text, nor another known format. "
             "Save it as CSV or xlsx."
         )
     return text.rstrip("\0").lstrip("\ufeff")
@@ -63,8 +65,8 @@ def _code_page(data: bytes) -> str:
     assert word is not None
     if "\ufffd" in text or re.search(r"[^\x00-\x7f\xa0]{4}|\w[ÃÂ][^\x00-\x7f]", text):
         raise InputError(
-            f"It is not UTF-8, and as Windows-1252 it reads {word[0]!r}. Name its code page with "
-            "encoding=, such as 'cp1250', 'cp1251' or 'mac_roman'."
+            f"The file is not UTF-8, and as Windows-1252 it reads {word[0]!r}. Name its code page "
+            "with encoding=, such as 'cp1250', 'cp1251' or 'mac_roman'."
         )
     warn(
         f"The file is not UTF-8, and was read as Windows-1252. If {word[0]!r} looks wrong, name "

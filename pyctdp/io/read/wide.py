@@ -38,7 +38,7 @@ def _index(levels: Array, names: list[str]) -> pd.Index:
 def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
     """The counts of a wide table."""
     if layout.first_row >= len(grid.lines) or not len(layout.counts):
-        raise InputError("It has a header, and no counts under it. Check the file.")
+        raise InputError("The file has a header, and no counts under it. Check the file.")
     row_names, col_names = _names(grid, layout)
     levels = _column_labels(grid, layout)
     kept, levels, col_names = without_statistics(levels, col_names, "column")

@@ -182,7 +182,7 @@ def _notice_suspicions(
     for name, why in reasons.items():
         if why:
             warn(
-                f"The column {show(name)} was counted, but {why}. If it is no count, pass "
+                f"The column {show(name)} was counted, but {why}. If it does not hold counts, pass "
                 f"skip_cols={name!r}."
             )
 
@@ -191,5 +191,5 @@ def _notice_suspicions(
         after = [name_of[column] for column in counts[counts > min(texts)]]
         warn(
             f"The column {listing(after)} was counted, but follows a column of text, as metadata "
-            "does. If it is no count, name it in skip_cols=."
+            "does. If it does not hold counts, name it in skip_cols=."
         )

@@ -191,7 +191,7 @@ class Decoder:
         if kind == "record":
             if node["kind"] not in BY_KIND:
                 raise InputError(
-                    f"It holds a {node['kind']!r}, which this release does not know. Upgrade "
+                    f"The file holds a {node['kind']!r}, which this release does not know. Upgrade "
                     "pyctdp or, for a method of your own, import its module first."
                 )
             saved_as = BY_KIND[node["kind"]]

@@ -120,7 +120,7 @@ def _rebuilt(file: Any, size: int) -> Any:
     version = int(np.ravel(file.attrs[_VERSION])[0])
     if version > FORMAT_VERSION:
         raise InputError(
-            f"It has format version {version}, and this pyctdp reads up to {FORMAT_VERSION}. "
+            f"The file has format version {version}, and this pyctdp reads up to {FORMAT_VERSION}. "
             "Upgrade pyctdp."
         )
     if version == 1:
@@ -147,7 +147,7 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
         dataset = xr.open_dataset(path, engine=engine, **options)
     except _FAULTS as error:
         raise InputError(
-            f"It is not a sound netCDF file ({error}). Save or copy it again."
+            f"The file is not a valid netCDF file ({error}). Save or copy it again."
         ) from None
     with dataset:
         yield dataset

@@ -130,7 +130,9 @@ def _factominer(result: Analysis) -> Tagged:
 
 def _dudi(result: Result) -> Tagged:
     if not isinstance(result, Analysis) or not result.ncp:
-        raise InputError("A dudi is a Euclidean analysis that has axes. Leave kind= out.")
+        raise InputError(
+            "Only a Euclidean analysis that has axes can be written as a dudi. Leave kind= out."
+        )
     fit = fit_of(result)
     classes, fields_of = _ADE4[fit.method.r_class(fit, "ade4")]
     fields = fields_of(result)

@@ -99,10 +99,7 @@ def loglinear(
 
     References
     ----------
-    Bishop, Fienberg and Holland (1975). Discrete Multivariate Analysis. MIT Press.
-
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Van der Heijden, de Falguerolles and de Leeuw (1989); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -151,7 +148,10 @@ def fit_terms(
 ) -> tuple[Array, int, bool]:
     """The expected counts, the degrees of freedom if they are asked for, and if it converged."""
     if table.signed:
-        raise InputError("A log-linear model needs counts, and this coding has negative cells.")
+        raise InputError(
+            "A log-linear model needs counts, and this coded table has negative cells. Give a "
+            "table of counts."
+        )
     table.check_cells()
     at, shape = _cells(table)
     counts = storage.dense(table.counts, "The counts")

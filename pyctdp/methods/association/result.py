@@ -102,12 +102,14 @@ class FittedModel(Result):
         if not isinstance(other, FittedModel) or not unwrap_table(self.table).equals(
             unwrap_table(other.table)
         ):
-            raise InputError("Models are compared on one table. Fit both to the same counts.")
+            raise InputError(
+                "The two models were fitted to different tables. Fit both to the same counts."
+            )
         wide, narrow = sorted((self, other), key=lambda model: model.df)
         if wide.df == narrow.df or not narrow._inside(wide):
             raise InputError(
-                "Neither model is a special case of the other, fitted in the same way. Compare "
-                "each with one that holds both."
+                "The models are not nested, or were fitted in different ways. Compare each with a "
+                "model that contains both."
             )
         statistic = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit())
         df = narrow.df - wide.df

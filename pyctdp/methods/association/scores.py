@@ -22,7 +22,7 @@ from ...engine.partition import Partition
 from ...engine.solvers import solve
 from ...table.design import design, terms_note
 from ...table.table import TableLike, wrap_table
-from ...table.variables.door import is_lookup, single
+from ...table.variables.given import is_lookup, single
 from .goodman import fit_rc
 from .result import RCModel
 
@@ -97,10 +97,13 @@ def rc(
         The number of dimensions, or as many as CA finds.
     max_iter : int
         The most rounds of the fit.
-    row_scores, col_scores : optional
-        "linear" spaces the scores equally, in the table's order. A label for each point makes equal
-        those that share one. Numbers, or a DataFrame of covariates, make the scores linear in them.
-        With ``ncp`` as large as their number, that is the log-linear model with covariates.
+    row_scores
+        A constraint on the scores of the rows. "linear" spaces them equally, in the table's order.
+        A label for each row makes equal the scores that share one. Numbers, or a DataFrame of
+        covariates, make the scores linear in them. With ``ncp`` as large as their number, that is
+        the log-linear model with covariates.
+    col_scores
+        A constraint on the scores of the columns, given in the same way.
     fit : "likelihood" or "least_squares"
         Least squares fits the reconstruction formula, equation 3, and is CA under the constraints.
 
@@ -111,10 +114,7 @@ def rc(
 
     References
     ----------
-    Goodman (1991). Measures, models, and graphical displays in the analysis of cross-classified
-    data. Journal of the American Statistical Association 86.
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Goodman (1991); Cazes (2011).
 
     Examples
     --------
@@ -128,7 +128,10 @@ def rc(
     warn_if_imputed(selection)
     active = selection.table
     if active.signed:
-        raise InputError("The RC model needs counts, and this coding has negative cells.")
+        raise InputError(
+            "The RC model needs counts, and this coded table has negative cells. Give a table of "
+            "counts."
+        )
     counts = storage.dense(active.counts, "The RC model")
     geometry = Geometry(selection, "independence")
     row_span, row_note = _span(row_scores, ROWS, selection)

@@ -37,12 +37,12 @@ UNCONSTRAINED_AXES = 5
 @record("cca")
 @dataclass(frozen=True, eq=False)
 class Canonical(Method):
-    """``design`` and ``condition`` have a line for each active row; ``terms`` label the design."""
+    """``design`` and ``condition`` describe the active rows; ``terms`` label the design."""
 
     design: Array
     terms: pd.Index
     condition: Array
-    #: The labels of the condition's columns, and its lines for the supplementary rows.
+    #: The labels of the condition's columns, and its values for the supplementary rows.
     condition_terms: pd.Index | None = None
     sup_condition: Array | None = None
     #: As in `Design`.
@@ -85,7 +85,7 @@ class Canonical(Method):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError(
-                "The constraints describe the rows, which are the sample. Use unit='rows'."
+                "In cca the sampling unit is the row, with its constraints. Use unit='rows'."
             )
 
     def refitted(self, fit: Fit, replicate: Selection, kept: Sequence[Array], ncp: int) -> Fit:
@@ -204,9 +204,9 @@ def cca(
     Parameters
     ----------
     constraints : DataFrame of numbers and categories, the path of a file, or a formula
-        A line for each row: by label if both have labels, and else by position. Variables that
-        repeat others do no harm, and are named in a warning. None analyses all that the condition
-        leaves, which is partial CA and ade4's ``pcaivortho``.
+        They are matched with the rows by label if both have labels, and else by position. Variables
+        that repeat others do no harm, and are named in a warning. None analyses all that the
+        condition leaves, which is partial CA and ade4's ``pcaivortho``.
     condition : DataFrame, path or formula, optional
         Variables whose effect is taken out first, from the supplementary rows too.
     data : DataFrame or path, optional
@@ -216,8 +216,14 @@ def cca(
         By default a missing category is the category "(missing)", and a missing number is an error.
         "drop" leaves out the rows that have either, with a warning: vegan's ``na.action =
         na.omit``.
-    table, ncp, row_sup, col_sup
-        As in `ca`. Supplementary rows are placed as weighted averages.
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`. They are placed as weighted averages.
+    col_sup
+        As in `ca`.
 
     Returns
     -------
@@ -226,8 +232,7 @@ def cca(
 
     References
     ----------
-    ter Braak (1986). Canonical correspondence analysis: a new eigenvector technique for
-    multivariate direct gradient analysis. Ecology 67(5).
+    ter Braak (1986).
 
     Examples
     --------
@@ -236,7 +241,9 @@ def cca(
     (1, ['conditioned', 'constrained', 'residual'])
     """
     if constraints is None and condition is None:
-        raise InputError("Give constraints, a condition or both. With neither, this is ca.")
+        raise InputError(
+            "cca was given no constraints and no condition. Give at least one of them, or use ca."
+        )
     check_choice("missing", missing, ("category", "drop"))
     whole = stacked(table, checked=row_sup is None or col_sup is None)
     selection = select(whole, row_sup, col_sup, quiet=missing == "drop")

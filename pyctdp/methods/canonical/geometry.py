@@ -113,7 +113,8 @@ class CanonicalGeometry(Geometry):
         test = Permutations(self.whole, masses, self.partition(ROWS), tested, given, later)
         if test.df < 1:
             raise InputError(
-                "The constraints fit every row exactly, so there is no test. Use fewer."
+                "The constraints fit every row exactly, so there is no residual to test against. "
+                "Use fewer constraints."
             )
         return test
 

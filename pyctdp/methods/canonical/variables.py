@@ -24,7 +24,7 @@ from ...table.design import (
 from ...table.formulas.model import Formula
 from ...table.formulas.terms import without
 from ...table.labels import Labels
-from ...table.variables.door import Variables
+from ...table.variables.given import Variables
 
 
 class Predictors(NamedTuple):
@@ -75,7 +75,9 @@ def predictors(
     if data is None:
         return _given(constraints, "constraints", rows), _given(condition, "condition", rows)
     if not isinstance(constraints, str) and not isinstance(condition, str):
-        raise InputError("data= holds the variables of a formula. Give one, such as 'a + b'.")
+        raise InputError(
+            "data= was given without a formula. Give the constraints as a formula, such as 'a + b'."
+        )
     variables = Variables.of(data, "data", rows)
     formulas: list[Formula | None] = [None, None]
     if isinstance(constraints, str):
@@ -140,7 +142,7 @@ def _average_unseen(supplementary: Array, active: Array, terms: pd.Index, masses
     if is_unseen.any():
         warn(
             f"In condition, only supplementary rows have the category {listing(terms[is_unseen])}. "
-            "It counts as the average one."
+            "Those rows are given the average effect of the categories."
         )
 
 
@@ -166,15 +168,15 @@ def check_design(selection: Selection, constraints: Design | None, condition: Ar
             basis = np.hstack([basis, added])
         if basis.shape[1] == n_conditions:
             raise InputError(
-                "The constraints are constant, or say no more than the row bands and the "
-                "condition. Give others; to compare the bands, use between_ca."
+                "The constraints are constant, or are aliased with the row bands and the "
+                "condition. Give other constraints. To compare the bands, use between_ca."
             )
 
     if basis.shape[1] >= len(masses) - bands.size:
         warn(
             f"The variables have as many degrees of freedom as the {len(masses):,} rows allow, so "
-            "they fit every row exactly and explain nothing. Use fewer; if one names the rows, "
-            "make it the index."
+            "they fit every row exactly and explain nothing. Use fewer variables. If one of them "
+            "identifies the rows, make it the index."
         )
     elif aliased:
         warn(

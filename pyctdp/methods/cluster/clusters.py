@@ -105,7 +105,8 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
                 return Partition(codes, start.size)
             progress.step(0)
     warn(
-        f"k-means did not settle in {MAX_ROUNDS} rounds; its classes are approximate.",
+        f"k-means did not converge in {MAX_ROUNDS} rounds, so its classes are approximate. Try "
+        "fewer classes.",
         ConvergenceWarning,
     )
     return Partition(codes, start.size)

@@ -120,8 +120,11 @@ def cocluster(
     ----------
     table : Table, or anything that Table takes
         Its own bands, if it has any, are replaced.
-    k_rows, k_cols : int, optional
-        By default, as `cluster` suggests on the axes that stand above the noise of the counts.
+    k_rows
+        The number of row classes. By default, what `cluster` suggests on the axes that stand above
+        the noise of the counts.
+    k_cols
+        The number of column classes, with the same default.
     restarts : int, optional
         Further starts, at random: 20, or 1 for over 100,000 stored cells.
     seed : int, Generator or None
@@ -134,9 +137,7 @@ def cocluster(
 
     References
     ----------
-    Govaert (1983). Classification croisée. Thèse d'État, Université Paris 6.
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Govaert (1983); Cazes (2011).
 
     Examples
     --------
@@ -149,11 +150,16 @@ def cocluster(
     active = selection.table
     rng = np.random.default_rng(seed)
     if active.signed:
-        raise InputError("Co-clustering needs counts, and this coding has negative cells.")
+        raise InputError(
+            "Co-clustering needs counts, and this coded table has negative cells. Give a table of "
+            "counts."
+        )
     wanted = [_wanted(k, side, active) for side, k in zip(Side, (k_rows, k_cols), strict=True)]
     axes = CA().analyse(selection, 9, "", "")
     if not axes.ncp:
-        raise InputError("The rows are all proportional, so there are no classes to find.")
+        raise InputError(
+            "The rows are all proportional, so there are no classes to find. Check the table."
+        )
     # The largest eigenvalue of a table of independent counts is near this edge.
     edge = np.sqrt(np.array(active.shape) - 1).sum() ** 2 / active.total
     clear = max(1, int((axes.eig["eigenvalue"] > CLEAR_OF_NOISE * edge).sum()))

@@ -25,7 +25,7 @@ def inertia(blocks: Array) -> float:
 
 
 def _moved(sums: Array, start: Partition) -> Partition:
-    """Weighted k-means of the lines' profiles, in the chi-square metric. No class stays empty."""
+    """Weighted k-means of the rows' profiles, in the chi-square metric. No class stays empty."""
     masses = sums.sum(axis=1)
     codes = start.codes
     points = sums / masses[:, None] * ratio(1.0, np.sqrt(sums.sum(axis=0)))

@@ -62,11 +62,7 @@ def cluster(
 
     References
     ----------
-    Ward (1963). Hierarchical grouping to optimize an objective function. Journal of the American
-    Statistical Association 58.
-
-    Pardo and Del Campo (2007). Combinación de métodos factoriales y de análisis de conglomerados en
-    R: el paquete FactoClass. Revista Colombiana de Estadística 30(2).
+    Ward (1963); Pardo and Del Campo (2007).
 
     Examples
     --------

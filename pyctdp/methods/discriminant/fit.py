@@ -31,7 +31,7 @@ from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ...table.variables import kinds
-from ...table.variables.door import Variables, column_of, lines_of, single
+from ...table.variables.given import Variables, column_of, row_index_of, single
 from ..ca import scored_ca
 from .result import Discriminant, Rule
 
@@ -114,7 +114,7 @@ def _holds_answers(data: Any, kind: str) -> bool:
         taken = "counts"
         other = "answers"
     warn(
-        f"The columns are all numbers, and were taken for {taken}. Pass kind={other!r} if they are "
+        f"The columns are all numbers, and were read as {taken}. Pass kind={other!r} if they are "
         f"{other}, or kind={taken!r} to confirm."
     )
     return bool(codes)
@@ -156,7 +156,7 @@ def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array,
         rows = Labels(*variables.lines)
     else:
         table = stacked(data)
-        is_numbered = isinstance(data, pd.DataFrame) and lines_of(data).invented
+        is_numbered = isinstance(data, pd.DataFrame) and row_index_of(data).invented
         rows = Labels(table.rows, invented=is_numbered or table.row_labels.invented)
     labels = column_of(single(classes, "classes", rows).on(rows)).rename("class")
     bad = kinds.is_missing(labels) | (table.margins.rows == 0)
@@ -239,7 +239,7 @@ def bda(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------
@@ -290,7 +290,15 @@ def disqual(
     rule : "linear" or "logistic"
         Fisher's rule; or logistic regression on the same axes, through scikit-learn. Its ``scores``
         are the log odds of each further class against the first.
-    data, classes, kind, folds, seed
+    data
+        As in `bda`.
+    classes
+        As in `bda`.
+    kind
+        As in `bda`.
+    folds
+        As in `bda`.
+    seed
         As in `bda`.
 
     Returns
@@ -300,10 +308,7 @@ def disqual(
 
     References
     ----------
-    Saporta (1977). Une méthode et un programme d'analyse discriminante sur variables qualitatives.
-    Premières Journées Internationales Analyse des Données et Informatique, Versailles.
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Saporta (1977); Cazes (2011).
 
     Examples
     --------

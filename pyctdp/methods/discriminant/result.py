@@ -77,7 +77,7 @@ class Discriminant(Result):
             return coding.code(new_individuals(data, coding), rule)
         rows = conform(data, table, ROWS, table.cols, unseen=unseen)
         if rows is None:
-            raise InputError("Every new row is empty. Give some counts.")
+            raise InputError("Every new row has only zeros. Give at least one count above zero.")
         return rows
 
     def scores(

@@ -24,20 +24,23 @@ def warn_of_non_answers(active: Stacked, weighted: bool) -> None:
         labels = active.col_labels.points[active.cols.get_level_values(0) == name].map(str)
         if not weighted and count_columns([name]) and all(map(str.isdigit, labels)):
             warn(
-                f"The column {show(name)} is analysed as a question. If it counts, use "
+                f"The column {show(name)} is analysed as a question. If it holds frequencies, use "
                 "mca(weights=...)."
             )
         elif sum(map(bool, map(_FRACTION.fullmatch, labels))) > MOST_CODES:
-            warn(f"Each value of the measurement {show(name)} is a category. Cut it into classes.")
+            warn(
+                f"The variable {show(name)} looks like a measurement, and each of its values "
+                "became a category. Cut it into classes."
+            )
         elif size == active.shape[0] >= FEWEST_LINES:
             warn(
-                f"The variable {show(name)} has another answer for each individual. If it names "
-                "them, make it the index."
+                f"The variable {show(name)} has another answer for each individual. If it "
+                "identifies them, make it the index."
             )
 
 
 def warn_of_dummies(frame: pd.DataFrame) -> None:
-    """Adjacent columns of zeros and ones with a single 1 on each line are one encoded question."""
+    """Adjacent columns of zeros and ones with a single 1 on each row are one encoded question."""
     run: list[Any] = []
     ones = np.zeros(len(frame))
     for name, column in frame.items():

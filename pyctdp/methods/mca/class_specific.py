@@ -20,7 +20,7 @@ from ...table import answers
 from ...table.answers import Answers
 from ...table.labels import mask_in
 from ...table.stacked import Stacked
-from ...table.variables.door import column_of, single
+from ...table.variables.given import column_of, single
 from .fit import Multiple, with_numbers
 from .result import MultipleAnalysis, numbers_of
 
@@ -85,7 +85,7 @@ def class_specific(
 
     References
     ----------
-    Le Roux and Rouanet (2010). Multiple Correspondence Analysis, section 3.4. Sage.
+    Le Roux and Rouanet (2010).
 
     Examples
     --------

@@ -41,7 +41,7 @@ from ...table.respondents import (
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, unwrap_table
 from ...table.unseen import UnseenRule
-from ...table.variables.door import Variables, relabelled
+from ...table.variables.given import Variables, relabelled
 from ...table.variables.kinds import MISSING
 from ...table.variables.pairing import DEFAULT_POINT_NAMES
 from .checks import warn_of_dummies, warn_of_non_answers
@@ -121,7 +121,7 @@ class Multiple(Method):
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
-            raise InputError("In MCA the individuals are what was sampled. Use unit='rows'.")
+            raise InputError("In MCA the sampling unit is the individual. Use unit='rows'.")
         if self.has_imputed:
             raise no_resampling()
 
@@ -170,10 +170,12 @@ def mca(
         The table to analyse.
     row_sup : labels, a mask or a DataFrame, optional
         Supplementary individuals. A category of their own counts as the average answer.
-    quali_sup, quanti_sup : names, optional
-        Supplementary variables, categorical and quantitative.
-    weights : name of a column, or one number for each line, optional
-        They are paired with the lines by label if both have labels, and else by position.
+    quali_sup
+        Supplementary variables that are categorical.
+    quanti_sup
+        Supplementary variables that are quantitative.
+    weights : name of a column, or one number for each row, optional
+        They are paired with the rows by label if both have labels, and else by position.
     weight_type : "auto", "frequency" or "survey"
         A frequency weight counts identical individuals. Survey weights are shares of a population:
         their scale changes nothing, and tests use Kish's effective size. The axes are the same.
@@ -197,9 +199,7 @@ def mca(
 
     References
     ----------
-    Greenacre (2017). Correspondence Analysis in Practice, third edition. CRC Press.
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Greenacre (2007); Cazes (2011).
 
     Examples
     --------
@@ -270,10 +270,15 @@ def _is_multiway(data: Any) -> bool:
 
 def _cells_as_individuals(data: Any, weights: Any) -> pd.DataFrame:
     if weights is not None:
-        raise InputError("A table's counts are its weights. Leave weights= out.")
+        raise InputError(
+            "weights= cannot be used with a table of counts, since the counts are the weights. "
+            "Leave weights= out."
+        )
     table = stacked(data)
     if table.coding is not None:
-        raise InputError("This table is a coding, and holds no answers. Analyse it with ca.")
+        raise InputError(
+            "This table holds coded numbers, and not categorical answers. Analyse it with ca."
+        )
     if table.rows.nlevels == table.cols.nlevels == 1:
         if note_on_counts(table) is not None:
             raise InputError(
@@ -333,5 +338,5 @@ def _excluded(categories: Labels, exclude: list[Any] | None, missing: bool) -> p
     if exclude:
         mask[categories.locate_everywhere(exclude, "category")] = True
     if mask.all():
-        raise InputError("Every category is excluded. Keep some.")
+        raise InputError("exclude= names every category. Keep at least two.")
     return categories.index[mask] if mask.any() else None

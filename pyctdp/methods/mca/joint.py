@@ -82,7 +82,10 @@ class Joint(Multiple):
         return Analysis(title, call, fit)
 
     def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
-        raise InputError("Independent variables have no joint axes to fit. Test the axes of mca.")
+        raise InputError(
+            "The axes of joint_ca have no test, since it cannot be fitted to independent "
+            "variables. Test the axes of mca."
+        )
 
     def notes(self, result: Analysis) -> list[str]:
         fit = fit_of(result)
@@ -118,8 +121,7 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
 
     References
     ----------
-    Greenacre (1988). Correspondence analysis of multivariate categorical data by weighted
-    least-squares. Biometrika 75(3).
+    Nenadic and Greenacre (2007).
 
     Examples
     --------

@@ -32,7 +32,7 @@ from ...table.respondents import Respondents, is_survey, split_weights, warn_of_
 from ...table.stacked import Stacked
 from ...table.unseen import REFUSE, UnseenRule
 from ...table.variables import kinds
-from ...table.variables.door import Variables
+from ...table.variables.given import Variables
 from ..sets.fit import Mfact
 from .result import MixedAnalysis
 
@@ -87,8 +87,8 @@ class Balanced(Mfact):
     ) -> Stacked | None:
         if side is COLS:
             raise InputError(
-                "New variables need their own coding. Fit again with them as supplementary, or use "
-                "describe_axes."
+                "New variables cannot be projected, because they have not been coded. Fit again "
+                "with them as supplementary, or use describe_axes."
             )
         if not are_memberships(data):
             return super().new_points(fit, side, data, bands, unseen)
@@ -99,13 +99,16 @@ class Balanced(Mfact):
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
-            raise InputError("The individuals are what was sampled. Use unit='rows'.")
+            raise InputError("In this method the sampling unit is the individual. Use unit='rows'.")
         if self.has_imputed:
             raise no_resampling()
 
     def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         if len(fit.table.col_labels.bands) < 2:
-            raise InputError("The test permutes the groups apart, and there is only one. Use famd.")
+            raise InputError(
+                "The test permutes each group separately, and this analysis has only one group. "
+                "Fit it with famd."
+            )
 
 
 @dataclass(frozen=True)
@@ -147,7 +150,7 @@ def _source(respondents: Respondents, roles: _Roles, weight_type: str) -> Select
 
     table = _coded(respondents, roles.active, roles, totals, REFUSE)
     if table is None:
-        raise InputError("Every active variable is constant. Give some that vary.")
+        raise InputError("Every active variable is constant. Give variables that vary.")
     at_the_mean = UnseenRule(pd.Series(dtype=float), notice=True)
     further_cols = _coded(respondents, roles.supplementary, roles, totals, at_the_mean)
     further_rows = None
@@ -219,9 +222,17 @@ def famd(
         missMDA's ``imputeFAMD`` does. That result cannot be tested or bootstrapped.
     supplementary : names of variables, optional
         Variables that shape no axis.
-    quali_sup, quanti_sup : names of variables, optional
-        Supplementary variables that are categories, or numbers, whatever their values.
-    ncp, row_sup, weights, weight_type
+    quali_sup
+        Supplementary variables to take as categorical, whatever their values.
+    quanti_sup
+        Supplementary variables to take as quantitative.
+    ncp
+        As in `mca`.
+    row_sup
+        As in `mca`.
+    weights
+        As in `mca`.
+    weight_type
         As in `mca`.
 
     Returns
@@ -231,7 +242,7 @@ def famd(
 
     References
     ----------
-    Pagès (2004). Analyse factorielle de données mixtes. Revue de Statistique Appliquée 52(4).
+    Pagès (2004).
 
     Examples
     --------
@@ -294,12 +305,25 @@ def mfa(
     groups : mapping from each group's name to its columns
         Columns in no group are passed over. Under a header of two levels, a name of the first
         level stands for its columns.
-    frequency, unscaled, supplementary : names of groups, optional
-        The groups that hold counts; those whose numbers are centred and not standardised; and
-        those that shape no axis.
-    quali_sup, quanti_sup : names of variables, optional
-        Supplementary categories and numbers. Each becomes a group of its own.
-    data, ncp, row_sup, weights, weight_type
+    frequency
+        The groups that hold counts.
+    unscaled
+        The groups whose numbers are centred and not standardised.
+    supplementary
+        The groups that shape no axis.
+    quali_sup
+        Supplementary categorical variables. Each becomes a group of its own.
+    quanti_sup
+        Supplementary quantitative variables. Each becomes a group of its own.
+    data
+        As in `famd`.
+    ncp
+        As in `famd`.
+    row_sup
+        As in `famd`.
+    weights
+        As in `famd`.
+    weight_type
         As in `famd`.
 
     Returns
@@ -309,8 +333,7 @@ def mfa(
 
     References
     ----------
-    Escofier and Pagès (1994). Multiple factor analysis (AFMULT package). Computational Statistics &
-    Data Analysis 18(1).
+    Escofier and Pagès (1994).
 
     Examples
     --------

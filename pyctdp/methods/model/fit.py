@@ -56,7 +56,13 @@ def model_ca(
         A model whose margins differ from the table's is refused, unless this asks for Escofier's
         generalised analysis. The clouds are then not centred, and the axes mix the differences of
         margins with the interactions.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -66,11 +72,7 @@ def model_ca(
 
     References
     ----------
-    Escofier (1984). Analyse factorielle en référence à un modèle. Revue de Statistique Appliquée
-    32(4).
-
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Escofier (1984); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------

@@ -150,7 +150,7 @@ class LogLinear(Given):
         if stray.any():
             warn(
                 f"The {side.noun} {listing(points.rows[stray.any(axis=1)])} has counts where the "
-                "model allows none. They are not taken for departures."
+                "model allows none. They are not counted as departures from the model."
             )
         observed = np.zeros(shape)
         cube = np.zeros(shape)
@@ -161,9 +161,9 @@ class LogLinear(Given):
     def _patterns(
         self, model: Array, active: Labels, side: Side, points: Labels
     ) -> tuple[Array, Array]:
-        """Lines that hold the shared parameters, and the cells that are absent from them.
+        """Rows that hold the shared parameters, and the cells that are absent from them.
 
-        Any fitted line of the band holds them, where it has no zeros. A known point has its own.
+        Any fitted row of the band holds them, where it has no zeros. A known point has its own.
         """
         codes, new = band_codes(points, active, side)
         if len(new):

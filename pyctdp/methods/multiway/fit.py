@@ -82,7 +82,7 @@ def interactions(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------
@@ -131,10 +131,7 @@ def ca3(
 
     References
     ----------
-    Carlier and Kroonenberg (1996). Decompositions and biplots in three-way correspondence analysis.
-    Psychometrika 61(2).
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Carlier and Kroonenberg (1996); Cazes (2011).
 
     Examples
     --------
@@ -194,7 +191,7 @@ def ternary_ca(
 
     References
     ----------
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Cazes (2011).
 
     Examples
     --------

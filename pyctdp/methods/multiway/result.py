@@ -200,7 +200,7 @@ class ThreeWayAnalysis(Multiway):
     def fit_by_term(self) -> pd.DataFrame:
         """Each interaction's inertia, what the model misses of it, and the percent that it fits.
 
-        The model can also disturb the one-way margins, which the line "margins" counts.
+        The model can also disturb the one-way margins, which the row "margins" counts.
         """
         error = tensor.dependence(self._cube.to_numpy()) - self._approximation()
         missed = tensor.term_inertias(error, self._masses)

@@ -169,7 +169,11 @@ def sa(
         a list or as a mapping by name.
     shared : "rows" or "cols"
         The side that the tables have in common. "cols" is SimultAnR's ``multiple = 1``.
-    ncp, row_sup, col_sup
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`. A whole table may be supplementary.
 
     Returns
@@ -179,8 +183,7 @@ def sa(
 
     References
     ----------
-    Zárraga and Goitisolo (2007). Reconstructing chi-squared intra-table distances in the analysis
-    of a set of contingency tables. Biltoki 2007.04.
+    Zárraga and Goitisolo (2002); Zárraga and Goitisolo (2007).
 
     Examples
     --------
@@ -249,7 +252,15 @@ def mfact(
 
     Parameters
     ----------
-    tables, shared, ncp, row_sup, col_sup
+    tables
+        As in `sa`.
+    shared
+        As in `sa`.
+    ncp
+        As in `sa`.
+    row_sup
+        As in `sa`.
+    col_sup
         As in `sa`.
 
     Returns
@@ -259,11 +270,7 @@ def mfact(
 
     References
     ----------
-    Bécue-Bertaut and Pagès (2004). A principal axes method for comparing contingency tables: MFACT.
-    Computational Statistics & Data Analysis 45(3).
-
-    Pardo, Bécue-Bertaut and Ortiz (2013). Correspondence analysis of contingency tables with
-    subpartitions on rows and columns. Revista Colombiana de Estadística 36(1).
+    Bécue-Bertaut and Pagès (2004); Pardo, Bécue-Bertaut and Ortiz (2013).
 
     Examples
     --------
@@ -295,7 +302,15 @@ def statis(
 
     Parameters
     ----------
-    tables, shared, ncp, row_sup, col_sup
+    tables
+        As in `sa`.
+    shared
+        As in `sa`.
+    ncp
+        As in `sa`.
+    row_sup
+        As in `sa`.
+    col_sup
         As in `sa`.
 
     Returns
@@ -305,10 +320,7 @@ def statis(
 
     References
     ----------
-    Lavit, Escoufier, Sabatier and Traissac (1994). The ACT (STATIS method). Computational
-    Statistics & Data Analysis 18(1).
-
-    Cazes (2011). Some comments on correspondence analysis. Invited talk, CARME, Rennes.
+    Lavit, Escoufier, Sabatier and Traissac (1994); Cazes (2011).
 
     Examples
     --------

@@ -108,7 +108,13 @@ def tca(
         or 4 for tables of over a million stored cells.
     seed : int, Generator or None
         For those random signs.
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -118,10 +124,7 @@ def tca(
 
     References
     ----------
-    Choulakian (2006). Taxicab correspondence analysis. Psychometrika 71(2).
-
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Choulakian (2006); Choulakian (2021).
 
     Examples
     --------
@@ -164,7 +167,13 @@ def interbattery(
 
     Parameters
     ----------
-    table, ncp, row_sup, col_sup
+    table
+        As in `ca`.
+    ncp
+        As in `ca`.
+    row_sup
+        As in `ca`.
+    col_sup
         As in `ca`.
 
     Returns
@@ -174,10 +183,7 @@ def interbattery(
 
     References
     ----------
-    Tucker (1958). An inter-battery method of factor analysis. Psychometrika 23(2).
-
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Tucker (1958); Choulakian (2021).
 
     Examples
     --------
@@ -212,8 +218,7 @@ def qsr(result: FactorResult) -> pd.DataFrame:
 
     References
     ----------
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Choulakian (2021).
 
     Examples
     --------
@@ -245,7 +250,7 @@ def seriate(
         The counts, by coordinate; the residual covariances that the axis starts from, by mass
         times coordinate; or those over the product of the masses, by coordinate.
     margins : bool
-        Add a last column and line with what the table is sorted by: averages, or scores.
+        Add a last column and row with what the table is sorted by: averages, or scores.
 
     Returns
     -------
@@ -254,8 +259,7 @@ def seriate(
 
     References
     ----------
-    Choulakian (2021). Quantification of intrinsic quality of a principal dimension in
-    correspondence analysis and taxicab correspondence analysis. Preprint.
+    Choulakian (2021).
 
     Examples
     --------
@@ -277,7 +281,7 @@ def seriate(
             "average" if margins else None,
         )
     if not source.ncp:
-        raise InputError("The result has no axes to sort by. Give seriate the table itself.")
+        raise InputError("The result has no axes by which to sort. Give seriate the table itself.")
     at = check_count("axis", axis, 1, source.ncp) - 1
     rows, cols = (points_of(source, side).coord.to_numpy()[:, at] for side in Side)
     label = f"Dim {axis}" if margins else None

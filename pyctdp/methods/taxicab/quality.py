@@ -45,7 +45,7 @@ def halves(result: FactorResult, side: Side, axis: int) -> Array:
 
 
 def quality_frame(result: FactorResult) -> pd.DataFrame:
-    """One line for each axis."""
+    """One row for each axis."""
     euclidean = isinstance(result, Analysis)
     names = ["overall", *QUADRANTS, "dispersion"]
     if euclidean:

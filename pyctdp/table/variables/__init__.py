@@ -1,5 +1,5 @@
-"""The one door for all that describes points and is not counts.
+"""All that describes points and is not counts: constraints, answers, weights, classes and masks.
 
-`door` is the way in. `pairing` settles which line is whose, and `kinds` what is a number, what is a
-category and what is missing.
+`given` reads them. `pairing` matches their rows with the points, and `kinds` decides what is a
+number, what is a category and what is missing.
 """

@@ -37,7 +37,7 @@ class Contents:
 
 
 def unpack(data: Any, what: str) -> Contents:
-    """One line for each point and one column for each variable. ``what`` names them in errors."""
+    """One row for each point and one column for each variable. ``what`` names them in errors."""
     if is_path(data):
         from ...io.read.records import file_contents
 
@@ -51,11 +51,11 @@ def unpack(data: Any, what: str) -> Contents:
         contents = _in_memory(data)
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"As {what}, give a DataFrame with a line for each point and a column for each "
+            f"As {what}, give a DataFrame with a row for each point and a column for each "
             f"variable. The given {type(data).__name__} is not one ({error})."
         ) from None
     if contents.frame.empty:
-        raise InputError(f"There are no lines or no variables in {what}. Give some of each.")
+        raise InputError(f"There are no rows or no variables in {what}. Give at least one of each.")
     return replace(contents, frame=without_arrow_types(contents.frame))
 
 

@@ -15,9 +15,9 @@ from ..labels import Labels, as_list, unknown
 from . import kinds
 from .containers import Contents, unpack
 from .kinds import Verdict
-from .pairing import Lines, by_label, missing_lines, pair, shares_labels
+from .pairing import RowIndex, by_label, missing_rows, pair, shares_labels
 
-#: From this many lines, a first column of text that never repeats names them.
+#: From this many rows, a first column of text that never repeats names them.
 LINES_TO_TELL_NAMES = 10
 #: The key of `DataFrame.attrs` that marks an index as our own numbering.
 _INVENTED = "pyctdp_invented_labels"
@@ -25,7 +25,7 @@ _INVENTED = "pyctdp_invented_labels"
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """Variables with a line for each point. Choose and type them, then pair them with points."""
+    """Variables with a row for each point. Choose and type them, then pair them with points."""
 
     contents: Contents
     #: What to call them in a message.
@@ -37,7 +37,9 @@ class Variables:
         if isinstance(data, Variables):
             return data
         contents = unpack(data, what)
-        if isinstance(data, pd.DataFrame) and lines_of(data).invented:  # It has been here before.
+        if (
+            isinstance(data, pd.DataFrame) and row_index_of(data).invented
+        ):  # It has been here before.
             contents = replace(contents, labelled=False)
         frame = contents.frame.set_axis(contents.frame.columns.to_flat_index(), axis=1)
         if frame.columns.has_duplicates:
@@ -48,12 +50,12 @@ class Variables:
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The variables, in their own order. `lines_of` tells whether its index is their own."""
+        """The variables, in their own order. `row_index_of` tells whether they had labels."""
         return relabelled(self.contents.frame, Labels(*self.lines))
 
     @property
-    def lines(self) -> Lines:
-        return Lines(self.contents.frame.index, invented=not self.contents.labelled)
+    def lines(self) -> RowIndex:
+        return RowIndex(self.contents.frame.index, invented=not self.contents.labelled)
 
     @property
     def names(self) -> list[Any]:
@@ -88,7 +90,8 @@ class Variables:
     def only(self, names: Iterable[Any]) -> Variables:
         """Some of the variables, in this order."""
         frame = self.contents.frame
-        return self._holding(frame.iloc[:, frame.columns.get_indexer(_flat(names))])
+        wanted = pd.Index(list(names), dtype=object, tupleize_cols=False)
+        return self._holding(frame.iloc[:, frame.columns.get_indexer(wanted)])
 
     def with_numbers(self, names: Iterable[Any] | None = None) -> Variables:
         """With these variables as numbers, and the others as they came. None means all."""
@@ -110,7 +113,7 @@ class Variables:
         return self._converted(verdicts)
 
     def on(self, points: Labels, whole: pd.Index | None = None) -> pd.DataFrame:
-        """The line of each point, under its label. See `pair` for ``whole``."""
+        """The row of each point, under its label. See `pair` for ``whole``."""
         positions = pair(points.lines, self.lines, self.what, whole)
         return relabelled(self.contents.frame.iloc[positions], points)
 
@@ -174,8 +177,8 @@ class Variables:
             key = self.names[:1]
             if points is None or points.invented:
                 warn(
-                    f"In {self.what}, the column {show(key[0])} differs on every line, and was "
-                    "taken for the lines' names."
+                    f"In {self.what}, the column {show(key[0])} differs in every row, so it was "
+                    "used for the row labels."
                 )
         if not key:
             return self
@@ -192,10 +195,6 @@ class Variables:
         if self._judged(first).is_number:
             return False
         return bool(first.is_unique and not first.hasnans)
-
-
-def _flat(names: Iterable[Any]) -> pd.Index:
-    return pd.Index(list(names), dtype=object, tupleize_cols=False)
 
 
 def _key_columns(frame: pd.DataFrame, points: pd.Index) -> list[Any]:
@@ -230,7 +229,7 @@ def _as_category(column: pd.Series) -> pd.Series:
 
 
 def typed_frame(data: Any) -> pd.DataFrame:
-    """Variables as numbers and categoricals, which a second pass through the door leaves alone."""
+    """Variables as numbers and categoricals, which `Variables` will then leave as they are."""
     return confirmed(Variables.of(data).typed().frame)
 
 
@@ -246,19 +245,19 @@ def relabelled(frame: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     return frame
 
 
-def lines_of(frame: pd.DataFrame) -> Lines:
-    """The labels of a frame that came through the door."""
-    return Lines(frame.index, invented=_INVENTED in frame.attrs)
+def row_index_of(frame: pd.DataFrame) -> RowIndex:
+    """The labels of a frame that `Variables` has read."""
+    return RowIndex(frame.index, invented=_INVENTED in frame.attrs)
 
 
 def single(data: Any, what: str, points: Labels | None = None) -> Variables:
     """One variable, which may also come as a mapping from the points' labels."""
     if is_lookup(data):
         data = pd.Series(list(data.values()), pd.Index(list(data)))
-        if points is not None:  # The keys are labels, even where they look like line numbers.
+        if points is not None:  # The keys are labels, even where they look like row numbers.
             positions = by_label(points.index, data.index)
             if positions is None:
-                raise missing_lines(points.index, data.index, what)
+                raise missing_rows(points.index, data.index, what)
             data = data.iloc[positions].set_axis(points.index)
     variables = Variables.of(data, what, points)
     if len(variables.names) > 1 and variables.lines.index.name in variables.names:

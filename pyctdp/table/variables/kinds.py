@@ -108,7 +108,7 @@ def judge(column: pd.Series, from_file: bool = False, decimal: str | None = None
 
 
 def is_number(column: pd.Series) -> bool:
-    """Whether a column that came through the door is a number."""
+    """Whether a column that `Variables` has typed is a number."""
     return column.dtype.kind in "iuf"
 
 
@@ -130,7 +130,7 @@ def numbers(column: pd.Series, decimal: str | None = None) -> Array:
         if is_faulty.any():
             line = int(np.argmax(codes == np.flatnonzero(is_given)[np.argmax(is_faulty)]))
             raise InputError(
-                f"{show(column.iloc[line])} in the variable {show(column.name)}, line "
+                f"{show(column.iloc[line])} in the variable {show(column.name)}, row "
                 f"{show(column.index[line])}, {fault}."
             )
     return converted[codes]
@@ -164,7 +164,7 @@ def is_iso_date(value: Any) -> bool:
 
 
 def is_constant(values: Array) -> bool:
-    """Whether numbers are all the same, but for rounding. Gaps are passed over."""
+    """Whether numbers are all the same, but for rounding. Missing values are skipped."""
     values = values[np.isfinite(values)]
     if not len(values):
         return False
