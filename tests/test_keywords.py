@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import pyctdp as ctdp
-from tools.site import MODULES, result_classes
+from tools.reference import MODULES, result_classes
 
 from .keywords import CALLS, IGNORED, USUAL, Refused, Warned, With, given_axes
 

@@ -13,7 +13,7 @@ import pyctdp as ctdp
 from pyctdp._tasks import TASKS
 from pyctdp.cli import arguments
 from pyctdp.core.plot_options import FigureKind, PlotOptions
-from tools.site import MODULES, result_classes
+from tools.reference import MODULES, result_classes
 
 
 def of_function(name, function):

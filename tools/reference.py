@@ -27,19 +27,19 @@ MODULES = [
 ]
 
 
-def result_classes() -> list[type]:
+def result_classes() -> dict[str, type]:
     """The classes that users meet as results, or as parts of results."""
     exported = [getattr(pyctdp, name) for name in pyctdp.__all__]
     folders = ("pyctdp.core", "pyctdp.methods", "pyctdp.inference")
     classes = [v for v in exported if isinstance(v, type) and v.__module__.startswith(folders)]
-    return [*classes, Located, Multiway, Explorer]
+    return {kind.__name__: kind for kind in (*classes, Located, Multiway, Explorer)}
 
 
 def described_in(module: ModuleType) -> list:
     """The module's functions and classes, other than results, in alphabetical order."""
     values = [getattr(module, name) for name in sorted(module.__all__, key=str.lower)]
     ours = [value for value in values if inspect.isfunction(value) or inspect.isclass(value)]
-    return [value for value in ours if value not in result_classes()]
+    return [value for value in ours if value not in result_classes().values()]
 
 
 def _path(value: object) -> str:
@@ -65,7 +65,8 @@ def _main_page() -> str:
 def reference_pages() -> dict[str, str]:
     pages = {m.__name__: _page(m.__name__, m.__doc__, described_in(m)) for m in MODULES[1:]}
     about = "What the methods return. Users do not build these."
-    return pages | {"pyctdp": _main_page(), "results": _page("Results", about, result_classes())}
+    results = _page("Results", about, list(result_classes().values()))
+    return pages | {"pyctdp": _main_page(), "results": results}
 
 
 def _shown_defaults(section: str) -> dict[str, str | None]:

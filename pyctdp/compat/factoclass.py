@@ -69,9 +69,9 @@ def FactoClass(
     k_clust
         The number of classes.
     scanFC
-        Accepted for R's sake. Nothing prompts, so it has no effect.
+        Ignored, and kept for R's scripts. Nothing prompts.
     n_indi
-        Accepted for R's sake. Nothing is printed, so it has no effect.
+        Ignored, and kept for R's scripts. Nothing is printed.
     n_max
         From this number of rows, the tree starts from k-means classes.
     n_clus

@@ -63,11 +63,11 @@ def SimAn(
     nd
         The number of axes.
     dp
-        Accepted for R's sake. Nothing is rounded, so it has no effect.
+        Ignored, and kept for R's scripts. Nothing is rounded.
     oar
-        Accepted for R's sake. The rows' results are always given.
+        Ignored, and kept for R's scripts. The rows' results are always given.
     oac
-        Accepted for R's sake. The columns' results are always given.
+        Ignored, and kept for R's scripts. The columns' results are always given.
     multiple
         Only 0 is supported. For tables that share their columns, use `sa`.
     arg
