@@ -92,7 +92,7 @@ FILES = {
     "text": lambda: FASTA,
     "open": lambda: io.StringIO(FASTA),
     "binary": lambda: io.BytesIO(FASTA.replace("\n", "\r").encode()),
-    "gzip": lambda: io.BytesIO(gzip.compress(FASTA.encode())),
+    "gzip": lambda: io.BytesIO(gzip.compress(FASTA.encode(), mtime=0)),
     "utf-16": lambda: io.BytesIO(FASTA.encode("utf-16")),
     "records": lambda: SeqIO.parse(io.StringIO(FASTA), "fasta"),
 }
@@ -108,7 +108,7 @@ def test_fasta(name):
 @pytest.mark.parametrize(
     ("contents", "words"),
     [
-        (gzip.compress(FASTA.encode())[:-9], "cannot be read"),
+        (gzip.compress(FASTA.encode(), mtime=0)[:-9], "cannot be read"),
         (FASTA.encode() + bytes(50), "damaged"),
         (b"@read\nATG\n+\n>II\n", "FASTA"),
         (b"", "FASTA"),
