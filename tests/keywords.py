@@ -598,7 +598,7 @@ CALLS = {
     "FactorResult.reconstruct": (on("ca", "reconstruct"), {"k": 1}),
     "Result.plot": (on("ca", "plot"), {"kind": "scree"}),
     "Result.report": (written("ca", "report", ".html"), {}),
-    "Result.summary": (on("ca", "summary"), {"nb_elements": 2}),
+    "Result.summary": (on("ca", "summary"), {"nb_elements": 2, "quality": True}),
     "Result.to_csv": (written("ca", "to_csv", ""), {"table": "eig"}),
     "Result.to_latex": (
         on("ca", "to_latex"),
@@ -656,19 +656,9 @@ CALLS = {
     "plot.dendrogram": (on("cluster", plot.dendrogram), {"leaves": 5}),
     "plot.discriminant_map": (on("bda", plot.discriminant_map), {}),
     "plot.ellipse_map": (on("bootstrap", plot.ellipse_map), {}),
-    "plot.factor_map": (
-        lambda result="ica", **options: plot.factor_map(fitted(result), **options),
-        {
-            "show": "rows",
-            "scaling": "row_principal",
-            "color": "cos2",
-            "min_cos2": 0.5,
-            "bands": "L0",
-        }
-        | {"labels": None, "trajectories": "cols", "centroids": True, "ellipses": True}
-        | {"supplementary": With(False, {"result": "with supplementary"})}
-        | {"scores": With("lc", {"result": "cca"}), "rates": With("greenacre", {"result": "mca"})},
-    ),
+    "plot.dot_plot": (on("ca", plot.dot_plot), {"palette": ["red"], "top": 3}),
+    "plot.factor_map": (on("ica", plot.factor_map), {}),
+    "plot.profile_bars": (on("ca", plot.profile_bars), {"palette": "magma", "style": "battleship"}),
     "plot.inertia_parts": (
         lambda **options: plot.inertia_parts(ctdp.decompose(TABLE), **options),
         {},
@@ -688,5 +678,9 @@ CALLS = {
     "plot.scree": (on("ca", plot.scree), {"n": 2}),
     "plot.seriated_heatmap": (on("tca", plot.seriated_heatmap), {}),
     "plot.tcov_map": (on("tca", plot.tcov_map), {}),
-    "plot.triplot": (on("cca", plot.triplot), {"scaling": "sites"}),
+    "plot.variable_map": (
+        lambda **options: plot.variable_map(ctdp.envfit(fitted("ca"), SITES, n=19), **options),
+        {"max_p": 0.01},
+    ),
+    "plot.triplot": (on("cca", plot.triplot), {}),
 }

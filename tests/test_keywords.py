@@ -39,12 +39,17 @@ def public_functions():
     return functions
 
 
+def is_option_of_a_map(function, parameter):
+    """`test_map_options` crosses those with the maps."""
+    return parameter.name not in inspect.signature(inspect.unwrap(function)).parameters
+
+
 FUNCTIONS = public_functions()
 KEYWORDS = [
     (name, parameter.name)
     for name, function in FUNCTIONS.items()
     for parameter in inspect.signature(function).parameters.values()
-    if parameter.default is not parameter.empty
+    if parameter.default is not parameter.empty and not is_option_of_a_map(function, parameter)
 ]
 
 

@@ -59,8 +59,9 @@ def test_every_figure_takes_axes_and_leaves_the_settings_alone(result):
     for kind in result._plots:
         unfit = kind in ("partial", "bands") and not banded
         unfit |= kind == "seriated" and not fit_of(result).geometry.centred
-        unfit |= kind == "mosaic" and (
-            unwrap_table(result.table).signed or result.table.shape[0] > 60
+        unfit |= kind in ("mosaic", "profiles") and (
+            unwrap_table(result.table).signed
+            or result.table.shape[0] > (60 if kind == "mosaic" else 100)
         )
         unfit |= kind == "circle" and not {"correlations", "quanti_sup_coord"} & {*result.tables()}
         if unfit:
@@ -183,8 +184,8 @@ def test_labels_are_never_formulas():
         ({"axes": (2, 2)}, "two axis numbers"),
         ({"bands": "P9"}, "no band on this map"),
         ({"labels": ["Hula"]}, "Did you mean 'Huila'"),
-        ({"color": "red"}, "Use one of"),
-        ({"color": ["a", "b"]}, "2 lines of color"),
+        ({"color": "region"}, "Use one of"),
+        ({"color": ["a", "b"]}, "2 rows of color"),
         ({"kind": "pie"}, "Use one of 'map'"),
     ],
 )

@@ -18,6 +18,8 @@ from tools.reference import MODULES, result_classes
 
 def of_function(name, function):
     yield name
+    if "options" in inspect.signature(inspect.unwrap(function)).parameters:
+        yield f"{name} options"  # A map's signature spells them out.
     for at, one in enumerate(inspect.signature(function).parameters.values()):
         place = f" at {at}" if one.kind is one.POSITIONAL_OR_KEYWORD else ""
         default = "" if one.default is one.empty else f" = {one.default!r}"

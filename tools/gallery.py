@@ -22,6 +22,8 @@ FIGURES = {
         ("res", "map", "The rows and the columns on the first two axes, coloured by band"),
         ("res", "scree", "The inertia of each axis"),
         ("res", "contrib", "The points that make an axis"),
+        ("res", "dots", "The rows, sorted along one axis"),
+        ("ctdp.ca(brands)", "profiles", "The row profiles, in the order of an axis"),
         ("res", "residuals", "How far each cell is from the model"),
         ("ctdp.ca(brands)", "mosaic", "The counts as areas, shaded by their residuals"),
     ],

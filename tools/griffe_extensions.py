@@ -20,9 +20,28 @@ def _link(name: re.Match[str]) -> str:
     return f"[{name[0]}][{TARGETS[name[1]]}]" if name[1] in TARGETS else name[0]
 
 
+def _with_links(docstring: str) -> str:
+    text = re.sub(r"(?<![`\[])`(\w+)`(?!`)", _link, docstring)
+    notes = r"Notes\n-----\nSee \1 [The bibliography](../docs/bibliography.md) has the titles."
+    return re.sub(r"References\n-+\n(.*?)(?=\n\n|\Z)", notes, text, flags=re.S)
+
+
+def _spell_out_options(func: griffe.Function) -> None:
+    """A map gets its options when it is imported, so the source does not show them."""
+    figure = getattr(pyctdp.plot, func.name)
+    del func.parameters["options"]
+    for name, parameter in inspect.signature(figure).parameters.items():
+        if name not in func.parameters:
+            kind = griffe.ParameterKind.keyword_only
+            func.parameters.add(griffe.Parameter(name, kind=kind, default=repr(parameter.default)))
+    func.docstring.value = _with_links(figure.__doc__)
+
+
 class Reference(griffe.Extension):
     def on_function_instance(self, *, func: griffe.Function, **_: object) -> None:
         """Show ``DefaultCount(499)`` as 499, and `frozen` as the property that it makes."""
+        if func.name in pyctdp.plot.__all__ and "options" in func.parameters:
+            _spell_out_options(func)
         for parameter in func.parameters:
             if count := re.match(r"DefaultCount\((\d+)", str(parameter.default)):
                 parameter.default = count[1]
@@ -34,10 +53,4 @@ class Reference(griffe.Extension):
     def on_instance(self, *, obj: griffe.Object, **_: object) -> None:
         """Link the functions that a docstring names, and its references."""
         if obj.docstring is not None:
-            text = re.sub(r"(?<!`)`(\w+)`(?!`)", _link, obj.docstring.value)
-            obj.docstring.value = re.sub(
-                r"References\n-+\n(.*?)(?=\n\n|\Z)",
-                r"Notes\n-----\nSee \1 [The bibliography](../docs/bibliography.md) has the titles.",
-                text,
-                flags=re.S,
-            )
+            obj.docstring.value = _with_links(obj.docstring.value)

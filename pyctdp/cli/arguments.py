@@ -8,6 +8,7 @@ import inspect
 import re
 import shlex
 import textwrap
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import pyctdp
@@ -117,7 +118,7 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _commands_by_task(commands: dict[str, argparse.ArgumentParser]) -> str:
+def _commands_by_task(commands: Mapping[str, argparse.ArgumentParser]) -> str:
     tasks = TASKS | {"Reading data": ("read", "check")}
     listed = {name for names in tasks.values() for name in names}
     tasks["Your own methods"] = tuple(name for name in methods() if name not in listed)

@@ -26,7 +26,7 @@ from .fit import snap
 from .groups import Groups
 from .labelled import Cube
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
-from .points import Bands, Points, Supplementary
+from .points import Bands, Located, Points, Supplementary
 from .result import Derived, axis_names, percent
 from .selection import select, warn_if_imputed
 
@@ -58,6 +58,8 @@ ANALYSIS_FIGURES = {
     "seriated": "seriated_heatmap",
     "circle": "correlation_circle",
     "mosaic": "mosaic",
+    "dots": "dot_plot",
+    "profiles": "profile_bars",
 }
 
 
@@ -321,6 +323,17 @@ class Analysis(FactorResult[Points, Supplementary]):
             return {"Eigenvalues": self.eig, **super()._sections(ncp)}
         return {}
 
+    def _with_quality(self, sections: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        for heading, cloud in self._clouds().values():
+            if heading not in sections or not isinstance(cloud, Located):
+                continue
+            first = {("", "quality"): cloud.cos2.iloc[:, :2].sum(axis=1).to_numpy()}
+            if isinstance(cloud, Points):
+                first = {("", "mass"): cloud.mass.to_numpy(), **first}
+            frame = sections[heading]
+            sections[heading] = pd.concat([pd.DataFrame(first, frame.index), frame], axis=1)
+        return sections
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         return {"eig": self.eig, **super().tables()}
@@ -386,6 +399,11 @@ def share_text(result: Analysis, axes: list[int]) -> str:
     """Some axes' share of the inertia, in words that say what it is a share of."""
     share, whole = _share_and_whole(result, float(result.eig["percent"].iloc[axes].sum()))
     return f"{percent(share)} of the {whole}"
+
+
+def reported_percent(result: Analysis, axis: int) -> float:
+    """The percentage that the title of an axis gives."""
+    return _share_and_whole(result, float(result.eig["percent"].iloc[axis]))[0]
 
 
 def _share_and_whole(result: Analysis, share: float) -> tuple[float, str]:

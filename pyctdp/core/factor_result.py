@@ -329,7 +329,7 @@ class FactorResult(Result, Generic[Active, Projected]):
         return {"leaders": Derived(n_lines, lambda: self.leaders)} if self.ncp else {}
 
     def _plot_defaults(self, kind: str) -> dict[str, Any]:
-        return {"side": named_sides(self)[0].key} if kind == "contrib" else {}
+        return {"side": named_sides(self)[0].key} if kind in ("contrib", "dots") else {}
 
 
 def fit_of(result: FactorResult) -> Fit:

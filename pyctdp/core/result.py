@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Unpack
 
 import pandas as pd
 
-from .._errors import check_choice, check_count
+from .._errors import InputError, check_choice, check_count
 from .._typing import FilePath, Unit
 from ..table.labels import unknown
 from .formats import as_texts
@@ -125,31 +125,50 @@ class Result:
     def _plot_defaults(self, kind: str) -> dict[str, Any]:
         return {}
 
-    def _shown(self, nb_elements: int | None, ncp: int) -> dict[str, pd.DataFrame]:
+    def _with_quality(self, sections: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        raise InputError(
+            f"A {type(self).__name__} has no points with squared cosines. Leave quality= out."
+        )
+
+    def _for_print(self, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        """One of the tables as a paper would give it, and a note to put under it."""
+        return frame, ""
+
+    def _shown(
+        self, nb_elements: int | None, ncp: int, quality: bool = False
+    ) -> dict[str, pd.DataFrame]:
+        sections = self._sections(check_count("ncp", ncp))
+        if quality:
+            sections = self._with_quality(sections)
         shown = {}
         if nb_elements is not None:
             nb_elements = check_count("nb_elements", nb_elements)
-        for heading, frame in self._sections(check_count("ncp", ncp)).items():
+        for heading, frame in sections.items():
             if nb_elements is not None and len(frame) > nb_elements:
                 heading = f"{heading} (the first {nb_elements} of {len(frame):,})"
             shown[heading] = frame.iloc[:nb_elements, :24]
         return shown
 
-    def summary(self, nb_elements: int | None = 10, ncp: int = 3, digits: int = 3) -> Summary:
+    def summary(
+        self, nb_elements: int | None = 10, ncp: int = 3, digits: int = 3, quality: bool = False
+    ) -> Summary:
         """The main figures as text, in FactoMineR's manner.
 
         Parameters
         ----------
         nb_elements : int or None
-            The lines shown of each table; None shows them all.
+            The rows shown of each table; None shows them all.
         ncp : int
             The axes shown.
         digits : int
             The decimals shown.
+        quality : bool
+            Add each point's mass, and its quality on the first plane, as R's ``ca`` does. That is
+            the sum of its squared cosines with the first two axes.
         """
         digits = check_count("digits", digits, 0)
         parts = ["\n".join([*self._header(), *self._percent_notes()])]
-        for heading, frame in self._shown(nb_elements, ncp).items():
+        for heading, frame in self._shown(nb_elements, ncp, quality).items():
             text = as_texts(frame, digits).to_string(index_names=False)
             parts.append(f"{heading}\n{text if len(frame) else '(none)'}")
         return Summary("\n\n".join(parts))
@@ -215,7 +234,10 @@ class Result:
     def to_latex(
         self, path: FilePath | None = None, table: str | None = None, digits: int = 3
     ) -> str:
-        """One table, or all, as LaTeX for the booktabs package; written to ``path`` if given."""
+        """One table, or all, as LaTeX for the booktabs package; written to ``path`` if given.
+
+        The headings are in words, and a test has only the columns that a paper gives.
+        """
         from ..io.write.latex import to_latex
 
         return to_latex(self, path, table, digits)
@@ -286,6 +308,10 @@ def tables_left_out(result: Result) -> list[str]:
     """The tables that are too long to be written unless they are asked for."""
     derived = result._derived_tables().items()
     return [name for name, one in derived if one.n_lines > MOST_DERIVED_LINES]
+
+
+def for_print(result: Result, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    return result._for_print(frame)
 
 
 def sections_of(result: Result, ncp: int) -> dict[str, pd.DataFrame]:

@@ -1,6 +1,6 @@
 """Figures. Each function takes a result and ``ax=``, and returns the matplotlib axes.
 
-``result.plot(kind, **options)`` calls them. None changes matplotlib's global settings.
+``result.plot(kind, **options)`` calls them. They follow matplotlib's settings, and change none.
 """
 
 from .arrows import coinertia_map, correlation_circle, triplot, variable_map
@@ -8,6 +8,7 @@ from .bands import band_map, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
 from .heatmaps import block_heatmap, mosaic, residual_heatmap, seriated_heatmap
 from .maps import block_grid, class_map, ellipse_map, factor_map, tcov_map
+from .profiles import dot_plot, profile_bars
 from .scores import discriminant_map, joint_biplot, score_map
 from .tree import dendrogram
 
@@ -22,6 +23,7 @@ __all__ = [
     "correlation_circle",
     "dendrogram",
     "discriminant_map",
+    "dot_plot",
     "ellipse_map",
     "factor_map",
     "inertia_parts",
@@ -29,6 +31,7 @@ __all__ = [
     "mosaic",
     "null_bands",
     "partial_points",
+    "profile_bars",
     "residual_heatmap",
     "score_map",
     "scree",

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import Circle
 
-from .._errors import InputError, check_count
-from .._sides import ROWS, Side
-from .._typing import Array, AxesLike, RecordsLike, VeganScaling
+from .._errors import InputError, check_count, warn
+from .._sides import ROWS
+from .._typing import AxesLike, RecordsLike, VeganScaling
 from ..core.analysis import Analysis
-from ..core.factor_result import axis_labels
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describing.axes import describe_axes
@@ -26,45 +25,25 @@ from ..methods.canonical.result import (
 )
 from ..methods.coinertia import Coinertia
 from ..table.labels import as_list
-from .labels import Placer
-from .map_steps import MapSettings, draw_points, finish, shown_coord
-from .plane import Plane
-from .style import FAINT, GREY, color_of, drawing
-
-#: More arrows than this would hide their points.
-MOST_ARROWS = 500
+from .axis_titles import AxisTitle, titles_of
+from .map_steps import MOST_ARROWS, draw_points, finish, shown_coord, vegan_placement
+from .plane import MOST_NAMED, Plane
+from .settings import MapSettings, all_but, map_figure
+from .style import FAINT, GREY, color_of
 
 
-def _arrows(plane: Plane, starts: Array, ends: Array, color: str, width: float = 1.0) -> None:
-    style: dict[str, Any] = {
-        "arrowstyle": "-|>",
-        "color": color,
-        "lw": width,
-        "shrinkA": 0,
-        "shrinkB": 0,
-    }
-    for start, end in zip(starts, ends, strict=True):
-        plane.ax.add_patch(
-            FancyArrowPatch(tuple(start), tuple(end), mutation_scale=8, zorder=3, **style)
-        )
-    plane.ax.update_datalim(ends)
-    Placer.of(plane.ax).avoid_lines(np.stack([starts, ends], axis=1))
-
-
-@drawing
+@map_figure(all_but([], "this figure draws variables, at their correlations"))
 def correlation_circle(
     result: Analysis,
     axes: AxesLike | None = None,
     *,
     data: RecordsLike | None = None,
-    flip: AxesLike | None = None,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """Numeric variables as arrows, at their correlations with two axes.
 
-    They are the result's own, active or supplementary; or those of ``data``, which has a line for
-    each row.
+    They are the result's own, active or supplementary; or those of ``data``, which are
+    measured on the rows.
 
     Parameters
     ----------
@@ -74,12 +53,8 @@ def correlation_circle(
         The first two by default.
     data : DataFrame, optional
         Other variables to draw.
-    flip : axis number or numbers, optional
-        The axes to reverse.
-    title : str, optional
-        A title in place of the figure's own.
-    ax : matplotlib axes, optional
-        Where to draw. By default a new figure is made.
+    **options
+        As in `factor_map`.
 
     Returns
     -------
@@ -96,7 +71,7 @@ def correlation_circle(
     >>> [text.get_text() for text in res.plot("circle").texts]
     ['x', 'y']
     """
-    plane = Plane(ax, result.ncp, axes, flip)
+    plane = Plane.plain(MapSettings(options), result.ncp, axes)
     with_axes = getattr(result, "correlations", getattr(result, "quanti_sup", None))
     if (
         data is not None
@@ -107,25 +82,21 @@ def correlation_circle(
         raise InputError("The result has no numeric variable. Give some as data=.")
     xy = plane.xy(with_axes)
     plane.ax.add_patch(Circle((0, 0), 1, fill=False, ec=FAINT))
-    _arrows(plane, 0 * xy, xy, color_of(0))
-    for at in np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")[:40]:
-        plane.label(xy[at], with_axes.index[at], color_of(0))
-    return plane.finish("Correlation circle" if title is None else title, axis_labels(result))
+    color = plane.palette.color("cols", color_of(0))
+    plane.arrows(0 * xy, xy, color)
+    plane.name_points(xy, list(with_axes.index), color)
+    return plane.finish("Correlation circle", titles_of(result))
 
 
-@drawing
+@map_figure(scaling="species")
 def triplot(
-    result: CanonicalAnalysis,
-    axes: AxesLike | None = None,
-    *,
-    scaling: VeganScaling = "species",
-    **options: Unpack[MapOptions],
+    result: CanonicalAnalysis, axes: AxesLike | None = None, **options: Unpack[MapOptions]
 ) -> Axes:
     """Rows, columns and constraints: arrows for the numbers, and stars for the categories.
 
     The rows are the weighted averages of their columns; ``scores="lc"`` gives them as the
     constraints fit them. The arrows are stretched alike to fit the map. With one constrained axis,
-    the second is the first of ``unconstrained``, and supplementary points are left out.
+    the second is the first of ``unconstrained``, on which supplementary rows have no place.
 
     Parameters
     ----------
@@ -153,8 +124,8 @@ def triplot(
     >>> "b" in [text.get_text() for text in res.plot().texts]
     True
     """
-    how = MapSettings(**options)
-    scores = result.scores(scaling)
+    how = MapSettings(options)
+    scores = result.scores(how.scaling)
     n_axes = 2 if axes is None else max(check_count("axes", axis) for axis in as_list(axes))
     shown = with_unconstrained_axes(result, n_axes, how.scores)
     # The constraints are uncorrelated with the unconstrained axes.
@@ -162,24 +133,33 @@ def triplot(
         scores[name].reindex(columns=shown.row.coord.columns, fill_value=0.0)
         for name in ("biplot", "centroids")
     )
-    plane = Plane(how.ax, shown.ncp, axes, how.flip)
-    _draw_with_variables(shown, plane, scaling, how, arrows, centroids)
-    return _finish_with_axes_of(result, shown, plane, how)
+    plane = Plane(how, shown.ncp, axes)
+    _draw_with_variables(shown, plane, how.scaling, arrows, centroids)
+    return _finish_with_axes_of(result, shown, plane)
 
 
-def _finish_with_axes_of(result: Analysis, shown: Analysis, plane: Plane, how: MapSettings) -> Axes:
+def _finish_with_axes_of(result: Analysis, shown: Analysis, plane: Plane) -> Axes:
     """``shown`` may have unconstrained axes after those of ``result``."""
     if shown is result:
-        return finish(result, plane, how)
+        return finish(result, plane)
+    if result.row_sup is not None and plane.how.supplementary and plane.how.show != "cols":
+        warn(
+            "The supplementary rows are not drawn, because they have no place on an unconstrained "
+            "axis. To see them, draw only constrained axes, as with axes=1; or pass "
+            "supplementary=False to leave them out."
+        )
 
-    def axis_label(axis: int) -> str:
-        return axis_labels(shown)(axis).replace(f"Dim {axis + 1}", axis_name(result, axis))
+    def title(axis: int) -> AxisTitle:
+        own = titles_of(shown)(axis)
+        return own._replace(text=own.text.replace(f"Dim {axis + 1}", axis_name(result, axis)))
 
-    return plane.finish(result.title if how.title is None else how.title, axis_label, how.legend)
+    return plane.finish(result.title, title)
 
 
-@drawing
-def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
+@map_figure({"scaling": "the variables were fitted under the scaling that envfit was given"})
+def variable_map(
+    result: VariableFit, *, max_p: float | None = None, **options: Unpack[MapOptions]
+) -> Axes:
     """The map that variables were fitted on, with arrows for numbers and stars for categories.
 
     An arrow's length goes with the root of its r2.
@@ -188,6 +168,8 @@ def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
     ----------
     result : VariableFit
         What is drawn.
+    max_p : float, optional
+        Draw only the variables whose p-value is this or less.
     **options
         As in `factor_map`.
 
@@ -206,54 +188,58 @@ def variable_map(result: VariableFit, **options: Unpack[MapOptions]) -> Axes:
     >>> len(fitted.plot().patches)
     1
     """
-    how = MapSettings(**options)
+    how = MapSettings(options)
     shown = fitted_map(result.analysis, result.axes, how.scores)
-    plane = Plane(how.ax, shown.ncp, result.axes, how.flip)
+    plane = Plane(how, shown.ncp, result.axes)
     arrows = result.vectors.mul(np.sqrt(result.r2[result.vectors.index]), axis=0)
     every_axis = [axis_name(result.analysis, axis) for axis in range(shown.ncp)]
     arrows, centroids = (one.reindex(columns=every_axis) for one in (arrows, result.centroids))
-    _draw_with_variables(shown, plane, result.scaling, how, arrows, centroids)
-    return _finish_with_axes_of(result.analysis, shown, plane, how)
+    if max_p is not None:
+        names = result.p_values.index[result.p_values <= max_p]
+        arrows = arrows[arrows.index.isin(names)]
+        centroids = centroids[centroids.index.get_level_values(0).isin(names)]
+    _draw_with_variables(shown, plane, result.scaling, arrows, centroids)
+    return _finish_with_axes_of(result.analysis, shown, plane)
 
 
 def _draw_with_variables(
     result: Analysis,
     plane: Plane,
     scaling: VeganScaling,
-    how: MapSettings,
     arrows: pd.DataFrame,
     centroids: pd.DataFrame,
 ) -> None:
     factors = vegan_factors(result, scaling)
 
-    def place(side: Side, cloud: object, coord: pd.DataFrame) -> pd.DataFrame:
-        return coord * factors[side]
-
     def draw_first() -> None:
-        rows = plane.xy(shown_coord(result, "row", how.scores) * factors[ROWS])
+        rows = plane.xy(shown_coord(result, "row", plane.how.scores) * factors[ROWS])
         _draw_variables(plane, arrows, centroids, reach=np.abs(rows).max())
 
-    draw_points(result, plane, place, how, first=draw_first)
+    draw_points(result, plane, vegan_placement(result, scaling), first=draw_first)
 
 
 def _draw_variables(plane: Plane, numbers: pd.DataFrame, means: pd.DataFrame, reach: float) -> None:
     """Numbers as arrows, the longest as long as ``reach``; and categories as stars."""
     tips = plane.xy(numbers)
     tips = tips * ratio(reach, np.hypot(*tips.T).max(initial=0))
-    _arrows(plane, 0 * tips, tips, "black")
+    plane.arrows(0 * tips, tips, "black")
     for tip, name in zip(tips, numbers.index, strict=True):
         plane.label(tip, name, "black", weight="bold")
     if len(means):
-        plane.named(plane.xy(means), means.index, "black", "*", size=60, zorder=4)
+        xy = plane.xy(means)
+        texts = list(means.index)
+        plane.points(
+            xy, "black", "*", size=60, zorder=4, tips=lambda: list(map(plane.tip, texts, xy))
+        )
+        for at in np.argsort(-(xy**2).sum(axis=1), kind="stable")[:MOST_NAMED]:
+            plane.label(xy[at], texts[at], "black")
 
 
-@drawing
+@map_figure(all_but([], "this map draws the two scores of each row"))
 def coinertia_map(
     result: Coinertia,
     axes: AxesLike | None = None,
-    *,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """Each row as an arrow from its first score to its second, both of variance 1.
 
@@ -265,10 +251,8 @@ def coinertia_map(
         What is drawn.
     axes : two axis numbers, optional
         The first two by default.
-    title : str, optional
-        A title in place of the figure's own.
-    ax : matplotlib axes, optional
-        Where to draw. By default a new figure is made.
+    **options
+        As in `factor_map`.
 
     Returns
     -------
@@ -285,14 +269,16 @@ def coinertia_map(
     >>> len(ctdp.coinertia(res, res).plot().patches)
     12
     """
-    plane = Plane(ax, result.ncp, axes)
+    plane = Plane.plain(MapSettings(options), result.ncp, axes)
     mass = result.first.row.mass.to_numpy()
     starts, ends = (plane.xy(scores / np.sqrt(mass @ scores**2)) for scores in result.scores)
-    plane.named(starts, result.first.table.rows.get_level_values(-1), color_of(0), "o")
+    color = plane.palette.color("rows", color_of(0))
+    plane.named(starts, result.first.table.rows.get_level_values(-1), color, "o")
     if len(starts) <= MOST_ARROWS:
-        _arrows(plane, starts, ends, GREY, 0.6)
-    percent = result.eig["percent"].to_numpy()
-    return plane.finish(
-        f"Co-inertia, RV {result.rv:.2f}" if title is None else title,
-        lambda n: f"Dim {n + 1} ({percent[n]:.1f}% of the co-inertia)",
-    )
+        plane.arrows(starts, ends, GREY, 0.6)
+
+    def title(axis: int) -> AxisTitle:
+        eigenvalue, percent = result.eig.iloc[axis, :2]
+        return AxisTitle(f"Dim {axis + 1} ({percent:.1f}% of the co-inertia)", percent, eigenvalue)
+
+    return plane.finish(f"Co-inertia, RV {result.rv:.2f}", title)

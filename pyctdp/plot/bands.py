@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,15 +12,18 @@ from .._errors import InputError, LabelError, check_choice, worded
 from .._sides import Side
 from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
 from ..core.analysis import Analysis, side_of_interest
-from ..core.factor_result import axis_labels, clouds_of, fit_of, points_of
+from ..core.factor_result import clouds_of, fit_of, points_of
 from ..core.partial import PartialCloud, dilated
+from ..core.plot_options import MapOptions
 from ..methods.sets.result import SetAnalysis
 from ..table.labels import as_list
 from . import clouds
+from .axis_titles import titles_of
 from .clouds import Layer
 from .naming import texts
 from .plane import Plane
-from .style import GREY, band_color, color_of, drawing, marker_of
+from .settings import MapSettings, all_but, map_figure
+from .style import GREY, color_of
 
 #: More bands than this cannot be told apart by colour.
 MOST_COLORED = 20
@@ -68,7 +71,9 @@ def _named(layers: list[Layer], points: Any) -> list[Array]:
     return masks
 
 
-@drawing
+@map_figure(
+    all_but(["bands", "top", "legend"], "this map draws a few points and their partial points")
+)
 def partial_points(
     result: Analysis,
     axes: AxesLike | None = None,
@@ -76,12 +81,7 @@ def partial_points(
     side: SideName | None = None,
     dilation: Dilation = "bands",
     points: LabelsLike = None,
-    bands: LabelsLike = None,
-    top: int | None = None,
-    flip: AxesLike | None = None,
-    legend: bool = True,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """Each point joined to its partial points: Pardo et al. (2013), Figure 6.
 
@@ -102,13 +102,7 @@ def partial_points(
         Draw this many of the points that contribute most to the plane.
     axes
         As in `factor_map`.
-    flip
-        As in `factor_map`.
-    legend
-        As in `factor_map`.
-    title
-        As in `factor_map`.
-    ax
+    **options
         As in `factor_map`.
 
     Returns
@@ -130,7 +124,9 @@ def partial_points(
         n = side_of_interest(result).other
     else:
         n = Side.named(side)
-    plane = Plane(ax, result.ncp, axes, flip)
+    plane = Plane.plain(MapSettings(options), result.ncp, axes)
+    bands = plane.how.bands
+    top = plane.how.top
     _need_bands(result, n.other, f"The figure of partial {n.noun}s")
     check_choice("dilation", dilation, ("bands", "weight"))
     layers, seen = _seen(result, plane, n, dilation)
@@ -152,10 +148,10 @@ def partial_points(
         if layer.supplementary and len(at):
             plane.explain("supplementary", "black", "o", hollow=True)
     plane.explain("global point", "black", "o")
-    palette = clouds.Palette(plane, fit_of(result).table.sides)
+    of_groups = clouds.Styles(plane, fit_of(result).table.sides)
     for j, band in enumerate(fit_of(result).table.sides[n.other].bands):
         xy = views[:, j]
-        style = palette.of_band(n.other, band)
+        style = of_groups.of_band(n.other, band)
 
         def tips(xy: Any = xy, band: Any = band) -> list[str]:
             return list(
@@ -164,21 +160,17 @@ def partial_points(
 
         plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
         plane.points(xy, *style, tips=tips)
-    for xy, text in zip(centres[:100], names, strict=False):
-        plane.label(xy, text, "black")
-    if title is None:
-        title = f"Partial {n.noun}s"
-    return plane.finish(title, axis_labels(result), legend)
+    plane.name_points(centres, names, "black")
+    return plane.finish(f"Partial {n.noun}s", titles_of(result))
 
 
-@drawing
+@map_figure(all_but([], "this map draws whole bands, at their inertias"))
 def band_map(
     result: Analysis,
     axes: AxesLike | None = None,
     *,
     side: SideName | None = None,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """The bands themselves, each at its inertia along the two axes.
 
@@ -190,9 +182,7 @@ def band_map(
         By default the columns, if they have bands.
     axes
         As in `factor_map`.
-    title
-        As in `factor_map`.
-    ax
+    **options
         As in `factor_map`.
 
     Returns
@@ -210,14 +200,19 @@ def band_map(
     ['afternoon', 'full day', 'morning']
     """
     n = side_of_interest(result) if side is None else Side.named(side)
-    plane = Plane(ax, result.ncp, axes)
+    plane = Plane.plain(MapSettings(options), result.ncp, axes)
     _need_bands(result, n, "The map of the bands")
     coord = (result.col_bands if n else result.row_bands).projected_inertia
     if len(coord) > MOST_COLORED:
-        plane.named(plane.xy(coord), list(coord.index), color_of(0), "s")
-    for at, xy in enumerate(plane.xy(coord) if len(coord) <= MOST_COLORED else ()):
-        color = band_color(fit_of(result).table.sides, n, at)
-        plane.named(xy[None], [coord.index[at]], color, marker_of(n, at))
+        color = plane.palette.color(n.key, color_of(0))
+        plane.named(plane.xy(coord), list(coord.index), color, "s")
+    else:
+        of_groups = clouds.Styles(plane, fit_of(result).table.sides)
+        styles = [of_groups.of_band(n, band, in_legend=False) for band in coord.index]
+        for band, xy, style in zip(coord.index, plane.xy(coord), styles, strict=True):
+            tips = [plane.tip(band, xy)]
+            plane.points(xy[None], *style, tips=tips.copy)
+        plane.name_points(plane.xy(coord), list(coord.index), [color for color, _ in styles])
     if (
         isinstance(result, SetAnalysis)
         and n == side_of_interest(result)
@@ -226,6 +221,4 @@ def band_map(
         coord = result.group_sup.coord
         plane.named(plane.xy(coord), list(coord.index), GREY, "s", hollow=True)
     plane.ax.update_datalim([(0, 0)])
-    if title is None:
-        title = f"Inertia of the {n.noun} bands along the axes"
-    return plane.finish(title, axis_labels(result))
+    return plane.finish(f"Inertia of the {n.noun} bands along the axes", titles_of(result))

@@ -24,7 +24,7 @@ from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.multiway.result import Interactions
 from ..methods.taxicab.result import TaxicabAnalysis
 from .plane import axis_places
-from .style import GREY, canvas, color_of, drawing, key, name, open_frame, tick
+from .style import GREY, canvas, color_of, drawing, font_size, key, name, open_frame, tick
 
 
 def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]:
@@ -85,7 +85,9 @@ def scree(
     if isinstance(result, Bootstrap):
         ax.vlines(places, frame["lower"], frame["upper"], color="black")
     elif not taxicab:
-        ax.bar_label(bars, [f"{share:.1f}%" for share in frame["percent"]], size=8, padding=2)
+        ax.bar_label(
+            bars, [f"{share:.1f}%" for share in frame["percent"]], size=font_size(), padding=2
+        )
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, min_n_ticks=1))
     ax.set(xlim=(0.4, len(frame) + 0.6), ymargin=0.1)
     what = "Dispersion" if taxicab else "Eigenvalue"
@@ -195,7 +197,7 @@ def inertia_parts(
         ax.set_yticks(range(len(texts)), texts, parse_math=False)
     shares = values / (values.sum() or 1)
     texts = [f"{value:.3g} ({share:.1%})" for value, share in zip(values, shares, strict=True)]
-    ax.bar_label(bars, texts, size=8, padding=3)
+    ax.bar_label(bars, texts, size=font_size(), padding=3)
     ax.set_xlim(0, 1.25 * values.max() or 1)
     return name(ax, "Decomposition of the inertia" if title is None else title, "Inertia")
 
@@ -296,7 +298,9 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")
     ends = np.maximum(frame.iloc[:, 0], frame["null_95"])
     for place, end, p in zip(places, ends, frame["p_value"], strict=True):
-        ax.annotate(f"p = {p:.2g}", (end, place), (4, -3), textcoords="offset points", size=8)
+        ax.annotate(
+            f"p = {p:.2g}", (end, place), (4, -3), textcoords="offset points", size=font_size()
+        )
     ax.set_xlim(0, 1.2 * ends.max() or 1)
     handles = [Patch(color=color_of(5)), Line2D([], [], color="black", marker="|", ls="", ms=9)]
     key(ax, handles, ["observed", "95% of the null"], loc="upper left", bbox_to_anchor=(1, 1))

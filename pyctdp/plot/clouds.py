@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.patches import Ellipse
 
 from .._errors import InputError, check_count
 from .._sides import Side
@@ -40,6 +38,8 @@ class Layer:
     has_questions: bool = False
     #: What its points are called.
     noun: str = ""
+    #: The area of each marker in square points, if they differ from the usual one.
+    areas: Array | None = None
 
     @property
     def labels(self) -> Labels:
@@ -91,11 +91,8 @@ def chosen(layers: list[Layer], top: Any, min_cos2: float | None, bands: Any) ->
             mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
         if min_cos2 is not None:
             cos2 = layer.aid("cos2")
-            if cos2 is None or not 0 <= min_cos2 <= 1:
-                raise InputError(
-                    "min_cos2= must be a number from 0 to 1, and the result must have squared "
-                    "cosines. A taxicab analysis has none."
-                )
+            if cos2 is None:
+                raise InputError("A taxicab analysis has no squared cosines. Leave min_cos2= out.")
             mask &= cos2 >= min_cos2
         n_leading = for_side("top", top, layer.side, None)
         if n_leading is not None and not layer.supplementary:
@@ -105,7 +102,7 @@ def chosen(layers: list[Layer], top: Any, min_cos2: float | None, bands: Any) ->
     return masks
 
 
-class Palette:
+class Styles:
     """Gives each group of points a colour, a marker and a line of the legend.
 
     The bands of ``sides`` have their own colours, whichever of them are shown.
@@ -113,6 +110,7 @@ class Palette:
 
     def __init__(self, plane: Plane, sides: Sequence[Labels]) -> None:
         self._plane = plane
+        self._palette = plane.palette
         self._sides = sides
         self._more: dict[tuple[Side, Any], int] = {}
 
@@ -120,12 +118,12 @@ class Palette:
         """The style of a side's points, when they are not told apart."""
         side = layer.side
         if layer.is_background:
-            color = PALE
+            default = PALE
         elif beside_bands:
-            color = band_color(self._sides, side, 0)
+            default = band_color(self._sides, side, 0)
         else:
-            color = color_of(side)
-        style = color, marker_of(side, 0)
+            default = color_of(side)
+        style = self._palette.color(side.key, default, side, 2), marker_of(side, 0)
         self._plane.explain(layer.noun, *style)
         return style
 
@@ -136,16 +134,21 @@ class Palette:
             # Bands too many to have colours of their own leave all but one of them free.
             n_taken = len(labels.bands) if len(labels.bands) <= len(COLORS) else 1
             at = n_taken + self._more.setdefault((side, band), len(self._more))
-            color = color_of(at + len(self._sides[side.other].bands))
+            default = color_of(at + len(self._sides[side.other].bands))
         else:
-            color = band_color(self._sides, side, at)
+            default = band_color(self._sides, side, at)
+        color = self._palette.color(band, default, at, len(labels.bands), side)
         if in_legend:
             self._plane.explain(band, color, marker_of(side, at), under=factor_name(labels, side))
         return color, marker_of(side, at)
 
-    def of_class(self, side: Side, at: int, name: Any, heading: str | None) -> tuple[str, str]:
-        self._plane.explain(name, color_of(at), marker_of(side, at), under=heading)
-        return color_of(at), marker_of(side, at)
+    def of_classes(self, side: Side, names: Any, heading: str | None) -> list[tuple[str, str]]:
+        styles = []
+        for at, name in enumerate(names):
+            style = self._palette.color(name, color_of(at), at, len(names)), marker_of(side, at)
+            self._plane.explain(name, *style, under=heading)
+            styles.append(style)
+        return styles
 
 
 def factor_name(labels: Labels, side: Side) -> str:
@@ -154,31 +157,6 @@ def factor_name(labels: Labels, side: Side) -> str:
     if name == f"{side.prefix}_band":
         return f"{side.noun} bands"
     return name.removesuffix("_col").replace("_", " ")
-
-
-def draw_summaries(
-    layer: Layer, groups: Partition, names: Any, colors: list[Any], means: bool, ellipses: bool
-) -> None:
-    """Each group's mean point, and its concentration ellipse: two standard deviations each way."""
-    plane = layer.plane
-    mass = layer.cloud.mass.to_numpy()
-    for at, name in zip(groups.members(), names, strict=True):
-        centre = np.average(layer.xy[at], axis=0, weights=mass[at])
-        color = colors[at[0]]
-        if means:
-            plane.points(centre[None], color, "*", size=110, zorder=4)
-            plane.label(centre, name, color, weight="bold")
-        if ellipses and len(at) > 1:
-            values, vectors = np.linalg.eigh(np.cov(layer.xy[at].T, ddof=0, aweights=mass[at]))
-            minor, major = 4 * np.sqrt(values.clip(0))
-            angle = np.degrees(np.arctan2(vectors[1, 1], vectors[0, 1]))
-            plane.ax.add_patch(
-                Ellipse(
-                    tuple(centre), major, minor, angle=angle, ec=color, fc=(color, 0.06), zorder=2.2
-                )
-            )
-    if means:
-        plane.explain("mean point", GREY, "*")
 
 
 def draw_groups(
@@ -204,9 +182,10 @@ def draw_shaded(layer: Layer, mask: Array, values: Array | None, least: float, m
         at,
         values[at],
         marker,
-        cmap=colormaps["viridis_r"].with_extremes(bad=FAINT),
+        cmap=layer.plane.palette.scale().with_extremes(bad=FAINT),
         plotnonfinite=True,
         faint=False,
+        alpha=0.6 if layer.is_background else None,
         size=12 if layer.is_background else 24,
         zorder=2 if layer.is_background else 3,
         vmin=least,
@@ -216,13 +195,15 @@ def draw_shaded(layer: Layer, mask: Array, values: Array | None, least: float, m
 
 def scatter(layer: Layer, at: Array, color: Any, marker: str, **style: Any) -> Any:
     """Draw some of a layer's points."""
+    style = {"crowd": int(layer.drawn.sum()), "faint": layer.is_background, **style}
     return layer.plane.points(
         layer.xy[at],
         color,
         marker,
         hollow=layer.supplementary,
         tips=lambda: layer.tips(at),
-        **{"crowd": int(layer.drawn.sum()), "faint": layer.is_background, **style},
+        areas=None if layer.areas is None else layer.areas[at],
+        **style,
     )
 
 

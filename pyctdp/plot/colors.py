@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.colors import is_color_like, to_hex
 
-from .._errors import InputError, collecting
-from .._sides import ROWS
+from .._errors import InputError
 from .._typing import Array
-from ..core.factor_result import FactorResult, described, fit_of
+from ..core.factor_result import FactorResult, fit_of
 from ..engine.partition import Partition
-from ..inference.describing.variables import own_variables
-from ..methods.cluster.result import Clustering, side_of
-from ..table.labels import unknown
 from ..table.variables import kinds
-from ..table.variables.given import Variables, column_of, is_lookup, relabelled, single
-from ..table.variables.pairing import by_label
 from . import clouds
-from .clouds import Layer, Palette
+from .clouds import Layer, Styles
 from .naming import bands_in_labels
 from .plane import Plane
-from .style import COLORS, GREY, color_bar, marker_of
+from .point_values import named_variable, values_on_layer, variables_to_color_by
+from .style import COLORS, GREY, INK, color_bar, marker_of
 
 _SCALES = {"contrib": "Contribution to the plane (%)", "cos2": "Squared cosine with the plane"}
+#: matplotlib also takes "b", "C1" and "0.5" for colours, but they are more often names of classes.
+_COLOR = r"#\w+|[A-Za-z: ]{3,}\d?"
 _WORDS = ("auto", "band", "side", *_SCALES)
 #: More classes than this cannot be told apart by colour.
 MOST_CLASSES = 20
@@ -39,6 +38,8 @@ class Painted(NamedTuple):
     groups: Partition | None = None
     names: Any = None
     by_band: bool = False
+    #: The colour and the marker of each group.
+    styles: Any = None
 
 
 def painted(
@@ -50,14 +51,15 @@ def painted(
     fully_labelled: list[bool],
 ) -> list[Painted]:
     """Draw the chosen points."""
-    if isinstance(color, str) and color not in _WORDS:
-        frame = variables_to_color_by(result)
-        if frame is None or color not in frame:
-            raise unknown(color, "color", [*_WORDS, *(() if frame is None else frame.columns)])
-        color = frame[color]
-    palette = Palette(plane, fit_of(result).table.sides)
+    is_variable = isinstance(color, str) and color not in _WORDS
+    if is_variable and is_one_color(result, color):
+        plane.use_one_color(color)
+        color = "auto"
+    elif is_variable:
+        color = named_variable(result, color, "color", _WORDS)
+    of_groups = Styles(plane, fit_of(result).table.sides)
     if not isinstance(color, str):
-        layer, values = _values(result, layers, color)
+        layer, values = values_on_layer(result, layers, color, "color=")
         if is_measure(values):
             numbers = values.to_numpy(float, na_value=np.nan)
             scale = np.nanmin(numbers), np.nanmax(numbers), str(values.name or "")
@@ -69,7 +71,7 @@ def painted(
                 *scale,
             )
         return [
-            _by_class(palette, other, mask, layer, values)
+            _by_class(of_groups, other, mask, layer, values, not is_variable)
             for other, mask in zip(layers, masks, strict=True)
         ]
     if color in _SCALES:
@@ -86,10 +88,24 @@ def painted(
     for n, layer in enumerate(layers):
         if by_band[n]:
             is_in_labels = bands_in_labels(layer, layers) & fully_labelled[n]
-            paints.append(_by_band(palette, layer, masks[n], is_in_labels))
+            paints.append(_by_band(of_groups, layer, masks[n], is_in_labels))
         else:
-            paints.append(_by_side(palette, layer, masks[n], beside_bands=any(by_band)))
+            paints.append(_by_side(of_groups, layer, masks[n], beside_bands=any(by_band)))
     return paints
+
+
+def is_one_color(result: FactorResult, name: str) -> bool:
+    """Whether this names a colour, and no variable."""
+    if not is_color_like(name):
+        return False
+    variables = variables_to_color_by(result)
+    return variables is None or name not in variables
+
+
+def _are_colors(names: Any) -> bool:
+    """Whether classes are the names or the codes of colours that show on a white page."""
+    spelled_out = all(isinstance(name, str) and re.fullmatch(_COLOR, name) for name in names)
+    return spelled_out and all(is_color_like(one) and to_hex(one) != "#ffffff" for one in names)
 
 
 def _is_by_band(layer: Layer, layers: list[Layer], color: str) -> bool:
@@ -101,55 +117,11 @@ def _is_by_band(layer: Layer, layers: list[Layer], color: str) -> bool:
     return max(len(one.labels.bands) for one in same_side) <= MOST_BANDS
 
 
-def variables_to_color_by(result: FactorResult) -> pd.DataFrame | None:
-    """The variables behind a coded table; or else the metadata of its rows."""
-    table = fit_of(result).table
-    if table.coding is not None:
-        return own_variables(result, ROWS)[0]
-    notes = table.notes[ROWS]
-    return None if notes is None else relabelled(notes, table.row_labels)
-
-
 def is_measure(values: pd.Series) -> bool:
     """Whether numbers call for a scale: they have fractions, or over 20 values."""
     return kinds.is_number(values) and bool(
         (values.dropna() % 1).any() or values.nunique() > MOST_CLASSES
     )
-
-
-def _values(result: FactorResult, layers: list[Layer], given: Any) -> tuple[Layer, pd.Series]:
-    """The layer that these values belong to, and the values in its order."""
-    active = [layer for layer in layers if not layer.supplementary]
-    if isinstance(given, Clustering):
-        active = [layer for layer in active if layer.side == side_of(given)]
-        classes = given.labels.astype("category").cat.rename_categories("class {}".format)
-        given = classes.rename(None)
-    if not active:
-        raise InputError(
-            "color= matches neither the rows nor the columns that are shown. Give a class for each "
-            "row or column."
-        )
-    with collecting():  # Any notice comes when the points are known.
-        if is_lookup(given):
-            unpaired = single(given, "color=")
-        else:
-            unpaired = Variables.of(given, "color=")
-    layer = max(active, key=lambda layer: _fit_to(result, layer, unpaired))
-    points = described(result, layer.side)
-    if len(points.labels) != len(layer.labels):
-        whole = None
-    else:
-        whole = points.whole
-    return layer, column_of(single(given, "color=", layer.labels).typed().on(layer.labels, whole))
-
-
-def _fit_to(result: FactorResult, layer: Layer, values: Variables) -> tuple[bool, bool, bool]:
-    """How well values suit a layer: by its names, by its length, and by its numbers."""
-    index = values.lines.index
-    whole = described(result, layer.side).whole
-    has_labels = not values.lines.invented and by_label(layer.labels.index, index) is not None
-    has_length = len(index) == len(layer.labels) or (whole is not None and len(index) == len(whole))
-    return has_labels and index.inferred_type != "integer", has_length, has_labels
 
 
 def _shaded(
@@ -167,35 +139,46 @@ def _shaded(
     for layer in layers:
         plane.explain(layer.noun, GREY, marker_of(layer.side, 0))
     color_bar(plane.ax, next(one for one in drawn if one is not None), measure)
-    return [Painted(["#222222"] * len(layer.xy)) for layer in layers]
+    return [Painted([INK] * len(layer.xy)) for layer in layers]
 
 
-def _by_side(palette: Palette, layer: Layer, mask: Array, beside_bands: bool) -> Painted:
-    style = palette.of_side(layer, beside_bands)
+def _by_side(of_groups: Styles, layer: Layer, mask: Array, beside_bands: bool) -> Painted:
+    style = of_groups.of_side(layer, beside_bands)
     return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
 
 
-def _by_band(palette: Palette, layer: Layer, mask: Array, is_in_labels: Array) -> Painted:
+def _by_band(of_groups: Styles, layer: Layer, mask: Array, is_in_labels: Array) -> Painted:
     labels = layer.labels
     n_shown = labels.partition.sums(1.0 * mask)
     styles = [
-        palette.of_band(layer.side, band, in_legend=is_shown and not is_named)
+        of_groups.of_band(layer.side, band, in_legend=is_shown and not is_named)
         for band, is_named, is_shown in zip(labels.bands, is_in_labels, n_shown > 0, strict=True)
     ]
     colors = clouds.draw_groups(layer, mask, labels.partition, styles)
-    return Painted(colors, labels.partition, labels.bands, True)
+    return Painted(colors, labels.partition, labels.bands, True, styles)
 
 
 def _by_class(
-    palette: Palette, layer: Layer, mask: Array, owner: Layer, values: pd.Series
+    of_groups: Styles,
+    layer: Layer,
+    mask: Array,
+    owner: Layer,
+    values: pd.Series,
+    may_be_colors: bool,
 ) -> Painted:
     if layer is not owner:
-        style = GREY, marker_of(layer.side, 0)
+        # Over a large coloured cloud, grey would be lost.
+        style = INK if owner.is_background else GREY, marker_of(layer.side, 0)
         if layer.side != owner.side:
             layer.plane.explain(layer.noun, *style)
         return Painted(clouds.draw_groups(layer, mask, Partition.single(len(mask)), [style]))
     codes, names = kinds.categories(values)
     groups = Partition(codes, len(names))
     heading = None if values.name is None else str(values.name)
-    styles = [palette.of_class(layer.side, at, name, heading) for at, name in enumerate(names)]
-    return Painted(clouds.draw_groups(layer, mask, groups, styles), groups, names)
+    if may_be_colors and layer.plane.how.palette is None and _are_colors(names):
+        styles = [(name, marker_of(layer.side, 0)) for name in names]
+        for name, style in zip(names, styles, strict=True) if heading else ():
+            layer.plane.explain(name, *style, under=heading)
+    else:
+        styles = of_groups.of_classes(layer.side, names, heading)
+    return Painted(clouds.draw_groups(layer, mask, groups, styles), groups, names, styles=styles)

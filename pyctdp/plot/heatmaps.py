@@ -19,11 +19,12 @@ from ..methods.association.result import FittedModel
 from ..methods.cluster.cocluster import Coclustering
 from ..methods.taxicab.fit import seriate
 from ..methods.taxicab.quality import check_centred
+from ..methods.taxicab.result import TaxicabAnalysis
 from ..methods.taxicab.search import sign
 from ..table.labels import Labels
 from ..table.table import Table, unwrap_table
 from .plane import axis_places
-from .style import GREY, canvas, color_bar, drawing, name, tick
+from .style import GREY, canvas, color_bar, drawing, font_size, name, scale_colors, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS = 4_000_000
@@ -50,7 +51,7 @@ def _heat(
     most = np.abs(values).max()
     # Rounding noise is not stretched over the whole scale.
     most = most if most > ROUNDING else 1.0
-    image = ax.imshow(values, "RdBu_r", aspect="auto", vmin=-most, vmax=most)
+    image = ax.imshow(values, scale_colors("RdBu_r"), aspect="auto", vmin=-most, vmax=most)
     color_bar(ax, image, measure)
     lines = (ax.axhline, ax.axvline)
     for axis, tick_labels, line, cuts in zip(
@@ -112,9 +113,11 @@ def residual_heatmap(
 def seriated_heatmap(
     result: FactorResult, axis: int = 1, *, title: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The residual covariances that an axis starts from, in its order, cut in its four quadrants.
+    """The residuals that an axis starts from, in its order, cut in its four quadrants.
 
-    These are Tables 4 to 6 of Choulakian (2021). A good axis leaves one colour in each quadrant.
+    A good axis leaves one colour in each quadrant. The points are sorted by their coordinates, as
+    in `seriate`. A taxicab result shows the covariances, sorted by mass times coordinate, which are
+    Tables 4 to 6 of Choulakian (2021).
 
     Parameters
     ----------
@@ -145,14 +148,23 @@ def seriated_heatmap(
     check_centred(result, "The seriated heat map")
     axis = check_count("axis", axis)
     (at,) = axis_places(axis, result.ncp)
-    frame = seriate(result, axis, "covariance")
+    if isinstance(result, TaxicabAnalysis):
+        frame = seriate(result, axis, "covariance")
+        measure = "Residual covariance"
+        order = f"by mass times coordinate on Dim {axis}"
+    else:
+        frame = seriate(result, axis, "density")
+        frame = frame.mul(np.sqrt(result.row.mass.reindex(frame.index)), axis=0)
+        frame *= np.sqrt(result.col.mass.reindex(frame.columns) * result.table.total)
+        measure = "Pearson residual"
+        order = f"in the order of Dim {axis}"
     clouds = result.row, result.col
     borders = [
         (sign(one.coord.to_numpy()[:, [at]] * one.mass.to_numpy()[:, None]) > 0).sum(axis=0)
         for one in clouds
     ]
-    ax = _heat(ax, frame, (frame.index, frame.columns), borders, "Residual covariance")
-    return name(ax, f"Residuals in the order of Dim {axis}" if title is None else title)
+    ax = _heat(ax, frame, (frame.index, frame.columns), borders, measure)
+    return name(ax, f"Residuals, {order}" if title is None else title)
 
 
 @drawing
@@ -222,7 +234,7 @@ def _name_bands(ax: Axes, side: int, bands: pd.Index, ends: Array) -> None:
         outer = ax.secondary_yaxis("right")
     centres = ends - np.diff(ends, prepend=0) / 2 - 0.5
     turn = 90 * (side and len(ends) > 6)
-    tick(outer.xaxis if side else outer.yaxis, centres, bands, size=8, rotation=turn)
+    tick(outer.xaxis if side else outer.yaxis, centres, bands, size=font_size(), rotation=turn)
     outer.tick_params(length=0)
 
 
@@ -282,7 +294,12 @@ def mosaic(
     ax = canvas(ax, (7.5, np.clip(2.5 + 0.2 * len(counts), 5, 11)))
     most = max(2, np.abs(residuals).max())
     drawn = PolyCollection(
-        tiles, array=residuals.ravel(), cmap="RdBu_r", clim=(-most, most), ec=GREY, lw=0.3
+        tiles,
+        array=residuals.ravel(),
+        cmap=scale_colors("RdBu_r"),
+        clim=(-most, most),
+        ec=GREY,
+        lw=0.3,
     )
     ax.add_collection(drawn)
     color_bar(ax, drawn, "Pearson residual")

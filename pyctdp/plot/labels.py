@@ -15,6 +15,8 @@ from .._typing import Array
 
 #: Beyond this many points of type from its own point, a label has a leader.
 NEAR = 5.0
+#: A label stays this many points from the centre of its marker.
+CLEARANCE = 3.2
 #: Labels keep clear of up to this many lines. More would leave them no room.
 MOST_AVOIDED = 200
 
@@ -33,6 +35,7 @@ class Placer(Artist):
         self._ax = ax
         self._placed_for = ()
         self._texts: list[Annotation] = []
+        self._radii: dict[Annotation, float] = {}
         self._crowded: set[Annotation] = set()
         self._points = np.empty((0, 2))
         self._segments = np.empty((0, 2, 2))
@@ -56,12 +59,14 @@ class Placer(Artist):
             self._segments = np.vstack([self._segments, *segments])
             self._placed_for = ()
 
-    def add(self, xy: Array, text: str, **style: Any) -> None:
+    def add(self, xy: Array, text: str, radius: float = 0, **style: Any) -> None:
+        """``radius`` is that of a large marker, in points, which the label must clear."""
         label = self._ax.annotate(
             text, (xy[0], xy[1]), (3, 3), textcoords="offset points", va="bottom", **style
         )
         label.set(parse_math=False, in_layout=False, zorder=5)
         self._texts.append(label)
+        self._radii[label] = radius
         self._placed_for = ()
 
     def draw(self, renderer: Any) -> None:
@@ -100,17 +105,20 @@ class Placer(Artist):
                 np.where(np.hypot(*(centres - point).T) < 1e-6, 2, NEAR)[:, None] * pixels_per_point
             )
             obstacles = np.vstack([taken, np.hstack([centres - reach, centres + reach])])
+            clearance = max(CLEARANCE, self._radii[label] + 1)
             corner = None
             for avoided in (lines, None) if ax.bbox.contains(*point) else ():
                 if corner is None:
-                    corner = self._corner(point, size, obstacles, avoided, pixels_per_point)
+                    corner = self._corner(
+                        point, size, obstacles, avoided, pixels_per_point, clearance
+                    )
             if corner is None:
                 label.set_visible(False)
                 continue
             label.set_position(tuple((corner - point) / pixels_per_point))
             taken = np.vstack([taken, [*corner, *(corner + size)]])
             nearest = point.clip(corner, corner + size)
-            if np.hypot(*(nearest - point)) > NEAR * pixels_per_point:
+            if np.hypot(*(nearest - point)) > (NEAR + clearance - CLEARANCE) * pixels_per_point:
                 leaders.append(ax.transData.inverted().transform([point, nearest]))
                 colors.append(label.get_color())
                 lines = np.vstack([lines, [*point, *nearest]])
@@ -118,19 +126,25 @@ class Placer(Artist):
         self._crowded = {label for label in self._texts if not label.get_visible()}
 
     def _corner(
-        self, point: Array, size: Array, obstacles: Array, lines: Any, pixels_per_point: float
+        self,
+        point: Array,
+        size: Array,
+        obstacles: Array,
+        lines: Any,
+        pixels_per_point: float,
+        clearance: float,
     ) -> Array | None:
         """The nearest free place for a box. Most find one among the first few candidates."""
         frame = self._ax.bbox
         unused: dict[str, Any] = dict.fromkeys(_UNUSED)
-        for reach, count in ((6, 16), (90, 1500)):
+        for reach, count in ((6 + clearance - CLEARANCE, 16), (90, 1500)):
             placed, _ = get_non_overlapping_boxes(
                 original_boxes=[(*point, *size, "")],
                 xlims=(frame.x0 + 2 * pixels_per_point, frame.x1 - 2 * pixels_per_point),
                 ylims=(frame.y0 + 2 * pixels_per_point, frame.y1 - 2 * pixels_per_point),
                 aspect_ratio=frame.width / frame.height,
                 margin=0.8 * pixels_per_point / frame.width,
-                min_distance=3.2 * pixels_per_point / frame.width,
+                min_distance=clearance * pixels_per_point / frame.width,
                 max_distance=reach * pixels_per_point / frame.width,
                 nbr_candidates=count,
                 scatter_plot_bbs=obstacles,

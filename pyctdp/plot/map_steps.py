@@ -3,38 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .._errors import InputError, check_choice
+from .._errors import InputError, check_choice, warn
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, AxesLike
+from .._typing import Array, VeganScaling
 from ..core.analysis import SCALINGS, Analysis, scaled
 from ..core.factor_result import (
     FactorResult,
-    axis_labels,
     clouds_of,
     fit_of,
     has_variables,
     named_sides,
 )
 from ..inference.reading.nouns import points_noun
-from ..methods.canonical.result import CanonicalAnalysis
-from ..methods.mca.result import MultipleAnalysis, rate_labels
+from ..methods.canonical.fit import Canonical
+from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
+from ..methods.mca.result import MultipleAnalysis, corrected_rates
 from ..methods.mixed.result import MixedAnalysis
 from ..table.labels import as_list, unknown
 from ..table.variables.kinds import MISSING
+from ..table.variables.pairing import DEFAULT_POINT_NAMES
 from . import clouds, naming
+from .axis_titles import titles_of
 from .clouds import Layer
 from .colors import Painted, painted
+from .groups import Group, asked_for, draw_summaries
+from .legend import MapLegend
 from .plane import MANY, Plane
+from .settings import MapSettings
+from .sizes import with_sizes
 from .style import GREY, marker_of
 
 SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
+VEGAN_SCALINGS = ("sites", "species", 1, 2, 3)
+#: More arrows than this would hide their points.
+MOST_ARROWS = 500
 #: A cloud is a background if it has over this many points, and this many times the other's.
 LARGE = 100
 LARGER = 2
@@ -45,28 +54,6 @@ MOST_NUMBERS = 12
 Placement: TypeAlias = Callable[[Side, Any, pd.DataFrame], "pd.DataFrame | None"]
 
 
-@dataclass(frozen=True)
-class MapSettings:
-    """The options of `factor_map`, which explains them."""
-
-    show: str = "both"
-    color: Any = "auto"
-    top: Any = None
-    min_cos2: float | None = None
-    bands: Any = None
-    labels: Any = "auto"
-    flip: AxesLike | None = None
-    trajectories: Any = None
-    centroids: bool = False
-    ellipses: bool = False
-    supplementary: Any = True
-    scores: str = "wa"
-    rates: str = "raw"
-    legend: bool = True
-    title: str | None = None
-    ax: Axes | None = None
-
-
 class Drawn(NamedTuple):
     """A layer as it was drawn: its labelled points, and every point's colour."""
 
@@ -75,19 +62,46 @@ class Drawn(NamedTuple):
     colors: list[Any]
 
 
-def placement(result: FactorResult, scaling: str) -> Placement:
-    choices = SCALINGS if isinstance(result, Analysis) else ("symmetric", "tcov")
-    check_choice("scaling", scaling, choices)
+def placement(result: FactorResult, how: MapSettings) -> Placement:
+    scaling = how.scaling
+    if not isinstance(result, Analysis):
+        check_choice("scaling", scaling, ("symmetric", "tcov"))
+    elif scaling in VEGAN_SCALINGS:
+        return vegan_placement(result, scaling)
+    else:
+        check_choice("scaling", scaling, [*SCALINGS, *VEGAN_SCALINGS])
 
     def place(side: Side, cloud: Any, coord: pd.DataFrame) -> pd.DataFrame | None:
         needs_mass = scaling == "tcov" or SCALINGS[scaling][side][1]
         if needs_mass and not hasattr(cloud, "mass"):
             return None
-        if isinstance(result, Analysis):
-            return scaled(result, side, scaling, cloud, coord)
-        return cloud.tcov if scaling == "tcov" else coord
+        if not isinstance(result, Analysis):
+            return cloud.tcov if scaling == "tcov" else coord
+        is_principal = SCALINGS[scaling][side][0]
+        if how.rates == "greenacre" and is_principal:
+            coord = coord * _adjustment(cast(MultipleAnalysis, result))
+        return scaled(result, side, scaling, cloud, coord)
 
     return place
+
+
+def vegan_placement(result: Analysis, scaling: VeganScaling) -> Placement:
+    factors = vegan_factors(result, scaling)
+    return lambda side, cloud, coord: coord * factors[side]
+
+
+def _adjustment(result: MultipleAnalysis) -> Array:
+    """What takes principal coordinates to the adjusted scale. An axis that has none is kept."""
+    eigenvalues = corrected_rates(result, "greenacre")["eigenvalue"].to_numpy()
+    return np.where(eigenvalues > 0, np.sqrt(eigenvalues) / fit_of(result).singular, 1.0)
+
+
+def _noun(result: FactorResult, side: Side) -> str:
+    """What a legend calls the points: their factor's own name, in whatever language it is."""
+    name = fit_of(result).table.sides[side].names[-1]
+    if has_variables(result) or name in DEFAULT_POINT_NAMES:
+        return points_noun(result, side)
+    return name
 
 
 def shown_coord(result: FactorResult, name: str, scores: str = "wa") -> pd.DataFrame:
@@ -114,15 +128,21 @@ def _layers(result: FactorResult, plane: Plane, place: Placement, how: MapSettin
             layers.append(
                 replace(
                     layer,
-                    is_anonymous=are_individuals and how.show == "both",
+                    is_anonymous=are_individuals and (how.show == "both" or bool(asked_for(how))),
                     has_questions=has_individuals and not are_individuals and layer.labels.banded,
-                    noun=points_noun(result, side),
+                    noun=_noun(result, side),
                 )
             )
     return layers
 
 
-def _with_background(layers: list[Layer], masks: list[Array]) -> list[Layer]:
+def _with_background(layers: list[Layer], masks: list[Array], how: MapSettings) -> list[Layer]:
+    """A large cloud lies faintly under the other side, or under the summaries of its groups."""
+    if asked_for(how):
+        return [
+            replace(layer, is_background=mask.sum() > LARGE)
+            for layer, mask in zip(layers, masks, strict=True)
+        ]
     sizes = {
         layer.side: mask.sum()
         for layer, mask in zip(layers, masks, strict=True)
@@ -212,13 +232,45 @@ def _draw_trajectories(layer: Layer, mask: Array, is_joined: Array, colors: list
     layer.plane.lines([layer.xy[at] for at in paths], [colors[at[0]] for at in paths])
 
 
-def _draw_summaries(layer: Layer, paint: Painted, paints: list[Painted], how: MapSettings) -> None:
-    wanted = how.centroids, how.ellipses
-    if paint.groups is not None:
-        clouds.draw_summaries(layer, paint.groups, paint.names, paint.colors, *wanted)
-    elif layer.labels.banded and all(other.groups is None for other in paints):
-        black = ["black"] * len(paint.colors)
-        clouds.draw_summaries(layer, layer.labels.partition, layer.labels.bands, black, *wanted)
+def _groups(layers: list[Layer], paints: list[Painted]) -> list[Group]:
+    """The groups of active points that the colours tell apart; or, if there are none, the bands."""
+    has_colored_groups = any(paint.groups is not None for paint in paints)
+    groups = []
+    for layer, paint in zip(layers, paints, strict=True):
+        labels = layer.labels
+        if layer.supplementary:
+            continue
+        if paint.groups is not None:
+            parts = zip(paint.groups.members(), paint.names, paint.styles, strict=True)
+        elif labels.banded and not has_colored_groups:
+            styles = [("black", marker_of(layer.side, 0))] * len(labels.bands)
+            parts = zip(labels.partition.members(), labels.bands, styles, strict=True)
+        else:
+            continue
+        masses = layer.cloud.mass.to_numpy()
+        for members, name, style in parts:
+            at = members[layer.drawn[members]]
+            if len(at):
+                centre = np.average(layer.xy[at], axis=0, weights=masses[at])
+                groups.append(Group(name, layer.xy[at], masses[at], style[0], style[1], centre))
+    return groups
+
+
+def _draw_arrows(drawn: list[Drawn], masks: list[Array], arrows: str | None) -> None:
+    if arrows is None:
+        return
+    wanted = [
+        pair for pair in zip(drawn, masks, strict=True) if pair[0].layer.side in SHOWN[arrows]
+    ]
+    n_arrows = sum(mask.sum() for _, mask in wanted)
+    if not 0 < n_arrows <= MOST_ARROWS:
+        raise InputError(
+            f"arrows={arrows!r} would draw {n_arrows:,} arrows. Choose a side that is shown, and "
+            f"select up to {MOST_ARROWS} of its points, as with top=."
+        )
+    for (layer, _, colors), mask in wanted:
+        ends = layer.xy[mask]
+        layer.plane.arrows(0 * ends, ends, [colors[at] for at in np.flatnonzero(mask)], 0.8)
 
 
 def _draw_labels(drawn: Drawn, layers: list[Layer], has_legend: bool) -> None:
@@ -227,11 +279,11 @@ def _draw_labels(drawn: Drawn, layers: list[Layer], has_legend: bool) -> None:
     texts = naming.map_texts(layer, layers, at, has_legend)
     slant = "italic" if layer.supplementary else "normal"
     for place, text in zip(at, texts, strict=True):
-        layer.plane.label(
-            layer.xy[place], text, "black" if is_dense else colors[place], style=slant
-        )
+        radius = 0 if layer.areas is None else np.sqrt(layer.areas[place]) / 2
+        color = "black" if is_dense else colors[place]
+        layer.plane.label(layer.xy[place], text, color, style=slant, radius=radius)
     # Among faint points, those that have a label are drawn again in full.
-    if len(at) and (is_dense or layer.is_background):
+    if len(at) and (is_dense or layer.is_background) and layer.areas is None:
         color = "black" if is_dense else GREY
         clouds.scatter(layer, at, color, marker_of(layer.side, 0), size=10, crowd=0, faint=False)
 
@@ -240,13 +292,19 @@ def draw_points(
     result: FactorResult,
     plane: Plane,
     place: Placement,
-    how: MapSettings,
     first: Callable[[], None] | None = None,
 ) -> list[Drawn]:
     """Draw and label the points. ``first`` draws what is to have the best places for its labels."""
+    how = plane.how
     check_choice("show", how.show, ("both", "rows", "cols"))
     check_choice("scores", how.scores, ("wa", "lc"))
-    _check_rates(result, how.rates)
+    titles_of(
+        result, how.rates
+    )  # It refuses rates that the result lacks, before anything is drawn.
+    if how.scores == "lc" and not isinstance(fit_of(result).method, Canonical):
+        warn("scores= is not used, because only the rows of cca have two kinds of score.")
+    if how.arrows is not None:
+        check_choice("arrows", how.arrows, ("rows", "cols", "both"))
     layers = _layers(result, plane, place, how)
     is_wanted = _named_supplementary(layers, how.supplementary)
     for wanted, layer in zip(is_wanted, layers, strict=True):
@@ -255,7 +313,8 @@ def draw_points(
     naming.check_labels(layers, how.labels)
     chosen = clouds.chosen(layers, how.top, how.min_cos2, how.bands)
     masks = [mask & wanted for mask, wanted in zip(chosen, is_wanted, strict=True)]
-    layers = _with_background(layers, masks)
+    layers = with_sizes(result, _with_background(layers, masks, how), how.size)
+    plane.has_background = any(layer.is_background for layer in layers)
 
     labelled = [naming.labelled(*pair, how.labels) for pair in zip(layers, masks, strict=True)]
     fully_labelled = [len(at) == mask.sum() for at, mask in zip(labelled, masks, strict=True)]
@@ -264,6 +323,8 @@ def draw_points(
 
     if first is not None:
         first()
+    draw_summaries(plane, _groups(layers, paints) if asked_for(how) else [])
+    _draw_arrows(drawn, masks, how.arrows)
     # The first labels get the best places: the small clouds', and of those the last drawn.
     last_first = range(len(layers))[::-1]
     for n in sorted(last_first, key=lambda n: masks[n].sum() > LARGE):
@@ -272,26 +333,11 @@ def draw_points(
         _draw_trajectories(layer, masks[n], is_joined[n], paints[n].colors)
         if layer.supplementary and masks[n].any():
             plane.explain("supplementary", GREY, "o", hollow=True)
-        elif (how.centroids or how.ellipses) and not layer.supplementary:
-            _draw_summaries(layer, paints[n], paints, how)
         _draw_labels(drawn[n], layers, paints[n].by_band and how.legend)
+    if all(fully_labelled) and plane.legend.has_only("rows", "columns"):
+        plane.legend = MapLegend()  # The labels say which points are which.
     return drawn
 
 
-def _check_rates(result: FactorResult, rates: str) -> None:
-    """Refuse rates that the result lacks, before anything is drawn."""
-    _axis_labels(result, rates)
-
-
-def _axis_labels(result: FactorResult, rates: str) -> Callable[[int], str]:
-    check_choice("rates", rates, ("raw", "modified", "greenacre"))
-    if rates == "raw":
-        return axis_labels(result)
-    if not isinstance(result, MultipleAnalysis):
-        raise InputError("Only an MCA has corrected rates. Leave rates= out.")
-    return rate_labels(result, "benzecri" if rates == "modified" else rates)
-
-
-def finish(result: FactorResult, plane: Plane, how: MapSettings) -> Axes:
-    title = result.title if how.title is None else how.title
-    return plane.finish(title, _axis_labels(result, how.rates), how.legend)
+def finish(result: FactorResult, plane: Plane) -> Axes:
+    return plane.finish(result.title, titles_of(result, plane.how.rates))

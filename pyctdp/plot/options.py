@@ -2,44 +2,36 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Mapping
+import difflib
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, get_args, get_type_hints
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._errors import InputError, check_choice
+from .._errors import InputError, LabelError, check_choice
 from .._sides import Side
-from ..table.labels import unknown
-
-_SWITCHES = ("centroids", "ellipses", "legend")
 
 
-def _names(figure: Callable[..., Any]) -> list[str]:
-    """A figure's own options, and those that it passes on."""
-    names = list(inspect.signature(figure).parameters)[1:]
-    if "options" in names:
-        (passed_on,) = get_args(get_type_hints(figure)["options"])
-        names += passed_on.__annotations__
-        names.remove("options")
-    return names
-
-
-def check_options(figure: Callable[..., Any], options: Mapping[str, Any]) -> None:
-    names = _names(figure)
+def check_options(figure: str, names: Sequence[str], options: Mapping[str, Any]) -> None:
+    """``names`` are the options that the function ``figure`` takes."""
     for name, value in options.items():
-        if name == "scaling" and name not in names:
-            raise InputError("This figure has a scaling of its own. Leave scaling= out.")
         if name not in names:
-            raise unknown(name, "option of this figure called", names)
+            near = difflib.get_close_matches(name, names, n=1)
+            hint = f"Did you mean {near[0]!r}? " if near else ""
+            raise LabelError(
+                f"There is no option of this figure called {name!r}. {hint}It takes "
+                f"{', '.join(names)}. See help(pyctdp.plot.{figure})."
+            )
         if value is None:
             continue
-        if name in _SWITCHES and not isinstance(value, int | np.bool_):
+        if name == "legend" and not isinstance(value, int | np.bool_):
             raise InputError(f"{name}={value!r} cannot be used. Give True or False.")
-        if name == "min_cos2" and not isinstance(value, Real):
-            raise InputError(f"min_cos2={value!r} cannot be used. Give a number from 0 to 1.")
+        if name in ("min_cos2", "level", "max_p") and not (
+            isinstance(value, Real) and 0 <= float(value) <= 1
+        ):
+            raise InputError(f"{name}={value!r} cannot be used. Give a number from 0 to 1.")
         if name == "ax" and not all(isinstance(one, Axes) for one in np.ravel(value)):
             raise InputError("ax= takes matplotlib axes, such as those of plt.subplots().")
 

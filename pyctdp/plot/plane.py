@@ -6,16 +6,30 @@ from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.lines import Line2D
+from matplotlib.colors import is_color_like
+from matplotlib.patches import FancyArrowPatch
 
 from .._errors import InputError, check_count, plural
 from .._typing import Array, AxesLike
-from ..table.labels import as_list
+from ..table.labels import as_list, unknown
+from .axis_titles import Titles, filled_in
 from .labels import Placer
-from .style import DETACHED, FAINT, canvas, key, legible, name, text_of
+from .legend import LONGEST, MapLegend
+from .palette import Palette
+from .settings import MapSettings
+from .style import (
+    DETACHED,
+    FAINT,
+    canvas,
+    font_size,
+    is_narrow,
+    legible,
+    name,
+    text_of,
+    users_setting,
+)
 
 #: A cloud of more points is drawn with small dots, and as an image inside a vector file.
 MANY = 3000
@@ -25,8 +39,8 @@ TIPS = "_pyctdp_tips"
 _OURS = "_pyctdp_ours"
 #: Labels keep clear of the points of a cloud up to this size.
 MOST_AVOIDED = 300
-#: A legend of more lines than this is taller than its map.
-LONGEST_LEGEND = 32
+#: Of points that have no contributions, this many are labelled by default.
+MOST_NAMED = 40
 #: The square inches of a map, and those that each label adds beyond the first few.
 AREA = 30
 AREA_PER_LABEL = 0.5
@@ -55,19 +69,37 @@ def axis_places(axes: Any, count: int) -> list[int]:
 class Plane:
     """Axes at equal scales, with the points, labels and legend that are added to them."""
 
-    def __init__(
-        self,
-        ax: Axes | None,
-        count: int,
-        axes: AxesLike | None = None,
-        flip: AxesLike | None = None,
-    ) -> None:
+    def __init__(self, how: MapSettings, count: int, axes: AxesLike | None = None) -> None:
+        self.how = how
         self.at = axis_places(axes, count)
-        reversed_axes = [check_count("flip", number, 1, count) - 1 for number in as_list(flip)]
+        reversed_axes = [check_count("flip", number, 1, count) - 1 for number in as_list(how.flip)]
         self.signs = np.where(np.isin(self.at, reversed_axes), -1.0, 1.0)
-        self._ax = ax
-        self._entries: dict[str | None, dict[Any, Artist]] = {}
+        self.palette = Palette(how.palette)
+        self.legend = MapLegend()
+        #: Whether labels lie over a large cloud, and need a white ground.
+        self.has_background = False
+        self._ax = how.ax
+        #: The points among which a list of ``labels`` was looked for.
+        self._names: list[Any] = []
         self._drawn = [np.zeros((1, 2))]
+
+    @classmethod
+    def plain(cls, how: MapSettings, count: int, axes: AxesLike | None = None) -> Plane:
+        """For a map whose groups are fixed, so that ``color`` can only be a colour."""
+        plane = cls(how, count, axes)
+        if not isinstance(how.color, str) or not (how.color == "auto" or is_color_like(how.color)):
+            raise InputError(
+                "The colours of this map tell its own groups apart. Give color= one colour, such "
+                "as 'black'; or choose the groups' colours with palette=."
+            )
+        if how.color != "auto":
+            plane.use_one_color(how.color)
+        return plane
+
+    def use_one_color(self, color: str) -> None:
+        if self.how.palette is not None:
+            raise InputError(f"color={color!r} colours everything. Give it or palette=, not both.")
+        self.palette = Palette([color])
 
     @property
     def ax(self) -> Axes:
@@ -77,7 +109,7 @@ class Plane:
                 self._ax = canvas(None)
             else:
                 self._ax = canvas(None, (7.5, 2.8))
-            setattr(self._ax, _OURS, True)
+            setattr(self._ax, _OURS, users_setting("figure.figsize") is None)
         return self._ax
 
     def xy(self, coord: Any) -> Array:
@@ -95,6 +127,7 @@ class Plane:
         *,
         hollow: bool = False,
         size: float = 24,
+        areas: Array | None = None,
         crowd: int = 0,
         faint: bool = False,
         tips: Callable[[], list[str]] | None = None,
@@ -117,7 +150,11 @@ class Plane:
             style["alpha"] = 0.45
         elif marker in "PX*":
             size *= 1.5
-        drawn = self.ax.scatter(xy[:, 0], xy[:, 1], size, marker=marker, rasterized=many, **style)
+        if areas is not None:  # Large markers overlap, so they let each other show through.
+            style["alpha"] = style["alpha"] or 0.65
+        # Markers shrink and grow with the text.
+        sizes = size * (font_size(share=1) / 10) ** 2 if areas is None else areas
+        drawn = self.ax.scatter(xy[:, 0], xy[:, 1], sizes, marker=marker, rasterized=many, **style)
         self._drawn.append(xy)
         if max(crowd, len(xy)) <= MOST_AVOIDED and not faint:
             Placer.of(self.ax).avoid(xy)
@@ -125,15 +162,47 @@ class Plane:
             setattr(drawn, TIPS, tips)
         return drawn
 
-    def label(self, xy: Array, text: Any, color: Any, **style: Any) -> None:
-        Placer.of(self.ax).add(xy, text_of(text), color=legible(color), size=8, **style)
+    def label(
+        self, xy: Array, text: Any, color: Any, is_over_points: bool = False, **style: Any
+    ) -> None:
+        if is_over_points or self.has_background:
+            style["bbox"] = {"boxstyle": "square,pad=0.05", "fc": (1, 1, 1, 0.75), "ec": "none"}
+        Placer.of(self.ax).add(xy, text_of(text), color=legible(color), size=font_size(), **style)
+
+    def name_points(self, xy: Array, texts: Sequence[Any], colors: Any, **style: Any) -> None:
+        """Label the points that ``labels`` asks for, from the farthest out. They have no aids."""
+        labels = self.how.labels
+        order = np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")
+        if isinstance(labels, str) and labels == "auto":
+            order = order[:MOST_NAMED]
+        elif isinstance(labels, bool | np.bool_):
+            order = order if labels else order[:0]
+        elif isinstance(labels, int | np.integer):
+            order = order[: check_count("labels", labels, 0)]
+        elif isinstance(labels, dict):
+            raise InputError("This map has no rows and columns to label apart. Give one labels=.")
+        else:
+            self._names += texts
+            order = order[[texts[at] in as_list(labels) for at in order]]
+        for at in order:
+            self.label(
+                xy[at], texts[at], colors if isinstance(colors, str) else colors[at], **style
+            )
 
     def named(self, xy: Array, texts: Sequence[Any], color: str, marker: str, **style: Any) -> None:
-        """Draw points, and label the 40 that are farthest out."""
+        """Draw points, and label them."""
         texts = list(texts)
         self.points(xy, color, marker, tips=lambda: list(map(self.tip, texts, xy)), **style)
-        for at in np.argsort(-(xy**2).sum(axis=1), kind="stable")[:40]:
-            self.label(xy[at], texts[at], color)
+        self.name_points(xy, texts, color)
+
+    def arrows(self, starts: Array, ends: Array, colors: Any, width: float = 1.0) -> None:
+        style: dict[str, Any] = {"arrowstyle": "-|>", "lw": width, "shrinkA": 0, "shrinkB": 0}
+        for n, (start, end) in enumerate(zip(starts, ends, strict=True)):
+            arrow = FancyArrowPatch(tuple(start), tuple(end), mutation_scale=8, zorder=3, **style)
+            arrow.set_color(colors if isinstance(colors, str) else colors[n])
+            self.ax.add_patch(arrow)
+        self.ax.update_datalim(ends)
+        Placer.of(self.ax).avoid_lines(np.stack([starts, ends], axis=1))
 
     def tip(self, label: Any, xy: Array, **aids: Array) -> str:
         """One point's figures on this plane."""
@@ -148,45 +217,46 @@ class Plane:
         Placer.of(self.ax).avoid_lines(paths)
 
     def explain(
-        self, text: Any, color: str, marker: str, hollow: bool = False, under: str | None = None
+        self,
+        text: Any,
+        color: str,
+        marker: str,
+        hollow: bool = False,
+        under: str | None = None,
+        area: float = 25,
     ) -> None:
         """Add a line to the legend, under a heading if there is one."""
-        line = Line2D(
-            [], [], ls="", marker=marker, ms=5, color=color, mfc="none" if hollow else color
-        )
-        self._entries.setdefault(under, {})[text] = line
+        fill = "none" if hollow else color
+        self.legend.add(text, under, marker=marker, ms=np.sqrt(area), color=color, mfc=fill)
 
-    def finish(self, title: str, axis_label: Callable[[int], str], legend: bool = True) -> Axes:
-        """Draw the frame and the legend."""
+    def finish(self, title: str, titles: Titles) -> Axes:
+        """Draw the frame and the legend. The user's ``title`` takes the place of this one."""
         ax = self.ax
-        flat = len(self.at) == 1
+        how = self.how
+        self.palette.check_all_used()
+        for label in as_list(how.labels) if self._names else ():
+            if label not in self._names:
+                raise unknown(label, "point on this map called", self._names)
+        if how.axis_titles is not None:
+            texts = filled_in(how.axis_titles, titles, self.at)
+        else:
+            texts = [titles(at).short if is_narrow(ax) else titles(at).text for at in self.at]
+
+        is_flat = len(self.at) == 1
         ax.axhline(0, color=FAINT, lw=0.8, zorder=1)
         ax.axvline(0, color=FAINT, lw=0.8, zorder=1)
         ax.margins(0.07, 0.09)
-        if flat:
+        if is_flat:
             ax.set(yticks=[], ylim=(-1, 1))
         else:
             shared = ax.get_shared_x_axes().joined(ax, ax) and ax.get_shared_y_axes().joined(ax, ax)
             ax.set_aspect("equal", "box" if shared else "datalim")
-        keyed = legend and 1 < sum(map(len, self._entries.values())) <= LONGEST_LEGEND
-        if keyed:
-            self._legend()
-        if not flat and getattr(ax, _OURS, False):
-            self._fit_frame(
-                1.0 + 1.2 * keyed + 0.9 * (len(ax.figure.axes) - 1), axis_label(self.at[1])
-            )
-        return name(ax, title, *map(axis_label, self.at))
-
-    def _legend(self) -> None:
-        lines: list[tuple[Any, Artist, bool]] = []
-        for heading in sorted(self._entries, key=lambda key_title: key_title is None):
-            if heading is not None or lines:
-                lines.append((heading or "", Line2D([], [], ls=""), True))
-            lines += [(text, handle, False) for text, handle in self._entries[heading].items()]
-        texts, handles, headings = zip(*lines, strict=True)
-        drawn = key(self.ax, handles, texts, **self._legend_place())
-        for text, heading in zip(drawn.get_texts(), headings, strict=True):
-            text.set_fontweight("bold" if heading else "normal")
+        has_legend = how.legend and 1 < len(self.legend) <= LONGEST
+        if has_legend:
+            self.legend.draw(ax, np.vstack(self._drawn))
+        if not is_flat and getattr(ax, _OURS, False):
+            self._fit_frame(1.0 + 1.2 * has_legend + 0.9 * (len(ax.figure.axes) - 1), texts[1])
+        return name(ax, title if how.title is None else how.title, *texts)
 
     def _fit_frame(self, beside: float, y_label: str) -> None:
         """Give the figure the cloud's shape, on about the same area."""
@@ -203,16 +273,8 @@ class Plane:
             height = np.clip(
                 width * up / across, max(2.4, 0.18 * lines, 0.065 * len(y_label)), 7 * stretch
             )
-            cast(Any, self.ax.figure).set_size_inches(width + beside, height + 0.8)
-
-    def _legend_place(self) -> dict[str, Any]:
-        """Beside a lone map that has a layout engine to make room; else in the emptiest corner."""
-        figure: Any = self.ax.figure
-        if figure.get_constrained_layout() and len(figure.axes) == 1:
-            return {"loc": "upper left", "bbox_to_anchor": (1, 1), "handletextpad": 0.1}
-        xy = np.vstack(self._drawn)
-        xy = (xy - xy.min(axis=0)) / np.ptp(xy, axis=0).clip(1e-300)
-        corners = {"upper right": (1, 1), "upper left": (0, 1), "lower left": (0, 0)}
-        corners["lower right"] = (1, 0)
-        room = {place: np.abs(xy - at).max(axis=1).min() for place, at in corners.items()}
-        return {"loc": max(room, key=room.__getitem__), "handletextpad": 0.1}
+            # Larger text needs a larger figure.
+            zoom = max(1, font_size(share=1) / 10)
+            cast(Any, self.ax.figure).set_size_inches(
+                zoom * (width + beside), zoom * (height + 0.8)
+            )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,31 +10,35 @@ from matplotlib.axes import Axes
 
 from .._sides import ROWS, Side
 from .._typing import AxesLike
+from ..core.plot_options import MapOptions
 from ..methods.association.result import RCModel
 from ..methods.discriminant.result import Discriminant, true_classes
 from ..methods.multiway.result import ThreeWayAnalysis
+from .axis_titles import AxisTitle, numbered
+from .groups import SUMMARIES, Group, draw_summaries
 from .plane import Plane
-from .style import color_of, drawing, marker_of
+from .settings import MapSettings, all_but, map_figure
+from .style import color_of, marker_of
+
+_OF_A_MODEL = all_but(
+    ["legend"], "this map draws the scores of a model, which have no masses or aids"
+)
 
 
-def _plain_label(axis: int) -> str:
-    return f"Dim {axis + 1}"
-
-
-def _two_clouds(plane: Plane, frames: Any, names: Any) -> None:
+def _two_clouds(plane: Plane, frames: Any, names: Any) -> list[str]:
+    """Draw a cloud for each side, and return their colours."""
+    colors = [plane.palette.color(side.key, color_of(side), side, 2) for side in Side]
     for side, frame, name in zip(Side, frames, names, strict=True):
-        plane.named(plane.xy(frame), list(frame.index), color_of(side), marker_of(side, 0))
-        plane.explain(name, color_of(side), marker_of(side, 0))
+        plane.named(plane.xy(frame), list(frame.index), colors[side], marker_of(side, 0))
+        plane.explain(name, colors[side], marker_of(side, 0))
+    return colors
 
 
-@drawing
+@map_figure(_OF_A_MODEL)
 def score_map(
     result: RCModel,
     axes: AxesLike | None = None,
-    *,
-    flip: AxesLike | None = None,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """The scores of an RC model, scaled so that their scalar products are the log interactions.
 
@@ -44,12 +48,8 @@ def score_map(
         What is drawn.
     axes : two axis numbers, optional
         The first two by default.
-    flip : axis number or numbers, optional
-        The axes to reverse.
-    title : str, optional
-        A title in place of the figure's own.
-    ax : matplotlib axes, optional
-        Where to draw. By default a new figure is made.
+    **options
+        As in `factor_map`.
 
     Returns
     -------
@@ -66,24 +66,25 @@ def score_map(
     20
     """
     sizes = result.association.to_numpy()
-    plane = Plane(ax, len(sizes), axes, flip)
+    plane = Plane.plain(MapSettings(options), len(sizes), axes)
     scores = [cloud.coord * np.sqrt(sizes) for cloud in (result.row, result.col)]
-    _two_clouds(plane, scores, ("rows", "columns"))
-    if title is None:
-        title = result.title
-    return plane.finish(title, lambda axis: f"Dim {axis + 1}: association {sizes[axis]:.3g}")
+    names = [frame.index.names[-1] for frame in scores]
+    _two_clouds(
+        plane, scores, [{"row": "rows", "column": "columns"}.get(one, one) for one in names]
+    )
+    return plane.finish(
+        result.title, lambda axis: AxisTitle(f"Dim {axis + 1}: association {sizes[axis]:.3g}")
+    )
 
 
-@drawing
+@map_figure(_OF_A_MODEL)
 def joint_biplot(
     result: ThreeWayAnalysis,
     axes: AxesLike | None = None,
     *,
     reference: str | None = None,
     component: int = 1,
-    flip: AxesLike | None = None,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """Two factors of a three-way CA, for one component of the third: the last, by default.
 
@@ -97,12 +98,8 @@ def joint_biplot(
         The third factor, which is not drawn.
     component : int
         Its component, from 1.
-    flip : axis number or numbers, optional
-        The axes to reverse.
-    title : str, optional
-        A title in place of the figure's own.
-    ax : matplotlib axes, optional
-        Where to draw. By default a new figure is made.
+    **options
+        As in `factor_map`.
 
     Returns
     -------
@@ -120,23 +117,23 @@ def joint_biplot(
     'Joint biplot for component 1 of shift'
     """
     frames = result.joint_biplot(reference, component)
-    plane = Plane(ax, frames[0].shape[1] if result.total_inertia else 0, axes, flip)
-    _two_clouds(plane, frames, [frame.index.name for frame in frames])
-    plane.lines([[(0, 0), xy] for xy in plane.xy(frames[1])], color_of(1), 0.6)
-    if title is None:
-        title = f"Joint biplot for component {component:g} of {reference or result.factors[-1]}"
-    return plane.finish(title, _plain_label)
+    n_axes = frames[0].shape[1] if result.total_inertia else 0
+    plane = Plane.plain(MapSettings(options), n_axes, axes)
+    colors = _two_clouds(plane, frames, [frame.index.name for frame in frames])
+    plane.lines([[(0, 0), xy] for xy in plane.xy(frames[1])], colors[1], 0.6)
+    title = f"Joint biplot for component {component:g} of {reference or result.factors[-1]}"
+    return plane.finish(title, numbered)
 
 
-@drawing
+@map_figure(
+    all_but([*SUMMARIES, "level", "legend"], "this map draws the scores of a rule, by class"),
+    centroids=True,
+    labels=False,
+)
 def discriminant_map(
     result: Discriminant,
     axes: AxesLike | None = None,
-    *,
-    flip: AxesLike | None = None,
-    legend: bool = True,
-    title: str | None = None,
-    ax: Axes | None = None,
+    **options: Unpack[MapOptions],
 ) -> Axes:
     """The training rows by their actual class, and the classes' centroids.
 
@@ -146,14 +143,8 @@ def discriminant_map(
         What is drawn.
     axes : two axis numbers, optional
         The first two by default.
-    flip : axis number or numbers, optional
-        The axes to reverse.
-    legend : bool
-        Whether to draw the legend.
-    title : str, optional
-        A title in place of the figure's own.
-    ax : matplotlib axes, optional
-        Where to draw. By default a new figure is made.
+    **options
+        As in `factor_map`.
 
     Returns
     -------
@@ -170,17 +161,20 @@ def discriminant_map(
     4
     """
     scores: pd.DataFrame = result.scores()
-    plane = Plane(ax, scores.shape[1], axes, flip)
+    plane = Plane.plain(MapSettings(options), scores.shape[1], axes)
     xy = plane.xy(scores)
     centres = plane.xy(result.centres)
-    for k, at in enumerate(true_classes(result).members()):
-        style = color_of(k), marker_of(ROWS, k)
+    classes = true_classes(result)
+    groups = []
+    for k, (name, at) in enumerate(zip(result.classes, classes.members(), strict=True)):
+        style = plane.palette.color(name, color_of(k), k, classes.size), marker_of(ROWS, k)
 
         def tips(at: Any = at) -> list[str]:
             return list(map(plane.tip, scores.index[at], xy[at]))
 
         plane.points(xy[at], *style, size=16, crowd=len(xy), tips=tips)
-        plane.points(centres[[k]], style[0], "*", size=120, zorder=4)
-        plane.label(centres[k], result.classes[k], style[0], weight="bold")
-        plane.explain(result.classes[k], *style)
-    return plane.finish(result.title if title is None else title, _plain_label, legend)
+        plane.explain(name, *style)
+        groups.append(Group(name, xy[at], np.ones(len(at)), *style, centres[k]))
+    draw_summaries(plane, groups)
+    plane.name_points(xy, list(scores.index), [groups[k].color for k in classes.codes])
+    return plane.finish(result.title, numbered)

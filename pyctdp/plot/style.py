@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import functools
+import inspect
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import Colormap, to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
 
 from .._errors import InputError, listing, worded
@@ -30,16 +34,22 @@ COLORS = (
 )
 #: Shape repeats what colour says. Rows are blunt, and columns are pointed.
 MARKERS = ("osDPXh8", "^v<>d*p")
+INK = "#222222"
 GREY = "#666666"
 PALE = "#999999"
 FAINT = "#CCCCCC"
 SIZE = (7.5, 5.5)
+#: A figure under this many inches wide, such as one column of a journal, has no room beside it.
+NARROW = 4.5
+#: About how many letters fit in an inch, if they are one point high.
+LETTERS_PER_INCH = 130
 #: Whether new figures are for a file, and so stay out of pyplot.
 DETACHED = ContextVar("detached", default=False)
 
 
-def drawing(function: F) -> F:
+def drawing(function: F, signature: inspect.Signature | None = None) -> F:
     """Make a public figure refuse a result that does not have it, and wrong options."""
+    names = list((signature or inspect.signature(function)).parameters)[1:]
 
     @functools.wraps(function)
     def checked(result: Any, *arguments: Any, **options: Any) -> Any:
@@ -51,7 +61,7 @@ def drawing(function: F) -> F:
             raise InputError(
                 f"{function.__name__} cannot draw a {type(result).__name__}. {remedy}."
             )
-        check_options(function, options)
+        check_options(function.__name__, names, options)
         drawn = function(result, *arguments, **options)
         letter(getattr(drawn, "flat", [drawn])[0].figure)
         return drawn
@@ -59,8 +69,35 @@ def drawing(function: F) -> F:
     return cast(F, checked)
 
 
+def users_setting(name: Any) -> Any:
+    """One of matplotlib's settings, if the user or a style sheet has changed it; or else None."""
+    value = matplotlib.rcParams[name]
+    return None if value == matplotlib.rcParamsDefault[name] else value
+
+
+def font_size(setting: str | None = None, share: float = 0.8) -> float:
+    """In points: the user's size for this kind of text, or else a share of ``font.size``."""
+    size = setting and users_setting(setting)
+    if size:
+        return float(FontProperties(size=size).get_size_in_points())
+    return share * float(matplotlib.rcParams["font.size"])
+
+
 def color_of(number: int) -> str:
-    return COLORS[number % len(COLORS)]
+    cycle = users_setting("axes.prop_cycle")
+    if cycle is None or "color" not in cycle.keys:
+        return COLORS[number % len(COLORS)]
+    return to_hex(cycle.by_key()["color"][number % len(cycle)])
+
+
+def scale_colors(default: str) -> Colormap:
+    """The user's colormap, or else ours. A scale of greys is darkest at its high end."""
+    chosen = users_setting("image.cmap") or default
+    return matplotlib.colormaps.get_cmap("Greys" if chosen == "gray" else chosen)
+
+
+def is_narrow(ax: Axes) -> bool:
+    return bool(cast(Any, ax.figure).bbox.width / ax.figure.dpi < NARROW)
 
 
 def band_color(sides: Sequence[Labels], side: Side, band: int) -> str:
@@ -88,6 +125,7 @@ def canvas(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     """The caller's axes, or those of a new figure."""
     if ax is not None:
         return ax
+    size = users_setting("figure.figsize") or size
     if DETACHED.get():
         return Figure(size, layout="constrained").add_subplot()
     from matplotlib import pyplot
@@ -105,10 +143,16 @@ def text_of(label: Any, most: int = 32) -> str:
 
 def name(ax: Axes, title: str, x: str = "", y: str = "") -> Axes:
     """Title the figure and its axes. As in every text here, a dollar sign starts no formula."""
-    ax.set_title(text_of(title, 100), loc="left", size=10, parse_math=False)
-    ax.set_xlabel(text_of(x, 80), size=9, parse_math=False)
-    ax.set_ylabel(text_of(y, 80), size=9, parse_math=False)
-    ax.tick_params(labelsize=8)
+    size = font_size("axes.titlesize", 1.0)
+    place: Any = users_setting("axes.titlelocation") or "left"
+    title = text_of(title, 100)
+    if is_narrow(ax):
+        title = textwrap.fill(title, int(LETTERS_PER_INCH / size * ax.bbox.width / ax.figure.dpi))
+    ax.set_title(title, loc=place, size=size, parse_math=False)
+    ax.set_xlabel(text_of(x, 80), size=font_size("axes.labelsize", 0.9), parse_math=False)
+    ax.set_ylabel(text_of(y, 80), size=font_size("axes.labelsize", 0.9), parse_math=False)
+    ax.tick_params("x", labelsize=font_size("xtick.labelsize"))
+    ax.tick_params("y", labelsize=font_size("ytick.labelsize"))
     return ax
 
 
@@ -119,8 +163,8 @@ def open_frame(ax: Axes) -> Axes:
 
 def color_bar(ax: Axes, shaded: Any, measure: str) -> None:
     bar = ax.figure.colorbar(shaded, ax=ax, shrink=0.7)
-    bar.set_label(measure, size=9)
-    bar.ax.tick_params(labelsize=8)
+    bar.set_label(text_of(measure, 80), size=font_size("axes.labelsize", 0.9), parse_math=False)
+    bar.ax.tick_params(labelsize=font_size("ytick.labelsize"))
 
 
 def tick(axis: Axis, places: Iterable[float], labels: Iterable[Any], **style: Any) -> None:
@@ -129,7 +173,8 @@ def tick(axis: Axis, places: Iterable[float], labels: Iterable[Any], **style: An
 
 def key(ax: Axes, handles: Sequence[Any], labels: Sequence[Any], **place: Any) -> Legend:
     """A legend. Its texts are set afterwards, as matplotlib hides those that start with "_"."""
-    legend = ax.legend(handles, ["-"] * len(handles), fontsize=8, frameon=False, **place)
+    size = font_size("legend.fontsize")
+    legend = ax.legend(handles, ["-"] * len(handles), fontsize=size, frameon=False, **place)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=text_of(label, 40), parse_math=False)
     return legend

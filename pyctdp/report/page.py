@@ -131,6 +131,8 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
     """Every figure that this result allows."""
     wanted: list[tuple[str, dict[str, Any]]] = []
     for kind in figures_of(result):
+        if kind in ("dots", "profiles"):
+            continue  # The map and the tables say the same.
         if kind in ("partial", "contrib"):
             wanted += [(kind, {"side": "rows"}), (kind, {"side": "cols"})]
         elif kind not in ("seriated", "mosaic") or not isinstance(result, Analysis):

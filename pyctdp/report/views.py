@@ -20,8 +20,9 @@ from ..engine.factored import Factored
 from ..engine.partition import ratio
 from ..methods.cluster.result import Clustering, side_of
 from ..plot.clouds import factor_name
-from ..plot.colors import is_measure, variables_to_color_by
+from ..plot.colors import is_measure
 from ..plot.map_steps import shown_coord
+from ..plot.point_values import variables_to_color_by
 from ..plot.style import COLORS, MARKERS, band_color, legible
 from ..table.variables import kinds
 from ..table.variables.given import column_of, single

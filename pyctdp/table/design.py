@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,22 @@ def design(frame: pd.DataFrame, what: str) -> Design:
         blocks.append(1.0 * (codes[:, None] == np.arange(len(categories))))
         terms += [(name, category) for category in categories]
     return Design(np.hstack(blocks), category_labels(terms).index)
+
+
+def decoded(values: Array, terms: pd.Index) -> dict[Any, Any]:
+    """The variables behind a design. A term that is neither a number nor a factor is left out."""
+    names = terms.get_level_values(0)
+    is_number = numeric_terms(terms)
+    variables: dict[Any, Any] = {}
+    for name in names.unique():
+        at = np.flatnonzero(names.isin([name]))
+        columns = values[:, at]
+        if is_number[at[0]]:
+            variables[name] = columns[:, 0]
+        elif np.isin(columns, (0, 1)).all() and (columns.sum(axis=1) == 1).all():
+            categories = terms.get_level_values(1)[at]
+            variables[name] = pd.Categorical.from_codes(columns.argmax(axis=1), categories)
+    return variables
 
 
 def missing_number(what: str, name: Hashable, rows: pd.Index) -> InputError:

@@ -36,6 +36,7 @@ from ...table.labels import as_list
 from ...table.variables.given import Variables
 from .monte_carlo import DefaultCount, n_reaching
 from .orders import Restriction, groupings_in
+from .result import without_constant_replicates
 
 
 @record("variable_fit", "call analysis axes scaling tests vectors centroids sampled")
@@ -77,6 +78,9 @@ class VariableFit(Result):
 
     def _header(self) -> list[str]:
         return [f"Variables fitted on: {self.analysis.title}", f"Call: {self.call}", self._sampled]
+
+    def _for_print(self, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        return without_constant_replicates(frame)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""

@@ -120,6 +120,17 @@ class MonteCarloTest(Result):
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
         return {"Tests": self.tables()["tests"].rename(index=PART_NAMES)}
 
+    def _for_print(self, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+        if "null_95" not in frame:
+            return frame, ""
+        frame = frame.drop(columns=["null_median", "null_95"])
+        frame = frame.rename(index=PART_NAMES | {"(all)": "All constraints"})
+        frame, note = without_constant_replicates(frame)
+        if "residual_df" in frame and frame["residual_df"].nunique() == 1:
+            note += f" Residual degrees of freedom: {frame.pop('residual_df').iloc[0]:.0f}."
+        first = [column for column in ("df", "inertia") if column in frame]
+        return frame[[*first, *frame.columns.drop(first)]], note.strip()
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         median, high = pd.DataFrame(self._simulated).quantile([0.5, 0.95]).to_numpy()
@@ -131,6 +142,13 @@ class MonteCarloTest(Result):
         if self._normal or self._least_p is not None:
             frame["approximate"] = self._is_extrapolated
         return {"tests": frame if self._details is None else frame.join(self._details)}
+
+
+def without_constant_replicates(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """A number of replicates that holds for every test is said once, under the table."""
+    if "replicates" not in frame or frame["replicates"].nunique() > 1:
+        return frame, ""
+    return frame.drop(columns="replicates"), f"{frame['replicates'].iloc[0]:,.0f} replicates."
 
 
 def replicates_of(test: MonteCarloTest) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from ...core.null import Null, constrained_axes_null
 from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.permutations import Permutations, Shuffle
-from ...table.design import groupings_of, owners_of, terms_note
+from ...table.design import decoded, groupings_of, owners_of, terms_note
 from ...table.imputed import note_on_variables
 from ...table.stacked import Stacked
 from ...table.table import PointsLike, TableLike, stacked
@@ -59,6 +59,13 @@ class Canonical(Method):
             condition=self.condition,
             sup_condition=self.sup_condition,
         )
+
+    def variables(self) -> dict[Any, Any]:
+        """The values of the constraints and of the condition, by name."""
+        variables = decoded(self.design, self.terms)
+        if self.condition_terms is not None:
+            variables |= decoded(self.condition, self.condition_terms)
+        return variables
 
     def inertia_name(self, fit: Fit) -> str:
         return "constrained inertia"

@@ -11,10 +11,11 @@ import pandas as pd
 from ..._errors import InputError, is_whole, listing
 from ..._frozen import frozen
 from ..._records import record
-from ..._sides import COLS, ROWS
+from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, VeganScaling
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
 from ...core.factor_result import fit_of
+from ...core.points import Supplementary
 from ...core.result import by_axis
 from ...engine.partition import ratio
 from ...engine.significance import correlations
@@ -148,6 +149,20 @@ def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array
     return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class _WithUnconstrainedAxes(Analysis):
+    _constrained: CanonicalAnalysis
+
+    def _supplementary(self, side: Side) -> Supplementary | None:
+        """Supplementary rows have no constraints, so what those leave of them is not known."""
+        first = self._constrained.col_sup
+        rest = self._constrained.unconstrained.col_sup
+        if side is ROWS or first is None or rest is None:
+            return None
+        coord = np.hstack([first.coord, rest.coord])[:, : self.ncp]
+        return replace(first, _coord=coord, _dist2=(first.dist2 + rest.dist2).to_numpy())
+
+
 def with_unconstrained_axes(result: CanonicalAnalysis, n_axes: int, scores: str = "wa") -> Analysis:
     """The constrained axes and then, as in vegan, unconstrained ones: ``n_axes`` in all.
 
@@ -167,8 +182,7 @@ def with_unconstrained_axes(result: CanonicalAnalysis, n_axes: int, scores: str 
     singular = np.append(fit.singular, rest.singular[:n_more])
     dist2 = tuple(fit.axes.dist2[side] + rest.axes.dist2[side] for side in (ROWS, COLS))
     axes = replace(fit.axes, singular=singular, coord=coord, dist2=dist2)
-    selection = replace(fit.selection, sup=(None, None))
-    return Analysis(result.title, result.call, replace(fit, selection=selection, axes=axes))
+    return _WithUnconstrainedAxes(result.title, result.call, replace(fit, axes=axes), result)
 
 
 def axis_name(result: Analysis, axis: int) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self, cast
 
@@ -291,11 +290,9 @@ def numbers_of(result: object) -> pd.DataFrame | None:
     return None
 
 
-def rate_labels(result: MultipleAnalysis, rates: str) -> Callable[[int], str]:
-    """The texts of a map's axes, with a column of ``corrected`` as their percentages."""
+def corrected_rates(result: MultipleAnalysis, rates: str) -> pd.DataFrame:
+    """The eigenvalues and one column of percentages of ``corrected``, for every fitted axis."""
     corrected = result.corrected
     if rates not in corrected:
         raise InputError(f"This specific MCA has no rates of {rates.title()}. Leave rates= out.")
-    what = "modified rate" if rates == "benzecri" else "of the adjusted inertia"
-    shares = corrected[rates].reindex(axis_names(result.ncp), fill_value=0.0)
-    return lambda axis: f"Dim {axis + 1} ({shares.iloc[axis]:.1f}% {what})"
+    return corrected[["eigenvalue", rates]].reindex(axis_names(result.ncp), fill_value=0.0)

@@ -54,6 +54,7 @@ class MixedAnalysis(SetAnalysis):
         "contrib": "contributions",
         "partial": "partial_points",
         "bands": "band_map",
+        "dots": "dot_plot",
     }
 
     @property

@@ -95,6 +95,8 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
         "contrib": "contributions",
         "seriated": "seriated_heatmap",
         "residuals": "residual_heatmap",
+        "dots": "dot_plot",
+        "profiles": "profile_bars",
     }
 
     @frozen

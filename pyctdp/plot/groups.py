@@ -1,0 +1,112 @@
+"""What sums up a group of points on a map: its mean point, ellipse, hull and spider."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Ellipse, Polygon
+from scipy.spatial import ConvexHull, QhullError
+
+from .._errors import InputError, warn, worded
+from .._typing import Array
+from ..table.labels import as_list, unknown
+from .plane import Plane
+from .settings import MapSettings
+
+SUMMARIES = ("centroids", "ellipses", "hulls", "spiders")
+#: In grey, the outlines of groups differ by their dashes.
+DASHES = ("solid", "dashed", "dotted", "dashdot", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1)))
+
+
+class Group(NamedTuple):
+    name: Any
+    xy: Array
+    masses: Array
+    color: str
+    marker: str
+    centre: Array
+
+
+def asked_for(how: MapSettings) -> list[str]:
+    """The options of `SUMMARIES` that are on."""
+    values = {option: _switch_or_names(getattr(how, option)) for option in SUMMARIES}
+    return [option for option, value in values.items() if value]
+
+
+def _switch_or_names(value: Any) -> bool | list[str]:
+    # A bare 0 or 1 is False or True. The class 1 is [1].
+    if value is None or (isinstance(value, int | np.bool_) and value in (0, 1)):
+        return bool(value)
+    return [worded(name) for name in as_list(value)]
+
+
+def _chosen(groups: Sequence[Group], option: str, how: MapSettings) -> list[bool]:
+    wanted = _switch_or_names(getattr(how, option))
+    if isinstance(wanted, bool):
+        return [wanted] * len(groups)
+    spellings = [{worded(one.name), worded(one.name).removeprefix("class ")} for one in groups]
+    for name in wanted:
+        if not any(name in one for one in spellings):
+            known = [one.name for one in groups]
+            raise unknown(name, f"group on this map, for {option}=, called", known)
+    return [not one.isdisjoint(wanted) for one in spellings]
+
+
+def draw_summaries(plane: Plane, groups: Sequence[Group]) -> None:
+    how = plane.how
+    options = asked_for(how)
+    if how.level is not None and ("ellipses" not in options or how.level in (0, 1)):
+        raise InputError(
+            "level= is the share of a group that its ellipse holds. Give a number between 0 and "
+            "1, together with ellipses=True."
+        )
+    if not groups:
+        for option in options:
+            warn(f"{option}= drew nothing, because the points have no groups. Give some as color=.")
+        return
+    is_grey = all(len(set(to_rgb(group.color))) == 1 for group in groups)
+    chosen = {option: _chosen(groups, option, how) for option in SUMMARIES}
+    for n, group in enumerate(groups):
+        dashes = DASHES[n % len(DASHES)] if is_grey else "solid"
+        outline: dict[str, Any] = {
+            "fill": False,
+            "ec": group.color,
+            "ls": dashes,
+            "lw": 1.2,
+            "zorder": 3.2,
+        }
+        if chosen["centroids"][n]:
+            _draw_mean_point(plane, group)
+        if chosen["ellipses"][n] and len(group.xy) > 1:
+            plane.ax.add_patch(Ellipse(**_concentration_ellipse(group, how.level), **outline))
+        if chosen["hulls"][n]:
+            plane.ax.add_patch(Polygon(_hull(group.xy), **outline))
+        if chosen["spiders"][n]:
+            legs = np.stack(np.broadcast_arrays(group.centre, group.xy), axis=1)
+            plane.lines(legs, [(*to_rgb(group.color), 0.5)], 0.6)
+
+
+def _draw_mean_point(plane: Plane, group: Group) -> None:
+    """The group's own marker, larger, and ringed with white to stand out from its cloud."""
+    drawn = plane.points(group.centre[None], group.color, group.marker, size=110, zorder=4)
+    drawn.set(edgecolor="white", linewidth=1.2)
+    plane.label(group.centre, group.name, group.color, weight="bold", is_over_points=True, radius=5)
+
+
+def _concentration_ellipse(group: Group, level: float | None) -> dict[str, Any]:
+    # The squared radius is a quantile of chi-square on two degrees of freedom.
+    radius = 2.0 if level is None else np.sqrt(-2 * np.log1p(-level))
+    variances, directions = np.linalg.eigh(np.cov(group.xy.T, ddof=0, aweights=group.masses))
+    minor, major = 2 * radius * np.sqrt(variances.clip(0))
+    angle = np.degrees(np.arctan2(directions[1, 1], directions[0, 1]))
+    return {"xy": tuple(group.centre), "width": major, "height": minor, "angle": angle}
+
+
+def _hull(xy: Array) -> Array:
+    try:
+        return xy[ConvexHull(xy).vertices]
+    except QhullError:  # The points are on a line, so their hull is the segment between its ends.
+        return xy[np.lexsort(xy.T)[[0, -1]]]
