@@ -12,9 +12,46 @@ import pandas as pd
 from ..._errors import check_count
 from ..._typing import FilePath
 from ...core.formats import column_texts
-from ...core.result import Result
+from ...core.result import Result, for_print
 from ..atomic import replacing
 from . import cells
+
+#: Our names of columns and of labels, in the words of a paper.
+HEADINGS = {
+    "adjusted_r2": "Adjusted $R^2$",
+    "approximate": "Approximate",
+    "axis": "Axis",
+    "band": "Band",
+    "band_total": r"Band's contribution (\%)",
+    "benzecri": r"Modified rate (\%)",
+    "category": "Category",
+    "chi2": r"$\chi^2$",
+    "class": "Class",
+    "contrib": r"Contribution (\%)",
+    "coord": "Coordinate",
+    "correlation": "Correlation",
+    "cos2": "Squared cosine",
+    "cumulative": "Cumulative percent",
+    "dist2": "Squared distance",
+    "eigenvalue": "Eigenvalue",
+    "eta2": r"$\eta^2$",
+    "F": "$F$",
+    "greenacre": r"Adjusted inertia (\%)",
+    "inertia": "Inertia",
+    "mass": "Mass",
+    "p_value": "$p$",
+    "part": "Part",
+    "percent": "Percent",
+    "percent_of_rest": "Percent of the remaining inertia",
+    "point": "Point",
+    "r2": "$R^2$",
+    "replicates": "Replicates",
+    "residual_df": "Residual df",
+    "side": "Side",
+    "sign": "Sign",
+    "test_value": "Test value",
+    "variable": "Variable",
+}
 
 
 @cache
@@ -66,21 +103,39 @@ def _body(frame: pd.DataFrame, digits: int) -> Iterator[list[str]]:
         previous = labels
 
 
+def _header(frame: pd.DataFrame) -> Iterator[str]:
+    """Columns that have a name of their own are the user's labels, and stay as they are."""
+    are_ours = not any(frame.columns.names)
+    for texts in cells.header(frame):
+        n_labels = frame.index.nlevels
+        headings = [_in_words(text) for text in texts[:n_labels]]
+        headings += map(_in_words if are_ours else escaped, texts[n_labels:])
+        yield _line(headings)
+
+
+def _in_words(name: str) -> str:
+    return HEADINGS.get(name) or escaped(name.replace("_", " "))
+
+
 def to_latex(result: Result, path: FilePath | None, table: str | None, digits: int) -> str:
     """A ``tabular`` for each table."""
     digits = check_count("digits", digits, 0)
 
     parts = []
     written = set()
-    for name, frame in cells.chosen(result, table).items():
-        if id(frame) in written:  # The same table, under another name.
+    for name, whole in cells.chosen(result, table).items():
+        if id(whole) in written:  # The same table, under another name.
             continue
-        written.add(id(frame))
+        written.add(id(whole))
+        frame, note = for_print(result, whole)
         layout = "l" * frame.index.nlevels + "r" * frame.shape[1]
         lines = [f"% {' '.join(name.split())}", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
-        lines += [_line(map(escaped, texts)) for texts in cells.header(frame)]
+        lines += _header(frame)
         lines += [r"\midrule", *map(_line, _body(frame, digits))]
-        parts.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}"]) + "\n")
+        lines.append(r"\bottomrule")
+        if note:
+            lines.append(rf"\multicolumn{{{len(layout)}}}{{l}}{{{escaped(note)}}} \\")
+        parts.append("\n".join([*lines, r"\end{tabular}"]) + "\n")
     text = "\n".join(parts)
     if path is not None:
         with replacing(path) as draft:
