@@ -66,6 +66,7 @@ nav:
       - docs/files.md
       - docs/file-format.md
       - docs/figures.md
+      - docs/journal.md
       - docs/command-line.md
       - docs/from-r.md
       - docs/upgrading.md
