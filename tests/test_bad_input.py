@@ -44,7 +44,7 @@ def test_a_negative_record_is_not_hidden_by_a_sum():
         (lambda t: ctdp.Table(t.counts, row_bands=[7, 8]), "add up to 15.*29 rows"),
         (lambda t: ctdp.Table(t.counts, row_bands=t.rows), "several values for each point"),
         (lambda t: ctdp.Table(t.counts, col_bands=t.cols.to_frame()), "one column, or one level"),
-        (lambda t: ctdp.Table(t.counts, col_bands=list("ab")), "2 lines of col_bands for 12"),
+        (lambda t: ctdp.Table(t.counts, col_bands=list("ab")), "2 rows of col_bands for 12"),
         (lambda t: ctdp.ca(t, row_sup="Choco"), "Did you mean 'Chocó'"),
         (lambda t: ctdp.ca(t, col_sup="low"), r"ambiguous.*\('full day', 'low'\)"),
         (lambda t: t.sel(shift="night"), "no category of 'shift' called 'night'"),

@@ -98,7 +98,7 @@ def test_notices_go_to_standard_error(run, brands):
 
 def test_mca_takes_counts_as_weights_in_either_form(run, schools):
     schools.flatten("group", ["shift", "score"]).to_long().to_csv("long.csv", index=False)
-    assert "'count' was taken for the lines' weights" in run("mca long.csv --output r.nc")[2]
+    assert "'count' was used for the weights" in run("mca long.csv --output r.nc")[2]
     close(ctdp.load("r.nc").eig, ctdp.mca(schools.margin("group", "shift", "score")).eig)
     run("mca schools.csv --output r.nc")
     close(ctdp.load("r.nc").eig, ctdp.mca(schools).eig)
@@ -115,7 +115,7 @@ def test_mca_takes_counts_as_weights_in_either_form(run, schools):
         ("ca brands.csv --row-sup Nokiaa", 1, "Did you mean 'Nokia'"),
         ("intra-ca brands.csv", 1, "--col-bands"),
         ("ica brands.csv --row-bands 3,3", 1, "add up to 6"),
-        ("ca answers.csv --rows q0", 1, "Give --rows and --cols together"),
+        ("ca answers.csv --rows q0", 1, "Only one of --rows and --cols"),
         ("ca brands.csv --plot f.bmp", 1, "no known ending"),
         ("ca brands.csv --output no/where.nc", 1, "folder does not exist"),
         ("ca brands.csv --report brands.csv", 1, "would be overwritten"),

@@ -43,7 +43,7 @@ def test_block_sizes_count_the_empty_rows_too(schools):
         (lambda t: compat.CA(t, col_sup="leeder"), "Did you mean 'leader'"),
         (lambda t: compat.witwit_coa(t, [12], [8]), "takes the result of dudi_coa"),
         (lambda t: compat.witwit_coa(compat.dudi_coa(t), [5, 5], [8]), "add up to its 12 rows"),
-        (lambda t: compat.wca(compat.dudi_coa(t), ["a", "b"]), "2 lines of fac for 12"),
+        (lambda t: compat.wca(compat.dudi_coa(t), ["a", "b"]), "2 rows of fac for 12"),
         (lambda t: compat.FactoClass(t, "dudi.pca"), "dudi_coa or dudi_acm"),
     ],
 )

@@ -45,4 +45,5 @@ def test_links_lead_somewhere():
         for link, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
             assert (target := page.parent / link).exists(), f"{page.name}: {link}"
             if anchor:
-                assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+                text = target.read_text("utf-8").lower().replace(" ", "-")
+                assert f"#-{anchor}\n" in text, f"{page.name}: {link}#{anchor}"

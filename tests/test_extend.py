@@ -62,7 +62,7 @@ def test_a_sparse_tables_zeros_are_transformed_too(schools):
         (lambda counts: counts.argsort().argsort() + 1.0, "each count alone"),
         (lambda counts: np.log(counts / 100), "finite number that is zero or more"),
         (lambda counts: counts[1:], "one number for each count"),
-        (lambda counts: counts * (counts > 300), "leaves nothing of the row"),
+        (lambda counts: counts * (counts > 300), "all the cells of the row"),
     ],
 )
 def test_a_transform_that_would_mislead_is_refused(brands, function, words):

@@ -151,7 +151,7 @@ def test_individuals_are_not_named_and_a_reading_is_saved(tmp_path):
 
 def test_what_cannot_be_tested_is_said(brands):
     assert "not whole numbers" in ctdp.ca(brands.to_frame() / 7).interpret().paragraphs[0]
-    with pytest.raises(ctdp.InputError, match="individuals"):
+    with pytest.raises(ctdp.InputError, match="the individual"):
         ctdp.mca(survey()).interpret("counts")
 
 

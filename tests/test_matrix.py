@@ -33,15 +33,15 @@ THREE = ("ternary_ca", "interactions", "ca3")
 #: (method, tool): the words of the refusal.
 REFUSED = {
     ("tca", "resample"): "cannot take a TaxicabAnalysis",
-    **{("mca", f"bootstrap {unit}"): "individuals" for unit in ("counts", "cols")},
+    **{("mca", f"bootstrap {unit}"): "the individual" for unit in ("counts", "cols")},
     **{
         ("exchange_ca", f"bootstrap {unit}"): "both a row and a column" for unit in ("rows", "cols")
     },
     ("power_ca", "axes_test counts"): "transformed counts",
     ("model_ca", "bootstrap cols"): "cross two factors",
-    ("interaction_ca", "bootstrap cols"): "design",
+    ("interaction_ca", "bootstrap cols"): "crossing the two factors",
     **{
-        (name, "axes_test rows"): "no null for whole rows"
+        (name, "axes_test rows"): "no test of this method"
         for name in ("model_ca", "interaction_ca", "sa", "lra")
     },
 }

@@ -118,7 +118,7 @@ def test_alike_answers_are_pointed_out_only_within_a_question(tmp_path, monkeypa
     assert ctdp.read_records(tmp_path / "t.csv").to_numpy().tolist() == frame.to_numpy().tolist()
     frame.loc[2000, "b"] = "NO"
     frame.to_csv(tmp_path / "t.csv", index=False)
-    with pytest.warns(ctdp.DataWarning, match="'No' and 'NO' were kept apart"):
+    with pytest.warns(ctdp.DataWarning, match="'No' and 'NO' were kept as different"):
         ctdp.read_records(tmp_path / "t.csv")
 
 

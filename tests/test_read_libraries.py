@@ -146,7 +146,7 @@ def test_parquet_partitions_and_indexes(schools, brands, tmp_path):
             [3, 0],
             [0, 4],
         ]
-    with pytest.warns(ctdp.DataWarning, match="'value' was taken for the counts"):
+    with pytest.warns(ctdp.DataWarning, match="'value' was used as the counts"):
         assert ctdp.read_table(tmp_path / "parts", rows="area", cols="pet").total == 10
     for table in (schools, brands):
         table.to_frame().to_parquet(tmp_path / "wide.parquet")

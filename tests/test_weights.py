@@ -81,7 +81,7 @@ def test_booleans_beside_integers_keep_their_labels():
 
 def test_a_frame_of_counts_is_not_taken_for_answers(schools):
     frame = schools.to_frame()
-    with pytest.warns(ctdp.DataWarning, match="taken for counts"):
+    with pytest.warns(ctdp.DataWarning, match="read as counts"):
         found = ctdp.bda(frame, frame.index.get_level_values(0))
     assert found.confusion.equals(ctdp.bda(schools, "group").confusion)
 

@@ -76,10 +76,10 @@ independents = ctdp.class_specific(res, people["party"] == "independent")
 independents.eta2.iloc[:, :2].round(2)
 
 # %% [markdown]
-# ## Had there been gaps
+# ## Had there been missing answers
 #
 # This file has none, so we hide every tenth respondent's party and impute it. A result on imputed
-# answers says so, and its tests warn.
+# answers says so, and its tests warn. For a map alone, `mca(missing="impute")` does it in one step.
 
 # %%
 opinions = people[["respondent", "Clinton", "Dole", "party"]]
