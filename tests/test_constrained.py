@@ -51,7 +51,11 @@ OF_RECORDS = {
     "mfa": lambda: ctdp.mfa(PEOPLE, GROUPS, ncp=2),
     "mfa, counts": lambda: ctdp.mfa(*COUNTED, frequency="counts", ncp=2),
 }
-NO_TEST = {"joint": "axes of mca", "local": "no test of its axes", "mfa, counts": "cannot be permuted separately"}
+NO_TEST = {
+    "joint": "axes of mca",
+    "local": "no test of its axes",
+    "mfa, counts": "cannot be permuted separately",
+}
 
 
 @pytest.mark.parametrize(

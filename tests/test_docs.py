@@ -43,7 +43,8 @@ def test_the_manuals_commands_parse():
 def test_links_lead_somewhere():
     for page in (*PAGES, *(ROOT / "vignettes").glob("*.md")):
         for link, anchor in re.findall(r"\]\(([^)#]+)(?:#([^)]+))?\)", page.read_text("utf-8")):
-            assert (target := page.parent / link).exists(), f"{page.name}: {link}"
+            target = page.parent / link
+            assert target.exists(), f"{page.name}: {link}"
             if anchor:
                 text = target.read_text("utf-8").lower().replace(" ", "-")
                 assert f"#-{anchor}\n" in text, f"{page.name}: {link}#{anchor}"

@@ -160,7 +160,7 @@ def partial_points(
 
         plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
         plane.points(xy, *style, tips=tips)
-    plane.name_points(centres, names, "black")
+    plane.name_points(centres, names, "black", most=100)
     return plane.finish(f"Partial {n.noun}s", titles_of(result))
 
 

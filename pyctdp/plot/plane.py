@@ -169,12 +169,14 @@ class Plane:
             style["bbox"] = {"boxstyle": "square,pad=0.05", "fc": (1, 1, 1, 0.75), "ec": "none"}
         Placer.of(self.ax).add(xy, text_of(text), color=legible(color), size=font_size(), **style)
 
-    def name_points(self, xy: Array, texts: Sequence[Any], colors: Any, **style: Any) -> None:
+    def name_points(
+        self, xy: Array, texts: Sequence[Any], colors: Any, most: int = MOST_NAMED
+    ) -> None:
         """Label the points that ``labels`` asks for, from the farthest out. They have no aids."""
         labels = self.how.labels
         order = np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")
         if isinstance(labels, str) and labels == "auto":
-            order = order[:MOST_NAMED]
+            order = order[:most]
         elif isinstance(labels, bool | np.bool_):
             order = order if labels else order[:0]
         elif isinstance(labels, int | np.integer):
@@ -185,9 +187,7 @@ class Plane:
             self._names += texts
             order = order[[texts[at] in as_list(labels) for at in order]]
         for at in order:
-            self.label(
-                xy[at], texts[at], colors if isinstance(colors, str) else colors[at], **style
-            )
+            self.label(xy[at], texts[at], colors if isinstance(colors, str) else colors[at])
 
     def named(self, xy: Array, texts: Sequence[Any], color: str, marker: str, **style: Any) -> None:
         """Draw points, and label them."""
