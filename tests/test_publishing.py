@@ -78,7 +78,7 @@ def test_the_triplot_shows_weighted_averages(brands):
     [
         ({"supplementary": ["Ages"]}, "Did you mean 'Age'"),
         ({"colour": "side"}, "Did you mean 'color'"),
-        ({"ellipses": ["Age"]}, "True or False"),
+        ({"ellipses": ["Age"]}, "no groups"),
         ({"top": {"columns": 3}}, "'rows', 'cols'"),
         ({"trajectories": "Ages"}, "Did you mean 'Age'"),
         ({"min_cos2": "high"}, "from 0 to 1"),

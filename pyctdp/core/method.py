@@ -46,6 +46,10 @@ class Method:
     #: What was sampled, if the method settles it and the table does not.
     sampling_unit: ClassVar[Unit | None] = None
 
+    def constraints(self) -> dict[Any, Any] | None:
+        """The values of the variables that constrain the rows, by name; None if none do."""
+        return None
+
     def assemble(self, source: Selection) -> Selection:
         """The table of counts to analyse: sums or crossings of those that were given."""
         return source

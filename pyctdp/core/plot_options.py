@@ -6,7 +6,7 @@ This is the one place where an option of the maps is declared. Type checkers rea
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from .._typing import (
@@ -23,7 +23,6 @@ from .._typing import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.colors import Colormap
 
     from ..methods.cluster.result import Clustering
 
@@ -48,7 +47,8 @@ FigureKind: TypeAlias = Literal[
     "test_values",
     "triplot",
 ]
-PaletteLike: TypeAlias = "Sequence[Any] | Mapping[Any, Any] | Colormap | str | None"
+#: The function is a colormap. Naming its class here would import matplotlib.
+PaletteLike: TypeAlias = Sequence[Any] | Mapping[Any, Any] | Callable[..., Any] | None
 
 
 class Option(NamedTuple):

@@ -151,7 +151,8 @@ def _finish_with_axes_of(result: Analysis, shown: Analysis, plane: Plane) -> Axe
 
     def title(axis: int) -> AxisTitle:
         own = titles_of(shown)(axis)
-        return own._replace(text=own.text.replace(f"Dim {axis + 1}", axis_name(result, axis)))
+        text = own.text.replace(f"Dim {axis + 1}", axis_name(result, axis))
+        return AxisTitle(text, own.percent, own.eigenvalue)
 
     return plane.finish(result.title, title)
 

@@ -65,7 +65,12 @@ def draw_summaries(plane: Plane, groups: Sequence[Group]) -> None:
         )
     if not groups:
         for option in options:
-            warn(f"{option}= drew nothing, because the points have no groups. Give some as color=.")
+            fault = (
+                f"{option}= drew nothing, because the points have no groups. Give some as color=."
+            )
+            if _switch_or_names(getattr(how, option)) is not True:
+                raise InputError(fault)
+            warn(fault)
         return
     is_grey = all(len(set(to_rgb(group.color))) == 1 for group in groups)
     chosen = {option: _chosen(groups, option, how) for option in SUMMARIES}

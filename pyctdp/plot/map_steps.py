@@ -22,7 +22,6 @@ from ..core.factor_result import (
     named_sides,
 )
 from ..inference.reading.nouns import points_noun
-from ..methods.canonical.fit import Canonical
 from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
 from ..methods.mca.result import MultipleAnalysis, corrected_rates
 from ..methods.mixed.result import MixedAnalysis
@@ -301,7 +300,7 @@ def draw_points(
     titles_of(
         result, how.rates
     )  # It refuses rates that the result lacks, before anything is drawn.
-    if how.scores == "lc" and not isinstance(fit_of(result).method, Canonical):
+    if how.scores == "lc" and fit_of(result).method.constraints() is None:
         warn("scores= is not used, because only the rows of cca have two kinds of score.")
     if how.arrows is not None:
         check_choice("arrows", how.arrows, ("rows", "cols", "both"))

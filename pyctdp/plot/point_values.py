@@ -11,7 +11,6 @@ from .._errors import InputError, collecting
 from .._sides import ROWS
 from ..core.factor_result import FactorResult, described, fit_of
 from ..inference.describing.variables import own_variables
-from ..methods.canonical.fit import Canonical
 from ..methods.cluster.result import Clustering, side_of
 from ..table.labels import unknown
 from ..table.variables.given import Variables, column_of, is_lookup, relabelled, single
@@ -29,10 +28,11 @@ def variables_to_color_by(result: FactorResult) -> pd.DataFrame | None:
         own = relabelled(notes, table.row_labels)
     else:
         own = None
-    if not isinstance(fit.method, Canonical):
+    constraints = fit.method.constraints()
+    if constraints is None:
         return own
     variables = {} if own is None else {name: column.array for name, column in own.items()}
-    frame = pd.DataFrame(variables | fit.method.variables(), pd.RangeIndex(table.shape[ROWS]))
+    frame = pd.DataFrame(variables | constraints, pd.RangeIndex(table.shape[ROWS]))
     return relabelled(frame, table.row_labels)
 
 

@@ -11,14 +11,13 @@ from types import SimpleNamespace
 from typing import Any, cast, get_type_hints
 
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap
 
 from .._errors import InputError
 from ..core.plot_options import MapOptions, Option
 from ..methods.cluster.result import Clustering
 from .style import F, drawing
 
-_LATE_IMPORTS = {"Axes": Axes, "Colormap": Colormap, "Clustering": Clustering}
+_LATE_IMPORTS = {"Axes": Axes, "Clustering": Clustering}
 _DECLARED = get_type_hints(MapOptions, localns=_LATE_IMPORTS, include_extras=True)
 OPTIONS: dict[str, Option] = {name: hint.__metadata__[0] for name, hint in _DECLARED.items()}
 #: The options that `Plane` applies by itself, so that any map can take them.

@@ -60,7 +60,7 @@ class Canonical(Method):
             sup_condition=self.sup_condition,
         )
 
-    def variables(self) -> dict[Any, Any]:
+    def constraints(self) -> dict[Any, Any]:
         """The values of the constraints and of the condition, by name."""
         variables = decoded(self.design, self.terms)
         if self.condition_terms is not None:
