@@ -23,6 +23,8 @@ import pytest
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
+from pyctdp.core.plot_options import MapOptions
+from pyctdp.plot.settings import _LATE_IMPORTS
 
 pytestmark = pytest.mark.exhaustive
 
@@ -46,6 +48,8 @@ def arguments():
         hints = get_type_hints(
             function, {**vars(ctdp), **inspect.unwrap(function).__globals__, "Explorer": object}
         )
+        if name == "factor_map":  # Its options are declared apart from it.
+            hints["color"] = get_type_hints(MapOptions, localns=_LATE_IMPORTS)["color"]
         for parameter in list(inspect.signature(function).parameters)[1:]:
             members = get_args(hints.get(parameter))
             # Those that take labels too hold further individuals, and describe none. A saved R

@@ -130,7 +130,7 @@ def dot_plot(
         texts(labels, order, False) if is_by_band else labels.index[order],
     )
     if title is None:
-        title = f"The {points_noun(result, shown_side)} along Dim {axis}"
+        title = f"The {points_noun(result, shown_side)} along Dim {at + 1}"
         if len(order) < len(leading):
             title += f": the {len(order)} of {len(leading):,} that contribute most"
     return name(ax, title, titles_of(result)(at).text)
@@ -213,7 +213,7 @@ def profile_bars(
     measure = draw(ax, percents, list(part_names), colors)
     _name_lines(ax, points, line_order)
     if title is None:
-        title = f"Profiles of the {points_noun(result, shown_side)}, in the order of Dim {axis}"
+        title = f"Profiles of the {points_noun(result, shown_side)}, in the order of Dim {at + 1}"
     return name(ax, title, measure)
 
 
