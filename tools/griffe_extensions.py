@@ -1,11 +1,13 @@
 """Tells the site's builder what it cannot read from the source."""
 
+import ast
 import inspect
 import re
 
 import griffe
 
 import pyctdp
+from pyctdp.core.plot_options import MapOptions
 
 #: Where the reference describes each public function.
 TARGETS = {
@@ -32,8 +34,14 @@ def _spell_out_options(func: griffe.Function) -> None:
     del func.parameters["options"]
     for name, parameter in inspect.signature(figure).parameters.items():
         if name not in func.parameters:
-            kind = griffe.ParameterKind.keyword_only
-            func.parameters.add(griffe.Parameter(name, kind=kind, default=repr(parameter.default)))
+            declared = ast.parse(MapOptions.__annotations__[name].__forward_arg__, mode="eval")
+            option = griffe.Parameter(
+                name,
+                annotation=ast.unparse(declared.body.slice.elts[0]),
+                kind=griffe.ParameterKind.keyword_only,
+                default=repr(parameter.default),
+            )
+            func.parameters.add(option)
     func.docstring.value = _with_links(figure.__doc__)
 
 

@@ -124,6 +124,7 @@ def test_mca_with_missing_answers_and_supplementary_points(r, method):
     agree(res.v_test * by * shrink, theirs["var"]["v.test"], "v.test")
 
 
+@pytest.mark.filterwarnings("ignore:Within the classes, the counts vary")
 def test_descfreq(r):
     agree, frame = r("describe_classes", "FactoMineR"), schools()
     labels = ctdp.cluster(ctdp.ca(frame), k=4).labels
