@@ -142,7 +142,7 @@ def seriated_heatmap(
     Examples
     --------
     >>> ctdp.tca(ctdp.datasets.brands()).plot("seriated", axis=2).get_title("left")
-    'Residuals in the order of Dim 2'
+    'Residuals, by mass times coordinate on Dim 2'
     """
     _check_size(result.table)
     check_centred(result, "The seriated heat map")
