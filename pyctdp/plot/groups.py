@@ -13,6 +13,7 @@ from scipy.spatial import ConvexHull, QhullError
 from .._errors import InputError, warn, worded
 from .._typing import Array
 from ..table.labels import as_list, unknown
+from .palette import spellings_of
 from .plane import Plane
 from .settings import MapSettings
 
@@ -47,7 +48,7 @@ def _chosen(groups: Sequence[Group], option: str, how: MapSettings) -> list[bool
     wanted = _switch_or_names(getattr(how, option))
     if isinstance(wanted, bool):
         return [wanted] * len(groups)
-    spellings = [{worded(one.name), worded(one.name).removeprefix("class ")} for one in groups]
+    spellings = [set(spellings_of(one.name)) for one in groups]
     for name in wanted:
         if not any(name in one for one in spellings):
             known = [one.name for one in groups]

@@ -18,6 +18,11 @@ MOST_LISTED = 20
 LAST_SHADE = 0.85
 
 
+def spellings_of(group: Any) -> tuple[str, str]:
+    """The names that a user may give a group: "class 1" in a legend is 1 in a clustering."""
+    return worded(group), worded(group).removeprefix("class ")
+
+
 def _checked(color: Any) -> str:
     if not is_color_like(color):
         raise InputError(
@@ -59,8 +64,7 @@ class Palette:
             return self._in_turn[turn % len(self._in_turn)]
         if self._shades is not None:
             return to_hex(self._shades(LAST_SHADE * at / max(count - 1, 1)))
-        # The classes of a clustering are "class 1" in a legend, and 1 in its tables.
-        spellings = worded(name), worded(name).removeprefix("class ")
+        spellings = spellings_of(name)
         self._asked += spellings
         return next((self._by_name[one] for one in spellings if one in self._by_name), default)
 

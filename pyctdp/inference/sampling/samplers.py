@@ -173,8 +173,6 @@ class PointSampler:
             drawn = source.sizes.sum()
         elif self.fit.method.takes_weights:
             drawn = self.size
-        else:
-            drawn = drawn
         return np.full(
             _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
             float(drawn),
