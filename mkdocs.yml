@@ -71,7 +71,7 @@ nav:
       - docs/journal.md
       - docs/command-line.md
       - docs/from-r.md
-      - docs/upgrading.md
+      - CHANGELOG.md
       - docs/extending.md
       - docs/validation.md
       - docs/performance.md

@@ -8,7 +8,14 @@ import importlib as _importlib
 from typing import TYPE_CHECKING
 
 from . import codings, datasets
-from ._errors import ConvergenceWarning, DataWarning, InputError, LabelError, TooLargeError
+from ._errors import (
+    ConvergenceError,
+    ConvergenceWarning,
+    DataWarning,
+    InputError,
+    LabelError,
+    TooLargeError,
+)
 from ._options import set_options
 from ._version import __version__
 from .core.analysis import Analysis
@@ -96,6 +103,7 @@ __all__ = [
     "Clustering",
     "Coclustering",
     "Coinertia",
+    "ConvergenceError",
     "ConvergenceWarning",
     "DataWarning",
     "Decomposition",

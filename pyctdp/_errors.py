@@ -34,12 +34,16 @@ class TooLargeError(InputError, MemoryError):
     """What was asked for would not fit in memory, or would take hours."""
 
 
+class ConvergenceError(InputError):
+    """An iteration diverges, or did not settle within its rounds."""
+
+
 class DataWarning(UserWarning):
     """Part of the data was left out or filled in. The message says which."""
 
 
 class ConvergenceWarning(UserWarning):
-    """An iteration stopped at its limit, so its result is approximate."""
+    """The classes of a logistic rule are right, but their odds have no finite estimate."""
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._errors import InputError, LabelError, check_choice, collecting, listing, require, warn
+from ._errors import InputError, LabelError, check_choice, listing, require
 from ._typing import Array, BandsLike, Counts, Unseen
 from .core.analysis import Analysis
 from .core.result import axis_names
@@ -184,7 +184,7 @@ class MCATransformer(_Coordinates):
     """Categorical answers as their coordinates on ``n_components`` MCA axes.
 
     A category unseen in training is an error or, with ``handle_unknown="ignore"``, counts as an
-    average answer. The fitted analysis is ``result_``.
+    average answer. A measurement is refused, as in `mca`. The fitted analysis is ``result_``.
 
     Examples
     --------
@@ -202,15 +202,6 @@ class MCATransformer(_Coordinates):
             data = check_array(data, dtype=None, ensure_all_finite="allow-nan")
         frame = Variables.of(data if sparse.issparse(data) else pd.DataFrame(as_pandas(data))).frame
         validate_data(self, data, reset=reset, skip_check_array=True)
-        measured = [
-            name for name, one in frame.items() if one.dtype.kind == "f" and (one % 1 > 0).any()
-        ]
-        if measured and reset:  # As scikit-learn's own encoders take them.
-            warn(
-                f"The variable {listing(measured)} looks like a measurement, and each of its "
-                "values became a category. Cut it into classes."
-            )
-        frame = frame.astype(dict.fromkeys(measured, "category"))
         return frame.set_axis(getattr(self, "feature_names_in_", range(frame.shape[1])), axis=1)
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -221,11 +212,7 @@ class MCATransformer(_Coordinates):
             weights = None
         else:
             weights = _weights(sample_weight, len(frame))
-        with collecting() as notices:
-            self.result_ = mca(frame, ncp=self.n_components, weights=weights)
-        for notice in notices:
-            if "measurement" not in notice:  # The fit has already given that warning.
-                warn(notice)
+        self.result_ = mca(frame, ncp=self.n_components, weights=weights)
         # A category whose weights are all zero was seen, and has no place of its own.
         self._seen = answers.indicator(frame).col_labels
         self.components_ = self.result_.col.standard.to_numpy().T

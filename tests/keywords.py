@@ -1,8 +1,7 @@
 """For each public function, a call and another value for each of its optional arguments.
 
 An entry of a function's dictionary, or else of `USUAL`, is the other value. `With` adds arguments
-that it needs, `Refused` marks one that is not supported, `Warned` one that a released call may
-still give though it has no use, and `IGNORED` one of R's that only says
+that it needs, `Refused` marks one that is not supported, and `IGNORED` one of R's that only says
 what to print or to draw.
 """
 
@@ -28,10 +27,6 @@ class With(NamedTuple):
 
 
 class Refused(NamedTuple):
-    value: Any
-
-
-class Warned(NamedTuple):
     value: Any
 
 
@@ -153,10 +148,10 @@ def file(name, contents):
 def written(name, method, ending):
     """What an export writes."""
 
-    def call(**options):
+    def call(of=name, **options):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, options.pop("path", f"result{ending}"))
-            getattr(fitted(name), method)(path, **options)
+            getattr(fitted(of), method)(path, **options)
             return {one.name: one.read_bytes() for one in Path(folder).rglob("*") if one.is_file()}
 
     return call
@@ -327,7 +322,7 @@ CALLS = {
         | {"supplementary": "x", "quali_sup": "q1", "quanti_sup": "y", "missing": "impute"}
         | {"exclude": "a"},
     ),
-    "from_rds": (lambda **options: ctdp.from_rds(r_result(), **options), {"table": Warned(NOISE)}),
+    "from_rds": (lambda **options: ctdp.from_rds(r_result(), **options), {"table": Refused(NOISE)}),
     "ibca": (partial(ctdp.ibca, TABLE), {}),
     "ica": (partial(ctdp.ica, TABLE), {}),
     "imputation_errors": (
@@ -407,6 +402,7 @@ CALLS = {
     "read_records": (
         reader(ctdp.read_records),
         READING
+        | {"categorical": ["a"], "day_first": Refused(True)}
         | {"index": "site", "numeric": ["a"], "decimal": With(",", AMBIGUOUS | {"numeric": "a"})},
     ),
     "read_table": (
@@ -491,7 +487,7 @@ CALLS = {
         {
             "nb_clust": 2,
             "consol": False,
-            "iter_max": Warned(1),
+            "iter_max": Refused(1),
             "min": 9,
             "max": With(2, {"min": 2}),
         }
@@ -524,7 +520,7 @@ CALLS = {
         partial(compat.FactoClass, NOISE, compat.dudi_coa),
         {"dfilu": NOISE.iloc[:, :2].add_prefix("more "), "nfcl": 2, "k_clust": 2, "scanFC": IGNORED}
         | {"n_max": With(9, {"n_clus": 6}), "n_clus": With(8, {"n_max": 9, "n_clus": 6})}
-        | {"sign": 0.5, "conso": False, "n_indi": IGNORED, "row_w": Warned(np.ones(30))},
+        | {"sign": 0.5, "conso": False, "n_indi": IGNORED, "row_w": Refused(np.ones(30))},
     ),
     "compat.SimAn": (
         partial(compat.SimAn, COUNTS, 2, [[1, 2, 3], [4, 5, 6]]),
@@ -604,8 +600,9 @@ CALLS = {
     "Analysis.mfa": (on("balanced", "mfa"), {"bands": "row_bands"}),
     "Analysis.partial": (on("ica", "partial"), {}),
     "FactorResult.explore": (
-        lambda **options: fitted("ca").explore(**options),
+        lambda of="ca", **options: fitted(of).explore(**options),
         {
+            "individuals": With(True, {"of": "mca"}),
             "path": Refused(Path(FOLDER.name, "nowhere", "map.html")),
             "classes": lambda: fitted("cluster"),
             "data": SITES,
@@ -623,7 +620,7 @@ CALLS = {
     ),
     "FactorResult.reconstruct": (on("ca", "reconstruct"), {"k": 1}),
     "Result.plot": (on("ca", "plot"), {"kind": "scree"}),
-    "Result.report": (written("ca", "report", ".html"), {}),
+    "Result.report": (written("ca", "report", ".html"), {"individuals": With(True, {"of": "mca"})}),
     "Result.summary": (on("ca", "summary"), {"nb_elements": 2, "quality": True}),
     "Result.to_csv": (written("ca", "to_csv", ""), {"table": "eig"}),
     "Result.to_latex": (
@@ -663,8 +660,9 @@ CALLS = {
         {"reference": CUBE.factors[0], "component": 2},
     ),
     "Explorer.of": (
-        lambda **options: type(fitted("ca").explore()).of(fitted("ca"), **options),
-        {"classes": lambda: fitted("cluster"), "data": SITES},
+        lambda of="ca", **options: type(fitted("ca").explore()).of(fitted(of), **options),
+        {"individuals": With(True, {"of": "mca"})}
+        | {"classes": lambda: fitted("cluster"), "data": SITES},
     ),
     "plot.band_map": (on("ica", plot.band_map, side="rows"), {}),
     "plot.block_grid": (

@@ -88,9 +88,3 @@ def test_empty_rows_and_columns_are_named_and_left_out(schools, method):
     assert caught[0].filename.endswith(("test_bad_input.py", "helpers.py"))
     assert "Huila" in res.summary()
     same_analysis(res, method(schools.drop("Huila", [("morning", "low")])))
-
-
-def test_the_margins_of_a_crosstab_are_noticed():
-    frame = pd.crosstab(list("aabbc"), [list("uvuvv")], margins=True)
-    with pytest.warns(ctdp.DataWarning, match="'All' adds up the other"):
-        ctdp.Table(frame)

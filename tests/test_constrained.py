@@ -274,7 +274,7 @@ def test_other_ways_to_give_an_argument():
     same_analysis(
         ctdp.mca(PEOPLE.iloc[:, :4], ncp=2, exclude=("q0", "b")), OF_RECORDS["specific"]()
     )
-    with pytest.warns(ctdp.DataWarning, match="'name' is not numeric"):
+    with pytest.warns(ctdp.DataWarning, match="'name' names the rows"):
         ctdp.famd(PEOPLE.assign(name=PEOPLE.index.str.upper()))
 
 

@@ -135,7 +135,7 @@ def test_a_codon_that_may_be_a_stop_is_one_at_the_end(code, stop):
 def test_turkish_and_hebrew():
     assert codings.words(["\u0130nsan insan"]).cols.tolist() == ["insan"]
     turkish = codings.words(
-        ["\u0130\xe7in I\u015eIK \u0131\u015f\u0131k bir\u015feyi"], stop_words="tr"
+        ["\u0130\xe7in I\u015eIK \u0131\u015f\u0131k bir\u015fey"], stop_words="tr"
     )
     assert turkish.to_frame().to_dict("list") == {"\u0131\u015f\u0131k": [2]}
     cat = "\u05d7\u05ea\u05d5\u05dc"

@@ -143,7 +143,7 @@ def test_a_point_unfolds(opened, schools):
 
 def test_colours(opened):
     res = ctdp.mca(people := survey(size=60).assign(age=np.arange(60.0)), quanti_sup="age")
-    page = opened(res, classes=(classes := ctdp.cluster(res, 4)))
+    page = opened(res, classes=(classes := ctdp.cluster(res, 4)), individuals=True)
     for name, count in (("rows and", 1), ("class", 4), ("q1", 3), ("age", 60)):
         page.choose("color", name)
         assert len(set(page.js("$('map').data[0].marker.color"))) == count

@@ -121,7 +121,7 @@ def test_rows_with_missing_constraints_can_be_left_out(tmp_path):
     for constraints, data in (("a + use", holed), (holed[["a", "use"]], None)):
         with pytest.warns(ctdp.DataWarning) as heard:
             ours = ctdp.cca(counts, constraints, data=data, missing="drop", row_sup="s0")
-        assert ["'s3', 's5'" in str(heard[0].message), "'rare'" in str(heard[1].message)] == [1, 1]
+        assert ["'rare'" in str(one.message) for one in heard] == [True]
         right = ctdp.cca(COUNTS.drop(["s3", "s5"]), SITES[["a", "use"]], row_sup="s0")
         close(ours.row.coord, right.row.coord)
         close(ours.row_sup.coord, right.row_sup.coord)

@@ -135,8 +135,9 @@ def test_variables_that_were_not_imputed_do_not_warn():
 
 def test_whole_numbers_are_not_silently_taken_for_counts():
     codes = pd.DataFrame(np.digitize(TRAIT, [-0.6, 0.6]) + 1).mask(IS_MISSING)
-    with pytest.warns(ctdp.DataWarning, match="contingency table"):
-        table = ctdp.impute(codes)
+    with pytest.raises(ctdp.InputError, match="kind='counts' or kind='variables'"):
+        ctdp.impute(codes)
+    table = ctdp.impute(codes, kind="counts")
     with pytest.raises(ctdp.InputError, match="missing='impute'"):
         ctdp.mca(table)
     assert len(ctdp.mca(codes, missing="impute").col.coord) == 18

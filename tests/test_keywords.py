@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 import pyctdp as ctdp
 from tools.reference import MODULES, result_classes
 
-from .keywords import CALLS, IGNORED, USUAL, Refused, Warned, With, given_axes
+from .keywords import CALLS, IGNORED, USUAL, Refused, With, given_axes
 
 pytestmark = [pytest.mark.exhaustive, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -105,10 +105,6 @@ def test_the_argument_is_used_or_refused(name, keyword):
         assert name.startswith("compat.")
         assert "ignored" in entry[2].lower()
         return
-    if isinstance(value, Warned):
-        with pytest.warns(ctdp.DataWarning, match=f"{keyword}= is not used"):
-            call(**{keyword: value.value})
-        return
     if isinstance(value, Refused):
         call(**others)
         with pytest.raises((ctdp.InputError, OSError)):
@@ -136,7 +132,7 @@ def test_the_same_call_has_the_same_fingerprint(name):
     keywords = [keyword for owner, keyword in KEYWORDS if owner == name and keyword != "ax"]
     cases = {keyword: other_value(name, keyword) for keyword in keywords}
     for keyword, (value, others) in cases.items():
-        if value is not IGNORED and not isinstance(value, Refused | Warned):
+        if value is not IGNORED and not isinstance(value, Refused):
             first, second = (CALLS[name][0](**(others | {keyword: value})) for _ in range(2))
             assert fingerprint(first) == fingerprint(second)
             return

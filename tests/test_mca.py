@@ -40,21 +40,15 @@ def test_weights_are_repeats():
     cells = frame.value_counts().rename("n").reset_index()
     close(ctdp.mca(cells, weights="n").var.coord, ctdp.mca(frame).var.coord)
     close(ctdp.mca(cells, weights="n").v_test, ctdp.mca(frame).v_test)
-    with pytest.warns(ctdp.DataWarning, match="'n' is analysed as a question"):
-        ctdp.mca(cells)
-
-
-def test_an_identifier_is_pointed_out():
-    with pytest.warns(ctdp.DataWarning, match="'id' has another answer for each"):
-        ctdp.mca(survey().assign(id=range(200)))
+    with pytest.warns(ctdp.DataWarning, match="'n' was used for the weights"):
+        close(ctdp.mca(cells).v_test, ctdp.mca(frame).v_test)
 
 
 def test_missing_answers():
     frame = survey()
     frame.loc[[3, 8], "q1"] = np.nan
     assert ("q1", "(missing)") in ctdp.mca(frame).var.coord.index
-    with pytest.warns(ctdp.DataWarning, match="2 individuals with missing answers: 3, 8"):
-        same_analysis(ctdp.mca(frame, missing="drop"), ctdp.mca(frame.dropna()))
+    same_analysis(ctdp.mca(frame, missing="drop"), ctdp.mca(frame.dropna()))
     with pytest.raises(ctdp.InputError, match="individual 3 has no answer to 'q1'"):
         ctdp.mca(frame, missing="error")
 
@@ -90,6 +84,7 @@ def test_the_summary_of_a_wide_mca_stays_within_the_limit():
             for name, size in zip("abcd", (3000, 3, 400, 300), strict=True)
         }
     )
+    data = data.astype("category")
     with ctdp.set_options(max_bytes=30_000_000):
         res = ctdp.mca(data, ncp=2)
         tracemalloc.start()

@@ -73,15 +73,15 @@ def test_other_margins_need_the_generalised_analysis(cube):
     assert "generalised" in res.title
 
 
-def test_iterations_that_do_not_converge_warn(cube, brands):
+def test_iterations_that_do_not_converge_are_refused(cube, brands):
     runs = [
         lambda: ctdp.loglinear(cube, "[AB][BC][AC][D]", max_iter=1),
         lambda: ctdp.rc(brands, max_iter=2),
         lambda: ctdp.ca3(cube, factors=list("ijl"), max_iter=1),
     ]
     for run in runs:
-        with pytest.warns(ctdp.ConvergenceWarning):
-            assert "did not converge" in run().summary()
+        with pytest.raises(ctdp.ConvergenceError, match="max_iter"):
+            run()
 
 
 @pytest.mark.parametrize("factors", ["ijl", "ijkl"])

@@ -284,11 +284,10 @@ def test_plot_numbers_are_the_key_of_a_file_of_variables(tmp_path):
     close(ctdp.cca(counts, FILES / "numbered_plots.csv", row_sup=["3"]).ncp, 2)
 
     variables[["pH", "PLOT", "slope"]].to_csv(tmp_path / "v.csv", index=False)
-    with pytest.warns(ctdp.DataWarning, match="'PLOT' holds the table's labels.*not a variable"):
-        close(ctdp.cca(counts, tmp_path / "v.csv").eig, right.eig)
+    close(ctdp.cca(counts, tmp_path / "v.csv").eig, right.eig)
     in_memory, notices = heard(ctdp.cca, counts, "pH + slope", data=variables)
     close(in_memory.eig, right.eig)
-    assert "also a variable" in notices
+    assert "is no variable" in notices
 
 
 def test_one_bad_cell_of_a_variable_is_named(tmp_path):
@@ -297,7 +296,8 @@ def test_one_bad_cell_of_a_variable_is_named(tmp_path):
         ctdp.cca(counts, path)
     for cell in ("<4.0", "dry"):
         (tmp_path / "v.csv").write_text(path.read_text().replace("#DIV/0!", cell))
-        assert f"{cell!r} in 'pH', row 'L'" in heard(ctdp.cca, counts, tmp_path / "v.csv")[1]
+        with pytest.raises(ctdp.InputError, match=f"{cell!r} in the variable 'pH', row 'L'"):
+            ctdp.cca(counts, tmp_path / "v.csv")
     assert not heard(ctdp.famd, {"size": ["1", "2", "3", ">3"] * 3, "x": np.arange(12.0)})[1]
 
 

@@ -282,11 +282,6 @@ def test_accents_are_one_label_however_they_are_encoded(read):
     assert read(LONG.replace("ó", "o\u0301", 1)).equals(read(LONG))
 
 
-@pytest.mark.parametrize("typed", ["Yes", "yes.", "ｙｅｓ"])
-def test_a_category_typed_in_two_ways_is_pointed_out(read, typed):
-    assert read(LONG.replace("yes", typed, 1), f"'{typed}' and 'yes' were kept").shape == (2, 3)
-
-
 def test_total_records_with_blank_factors(read):
     text = LONG + "Total,,13\n"
     assert read(text, "1 total line: 6").equals(read(LONG))

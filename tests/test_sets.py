@@ -150,7 +150,7 @@ def test_balancing_gives_every_band_one_first_eigenvalue(method):
         method(table).mfa()
 
 
-def test_balancing_that_does_not_converge_warns(schools):
+def test_balancing_that_does_not_converge_is_refused(schools):
     dudi = ctdp.compat.dudi_coa(schools)
-    with pytest.warns(ctdp.ConvergenceWarning, match="2 rounds"):
+    with pytest.raises(ctdp.ConvergenceError, match="Balancing"):
         ctdp.compat.witwit_model(dudi, [7, 8, 7, 7], [4, 4, 4], weight="mfa", iter=2)

@@ -92,11 +92,10 @@ def test_selection_transposition_and_merging(schools):
         ({"x": 4, "y": 1}, {"x": 4, "y": 1}),
         (list("babab"), {"b": 3, "a": 2}),
         ([7, 7, 9, 9, 9], {7: 2, 9: 3}),
-        (pd.Series(list("uuuvv"), [4, 3, 2, 1, 0]), {"u": 3, "v": 2}),
+        (pd.Series(list("uuuvv"), [9, 8, 7, 6, 5]), {"u": 3, "v": 2}),
         (dict(zip([4, 3, 2, 1, 0], "uuuvv", strict=True)), {"v": 2, "u": 3}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:The table has no labels")
 def test_ways_to_give_bands(bands, sizes):
     found = ctdp.Table(np.ones((5, 2)), row_bands=bands).row_bands
     assert list(found.items()) == list(sizes.items())

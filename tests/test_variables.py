@@ -40,11 +40,11 @@ def same_axes(ours, expected):
 # Which line is whose
 
 
-def test_numbers_that_may_be_labels_or_not_go_by_label_with_two_remedies():
+def test_numbers_that_may_be_labels_or_not_are_a_question_with_two_remedies():
     order = np.argsort(ENV["salt"].to_numpy())
     counts, env = (frame.reset_index(drop=True) for frame in (COUNTS, ENV))
-    with pytest.warns(ctdp.DataWarning, match=r"by label.*to_dict.*rename_axis"):
-        same_axes(ctdp.cca(counts.iloc[order], env), ctdp.cca(COUNTS, ENV))
+    with pytest.raises(ctdp.LabelError, match=r"by label.*rename_axis.*to_dict"):
+        ctdp.cca(counts.iloc[order], env)
     by_label = ctdp.cca(counts.iloc[order].rename_axis("id"), env.rename_axis("id"))
     by_position = ctdp.cca(counts.iloc[order], env.iloc[order].to_dict("list"))
     same_axes(by_label, ctdp.cca(COUNTS, ENV))
@@ -78,9 +78,9 @@ def test_unlabelled_variables_may_cover_the_points_set_aside(aside, tmp_path):
 
 def test_invented_labels_stay_invented_through_selection_and_saving(tmp_path):
     ctdp.Table(COUNTS.to_numpy().T).T.drop(cols=[0]).to_netcdf(tmp_path / "table.nc")
-    renumbered = ENV.set_axis(RNG.permutation(24))
-    with pytest.warns(ctdp.DataWarning, match="by position"):
-        result = ctdp.cca(ctdp.load(tmp_path / "table.nc"), renumbered)
+    with pytest.raises(ctdp.LabelError, match="table has no labels"):
+        ctdp.cca(ctdp.load(tmp_path / "table.nc"), ENV.set_axis(RNG.permutation(24)))
+    result = ctdp.cca(ctdp.load(tmp_path / "table.nc"), ENV)
     same_axes(result, ctdp.cca(COUNTS.iloc[:, 1:], ENV))
 
 
@@ -120,10 +120,9 @@ def test_files_give_what_frames_give(tmp_path):
     COUNTS.to_csv(species := tmp_path / "species.csv")
     ENV.sample(frac=1, random_state=0).to_csv(soil := tmp_path / "soil.csv", sep=";", decimal=",")
     same_axes(ctdp.cca(species, soil), ctdp.cca(COUNTS, ENV))
-    with pytest.warns(ctdp.DataWarning, match="'site' differs in every row"):
-        same_axes(result := ctdp.famd(soil), ctdp.famd(ENV))
-        same_axes(ctdp.mfa(soil, GROUPS), ctdp.mfa(ENV, GROUPS))
-        close(result.project(soil).coord, result.row.coord)
+    same_axes(result := ctdp.famd(soil), ctdp.famd(ENV))
+    same_axes(ctdp.mfa(soil, GROUPS), ctdp.mfa(ENV, GROUPS))
+    close(result.project(soil).coord, result.row.coord)
 
 
 DAYS = np.arange(24) ** 2
@@ -147,15 +146,13 @@ def test_a_number_is_a_number_whatever_holds_it(values):
     close(result.project(env).coord, result.row.coord)
 
 
-def test_digits_are_categories_in_mca_and_get_a_notice_elsewhere(tmp_path):
+def test_a_few_digits_are_categories_as_text_and_numbers_in_a_file(tmp_path):
     codes = ENV.assign(soil=np.resize([1, 2, 3], 24))
     text = codes.astype({"soil": str})
     assert len(ctdp.mca(text[["soil"]]).var.coord) == 3
-    with pytest.warns(ctdp.DataWarning, match="'soil' is digits.*taken for categories"):
-        same_axes(ctdp.cca(COUNTS, text), ctdp.cca(COUNTS, ENV))
+    same_axes(ctdp.cca(COUNTS, text), ctdp.cca(COUNTS, ENV))
     text.to_csv(tmp_path / "codes.csv")
-    with pytest.warns(ctdp.DataWarning, match="'soil' holds a few whole.*taken for a number"):
-        same_axes(ctdp.cca(COUNTS, tmp_path / "codes.csv"), ctdp.cca(COUNTS, codes))
+    same_axes(ctdp.cca(COUNTS, tmp_path / "codes.csv"), ctdp.cca(COUNTS, codes))
 
 
 def test_a_stray_word_among_measurements_is_named():
@@ -240,15 +237,14 @@ def test_a_tiny_number_is_not_constant():
 @pytest.mark.parametrize("unit", [1e17, 1e-17])
 def test_an_unscaled_group_has_the_same_axes_in_any_unit(unit):
     env = ENV.assign(depth=ENV["depth"] * unit, salt=ENV["salt"] * unit)
-    with pytest.warns(ctdp.DataWarning, match="counted in units"):
-        same_axes(ctdp.mfa(env, GROUPS, unscaled="size"), ctdp.mfa(ENV, GROUPS, unscaled="size"))
+    same_axes(ctdp.mfa(env, GROUPS, unscaled="size"), ctdp.mfa(ENV, GROUPS, unscaled="size"))
 
 
 def test_aliased_and_saturating_constraints_are_named():
     with pytest.warns(ctdp.DataWarning, match="'both' is aliased"):
         ctdp.cca(COUNTS, ENV.assign(both=ENV["depth"] + ENV["salt"]))
-    with pytest.warns(ctdp.DataWarning, match="fit every row exactly"):
-        same_axes(ctdp.cca(COUNTS, {"name": SITES.str.upper()}), ctdp.ca(COUNTS))
+    with pytest.raises(ctdp.InputError, match="fit every row exactly"):
+        ctdp.cca(COUNTS, {"name": SITES.str.upper()})
 
 
 # What is missing

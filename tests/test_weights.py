@@ -64,9 +64,11 @@ def test_a_repeated_label_names_all_its_lines():
     close(res.ind_sup.coord, res.project(PEOPLE.iloc[[2, 62]]).coord)
 
 
-def test_one_hot_answers_are_noticed():
-    with pytest.warns(ctdp.DataWarning, match="'q0_a', 'q0_b', 'q0_c' look like one question"):
-        ctdp.mca(pd.get_dummies(PEOPLE))
+def test_one_hot_answers_are_decoded():
+    with pytest.warns(ctdp.DataWarning, match="one-hot"):
+        result = ctdp.mca(pd.get_dummies(PEOPLE))
+    same_analysis(result, ctdp.mca(PEOPLE))
+    close(result.project(pd.get_dummies(PEOPLE.iloc[:2])).coord, result.ind.coord[:2])
     same_analysis(ctdp.mca(ctdp.codings.disjunctive(PEOPLE)), ctdp.mca(PEOPLE))
 
 
@@ -81,8 +83,7 @@ def test_booleans_beside_integers_keep_their_labels():
 
 def test_a_frame_of_counts_is_not_taken_for_answers(schools):
     frame = schools.to_frame()
-    with pytest.warns(ctdp.DataWarning, match="read as counts"):
-        found = ctdp.bda(frame, frame.index.get_level_values(0))
+    found = ctdp.bda(frame, frame.index.get_level_values(0))
     assert found.confusion.equals(ctdp.bda(schools, "group").confusion)
 
 

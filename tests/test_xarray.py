@@ -33,10 +33,10 @@ def test_roles_survive_transposing_and_netcdf(schools, tmp_path):
         assert array.ctdp.table().equals(schools)
 
 
-def test_position_decides_with_a_warning_if_roles_differ(schools):
-    turned = schools.cube.transpose("shift", "score", "group", "department")
-    with pytest.warns(ctdp.DataWarning, match="read by position"):
-        assert ctdp.ca(turned).table.shape == (12, 29)
+def test_roles_decide_whatever_the_order_of_the_dimensions(schools):
+    cube = schools.cube.sum("department")
+    turned = ctdp.ca(cube.transpose("shift", "group", "score"))
+    assert turned.table.equals(schools.flatten("group", ["shift", "score"]))
 
 
 def test_five_dimensions():

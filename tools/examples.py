@@ -14,7 +14,8 @@ from pyctdp._records import BY_KIND
 from pyctdp._registry import REGISTERED
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / name for name in ("README.md", "CONTRIBUTING.md", "CHANGELOG.md")]
+PAGES += sorted((ROOT / "docs").rglob("*.md"))
 WITH_OUTPUT = [page for page in PAGES if "```\n\n```text" in page.read_text("utf-8")]
 _EXAMPLE = re.compile(r"```python\n(.*?)```\n(\n```text\n.*?```\n)?", re.S)
 

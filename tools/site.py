@@ -39,7 +39,7 @@ def gather_pages() -> None:
     shutil.rmtree(PAGES, ignore_errors=True)
     for folder in ("docs", "vignettes"):
         shutil.copytree(ROOT / folder, PAGES / folder, ignore=shutil.ignore_patterns("source"))
-    for page in ("README.md", "CONTRIBUTING.md"):
+    for page in ("README.md", "CONTRIBUTING.md", "CHANGELOG.md"):
         shutil.copy(ROOT / page, PAGES)
     for page in (PAGES / "docs" / "guide").glob("*.md"):
         page.write_text(with_mathml(page.read_text("utf-8")), "utf-8")

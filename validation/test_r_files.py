@@ -125,3 +125,13 @@ def test_a_repeated_name_or_a_damaged_index_is_refused(r, tmp_path, code, words)
     r_bridge.run(f"{_PLAIN}; saveRDS({code}, '{tmp_path / 'odd.rds'}'); 1")
     with pytest.raises(ctdp.InputError, match=words):
         ctdp.read_table(tmp_path / "odd.rds")
+
+
+def test_an_ordered_factor_keeps_its_order(r, tmp_path):
+    r("read_records", "base")
+    code = (
+        "saveRDS(data.frame(a = ordered(c('hi', 'lo'), c('lo', 'hi')), b = c('u', 'v')), path); 1"
+    )
+    r_bridge.run(code, path=str(path := tmp_path / "file"))
+    assert ctdp.read_records(path)["a"].cat.ordered
+    assert ctdp.read_table(path, rows="a", cols="b").rows.tolist() == ["lo", "hi"]

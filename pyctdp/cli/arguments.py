@@ -100,6 +100,17 @@ READING = {
 }
 
 
+OF_RECORDS = {
+    "index": _flag("the respondents' column"),
+    "numeric": _flag("the columns to read as numbers", NAMES),
+    "categorical": _flag("the columns to read as categories, as they are written", NAMES),
+    "day_first": {
+        "help": "whether 01/02/2024 is the first of February",
+        "action": argparse.BooleanOptionalAction,
+    },
+}
+
+
 def _add(group: Any, name: str, **spec: Any) -> None:
     group.add_argument("--" + name.replace("_", "-"), **spec)
 
@@ -175,7 +186,8 @@ def _add_reading(command: argparse.ArgumentParser, takes: Takes) -> None:
     for flag, settings in READING.items():
         _add(group, flag, default=argparse.SUPPRESS, **settings)
     if takes == "records":
-        _add(group, "index", default=argparse.SUPPRESS, help="the respondents' column")
+        for flag, settings in OF_RECORDS.items():
+            _add(group, flag, default=argparse.SUPPRESS, **settings)
 
 
 def _add_fitting(group: Any, method: RegisteredMethod) -> None:
@@ -201,6 +213,8 @@ def _auto(text: str) -> int | str:
 
 def _add_output(group: Any) -> None:
     _add(group, "report", metavar="PAGE.html", help="write a self-contained report")
+    about = "name the individuals in the report, and include their answers"
+    _add(group, "individuals", action="store_true", help=about)
     _add(group, "plot", metavar="FIGURE.png", help="write a figure: .png, .svg or .pdf")
     _add(group, "kind", help="the kind of figure, such as map, scree, partial or dendrogram")
     _add(group, "axes", type=WHOLE_NUMBERS, metavar="1,2", help="the axes of a map")
@@ -214,7 +228,15 @@ def _add_output(group: Any) -> None:
 def in_flags(message: str) -> str:
     """A message with the arguments that it names written as flags."""
     flags = {name: Flag(name, settings, "plain") for name, settings in READING.items()}
-    for name in ("index", "unit", "size", "axes", "seed", "table"):
+    for name in (
+        *OF_RECORDS,
+        "individuals",
+        "unit",
+        "size",
+        "axes",
+        "seed",
+        "table",
+    ):
         flags[name] = Flag(name, {}, "plain")
     for method in methods().values():
         flags |= flags_of(method.function)
@@ -228,6 +250,8 @@ def in_flags(message: str) -> str:
         value = match[2]
         if value in (None, "True", "..."):
             return name
+        if value == "False":
+            return name.replace("--", "--no-", 1)
         if not value.startswith("["):
             return f"{name} {value}"
         labels = [
@@ -237,6 +261,7 @@ def in_flags(message: str) -> str:
             return " ".join(f"{name} {shlex.quote(label)}" for label in labels)
         return f"{name} {shlex.quote(','.join(labels))}"
 
+    message = re.sub(r" (of|in) read_records", "", message)
     message = re.sub(r"Table\(counts, (.*?)\)", r"\1", message)
     values = r"'[^']*'|\.\.\.|-?\w+(?:\.\d+)?|\[['\"(].*?['\")]\]"
     return re.sub(rf"(?<![\w'/(])({'|'.join(flags)})=({values})?", as_flag, message)

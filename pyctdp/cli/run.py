@@ -14,31 +14,27 @@ import pandas as pd
 import pyctdp
 
 from .._errors import InputError, check_choice, collecting, listing, plural, warn
+from .._input_files import overwriting
 from ..compat.saved import LIMIT
 from ..core.calls import call_text
 from ..core.formats import as_texts
 from ..core.result import Result, figures_of, header_of
-from ..io.read.grid import NUMBER, kind_of
 from ..io.read.options import Form
 from ..io.read.preview import PREVIEW_HEADING, preview
 from ..io.read.roles import recording
 from ..table.juxtapose import juxtapose
-from ..table.long import count_columns
 from ..table.table import Table, stacked, wrap_table
 from ..table.variables.given import typed_frame
-from .arguments import READING, in_flags
+from .arguments import OF_RECORDS, READING, in_flags
 from .commands import WITH_NUMBERS, methods
 from .flags import NAMES, Flag, flags_of
 from .output import EXPORTS, Together, paths_beside, write
-
-#: From this many rows, a first column that never repeats is no answer, but the rows' names.
-FEWEST_NAMED = 10
 
 
 def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     """Do what the command asks, and return the text to print."""
     given = vars(args)
-    reading = {name: value for name, value in given.items() if name in (*READING, "index")}
+    reading = {name: value for name, value in given.items() if name in READING | OF_RECORDS}
     if args.command == "read":
         return _explained(args.files[0], reading, notices)
     if args.command == "check":
@@ -91,6 +87,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
             notices=[_without_folders(text, inputs) for text in (parts[0], *notices())],
             further=list(further.values()),
             unit=given.get("unit"),
+            individuals=args.individuals,
             in_flags=in_flags,
         )
         written.append(args.report)
@@ -179,12 +176,12 @@ def _check_paths(args: Namespace) -> None:
             "--kind and --axes choose the figure, but --plot is missing. Add --plot with the name "
             "of a file."
         )
+    if args.individuals and not args.report:
+        raise InputError("--individuals is for a report. Add --report with the name of a page.")
     beside = [path for output in args.output for path in paths_beside(output, _further_names(args))]
     for path in filter(None, (args.plot, args.report, *args.output, *beside)):
         if Path(path).exists() and any(Path(path).samefile(file) for file in _inputs(args)):
-            raise InputError(
-                f"{path} is the input file, and would be overwritten. Write to another file."
-            )
+            raise overwriting(path)
         if not Path(path).expanduser().resolve().parent.is_dir():
             raise InputError(f"Cannot write {path}: its folder does not exist. Create it.")
 
@@ -238,17 +235,8 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     layered = frame is None or frame.columns.has_duplicates or "" in frame.columns
     if frame is None or layered or options.get("classes", frame.columns[0]) not in frame.columns:
         return _tables([file], reading, options, "data")
-    first = frame.iloc[:, 0]
-    if index is None and frame.shape[1] > 2 and len(frame) >= FEWEST_NAMED and first.is_unique:
-        index = str(first.name)
-        warn(f"The column {index!r} differs in every row, so it was used for the row labels.")
-    counts = [name for name in count_columns(frame.columns) if _counts_lines(frame, name)]
-    if counts and "classes" in options:
-        warn(f"The column {counts[0]!r} is read as a question. Give one row for each individual.")
-    elif counts and "weights" not in options:
-        options["weights"] = counts[0]
-        warn(f"The column {counts[0]!r} was used for the weights of the rows.")
-    numeric = [*options.get("quanti_sup", []), *filter(None, [options.get("weights")])]
+    numeric = [*reading.get("numeric", []), *options.get("quanti_sup", [])]
+    numeric += filter(None, [options.get("weights")])
     reading |= {"index": index, "numeric": numeric or None}
     code = f"data = {call_text('read_records', repr(file), **reading)}"
     for notice in heard:
@@ -257,14 +245,6 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
         with collecting():  # Its notices have been given.
             frame = pyctdp.read_records(file, **reading)
     return frame, code
-
-
-def _counts_lines(frame: pd.DataFrame, name: str) -> bool:
-    """A question may be called "frequency" too, but then the other answers repeat."""
-    numbers = all(kind_of(str(cell)) == NUMBER for cell in frame[name].dropna().unique())
-    return numbers and not (
-        name.lower().startswith("freq") and frame.drop(columns=name).duplicated().any()
-    )
 
 
 def _points(text: str, labels: pd.Index) -> list[Any]:

@@ -63,7 +63,7 @@ def disjunctive(data: RecordsLike) -> Table:
     >>> ctdp.codings.disjunctive({"pet": ["cat", "dog", None]}).cols.tolist()
     [('pet', 'cat'), ('pet', 'dog'), ('pet', '(missing)')]
     """
-    variables = Variables.of(data)
+    variables = Variables.of(data).under_identifiers().as_answers()
     return wrap_table(with_mark_of(variables, answers.indicator(variables.frame)))
 
 
@@ -155,7 +155,7 @@ def doubling(
     >>> ctdp.codings.doubling({"taste": [1, 4]}, lower=1, upper=5).counts.tolist()
     [[0.0, 4.0], [3.0, 1.0]]
     """
-    variables = Variables.of(data)
+    variables = Variables.of(data).under_identifiers()
     frame = variables.with_numbers().frame
     largest = max(measured(frame, name).max() for name in frame)
     bounds = {n: (float(_for(lower, n, 0)), float(_for(upper, n, largest))) for n in frame}
@@ -194,7 +194,7 @@ def escofier(data: RecordsLike, *, standardise: bool = True, offset: float = 1.0
     """
     if not offset > 0:
         raise InputError(f"offset={offset!r} cannot be used. Give a positive number.")
-    variables = Variables.of(data)
+    variables = Variables.of(data).under_identifiers()
     frame = variables.typed().frame
     if standardise:
         frame = _varying(frame, [name for name in frame if kinds.is_number(frame[name])])
@@ -240,7 +240,7 @@ def fuzzy(
     >>> ctdp.codings.fuzzy({"age": [25]}, hinges=[20, 40, 60]).counts.tolist()
     [[0.75, 0.25, 0.0]]
     """
-    variables = Variables.of(data)
+    variables = Variables.of(data).under_identifiers()
     frame = variables.with_numbers().frame
     if isinstance(hinges, str):
         check_choice("hinges", hinges, ("personal",))

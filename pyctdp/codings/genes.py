@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, is_whole, listing, plural, require, show, warn
+from .._input_files import note_read
 from .._progress import steps_over
 from .._sides import COLS, ROWS
 from .._typing import Array, FilePath, VariableLike
@@ -67,6 +68,8 @@ def _fasta_text(file: Any) -> tuple[str, str]:
         return file.lstrip(), "The text"
     is_open = isinstance(file, io.IOBase)
     name = str(getattr(file, "name", "The open file") if is_open else file)
+    if not is_open:
+        note_read(file)
     if not is_open and not Path(file).expanduser().is_file():
         raise InputError(f"There is no file {name!r}. Give FASTA files, or sequences.")
     try:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._errors import InputError, show, warn, worded
+from .._errors import InputError, show, worded
 from .._records import record
 from .._sides import COLS
 from .._typing import Array
@@ -24,9 +24,6 @@ from ..table.table import stacked
 from ..table.unseen import REFUSE, UnseenRule
 from ..table.variables import kinds
 from .scales import poles, restandardised, standardised
-
-#: More categories than this, and than half of the rows, suggest names or numbers written as text.
-MANY_CATEGORIES = 10
 
 
 @record("mixed_coding", "variables groups unscaled")
@@ -53,13 +50,8 @@ class Mixed(Coding):
             if kinds.is_number(frame[name]):
                 parameters[name] = _mean_and_spread(frame, name, weights)
                 continue
+            kinds.check_categories(frame[name])
             parameters[name] = kinds.categories(frame[name])[1]
-            if len(parameters[name]) > max(MANY_CATEGORIES, len(frame) / 2):
-                warn(
-                    f"The variable {show(name)} is not numeric, and has {len(parameters[name]):,} "
-                    "categories. If it is a measurement, convert it to numbers. If it identifies "
-                    "the individuals, make it the index."
-                )
         if groups is not None:
             parameters |= _without_scaling(parameters, groups, unscaled)
         return cls(parameters, groups, tuple(unscaled))
@@ -214,10 +206,8 @@ def _without_scaling(parameters: dict, groups: dict, unscaled: list) -> dict:
         has_only_numbers = len(names) == sum(groups[name] == group for name in parameters)
         scale = 1.0
         if has_only_numbers and not 1 / WIDEST_SPREAD < spread < WIDEST_SPREAD:
+            # The group is divided by its first eigenvalue, so no axis depends on this unit.
             scale = 10.0 ** np.round(np.log10(spread))
-            warn(
-                f"The group {show(group)} is counted in units of {scale:g}. No axis depends on it."
-            )
         changed |= {name: (parameters[name][0], float(scale)) for name in names}
     return changed
 

@@ -81,7 +81,7 @@ def words(
         Leave out the words that are in fewer documents than this.
     stop_words : list of words, or a language
         Words to leave out, in whatever case they are given. A language, such as "spanish" or "hi",
-        takes the list of the package stop-words. Read it first: the English one has 1,300 words.
+        takes a short list of function words: Snowball's, as in R's tm, if it has that language.
         With "turkish", a capital I in the texts is lowered as in Turkish.
     tokenizer : function from a text to its tokens, optional
         For any other rule, or for a script without spaces.

@@ -16,7 +16,10 @@ Tokenizer: TypeAlias = Callable[[str], Iterable[str]]
 _WITH_MARKS = (range(0x300, 0x1F000), range(0xE0100, 0xE01F0))
 #: The joiner and the non-joiner, which stand inside words of Persian and of Indian scripts.
 _JOINERS = "\u200c\u200d"
-_LATIN_1_AS_TURKISH = str.maketrans("\xfe\xfd\xf0", "\u015f\u0131\u011f")
+#: The English contractions, which Snowball's list has and this copy of it lacks.
+_CONTRACTION = re.compile(r"\w+n't|(i|you|he|she|it|we|they)'(d|ll|m|re|s|ve)")
+#: A language that inflects much has up to so many function words. Longer lists hold others too.
+LONGEST_LIST = 410
 
 
 @cache
@@ -66,16 +69,24 @@ def left_out(stop_words: str | Iterable[str], is_cut_here: bool) -> list[object]
 
 
 def _of_language(language: str) -> list[str]:
-    library = require("stop_words", "stop-words", "text", "A language's stop words")
+    """Snowball's list, as in R's tm; or else another that is as short."""
+    snowball = require("whoosh.lang", "whoosh-reloaded", "text", "A language's stop words")
+    others = require("stop_words", "stop-words", "text", "A language's stop words")
+    language = language.lower()
     try:
-        listed = library.get_stop_words(language.lower())
-    except library.StopWordError:
+        listed = others.get_stop_words(language)
+    except others.StopWordError:
         raise InputError(
             f"There are no stop words for the language {language!r}. Give a list of words, or one "
-            f"of {listing(library.AVAILABLE_LANGUAGES, 40)}."
+            f"of {listing(others.AVAILABLE_LANGUAGES, 40)}."
         ) from None
-    # Some lists have stray quotes and commas. The Turkish one is partly in the wrong code page.
-    listed = [word.strip('",\ufeff ') for word in listed]
-    if is_turkish(language):
-        listed = [word.translate(_LATIN_1_AS_TURKISH) for word in listed]
-    return list(map(folded, listed))
+    if snowball.has_stopwords(language):
+        contractions = [word for word in listed if _CONTRACTION.fullmatch(word)]
+        return [*map(folded, snowball.stopwords_for_language(language)), *contractions]
+    if len(listed) > LONGEST_LIST:
+        raise InputError(
+            f"The only stop list for {language!r} has {len(listed):,} words, and would drop some "
+            f"that carry meaning. Read stop_words.get_stop_words({language!r}), and give the words "
+            "that you want as stop_words=."
+        )
+    return [folded(word.strip('",\ufeff ')) for word in listed]  # Some have stray marks.

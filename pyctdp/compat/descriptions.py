@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from .._errors import InputError, check_choice, check_count, warn
+from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, Side
 from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
@@ -297,7 +297,9 @@ def HCPC(
     min = check_count("min", min)
     max = None if max is None else check_count("max", max)
     if iter_max != 10:
-        warn("iter_max= is not used: the consolidation goes on until no point changes class.")
+        raise InputError(
+            "iter_max= is not used: k-means goes on until no point moves. Leave it out."
+        )
     check_choice("metric", metric, ("euclidean",))
     check_choice("method", method, ("ward",))
     check_choice("cluster_CA", cluster_CA, ("rows", "columns"))

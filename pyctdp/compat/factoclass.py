@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_choice, check_count, warn
+from .._errors import InputError, check_choice, check_count
 from ..engine.partition import Partition
 from ..inference.describing.classes import class_description
 from ..io.write.r_names import dotted, flat_labels, r_frame, r_vector
@@ -102,9 +102,9 @@ def FactoClass(
     if not callable(metodo):
         raise InputError(f"metodo={metodo!r} cannot be used. Give compat.dudi_coa or dudi_acm.")
     if row_w is not None and metodo is not dudi_acm:
-        warn(
+        raise InputError(
             "row_w= is not used: it weighs the individuals of dudi_acm, and the masses of a table "
-            "of counts are its margins."
+            "of counts are its margins. Leave it out."
         )
     extra = {"row_w": row_w} if metodo is dudi_acm else {}
     dudi = metodo(dfact, nf=nf, **extra)

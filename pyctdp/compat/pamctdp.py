@@ -86,7 +86,7 @@ def witwit_model(
     eps
         Balancing stops when the squared change of the weights is under this.
     iter
-        Balancing stops after this many rounds.
+        Balancing must converge within this many rounds. R gives the last round if it does not.
 
     Returns
     -------

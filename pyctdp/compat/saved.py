@@ -13,6 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from .._errors import InputError, collecting, listing, warn
+from .._input_files import note_read
 from .._sides import Side
 from .._typing import Array, FilePath, RecordsLike
 from ..core.analysis import Analysis, with_signs
@@ -341,6 +342,7 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
     >>> bool(ctdp.from_rds(folder / "brands.rds").agreement.max() < 1e-12)
     True
     """
+    note_read(path)
     saved = r_value(Path(path).expanduser().read_bytes())
     classes = saved.get(CLASS, []) if isinstance(saved, dict) else []
     kind = next((name for name in classes if name in _READERS), None)
@@ -350,7 +352,9 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
             f"saveRDS; or, for a table, use read_table."
         )
     if table is not None and kind in ("CA", "MCA", "FAMD"):
-        warn(f"table= is not used: FactoMineR keeps the data in its {kind}.")
+        raise InputError(
+            f"table= is not used: FactoMineR keeps the data in its {kind}. Leave it out."
+        )
     try:
         theirs = _theirs(saved, kind)
         fits = [(one, *_compared(one, *theirs)) for one in _READERS[kind](saved, table)]

@@ -217,6 +217,7 @@ class FactorResult(Result, Generic[Active, Projected]):
         *,
         classes: Result | None = None,
         data: RecordsLike | None = None,
+        individuals: bool = False,
     ) -> Explorer | None:
         """An interactive map, in a notebook or as one file. It needs Plotly, and no network.
 
@@ -226,7 +227,10 @@ class FactorResult(Result, Generic[Active, Projected]):
             Write a page there, and return nothing.
         classes : the result of `cluster`, optional
         data : DataFrame of variables measured on the rows, optional
-            Both are offered as colours, beside the bands and the analysis's own variables.
+            Both are offered as colours, beside the bands. The page then holds their values.
+        individuals : bool
+            Name the respondents or documents, and offer their answers as colours. By default they
+            are an anonymous cloud.
 
         Examples
         --------
@@ -234,7 +238,7 @@ class FactorResult(Result, Generic[Active, Projected]):
         """
         from ..report.explorer import Explorer
 
-        explorer = Explorer.of(self, classes, data)
+        explorer = Explorer.of(self, classes, data, individuals)
         if path is None:
             return explorer
         explorer.write(path)
@@ -378,7 +382,7 @@ class Described(NamedTuple):
 
     def typed(self, data: Any, what: str) -> pd.DataFrame:
         """The variables in ``data``, typed, with a row for each point."""
-        return Variables.of(data, what, self.labels).typed().on(*self)
+        return Variables.of(data, what, self.labels).without_identifiers().typed().on(*self)
 
 
 def described(result: FactorResult, side: Side) -> Described:

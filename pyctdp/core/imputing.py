@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._errors import ConvergenceWarning, InputError, warn
+from .._errors import ConvergenceError, InputError
 from .._progress import steps
 from .._typing import Array
 from ..engine.partition import Partition, ratio
@@ -16,7 +16,7 @@ from .geometry import Geometry
 from .selection import Selection
 
 MOST_ROUNDS = 5000
-#: The fills have settled when none moves by more than this share of the largest.
+#: The fills have settled when none moves by more than this share of the largest value.
 SETTLED = 1e-12
 #: The same in cross-validation, which only compares errors.
 ROUGHLY_SETTLED = 1e-4
@@ -31,12 +31,9 @@ def settled(
         fills = fitted(values)[is_gap]
         change = np.abs(fills - values[is_gap]).max()
         values[is_gap] = fills
-        if change <= tolerance * np.abs(fills).max():
+        if change <= tolerance * np.abs(values).max():
             return values
-    warn(
-        f"The imputation did not converge in {MOST_ROUNDS:,} rounds. Lower ncp.", ConvergenceWarning
-    )
-    return values
+    raise ConvergenceError(f"The imputation did not converge in {MOST_ROUNDS:,} rounds. Lower ncp.")
 
 
 def _check_axes(ncp: int, rank: int) -> None:

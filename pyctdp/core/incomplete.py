@@ -17,7 +17,7 @@ from ..table.answers import category_labels
 from ..table.imputed import note_on_values
 from ..table.memberships import likeliest_answers
 from ..table.respondents import Respondents
-from ..table.variables import kinds
+from ..table.variables import dates, kinds
 from ..table.variables.containers import IMPUTED
 from . import imputing
 
@@ -83,13 +83,16 @@ class IncompleteVariables:
     def filled(self, is_missing: Array, ncp: int, tolerance: float) -> Array:
         """``values``, with those cells imputed that ``is_missing`` marks."""
         is_unknown = is_missing[:, self.owners]
-        known = np.where(is_unknown, 0, self.values)
+        # Numbers are standardised first, so that no origin or unit decides when they have settled.
+        origins = np.where(self._is_number, np.nanmean(self.values, axis=0), 0)
+        units = self.error_scales()
+        known = np.where(is_unknown, 0, (self.values - origins) / units)
         means = ratio(self._masses @ known, self._masses @ ~is_unknown)
-        start = np.where(is_unknown, means, known)
-        if not is_unknown.any():
-            return start
-        fitted = imputing.fitted_variables(self._is_number, self._variables, ncp, self._masses)
-        return imputing.settled(start, is_unknown, fitted, tolerance)
+        values = np.where(is_unknown, means, known)
+        if is_unknown.any():
+            fitted = imputing.fitted_variables(self._is_number, self._variables, ncp, self._masses)
+            values = imputing.settled(values, is_unknown, fitted, tolerance)
+        return np.where(is_unknown, origins + units * values, self.values)
 
     def error_scales(self) -> Array:
         """A number's error is in standard deviations, and a category's in shares."""
@@ -111,6 +114,8 @@ class IncompleteVariables:
         """The ``given`` frame, completed. A missing answer becomes its likeliest category."""
         completed = given.copy()
         for place, (name, column) in enumerate(given.items()):
+            if name not in self._blocks:  # An identifier.
+                continue
             is_missing = np.isnan(self._blocks[name][:, 0])
             if not is_missing.any():
                 continue
@@ -145,7 +150,7 @@ def _with_numbers(column: pd.Series, numbers: Array, is_missing: Array) -> Any:
     example = column[~is_missing].iloc[0]
     if isinstance(example, datetime.timedelta):
         fills = pd.to_timedelta(numbers[is_missing], unit="D").round("s")
-    elif isinstance(example, datetime.date | pd.Period) or kinds.is_iso_date(example):
+    elif isinstance(example, datetime.date | pd.Period) or dates.is_date(example):
         fills = _as_dates(numbers[is_missing], column[~is_missing])
     else:
         return numbers
@@ -164,8 +169,8 @@ def _as_dates(days: Array, known: pd.Series) -> Any:
         moments = moments.tz_convert(example.tzinfo)
         is_daily = all(moment.time() == datetime.time() for moment in known)
         return (moments + pd.Timedelta(hours=12)).normalize() if is_daily else moments
-    dates = moments.round("D").date
-    return list(map(str, dates)) if isinstance(example, str) else dates
+    whole_days = moments.round("D").date
+    return list(map(str, whole_days)) if isinstance(example, str) else whole_days
 
 
 def imputed_respondents(

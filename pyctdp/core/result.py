@@ -198,14 +198,24 @@ class Result:
         check_choice("kind", figure, self._plots)
         return getattr(plot, self._plots[figure])(self, **self._plot_defaults(figure) | options)
 
-    def report(self, path: FilePath, unit: Unit | None = None) -> None:
+    def report(
+        self, path: FilePath, unit: Unit | None = None, *, individuals: bool = False
+    ) -> None:
         """Write a self-contained HTML page: a reading, the explorer, the figures and the tables.
 
-        ``unit`` is what was sampled, for the reading's test of the axes.
+        Parameters
+        ----------
+        path : str or path
+            The page.
+        unit : "counts", "rows" or "cols", optional
+            What was sampled, for the reading's test of the axes.
+        individuals : bool
+            Include the labels and the answers of respondents or documents. By default they are
+            an anonymous cloud.
         """
         from ..report.page import write_report
 
-        write_report(self, path, unit=unit)
+        write_report(self, path, unit=unit, individuals=individuals)
 
     def to_xarray(self) -> xr.Dataset:
         """The tables as one labelled dataset."""

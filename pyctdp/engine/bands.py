@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .._errors import ConvergenceWarning, warn
+from .._errors import ConvergenceError
 from .._options import ensure_fits, fits
 from .._progress import Progress, steps
 from .._typing import Array
@@ -23,8 +23,8 @@ from .solvers import NARROW_DASK, NARROW_DENSE, SMALL, Solution, choose, solve
 from .storage import take
 from .threads import single_blas
 
-#: Balancing stops after this many rounds, or when the weights' squared change is this small.
-MAX_ROUNDS = 100
+#: Balancing fails after this many rounds, and ends when the weights' squared change is this small.
+MAX_ROUNDS = 1000
 SETTLED = 1e-15
 #: The most cells of a working array, which is 32 MB: the bands' Gram matrices, or a panel of one.
 WORKING_CELLS = 2**22
@@ -93,6 +93,12 @@ def _row_band_grams(z: Residual) -> Array:
     return grams
 
 
+#: Balanced weights have settled only if none still moves by this share in a round.
+DRIFT = 1e-4
+#: A band whose factor is under this share of the largest is falling to no weight at all.
+COLLAPSED = 1e-30
+
+
 def _first_eigenvalues_under(
     z: Operator, partitions: tuple[Partition, Partition]
 ) -> Callable[[int, list[Array]], Array]:
@@ -148,6 +154,7 @@ def balance(
         measure = _first_eigenvalues_under(z, partitions)
         for _ in range(rounds):
             change = 0.0
+            drift = 0.0
             for side in sides:
                 part = partitions[side]
                 firsts[side] = measure(side, factors)
@@ -156,17 +163,19 @@ def balance(
                 moved /= sums[side]
                 step = (moved - factors[side])[part.codes] * masses[side]
                 change = max(change, step @ step)
+                drift = max(drift, np.abs(moved / factors[side] - 1).max())
                 factors[side] = moved
             progress.settle(change, max(settled, 1e-30))
-            if len(sides) == 1 or change <= settled:
+            # A weight that is falling to zero changes by little, but not by a small share.
+            if len(sides) == 1 or (change <= settled and drift <= max(DRIFT, 100 * settled**0.5)):
                 return factors, sums, firsts
-    warn(
-        f"Balancing rows and columns did not converge in {rounds} rounds (squared change "
-        f"{change:.1e}). The weights are those of the last round; balance one side only for an "
-        "exact answer.",
-        ConvergenceWarning,
+            if min(factor.min() / factor.max() for factor in factors) < COLLAPSED:
+                break
+    raise ConvergenceError(
+        "Balancing both the row bands and the column bands does not converge. That happens when a "
+        "block is empty, or equals its model. Balance one side, with balance='row_bands' or "
+        "balance='col_bands'."
     )
-    return factors, sums, firsts
 
 
 def band_products(z: Operator, cols: Partition) -> Array:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import ConvergenceWarning, warn
+from .._errors import ConvergenceError
 from .._progress import Progress
 from .._typing import Array
 from .axes import NEGLIGIBLE, TIE, probes
@@ -115,11 +115,10 @@ def _stage(
             rotation = np.eye(n_kept)
             size = n_kept
     else:
-        warn(
+        raise ConvergenceError(
             f"The Lanczos solver did not converge in {MAX_PASSES} passes (relative residual "
-            f"{verdict.error / values[0]:.1e}), so the last axes are approximate. Ask for fewer "
-            "axes, or use set_options(solver='gram').",
-            ConvergenceWarning,
+            f"{verdict.error / values[0]:.1e}). Ask for fewer "
+            "axes, or use set_options(solver='gram')."
         )
     n_found = min(verdict.n_wanted, int((values > noise_floor).sum()))
     return values[:n_found], (rotation[:n_found] @ basis[:size]).T

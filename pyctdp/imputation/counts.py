@@ -9,7 +9,7 @@ from .._sides import Side
 from .._typing import Array
 from ..core import imputing
 from ..engine import storage
-from ..table.imputed import marked
+from ..table.imputed import marked, upper_bounds
 from ..table.stacked import Stacked
 from ..table.table import Table, wrap_table
 
@@ -48,7 +48,10 @@ class IncompleteCounts:
         )
         start = np.where(is_gap, np.outer(row_means, col_means / col_means.mean()), known[part])
         fitted = imputing.fitted_counts(self._table.take(rows, cols), ncp)
-        known[part] = imputing.settled(start, is_gap, fitted, tolerance)
+        bounds = upper_bounds(self._table)[part]
+        known[part] = imputing.settled(
+            start, is_gap, lambda counts: np.minimum(fitted(counts), bounds), tolerance
+        )
         return known
 
     def error_scales(self) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -19,40 +20,35 @@ from ..io.read.tables import read_table
 from ..table.build import built
 from ..table.foreign import as_pandas, is_path
 from ..table.table import Table, TableLike, unwrap_table
-from ..table.variables import kinds
+from ..table.variables import dates, kinds
 from ..table.variables.given import Variables
 from .counts import IncompleteCounts
 
 #: The share of the known values that each round of cross-validation hides.
 HIDDEN = 0.05
-_TAKEN_FOR_COUNTS = (
-    "The data were imputed as a contingency table. Pass kind='counts' to confirm that, or "
-    "kind='variables' if the columns are measurements. If they are codes of answers, convert them "
-    "with astype('category')."
-)
 
 
 def _holds_counts(data: Any) -> bool:
-    if isinstance(data, Table):
+    """Whole numbers may be counts, measurements or codes, and each is imputed in its own way."""
+    if isinstance(data, Table | xr.DataArray) or hasattr(data, "tocsr"):
         return True
-    if is_path(data) or isinstance(data, xr.DataArray) or hasattr(data, "tocsr"):
-        warn(_TAKEN_FOR_COUNTS)
-        return True
-    frame = pd.DataFrame(as_pandas(data))
-    if not all(dtype.kind in "iuf" for dtype in frame.dtypes):
-        return False
-    values = frame.to_numpy(float, na_value=np.nan)
-    known = values[np.isfinite(values)]
-    if (known < 0).any():
-        return False
-    if (known % 1).any():
-        warn(
-            "The values are not all whole, so the columns are imputed as variables. Pass "
-            "kind='variables' to confirm that, or kind='counts' for covers or weighted counts."
-        )
-        return False
-    warn(_TAKEN_FOR_COUNTS)
-    return True
+    if is_path(data):
+        with collecting(), suppress(InputError):
+            dtypes = Variables.of(data).typed().frame.dtypes
+            if np.mean([dtype.kind == "O" for dtype in dtypes]) > 0.5:
+                return False
+    else:
+        frame = pd.DataFrame(as_pandas(data))
+        if not all(dtype.kind in "iuf" for dtype in frame.dtypes):
+            return False
+        values = frame.to_numpy(float, na_value=np.nan)
+        known = values[np.isfinite(values)]
+        if (known < 0).any() or (known % 1).any():
+            return False
+    raise InputError(
+        "The numbers may be a table of counts, or variables. Pass kind='counts' or "
+        "kind='variables'. If they are codes of answers, convert them with astype('category')."
+    )
 
 
 def _incomplete(
@@ -65,7 +61,9 @@ def _incomplete(
                 "Variables have no bands: give the rows' band as one more variable. If these are "
                 "counts, pass kind='counts'."
             )
-        return IncompleteVariables(Variables.of(data).typed().frame)
+        with collecting():  # An identifier stays in the result, so there is nothing to say of it.
+            variables = Variables.of(data).without_identifiers()
+        return IncompleteVariables(variables.typed().frame)
     if is_path(data):
         data = read_table(data, gaps="keep")
     if isinstance(data, dict):
@@ -108,9 +106,8 @@ def impute(
     """Impute missing values from the axes, as ``imputeCA``, ``imputeMCA`` and ``imputeFAMD`` do.
 
     The axes are fitted, shrunk by the noise and used to fill the missing values, until the fills
-    settle. Known values stay as they are. This assumes that values are missing at random, which
-    those suppressed for being small are not: check that the fills are under the publisher's
-    threshold.
+    settle. Known values stay as they are. This assumes that values are missing at random. A count
+    that a file prints as "<5" is filled with no more than 4.
 
     An analysis of the result says what was imputed, and its tests warn. A table keeps that mark in
     ``flat["imputed"]`` and in netCDF files, and a frame in ``attrs["imputed"]``.
@@ -123,8 +120,8 @@ def impute(
     ncp : int or "cv"
         The axes to fill from. "cv" takes the number with the least of `imputation_errors`.
     kind : "auto", "counts" or "variables"
-        "auto" takes for counts a file, a table, and whole numbers of which none is negative. It
-        warns of that choice, unless the data are a `Table`.
+        "auto" takes a `Table` or a labelled array for counts; and categories, or numbers that are
+        negative or not whole, for variables. Of whole numbers and of a file of numbers, it asks.
     row_bands
         As in `Table`. Counts with bands are filled from the model and the axes of `ica`.
     col_bands
@@ -176,13 +173,15 @@ def _as_given(data: Any) -> pd.DataFrame:
     """The variables in their own types. A file has none, so its numbers are read as such."""
     with collecting():  # The notices have been given.
         variables = Variables.of(data)
-        if not variables.contents.is_text:
-            return variables.frame
-        typed = variables.typed().frame
-    dates = [
-        name for name, column in variables.frame.items() if column.map(kinds.is_iso_date).any()
-    ]
-    return typed.assign(**variables.frame[dates]) if dates else typed
+        frame = variables.frame
+        typed = variables.without_identifiers().typed().frame
+    for name, column in typed.items():
+        moments = kinds.as_dates(frame[name]) if kinds.is_number(column) else None
+        if moments is None and variables.contents.is_text:
+            frame[name] = column
+        elif moments is not None and not frame[name].dropna().str.fullmatch(dates.ISO).all():
+            frame[name] = moments
+    return frame
 
 
 def imputation_errors(

@@ -15,6 +15,7 @@ from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.selection import Selection, select
 from ..core.subsets import Excluded, check_subset_unit, is_subset, outside_subset, subset_notes
+from ..core.supplementary import warn_empty
 from ..table.labels import Labels, category_list
 from ..table.learned_bands import BIASED, has_learned_bands
 from ..table.table import PointsLike, TableLike, wrap_table
@@ -106,8 +107,14 @@ def between_ca(
     ['full day', 'morning', 'afternoon']
     """
     check_choice("between", between, ("row_bands", "col_bands", "both"))
-    selection = select(table, row_sup, col_sup)
     sides = (between != "col_bands", between != "row_bands")
+    selection = select(table, row_sup, col_sup, quiet=True)
+    for side, empty in zip(Side, selection.empty, strict=True):
+        if empty is not None and sides[side]:  # An empty point changes no total of its band.
+            bands = empty.get_level_values(0).unique()
+            empty = bands[~bands.isin(selection.table.sides[side].bands)]
+        if empty is not None and len(empty):
+            warn_empty(empty, side.noun)
     points = list(selection.table.sides)
     for side in Side:
         if sides[side]:

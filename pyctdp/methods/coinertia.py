@@ -160,7 +160,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     if not isinstance(second, Result):
         points = described(first, ROWS)
         variables = Variables.of(second, "the variables", points.labels)
-        frame = confirmed(variables.typed().on(*points))
+        frame = confirmed(variables.without_identifiers().typed().on(*points))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
         source = replace(fit_of(second).source, imputed=note_on_variables(variables))
         second = with_fit(second, replace(fit_of(second), source=source))

@@ -40,10 +40,17 @@ def save(figure: Figure, path: str | PathLike[str]) -> None:
         figure.savefig(draft, dpi=200)
 
 
-def inline_svg(figure: Figure, prefix: str) -> str:
-    """The figure as an element whose ids start with ``prefix``, and whose points have tips."""
+def inline_svg(figure: Figure, prefix: str, is_anonymous: bool = False) -> str:
+    """The figure as an element whose ids start with ``prefix``, and whose points have tips.
+
+    Anonymous points have none. They are drawn as one image, which does not keep their order.
+    """
     tips: list[str] = []
-    for cloud in (cloud for ax in figure.axes for cloud in ax.collections if hasattr(cloud, TIPS)):
+    for cloud in (cloud for ax in figure.axes for cloud in ax.collections):
+        if is_anonymous:
+            cloud.set_rasterized(True)
+        if is_anonymous or not hasattr(cloud, TIPS):
+            continue
         cloud_tips = getattr(cloud, TIPS)()
         # The SVG writer wraps each marker that has a link in an element of its own.
         cloud.set_urls([str(len(tips) + n) for n in range(len(cloud_tips))])

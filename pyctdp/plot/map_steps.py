@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .._errors import InputError, check_choice, warn
+from .._errors import InputError, check_choice
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, VeganScaling
 from ..core.analysis import SCALINGS, Analysis, scaled
@@ -308,7 +308,7 @@ def draw_points(
         result, how.rates
     )  # It refuses rates that the result lacks, before anything is drawn.
     if how.scores == "lc" and fit_of(result).method.constraints() is None:
-        warn("scores= is not used, because only the rows of cca have two kinds of score.")
+        raise InputError("scores= is not used: only the rows of cca have two kinds. Leave it out.")
     if how.arrows is not None:
         check_choice("arrows", how.arrows, ("rows", "cols", "both"))
     layers = _layers(result, plane, place, how)

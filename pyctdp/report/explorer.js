@@ -44,7 +44,7 @@ function trace(cloud, points, number) {
     Object.assign(marker, { colorscale: "Viridis", reversescale: true, showscale: true, colorbar: { thickness: 10 } });
   }
   return {
-    type: "scatter", mode: "markers", marker, hoverinfo: "text",
+    type: "scatter", mode: "markers", marker, hoverinfo: cloud.anonymous ? "skip" : "text",
     x: points.map((i) => x[i]), y: points.map((i) => y[i]), customdata: points.map((i) => [number, i]),
     hovertext: points.map((i) => inert(cloud.labels[i]) +
       (cloud.contrib ? `<br>contribution ${figure(contrib[i], 2)}%` : "") +
@@ -59,7 +59,7 @@ function unfolded() {
   const [number, i] = state.open, cloud = view.clouds[number], other = across(cloud), own = cloud.unfolded;
   const at = own?.at?.indexOf(i) ?? -1, heading = element("h3", cloud.labels[i]);
   if (at < 0) {
-    $("detail").replaceChildren(heading, element("p", "Only the leading active points unfold."));
+    $("detail").replaceChildren(heading, element("p", other.anonymous ? "The individuals are anonymous, so no point unfolds." : "Only the leading active points unfold."));
     return [];
   }
   const cells = Array.from({ length: own.width }, (_, n) => [own.cells[at * own.width + n], own.residuals[at * own.width + n]]);
@@ -159,12 +159,13 @@ async function draw() {
   view.clouds.forEach((cloud, number) => {
     const { x, y } = placed(cloud, view.axes.length, state.axes);
     const kept = chosen(cloud, state), visible = kept.filter((i) => inside(state.zoom, x[i], y[i]));
-    const wanted = kept.filter((i) => inside(state.selection, x[i], y[i]) && (!query || searchable(cloud)[i].includes(query)));
+    const wanted = kept.filter((i) => !cloud.anonymous && inside(state.selection, x[i], y[i]) && (!query || searchable(cloud)[i].includes(query)));
     const matches = query ? Array.from(wanted.subarray(0, 20)) : [];
     const points = [...new Set([...thinned(visible, DRAWN), ...matches])];
     traces.push(trace(cloud, points, number));
     total += kept.length, shown += points.length, matching += wanted.length;
     listed.push(...Array.from(wanted.subarray(0, LISTED), (i) => [cloud, i]));
+    if (cloud.anonymous) return;
     named.unshift(...matches.filter((i) => inside(state.zoom, x[i], y[i])).map((i) => [cloud, i, true]));
     named.push(...points.slice(0, points.length > 500 ? 20 : LABELLED).filter((i) => !matches.includes(i)).map((i) => [cloud, i]));
   });

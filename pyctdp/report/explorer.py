@@ -23,6 +23,7 @@ from ..core.selection import Selection
 from ..io.atomic import replacing
 from ..methods.intra import Within
 from . import views
+from .individuals import Individuals
 
 POLICY = (
     "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -43,7 +44,7 @@ def _plotly() -> str:
     return _zipped(require("plotly.offline", "plotly", "explore", "The explorer").get_plotlyjs())
 
 
-def _other_models(result: FactorResult) -> list[dict[str, Any]]:
+def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict[str, Any]]:
     """The analyses of the same table that take out other parts of it."""
     fit = fit_of(result)
     rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
@@ -65,6 +66,8 @@ def _other_models(result: FactorResult) -> list[dict[str, Any]]:
             if other.ncp:
                 data, supplementary = _data_in_call(result)
                 code = f"ctdp.{function}({data}{argument}{supplementary})"
+                if hidden is not None:
+                    code = hidden.left_out_of(code)
                 title = f"{name}: inertia {other.total_inertia:.3g}"
                 alternatives.append(views.view(other, title, code))
     return alternatives
@@ -90,14 +93,21 @@ class Explorer:
     _page: str
 
     @classmethod
-    def of(cls, result: FactorResult, classes: Any = None, data: Any = None) -> Explorer:
+    def of(
+        cls, result: FactorResult, classes: Any = None, data: Any = None, individuals: bool = False
+    ) -> Explorer:
         need_axes(result, FactorResult, "explore")
         library = _plotly()
         name = result.title
         name += f": inertia {result.total_inertia:.3g}" if isinstance(result, Analysis) else ""
+        hidden = Individuals.to_hide(result, individuals)
+        shown = [views.view(result, name, "result"), *_other_models(result, hidden)]
+        colorings = views.colorings(result, classes, data, has_answers=hidden is None)
+        if hidden is not None and hidden.are_points:
+            views.make_anonymous(shown, colorings, hidden)
         content = {
-            "views": [views.view(result, name, "result"), *_other_models(result)],
-            "colorings": views.colorings(result, classes, data),
+            "views": shown,
+            "colorings": colorings,
             "palette": views.palette(),
             "markers": views.markers(),
         }

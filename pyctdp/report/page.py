@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from html import escape
 from os import PathLike
 from typing import Any
@@ -25,6 +26,7 @@ from ..methods.cluster.result import Clustering
 from ..plot.files import figure_of, inline_svg
 from .captions import CAPTIONS
 from .explorer import POLICY, Explorer, frame_of, resource
+from .individuals import NOTICE, Individuals
 
 #: The most lines and columns of a table that a page shows.
 MAX_LINES = 1000
@@ -39,31 +41,39 @@ def write_report(
     notices: Sequence[str] = (),
     further: Sequence[Result] = (),
     unit: Unit | None = None,
+    individuals: bool = False,
     in_flags: Callable[[str], str] | None = None,
 ) -> None:
     """Write the page. ``reading`` is the code that read the data, and gave the ``notices``.
 
     A page that is made from a shell gives its advice as flags, and words any other ``in_flags``.
     """
+    hidden = Individuals.to_hide(result, individuals)
     title, *notes = header_of(result)
     body = [
-        *_reading(result, unit, in_flags),
-        *_explorer(result, further),
+        *_reading(result, unit, in_flags, hidden),
+        *_explorer(result, further, individuals),
         "<h2>What was read</h2>",
     ]
+    notices = _public(notices, hidden)
+    if hidden is not None and hidden.are_points:
+        notices.append(NOTICE if in_flags is None else in_flags(NOTICE))
     body += [f'<p class="notice">{escape(notice)}</p>' for notice in notices]
-    body += _paragraphs(notes)
+    body += _paragraphs(_public(notes, hidden))
     if _has_parts(result):
         parts = decompose(result.table, ncp=1)  # type: ignore[attr-defined]
         body += ["<h2>Decomposition of the inertia</h2>"]
         body += ["<p>The inertia of the simple CA: between or within row bands, then columns.</p>"]
-        body += [*_figures(parts, "parts"), _table(sections_of(parts, 1)["Parts"])]
+        body += [*_figures(parts, "parts", hidden), _table(sections_of(parts, 1)["Parts"])]
     for n, one in enumerate((result, *further)):
         heading, *notes = header_of(one)
+        notes = _public(notes, hidden)
         body += [f"<h2>{escape(heading)}</h2>", *_paragraphs(notes)] if n else ["<h2>Results</h2>"]
-        body += [*_figures(one, f"r{n}"), *_tables(one)]
+        body += [*_figures(one, f"r{n}", hidden), *_tables(one, hidden)]
     calls = [f"result = {one.call}" for one in (result,) if hasattr(one, "call")]
     calls += [one.call.replace(result.call, "result") for one in further]  # type: ignore[attr-defined]
+    if hidden is not None:
+        calls = list(map(hidden.left_out_of, calls))
     if calls:
         code = "\n".join(filter(None, ["import pyctdp as ctdp", reading, *calls]))
         body += ["<h2>To reproduce it</h2>", f'<pre id="call">{escape(code)}</pre>']
@@ -83,10 +93,25 @@ def write_report(
         draft.write_text("\n".join(page), encoding="utf-8", errors="backslashreplace")
 
 
-def _reading(result: Result, unit: Unit | None, in_flags: Callable[[str], str] | None) -> list[str]:
+def _public(lines: Sequence[str], hidden: Individuals | None) -> list[str]:
+    """The lines that name no individual."""
+    return [line for line in lines if hidden is None or not hidden.are_named_in(line)]
+
+
+def _reading(
+    result: Result,
+    unit: Unit | None,
+    in_flags: Callable[[str], str] | None,
+    hidden: Individuals | None,
+) -> list[str]:
     if not isinstance(result, Analysis):
         return []
     reading = result.interpret(unit)
+    facts = reading.facts
+    is_public = facts["sentence"].isin(_public(facts["sentence"].tolist(), hidden))
+    if hidden is not None:  # A call that is advised may set some of them aside by name.
+        facts.loc[facts["call"].map(hidden.are_named_in), ["call", "flags"]] = ""
+    reading = replace(reading, _facts=facts[is_public])
     if in_flags is None:
         paragraphs = reading.paragraphs
     else:
@@ -94,12 +119,15 @@ def _reading(result: Result, unit: Unit | None, in_flags: Callable[[str], str] |
     return ["<h2>What it shows</h2>", *(f'<p class="reading">{escape(p)}</p>' for p in paragraphs)]
 
 
-def _explorer(result: Result, further: Sequence[Result]) -> list[str]:
+def _explorer(result: Result, further: Sequence[Result], individuals: bool) -> list[str]:
     if not isinstance(result, FactorResult) or not result.ncp:
         return []
     classes = next((one for one in further if isinstance(one, Clustering)), None)
     try:
-        return ["<h2>Explore the map</h2>", frame_of(Explorer.of(result, classes))]
+        return [
+            "<h2>Explore the map</h2>",
+            frame_of(Explorer.of(result, classes, None, individuals)),
+        ]
     except ImportError as error:
         return [f'<p class="notice">{escape(str(error))}</p>']
 
@@ -127,7 +155,7 @@ def _has_parts(result: Result) -> bool:
     return counted(table) and any(side.banded for side in table.sides)
 
 
-def _figures(result: Result, prefix: str) -> Iterator[str]:
+def _figures(result: Result, prefix: str, hidden: Individuals | None) -> Iterator[str]:
     """Every figure that this result allows."""
     wanted: list[tuple[str, dict[str, Any]]] = []
     for kind in figures_of(result):
@@ -140,16 +168,21 @@ def _figures(result: Result, prefix: str) -> Iterator[str]:
         if kind == "map" and isinstance(result, FactorResult) and result.ncp > 2:
             wanted.append((kind, {"axes": (3, 4) if result.ncp > 3 else (1, 3)}))
     for n, (kind, options) in enumerate(wanted):
+        function = figures_of(result)[kind]
+        allowed = options if hidden is None else hidden.figure_options(function, options)
+        if allowed is None:
+            continue
         try:
-            figure = figure_of(result, kind, **options)
+            figure = figure_of(result, kind, **allowed)
         except InputError:
             continue  # No axes, no bands on that side, or too many cells.
         about = {"rows": "Rows. ", "cols": "Columns. "}.get(options.get("side", ""), "")
-        caption = f"<figcaption>{about}{CAPTIONS[figures_of(result)[kind]]}</figcaption>"
-        yield f'<figure data-kind="{kind}">{inline_svg(figure, f"{prefix}-{n}-")}{caption}</figure>'
+        caption = f"<figcaption>{about}{CAPTIONS[function]}</figcaption>"
+        svg = inline_svg(figure, f"{prefix}-{n}-", is_anonymous=hidden is not None)
+        yield f'<figure data-kind="{kind}">{svg}{caption}</figure>'
 
 
-def _tables(result: Result) -> Iterator[str]:
+def _tables(result: Result, hidden: Individuals | None) -> Iterator[str]:
     yield from _paragraphs(percent_notes(result))
     sections = sections_of(result, 5)
     if isinstance(result, Analysis) and _has_parts(result) and result.ncp:
@@ -157,6 +190,8 @@ def _tables(result: Result) -> Iterator[str]:
         if min(bands) > 1 and max(bands) <= MAX_COLUMNS:
             sections["Inertia of the blocks"] = result.block_inertia
     for heading, frame in sections.items():
+        if hidden is not None and hidden.are_listed_in(frame):
+            continue
         yield f"<h3>{escape(heading)}</h3>"
         if len(frame) > MAX_LINES or frame.shape[1] > MAX_COLUMNS:
             first = frame.iloc[:, 0].to_numpy()

@@ -12,6 +12,7 @@ import pandas as pd
 
 from .._errors import InputError, collecting, worded
 from .._sides import ROWS, Side
+from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.factor_result import FactorResult, axis_labels, clouds_of, described, fit_of
 from ..core.geometry import passive
@@ -26,6 +27,7 @@ from ..plot.map_steps import shown_coord
 from ..plot.style import COLORS, MARKERS, band_color, legible
 from ..table.variables import kinds
 from ..table.variables.given import column_of, single
+from .individuals import Individuals
 
 #: The most axes; the most cells of the points that unfold; and the most cells shown of each.
 AXES = 8
@@ -156,7 +158,9 @@ def _coloring(name: Any, code: str, side: Side, values: pd.Series) -> dict[str, 
     return coloring | {"values": _packed(codes), "levels": list(map(worded, levels))}
 
 
-def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, Any]]:
+def colorings(
+    result: FactorResult, classes: Any, data: Any, has_answers: bool
+) -> list[dict[str, Any]]:
     """The classes and the variables that the points can be coloured by."""
     choices = []
     clouds = clouds_of(result)
@@ -178,7 +182,7 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
         choices += [
             _coloring(name, f"data[{_code(name)}]", ROWS, column) for name, column in frame.items()
         ]
-    elif len(clouds["row"].coord) <= MOST_DECODED:
+    elif has_answers and len(clouds["row"].coord) <= MOST_DECODED:
         with suppress(InputError):  # A part of a coded table cannot be decoded.
             variables = row_variables(result)
             if variables is None:
@@ -189,6 +193,38 @@ def colorings(result: FactorResult, classes: Any, data: Any) -> list[dict[str, A
                 _coloring(name, repr(name), ROWS, cast(Any, variables)[name]) for name in names
             ]
     return choices
+
+
+def _unpacked(text: str, n_points: int) -> Array:
+    return np.frombuffer(base64.b64decode(text), "<f4").reshape(n_points, -1)
+
+
+def make_anonymous(
+    shown: list[dict[str, Any]], choices: list[dict[str, Any]], hidden: Individuals
+) -> None:
+    """Take the individuals' labels and residuals out of the views, in place.
+
+    They are also sorted along the first axis, since their order in the file would identify them.
+    """
+    orders: dict[bool, Array] = {}
+    for cloud in (cloud for one in shown for cloud in one["clouds"]):
+        cloud["unfolded"] = {}  # Those of a category would say who chose it.
+        if cloud["side"] != hidden.side:
+            continue
+        n_points = len(cloud["labels"])
+        by_place = np.lexsort(_unpacked(cloud["coord"], n_points).T[::-1])
+        order = orders.setdefault(cloud["supplementary"], by_place)
+        for name in {"coord", "contrib", "cos2", "band"} & set(cloud):
+            cloud[name] = _packed(_unpacked(cloud[name], n_points)[order])
+        cloud["passive"] = np.argsort(order)[cloud["passive"]].tolist()
+        cloud |= {"labels": [""] * n_points, "anonymous": True}
+        if hidden.has_secret_bands:
+            cloud |= {"factor": "", "bands": [""], "bandCodes": [""], "places": [0]}
+            cloud |= {"colors": cloud["colors"][:1], "band": _packed(np.zeros(n_points))}
+    for choice in choices:
+        if choice["side"] == hidden.side:
+            order = orders[False]
+            choice["values"] = _packed(_unpacked(choice["values"], len(order))[order])
 
 
 def palette() -> dict[str, str]:

@@ -20,6 +20,8 @@ from .stacked import Stacked
 from .unseen import REFUSE, UnseenRule
 from .variables.given import row_index_of
 from .variables.kinds import MISSING, categories
+from .variables.non_answers import with_questions
+from .variables.spelling import key_of
 
 #: A Burt table of up to this many cells, which is 32 MB, is held dense.
 MOST_DENSE = 4_000_000
@@ -74,6 +76,8 @@ def indicator(frame: pd.DataFrame) -> Stacked:
 
 def recoded(frame: pd.DataFrame, cols: Labels, unseen: UnseenRule) -> Stacked:
     """New answers, as indicators of the known categories ``cols``."""
+    if not cols.bands.isin(frame.columns).all():
+        frame = with_questions(frame, cols.index)
     lacking = cols.bands[~cols.bands.isin(frame.columns)]
     if len(lacking):
         raise LabelError(
@@ -114,7 +118,11 @@ def category_place(known: dict[Any, Any], label: Any) -> int:
         return int(known[label])
     # A result that was saved may have the blank as a category of its own.
     by_text = {worded(name).strip() or MISSING: place for name, place in known.items()}
-    return int(by_text.get(worded(label), known.get(label, -1)))
+    place = by_text.get(worded(label), known.get(label, -1))
+    if place < 0 and isinstance(label, str):
+        alike = [at for text, at in by_text.items() if key_of(text) == key_of(label)]
+        place = alike[0] if len(alike) == 1 and len(key_of(label)) > 1 else -1
+    return int(place)
 
 
 def chosen_categories(table: Stacked, at: Array, names: pd.Index | None = None) -> pd.Categorical:

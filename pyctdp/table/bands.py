@@ -78,6 +78,8 @@ def _read_bands(bands: Any, points: Labels, side: Side) -> tuple[Array, pd.Index
             f"{side.bands}. Give it one, or leave it out."
         )
     codes, names = pd.factorize(column.to_numpy())
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return codes, pd.CategoricalIndex(names, dtype=column.dtype, name=column.name)
     return codes, pd.Index(names, name=column.name)
 
 

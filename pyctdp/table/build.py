@@ -21,6 +21,9 @@ from .reshape import flattened
 from .stacked import Notes, Stacked
 from .total_names import namings
 
+#: A sum of floats may be off by this share.
+SUM_ROUNDING = 1e-9
+
 
 def built(
     data: Any,
@@ -40,6 +43,8 @@ def built(
         table = _owning(unpack(values)[0], (Labels(rows), Labels(cols)), bands, notes)
         bands = (None, None)
     else:
+        if isinstance(counts, pd.DataFrame):
+            counts = _without_margins(counts)
         values, rows, cols = unpack(counts)
         table = _owning(values, (Labels(rows, invented[ROWS]), Labels(cols, invented[COLS])), bands)
         bands = (None, None)
@@ -93,7 +98,7 @@ def _from_array(
     named = wanted[ROWS] + wanted[COLS]
     split = roles.by_roles(array)
     if not named:
-        split = roles.by_position(array)
+        split = roles.sides_of(array)
     elif set(named) <= set(dims) and len(set(named)) == len(named):
         rest = [dim for dim in dims if dim not in named]
         rows = wanted[ROWS] or rest
@@ -131,17 +136,34 @@ def _notes(array: xr.DataArray, dims: list[str], index: pd.Index) -> pd.DataFram
     return pd.DataFrame(notes) if notes else None
 
 
-def warn_of_totals(table: Stacked) -> None:
-    """Notice the margins that pandas.crosstab and spreadsheets add at the end."""
+def _without_margins(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame without the totals that pandas.crosstab and spreadsheets add at its edges."""
+    if min(frame.shape) < 2 or not all(dtype.kind in "iuf" for dtype in frame.dtypes):
+        return frame
+    # With margins_name=, pandas gives both margins the same name, which may be any.
+    corner = [index[-1:].get_level_values(0)[0] for index in frame.axes]
+    have_one_name = isinstance(corner[0], str) and corner[0] == corner[1]
+    have_one_name = have_one_name and not frame.index.equals(frame.columns)
     for side in Side:
-        labels = table.sides[side].index
-        sums = table.totals(side)
-        halves = len(sums) > 2 and np.isclose(2 * sums[-1], sums.sum(), rtol=1e-9)
-        if halves and namings(labels[-1:])[0]:
-            warn(
-                f"{show(labels[-1])} adds up the other {side.prefix}s, and is being analysed as "
-                f"data. Leave it out, for example with table.drop({side.key}=...)."
-            )
+        for edge in (-1, 0):
+            labels = frame.axes[side]
+            is_named = namings(labels[[edge]])[0] or (have_one_name and edge == -1)
+            if len(labels) > 2 and is_named and _is_margin(frame.T if side else frame, edge):
+                warn(f"Left out the {side.noun} {show(labels[edge])}, which is a margin.")
+                kept = slice(1, None) if edge == 0 else slice(-1)
+                frame = frame.iloc[:, kept] if side else frame.iloc[kept]
+    return frame
+
+
+def _is_margin(frame: pd.DataFrame, edge: int) -> bool:
+    """Whether a row is the sum of the others; or, after normalize=, their mean profile."""
+    values = frame.to_numpy(float, na_value=np.nan)
+    is_known = ~np.isnan(values).any(axis=0)
+    sums = values[:, is_known].sum(axis=0)
+    if sums.any() and np.allclose(2 * values[edge, is_known], sums, rtol=SUM_ROUNDING, atol=0):
+        return True
+    are_profiles = np.allclose(values.sum(axis=1), 1, rtol=SUM_ROUNDING, atol=0)
+    return are_profiles and frame.index.get_level_values(0)[edge] == "All"
 
 
 def is_corner(gaps: Array) -> bool:

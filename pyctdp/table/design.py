@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, plural, show, warn
+from .._errors import InputError, listing, show, warn
 from .._options import ensure_fits
 from .._typing import Array
 from .answers import category_labels
@@ -83,10 +83,9 @@ def is_incomplete(frame: pd.DataFrame) -> Array:
     return np.any([kinds.is_missing(column) for _, column in frame.items()], axis=0)
 
 
-def warn_of_dropped_rows(rows: pd.Index, n_given: int) -> None:
-    if len(rows) == n_given:
+def check_some_are_complete(n_incomplete: int, n_rows: int) -> None:
+    if n_incomplete == n_rows:
         raise InputError("Every row has a missing value. Leave out the variables that have most.")
-    warn(f"Left out {plural(len(rows), 'row')} with missing values: {listing(rows)}.")
 
 
 def numeric_terms(terms: pd.Index) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._errors import in_words, plural, warn, worded
@@ -65,3 +66,20 @@ def warn_of_imputation(note: str | None) -> None:
             f"{note} Imputed values lie on the fitted axes and have no noise, so tests and "
             "confidence regions overstate the evidence. Check the result on the complete rows."
         )
+
+
+def bound_note(column: Any) -> str:
+    """The name of the note that holds the most that each row's missing count can be."""
+    return f"upper bound in {worded(column)}"
+
+
+def upper_bounds(table: Stacked) -> Array:
+    """The most that each missing count can be, where its file printed it as "<5"."""
+    bounds = np.full(table.shape, np.inf)
+    for side, notes in zip(Side, table.notes, strict=True):
+        others = table.sides[side.other]
+        for place, labels in enumerate(zip(others.index, others.points, strict=True)):
+            for name in map(bound_note, labels):  # Its band may have been given since.
+                if notes is not None and name in notes:
+                    (bounds.T if side else bounds)[:, place] = notes[name].fillna(np.inf)
+    return bounds

@@ -59,7 +59,7 @@ def unpack(data: Any) -> tuple[Counts, pd.Index, pd.Index]:
     if data.ndim > 2 and not isinstance(data, xr.DataArray):
         data = xr.DataArray(data, dims=_DIMS[-data.ndim :])
     if isinstance(data, xr.DataArray):
-        return stack(data, *roles.by_position(data))
+        return stack(data, *roles.sides_of(data))
     if np.isnan(data.shape).any():
         raise InputError("The Dask array's shape is unknown. Call its compute_chunk_sizes() first.")
     rows = pd.RangeIndex(data.shape[0])

@@ -14,6 +14,7 @@ from .coding import Merged, Summed
 from .labels import Labels
 from .stacked import Stacked
 from .variables.pairing import goes_by_position, pair
+from .variables.spelling import spelled_as
 
 
 def juxtapose(
@@ -38,6 +39,9 @@ def juxtapose(
             table = parts[name] = table.relabelled(first.row_labels, table.col_labels)
         elif first.row_labels.invented or table.row_labels.invented:
             pair(first.row_labels.lines, table.row_labels.as_given, what)  # Refuses other lengths.
+        if table.rows.nlevels == labels.nlevels:
+            spelled = Labels(spelled_as(table.rows, labels), table.row_labels.invented)
+            table = parts[name] = table.relabelled(spelled, table.col_labels)
         if table.rows.nlevels != labels.nlevels or not table.rows.isin(labels).any():
             raise InputError(
                 f"The table {show(name)} shares no {noun} label with those before it: it has "

@@ -55,11 +55,15 @@ class Labels:
         return bool(self.index.nlevels > 1)
 
     def factor(self, name: str) -> tuple[Array, pd.Index]:
-        """A factor's codes and categories, in order of first appearance."""
+        """A factor's codes and categories: in their own order, or else as they first appear."""
         if not self.banded:
             return np.arange(len(self)), self.index
         level = self.names.index(name)
         level_codes = self.index.codes[level]
+        categories = self.index.levels[level]
+        if isinstance(categories, pd.CategoricalIndex):
+            codes, used = pd.factorize(categories.codes[level_codes], sort=True)
+            return codes, categories.categories[used].rename(name)
         starts = np.flatnonzero(
             np.r_[True, level_codes[1:] != level_codes[:-1]][: len(level_codes)]
         )
@@ -311,13 +315,26 @@ def _repeats(index: pd.Index) -> bool:
     return not (index.codes[-1][1:] > index.codes[-1][:-1]).all() and index.has_duplicates
 
 
+def _needs_order(bands: pd.Index, codes: Array) -> bool:
+    """Whether the bands have an order of their own, which their points do not follow."""
+    if not isinstance(bands, pd.CategoricalIndex):
+        return False
+    # astype("category") sorts its categories, so only another order was surely meant.
+    is_meant = bands.ordered or not bands.categories.is_monotonic_increasing
+    return bool(is_meant and (np.diff(bands.codes[codes]) < 0).any())
+
+
 def plain_index(index: pd.Index, noun: str) -> pd.Index:
-    """Labels that are complete, and not categorical: unused categories would stay behind."""
+    """Labels that are complete, and not categorical: unused categories would stay behind.
+
+    Only bands that need it to keep their order stay categorical.
+    """
     if isinstance(index, pd.MultiIndex):
         missing = np.any([codes < 0 for codes in index.codes], axis=0)
-        index = index.set_levels(
-            [plain_index(level, noun) for level in index.levels], verify_integrity=False
-        )
+        levels = [plain_index(level, noun) for level in index.levels]
+        if _needs_order(index.levels[0], index.codes[0]):
+            levels[0] = index.levels[0].as_ordered()
+        index = index.set_levels(levels, verify_integrity=False)
     else:
         missing = index.isna()
         if isinstance(index, pd.CategoricalIndex) and not missing.any():

@@ -1,23 +1,25 @@
 """Tables from records: one per cell, or one per observation."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, show, warn
+from .._errors import InputError, listing, show
 from .._typing import Array, Counts
 from .labels import combine, unknown
 from .tally import tally
+from .variables.non_answers import frequency_column, holds_counts
+from .variables.spelling import respellings
 
-#: Names that a column of counts goes by.
-_COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
-
-
-def count_columns(names: Iterable[Any], taken: Sequence[Any] = ()) -> list[Any]:
-    """Those of the names, other than the ``taken`` ones, that a column of counts goes by."""
-    return [name for name in names if name not in taken and str(name).lower() in _COUNT_NAMES]
+#: Names that a column of counts may go by, beside the plain ones.
+VALUE_NAMES = re.compile(
+    r"(obs_?)?values?|valeur|valor|wert|total|number|effectif|anzahl|recuento|cases|abundance"
+    r"|weight|(.*[ _.])(count|freq)",
+    re.I,
+)
 
 
 def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], count: Any) -> None:
@@ -30,12 +32,36 @@ def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], c
             raise unknown(name, "column of the records called", columns)
         if names.count(name) > 1 or list(columns).count(name) > 1:
             raise InputError(f"The column {show(name)} occurs twice. Use each column once.")
-    spare = count_columns(columns, names)
-    if count is None and spare:
-        warn(
-            f"Each record counts as one observation, and the column {listing(spare)} is ignored. "
-            f"If it holds the counts, pass count={spare[0]!r}."
-        )
+
+
+def count_column(records: pd.DataFrame, factors: Sequence[Any]) -> Any:
+    """The column of counts, if the user named none; None if each record is one observation."""
+    spare = [name for name in records.columns if name not in factors]
+    count = frequency_column(records, spare, "count")
+    if count is not None:
+        return count
+    for name in spare:
+        is_value = VALUE_NAMES.fullmatch(str(name)) and holds_counts(records[name])
+        if is_value and not records[list(factors)].duplicated().any():
+            raise InputError(
+                f"Each cell has one record, so the column {show(name)} may hold its count. If it "
+                f"does, pass count={name!r}. To count each record once, leave that column out."
+            )
+    return None
+
+
+def respelled(records: Any, factors: Sequence[Any]) -> Any:
+    """Records of pandas or Dask, with each category of these factors spelled one way."""
+    for name in factors:
+        column = records[name]
+        if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+            continue
+        uses = column.value_counts()
+        changes = respellings(uses.compute() if hasattr(uses, "compute") else uses, name)
+        if changes:
+            records = records.copy()
+            records[name] = column.replace(changes)
+    return records
 
 
 def categories(column: pd.Series) -> tuple[Array, pd.Index]:

@@ -77,6 +77,7 @@ def grouped(table: Stacked, rows: Grouping | None, cols: Grouping | None) -> Sta
         (None if rows else table.notes[ROWS], None if cols else table.notes[COLS]),
     )
     sums.transposed = table.transposed
+    sums.origin = table.origin
     return sums
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_choice, listing, plural, show, warn
+from .._errors import InputError, check_choice, listing, show, warn
 from .._typing import Array
 from .answers import individuals
 from .labels import Labels, mask_in
@@ -75,11 +75,6 @@ class Respondents:
                 f"The individual {show(self.frame.index[line])} has no answer to "
                 f"{show(names[question])}. Fill it in, or use mca(missing='category') or "
                 "mca(missing='drop')."
-            )
-        if is_incomplete.any():
-            warn(
-                f"Left out {plural(is_incomplete.sum(), 'individual')} with missing answers: "
-                f"{listing(self.frame.index[is_incomplete])}."
             )
         return self.without(is_incomplete)
 

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import pandas as pd
 import xarray as xr
 
-from .._errors import listing, warn
 from .._sides import Side
 from .labels import DEFAULT_NAMES, Labels
 
@@ -61,24 +60,16 @@ def by_roles(array: xr.DataArray) -> Split | None:
     return rows, cols
 
 
-def by_position(array: xr.DataArray) -> Split:
-    """The first half of the dimensions as rows, unless that parts two nested factors."""
-    dims = [str(dim) for dim in array.dims]
+def sides_of(array: xr.DataArray) -> Split:
+    """The dimensions of each side: by their roles, or else the first half as rows."""
     roles = by_roles(array)
-    rows = dims[: len(dims) // 2]
-    cols = dims[len(dims) // 2 :]
+    if roles is not None:
+        return roles
+    dims = [str(dim) for dim in array.dims]
+    first_col = len(dims) // 2
     long_dims = [dim for dim in dims if array.sizes[dim] > 1]
-    if len(long_dims) > 1 and not all(set(side) & set(long_dims) for side in (rows, cols)):
+    halves = dims[:first_col], dims[first_col:]
+    if len(long_dims) > 1 and not all(set(half) & set(long_dims) for half in halves):
         # One side would be a single point, such as the one band of a side that has no bands.
         first_col = dims.index(long_dims[len(long_dims) // 2])
-        return roles or (dims[:first_col], dims[first_col:])
-    if roles is None or roles == (rows, cols):
-        return rows, cols
-    if any((band in rows) != (point in rows) for band, point in nested_pairs(array)):
-        return roles
-    warn(
-        f"The array is read by position, as {listing(rows)} by {listing(cols)}, but its roles say "
-        f"{listing(roles[0])} by {listing(roles[1])}. Use array.ctdp.table() to follow the roles, "
-        "or Table(array, rows=..., cols=...) to choose."
-    )
-    return rows, cols
+    return dims[:first_col], dims[first_col:]

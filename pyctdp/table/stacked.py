@@ -13,6 +13,7 @@ import xarray as xr
 from scipy import sparse
 
 from .._errors import InputError, plural, show, worded
+from .._input_files import Origin
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..engine import storage
@@ -44,6 +45,8 @@ class Stacked:
     band_totals: sparse.csr_array | None = None
     #: For rows, then columns: whether their labels are only numbers that we gave them.
     invented: tuple[bool, bool] = (False, False)
+    #: The mark of the saved file that it came from, which a result may then not replace.
+    origin: Origin | None = None
 
     def __init__(
         self,
@@ -239,6 +242,7 @@ class Stacked:
                 array = _holding(array, counts.copy())
         table = Stacked(array, self.signed, self.coding, self.transposed)
         table.invented = self.invented
+        table.origin = self.origin
         return table
 
     def with_counts(self, counts: Counts, signed: bool | None = None) -> Stacked:
@@ -249,12 +253,14 @@ class Stacked:
         )
         table.__dict__["sides"] = self.sides
         table.invented = self.invented
+        table.origin = self.origin
         return table
 
     def relabelled(self, rows: Labels, cols: Labels) -> Stacked:
         """The same counts under other labels."""
         table = Stacked.of(self.raw, rows, cols, self.signed, self.coding, self.notes)
         table.transposed = self.transposed
+        table.origin = self.origin
         table.checksum = self.checksum
         if "margins" in self.__dict__:
             table.__dict__["margins"] = self.margins
@@ -272,6 +278,7 @@ class Stacked:
         counts = unwrapped(self.array.T.variable.data)
         table = Stacked.of(counts, rows, cols, self.signed, self.coding, self.notes[::-1])
         table.transposed = not self.transposed
+        table.origin = self.origin
         if "margins" in self.__dict__:
             table.__dict__["margins"] = Margins(self.margins.cols, self.margins.rows, None)
         if self.shared and not storage.is_sparse(counts):

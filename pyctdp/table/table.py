@@ -25,7 +25,7 @@ from .._typing import (
 )
 from ..engine import storage
 from . import cube, long, reshape
-from .build import built, check, warn_of_totals
+from .build import built, check
 from .duck import wrapped
 from .foreign import as_pandas
 from .juxtapose import juxtapose
@@ -77,8 +77,6 @@ class Table:
         data = unwrap_table(counts) if isinstance(counts, Table) else counts
         self._stacked = built(data, (row_bands, col_bands), (rows, cols))
         check(self._stacked)
-        if isinstance(counts, pd.DataFrame) and "margins" in vars(self._stacked):
-            warn_of_totals(self._stacked)
 
     @classmethod
     def from_long(
@@ -102,7 +100,8 @@ class Table:
         cols
             The factors of the columns, band first.
         count : name, optional
-            The column of counts. Without it each record counts once.
+            The column of counts. By default it is the one called count or Freq. Without any, each
+            record counts once.
         sparse : bool, optional
             By default a large table that is mostly zeros is sparse.
 
@@ -119,6 +118,10 @@ class Table:
         if not hasattr(records, "columns"):
             raise InputError("Table.from_long takes a DataFrame with a column for each factor.")
         long.check_columns(records.columns, rows, cols, count)
+        if count is None:
+            first = records.partitions[0].compute() if storage.is_dask(records) else records
+            count = long.count_column(first, [*rows, *cols])
+        records = long.respelled(records, [*rows, *cols])
         if storage.is_dask(records):
             from .long_dask import from_dask_records
 

@@ -42,7 +42,7 @@ def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.Da
     if data is not None:
         variables = Variables.of(data, "data", points.labels)
         warn_of_imputation(note_on_variables(variables))
-        frame = variables.typed().on(*points)
+        frame = variables.without_identifiers().typed().on(*points)
         is_numeric = np.array([is_number(column) for _, column in frame.items()])
         numbers = frame.loc[:, is_numeric]
         if not is_numeric.all():

@@ -64,7 +64,8 @@ def _variables(result: FactorResult, groups: Any) -> pd.DataFrame:
     if is_lookup(groups):
         variables = single(groups, "groups", rows.labels)
     else:
-        variables = Variables.of(groups, "groups", rows.labels)
+        variables = Variables.of(groups, "groups", rows.labels).without_identifiers()
+        variables = variables.respelled(variables.names)
     frame = variables.on(*rows)
     return frame.set_axis(["group"], axis=1) if variables.names == [0] else frame
 

@@ -80,7 +80,7 @@ def drawable(expected: Array, size: int) -> tuple[Array, Array | None]:
     if (expected >= 0).all() or min(rows.min(), cols.min()) < 0:
         return expected.clip(0), None
     start = np.maximum(expected, 1e-3 * np.outer(rows, cols) / size)
-    possible = ipf.fit(expected, start, [(0,), (1,)], tolerance=1e-9)[0]
+    possible = ipf.fit(expected, start, [(0,), (1,)], tolerance=1e-9)
     return possible, expected - possible
 
 

@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from ..._errors import check_count, collecting, warn
+from ..._errors import InputError, check_count, collecting
 from ..._options import ensure_fits, fits
 from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
@@ -143,7 +143,7 @@ class PointSampler:
         self.rng = rng
         self.derived = Derived.of(fit.source.table)
         if size is not None and not fit.method.takes_weights:
-            warn(f"size= is not used: whole {side.noun}s are drawn, as many as there are.")
+            raise InputError(f"size= is not used: whole {side.noun}s are drawn. Leave it out.")
         if fit.source.survey:
             observed_size = len(fit.source.sizes)
         else:

@@ -30,7 +30,7 @@ from ...methods.canonical.result import (
     with_unconstrained_axes,
 )
 from ...methods.canonical.variables import Predictors, predictors
-from ...table.design import groupings_of, numeric_terms, warn_of_dropped_rows
+from ...table.design import check_some_are_complete, groupings_of, numeric_terms
 from ...table.imputed import note_on_variables, warn_of_imputation
 from ...table.labels import as_list
 from ...table.variables.given import Variables
@@ -198,7 +198,7 @@ def envfit(
     check_choice("missing", missing, ("category", "drop"))
     is_dropped = fitted.lacks_values(*rows) if missing == "drop" else np.zeros(len(masses), bool)
     if is_dropped.any():
-        warn_of_dropped_rows(rows.labels.index[is_dropped], len(masses))
+        check_some_are_complete(is_dropped.sum(), len(masses))
         kept = np.flatnonzero(~is_dropped)
         rows = Described(
             rows.labels.take(kept), rows.labels.index if rows.whole is None else rows.whole
@@ -292,7 +292,7 @@ def _fitted_variables(
         offered = Variables.of(data, "data", rows.labels)
         of_design = [one for one in (restriction.blocks, restriction.plots) if isinstance(one, str)]
         names = [name for name in offered.names if name not in of_design] or offered.names
-        return Predictors(offered.only(names).typed(), offered)
+        return Predictors(offered.only(names).without_identifiers().typed(), offered)
     if not isinstance(formula, str):
         raise InputError(f"formula={formula!r} cannot be used. Give a text, such as 'a + log(b)'.")
     fitted, condition = predictors(formula, None, data, rows.labels)

@@ -85,7 +85,9 @@ class Restriction(NamedTuple):
             return n if isinstance(n, DefaultCount) else check_count("n", n, FEWEST_REPLICATES)
         n_given = len(self.permutations)
         if not isinstance(n, DefaultCount) and n != n_given:
-            warn(f"n={n} is not used, because permutations= has {n_given:,} orders. Leave n out.")
+            raise InputError(
+                f"n={n} is not used, because permutations= has {n_given:,} orders. Leave n out."
+            )
         return n_given
 
     def movable(self, tests: dict[Any, Permutations], shuffle: Shuffle) -> list[Any]:

@@ -7,9 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ..._typing import Array
 from ...table.build import is_corner
+from ...table.imputed import bound_note
 from .advice import Remedy, refusal
 from .body import Body
 from .grid import MISSING, is_hidden, kind_of
@@ -83,3 +85,20 @@ def check_counts(
         raise refusal(fault, [*remedies(is_bad), {"gaps": "keep"}])
     fault = f"{where} is not a count. Correct it; or, if it is a code, give its number in values=."
     raise refusal(fault, remedies(is_bad))
+
+
+def printed_bounds(body: Body) -> Array:
+    """The most that each count can be, if it is printed as "<5" or "<=5"; and NaN elsewhere."""
+    bounds = np.full(body.numbers.shape, np.nan)
+    are_whole = not np.nan_to_num(body.numbers % 1).any()
+    for i, k in np.argwhere(np.isnan(body.numbers)):
+        match = re.fullmatch(r"(<|<=|≤) ?(\d+)", body.cell(i, k)[0])
+        if match:
+            bounds[i, k] = int(match[2]) - (match[1] == "<" and are_whole)
+    return bounds
+
+
+def bound_notes(bounds: Array, cols: pd.Index) -> dict[str, Array]:
+    """The notes in which a table's rows keep those bounds, for `impute`."""
+    has_bound = ~np.isnan(bounds).all(axis=0)
+    return {bound_note(cols[k]): bounds[:, k] for k in np.flatnonzero(has_bound)}

@@ -11,10 +11,11 @@ from ...engine.threads import threads
 from ...table.labels import combine
 from ...table.tally import tally
 from ...table.total_names import Naming, namings
+from ...table.variables.spelling import respelled_codes
 from . import roles
 from .advice import Remedy, loses_little
 from .body import THREADS_FROM, Body, Text, body_of, notice_oddities, without_repeated_header
-from .count_checks import check_counts, without_gaps
+from .count_checks import bound_notes, check_counts, printed_bounds, without_gaps
 from .grid import Grid
 from .longform import Records
 from .numbers import rounding_unit
@@ -40,14 +41,18 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
         coded_columns = zip(header, each(Text.coded, body.texts), strict=True)
         factors = {name: (codes, labels.rename(name)) for name, (codes, labels) in coded_columns}
     body.texts.clear()
+    factors = {name: _ordered(factor, grid.orders.get(name)) for name, factor in factors.items()}
     marks = {name: factors.pop(name) for name in grid.text(0, mark_columns)}
     if not options.rows:
         factors = _two_or_four(factors)
     roles.give("column", factors, "factor", "it labels the records")
     roles.give("column", grid.text(0, numbers), "count", "it holds a number for each record")
     values = np.ones(len(body.lines))
+    bounds = np.full(len(values), np.nan)
     if numbers:
         values = _checked_counts(grid, body, factors, options)
+        if options.keeps_gaps:
+            bounds = printed_bounds(body)[:, 0]
     blanks = any(codes.min() < 0 for codes, _ in factors.values())
     if blanks:
         labelled = _frame(factors, body)
@@ -65,6 +70,7 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
             )
         factors = {name: (codes[kept], labels) for name, (codes, labels) in factors.items()}
         values = values[kept]
+        bounds = bounds[kept]
     split = len(options.rows) or len(factors) // 2
     listed = list(factors.values())
     (i, down), (k, across) = (
@@ -75,7 +81,21 @@ def from_records(grid: Grid, records: Records, options: Options) -> Raw:
     )
     counts = tally(i, k, values, (len(down), len(across)), False if options.keeps_gaps else None)
     _check_sums(grid, records, options)
-    return Raw(counts, down, across, rounding_unit(values))
+    notes = None
+    if not np.isnan(bounds).all():
+        most = tally(i, k, np.where(np.isnan(values), bounds, values), counts.shape, False)
+        notes = pd.DataFrame(bound_notes(np.where(np.isnan(counts), most, np.nan), across))
+    return Raw(counts, down, across, rounding_unit(values), notes=(notes, None))
+
+
+def _ordered(factor: Factor, order: list[str] | None) -> Factor:
+    """A factor in the order that its file declares. Typed text may have several spellings."""
+    if order is None:
+        return respelled_codes(*factor)
+    codes, labels = factor
+    ranks = {label: rank for rank, label in enumerate(order)}
+    by_rank = np.argsort([ranks.get(label, len(order)) for label in labels], kind="stable")
+    return np.append(np.argsort(by_rank), -1)[codes], labels[by_rank]
 
 
 def _frame(factors: dict[str, Factor], body: Body) -> pd.DataFrame:

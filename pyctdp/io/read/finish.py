@@ -21,7 +21,6 @@ from .body import notice_oddities
 from .levels import without_constants
 from .options import Options, has_name
 from .raw import Raw
-from .spelling import notice_alike
 from .suspects import NEAR_SUM, suspects_among
 from .totals.find import find_totals
 from .totals.leave_out import subtotals_alone, without_totals
@@ -197,6 +196,4 @@ def _side(labels: pd.Index, side: Side, invented: bool) -> Labels:
             f"the labels differ; or set {hint}= if the next cells are labels too, or rows= and "
             "cols= if the lines are records."
         ) from None
-    for level in levels:
-        notice_alike(level)
     return checked

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from ..._errors import InputError
+from ..._input_files import note_read
 from . import rfiles, stores, surveys
 from .grid import Grid
 from .matrices import biom_table, matrix_market, tenx_folder
@@ -19,7 +20,7 @@ from .options import Form, Options
 from .sheets import OLD_EXCEL, sheet_grid
 from .source import check_bytes, is_packed, read_bytes
 from .stream import large_grid
-from .text import decode, text_grid
+from .text import decode, text_grid, without_bare_na
 
 _MARKUP = re.compile(
     rb"[\s\xbb-\xff]*(<(!doctype|\?xml|!--|html|head|meta|style|body|div|table)|MIME-Version:)",
@@ -32,6 +33,7 @@ def naming(path: str | PathLike[str]) -> Iterator[Path]:
     """Put the file's name before each error about it."""
     if not isinstance(path, str | PathLike):
         raise InputError("Give the path of a file. Data in memory goes to Table.")
+    note_read(path)
     try:
         yield Path(path).expanduser()
     except InputError as error:
@@ -89,6 +91,9 @@ def _opened(file: Path, options: Options, form: Form) -> tuple[Any, list[Any]]:
             "The file is a web page (HTML or XML), whatever its name says. Open it in a "
             "spreadsheet and save it as xlsx; or give Table a frame from pandas.read_html."
         )
+    if form.has_records and start.lstrip(b"\xef\xbb\xbf").startswith(b'"'):
+        with opener() as stream:
+            opener = functools.partial(io.BytesIO, without_bare_na(stream.read()))
     if form.cells is not None or form.values is not None:
         with opener() as stream:  # The parser of large files knows no ranges and no codes.
             text = decode(stream.read(), form.encoding)

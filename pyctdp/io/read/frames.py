@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..._typing import Array
-from ...table.long import count_columns
+from ...table.variables.non_answers import count_columns
 from .body import Body, Text, grid_body
 from .columns import KEY_NAMES
 from .grid import Grid, cleaned
@@ -65,7 +65,13 @@ def _whole(
 
 def _grid(frame: pd.DataFrame, lines: Array) -> Grid:
     cells = zip(*(_cells(column) for _, column in frame.items()), strict=True)
-    return Grid.of([(1, list(map(str, frame.columns))), *zip(lines.tolist(), cells, strict=True)])
+    grid = Grid.of([(1, list(map(str, frame.columns))), *zip(lines.tolist(), cells, strict=True)])
+    orders = {
+        str(name): _texts(pd.Series(column.cat.categories)).cells().tolist()
+        for name, column in frame.items()
+        if isinstance(column.dtype, pd.CategoricalDtype)
+    }
+    return replace(grid, orders=orders)
 
 
 def has_row_names(frame: pd.DataFrame) -> bool:

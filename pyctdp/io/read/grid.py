@@ -103,6 +103,8 @@ class Grid:
     has_only_codes: bool = False
     #: If the grid holds only some columns of another: their numbers there.
     file_columns: tuple[int, ...] = ()
+    #: The order of the categories, for the columns whose file declares one.
+    orders: Mapping[str, list[str]] = field(default_factory=dict)
     #: The lines under the table.
     footnotes: list[str] = field(default_factory=list)
 

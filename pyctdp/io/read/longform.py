@@ -10,23 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, collecting, listing, show, warn
+from ..._errors import InputError, listing, show, warn
 from ..._typing import Array
 from ...table import long
 from ...table.labels import unknown
-from ...table.long import count_columns
+from ...table.variables.non_answers import count_columns
 from . import roles
 from .columns import KEY_NAMES, is_code_name, is_share_name
 from .grid import BLANK, NUMBER, TEXT, Grid
 from .headers import like_labels
 from .options import Options
 
-#: Names that a column of counts may go by, beside the plain ones.
-_VALUES = re.compile(
-    r"(obs_?)?values?|valeur|valor|wert|total|number|effectif|anzahl|recuento|cases|abundance"
-    r"|weight|(.*[ _.])(count|freq)",
-    re.I,
-)
 #: Records have no more columns of numbers than this.
 MOST_NUMERIC = 7
 _REMARKS = re.compile(r"(.*[ _.])?(flags?|status|notes?|footnotes?|comments?|symbol)", re.I)
@@ -59,7 +53,7 @@ def _repeated(grid: Grid, cols: list[int]) -> float:
 def _count_named(grid: Grid, numeric: list[int]) -> list[int]:
     """Those of the columns that are named for counts: plainly, or else as values."""
     plain = [k for k in numeric if count_columns([grid.text(0, k)])]
-    return plain or [k for k in numeric if _VALUES.fullmatch(grid.text(0, k))]
+    return plain or [k for k in numeric if long.VALUE_NAMES.fullmatch(grid.text(0, k))]
 
 
 def as_records(grid: Grid, used: Array, options: Options) -> Records | None:
@@ -180,8 +174,7 @@ def named_records(grid: Grid, options: Options) -> Records:
         with suppress(InputError):
             layout = _counted(grid, usable, textual, header.index(count), options)
         return layout or Records([k for k in usable if header[k] != count], header.index(count))
-    with collecting():
-        long.check_columns(pd.Index(header), options.rows, options.cols, count)
+    long.check_columns(pd.Index(header), options.rows, options.cols, count)
     factors = [header.index(name) for name in (*options.rows, *options.cols)]
     if count is not None:
         return Records(factors, header.index(count))
@@ -194,7 +187,6 @@ def named_records(grid: Grid, options: Options) -> Records:
 def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | None:
     """The column of counts, when only the factors were named."""
     named = _count_named(grid, numeric)
-    names = grid.text(0, numeric)
     if named and count_columns([grid.text(0, named[0])]):
         return named[0]
     rest = named or [k for k in numeric if not KEY_NAMES.fullmatch(grid.text(0, k))]
@@ -210,10 +202,13 @@ def _count_among(grid: Grid, numeric: list[int], factors: list[int]) -> int | No
             f"The column {listing(grid.text(0, rest))} may hold the counts. Say which with count=, "
             f"or leave them out with skip_cols=."
         )
-    if rest:
-        warn(
-            f"Each line was counted as one observation, and the column {listing(names)} is "
-            "ignored. If a column holds the counts, pass it as count=."
+    # Respondents repeat each other's answers. The cells of a table with more factors do not.
+    others = [k for k in range(grid.codes.shape[1]) if k not in rest and _repeated(grid, [k])]
+    if len(rest) == 1 and not _repeated(grid, others):
+        raise InputError(
+            f"No two lines have the same categories, so the column {listing(grid.text(0, rest))} "
+            "may hold the counts. If it does, pass it as count=. If each line is one observation, "
+            "pass it as skip_cols=."
         )
     return None
 

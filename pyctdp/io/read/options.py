@@ -32,6 +32,8 @@ class Form:
     cells: str | None = None
     #: As in `read_table`.
     values: Mapping[Any, float] | str | None = None
+    #: Whether the lines are read as variables, in which a bare NA among quoted texts is missing.
+    has_records: bool = False
 
     def __post_init__(self) -> None:
         for name in ("skip_rows", "skip_footer"):

@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..._errors import InputError
+from ..._errors import InputError, check_flag
 from ..._typing import FilePath, LabelsLike
 from ...engine.threads import threads
 from ...table.foreign import without_arrow_types
 from ...table.labels import as_list
+from ...table.variables import kinds
 from ...table.variables.containers import Contents
 from ...table.variables.given import Variables
 from ...table.variables.pairing import are_row_numbers
@@ -25,7 +26,6 @@ from .numbers import Notation
 from .options import Form, Options
 from .places import columns_at, refuse_mixed_places
 from .respondents import respondents
-from .spelling import TYPED, alike, notice_alike
 from .surveys import Survey
 
 
@@ -34,6 +34,8 @@ def read_records(
     *,
     index: str | int | None = None,
     numeric: LabelsLike = None,
+    categorical: LabelsLike = None,
+    day_first: bool | None = None,
     use_cols: LabelsLike = None,
     skip_cols: LabelsLike = None,
     skip_rows: int = 0,
@@ -47,7 +49,9 @@ def read_records(
 ) -> pd.DataFrame:
     """Read one line per respondent and one column per question, as text, for `mca`.
 
-    A blank is a missing answer. Further header lines and footers, as survey tools write them, are
+    A blank is a missing answer, and so is a bare NA among quoted texts, as R writes them.
+
+    Further header lines and footers, as survey tools write them, are
     left out with a `DataWarning`. A column may be given by its place, as in `read_table`.
 
     Parameters
@@ -58,6 +62,10 @@ def read_records(
         The column that names the respondents. A first column without a name does so by itself.
     numeric : names, optional
         The columns to read as numbers, in which NA is missing too.
+    categorical : names, optional
+        The columns to read as categories, just as they are written.
+    day_first : bool, optional
+        Read the columns of dates as dates. True takes 01/02/2024 for the first of February.
     use_cols
         The only questions to read.
     skip_cols
@@ -95,18 +103,30 @@ def read_records(
     with naming(path) as file:
         opened, header = _opened(file, form)
         left = getattr(opened, "left", None) or 0
-        key, numbers, chosen, skipped = (
+        key, numbers, categories, chosen, skipped = (
             _names(as_list(columns), header, left)
-            for columns in (index, numeric, use_cols, skip_cols)
+            for columns in (index, numeric, categorical, use_cols, skip_cols)
         )
-        wanted = {*chosen, *key, *numbers, ""} if chosen else set(header)
+        wanted = {*chosen, *key, *numbers, *categories, ""} if chosen else set(header)
         kept = [k for k, name in enumerate(header) if name in wanted and name not in skipped]
         contents = _contents(opened, kept)
         contents = replace(contents, decimal=decimal or contents.decimal)
+        if day_first is not None:
+            contents = replace(contents, frame=_with_dates(contents.frame, day_first))
         frame = Variables(contents, "the file").with_numbers(numbers).contents.frame
+        frame = frame.astype(dict.fromkeys(categories, "category"))
         if key:
             return _numbered(replace(contents, frame=frame)).set_index(key)
         return _with_row_names(replace(contents, frame=frame)).frame
+
+
+def _with_dates(frame: pd.DataFrame, day_first: bool) -> pd.DataFrame:
+    check_flag("day_first", day_first)
+    converted = {name: kinds.as_dates(column, day_first) for name, column in frame.items()}
+    dates = {name: column for name, column in converted.items() if column is not None}
+    if not dates:
+        raise InputError("No column holds dates as text. Leave day_first= out.")
+    return frame.assign(**dates)
 
 
 def file_contents(path: FilePath) -> Contents:
@@ -118,7 +138,7 @@ def file_contents(path: FilePath) -> Contents:
 
 def _opened(file: Path, form: Form) -> tuple[Any, list[Any]]:
     """A grid, a frame or a survey; and the names of its columns."""
-    opened, _ = open_file(file, Options(), form)
+    opened, _ = open_file(file, Options(), replace(form, has_records=True))
     if isinstance(opened, Grid):
         if form.cells is None:
             opened = framed(opened, titles=not form.skip_rows, footnotes_apart=True)
@@ -183,9 +203,6 @@ def _answers(grid: Grid, cols: list[int]) -> pd.DataFrame:
         raise InputError("No column is left. Keep at least one.")
     grid, names = respondents(grid, cols)
     body = without_repeated_header(body_of(grid, 1, cols, [], Notation()), grid, 1, cols, [])
-    for column in body.texts:
-        if len(column.values) <= 2 * TYPED and alike(pd.Index(column.values, object)):
-            notice_alike(pd.Index(pd.unique(column.distinct())))
     with threads(len(cols) if len(body.lines) > THREADS_FROM else 1) as each:
         columns = dict(enumerate(each(_written_out, body.texts)))
     frame = pd.DataFrame(columns, body.lines, copy=False)

@@ -261,7 +261,8 @@ def _moments(values: Any, attributes: Any) -> Array:
 def _factor(values: Any, attributes: Any) -> pd.Categorical:
     """A level may itself be NA."""
     levels = pd.Index(["NA" if one is None else str(one) for one in attributes["levels"]])
-    return pd.Categorical.from_codes(np.nan_to_num(_numbers(values)).astype(int) - 1, levels)
+    codes = np.nan_to_num(_numbers(values)).astype(int) - 1
+    return pd.Categorical.from_codes(codes, levels, ordered="ordered" in attributes["class"])
 
 
 _CLASSES = {

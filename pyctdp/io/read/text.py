@@ -55,6 +55,20 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text.rstrip("\0").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def without_bare_na(data: bytes) -> bytes:
+    """R quotes each text, and writes a missing value as a bare NA. Those become empty fields."""
+    header = data[: data.find(b"\n")].strip().lstrip(b"\xef\xbb\xbf")
+    if not re.fullmatch(rb'"[^"]*"(?:[,;\t ]?"[^"]*")*', header):
+        return data
+    pieces = data.split(b'"')
+    outside_quotes = b"\0".join(pieces[::2])
+    blanked = re.sub(rb"NA(?<=[,;\t \n]NA)(?=[,;\t \r\n]|$)", b'""', outside_quotes)
+    if blanked == outside_quotes or b"\0" in data:
+        return data
+    pieces[::2] = blanked.split(b"\0")
+    return b'"'.join(pieces)
+
+
 def _code_page(data: bytes) -> str:
     if b"\0" in data:
         return "\0 "

@@ -12,7 +12,7 @@ from ..._typing import Array
 from . import roles
 from .advice import MOST_ADVISED, Remedy, loses_little
 from .body import factorized
-from .count_checks import check_counts, without_gaps
+from .count_checks import bound_notes, check_counts, printed_bounds, without_gaps
 from .grid import BLANK, Grid
 from .headers import column_names, filled_down
 from .layout import Layout
@@ -60,7 +60,9 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
     roles.give("column", col_index, "count", "it holds numbers, and nothing proves them other")
     is_other = _other_rows(layout.program, row_index, options)
     is_gap = None
+    bounds = {}
     if options.keeps_gaps:
+        bounds = bound_notes(printed_bounds(body), col_index)
         body, is_gap = without_gaps(body, grid.footnotes)
     is_left_out = is_other | options.is_dropped(row_index)
     checked = body.rows(np.flatnonzero(~is_left_out)) if is_left_out.any() else body
@@ -81,11 +83,8 @@ def wide(grid: Grid, layout: Layout, options: Options) -> Raw:
 
     check_counts(checked, grid.footnotes, name, remedies)
 
-    notes = None
-    if metadata:
-        notes = pd.DataFrame(
-            {name: text.cells()[rows.positions] for name, text in metadata.items()}
-        )
+    columns = {name: text.cells()[rows.positions] for name, text in metadata.items()} | bounds
+    notes = pd.DataFrame(columns) if columns else None
     return Raw(
         body.numbers if is_gap is None else np.where(is_gap, np.nan, body.numbers),
         row_index,

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._errors import listing, warn
 from ..._typing import Array
 from . import roles
 from .body import Body, Text, body_of, without_repeated_header
@@ -172,7 +171,6 @@ def _announce(
     texts = [name_of[column] for column, role in column_roles.items() if role == TEXT_ROLE]
     if texts:
         roles.give("column", texts, "metadata", TEXT_ROLE.why)
-        warn(f"The text column {listing(texts)} was kept as metadata, which row_bands= can name.")
     for role in dict.fromkeys(column_roles.values()):
         if role != TEXT_ROLE:
             names = [name_of[column] for column in column_roles if column_roles[column] == role]

@@ -112,6 +112,10 @@ class Encoder:
                 codes=list(map(np.asarray, value.codes)),
                 names=list(value.names),
             )
+        if isinstance(value, pd.CategoricalIndex) and value.ordered:
+            return self._fields(
+                "ordered", path, codes=value.codes, categories=value.categories, name=value.name
+            )
         if isinstance(value, pd.RangeIndex):
             return self._fields(
                 "range", path, start=value.start, stop=value.stop, step=value.step, name=value.name
@@ -223,6 +227,10 @@ def _index(values: Any, dtype: str | None, name: Any) -> pd.Index:
     return pd.Index(values, dtype=None if dtype == "str" else dtype, name=name, tupleize_cols=False)
 
 
+def _ordered(codes: Array, categories: pd.Index, name: Any) -> pd.Index:
+    return pd.CategoricalIndex(pd.Categorical.from_codes(codes, categories, True), name=name)
+
+
 def _frame(values: list[pd.Index], index: pd.Index, columns: pd.Index) -> pd.DataFrame:
     frame = pd.DataFrame({n: column.to_numpy() for n, column in enumerate(values)}, index)
     return frame.set_axis(columns, axis=1)
@@ -240,7 +248,12 @@ COMMON: dict[str, Callable[..., Any]] = {
     "cube": lambda values, labels, name: xr.DataArray(values, labels, name=name),
     "mapping": lambda keys, values: dict(zip(keys, values, strict=True)),
 }
-_BUILDERS: dict[str, Any] = COMMON | {"table": _table, "public": wrap_table, "index": _index}
+_BUILDERS: dict[str, Any] = COMMON | {
+    "table": _table,
+    "public": wrap_table,
+    "index": _index,
+    "ordered": _ordered,
+}
 
 
 def _order(values: Counts) -> dict[str, bool]:

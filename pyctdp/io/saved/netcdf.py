@@ -17,6 +17,7 @@ import numpy as np
 import xarray as xr
 
 from ..._errors import InputError, require
+from ..._input_files import SAVED_RESULT, SAVED_TABLE, note_content, note_read, origin_of
 from ..._typing import FilePath
 from ..._version import __version__
 from ...core.result import Result
@@ -81,6 +82,11 @@ def _digest(file: Path, length: int) -> bytes:
     return digest.hexdigest().encode()
 
 
+def _content(value: Table | Result) -> str:
+    """A saved table may be replaced by a table, and a saved result by a result."""
+    return SAVED_TABLE if isinstance(value, Table) else SAVED_RESULT
+
+
 def save(value: Table | Result, path: FilePath) -> None:
     """Write a table or a result."""
     engine: Any = _engine()
@@ -92,7 +98,7 @@ def save(value: Table | Result, path: FilePath) -> None:
     else:
         root = to_dataset(value)
     root = _storable(root).assign_attrs({_VERSION: FORMAT_VERSION, "pyctdp_version": __version__})
-    with replacing(path) as draft:
+    with replacing(path, _content(value)) as draft:
         root.to_netcdf(draft, engine=engine)
         with importlib.import_module(engine).File(draft, "a") as file:
             write = Writer(group := file.create_group(GROUP))
@@ -221,6 +227,10 @@ def load(path: FilePath, expect: type | None = None) -> Table | Result:
     except (Damaged, *_FAULTS) as error:
         reason = error if isinstance(error, Damaged) else repr(error)
         raise InputError(f"{path} is damaged ({reason}). Save or copy it again.") from None
+    note_read(file)
+    note_content(file, _content(value))
+    if isinstance(value, Table):
+        unwrap_table(value).origin = origin_of(file)
     if expect is not None and not isinstance(value, expect):
         saved_class = type(value).__name__
         raise InputError(

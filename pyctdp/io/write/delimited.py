@@ -16,7 +16,7 @@ import pandas as pd
 from ..._errors import InputError
 from ..._progress import steps_over
 from ..._typing import FilePath
-from ...core.result import Result
+from ...core.result import Result, header_of
 from ..atomic import replacing
 from . import cells
 
@@ -89,8 +89,5 @@ def to_csv(result: Result, path: FilePath, table: str | None) -> None:
                 known.append(
                     (frame.index, labels := list(map(_inert, cells.label_columns(frame.index))))
                 )
-            _write(
-                stack.enter_context(replacing(target if single else target / f"{name}.csv")),
-                frame,
-                labels,
-            )
+            file = target if single else target / f"{name}.csv"
+            _write(stack.enter_context(replacing(file, header_of(result)[0])), frame, labels)

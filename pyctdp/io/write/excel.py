@@ -60,7 +60,7 @@ def to_excel(result: Result, path: FilePath) -> None:
     ]
     notes = [*header_of(result), *percent_notes(result), *renamed, *left_out]
     with (
-        replacing(path) as draft,
+        replacing(path, header_of(result)[0]) as draft,
         xlsxwriter.Workbook(draft) as book,
         Progress("Writing", len(tables)) as progress,
     ):

@@ -13,7 +13,7 @@ from ..._errors import InputError, check_choice
 from ..._typing import FilePath
 from ...core.analysis import Analysis
 from ...core.factor_result import fit_of
-from ...core.result import Result
+from ...core.result import Result, header_of
 from ..atomic import replacing
 from . import ade4, factominer
 from .cells import texts_of
@@ -157,5 +157,5 @@ def to_rds(result: Result, path: FilePath, kind: str) -> None:
         content = convert(_factominer(result))
     else:
         content = {name: convert(Frame(frame)) for name, frame in result.tables().items()}
-    with replacing(path) as draft:
+    with replacing(path, header_of(result)[0]) as draft:
         write_rds(draft, content)

@@ -111,10 +111,10 @@ def loglinear(
     warn_of_imputation(note_on_counts(counts))
     terms = read_terms(model, counts.factors)
     aside = _absent_cells(absent, counts)
-    fitted, df, converged = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
+    fitted, df = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
     title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
     call = call_text("loglinear", model=list(terms), absent=absent)
-    return LogLinearModel(title, call, wrap_table(counts), fitted, df, converged, terms, aside)
+    return LogLinearModel(title, call, wrap_table(counts), fitted, df, True, terms, aside)
 
 
 def _cells(table: Stacked) -> tuple[tuple[Array, ...], tuple[int, ...]]:
@@ -145,8 +145,8 @@ def _absent_cells(absent: Any, table: Stacked) -> Array | None:
 
 def fit_terms(
     table: Stacked, terms: Terms, absent: Array | None, max_iter: int = 1000, df: bool = False
-) -> tuple[Array, int, bool]:
-    """The expected counts, the degrees of freedom if they are asked for, and if it converged."""
+) -> tuple[Array, int]:
+    """The expected counts, and the degrees of freedom if they are asked for."""
     if table.signed:
         raise InputError(
             "A log-linear model needs counts, and this coded table has negative cells. Give a "
@@ -163,6 +163,6 @@ def fit_terms(
     if not observed.any():
         raise InputError("Every count is zero or absent. Give a table with some counts.")
     axes = [tuple(map(table.factors.index, term)) for term in terms]
-    fitted, converged = ipf.fit(observed, exists, axes, max_iter)
+    fitted = ipf.fit(observed, exists, axes, max_iter)
     free = ipf.degrees_of_freedom(fitted, axes) if df else 0
-    return np.where(exists[at], fitted[at], counts), free, converged
+    return np.where(exists[at], fitted[at], counts), free

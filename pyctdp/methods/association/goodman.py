@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._errors import ConvergenceWarning, warn
+from ..._errors import ConvergenceError
 from ..._progress import Progress
 from ..._typing import Array
 from ...engine.axes import signs
@@ -57,8 +57,8 @@ def fit_rc(
     col_scores: Array,
     max_iter: int,
     spans: tuple[Array | None, Array | None] = (None, None),
-) -> tuple[Array, Array, Array, Array, bool]:
-    """Fitted counts, standardised row and column scores, their association, and convergence."""
+) -> tuple[Array, Array, Array, Array]:
+    """Fitted counts, standardised row and column scores, and their association."""
     total = counts.sum()
     r = counts.sum(axis=1) / total
     c = counts.sum(axis=0) / total
@@ -75,10 +75,10 @@ def fit_rc(
     fitted = np.exp((products + rows[:, :1] + cols[:, 0]).clip(-300, 300))
     converged = bool(max(one, other) < SETTLED and (fitted > ROUNDING * np.outer(r, c)).all())
     if not converged:
-        warn(
+        raise ConvergenceError(
             f"The RC model did not converge in {max_iter} rounds. With empty cells its scores can "
-            "grow without end: merge rare categories, lower ncp, or raise max_iter.",
-            ConvergenceWarning,
+            "grow without end: merge rare categories, lower ncp, or use ca. If the table has no "
+            "empty cell, raise max_iter."
         )
     products -= r @ products
     products -= (products @ c)[:, None]
@@ -86,4 +86,4 @@ def fit_rc(
     count = row_scores.shape[1]
     by = signs(vt[:count].T)
     scores = u[:, :count] * by / np.sqrt(r)[:, None], vt[:count].T * by / np.sqrt(c)[:, None]
-    return fitted * total, *scores, values[:count], converged
+    return fitted * total, *scores, values[:count]

@@ -147,10 +147,9 @@ def rc(
         estimate = fit_rc(
             counts, rows * root * damping, cols * root, check_count("max_iter", max_iter), spans
         )
-        fitted, rows, cols, association, converged = estimate
+        fitted, rows, cols, association = estimate
     else:
         fitted = active.total * np.outer(*geometry.weights) * (1 + products)
-        converged = True
         if fitted.min() <= 0:
             raise InputError(
                 "By least squares this model expects a negative count. Use fit='likelihood'."
@@ -175,7 +174,7 @@ def rc(
         wrap_table(active),
         fitted,
         df,
-        converged,
+        True,
         (rows, cols),
         association,
         spans,

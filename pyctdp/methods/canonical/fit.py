@@ -221,7 +221,7 @@ def cca(
         dot stands for them all. A formula means what it does in R, and takes R's usual functions.
     missing : "category" or "drop"
         By default a missing category is the category "(missing)", and a missing number is an error.
-        "drop" leaves out the rows that have either, with a warning: vegan's ``na.action =
+        "drop" leaves out the rows that have either: vegan's ``na.action =
         na.omit``.
     table
         As in `ca`.

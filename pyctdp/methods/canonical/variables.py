@@ -15,11 +15,11 @@ from ...core.selection import Selection
 from ...engine.factored import span
 from ...table.design import (
     Design,
+    check_some_are_complete,
     design,
     is_incomplete,
     numeric_terms,
     owners_of,
-    warn_of_dropped_rows,
 )
 from ...table.formulas.model import Formula
 from ...table.formulas.terms import without
@@ -47,12 +47,11 @@ class Predictors(NamedTuple):
 
 
 def incomplete_rows(selection: Selection, *given: Predictors | None) -> pd.Index:
-    """The active rows that lack a value of these variables, after a warning that names them."""
+    """The active rows that lack a value of these variables."""
     rows = selection.table.row_labels
     masks = [one.lacks_values(rows, selection.given[ROWS]) for one in given if one is not None]
     incomplete = rows.index[np.any(masks, axis=0)]
-    if len(incomplete):
-        warn_of_dropped_rows(incomplete, len(rows))
+    check_some_are_complete(len(incomplete), len(rows))
     return incomplete
 
 
@@ -65,7 +64,7 @@ def _given(variables: Any, what: str, rows: Labels) -> Predictors | None:
             "path of a file that holds them; or a formula, with its variables as data=."
         )
     offered = Variables.of(variables, what, rows)
-    return Predictors(offered.typed(), offered)
+    return Predictors(offered.without_identifiers().typed(), offered)
 
 
 def predictors(
@@ -79,11 +78,13 @@ def predictors(
             "data= was given without a formula. Give the constraints as a formula, such as 'a + b'."
         )
     variables = Variables.of(data, "data", rows)
+    identifiers = variables.identifiers()
+    in_dot = [name for name in variables.names if name not in identifiers]
     formulas: list[Formula | None] = [None, None]
     if isinstance(constraints, str):
-        formulas = list(Formula.split(constraints, variables.names))
+        formulas = list(Formula.split(constraints, in_dot))
     if isinstance(condition, str):
-        parts = [formulas[1], *Formula.split(condition, variables.names)]
+        parts = [formulas[1], *Formula.split(condition, in_dot)]
         conditions = [term for part in parts if part is not None for term in part.terms]
         constrained = [] if formulas[0] is None else formulas[0].terms
         formulas = [Formula.of(without(constrained, conditions)), Formula.of(conditions)]
@@ -148,7 +149,7 @@ def _average_unseen(supplementary: Array, active: Array, terms: pd.Index, masses
 
 
 def check_design(selection: Selection, constraints: Design | None, condition: Array) -> None:
-    """Refuse constraints that say nothing. Warn of those that say all, or repeat others."""
+    """Refuse constraints that say nothing, or all. Warn of those that repeat others."""
     masses = selection.table.margins.rows
     bands = selection.table.row_labels.partition
     basis = span(condition, masses, bands)
@@ -174,12 +175,12 @@ def check_design(selection: Selection, constraints: Design | None, condition: Ar
             )
 
     if basis.shape[1] >= len(masses) - bands.size:
-        warn(
+        raise InputError(
             f"The variables have as many degrees of freedom as the {len(masses):,} rows allow, so "
-            "they fit every row exactly and explain nothing. Use fewer variables. If one of them "
-            "identifies the rows, make it the index."
+            "they fit every row exactly, and the result would be that of ca. Use fewer variables. "
+            "If one of them identifies the rows, make it the index."
         )
-    elif aliased:
+    if aliased:
         warn(
             f"The constraint {listing(aliased)} is aliased: wholly or in part, it is constant or "
             "follows from the row bands, the condition or the constraints before it. That part "

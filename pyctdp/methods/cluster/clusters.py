@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ..._errors import ConvergenceWarning, warn
+from ..._errors import ConvergenceError
 from ..._progress import Progress, steps
 from ..._typing import Array
 from ...engine.partition import Partition, ratio
@@ -121,12 +121,7 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
             if not _transfer(points, weights, codes, start.size):
                 return Partition(codes, start.size)
             progress.step(0)
-    warn(
-        f"k-means did not converge in {MAX_ROUNDS} rounds, so its classes are approximate. Try "
-        "fewer classes.",
-        ConvergenceWarning,
-    )
-    return Partition(codes, start.size)
+    raise ConvergenceError(f"k-means did not converge in {MAX_ROUNDS} rounds. Try fewer classes.")
 
 
 def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool:

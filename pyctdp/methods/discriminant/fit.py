@@ -32,6 +32,7 @@ from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ...table.variables import kinds
 from ...table.variables.given import Variables, column_of, row_index_of, single
+from ...table.variables.non_answers import count_columns, holds_counts
 from ..ca import scored_ca
 from .result import Discriminant, Rule
 
@@ -97,27 +98,21 @@ def _linear(factors: Array, standard: Array, classes: Partition, priors: str) ->
 
 
 def _holds_answers(data: Any, kind: str) -> bool:
-    """Numbers alone may be counts or the codes of answers, so that guess is not silent."""
+    """A few whole numbers may be counts or the codes of answers."""
     check_choice("kind", kind, ("auto", "answers", "counts"))
     if kind != "auto" or not isinstance(data, pd.DataFrame):
         return kind == "answers"
-    if not all(kinds.judge(column) is kinds.Verdict.NUMBER for _, column in data.items()):
+    if not all(kinds.holds_numbers(column, from_file=True) for _, column in data.items()):
         return True
     if any(dtype.kind in "mM" for dtype in data.dtypes):
         return True
-    data = Variables.of(data).with_numbers().frame
-    codes = data.nunique().max() <= kinds.MOST_CODES and not ((data % 1 > 0).any(axis=None))
-    if codes:
-        taken = "answers"
-        other = "counts"
-    else:
-        taken = "counts"
-        other = "answers"
-    warn(
-        f"The columns are all numbers, and were read as {taken}. Pass kind={other!r} if they are "
-        f"{other}, or kind={taken!r} to confirm."
+    numbers = Variables.of(data).with_numbers().frame
+    if numbers.nunique().max() > kinds.MOST_CODES or (numbers % 1 > 0).any(axis=None):
+        return False
+    raise InputError(
+        "The columns are all small whole numbers, which may be counts or the codes of answers. "
+        "Pass kind='counts' or kind='answers'."
     )
-    return bool(codes)
 
 
 def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
@@ -131,7 +126,7 @@ def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
         is_counts = kind != "answers" and not holds_text
     if is_counts:
         return wrap_table(stacked(data))
-    return Variables.of(data).frame
+    return Variables.of(data).under_identifiers(but=[classes] * isinstance(classes, str)).frame
 
 
 def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
@@ -143,6 +138,16 @@ def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
     return data.drop(columns=name), data[name].array
 
 
+def _refuse_frequencies(frame: pd.DataFrame) -> None:
+    counts = [name for name in count_columns(frame.columns) if holds_counts(frame[name])]
+    if counts:
+        raise InputError(
+            f"The column {show(counts[0])} may say how many individuals each row stands for, or "
+            "may be a question. If it counts, repeat each row so many times. If it is a question, "
+            f"{kinds.HOW_TO_CONFIRM_CATEGORIES}."
+        )
+
+
 def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array, pd.Index]:
     """The table, whether it holds answers, each row's class, and the classes' names."""
     data = _frame_or_table(data, classes, kind)
@@ -152,10 +157,13 @@ def _training(data: Any, classes: Any, kind: str) -> tuple[Stacked, bool, Array,
     categorical = _holds_answers(data, kind)
     if categorical:
         variables = Variables.of(data)
+        _refuse_frequencies(variables.frame)
+        variables = variables.as_answers()
         table = answers.indicator(variables.frame)
         rows = Labels(*variables.lines)
     else:
-        table = stacked(data)
+        has_text = isinstance(data, pd.DataFrame) and any(one.kind == "O" for one in data.dtypes)
+        table = stacked(Variables.of(data).with_numbers().frame if has_text else data)
         is_numbered = isinstance(data, pd.DataFrame) and row_index_of(data).invented
         rows = Labels(table.rows, invented=is_numbered or table.row_labels.invented)
     labels = column_of(single(classes, "classes", rows).on(rows)).rename("class")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, warn
+from ..._errors import InputError, check_choice, show, warn
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
@@ -43,8 +43,8 @@ from ...table.table import Table, stacked, unwrap_table
 from ...table.unseen import UnseenRule
 from ...table.variables.given import Variables, relabelled
 from ...table.variables.kinds import MISSING
+from ...table.variables.non_answers import frequency_column
 from ...table.variables.pairing import DEFAULT_POINT_NAMES
-from .checks import warn_of_dummies, warn_of_non_answers
 from .result import MultipleAnalysis
 
 #: The column of weights, when a table's cells are the individuals. No factor has this name.
@@ -161,8 +161,10 @@ def mca(
     Parameters
     ----------
     data : DataFrame of categorical answers, or a multiway Table
-        A table's cells become individuals, weighted by their counts. The memberships that `impute`
-        returns are analysed as they are, like FactoMineR's ``tab.disj``.
+        A column that names the rows becomes their labels, one called count their weights, and
+        one-hot columns their question. A measurement is refused. A table's cells become
+        individuals, weighted by their counts. The memberships that `impute` returns
+        are analysed as they are, like FactoMineR's ``tab.disj``.
     method : "indicator" or "burt"
         The table to analyse.
     row_sup : labels, a mask or a DataFrame, optional
@@ -179,7 +181,7 @@ def mca(
         "auto" takes whole numbers for frequencies. The summary says which were taken.
     missing : "category", "exclude", "drop", "error" or "impute"
         A missing answer is the category "(missing)", as in FactoMineR; or that category, excluded;
-        or drops its individual, with a warning; or is an error. "impute" gives it a degree of
+        or drops its individual; or is an error. "impute" gives it a degree of
         membership of each category, from two axes, as missMDA's ``imputeMCA`` does. That result
         cannot be tested or bootstrapped.
     exclude : list of (variable, category), or of categories, optional
@@ -221,6 +223,7 @@ def mca(
         exclude=exclude,
     )
     earlier_note = note_on_counts(stacked(data)) if isinstance(data, Table) else None
+    is_coded = isinstance(data, Table) or _is_multiway(data)
     if _is_multiway(data):
         data = _cells_as_individuals(data, weights)
         weights = _CELL_COUNT
@@ -231,11 +234,24 @@ def mca(
     variables = Variables.of(_decoded(data))
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
+    if weights is None:
+        unnamed = [name for name in variables.names if name not in (*quali, *quanti)]
+        weights = frequency_column(variables.frame, unnamed, "weights")
+        if weights is not None:
+            warn(f"The column {show(weights)} was used for the weights of the rows.")
+            are_whole = not (pd.to_numeric(variables.frame[weights]) % 1 > 0).any()
+            if weight_type == "auto" and are_whole:
+                weight_type = "frequency"
     weight_names, line_weights = split_weights(variables, weights)
-    questions = [name for name in variables.names if name not in (*quali, *quanti, *weight_names)]
+    not_active = [*quali, *quanti, *weight_names]
+    if not is_coded:
+        variables = variables.under_identifiers(but=not_active)
+        weight_names, line_weights = split_weights(variables, weights)
+        variables = variables.as_answers(but=not_active)
+    questions = [name for name in variables.names if name not in not_active]
     if not questions:
         raise InputError("No variable is active. Keep at least one.")
-    frame = variables.with_numbers(quanti).frame
+    frame = variables.respelled(quali).with_numbers(quanti).frame
     respondents = Respondents.of(frame, row_sup, line_weights, memberships)
     own_note = None
     if missing == "impute":
@@ -299,8 +315,6 @@ def _source(
     weights = respondents.active_weights
     active = answers.indicator(frame[questions])
     active = with_memberships(active, active.cols, respondents.memberships)
-    warn_of_non_answers(active, weighted=weights is not None)
-    warn_of_dummies(frame[questions])
     warn_of_expansion_weights(frame, weights, weight_type)
 
     further_rows = None

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..._errors import ConvergenceWarning, InputError, check_count, warn
+from ..._errors import ConvergenceError, InputError, check_count
 from ..._progress import Progress
 from ..._records import record
 from ..._sides import COLS, ROWS
@@ -59,9 +59,8 @@ class Joint(Multiple):
                 if change < SETTLED:
                     break
             else:
-                warn(
-                    f"Joint CA did not converge in {MAX_ROUNDS:,} rounds. Ask for fewer axes.",
-                    ConvergenceWarning,
+                raise ConvergenceError(
+                    f"Joint CA did not converge in {MAX_ROUNDS:,} rounds. Ask for fewer axes."
                 )
         counts = np.where(is_diagonal, expected + z * np.sqrt(expected * table.total), burt)
         return replace(selection, table=table.with_counts(counts, signed=True))

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_choice, show, worded
+from ..._errors import InputError, check_choice, show, warn, worded
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import (
@@ -44,6 +44,7 @@ from ...table.stacked import Stacked
 from ...table.unseen import REFUSE, UnseenRule
 from ...table.variables import kinds
 from ...table.variables.given import Variables
+from ...table.variables.non_answers import count_columns, frequency_column
 from ..sets.fit import Mfact
 from .result import MixedAnalysis
 
@@ -226,6 +227,21 @@ def _excluded(source: Selection, exclude: list[Any] | None) -> pd.Index | None:
     return source.table.cols[is_category][is_excluded]
 
 
+def _frequencies_among(variables: Variables, further: list[Any]) -> Any:
+    """The column of counts of a table of frequencies. Beside measurements, a count is one more."""
+    frame = variables.frame
+    counts = count_columns(name for name in variables.names if name not in further)
+    if not counts or frame.shape[1] < 3:
+        return None
+    others = frame.drop(columns=counts)
+    if others.duplicated().any() or others.nunique().max() > min(kinds.MOST_CODES, len(frame) / 2):
+        return None
+    name = frequency_column(frame, counts, "weights")
+    if name is not None:
+        warn(f"The column {show(name)} was used for the weights of the rows.")
+    return name
+
+
 def famd(
     data: RecordsLike,
     *,
@@ -293,6 +309,9 @@ def famd(
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
     further = list(dict.fromkeys([*variables.named(supplementary), *quali, *quanti]))
+    variables = variables.under_identifiers(but=[*further, *split_weights(variables, weights)[0]])
+    if weights is None:
+        weights = _frequencies_among(variables, further)
     weight_names, line_weights = split_weights(variables, weights)
     active = [name for name in variables.names if name not in (*further, *weight_names)]
     roles = _Roles(active, further, quali, quanti)

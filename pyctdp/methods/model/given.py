@@ -156,7 +156,7 @@ class LogLinear(Given):
         cube = np.zeros(shape)
         observed[place] = counts * (start > 0)
         cube[place] = start
-        return np.where(start > 0, ipf.fit(observed, cube, margins or [(0,)])[0][place], counts)
+        return np.where(start > 0, ipf.fit(observed, cube, margins or [(0,)])[place], counts)
 
     def _patterns(
         self, model: Array, active: Labels, side: Side, points: Labels

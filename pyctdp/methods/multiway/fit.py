@@ -112,7 +112,7 @@ def ca3(
 ) -> ThreeWayAnalysis:
     """Carlier's three-way CA: Tucker3 of ``f_ijt / (f_i f_j f_t) - 1`` under the margins.
 
-    See Cazes (2011), section VI 2.2. It warns if it does not converge.
+    See Cazes (2011), section VI 2.2. A part that has no inertia has no components.
 
     Parameters
     ----------
@@ -162,9 +162,15 @@ def ca3(
     if not possible(kept):
         kept = tuple(min(rank, int(np.prod(kept)) // rank) for rank in kept)
     array = weighted_dependence(cube.to_numpy(), part)
-    core, bases, converged = tensor.tucker(array, kept, check_count("max_iter", max_iter))
+    core, bases = tensor.tucker(array, kept, check_count("max_iter", max_iter))
     call = call_text("ca3", ranks=kept, factors=factors, part=None if part == "all" else part)
-    return ThreeWayAnalysis(call, cube, core, bases, converged, part)
+    return ThreeWayAnalysis(call, cube, core, bases, True, part)
+
+
+def _series_factors(table: Stacked) -> list[str]:
+    """I, T and J. The tables of a series lie side by side, or are stacked as bands of rows."""
+    rows, cols = (list(labels.names) for labels in table.sides)
+    return rows[::-1] + cols if len(cols) == 1 else rows + cols
 
 
 @register_method()
@@ -189,7 +195,7 @@ def ternary_ca(
         supplementary rows. "foucart" is "margin" with every table scaled to the same total, so
         that none dominates: ade4's ``foucart``.
     factors : the names of I, T and J, optional
-        By default the table's three factors, in order.
+        By default the rows are I, the columns are J, and the bands of either are T.
     ncp
         As in `ca`.
 
@@ -209,7 +215,8 @@ def ternary_ca(
     ['full day', 'morning', 'afternoon']
     """
     check_choice("active", active, ("juxtaposed", "margin", "foucart"))
-    cube = _cube(table, factors, "ternary_ca", 3)
+    counted_table = stacked(table)
+    cube = _cube(counted_table, factors or _series_factors(counted_table), "ternary_ca", 3)
     i, t, j = map(str, cube.dims)
     if active == "foucart":
         cube = cube / cube.sum([i, j]) * cube.sum([i, j]).mean()
@@ -242,7 +249,7 @@ def ternary_ca(
     if active == "foucart":
         main.coding = Summed()
     else:
-        main.coding = stacked(table).coding and Summed()
+        main.coding = counted_table.coding and Summed()
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
     call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
     return CA().analyse(select(main, wrap_table(rows), wrap_table(cols.T)), ncp, title, call)

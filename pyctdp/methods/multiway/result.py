@@ -83,7 +83,7 @@ class Interactions(Multiway):
             return self._terms[term] * cube.sum(), prod(cube.shape[axis] - 1 for axis in term)
         counts = cube.sum(axis=tuple(axis for axis in range(cube.ndim) if axis not in term))
         lower = list(combinations(range(len(term)), len(term) - 1))
-        fitted = ipf.fit(counts, np.ones(counts.shape), lower)[0]
+        fitted = ipf.fit(counts, np.ones(counts.shape), lower)
         return ratio((counts - fitted) ** 2, fitted).sum(), ipf.degrees_of_freedom(fitted, lower)
 
     @frozen
@@ -272,7 +272,11 @@ class ThreeWayAnalysis(Multiway):
         limits = most_components(array.shape, self.part)
         spans = (range(1, min(check_count("most", most), limit) + 1) for limit in limits)
         triples = sorted(filter(possible, product(*spans)), key=sum)
-        cores = (tensor.tucker(array, triples[n], 5000)[0] for n in steps("Ranks", len(triples)))
+        # The error of a fit is the square of that of its components, which so need fewer digits.
+        cores = (
+            tensor.tucker(array, triples[n], 50_000, tensor.SETTLED**0.5)[0]
+            for n in steps("Ranks", len(triples))
+        )
         fitted = np.array([(core**2).sum() for core in cores])
         columns = {"inertia": fitted, "percent": 100 * ratio(fitted, self._part_inertia)}
         return pd.DataFrame(columns, pd.MultiIndex.from_tuples(triples, names=self.factors))
@@ -285,6 +289,8 @@ class ThreeWayAnalysis(Multiway):
         A scalar product of two points, times a category's score on that component, is that
         component's part of the dependence in their cell.
         """
+        if not self._core.size:
+            raise InputError("This part of the table has no inertia, so there are no axes to show.")
         if reference is None:
             reference = self.factors[-1]
         check_choice("reference", reference, self.factors)
@@ -298,6 +304,8 @@ class ThreeWayAnalysis(Multiway):
 
     def _header(self) -> list[str]:
         fit = f"Ranks {self.ranks} fit {self.fit:.1%} of it."
+        if not self._core.size:
+            fit = "There is nothing to decompose, so there are no axes."
         title = "Three-way correspondence analysis"
         if self.part == "interaction":
             title += " of the three-way interaction"

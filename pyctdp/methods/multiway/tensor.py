@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._errors import ConvergenceWarning, warn
+from ..._errors import ConvergenceError
 from ..._typing import Array
 from ...engine.axes import signs
 
@@ -69,8 +69,10 @@ def _leading(array: Array, axis: int, count: int) -> tuple[Array, Array]:
     return vectors[:, :count], vectors[:, :count][:, values[:count] > NEGLIGIBLE * values[0]]
 
 
-def tucker(array: Array, ranks: tuple[int, ...], max_iter: int) -> tuple[Array, list[Array], bool]:
-    """The core and orthonormal components by alternating least squares, and if it converged.
+def tucker(
+    array: Array, ranks: tuple[int, ...], max_iter: int, settled: float = SETTLED
+) -> tuple[Array, list[Array]]:
+    """The core and orthonormal components, by alternating least squares.
 
     It starts from the unfoldings' singular vectors and from four fixed random bases, as it can
     stop at a local optimum.
@@ -90,16 +92,20 @@ def tucker(array: Array, ranks: tuple[int, ...], max_iter: int) -> tuple[Array, 
                     moved, np.abs(live - bases[axis] @ (bases[axis].T @ live)).max(initial=0)
                 )
                 bases[axis] = fresh
-            if moved < SETTLED:
+            if moved < settled:
                 break
         fit = float((times(array, [b.T for b in bases]) ** 2).sum())
         if fit > best[0] * (1 + NEGLIGIBLE):
-            best = (fit, bases, bool(moved < SETTLED))
+            best = (fit, bases, bool(moved < settled))
     if not best[2]:
-        warn(
+        raise ConvergenceError(
             f"The Tucker model of ranks {ranks} did not converge in {max_iter} rounds. Raise "
-            "max_iter, or lower the ranks.",
-            ConvergenceWarning,
+            "max_iter, or lower the ranks."
         )
     bases = [basis * signs(basis) for basis in best[1]]
-    return times(array, [b.T for b in bases]), bases, best[2]
+    # A component that carries nothing has an arbitrary direction, and is left out.
+    core = times(array, [b.T for b in bases])
+    for axis, basis in enumerate(bases):
+        inertias = np.square(np.moveaxis(core, axis, 0)).sum(axis=(1, 2))
+        bases[axis] = basis[:, inertias > NEGLIGIBLE**2 * inertias.max()]
+    return times(array, [b.T for b in bases]), bases

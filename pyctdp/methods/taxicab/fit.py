@@ -26,7 +26,7 @@ from ..intra import MODELS
 from .quality import check_centred, covariances, quality_frame
 from .result import TaxicabAnalysis
 from .search import TaxicabAxes, taxicab_svd
-from .seriation import in_order
+from .seriation import in_order, ranks_within_blocks
 
 #: Over this many stored cells the ascent has fewer starts, as each takes seconds.
 LARGE = 1_000_000
@@ -243,7 +243,8 @@ def seriate(
     Parameters
     ----------
     source : Table, or the result of an analysis
-        A table is sorted by its margins, and a result by its axis.
+        A table is sorted by its margins, and a result by its axis. If the axis only tells apart
+        blocks that share no row and no column, each block is sorted by its own first axis.
     axis : int
         The axis, from 1.
     values : "counts", "covariance" or "density"
@@ -285,11 +286,14 @@ def seriate(
     at = check_count("axis", axis, 1, source.ncp) - 1
     rows, cols = (points_of(source, side).coord.to_numpy()[:, at] for side in Side)
     label = f"Dim {axis}" if margins else None
+    ranks = ranks_within_blocks(fit_of(source).table, rows, cols)
     if values == "counts":
-        return in_order(source.table.to_frame(), rows, cols, label)
+        return in_order(source.table.to_frame(), rows, cols, label, ranks)
     check_centred(source, f"values={values!r}")
     cells = next(islice(covariances(source), at, None))
     masses = fit_of(source).geometry.weights
     if values == "density":
-        return in_order(fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols, label)
+        return in_order(
+            fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols, label, ranks
+        )
     return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1], label)

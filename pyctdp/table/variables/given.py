@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from ..._errors import InputError, LabelError, listing, show, warn
+from ..._typing import Array
 from ..foreign import is_path
 from ..labels import Labels, as_list, unknown
 from . import kinds
 from .containers import Contents, unpack
-from .kinds import Verdict
+from .non_answers import FEWEST_ROWS, from_indicators, is_identifier
 from .pairing import RowIndex, by_label, missing_rows, pair, shares_labels
 
-#: From this many rows, a first column of text that never repeats names them.
-LINES_TO_TELL_NAMES = 10
 #: The key of `DataFrame.attrs` that marks an index as our own numbering.
 _INVENTED = "pyctdp_invented_labels"
 
@@ -106,24 +106,64 @@ class Variables:
         """With these variables as numbers, and the others as they came. None means all."""
         if names is None:
             names = self.names
-        return self._converted(dict.fromkeys(names, Verdict.NUMBER))
+        return self._converted(dict.fromkeys(names, True))
 
     def typed(self, numbers: Iterable[Any] = (), categories: Iterable[Any] = ()) -> Variables:
         """With each variable as a number or a category: as named here, or else by its values."""
-        verdicts = dict.fromkeys(numbers, Verdict.NUMBER)
-        verdicts |= dict.fromkeys(categories, Verdict.CATEGORY)
+        is_number = dict.fromkeys(numbers, True) | dict.fromkeys(categories, False)
         for name, column in self.contents.frame.items():
-            if name not in verdicts:
-                verdicts[name] = self._judged(column)
-        for verdict in Verdict:
-            names = [name for name in verdicts if verdicts[name] is verdict]
-            if names and verdict.notice:
-                notice = f"In {self.what}, the variable {listing(names)} {verdict.notice}"
-                if verdict is Verdict.MIXED_AS_CATEGORY:
-                    cells = (kinds.first_word(self.contents.frame[name]) for name in names)
-                    notice += f" See {'; '.join(cells)}."
-                warn(notice)
-        return self._converted(verdicts)
+            if name not in is_number:
+                is_number[name] = self._holds_numbers(column)
+        return self._converted(is_number)
+
+    def as_answers(self, but: Collection[Any] = ()) -> Variables:
+        """With all the variables but these as checked categories, one column for each question."""
+        frame = self.contents.frame
+        questions = from_indicators(frame.drop(columns=list(but)))
+        for _, column in questions.items():
+            has_bare_codes = self._has_bare_codes(column)
+            kinds.check_categories(column.astype(object) if has_bare_codes else column)
+        if len(questions.columns) + len(set(but)) < len(frame.columns):
+            frame = pd.concat([questions, frame[list(dict.fromkeys(but))]], axis=1)
+        return self._holding(frame).respelled(questions.columns)
+
+    def respelled(self, names: Iterable[Any]) -> Variables:
+        """With each category of these variables spelled one way."""
+        frame = self.contents.frame.copy(deep=False)
+        for name in names:
+            frame.isetitem(self.names.index(name), kinds.respelled(frame[name]))
+        return self._holding(frame)
+
+    def identifiers(self, but: Iterable[Any] = ()) -> list[Any]:
+        """The columns that only name the rows. One that stands alone was given for its values."""
+        frame = self.contents.frame
+        named = set(but)
+        found = [name for name in self.names if name not in named and is_identifier(frame[name])]
+        return found if len(found) < len(self.names) else []
+
+    def without_identifiers(self) -> Variables:
+        """For variables that are paired with points, which have their own labels."""
+        identifiers = self.identifiers()
+        if not identifiers:
+            return self
+        warn(
+            f"In {self.what}, the column {listing(identifiers)} names the rows, and is no variable."
+        )
+        return self.only(name for name in self.names if name not in identifiers)
+
+    def under_identifiers(self, but: Iterable[Any] = ()) -> Variables:
+        """For individuals: an identifier becomes their label, unless they have one already."""
+        identifiers = self.identifiers(but)
+        if not identifiers:
+            return self
+        warn(f"The column {listing(identifiers)} names the rows, and is no variable.")
+        frame = self.contents.frame
+        index = frame.index
+        is_numbered = index.names == [None] and index.inferred_type == "integer"
+        if is_numbered or not self.contents.labelled:
+            frame = frame.set_index(identifiers[0], drop=False)
+        frame = frame.drop(columns=identifiers)
+        return replace(self, contents=replace(self.contents, frame=frame, labelled=True))
 
     def on(self, points: Labels, whole: pd.Index | None = None) -> pd.DataFrame:
         """The row of each point, under its label. See `pair` for ``whole``."""
@@ -135,24 +175,31 @@ class Variables:
     def _holding(self, frame: pd.DataFrame) -> Variables:
         return replace(self, contents=replace(self.contents, frame=frame))
 
-    def _judged(self, column: pd.Series) -> Verdict:
-        if column.name in self.contents.codes:
-            has_bare_numbers = not all(isinstance(name, str) for name in column.dropna().unique())
-            if has_bare_numbers:
-                return Verdict.LABELLED_AS_NUMBER
-            return Verdict.CATEGORY
-        return kinds.judge(column, self.contents.is_text, self.contents.decimal)
+    def _has_bare_codes(self, column: pd.Series) -> bool:
+        """Whether a survey's file has labels for only some of the variable's values."""
+        if column.name not in self.contents.codes:
+            return False
+        return not all(isinstance(name, str) for name in column.dropna().unique())
 
-    def _converted(self, verdicts: Mapping[Any, Verdict]) -> Variables:
+    def _holds_numbers(self, column: pd.Series) -> bool:
+        if not self._has_bare_codes(column):
+            return kinds.holds_numbers(column, self.contents.is_text, self.contents.decimal)
+        warn(
+            f"In {self.what}, the variable {show(column.name)} has labels for only some of its "
+            "values, and was taken for a number. If it holds categories, give read_records(path) "
+            "in place of the path."
+        )
+        return True
+
+    def _converted(self, is_number: Mapping[Any, bool]) -> Variables:
         frame = self.contents.frame.copy(deep=False)
         for position, (name, column) in enumerate(self.contents.frame.items()):
-            if name not in verdicts:
+            if name not in is_number:
                 continue
-            if verdicts[name].is_number:
-                convert = self._as_number
+            if is_number[name]:
+                converted = self._as_number(column)
             else:
-                convert = _as_category
-            converted = convert(column)
+                converted = _as_category(column)
             if converted is not column:
                 frame.isetitem(position, converted)
         return self._holding(frame)
@@ -178,68 +225,47 @@ class Variables:
         if not self.contents.labelled and self.names[0] == "":  # The row names of a CSV file.
             frame = frame.set_index("").rename_axis(None)
             return replace(self, contents=replace(self.contents, frame=frame, labelled=True))
-        if points is None or points.invented:
-            key = []
-        else:
-            key = _key_columns(frame, points.index)
-        if not key and points is not None and not points.invented:
-            keyed = self._by_matching_column(points, is_path(data))
-            if keyed is not None:
-                return keyed
+        key = []
+        if points is not None and not points.invented:
+            key = _key_columns(frame, points.index) or self._matching_column(points, is_path(data))
         can_have_index = isinstance(data, pd.DataFrame | Mapping | np.ndarray | list | tuple)
-        if (
-            not key
-            and not can_have_index
-            and not self.contents.labelled
-            and self._starts_with_names()
-        ):
+        may_start_with_names = not (key or can_have_index or self.contents.labelled)
+        if may_start_with_names and self._starts_with_names():
             key = self.names[:1]
-            if points is None or points.invented:
-                warn(
-                    f"In {self.what}, the column {show(key[0])} differs in every row, so it was "
-                    "used for the row labels."
-                )
         if not key:
             return self
-        labelled = frame.set_index(key, drop=False)
-        # In memory a column of numbers, such as the year, may well be meant as a variable too.
-        if is_path(data) or not kinds.is_number(frame[key[-1]]):
-            labelled = labelled.drop(columns=key)
-        return replace(self, contents=replace(self.contents, frame=labelled, labelled=True))
+        is_numeric = len(key) == 1 and not np.isnan(_as_floats(frame[key[0]])).any()
+        if is_numeric and not is_path(data):  # Such as the year, which may be meant as both.
+            warn(
+                f"In {self.what}, the column {show(key[0])} holds the table's labels, so it pairs "
+                "the rows and is no variable. To have it as both, give set_index(..., drop=False)."
+            )
+        contents = replace(self.contents, frame=frame.set_index(key), labelled=True)
+        return replace(self, contents=contents, has_numeric_key=is_numeric)
 
-    def _by_matching_column(self, points: Labels, is_file: bool) -> Variables | None:
-        """Labelled by the column that holds the points' labels, be they numbers or text."""
-        frame = self.contents.frame
-        for position, (name, column) in enumerate(frame.items()):
+    def _matching_column(self, points: Labels, is_file: bool) -> list[Any]:
+        """The column that holds the points' labels, be they numbers or text; or none."""
+        # Beside pandas' own numbering, a column of the same numbers is more likely a rank.
+        may_be_rank = not is_file and points.index.equals(pd.RangeIndex(len(points)))
+        for position, (name, column) in enumerate(self.contents.frame.items()):
             # The first column may also have rows that the table has lost, or set aside.
             is_long_enough = len(column) == len(points) or not position
-            if not is_long_enough or not column.iloc[:LINES_TO_TELL_NAMES].is_unique:
+            if may_be_rank or not is_long_enough or not column.iloc[:FEWEST_ROWS].is_unique:
                 continue
-            order = None if column.hasnans else by_label(points.index, pd.Index(column))
-            if order is None:
-                continue
-            is_number = kinds.judge(column, from_file=True).is_number
-            if is_number and not is_file and points.index.equals(pd.RangeIndex(len(points))):
-                continue  # Beside pandas' own numbering, it is more likely a rank.
-            is_kept = is_number and not is_file
-            if is_kept or (is_number and position and (np.diff(order) < 0).any()):
-                warn(
-                    f"In {self.what}, the column {show(name)} holds the table's labels, so the "
-                    f"rows were paired by it. It is {'also' if is_kept else 'not'} a variable. To "
-                    "confirm that it is only the labels, make it the index."
-                )
-            labelled = frame.set_index(name, drop=not is_kept)
-            contents = replace(self.contents, frame=labelled, labelled=True)
-            return replace(self, contents=contents, has_numeric_key=is_number and not is_kept)
-        return None
+            if not column.hasnans and by_label(points.index, pd.Index(column)) is not None:
+                return [name]
+        return []
 
     def _starts_with_names(self) -> bool:
         first = self.contents.frame.iloc[:, 0]
-        if len(first) < LINES_TO_TELL_NAMES or first.dtype.kind != "O":
-            return False
-        if self._judged(first).is_number:
-            return False
-        return bool(first.is_unique and not first.hasnans)
+        return is_identifier(first) and bool(np.isnan(_as_floats(first)).any())
+
+
+def _as_floats(column: pd.Series) -> Array:
+    """The column's numbers, with NaN for all else."""
+    if column.dtype.kind in "mM":
+        return np.zeros(len(column))
+    return pd.to_numeric(column.astype(object), errors="coerce").to_numpy(float, na_value=np.nan)
 
 
 def _key_columns(frame: pd.DataFrame, points: pd.Index) -> list[Any]:
@@ -266,16 +292,16 @@ def _key_columns(frame: pd.DataFrame, points: pd.Index) -> list[Any]:
 
 
 def _as_category(column: pd.Series) -> pd.Series:
-    """Numbers that are to be categories become categorical. Text is one already."""
+    """Numbers that are to be categories become categorical. Text is a category already."""
     if not kinds.is_number(column):
-        return column
+        return kinds.respelled(column)
     is_whole = not (column.dropna() % 1).any()
     return (column.astype("Int64") if is_whole else column).astype("category")
 
 
 def typed_frame(data: Any) -> pd.DataFrame:
     """Variables as numbers and categoricals, which `Variables` will then leave as they are."""
-    return confirmed(Variables.of(data).typed().frame)
+    return confirmed(Variables.of(data).under_identifiers().typed().frame)
 
 
 def confirmed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -312,7 +338,9 @@ def single(data: Any, what: str, points: Labels | None = None) -> Variables:
             f"In {what} there are several values for each point ({listing(variables.names)}). Give "
             "one column, or one level."
         )
-    return variables
+    column = variables.contents.frame.iloc[:, 0]
+    has_categories = infer_dtype(column) == "string" and not column.is_unique
+    return variables.respelled(variables.names) if has_categories else variables
 
 
 def is_lookup(data: Any) -> bool:

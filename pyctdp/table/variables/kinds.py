@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
-from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -12,119 +11,121 @@ import pandas as pd
 
 from ..._errors import InputError, in_words, show
 from ..._typing import Array
+from . import dates, spelling
 
 #: The category of a missing answer.
 MISSING = "(missing)"
-#: Whole numbers with up to this many distinct values may well be the codes of categories.
-MOST_CODES = 10
-#: Words in up to this share of the cells, among numbers, may well be faults.
-STRAY_SHARE = 0.1
+#: So many numbers may be the codes of categories: a scale from 0 to 10, or the months.
+MOST_CODES = 12
+#: So many may be codes even if none repeats, as in a small example.
+ALWAYS_CODES = 5
 #: So many distinct values show what a variable is. Converting it checks the rest.
 VALUES_JUDGED = 1000
 #: Values whose range is under this share of their size differ only by rounding.
 ROUNDING = 1e-12
 
+HOW_TO_CONFIRM_CATEGORIES = (
+    "convert it with astype('category'), or name it in categorical= of read_records"
+)
+
 _MISSING_NUMBER = re.compile(r"#?n/?a|n\.[ad]\.?|nan|null|<na>|[-–—.?:…]+", re.I)
 _SHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:\d+")
-_BOUND = re.compile(r"[<>\u2264\u2265]=? ?[\d.,]+")
-_LEADING_ZERO = re.compile(r"0\d+")
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?")
+LEADING_ZERO = re.compile(r"0\d+")
 _NUMBER_TYPES = ("integer", "floating", "mixed-integer-float", "decimal")
 _DATE_TYPES = ("date", "datetime", "datetime64", "period")
 _DURATION_TYPES = ("timedelta", "timedelta64")
 
 
-class Verdict(Enum):
-    """Whether a variable is a number, and the notice to give where that was a choice."""
-
-    NUMBER = True, ""
-    CATEGORY = False, ""
-    TEXT_AS_NUMBER = (
-        True,
-        "is numbers or dates written as text, and was taken for a number. If it holds categories, "
-        "convert it with astype('category').",
-    )
-    CODES_AS_NUMBER = (
-        True,
-        "holds a few whole numbers, and was taken for a number. If they are codes, read the file "
-        "with read_records and convert it with astype('category').",
-    )
-    LABELLED_AS_NUMBER = (
-        True,
-        "has labels for only some of its values, and was taken for a number. If it holds "
-        "categories, give read_records(path) in place of the path.",
-    )
-    DIGITS_AS_CATEGORY = (
-        False,
-        "is digits written as text, and was taken for categories. If it measures, convert it with "
-        "pandas.to_numeric; to confirm, with astype('category').",
-    )
-    MIXED_AS_CATEGORY = (
-        False,
-        "mixes numbers with text, and was taken for categories. If it measures, correct the "
-        "text; to confirm, convert it with astype('category').",
-    )
-
-    def __init__(self, is_number: bool, notice: str) -> None:
-        self.is_number = is_number
-        self.notice = notice
+def are_few(n_values: int, n_rows: int) -> bool:
+    """Whether so many distinct numbers are rather codes than a measurement."""
+    return n_values <= min(MOST_CODES, max(ALWAYS_CODES, n_rows / 2))
 
 
-def judge(column: pd.Series, from_file: bool = False, decimal: str | None = None) -> Verdict:
-    """Decide by its values whether a variable is a number or a category."""
+def holds_numbers(column: pd.Series, from_file: bool = False, decimal: str | None = None) -> bool:
+    """Decide by its values whether a variable is a number or a category; or ask."""
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "b":
-        return Verdict.CATEGORY
+        return False
     if column.dtype.kind in "iufcmM":
-        return Verdict.NUMBER
-    values = [value for value in _distinct(column)[1][:VALUES_JUDGED] if not _is_blank(value)]
+        return True
+    values = [value for value in distinct(column)[1][:VALUES_JUDGED] if not _is_blank(value)]
     if pd.api.types.infer_dtype(values) in (*_NUMBER_TYPES, *_DATE_TYPES, *_DURATION_TYPES):
-        return Verdict.NUMBER
+        return True
 
     texts = [text for text in map(str, values) if not _MISSING_NUMBER.fullmatch(text)]
-    if texts and all(map(_ISO_DATE.fullmatch, texts)):
-        if from_file:
-            return Verdict.NUMBER
-        return Verdict.TEXT_AS_NUMBER
-    numbers, _ = _parsed(texts, decimal)
+    if dates.are_dates(texts):
+        return True
+    numbers, _ = parsed(texts, decimal)
     is_word = np.isnan(numbers)
+    if is_word.all() or any(map(LEADING_ZERO.fullmatch, texts)):
+        return False
     numbers = numbers[~is_word]
     has_fractions = bool((numbers[np.isfinite(numbers)] % 1).any())
-    is_padded = any(map(_LEADING_ZERO.fullmatch, texts))
-    if is_word.all():
-        return Verdict.CATEGORY
-    if is_word.any():
-        if is_padded:
-            return Verdict.CATEGORY
-        words = np.array(texts, object)[is_word].tolist()
-        has_many_numbers = len(numbers) > max(MOST_CODES, len(words))
-        # A measurement with a stray word is a number, so that converting it names that cell.
-        if all(map(_SHEET_ERROR.fullmatch, words)) or (has_fractions and has_many_numbers):
-            return Verdict.NUMBER
-        holds_word = column.isin(words)
-        has_stray_cells = holds_word.mean() <= STRAY_SHARE or holds_word.sum() == 1
-        has_bounds = has_fractions and all(map(_BOUND.fullmatch, words))  # Such as "<4.0".
-        if has_many_numbers or (len(numbers) > 2 and (has_stray_cells or has_bounds)):
-            return Verdict.MIXED_AS_CATEGORY
-        return Verdict.CATEGORY
-    if has_fractions:
-        if from_file:
-            return Verdict.NUMBER
-        return Verdict.TEXT_AS_NUMBER
-    if is_padded or not from_file:
-        return Verdict.DIGITS_AS_CATEGORY
-    may_be_codes = len(numbers) <= min(MOST_CODES, len(column) / 2)
+    may_be_codes = are_few(len(numbers), len(column))
+    words = np.array(texts, object)[is_word].tolist()
+    if words and all(map(_SHEET_ERROR.fullmatch, words)):
+        return True  # Converting it then names that cell.
+    if words:
+        is_measured = len(numbers) > len(words) and len(numbers) > 2
+        if is_measured and (has_fractions or not may_be_codes):
+            raise InputError(
+                f"{first_word(column)} is text among numbers. If it measures, put a "
+                "number or a blank in such cells. If it holds categories, "
+                f"{HOW_TO_CONFIRM_CATEGORIES}."
+            )
+        return False
+    if from_file or has_fractions:
+        return True
     if may_be_codes:
-        return Verdict.CODES_AS_NUMBER
-    return Verdict.NUMBER
+        return False
+    raise InputError(
+        f"The variable {show(column.name)} is whole numbers written as text. They may measure, or "
+        "be the codes of many categories. If they measure, convert them with pandas.to_numeric, or "
+        f"name it in numeric= of read_records. If they are codes, {HOW_TO_CONFIRM_CATEGORIES}."
+    )
+
+
+def check_categories(column: pd.Series) -> None:
+    """Refuse as categories a measurement or a free text, which would give one for each value."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return
+    values = distinct(column)[1]
+    if len(values) <= MOST_CODES:
+        return
+    texts = [str(value) for value in values[:VALUES_JUDGED] if not _is_missing_number(value)]
+    n_numbers = np.isfinite(parsed(texts, None)[0]).sum()
+    are_codes = any(map(LEADING_ZERO.fullmatch, texts))
+    if (n_numbers > max(MOST_CODES, len(texts) / 2) and not are_codes) or dates.are_dates(texts):
+        raise InputError(
+            f"The variable {show(column.name)} has {len(values):,} different numbers or dates. If "
+            "it is a measurement, cut it into classes with pandas.cut, name it in quanti_sup=, or "
+            f"use famd. If they are codes, {HOW_TO_CONFIRM_CATEGORIES}."
+        )
+    if len(values) > len(column) / 2:
+        raise InputError(
+            f"The variable {show(column.name)} has {len(values):,} different texts in "
+            f"{len(column):,} rows. If they are names or free answers, leave it out. If they are "
+            f"categories, {HOW_TO_CONFIRM_CATEGORIES}."
+        )
+
+
+def respelled(column: pd.Series) -> pd.Series:
+    """A variable of text, with one spelling for each category."""
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+        return column
+    if pd.api.types.infer_dtype(column) != "string":
+        return column
+    changes = spelling.respellings(column.value_counts(), column.name)
+    return column.replace(changes) if changes else column
 
 
 def first_word(column: pd.Series) -> str:
     """The first cell of a variable that is no number, and its place."""
-    codes, values = _distinct(column)
-    is_word = np.isnan(_parsed(list(map(str, values)), None)[0])
+    codes, values = distinct(column)
+    is_word = np.isnan(parsed(list(map(str, values)), None)[0])
     is_word &= [not _is_missing_number(value) for value in values.tolist()]
     row = int(np.append(is_word, False)[codes].argmax())
-    return f"{show(column.iloc[row])} in {show(column.name)}, row {show(column.index[row])}"
+    place = f"the variable {show(column.name)}, row {show(column.index[row])}"
+    return f"{show(column.iloc[row])} in {place}"
 
 
 def is_number(column: pd.Series) -> bool:
@@ -136,10 +137,10 @@ def numbers(column: pd.Series, decimal: str | None = None) -> Array:
     """A variable as floats, with NaN where it is missing. Dates and durations are in days."""
     if column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
-    codes, values = _distinct(column)
+    codes, values = distinct(column)
     is_given = np.array([not _is_missing_number(value) for value in values.tolist()], bool)
     converted = np.full(len(values) + 1, np.nan)  # The last is for the code -1.
-    converted[:-1][is_given], is_ambiguous = _converted(values[is_given], decimal)
+    converted[:-1][is_given], is_ambiguous = _converted(values[is_given], decimal, column.name)
 
     faults = {
         "is not a number. Correct it, or leave it blank": np.isnan(converted[:-1][is_given]),
@@ -156,7 +157,7 @@ def numbers(column: pd.Series, decimal: str | None = None) -> Array:
     return converted[codes]
 
 
-def _converted(values: pd.Index, decimal: str | None) -> tuple[Array, Array]:
+def _converted(values: pd.Index, decimal: str | None, name: Hashable) -> tuple[Array, Array]:
     """Distinct values as floats, and which of them could be read in two ways."""
     cells = values.tolist()
     kind = pd.api.types.infer_dtype(cells)
@@ -167,20 +168,33 @@ def _converted(values: pd.Index, decimal: str | None) -> tuple[Array, Array]:
     if kind in _DURATION_TYPES:
         return np.asarray(pd.to_timedelta(cells) / day), one_way
     texts = [str(value.start_time if kind == "period" else value) for value in cells]
-    if kind in _DATE_TYPES or all(map(_ISO_DATE.fullmatch, texts)):
-        moments = pd.to_datetime(texts, utc=True, format="ISO8601", errors="coerce")
+    if kind in _DATE_TYPES or dates.are_dates(texts):
+        moments = dates.parse(texts, name)
         return np.asarray((moments - pd.Timestamp("1970-01-01", tz="UTC")) / day), one_way
-    return _parsed(texts, decimal)
+    return parsed(texts, decimal)
 
 
-def _parsed(texts: list[str], decimal: str | None) -> tuple[Array, Array]:
+def parsed(texts: list[str], decimal: str | None) -> tuple[Array, Array]:
     from ...io.read.numbers import parse_measures
 
     return parse_measures(texts, decimal)
 
 
-def is_iso_date(value: Any) -> bool:
-    return isinstance(value, str) and bool(_ISO_DATE.fullmatch(value))
+def as_dates(column: pd.Series, day_first: bool | None = None) -> pd.Series | None:
+    """A variable of dates in text, as dates; None for any other variable."""
+    codes, values = distinct(column)
+    is_given = np.array([not _is_missing_number(value) for value in values.tolist()], bool)
+    texts = values[is_given].tolist()
+    if not dates.are_dates(texts):
+        return None
+    moments = dates.parse(texts, column.name, day_first).tz_localize(None)
+    if moments.hasnans:
+        raise InputError(
+            f"{texts[np.argmax(moments.isna())]!r} in the variable {show(column.name)} is no date. "
+            "Correct it, or check day_first=."
+        )
+    by_code = pd.Series(moments, np.flatnonzero(is_given))
+    return pd.Series(by_code.reindex(codes).to_numpy(), column.index, name=column.name)
 
 
 def is_constant(values: Array) -> bool:
@@ -196,7 +210,7 @@ def is_constant(values: Array) -> bool:
 
 def categories(column: pd.Series) -> tuple[Array, list[Any]]:
     """Codes and the categories that occur: in a categorical's order, else sorted; missing last."""
-    codes, values = _distinct(column, sort=True)
+    codes, values = distinct(column, sort=True)
     names = list(values)
     if column.dtype.kind == "f":
         names = _whole_codes(names, column.name)
@@ -226,7 +240,7 @@ def is_missing(column: pd.Series) -> Array:
     """Which cells are NaN, None, null or blank."""
     if column.dtype.kind in "biufmM":
         return column.isna().to_numpy()
-    codes, values = _distinct(column)
+    codes, values = distinct(column)
     return np.array([*map(_is_blank, values), True])[codes]
 
 
@@ -240,7 +254,7 @@ def _is_missing_number(value: Any) -> bool:
     return _is_blank(value) or bool(_MISSING_NUMBER.fullmatch(value))
 
 
-def _distinct(column: pd.Series, sort: bool = False) -> tuple[Array, pd.Index]:
+def distinct(column: pd.Series, sort: bool = False) -> tuple[Array, pd.Index]:
     """Codes, with -1 for NaN, None and null; and the distinct values."""
     try:
         return pd.factorize(column, sort=sort)

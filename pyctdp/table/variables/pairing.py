@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._errors import LabelError, listing, plural, show, warn, worded
+from ..._errors import LabelError, listing, plural, show, worded
 from ..._typing import Array
 
 #: The names that the package gives to points whose factor has none.
@@ -37,7 +37,7 @@ def pair(points: RowIndex, rows: RowIndex, what: str, whole: pd.Index | None = N
         if in_order is None:
             raise _unequal_lengths(points.index, whole, rows.index, what)
         if not rows.invented:
-            _warn_if_reordered(points.index, rows.index, in_order, what)
+            _refuse_if_reordered(points.index, rows.index, in_order, what)
         return in_order
     if in_order is not None and rows.index.equals(whole):
         return in_order  # This holds even if labels repeat.
@@ -64,7 +64,7 @@ def pair(points: RowIndex, rows: RowIndex, what: str, whole: pd.Index | None = N
         ):
             raise _unequal_lengths(points.index, whole, rows.index, what)
     elif (points_numbered or rows_numbered) and not np.array_equal(by_name, in_order):
-        _warn_paired_by_label(points.index, rows.index, by_name, in_order, what)
+        raise _two_pairings(points.index, rows.index, by_name, in_order, what)
     return by_name
 
 
@@ -75,7 +75,7 @@ def goes_by_position(points: RowIndex, rows: RowIndex, what: str) -> bool:
     if rows.invented or (points.invented and not _is_taken_from(rows.index, points.index)):
         return True
     if by_label(points.index, rows.index) is not None:
-        pair(points, rows, what)  # It warns if label and position disagree.
+        pair(points, rows, what)  # It asks if label and position disagree.
     return False
 
 
@@ -180,27 +180,28 @@ def missing_rows(points: pd.Index, rows: pd.Index, what: str) -> LabelError:
     )
 
 
-def _warn_paired_by_label(
+def _two_pairings(
     points: pd.Index, rows: pd.Index, by_name: Array, in_order: Array, what: str
-) -> None:
+) -> LabelError:
     first = int(np.argmax(by_name != in_order))
-    warn(
-        f"The rows of {what} were paired with the table by label, although one side has a default "
-        "index (0, 1, 2, ...), which may not identify its rows. By position, the point "
-        f"{show(points[first])} would get the row {show(rows[in_order[first]])}. To pair by "
-        "position, give the values without their index, as with to_numpy() or to_dict('list'). To "
-        "confirm the labels, name both indexes, as with rename_axis('id')."
+    return LabelError(
+        f"The rows of {what} can be paired with the table in two ways, and one side has only a "
+        f"default index (0, 1, 2, ...). The point {show(points[first])} gets the row "
+        f"{show(rows[by_name[first]])} by label, and the row {show(rows[in_order[first]])} by "
+        "position. To pair by label, name both indexes, as with rename_axis('id'), or sort both "
+        "with sort_index(). To pair by position, give the values without their index, as with "
+        "to_numpy() or to_dict('list')."
     )
 
 
-def _warn_if_reordered(points: pd.Index, rows: pd.Index, in_order: Array, what: str) -> None:
-    """A table without labels goes by position, even beside a sorted copy of a default index."""
+def _refuse_if_reordered(points: pd.Index, rows: pd.Index, in_order: Array, what: str) -> None:
+    """Beside a table without labels, a shuffled default index may or may not be meant."""
     if rows.inferred_type != "integer":
         return
     by_name = by_label(points, rows)
     if by_name is not None and not np.array_equal(by_name, in_order):
-        warn(
-            f"The table has no labels, so the rows of {what} were paired with it by position, "
-            f"although their index ({listing(rows, 3)}) is in another order. To pair by that "
-            "index, call sort_index() first. To confirm the order, give to_numpy()."
+        raise LabelError(
+            f"The table has no labels, and the index of {what} ({listing(rows, 3)}) is in another "
+            "order than its rows. To pair by that label, call sort_index() first. To pair by "
+            "position, give the values without their index, as with to_numpy() or to_dict('list')."
         )

@@ -1,4 +1,4 @@
-"""What programs did with earlier releases, and still do."""
+"""Ordinary habits of users, and what the package makes of them."""
 
 import ast
 import re
@@ -17,20 +17,18 @@ from .helpers import close, survey
 NOT_PRINTED = "io/read/", "io/write/cells", "io/saved/netcdf", "codings/", "total_names", "views"
 
 
-def test_a_sorted_copy_of_a_frame_is_paired_by_label():
+def test_a_sorted_copy_of_a_frame_has_two_pairings():
     people = survey(size=30)
-    result = ctdp.mca(people)
-    with pytest.warns(ctdp.DataWarning, match="by label.*to_numpy"):
-        ours = ctdp.describe_axes(result, people.sort_values("q0"))
-    assert ours.equals(ctdp.describe_axes(result, people))
+    with pytest.raises(ctdp.LabelError, match=r"by label.*to_numpy"):
+        ctdp.describe_axes(ctdp.mca(people), people.sort_values("q0"))
 
 
-def test_a_reordered_series_beside_an_array_goes_by_position():
+def test_so_has_a_reordered_series_beside_an_array():
     counts = np.random.default_rng(0).poisson(5, (6, 4)) + 1
     bands = pd.Series(list("aaabbb")).iloc[[5, 0, 3, 1, 4, 2]]
-    with pytest.warns(ctdp.DataWarning, match="by position.*sort_index"):
-        table = ctdp.Table(counts, bands)
-    assert table.rows.get_level_values(0).tolist() == bands.tolist()
+    with pytest.raises(ctdp.LabelError, match=r"sort_index.*to_numpy"):
+        ctdp.Table(counts, bands)
+    assert ctdp.Table(counts, bands.to_numpy()).rows.get_level_values(0).tolist() == bands.tolist()
 
 
 def test_our_own_text_prints_on_a_windows_console():
