@@ -47,6 +47,7 @@ nav:
       - docs/guide/classes.md
       - docs/guide/factor-tree.md
       - docs/guide/tests.md
+      - docs/guide/surveys.md
       - docs/bibliography.md
   - Vignettes:
       - vignettes/README.md
@@ -61,6 +62,7 @@ nav:
       - vignettes/9-questionnaire.md
       - vignettes/10-codons.md
       - vignettes/11-communities.md
+      - vignettes/12-weighted-survey.md
   - Manual:
       - docs/choosing.md
       - docs/conventions.md

@@ -74,6 +74,7 @@ from .methods.mixed.fit import famd, mfa
 from .methods.mixed.result import CategoryMeans, MixedAnalysis
 from .methods.mixture import mixture
 from .methods.model.fit import model_ca
+from .methods.multiple_response import mr_ca
 from .methods.multiway.fit import ca3, interactions, ternary_ca
 from .methods.multiway.result import Interactions, ThreeWayAnalysis
 from .methods.nonsymmetric import nsca
@@ -88,6 +89,7 @@ from .methods.sets.result import (
 from .methods.taxicab.fit import interbattery, qsr, seriate, tca
 from .methods.taxicab.result import TaxicabAnalysis, TaxicabBands, TaxicabPoints
 from .table import accessor as _accessor  # noqa: F401  (It registers array.ctdp.)
+from .table.crosstab import crosstab
 from .table.table import Table
 
 __all__ = [
@@ -157,6 +159,7 @@ __all__ = [
     "codings",
     "coinertia",
     "constraints_test",
+    "crosstab",
     "datasets",
     "decompose",
     "describe_axes",
@@ -187,6 +190,7 @@ __all__ = [
     "mfact",
     "mixture",
     "model_ca",
+    "mr_ca",
     "nsca",
     "parts_test",
     "qsr",

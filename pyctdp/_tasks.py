@@ -1,11 +1,11 @@
 """The public functions by task, with the main ones first: for ``--help`` and the reference."""
 
 TASKS = {
-    "Reading data": ("Table", "read_table", "read_records", "load", "from_rds"),
+    "Reading data": ("Table", "read_table", "read_records", "crosstab", "load", "from_rds"),
     "One table": ("ca", "chi2_test", "tca", "qsr", "seriate", "nsca", "lra", "interbattery"),
     "Tables with bands": ("ibca", "ica", "intra_ca", "between_ca", "decompose", "separate_ca"),
     "Several tables": ("sa", "mfact", "statis"),
-    "Questionnaires and mixed data": ("mca", "famd", "mfa", "joint_ca", "class_specific"),
+    "Questionnaires and mixed data": ("mca", "famd", "mfa", "mr_ca", "joint_ca", "class_specific"),
     "Variables measured on the rows": ("cca", "envfit", "coinertia", "varpart", "adjusted_r2"),
     "Classes": ("cluster", "cocluster", "factor_tree", "bda", "disqual", "mixture"),
     "Groups of rows": ("group_variance", "typicality_test", "homogeneity_test"),

@@ -20,7 +20,7 @@ FilePath: TypeAlias = str | PathLike[str]
 SideName: TypeAlias = Literal["rows", "cols"]
 BandsName: TypeAlias = Literal["col_bands", "row_bands"]
 #: What was sampled: the single observations, or whole rows or columns.
-Unit: TypeAlias = Literal["counts", "rows", "cols"]
+Unit: TypeAlias = Literal["counts", "rows", "cols", "respondents"]
 Dilation: TypeAlias = Literal["bands", "weight"]
 #: What to do with a category or a column that a fit has not seen.
 Unseen: TypeAlias = Literal["error", "ignore"]

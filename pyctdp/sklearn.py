@@ -1,7 +1,7 @@
 """scikit-learn transformers that give coordinates on the axes. They need the [sklearn] extra."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Self, cast
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,11 @@ class _Coordinates(TransformerMixin, BaseEstimator):
             ):
                 raise InputError("input_features is not equal to feature_names_in_.")
         return np.asarray(axis_names(len(self.components_)), dtype=object)
+
+
+def _weight_type(weights: Array | None) -> Literal["auto", "frequency"]:
+    """In scikit-learn, a weight of 2 means the same row twice."""
+    return "auto" if weights is None else "frequency"
 
 
 def _weights(given: Any, length: int) -> Array:
@@ -212,7 +217,8 @@ class MCATransformer(_Coordinates):
             weights = None
         else:
             weights = _weights(sample_weight, len(frame))
-        self.result_ = mca(frame, ncp=self.n_components, weights=weights)
+        weight_type = _weight_type(weights)
+        self.result_ = mca(frame, ncp=self.n_components, weights=weights, weight_type=weight_type)
         # A category whose weights are all zero was seen, and has no place of its own.
         self._seen = answers.indicator(frame).col_labels
         self.components_ = self.result_.col.standard.to_numpy().T
@@ -282,7 +288,7 @@ class FAMDTransformer(_Coordinates):
             frame,
             ncp=self.n_components,
             weights=weights,
-            weight_type="frequency" if weights is not None else "auto",
+            weight_type=_weight_type(weights),
         )
         self.components_ = self.result_.col.standard.to_numpy().T
         return self

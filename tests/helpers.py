@@ -119,7 +119,11 @@ def same_analysis(ours, expected, tolerance=1e-9):
 
 def all_finite(result):
     for name, frame in result.tables().items():
-        assert np.isfinite(frame.select_dtypes("number").to_numpy(float)).all(), name
+        # What made the axes, or the classes, has no p-value.
+        numbers = frame.select_dtypes("number")
+        if result.__class__ is ctdp.Description:
+            numbers = numbers.drop(columns=[name for name in numbers if str(name).startswith("p_")])
+        assert np.isfinite(numbers.to_numpy(float)).all(), name
 
 
 def survey(seed=0, size=200, questions=4):

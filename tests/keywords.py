@@ -78,9 +78,11 @@ USUAL = {
     "permutations": ORDERS,
     "weights": WEIGHTS,
     "weight_type": With("survey", {"weights": WEIGHTS}),
+    "clusters": With(np.arange(80) // 4, {"quali_sup": "q1"}),
+    "strata": With(np.arange(80) // 40, {"quali_sup": "q1"}),
     "shared": "cols",
     "side": "cols",
-    "max_iter": 1,
+    "max_iter": Refused(1),
     "row_bands": [9, 9],
     "col_bands": [4, 5],
     "convention": "factominer",
@@ -114,7 +116,7 @@ def fitted(name):
         "ca3": lambda: ctdp.ca3(CUBE, (3, 3, 2)),
         "rc": lambda: ctdp.rc(COUNTS, ncp=2),
         "cluster": lambda: ctdp.cluster(fitted("ca"), 3),
-        "bootstrap": lambda: ctdp.bootstrap(fitted("ca"), 20),
+        "bootstrap": lambda: ctdp.bootstrap(fitted("ca"), 20, unit="counts"),
         "bda": lambda: ctdp.bda(ANSWERS, np.digitize(TRAIT[:, 4], [-0.5, 0.5]), folds=2),
         "coinertia": lambda: ctdp.coinertia(fitted("ca"), SITES),
         "blocks": lambda: ctdp.separate_ca(SORTED),
@@ -241,12 +243,16 @@ ROW_SUP = {"row_sup": [0]}
 CALLS = {
     "Table": (
         partial(ctdp.Table, counts=TABLE),
-        {"rows": With("row_band", {"cols": "column"}), "cols": With("col_band", {"rows": "row"})},
+        {"unit": Refused("sites")}
+        | {"rows": With("row_band", {"cols": "column"}), "cols": With("col_band", {"rows": "row"})},
     ),
     "adjusted_r2": (on("cca", ctdp.adjusted_r2, n=19), {}),
     "axes_test": (
         lambda result="ca", **options: ctdp.axes_test(fitted(result), **({"n": 45} | options)),
-        {name: With(USUAL[name], {"result": "cca"}) for name in ("blocks", "plots", "permutations")}
+        {
+            name: With(USUAL[name], {"result": "cca", "n": 19})
+            for name in ("blocks", "plots", "permutations")
+        }
         | {"approximate": True},
     ),
     "bda": (
@@ -262,7 +268,10 @@ CALLS = {
             "exclude": "c0",
         },
     ),
-    "bootstrap": (on("ca", ctdp.bootstrap, n=19), {"method": "refit", "level": 0.5}),
+    "bootstrap": (
+        on("ca", ctdp.bootstrap, n=19, unit="counts"),
+        {"method": "refit", "level": 0.5, "clusters": With(np.arange(18) // 2, {"unit": "rows"})},
+    ),
     "ca": (partial(ctdp.ca, COUNTS), {"row_subset": ["r0", "r1"], "col_subset": ["c0", "c1"]}),
     "ca3": (
         partial(ctdp.ca3, CUBE),
@@ -283,6 +292,29 @@ CALLS = {
     ),
     "coinertia": (on("ca", ctdp.coinertia, SITES), {}),
     "constraints_test": (on("cca", ctdp.constraints_test, n=19), {"by": "terms"}),
+    "chi2_test": (partial(ctdp.chi2_test, COUNTS), {}),
+    "crosstab": (
+        lambda **options: ctdp.chi2_test(
+            ctdp.crosstab(
+                ANSWERS.assign(t=CLASSES == "low").mask(TRAIT[:, :5] > 2),
+                "q0",
+                **({"cols": "q1"} | options),
+            )
+        ),
+        {
+            "cols": "q2",
+            "questions": Refused(["q2"]),
+            "ticks": Refused(["t"]),
+            "missing": "category",
+        },
+    ),
+    "mr_ca": (
+        partial(
+            ctdp.mr_ca,
+            ctdp.crosstab(pd.DataFrame(TRAIT > 0).assign(p=np.arange(80) % 5), "p", ticks=range(7)),
+        ),
+        {"row_sup": [0], "col_sup": [0]},
+    ),
     "decompose": (lambda **options: ctdp.decompose(TABLE, **options)["within_within"], {}),
     "describe_axes": (
         on("ca", ctdp.describe_axes, data=SITES, n=19),
@@ -291,6 +323,7 @@ CALLS = {
             "frequencies": COUNTS,
             "side": With("cols", {"data": None}),
             "test": "spearman",
+            "unit": With("counts", {"frequencies": COUNTS + 1}),
         },
     ),
     "describe_classes": (
@@ -309,7 +342,8 @@ CALLS = {
     ),
     "envfit": (
         on("ca", ctdp.envfit, HOLED_SITES, n=99),
-        {"axes": (1, 3), "formula": "I(x^2)", "missing": "drop", "scaling": "sites"},
+        {"permutations": With(ORDERS, {"n": 19})}
+        | {"axes": (1, 3), "formula": "I(x^2)", "missing": "drop", "scaling": "sites"},
     ),
     "exchange_ca": (partial(ctdp.exchange_ca, FLOWS), {"part": "symmetric"}),
     "factor_tree": (partial(ctdp.factor_tree, TABLE), {"side": "rows", "k": 7, "model": "ica"}),
@@ -394,7 +428,10 @@ CALLS = {
         {"generalised": With(True, {"model": COUNTS + 9})},
     ),
     "nsca": (partial(ctdp.nsca, COUNTS), {"response": "rows"}),
-    "parts_test": (partial(ctdp.parts_test, TABLE, n=45), {"approximate": True}),
+    "parts_test": (
+        partial(ctdp.parts_test, TABLE, n=45),
+        {"approximate": True, "clusters": np.arange(18) // 2},
+    ),
     "rc": (
         partial(ctdp.rc, NOISE),
         {"ncp": 2, "row_scores": "linear", "col_scores": "linear", "fit": "least_squares"},
@@ -410,6 +447,7 @@ CALLS = {
         READING
         | {
             "use_cols": ["a", "b"],
+            "unit": Refused("sites"),
             "rows": With("t", IN_LONG_FORM),
             "cols": With("t", IN_LONG_FORM),
             "count": With("v", IN_LONG_FORM),
@@ -560,7 +598,7 @@ CALLS = {
             "model": "B",
             "weight": "mfa",
         }
-        | {"eps": With(0.1, {"weight": "mfa"}), "iter": With(1, {"weight": "mfa"})},
+        | {"eps": With(0.1, {"weight": "mfa"}), "iter": With(Refused(1), {"weight": "mfa"})},
     ),
     "compat.wwinertia_ord": (
         lambda **options: compat.wwinertia_ord(compat.partial_wwm(fitted("ww")), **options),

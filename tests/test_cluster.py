@@ -116,7 +116,7 @@ def test_classes_of_respondents_are_described_by_their_answers(method):
     frame = survey()
     found = ctdp.cluster(ctdp.mca(frame, method), 3)
     assert found.labels.equals(ctdp.cluster(ctdp.mca(frame), 3).labels)
-    close(found.describe().categories, ctdp.describe_classes(found, frame).categories)
+    assert found.describe().categories.equals(ctdp.describe_classes(found, frame).categories)
     assert len(found.plot().collections) > 3
 
 

@@ -78,7 +78,7 @@ def test_the_generic_tools(name, tmp_path):
             res.partial_rows.coord.to_numpy().reshape(-1, *res.row.coord.shape).mean(axis=0),
             res.row.coord,
         )
-    boot = ctdp.bootstrap(res, 10)
+    boot = ctdp.bootstrap(res, 10, unit="counts" if name == "subset" else None)
     assert (boot.standard_errors("cols") > 0).any(axis=None)
     for one in (res, boot, ctdp.describe_axes(res), ctdp.cluster(res, 2)):
         all_finite(one)
@@ -252,7 +252,7 @@ def test_a_sub_table_of_the_burt_table():
         ctdp.ca(pd.crosstab(people["q0"], people[name])).total_inertia for name in ("q1", "q2")
     ]
     close(res.total_inertia, np.mean(pairs))
-    assert ctdp.axes_test(res, 19).unit == "individuals"
+    assert ctdp.axes_test(res, 19).unit == "respondents"
 
 
 def test_words_from_texts_and_from_tokens():

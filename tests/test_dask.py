@@ -195,7 +195,9 @@ def test_resampling_discriminating_and_saving_gather_nothing(tmp_path):
         res = ctdp.ica(held, ncp=1)
         for unit in ("counts", "rows"):
             assert ctdp.bootstrap(res, 10, unit=unit).eig["lower"].iloc[0] > 0
-        assert ctdp.axes_test(res, approximate=True).significant() == 1
+        assert ctdp.axes_test(res, approximate=True, unit="counts").significant() == 1
+        with pytest.raises(ctdp.InputError, match="unit='counts'"):
+            ctdp.axes_test(res)
         rule = ctdp.bda(held, "row_band", folds=2)
         res.to_netcdf(tmp_path / "r.nc")
     assert rule.confusion.equals(ctdp.bda(table, "row_band", folds=2).confusion)

@@ -11,7 +11,7 @@ from scipy import stats
 import pyctdp as ctdp
 from pyctdp.plot.files import figure_of
 
-from .helpers import close, heard, survey
+from .helpers import close, survey
 
 PEOPLE = survey(size=90)
 SEX = pd.Series(np.random.default_rng(1).choice(["f", "m"], 90), name="sex")
@@ -104,6 +104,10 @@ def test_survey_weights_are_refused(test):
     close(ctdp.group_variance(res, SEX).variance.loc["total"], res.eig["eigenvalue"].iloc[:5])
 
 
+def p_values(found):
+    return pd.concat([table["p_value"] for table in found.tables().values() if "p_value" in table])
+
+
 def circular_cases():
     res = ctdp.mca(PEOPLE)
     classes = ctdp.cluster(res, 3)
@@ -111,25 +115,27 @@ def circular_cases():
     schools = ctdp.datasets.schools()
     bands = ctdp.cluster(ctdp.ca(schools), 4, consolidate=False).as_bands()
     return {
-        "an active variable": (res, "q1", "follow 'q1'"),
-        "its merged categories": (res, (PEOPLE["q2"] == "a").to_numpy(), "follow 'q2'"),
-        "its crossing": (res, PEOPLE["q0"].astype(str) + SEX, "follow 'q0'"),
-        "a cut number": (ctdp.famd(numbers), pd.qcut(numbers["y"], 3), "follow 'y'"),
-        "a constraint": (ctdp.cca(pd.get_dummies(PEOPLE) + 1, AGE), AGE, "follow 'age'"),
-        "centred bands": (ctdp.ica(schools), "group", "follow 'group'"),
-        "a clustering": (res, classes, "come from a clustering"),
-        "its labels": (res, classes.before.labels, "come from a clustering"),
-        "its bare labels": (res, classes.labels.to_numpy(), "seem to come from a clustering"),
-        "its bands": (ctdp.ca(bands), bands.factors[0], "come from a clustering"),
+        "an active variable": (res, "q1", "'q1' shaped the axes"),
+        "its merged categories": (res, (PEOPLE["q2"] == "a").to_numpy(), "follows 'q2'"),
+        "its crossing": (res, PEOPLE["q0"].astype(str) + SEX, "follows 'q0'"),
+        "a cut number": (ctdp.famd(numbers), pd.qcut(numbers["y"], 3), "shaped the axes"),
+        "a constraint": (ctdp.cca(pd.get_dummies(PEOPLE) + 1, AGE), AGE, "shaped the axes"),
+        "centred bands": (ctdp.ica(schools), "group", "'group' shaped the axes"),
+        "a clustering": (res, classes, "from a clustering"),
+        "its labels": (res, classes.before.labels, "from a clustering"),
+        "its bare labels": (res, classes.labels.to_numpy(), "seems to come from a clustering"),
+        "its bands": (ctdp.ca(bands), bands.factors[0], "from a clustering"),
     }
 
 
 @pytest.mark.parametrize("test", TESTS)
-def test_groups_that_shaped_the_axes_or_come_from_them_get_a_warning(test, res):
+def test_groups_that_shaped_the_axes_or_come_from_them_get_no_p_value(test, res):
     for name, (result, groups, words) in circular_cases().items():
-        assert words in heard(test, result, groups, n=19)[1], name
-    assert not heard(test, res, ["sex", "age"], n=19)[1]
-    assert not heard(test, ctdp.ca(ctdp.datasets.schools()), "group", n=19)[1]
+        found = test(result, groups, n=19)
+        assert words in " ".join(found.summary().split()), name
+        assert p_values(found).isna().all(), name
+    assert p_values(test(res, ["sex", "age"], n=19)).notna().all()
+    assert p_values(test(ctdp.ca(ctdp.datasets.schools()), "group", n=19)).notna().all()
 
 
 def test_missing_groups_are_a_group_and_shuffled_ones_are_paired(res):

@@ -40,14 +40,12 @@ def test_memberships_are_analysed_as_they_are(name, tmp_path):
     loaded = ctdp.load(tmp_path / "r.nc")
     assert loaded.equals(own)
     for resample in (ctdp.axes_test, ctdp.bootstrap):
-        with pytest.raises(ctdp.InputError, match="imputed from these axes"):
-            resample(loaded)
-        with pytest.warns(ctdp.DataWarning, match="overstate"):
-            resample(given, 10)
+        for result in (loaded, given):
+            with pytest.raises(ctdp.InputError, match="overstate"):
+                resample(result)
     assert loaded.interpret().support.isna().all()
     assert own.plot().collections
-    with pytest.warns(ctdp.DataWarning, match="overstate"):
-        assert len(ctdp.describe_axes(own).categories)
+    assert ctdp.describe_axes(own).categories["p_value"].isna().all()
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -77,11 +75,11 @@ def test_complete_data_are_not_marked():
     assert ctdp.axes_test(result, 19).significant() > 0
 
 
-def test_a_reading_of_imputed_data_is_never_firm():
+def test_a_reading_of_imputed_data_tests_no_axis():
     assert ctdp.mca(ANSWERS).interpret().support.iloc[0] == "firm"
     reading = ctdp.mca(ctdp.impute(HOLED_ANSWERS)).interpret()
-    assert reading.support.iloc[0] == "conditional"
-    assert reading.paragraphs[0].startswith("If the imputed values were the true ones")
+    assert reading.support.isna().all()
+    assert "Imputed" in reading.paragraphs[0]
 
 
 def filled_counts():
@@ -99,12 +97,10 @@ ON_COUNTS = {
     "rc": ctdp.rc,
     "describe_classes": lambda table: ctdp.describe_classes([0, 1] * 6, frequencies=table),
     "describe": lambda table: ctdp.cluster(ctdp.ca(table), 2).describe(),
-    "varpart": lambda table: ctdp.varpart(table, {"a": range(12)}, {"b": [0, 0, 1] * 4}, n=10),
 }
 ON_VARIABLES = {
     "constraints_test": lambda data: ctdp.constraints_test(ctdp.cca(PLAIN, "x + A", data=data), 10),
     "condition": lambda data: ctdp.axes_test(ctdp.cca(PLAIN, None, data["x"]), 10),
-    "adjusted_r2": lambda data: ctdp.adjusted_r2(ctdp.cca(PLAIN, {"z": data["x"]}), 10),
     "envfit": lambda data: ctdp.envfit(ctdp.ca(PLAIN), data, n=10),
     "rv_test": lambda data: ctdp.rv_test(ctdp.coinertia(ctdp.ca(PLAIN), data), 10),
     "describe_axes": lambda data: ctdp.describe_axes(ctdp.ca(PLAIN), data, n=10),
@@ -118,14 +114,30 @@ ON_VARIABLES = {
 }
 
 
+REFUSED = {
+    *("axes_test", "parts_test", "constraints_test", "condition"),
+    *("envfit", "rv_test", "mfa", "disjunctive", "burt", "fuzzy"),
+}
+
+
 @pytest.mark.parametrize("name", [*ON_COUNTS, *(f"{name} of variables" for name in ON_VARIABLES)])
-def test_every_test_warns(name):
-    with pytest.warns(ctdp.DataWarning) as heard:
-        if name in ON_COUNTS:
-            ON_COUNTS[name](filled_counts())
-        else:
-            ON_VARIABLES[name.removesuffix(" of variables")](ctdp.impute(HOLED))
-    assert any("overstate the evidence" in str(one.message) for one in heard)
+def test_no_test_gives_a_p_value(name):
+    if name in ON_COUNTS:
+        test, data = ON_COUNTS[name], filled_counts()
+    else:
+        test, data = ON_VARIABLES[name.removesuffix(" of variables")], ctdp.impute(HOLED)
+    if name.split()[0] in REFUSED:
+        with pytest.raises(ctdp.InputError, match="overstate the evidence"):
+            test(data)
+    elif name == "spectrum":
+        assert "p_value" not in test(data) or test(data)["p_value"].isna().all()
+    else:
+        found = test(data)
+        assert "imputed" in found.summary().lower()
+        tables = [table for table in found.tables().values() if "p_value" in table]
+        p_values = pd.concat([table["p_value"] for table in tables])
+        assert len(p_values)
+        assert p_values.isna().all()
 
 
 def test_variables_that_were_not_imputed_do_not_warn():

@@ -41,7 +41,7 @@ MAPS = {
     "triplot": (lambda: ctdp.cca(TABLE, SITES, col_sup="Z"), "triplot"),
     "variable_map": (lambda: ctdp.envfit(_ca(), SITES, n=19), "map"),
     "class_map": (lambda: ctdp.cluster(ctdp.ca(TABLE, row_sup="j"), 2), "map"),
-    "ellipse_map": (lambda: ctdp.bootstrap(_ca(), 20), "map"),
+    "ellipse_map": (lambda: ctdp.bootstrap(_ca(), 20, unit="counts"), "map"),
     "block_grid": (lambda: ctdp.separate_ca(TABLE.sel(zone="L0")), "grid"),
     "partial_points": (lambda: ctdp.ica(TABLE), "partial"),
     "band_map": (lambda: ctdp.ica(TABLE), "bands"),

@@ -31,15 +31,15 @@ def cca(formula, counts=COUNTS, data=SITES):
 
 
 TESTS = {
-    "counts": lambda: ctdp.axes_test(ctdp.ica(BANDED), 39),
-    "rare counts": lambda: ctdp.axes_test(ctdp.ca(COUNTS // 19), 39),
+    "counts": lambda: ctdp.axes_test(ctdp.ica(BANDED), 39, unit="counts"),
+    "rare counts": lambda: ctdp.axes_test(ctdp.ca(COUNTS // 19), 39, unit="counts"),
     "rows": lambda: ctdp.axes_test(ctdp.ca(COUNTS), 39, unit="rows"),
     "individuals": lambda: ctdp.axes_test(ctdp.mca(survey()), 39),
     "burt": lambda: ctdp.axes_test(ctdp.mca(survey(), "burt"), 39),
     "cca": lambda: ctdp.axes_test(cca("acid + field"), 39),
     "unconstrained": lambda: ctdp.axes_test(cca("care").unconstrained, 39),
     "between": lambda: ctdp.axes_test(ctdp.between_ca(BANDED), 39, unit="rows"),
-    "parts": lambda: ctdp.parts_test(BANDED, 39),
+    "parts": lambda: ctdp.parts_test(BANDED, 39, unit="counts"),
     "parts by rows": lambda: ctdp.parts_test(BANDED, 39, unit="rows"),
     "constraints": lambda: ctdp.constraints_test(cca("acid + care + half"), 39),
     "terms": lambda: ctdp.constraints_test(cca("care + acid"), 39, by="terms"),
@@ -55,7 +55,8 @@ def test_the_p_value_counts_the_replicates_of_the_printed_statistic(name, tmp_pa
     assert (table["replicates"] == 39).all()
     reached = (replicates_of(test)[table.index] >= table.iloc[:, 0] * (1 - 1e-8)).sum()
     p_values = (1 + reached) / 40
-    close(table["p_value"], p_values.cummax() if table.index.name == "axis" else p_values)
+    own = table.get("p_permutation", table["p_value"])  # A second test may raise the p-value.
+    close(own, p_values.cummax() if table.index.name == "axis" else p_values)
     assert f"Procedure: {test.procedure}" in " ".join(test.summary().split())
     assert any(year in test.procedure for year in ("19", "20"))
     test.to_netcdf(tmp_path / "t.nc")
@@ -193,32 +194,6 @@ def test_parts_test_holds_its_level_on_sparse_counts():
         p_values = ctdp.parts_test(ctdp.Table(counts, *bands), 19, seed=seed).p_values
         n_rejected += p_values["within_within"] <= 0.05
     assert n_rejected <= stats.binom.isf(0.01, 100, 0.05)
-
-
-def test_a_constraint_that_sets_the_totals_is_named():
-    counts = COUNTS.mul(np.exp(SITES["acid"] - 5), axis=0).round()
-    for test in (ctdp.constraints_test, ctdp.axes_test):
-        with pytest.warns(ctdp.DataWarning, match="totals depend on 'acid'.*profiles"):
-            test(cca("acid + care", counts), 19)
-        test(cca("acid + care", counts.div(counts.sum(axis=1), axis=0)), 19)
-
-
-def test_a_small_band_that_varies_more_is_named():
-    rng = np.random.default_rng(0)
-    shapes = np.where(np.arange(48) < 8, 1.5, 20)[:, None]
-    counts = rng.poisson(30 * rng.gamma(shapes, 1 / shapes, (48, 20)))
-    with pytest.warns(ctdp.DataWarning, match="'few' is small"):
-        ctdp.parts_test(ctdp.Table(counts, {"few": 8, "many": 40}), 19, unit="rows")
-    ctdp.parts_test(ctdp.Table(counts[:16], {"few": 8, "many": 8}), 19, unit="rows")
-
-
-def test_overdispersed_frequencies_get_a_warning():
-    rng = np.random.default_rng(0)
-    classes = np.arange(30) % 3
-    with pytest.warns(ctdp.DataWarning, match="row profiles"):
-        ctdp.describe_classes(classes, frequencies=rng.poisson(rng.gamma(1, 5, (30, 20))))
-    found = ctdp.describe_classes(classes, frequencies=rng.poisson(5, (30, 20)))
-    assert "independent observation" in " ".join(found.summary().split())
 
 
 def test_describe_axes_gives_no_p_value_that_its_permutations_cannot():

@@ -111,17 +111,6 @@ def test_marks_count_the_lines_and_quotes_before_them(monkeypatch, step):
         assert spans.scan(lambda: io.BytesIO(fault + text), len(text), 1) is None  # noqa: B023
 
 
-def test_alike_answers_are_pointed_out_only_within_a_question(tmp_path, monkeypatch):
-    monkeypatch.setattr(stream, "LARGE", 10_000)
-    frame = pd.DataFrame({"a": ["yes", "no"] * 2000, "b": ["Yes", "No"] * 2000})
-    frame.to_csv(tmp_path / "t.csv", index=False)
-    assert ctdp.read_records(tmp_path / "t.csv").to_numpy().tolist() == frame.to_numpy().tolist()
-    frame.loc[2000, "b"] = "NO"
-    frame.to_csv(tmp_path / "t.csv", index=False)
-    with pytest.warns(ctdp.DataWarning, match="'No' and 'NO' were kept as different"):
-        ctdp.read_records(tmp_path / "t.csv")
-
-
 def test_a_block_never_ends_inside_quotes_unnoticed(tmp_path, monkeypatch):
     """After a stray quote, counting quotes no longer tells where a cell ends."""
     lines = ["a,b,c", *["yes,no,yes", "no,yes,no"] * 1500]

@@ -78,9 +78,8 @@ def test_an_analysis_describes_its_own_axes(brands):
     res = ctdp.mca(people, quanti_sup="age", quali_sup="q3")
     assert ctdp.describe_axes(res).equals(ctdp.describe_axes(res, people))
     res = ctdp.ca(brands)
-    close(
-        ctdp.describe_axes(res).frequencies, ctdp.describe_axes(res, frequencies=brands).frequencies
-    )
+    own, given = ctdp.describe_axes(res), ctdp.describe_axes(res, frequencies=brands)
+    close(own.frequencies["test_value"], given.frequencies["test_value"])
 
 
 def test_a_mixture_of_poisson_laws():

@@ -25,10 +25,10 @@ def test_words_are_sampled_by_documents():
     assert ctdp.axes_test(fits[0], 39, unit="counts").significant() == 1
 
 
-def test_expansion_weights_get_a_warning():
+def test_weights_that_may_be_expansion_weights_ask_for_their_type():
     answers = survey()
     weights = np.random.default_rng(0).integers(200, 3000, len(answers))
-    with pytest.warns(ctdp.DataWarning, match="weight_type"):
+    with pytest.raises(ctdp.InputError, match="weight_type"):
         ctdp.mca(answers, weights=weights)
     ctdp.mca(answers, weights=weights, weight_type="survey")
 

@@ -83,7 +83,8 @@ def test_old_results_still_project_plot_and_resample(results, tmp_path, version)
         data = survey(size=40) if kind in ("mca", "burt") else new.table
         if kind != "exchange_ca":  # Its two axes are tied.
             close(old.project(data).coord, new.project(data).coord)
-        close(ctdp.bootstrap(old, 10).eig, ctdp.bootstrap(new, 10).eig, 1e-7)
+        unit = None if kind in ("mca", "burt") else "counts"  # Old files do not say.
+        close(ctdp.bootstrap(old, 10, unit=unit).eig, ctdp.bootstrap(new, 10, unit=unit).eig, 1e-7)
         old.to_netcdf(tmp_path / "again.nc")
         assert ctdp.load(tmp_path / "again.nc").equals(old)
 

@@ -114,7 +114,7 @@ def test_the_solver_is_chosen_by_shape_and_runs_repeat(shape, wrap, solver):
 
 def test_a_solver_that_does_not_converge_says_so(monkeypatch):
     monkeypatch.setattr(lanczos, "MAX_PASSES", 3)
-    with ctdp.set_options(solver="lanczos"), pytest.warns(ctdp.ConvergenceWarning, match="Lanczos"):
+    with ctdp.set_options(solver="lanczos"), pytest.raises(ctdp.ConvergenceError, match="Lanczos"):
         ctdp.ca(random_table(0, (300, 200)))
 
 

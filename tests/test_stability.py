@@ -59,7 +59,8 @@ def test_fractions_need_a_sample_size(brands, run):
     res = ctdp.ca(brands.counts / brands.total, ncp=2)
     with pytest.raises(ctdp.InputError, match=r"not whole numbers.*size="):
         run(res, 10)
-    ours, whole = run(res, 10, size=int(brands.total)), run(ctdp.ca(brands.counts, ncp=2), 10)
+    ours = run(res, 10, size=int(brands.total))
+    whole = run(ctdp.ca(brands.counts, ncp=2), 10, unit="counts")
     close(*(next(iter(one.tables().values())) for one in (ours, whole)))
 
 
@@ -74,20 +75,22 @@ def test_rare_rows_that_a_replicate_lacks_do_no_harm():
 def test_the_planted_number_of_axes_is_found():
     rng = np.random.default_rng(0)
     rates = 2000 * (1 + 0.1 * rng.normal(size=(12, 2)) @ rng.normal(size=(2, 9)))
-    assert ctdp.axes_test(ctdp.ca(rng.poisson(rates)), 99).significant(0.01) == 2
+    assert ctdp.axes_test(ctdp.ca(rng.poisson(rates)), 99, unit="counts").significant(0.01) == 2
 
 
 def test_each_part_is_tested_under_its_own_model(schools):
     """A table made of three parts keeps those, and has nothing of the fourth."""
     without = like(schools, ctdp.ibca(schools).model.round())
-    p = ctdp.parts_test(without, 49).p_values
+    p = ctdp.parts_test(without, 49, unit="counts").p_values
     assert p.equals(pd.Series([0.02, 0.02, 0.02, 1.0], p.index, name="p_value"))
 
 
 @pytest.mark.parametrize("method", [ctdp.sa, ctdp.mfact, ctdp.ica])
 def test_axes_of_a_small_sparse_table_can_be_tested(method):
     for seed in range(4):
-        p = ctdp.axes_test(method(random_table(seed, (7, 6), (2, 2), 0.3)), 10).p_values
+        p = ctdp.axes_test(
+            method(random_table(seed, (7, 6), (2, 2), 0.3)), 10, unit="counts"
+        ).p_values
         assert p.between(1 / 11, 1).all()
 
 
@@ -95,7 +98,6 @@ def test_replicates_that_lose_columns_or_margins_are_still_fitted():
     thin = ctdp.Table(np.array([[[9, 1], [0, 4]], [[3, 0], [1, 8]], [[5, 0], [0, 5]]]))
     flows = np.random.default_rng(3).poisson(0.5, (5, 5))
     for res in (ctdp.interaction_ca(thin), ctdp.exchange_ca(flows)):
-        with pytest.warns(ctdp.DataWarning, match="rare"):
-            test = ctdp.axes_test(res, 40)
-        assert test.p_values.between(1 / 41, 1).all()
-        all_finite(ctdp.bootstrap(res, 40))
+        with pytest.raises(ctdp.InputError, match="rare"):
+            ctdp.axes_test(res, 40, unit="counts")
+        all_finite(ctdp.bootstrap(res, 40, unit="counts"))

@@ -51,20 +51,6 @@ def test_a_result_says_what_was_imputed_even_after_saving(filled, tmp_path):
     assert "Imputed" not in ctdp.ca(filled.drop("Nokia")).summary()
 
 
-@pytest.mark.parametrize(
-    "test",
-    [
-        lambda table: ctdp.axes_test(ctdp.ca(table), 19, unit="rows"),
-        lambda table: ctdp.bootstrap(ctdp.ca(table), 19, size=4000),
-        lambda table: ctdp.envfit(ctdp.ca(table), {"x": range(12)}, n=19),
-        ctdp.chi2_test,
-    ],
-)
-def test_tests_of_imputed_data_warn(filled, test):
-    with pytest.warns(ctdp.DataWarning, match="overstate"):
-        test(filled)
-
-
 @pytest.mark.parametrize("method", [ctdp.mca, ctdp.famd])
 def test_answers_are_filled_better_than_by_the_mode(method, tmp_path):
     whole = survey()
@@ -77,7 +63,7 @@ def test_answers_are_filled_better_than_by_the_mode(method, tmp_path):
     method(found).to_netcdf(tmp_path / "r.nc")
     res = ctdp.load(tmp_path / "r.nc")
     assert f"Imputed: {is_gap.sum()} values" in res.summary()
-    with pytest.warns(ctdp.DataWarning, match="overstate"):
+    with pytest.raises(ctdp.InputError, match="overstate"):
         ctdp.axes_test(res, 19)
 
 

@@ -79,7 +79,8 @@ def test_rows_and_columns_are_symmetric(schools):
 def test_meaningless_bands_on_overdispersed_rows_are_not_a_finding():
     rng = np.random.default_rng(0)
     table = ctdp.Table(rng.poisson(rng.gamma(1, 30, (40, 10))), np.resize(list("abcd"), 40))
-    assert ctdp.parts_test(table, 39).p_values["between_within"] < 0.05
+    assert ctdp.parts_test(table, 39, unit="counts").p_values["between_within"] < 0.05
+    assert ctdp.parts_test(table, 39).p_values["between_within"] > 0.05
     test = ctdp.parts_test(table, 99, unit="rows")
     assert test.p_values["between_within"] > 0.05
     assert np.isnan(test.p_values["within_within"])
@@ -121,7 +122,7 @@ def test_supplementary_points_have_the_errors_of_a_multinomial_mean(brands):
     res = ctdp.ca(100 * brands.to_frame(), ncp=2, row_sup="B")
     counts = 100 * brands.to_frame().loc["B"]
     variance = counts @ (res.col.standard - res.row_sup.coord.loc["B"]) ** 2 / counts.sum() ** 2
-    boot = ctdp.bootstrap(res, 2000)
+    boot = ctdp.bootstrap(res, 2000, unit="counts")
     close(boot.standard_errors("row_sup").loc["B"], np.sqrt(variance), 0.07)
     assert len(boot.plot(show="rows").patches) == 12
 
@@ -148,7 +149,7 @@ def test_the_three_way_test_is_the_log_linear_one(schools):
     table = schools.flatten("group", ["shift", "score"])
     model, term = ctdp.loglinear(table, "[AB][AC][BC]"), ctdp.interactions(table).terms.iloc[-1]
     close(term[["statistic", "df"]], [model.chi2, model.df])
-    close(ctdp.interactions(ctdp.Table(model.model)).terms["p_value"].iloc[-1], 1)
+    close(ctdp.interactions(ctdp.Table(model.model)).terms["statistic"].iloc[-1], 0)
 
 
 def test_degrees_of_freedom_allow_for_zero_margins(brands, schools):

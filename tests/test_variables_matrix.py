@@ -89,6 +89,7 @@ def call(function, parameter, value, layout, folder):
     if function.startswith("imput"):
         gappy = counts * np.where(COUNTS == 4, np.nan, 1)
         quick = {"max_ncp": 0, "n": 1} if function == "imputation_errors" else {"ncp": 0}
+        quick["kind"] = "counts"
         return pd.DataFrame(
             np.asarray(getattr(ctdp, function)(gappy, **quick, **{parameter: value}))
         )
@@ -103,6 +104,8 @@ def call(function, parameter, value, layout, folder):
         "counts": lambda: counts,
         "data": lambda: answers,
         "result": lambda: ctdp.ca(counts, ncp=2),
+        "rows": lambda: 0,
+        "parts": lambda: ctdp.Table(counts, [7, 7]),
         "first": lambda: ctdp.ca(counts, ncp=2),
         "self": lambda: ctdp.ca(counts, ncp=2),
         "groups": lambda: {"a": [0, 1], "b": [2]},
@@ -121,6 +124,9 @@ def call(function, parameter, value, layout, folder):
     }
     options |= {"label_cols": 1, "header_rows": 1} if "label_cols" in signature else {}
     options |= {"n": 19} if function in ("envfit", "typicality_test", "homogeneity_test") else {}
+    if function == "crosstab":
+        options |= {"cols": 1}
+    options |= {"n": 19} if function in ("bootstrap", "parts_test") else {}
     options |= {"folds": None} if "folds" in signature else {}
     options |= {"fit": "least_squares"} if "fit" in signature else {}
     options |= {"label": False} if "label" in signature else {}
@@ -210,7 +216,7 @@ def arrangements(frame, layout, labelled):
     if not has_labels:
         yield "long", longer, "refusal"
     if labelled and not has_labels:
-        yield "relabelled", frame.set_axis(frame.index[::-1]), "answer"
+        yield "relabelled", frame.set_axis(frame.index[::-1]), "either"
     if has_labels:
         named = layout.name == "named"
         yield "long", longer, "answer" if named else "either"
@@ -267,12 +273,10 @@ def test_each_cell_gives_the_clean_answer_or_a_refusal(function, parameter, layo
             if labelled == "text" and arrangement == "renumbered":
                 continue
             try:
-                with collecting() as heard:
+                with collecting():
                     found = call(function, parameter, hold(variables, tmp_path), layout, tmp_path)
             except ctdp.InputError as error:
                 assert outcome != "answer", f"{cell}: {error}"
                 continue
             assert outcome != "refusal", cell
-            if arrangement == "renumbered" and any("by label, although" in one for one in heard):
-                continue  # These labels are wrong on purpose, and the user was told of the doubt.
             assert np.allclose(essence(found), expected, rtol=1e-7, atol=1e-9, equal_nan=True), cell

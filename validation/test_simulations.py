@@ -32,6 +32,5 @@ def test_tests_hold_their_level(pool, name):
     samples = 60 if "counts" in name else 200
     frame = strata.outcomes(pool, LINES[name], -(-samples // len(LINES[name])))
     assert len(frame) > samples / 2
-    silent = frame[~frame["warned"]]
-    assert silent["false"].sum() <= stats.binom.isf(0.002, len(silent), 0.05)
+    assert frame["false"].sum() <= stats.binom.isf(0.002, len(frame), 0.05)
     assert frame["true"].isna().all() or frame["true"].mean() > 0.25

@@ -9,6 +9,7 @@ import re
 import shlex
 import textwrap
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import pyctdp
@@ -111,6 +112,18 @@ OF_RECORDS = {
 }
 
 
+#: With any of these, the file holds respondents, whom `crosstab` makes the table of.
+OF_RESPONDENTS = {
+    "questions": _flag("the questions, each of which makes a band of columns", NAMES),
+    "ticks": _flag("the options of a multiple choice, each of which makes a column", NAMES),
+    "weights": _flag("the column of the respondents' weights"),
+    "weight_type": _flag("what whole weights are", ("auto", "frequency", "survey")),
+    "sample_clusters": _flag("the column of the clusters that were drawn as wholes"),
+    "strata": _flag("the column of the strata"),
+    "missing_answers": _flag("leave missing answers out, or count them", ("drop", "category")),
+}
+
+
 def _add(group: Any, name: str, **spec: Any) -> None:
     group.add_argument("--" + name.replace("_", "-"), **spec)
 
@@ -188,6 +201,18 @@ def _add_reading(command: argparse.ArgumentParser, takes: Takes) -> None:
     if takes == "records":
         for flag, settings in OF_RECORDS.items():
             _add(group, flag, default=argparse.SUPPRESS, **settings)
+        return
+    group = command.add_argument_group("a file of respondents, with --rows")
+    for flag, settings in OF_RESPONDENTS.items():
+        with suppress(argparse.ArgumentError):  # The method may have a flag of this name.
+            _add(
+                group,
+                flag,
+                dest=f"crosstab_{flag}",
+                metavar=flag.upper(),
+                default=argparse.SUPPRESS,
+                **settings,
+            )
 
 
 def _add_fitting(group: Any, method: RegisteredMethod) -> None:

@@ -17,7 +17,7 @@ from .._typing import SupportsArray
 #: data's, split it into pairs, or read the table in the file that it names.
 Meaning: TypeAlias = Literal["plain", "labels", "pairs", "groups", "table"]
 #: Arguments whose own names are taken by the command's flags.
-_RENAMED = {"kind": "method_kind"}
+_RENAMED = {"kind": "method_kind", "clusters": "sample_clusters"}
 
 
 class Flag(NamedTuple):

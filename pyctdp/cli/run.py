@@ -35,6 +35,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     """Do what the command asks, and return the text to print."""
     given = vars(args)
     reading = {name: value for name, value in given.items() if name in READING | OF_RECORDS}
+    reading |= {name: value for name, value in given.items() if name.startswith("crosstab_")}
     if args.command == "read":
         return _explained(args.files[0], reading, notices)
     if args.command == "check":
@@ -48,6 +49,8 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     elif takes == "records":
         data, code = _records(args.files[0], reading, options)
     else:
+        if given.get("unit") and not _has_respondents(reading):
+            reading["unit"] = args.unit
         data, code = _tables(args.files, reading, options)
     for name, flag in flags.items():
         value = options[name]
@@ -153,7 +156,7 @@ def _checked(file: str, table: str | None) -> str:
 def _explained(file: str, reading: dict, notices: Callable[[], list[str]]) -> str:
     """The table, the role that each part of the file was given, and the file's first rows."""
     with recording() as given:
-        table = pyctdp.read_table(file, **reading)
+        table = _table(file, reading)[0]
     width = max((len(one.role) for one in given), default=0)
     lines = [f"  {one.role:<{width}}  {one.where}: {one.why}" for one in dict.fromkeys(given)]
     parts = [f"Read {file}: {table!r}", *(["", "Roles:"] * bool(lines)), *lines]
@@ -193,12 +196,37 @@ def _describe(data: Table | pd.DataFrame) -> str:
     return f"{plural(len(data), 'row')} of {variables}"
 
 
+def _has_respondents(reading: dict) -> bool:
+    return any(name.startswith("crosstab_") for name in reading)
+
+
+def _table(file: str, reading: dict) -> tuple[Table, str]:
+    """One file's table, and the call that makes it."""
+    if not _has_respondents(reading):
+        return pyctdp.read_table(file, **reading), call_text("read_table", repr(file), **reading)
+    if "rows" not in reading:
+        raise InputError("Name the variables that make the rows, with rows=.")
+    renamed = {"sample_clusters": "clusters", "missing_answers": "missing"}
+    crossing = {}
+    of_file = {}
+    for flag, value in reading.items():
+        name = flag.removeprefix("crosstab_")
+        if name != flag or name in ("rows", "cols"):
+            crossing[renamed.get(name, name)] = value
+        elif name in inspect.signature(pyctdp.read_records).parameters:
+            of_file[name] = value
+        else:
+            raise InputError(f"{name}= is for a table of counts. Leave it out.")
+    data = pyctdp.read_records(file, **of_file) if of_file else file
+    source = call_text("read_records", repr(file), **of_file) if of_file else repr(file)
+    return pyctdp.crosstab(data, **crossing), call_text("crosstab", source, **crossing)
+
+
 def _tables(
     files: list[str], reading: dict, options: dict, name: str = "table"
 ) -> tuple[Table, str]:
     """The table, and the code that reads it."""
-    calls = [call_text("read_table", repr(file), **reading) for file in files]
-    tables = [pyctdp.read_table(file, **reading) for file in files]
+    tables, calls = zip(*(_table(file, reading) for file in files), strict=True)
     if len(files) == 1:
         return tables[0], f"{name} = {calls[0]}"
     stems = [Path(file).stem for file in files]

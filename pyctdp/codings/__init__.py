@@ -15,6 +15,8 @@ from .._typing import Array, LabelsLike, RecordsLike
 from ..table import answers
 from ..table.imputed import with_mark_of
 from ..table.labels import Labels, as_list
+from ..table.sampled import SampledUnits
+from ..table.survey_design import SurveyDesign
 from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
 from ..table.variables import kinds
 from ..table.variables.given import Variables
@@ -97,7 +99,11 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
     [2.0, 0.0, 1.0, 1.0]
     """
     indicator = unwrap_table(disjunctive(data))
+    # The table is passed on and saved, so it keeps the respondents without their labels.
+    numbered = Labels(pd.RangeIndex(indicator.shape[0], name="individual"), invented=True)
+    indicator = indicator.relabelled(numbered, indicator.col_labels)
     whole = Burt(indicator).rebuilt(indicator)
+    whole.sampled = SampledUnits(indicator.raw, indicator.raw, SurveyDesign(np.ones(len(numbered))))
     down, across = (_categories_of(whole.col_labels, names) for names in (rows, cols))
     return wrap_table(whole.take(down, across))
 

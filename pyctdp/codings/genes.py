@@ -268,4 +268,6 @@ def codons(
     index = pd.MultiIndex.from_arrays(
         [amino_acids, amino_acids.index], names=["amino_acid", "codon"]
     )
-    return wrap_table(Stacked.of(counted, rows, make_labels(index, COLS), notes=(notes, None)))
+    table = Stacked.of(counted, rows, make_labels(index, COLS), notes=(notes, None))
+    table.sampled = "rows"
+    return wrap_table(table)

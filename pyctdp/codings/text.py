@@ -130,4 +130,6 @@ def words(
         bands = pd.Index(column_of(single(bands, "bands", given).on(given)))
     cols = make_labels(pd.Index(list(vocabulary[kept]), name=WORD), COLS)
     kept_counts = counts[:, kept]
-    return wrap_table(Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols))
+    table = Stacked.of(kept_counts, with_bands(rows, bands, ROWS), cols)
+    table.sampled = "rows"
+    return wrap_table(table)

@@ -20,7 +20,8 @@ from ..engine.residual import Operator
 from ..table.learned_bands import has_learned_bands
 from ..table.stacked import Stacked
 from .calls import seed_number
-from .chi_square import ChiSquareTest, chi2_tail, counted, has_large_counts
+from .chi_square import ChiSquareTest, chi2_tail, counted
+from .chi_square_laws import has_large_counts, why_counts_are_not_independent
 from .factor_result import FactorResult, points_of
 from .fit import snap
 from .groups import Groups
@@ -28,7 +29,7 @@ from .labelled import Cube
 from .partial import PartialCloud, PartialPoints, dilated, partial_frame, partial_index
 from .points import Bands, Located, Points, Supplementary
 from .result import Derived, axis_names, percent
-from .selection import select, warn_if_imputed
+from .selection import select
 
 if TYPE_CHECKING:
     from ..inference.reading.result import Reading
@@ -103,7 +104,7 @@ class Analysis(FactorResult[Points, Supplementary]):
         later ones, with its test on (I - s)(K - s) degrees of freedom: Cazes (2011), section VIII.
         The null is that the earlier axes are the only true ones, and the unit is the counts. The
         test rejects too often on small counts, so its p-value is NaN if over a fifth of the
-        expected counts are under 5. Use `axes_test` there.
+        expected counts are under 5, or if the counts are not independent. Use `axes_test` there.
         """
         values = self.eig["eigenvalue"]
         table = self._fit.table
@@ -115,12 +116,11 @@ class Analysis(FactorResult[Points, Supplementary]):
             table is not self._fit.source.table and has_learned_bands(self._fit.source.table)
         ):
             return frame
-        warn_if_imputed(self._fit.source)
         df = np.prod(np.array(table.shape) - np.arange(1, len(values) + 1)[:, None], axis=1)
         p = np.maximum.accumulate(
             [chi2_tail(*one) for one in zip(table.total * left, df, strict=True)] or [1.0]
         )
-        if not has_large_counts(table):
+        if not has_large_counts(table) or why_counts_are_not_independent(table):
             p = np.full(len(p), np.nan)
         return frame.assign(left=table.total * left, df=df, p_value=p[: len(df)])
 

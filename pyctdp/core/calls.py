@@ -28,6 +28,8 @@ def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
 def _literal(name: str, value: Any) -> str:
     if isinstance(value, Table) or getattr(value, "ndim", 0) >= 2:
         return name
+    if name in ("clusters", "strata") and not isinstance(value, str):
+        return name  # Their values are identifiers, which no saved file may hold.
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple) and not isinstance(value, Mapping):

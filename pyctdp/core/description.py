@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, check_choice, warn
+from .._errors import InputError, check_choice
 from .._records import record
 from .._typing import Array
 from ..engine import storage
@@ -31,13 +31,10 @@ _HEADINGS = {
 }
 #: The summary lists the rows with a p-value below this, as FactoMineR does.
 LISTED_P = 0.05
-INDEPENDENT_COUNTS = (
-    "The tests of frequencies take each count for an independent observation. They reject too "
-    "often if whole sites or documents were sampled."
-)
+LISTED_TEST_VALUE = 1.96
 
 
-@record("description", "title frames procedure")
+@record("description", "title frames procedure notes")
 @dataclass(frozen=True, eq=False, repr=False)
 class Description(Result):
     """Tables indexed by class or axis first, with the most characteristic rows on top.
@@ -49,6 +46,8 @@ class Description(Result):
     title: str
     _frames: dict[str, pd.DataFrame]
     _procedure: str = "the test values of Lebart, Morineau and Piron (1995)"
+    #: Sentences on the unit, and on what has no p-value.
+    _notes: tuple[str, ...] = ()
 
     _plots: ClassVar[dict[str, str]] = {"test_values": "characteristic_bars"}
 
@@ -90,11 +89,8 @@ class Description(Result):
                 "Variables", self._named_in("quantitative"), self._named_in("categories")
             ),
             f"Procedure: {self._procedure}.",
-            "A test value beyond 2 or -2 is characteristic. Null: no link with the class or axis; "
-            "unit: individuals for variables, counts for frequencies.",
-            *[INDEPENDENT_COUNTS] * ("frequencies" in self._frames),
-            "The variables that made the classes or axes are linked to them by construction, so "
-            "their p-values only rank them.",
+            "Null: no link with the class or axis. The test values rank the rows.",
+            *self._notes,
         ]
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -104,13 +100,19 @@ class Description(Result):
                 sections[_HEADINGS[name]] = frame
                 continue
             for label, lines in frame.groupby(level=0, sort=False):
-                kept = lines[lines["p_value"] < LISTED_P].droplevel(0)
+                kept = lines[_is_listed(lines)].droplevel(0)
                 sections[f"{_HEADINGS[name]}, {frame.index.names[0]} {label}"] = kept
         return sections
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         return {name: frame.copy() for name, frame in self._frames.items()}
+
+
+def _is_listed(lines: pd.DataFrame) -> pd.Series:
+    """A row that has no p-value is listed by its test value."""
+    is_large = lines["test_value"].abs() >= LISTED_TEST_VALUE if "test_value" in lines else True
+    return (lines["p_value"] < LISTED_P) | (lines["p_value"].isna() & is_large)
 
 
 def ranked(
@@ -137,21 +139,18 @@ def class_counts(table: Stacked, groups: Partition, sizes: Array | None = None) 
 def by_frequencies(
     table: Stacked,
     groups: Partition,
-    names: pd.Index,
     convention: str,
     rule: str = "full",
     sizes: Array | None = None,
-) -> pd.DataFrame:
+) -> dict[str, Array]:
     """Hypergeometric test values of each column in each class; ``rule`` is FactoMineR's.
 
-    ``sizes`` are the observations that each row is worth.
+    ``sizes`` are the observations that each row is worth. The arrays are classes x columns.
     """
     check_choice("convention", convention, ("factoclass", "factominer"))
     if table.signed:
         raise InputError("Test values need counts. Describe the classes by the original variables.")
     counts = class_counts(table, groups, sizes)
-    if sizes is None and not np.allclose(counts, counts.round(), rtol=1e-12, atol=1e-9):
-        warn("The classes' counts are not whole numbers, and were rounded for the test values.")
     # A class's size is its number of individuals for answers, and its total for frequencies.
     drawn = (counts.sum(axis=1) / (len(table.col_labels.bands) if rule == "mid" else 1)).round()[
         :, None
@@ -162,13 +161,11 @@ def by_frequencies(
     if convention == "factoclass":
         rule = "half"
     values, p = hypergeometric(counts, drawn, marked, total, rule)
-    return ranked(
-        names,
-        table.col_labels,
-        test_value=values,
-        p_value=p,
-        count=counts,
-        percent_in_class=100 * ratio(counts, drawn),
-        percent_overall=100 * ratio(marked, total),
-        percent_of_category=100 * ratio(counts, marked),
-    )
+    return {
+        "test_value": values,
+        "p_value": p,
+        "count": counts,
+        "percent_in_class": 100 * ratio(counts, drawn),
+        "percent_overall": 100 * ratio(marked, total),
+        "percent_of_category": 100 * ratio(counts, marked),
+    }

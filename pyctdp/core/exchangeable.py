@@ -1,22 +1,20 @@
-"""Warnings for the designs in which a permutation test is known to reject too often.
+"""The designs in which a permutation test rejects too often, and the second test that each needs.
 
-A permutation test assumes that the rows are exchangeable. docs/validation.md gives the measured
-rates where they are not, and with each remedy.
+A permutation test assumes that the rows are exchangeable. Where they are not, a second test is run
+beside it, and the larger p-value is reported. That holds its level if either test does.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import listing, show, warn
-from .._sides import Side
 from .._typing import Array
-from ..engine.partition import ratio
+from ..engine.partition import Partition, ratio
+from ..engine.permutations import Permutations
 from ..engine.significance import explained_p
-from .geometry import Geometry
 
 #: A departure is reported only if it is this unlikely by chance,
 UNLIKELY = 0.01
@@ -40,37 +38,75 @@ def _sets_totals(values: Array, totals: Array, level: float) -> bool:
     return bool(p_value < level and 2 * predicted.std() > np.log(LARGE_FACTOR))
 
 
-def warn_if_totals_follow(variables: Mapping[Any, Array], totals: Array, noun: str = "row") -> None:
-    """``variables`` holds the columns of each variable that is permuted."""
+def setting_totals(variables: Mapping[Any, Array], totals: Array) -> list[Any]:
+    """The variables that predict the rows' totals. ``variables`` holds the columns of each."""
     level = UNLIKELY / max(len(variables), 1)  # Bonferroni's correction.
-    names = [name for name, values in variables.items() if _sets_totals(values, totals, level)]
-    if names:
-        warn(
-            f"The {noun} totals depend on {listing(names)}. If the counts are overdispersed, the "
-            "permutation test then rejects too often. Check the result on the "
-            f"{noun} profiles: divide each {noun} by its total, and fit again."
-        )
+    return [name for name, values in variables.items() if _sets_totals(values, totals, level)]
 
 
-def warn_if_small_band_varies_more(within: Geometry, side: Side) -> None:
-    """Compare the points' distances to their band's profile, by an analysis of variance."""
-    bands = within.partition(side)
-    sizes = bands.sizes
-    is_used = sizes[bands.codes] > 1
-    squares = within.operator(side).squares()[0] * ratio(sizes, sizes - 1)[bands.codes]
-    distances = np.sqrt(squares.clip(0))
-    means = bands.sums(distances) / sizes
+def _groups_of(values: Array) -> Partition | None:
+    """The groups that some columns stand for; None if they hold a measurement."""
+    if any(len(np.unique(column)) > 2 for column in values.T):
+        return None
+    codes = np.unique(values, axis=0, return_inverse=True)[1].ravel()
+    return Partition(codes, codes.max() + 1)
+
+
+def _small_group_varies_more(groups: Partition, variances: Array) -> bool:
+    """Compare the rows' distances to their fitted profiles, by an analysis of variance."""
+    sizes = groups.sizes
+    is_used = sizes[groups.codes] > 1
+    distances = np.sqrt(variances)
+    means = groups.sums(distances) / sizes
     widest = int(means.argmax())
-    others = distances[is_used & (bands.codes != widest)]
+    others = distances[is_used & (groups.codes != widest)]
     if sizes[widest] >= sizes.mean() or not len(others):
-        return
+        return False
     if means[widest] ** 2 <= LARGE_FACTOR * others.mean() ** 2:
-        return
-    share_between = means[bands.codes][is_used].var() / distances[is_used].var()
-    if explained_p(share_between, (sizes > 1).sum(), is_used.sum()) < UNLIKELY:
-        name = within.table.sides[side].bands[widest]
-        warn(
-            f"The band {show(name)} is small, and its {side.noun}s vary more than those of the "
-            "others. The permutation test may take that for a difference between the bands' "
-            f"profiles. Check the result on equal numbers of {side.noun}s from each band."
-        )
+        return False
+    share_between = means[groups.codes][is_used].var() / distances[is_used].var()
+    return bool(explained_p(share_between, (sizes > 1).sum(), is_used.sum()) < UNLIKELY)
+
+
+class SecondTest(NamedTuple):
+    #: Its name in the columns of a table, and that of its statistic.
+    label: str
+    statistic: str
+    #: What it is, and why it was run.
+    procedure: str
+    #: From the first test, the function from orders of the rows to this one's statistic.
+    statistics_of: Callable[[Permutations], Callable[[Array], Array]]
+
+
+ON_PROFILES = SecondTest(
+    "profiles",
+    "F_profiles",
+    "A variable sets the totals, so the same test was run with every row of equal mass",
+    lambda test: test.on_profiles().f_ratios,
+)
+WELCH = SecondTest(
+    "welch",
+    "welch_ratio",
+    "A small group varies more than the others, so a test was run that gives each row its own "
+    "variance, as Welch's test does",
+    lambda test: test.welch_ratios,
+)
+
+
+def second_tests(
+    variables: Mapping[Any, Array], totals: Array | None, test_of: Callable[[Any], Permutations]
+) -> dict[SecondTest, list[Any]]:
+    """The second tests that are needed, each with the variables that need it.
+
+    ``totals`` is None if the rows are no counts. ``test_of`` gives a variable's first test.
+    """
+    varying = []
+    for name, values in variables.items():
+        groups = _groups_of(values)
+        if groups is not None and _small_group_varies_more(groups, test_of(name).row_variances()):
+            varying.append(name)
+    needed = {
+        ON_PROFILES: [] if totals is None else setting_totals(variables, totals),
+        WELCH: varying,
+    }
+    return {second: names for second, names in needed.items() if names}

@@ -189,10 +189,3 @@ def imputed_respondents(
     for name, column in completed.items():  # Only the active rows of this frame are read.
         frame[name] = column.reindex(frame.index)
     return replace(respondents, frame=frame, memberships=memberships), note
-
-
-def no_resampling() -> InputError:
-    return InputError(
-        "Some values were imputed from these axes, and neither axes_test nor bootstrap allows for "
-        "that. Run them on the complete rows; or, in mca, with missing='exclude'."
-    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from math import prod
 from typing import NamedTuple, TypeAlias
 
@@ -14,6 +14,7 @@ from .._typing import Array
 from ..engine import storage
 from ..engine.permutations import Permutations, Shuffle, batches
 from ..table.stacked import Stacked
+from .exchangeable import SecondTest
 
 #: Gives the statistic of so many further replicates.
 Draw: TypeAlias = Callable[[int], Array]
@@ -41,6 +42,8 @@ class Null(NamedTuple):
     seconds: float
     #: If the axes are not tested by their eigenvalues, their statistic and then any other columns.
     observed: pd.DataFrame | None = None
+    #: Second tests, each under its label, which this design needs. The largest p-value counts.
+    further: tuple[tuple[str, Null], ...] = ()
 
 
 def seconds_for(table: Stacked, overhead: float) -> float:
@@ -77,6 +80,7 @@ def constrained_axes_null(
     eigenvalues: Array,
     test_of: Callable[[int], Permutations],
     shuffle: Shuffle | None,
+    second_tests: Collection[SecondTest] = (),
 ) -> Null:
     """The null that variables of the rows explain nothing beyond the earlier axes.
 
@@ -100,8 +104,7 @@ def constrained_axes_null(
         def draw(count: int) -> Array:
             replicates = []
             for orders in batches(orders_of, rng, count, max(test.z.shape), test.rank):
-                inertias = test.inertias(orders, first_axis=True)
-                replicates.append(test.pseudo_f(inertias, first_axis=True))
+                replicates.append(test.f_ratios(orders, first_axis=True))
             return np.concatenate(replicates)
 
         return draw
@@ -113,4 +116,42 @@ def constrained_axes_null(
         "by residualised predictor permutation (ter Braak and te Beest 2022)"
     )
     seconds = PERMUTATION_SHARE * seconds_for(table, FIT_SECONDS)
-    return Null(text, procedure, draw_for, seconds, observed)
+    null = Null(text, procedure, draw_for, seconds, observed)
+    if not is_moved:
+        return null
+    tests = [test_of(axis) for axis in range(len(eigenvalues))] if second_tests else []
+    return with_second_tests(null, second_tests, tests, orders_of)
+
+
+def with_second_tests(
+    null: Null,
+    second_tests: Iterable[SecondTest],
+    tests: Sequence[Permutations | None],
+    shuffle: Shuffle,
+) -> Null:
+    """The null, with these second tests of each of its statistics that has a first test."""
+    further = [(one.label, _second_null(null, one, tests, shuffle)) for one in second_tests]
+    return null._replace(further=(*null.further, *further))
+
+
+def _second_null(
+    first: Null, second: SecondTest, tests: Sequence[Permutations | None], shuffle: Shuffle
+) -> Null:
+    usable = {at: test for at, test in enumerate(tests) if test and test.rank and test.df > 0}
+    statistics = {at: second.statistics_of(test) for at, test in usable.items()}
+    observed = np.full(len(tests), np.nan)
+    for at, test in usable.items():
+        observed[at] = statistics[at](np.arange(test.z.shape[0])[None])[0]
+
+    def draw_for(at: int, rng: np.random.Generator) -> Draw | None:
+        if at not in usable:
+            return None
+
+        def draw(count: int) -> Array:
+            orders = batches(shuffle, rng, count, max(usable[at].z.shape), usable[at].rank)
+            return np.concatenate([statistics[at](batch) for batch in orders])
+
+        return draw
+
+    frame = pd.DataFrame({second.statistic: observed})
+    return Null(first.text, second.procedure, draw_for, first.seconds, frame)

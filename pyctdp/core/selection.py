@@ -11,16 +11,17 @@ from .._errors import InputError, collecting, in_words
 from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
-from ..table.imputed import note_on_counts, warn_of_imputation
+from ..table.imputed import note_on_counts, refuse_imputed
 from ..table.labels import Labels
 from ..table.reshape import Grouping, grouped, proportional
 from ..table.stacked import Stacked
+from ..table.survey_design import SurveyDesign
 from ..table.table import PointsLike, TableLike, stacked
 from ..table.unseen import REFUSE
 from .supplementary import conform, is_data, not_empty, warn_empty
 
 
-@record("selection", "table supplementary empty weights survey groups given imputed")
+@record("selection", "table supplementary empty weights survey groups given imputed design")
 @dataclass(frozen=True, eq=False)
 class Selection:
     """The active table and, for rows then columns, the supplementary points and the empty ones.
@@ -40,6 +41,8 @@ class Selection:
     given: tuple[pd.Index | None, pd.Index | None] = (None, None)
     #: A sentence on the values of the variables that were imputed, if any were.
     imputed: str | None = None
+    #: The clusters and the strata of the rows, if they are individuals who have any.
+    design: SurveyDesign | None = None
 
     @property
     def sizes(self) -> Array:
@@ -61,6 +64,8 @@ class Selection:
         return lines
 
     def weight_notes(self) -> list[str]:
+        if self.design is not None:
+            return [f"Tests follow the design: {self.design.describe()}."]
         if self.survey:
             kind = "Survey weights, worth"
         else:
@@ -119,8 +124,17 @@ def imputation_note(source: Selection) -> str | None:
     return " ".join(filter(None, [note_on_counts(source.table), source.imputed])) or None
 
 
-def warn_if_imputed(source: Selection) -> None:
-    warn_of_imputation(imputation_note(source))
+def refuse_design(source: Selection, function: str) -> None:
+    """For a test that permutes single individuals."""
+    if source.design is not None:
+        raise InputError(
+            f"{function} permutes single individuals, so it cannot follow clusters or strata. Use "
+            "describe_axes, which does."
+        )
+
+
+def refuse_if_imputed(source: Selection) -> None:
+    refuse_imputed(imputation_note(source))
 
 
 def _mask_length(table: Stacked, side: Side) -> int | None:

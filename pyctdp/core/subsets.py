@@ -50,7 +50,7 @@ def subset_notes(excluded: Excluded) -> list[str]:
 
 
 def check_subset_unit(excluded: Excluded, unit: Unit) -> None:
-    if unit != "counts" and excluded[Side.named(unit)] is not None:
+    if unit in ("rows", "cols") and excluded[Side.named(unit)] is not None:
         raise InputError(f"The {unit} were chosen as a subset, and not sampled. Use another unit.")
 
 

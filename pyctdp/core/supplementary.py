@@ -185,6 +185,8 @@ def conform(
     else:
         point_labels = _in_bands(new.row_labels, bands, table.sides[side])
     points = Stacked.of(counts, point_labels, other, new.signed)
+    if new.respondents is not None and (at >= 0).all():
+        points.sampled = new.respondents.take(None, at)
     if table.coding is not None and side == table.transposed:
         points = table.coding.finished(points)
     return not_empty(points, f"new {side.noun}")

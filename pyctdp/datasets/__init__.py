@@ -17,7 +17,7 @@ def schools() -> Table:
     """Colombian schools in 2008: department (size group) x test score (attendance shift).
 
     ICFES data, from Pardo, Bécue-Bertaut and Ortiz (2013), Table 1. The paper leaves Chocó out
-    of its analyses.
+    of its analyses. Each school is counted once, so the unit is "counts".
 
     Returns
     -------
@@ -33,13 +33,15 @@ def schools() -> Table:
     >>> ctdp.datasets.schools().factors
     ('group', 'department', 'shift', 'score')
     """
-    return _bundled("schools.csv")
+    return Table(_bundled("schools.csv"), unit="counts")
 
 
 def brands() -> Table:
     """Twelve companies by eight attributes that respondents ascribed to them.
 
-    From Whitlark and Smith (2001), as printed in Choulakian (2021), Table 1.
+    From Whitlark and Smith (2001), as printed in Choulakian (2021), Table 1. The companies were
+    chosen and not sampled, so the unit is "counts". But each respondent gave several answers, and
+    the records were not published, so its p-values are only a guide.
 
     Returns
     -------
@@ -55,4 +57,4 @@ def brands() -> Table:
     >>> ctdp.datasets.brands().shape
     (12, 8)
     """
-    return _bundled("brands.csv")
+    return Table(_bundled("brands.csv"), unit="counts")

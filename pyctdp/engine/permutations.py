@@ -8,6 +8,7 @@ counts.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -69,6 +70,7 @@ class Permutations:
         self._masses = masses
         self._root = np.sqrt(masses)[:, None]
         self._tested = tested
+        self._given_and_later = given, later
         self._given = span(no_variables if given is None else given, masses, bands)
         self._basis = span(tested, masses, bands, self._given)
         up_to_tested = np.hstack([self._given, self._basis])
@@ -90,12 +92,9 @@ class Permutations:
 
     def inertias(self, orders: Array, first_axis: bool = False) -> Inertias:
         """With ``first_axis``, what is explained is the first eigenvalue, not the sum of all."""
-        n_orders, n_rows = orders.shape
+        n_orders = len(orders)
         n_variables = self._residuals.shape[1]
-        permuted = self._residuals[orders.T].reshape(n_rows, -1)
-        variables = centred(permuted, self._masses, self.bands)
-        if self._given.size:
-            variables -= self._given @ (self._given.T @ variables)
+        variables = self._permuted(orders)
 
         def by_order(values: Array) -> Array:
             return values.reshape(len(values), n_orders, n_variables).transpose(1, 0, 2)
@@ -114,10 +113,65 @@ class Permutations:
             explained = np.linalg.eigvalsh(fitted.mT @ fitted)[:, -1]
         return Inertias(explained, residual)
 
+    def _permuted(self, orders: Array) -> Array:
+        """The permuted variables, less the given ones: rows x (orders and variables)."""
+        permuted = self._residuals[orders.T].reshape(orders.shape[1], -1)
+        variables = centred(permuted, self._masses, self.bands)
+        if self._given.size:
+            variables -= self._given @ (self._given.T @ variables)
+        return variables
+
+    @cached_property
+    def _row_squares(self) -> Array:
+        return self.z.squares()[0]
+
+    def _row_variances(self, basis: Array) -> Array:
+        """Each row's squared residual from the variables, over one minus its leverage."""
+        in_model = np.hstack([self._given, basis])
+        effects = self.z.tdot(in_model)
+        # |z - fitted|^2 = |z|^2 - (2 z - fitted) . fitted
+        fitted = np.vecdot(2 * self.z.dot(effects) - in_model @ (effects.T @ effects), in_model)
+        leverages = np.vecdot(in_model, in_model) + self.bands.shares(self._masses)
+        room = np.where(1 - leverages > NO_VARIANCE, 1 - leverages, 0)
+        return ratio((self._row_squares - fitted).clip(0), room)
+
+    def row_variances(self) -> Array:
+        """Those of the rows as they stand."""
+        return self._row_variances(self._residuals * self._root)
+
+    def welch_ratios(self, orders: Array) -> Array:
+        """The explained inertia over what the rows' own variances would give, as in Welch's test.
+
+        The divisor is the sum of x_i^2 |e_i|^2 / (1 - h_i), where x is the weighted and normed
+        variable, e_i is a row's residual, and h_i is its leverage.
+        """
+        ratios = np.empty(len(orders))
+        for place, order in enumerate(orders):
+            basis, triangle = np.linalg.qr(self._permuted(order[None]))
+            basis = basis * (triangle.diagonal() ** 2 > NO_VARIANCE)
+            tested = basis[:, : self.rank]
+            expected = np.vecdot(tested, tested) @ self._row_variances(basis)
+            ratios[place] = ratio(np.square(self.z.tdot(tested)).sum(), expected)
+        return ratios
+
+    def on_profiles(self) -> Permutations:
+        """The same test with every row of equal mass, so that no total has any part in it."""
+        masses = np.full(len(self._masses), self._masses.mean())
+        z = self.z.rescaled(np.sqrt(masses / self._masses), 1.0)
+        test = Permutations(z, masses, self.bands, self._tested, *self._given_and_later)
+        # The rows were centred under their own masses, and so are not under equal ones.
+        means = self.bands.indicator.toarray() / np.sqrt(self.bands.sizes)
+        test._rest -= np.square(z.tdot(means)).sum()
+        return test
+
     def pseudo_f(self, inertias: Inertias, first_axis: bool = False) -> Array:
         """The explained inertia over the residual one, each by degree of freedom."""
         explained_df = 1 if first_axis else self.rank
         return (inertias.explained / explained_df) / (inertias.residual / self.df)
+
+    def f_ratios(self, orders: Array, first_axis: bool = False) -> Array:
+        """The pseudo-F for each order of the rows."""
+        return self.pseudo_f(self.inertias(orders, first_axis), first_axis)
 
     def is_moved_by(self, orders: Array) -> bool:
         """Whether any of these orders gives variables that the model does not already have."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._errors import in_words
+from .._errors import InputError, in_words
 from .._records import record
 from .._registry import register_method
 from .._typing import Array, LabelsLike, Unit
@@ -15,7 +15,7 @@ from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.method import Method
-from ..core.selection import Selection, select, warn_if_imputed
+from ..core.selection import Selection, select
 from ..core.subsets import Excluded, check_subset_unit, is_subset, outside_subset, subset_notes
 from ..engine import storage
 from ..table.stacked import Stacked
@@ -32,7 +32,7 @@ class CA(Method):
 
     def notes(self, result: Analysis) -> list[str]:
         fit = fit_of(result)
-        if counted(fit.table):
+        if counted(fit.table) or fit.table.respondents is not None:
             test = [chi_square_sentence(result.chi2)]
         else:
             test = []
@@ -146,16 +146,20 @@ def scored_ca(whole: Stacked, ncp: int | None) -> tuple[Analysis, Array]:
 
 
 @register_method()
-def chi2_test(table: TableLike) -> ChiSquareTest:
+def chi2_test(table: TableLike, *, size: int | None = None) -> ChiSquareTest:
     """Pearson's test of independence between rows and columns, with its residuals.
 
     The statistic is ``sum((observed - expected)^2 / expected)``, which is the total count times
-    the inertia of `ca`.
+    the inertia of `ca`. If over a fifth of the expected counts are under 5, the p-value comes from
+    random tables. A table of `crosstab` with weights, clusters, strata or several answers for each
+    respondent gets Rao and Scott's F.
 
     Parameters
     ----------
     table : Table, or anything that Table takes
         The counts.
+    size : int, optional
+        The number of observations. Percentages and fractions have no p-value without it.
 
     Returns
     -------
@@ -164,7 +168,7 @@ def chi2_test(table: TableLike) -> ChiSquareTest:
 
     References
     ----------
-    Pearson (1900).
+    Pearson (1900); Rao and Scott (1984).
 
     Examples
     --------
@@ -173,5 +177,8 @@ def chi2_test(table: TableLike) -> ChiSquareTest:
     (6.3, 4)
     """
     selection = select(table)
-    warn_if_imputed(selection)
-    return ChiSquareTest.of(selection)
+    if size is not None and selection.table.known_unit not in (None, "counts"):
+        raise InputError(
+            "size= is for independent counts, and this table has another unit. Leave it out."
+        )
+    return ChiSquareTest.of(selection, size=size)

@@ -292,7 +292,7 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     >>> ctdp.parts_test(ctdp.datasets.schools(), n=19).plot().texts[0].get_text()
     'p = 0.05'
     """
-    frame = result.tables()["tests"].dropna().rename(index=PART_NAMES)
+    frame = result.tables()["tests"].dropna(subset="p_value").rename(index=PART_NAMES)
     ax, _ = _across(ax, frame.iloc[:, 0], color_of(5))
     places = np.arange(len(frame))
     ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._errors import InputError, show, warn
+from .._errors import InputError, check_choice, show, warn
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsLike, Counts, Names
+from .._typing import Array, BandsLike, Counts, Names, Unit
 from ..engine.storage import is_dask
 from . import roles
 from .bands import with_bands
@@ -185,3 +185,13 @@ def check(table: Stacked) -> None:
         except InputError:
             if not isinstance(table.raw, np.ndarray) or not is_corner(np.isnan(table.raw)):
                 raise
+
+
+def with_unit(table: Stacked, unit: Unit) -> Stacked:
+    """The same table, knowing what was sampled."""
+    check_choice("unit", unit, ("counts", "rows", "cols"))
+    if table.coding is not None:
+        raise InputError("A coded table knows what was sampled. Leave unit= out.")
+    marked = table.relabelled(*table.sides)
+    marked.sampled = unit
+    return marked

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import in_words, plural, warn, worded
+from .._errors import InputError, in_words, plural, worded
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from .stacked import Stacked
@@ -60,11 +60,12 @@ def note_on_values(counts: dict[Any, int]) -> str | None:
     return f"Imputed: {plural(sum(counts.values()), 'value')} of {in_words(names)}."
 
 
-def warn_of_imputation(note: str | None) -> None:
+def refuse_imputed(note: str | None) -> None:
     if note is not None:
-        warn(
-            f"{note} Imputed values lie on the fitted axes and have no noise, so tests and "
-            "confidence regions overstate the evidence. Check the result on the complete rows."
+        raise InputError(
+            f"{note} Imputed values lie on the fitted axes and have no noise, so a test or a "
+            "confidence region would overstate the evidence. Run it on the complete rows; or, in "
+            "mca, with missing='exclude'."
         )
 
 

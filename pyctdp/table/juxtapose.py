@@ -1,6 +1,7 @@
 """Several tables on the same rows, side by side."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ import pandas as pd
 from scipy import sparse
 
 from .._errors import InputError, listing, show, warn
+from .._sides import ROWS
 from .._typing import Counts, SideName
 from ..engine import storage
+from ..engine.partition import Partition
 from .coding import Merged, Summed
 from .labels import Labels
+from .sampled import Sampled, SampledUnits, side_by_side
 from .stacked import Stacked
 from .variables.pairing import goes_by_position, pair
 from .variables.spelling import spelled_as
@@ -62,13 +66,31 @@ def juxtapose(
     cols = pd.MultiIndex.from_tuples(pairs, names=[band, point])
     rows = Labels(labels, first.row_labels.invented)
     joined = Stacked.of(counts, rows, Labels(cols), any(t.signed for t in parts.values()))
+    joined.sampled = _sampled(list(parts.values()), labels)
     coded = [table for table in parts.values() if table.coding is not None]
-    if coded:
+    has_lost_respondents = joined.sampled is None and any(t.respondents for t in parts.values())
+    if has_lost_respondents:
+        joined.coding = Summed()
+    elif coded:
         if all(table.sampling_unit == "rows" for table in coded):
             joined.coding = Merged()
         else:
             joined.coding = Summed()
     return joined if shared == "rows" else joined.T
+
+
+def _sampled(tables: list[Stacked], labels: pd.Index) -> Sampled:
+    """What was sampled, if all the tables know it alike."""
+    units = []
+    for table in tables:
+        if isinstance(table.sampled, SampledUnits):
+            places = Partition(labels.get_indexer(table.rows), len(labels))
+            in_rows = table.sampled.sides[ROWS] @ places.indicator
+            units.append(replace(table.sampled, in_rows=in_rows))
+    if len(units) == len(tables):
+        return side_by_side(units)
+    known = {table.known_unit for table in tables if table.coding is None}
+    return known.pop() if len(known) == 1 and not units else None
 
 
 def _side_by_side(parts: dict[Any, Stacked], labels: pd.Index, noun: str) -> Counts:

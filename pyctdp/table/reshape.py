@@ -12,7 +12,7 @@ import xarray as xr
 from scipy import sparse
 
 from .._errors import InputError, listing, show
-from .._options import fits
+from .._options import ensure_fits, fits
 from .._sides import COLS, ROWS, Side
 from .._typing import Counts, Names
 from ..engine.axes import probes
@@ -24,6 +24,7 @@ from .cube import cube_places, unstacked
 from .inputs import stack
 from .labels import WHOLE, Labels, as_list, free_name, unknown
 from .long import from_records
+from .sampled import Sampled, SampledUnits, of_sums
 from .stacked import Stacked
 
 #: A split of one side's points into groups, and the groups' labels.
@@ -78,6 +79,7 @@ def grouped(table: Stacked, rows: Grouping | None, cols: Grouping | None) -> Sta
     )
     sums.transposed = table.transposed
     sums.origin = table.origin
+    sums.sampled = of_sums(table.sampled, table.raw, rows and rows[0], cols and cols[0])
     return sums
 
 
@@ -124,8 +126,27 @@ def flattened(table: Stacked, rows: list[str], cols: list[str], fill: bool = Fal
                 return sums.T.relabelled(*sums.sides[::-1])
             return sums
     crossed = Stacked.labelled(*_crossed(table, rows, cols, fill), table.signed)
+    crossed.sampled = _sampled_after_crossing(table, crossed, rows, cols)
     crossed.coding = table.coding and Summed()
     return crossed
+
+
+def _sampled_after_crossing(
+    table: Stacked, crossed: Stacked, rows: list[str], cols: list[str]
+) -> Sampled:
+    """What was sampled, once factors have changed sides."""
+    units = table.sampled
+    if units in ("rows", "cols"):
+        units = SampledUnits.of_points(table.raw, Side.named(str(units)))
+    if not isinstance(units, SampledUnits):
+        return units
+    ensure_fits("The cells' new places", 4, *table.shape)
+    cells = records(table.with_counts(np.ones(table.shape)), " count")
+    places = [
+        labels.index.get_indexer(cells.set_index(names).index).reshape(table.shape)
+        for labels, names in zip(crossed.sides, (rows, cols), strict=True)
+    ]
+    return units.rearranged(*places)
 
 
 def _crossed(

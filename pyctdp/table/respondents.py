@@ -14,6 +14,7 @@ from .._errors import InputError, check_choice, listing, show, warn
 from .._typing import Array
 from .answers import individuals
 from .labels import Labels, mask_in
+from .survey_design import SurveyDesign
 from .variables import kinds
 from .variables.given import Variables, column_of, relabelled, row_index_of, single
 
@@ -35,6 +36,8 @@ class Respondents:
     is_aside: bool = False
     #: If answers were imputed, the memberships of the rows of ``frame``, or of the active ones.
     memberships: pd.DataFrame | None = None
+    #: The labels that the rows were given with, for pairing further variables.
+    lines: Labels | None = None
 
     @classmethod
     def of(
@@ -59,7 +62,12 @@ class Respondents:
             row_sup = frame.iloc[aside] if len(aside) else None
         if memberships is not None:
             memberships = memberships.set_axis(frame.index)
-        return cls(frame, masses, is_active, row_sup, is_aside, memberships)
+        return cls(frame, masses, is_active, row_sup, is_aside, memberships, lines)
+
+    def variable(self, given: Any, what: str) -> pd.Series:
+        """One further variable, with a value for each row."""
+        assert self.lines is not None
+        return column_of(single(given, what, self.lines).on(self.lines))
 
     def without(self, is_left_out: Array) -> Respondents:
         return replace(self, is_active=self.is_active & ~is_left_out)
@@ -104,14 +112,6 @@ class Respondents:
         return None if self.is_active.all() else self.frame.index
 
 
-def split_weights(variables: Variables, weights: Any) -> tuple[list[Any], Any]:
-    """The variable that ``weights`` names, if it names one; and the weights for `Respondents`."""
-    if not isinstance(weights, str):
-        return [], weights
-    names = variables.named(weights)
-    return names, variables.only(names)
-
-
 def _weights(given: Any, lines: Labels) -> Array:
     column = column_of(single(given, "the weights", lines).with_numbers().on(lines))
     values = column.to_numpy(float, na_value=np.nan, copy=True)
@@ -139,16 +139,8 @@ def _locate(lines: Labels, labels: Any) -> Array:
     return np.flatnonzero(lines.index.isin(chosen))
 
 
-def is_survey(weights: Array | None, weight_type: str) -> bool:
-    """Whether weights are shares of a population. "auto" takes whole numbers for frequencies."""
-    check_choice("weight_type", weight_type, ("auto", "frequency", "survey"))
-    if weights is None:
-        return False
-    return weight_type == "survey" or (weight_type == "auto" and bool((weights % 1).any()))
-
-
-def warn_of_expansion_weights(frame: pd.DataFrame, weights: Array | None, weight_type: str) -> None:
-    """Whole weights are taken for frequencies. A survey's expansion weights are often whole too."""
+def check_weight_type(frame: pd.DataFrame, weights: Array | None, weight_type: str) -> None:
+    """Ask about whole weights that may be a survey's expansion weights, and not frequencies."""
     if weights is None or weight_type != "auto" or (weights % 1).any():
         return
     is_large = np.median(weights) >= LARGE_WEIGHT
@@ -159,9 +151,81 @@ def warn_of_expansion_weights(frame: pd.DataFrame, weights: Array | None, weight
     n_possible = frame.nunique(dropna=False).astype(float).prod()
     lacks_rare_patterns = len(frame) < n_possible / 2 and weights.min() > 1
     if lacks_rare_patterns or frame.duplicated().any():
-        warn(
-            f"The weights run from {weights.min():,.0f} to {weights.max():,.0f}, like a survey's "
-            f"expansion weights. They are whole, so tests take them for {weights.sum():,.0f} "
-            f"individuals, and not {len(weights):,}. Pass weight_type='survey', or "
-            "weight_type='frequency' to confirm."
+        raise InputError(
+            f"The weights are whole numbers, from {weights.min():,.0f} to {weights.max():,.0f}. "
+            f"They may expand {len(weights):,} respondents to a population, or count "
+            f"{weights.sum():,.0f} individuals who were all observed. Pass weight_type='survey' or "
+            "weight_type='frequency'."
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """The arguments that say how the individuals were drawn, as the user gave them."""
+
+    weights: Any = None
+    weight_type: str = "auto"
+    clusters: Any = None
+    strata: Any = None
+
+    def columns_of(self, variables: Variables) -> list[Any]:
+        """The variables that the arguments name, which are then no questions."""
+        given = (self.weights, self.clusters, self.strata)
+        return [name for one in given if isinstance(one, str) for name in variables.named(one)]
+
+    def with_declared_weights(self, variables: Variables) -> Sampling:
+        """With the weight that an SPSS file declares, unless the user gave another."""
+        declared = variables.contents.weight
+        if self.weights is not None or declared not in variables.names:
+            return self
+        warn(f"The file declares {show(declared)} as its weight, so the rows are weighted by it.")
+        return replace(self, weights=declared)
+
+    def with_frequencies(self, variables: Variables, name: Any) -> Sampling:
+        """With this column of counts as the weights; unchanged if ``name`` is None."""
+        if name is None:
+            return self
+        warn(f"The column {show(name)} was used for the weights of the rows.")
+        are_whole = not (pd.to_numeric(variables.frame[name]) % 1 > 0).any()
+        weight_type = "frequency" if are_whole and self.weight_type == "auto" else self.weight_type
+        return replace(self, weights=name, weight_type=weight_type)
+
+    def with_values(self, variables: Variables) -> Sampling:
+        """With the variables themselves in place of their names."""
+        values: dict[str, Any] = {
+            argument: variables.only(variables.named(given))
+            for argument in ("weights", "clusters", "strata")
+            if isinstance(given := getattr(self, argument), str)
+        }
+        return replace(self, **values)
+
+    @property
+    def has_design(self) -> bool:
+        return self.clusters is not None or self.strata is not None
+
+    def are_survey_weights(self, respondents: Respondents) -> bool:
+        """Whether the weights are shares of a population. Beside clusters or strata they are."""
+        weights = respondents.active_weights
+        check_choice("weight_type", self.weight_type, ("auto", "frequency", "survey"))
+        if weights is None:
+            return False
+        if self.has_design and self.weight_type == "frequency":
+            raise InputError(
+                "Frequency weights cannot be used with clusters= or strata=. Give one row for each "
+                "individual, or pass weight_type='survey'."
+            )
+        if self.has_design or self.weight_type == "survey":
+            return True
+        check_weight_type(respondents.active, weights, self.weight_type)
+        return self.weight_type == "auto" and bool((weights % 1).any())
+
+    def design(self, respondents: Respondents) -> SurveyDesign:
+        """That of the active individuals."""
+        clusters, strata = (
+            None if given is None else respondents.variable(given, what)[respondents.is_active]
+            for given, what in ((self.clusters, "the clusters"), (self.strata, "the strata"))
+        )
+        weights = respondents.active_weights
+        if weights is None:
+            weights = np.ones(respondents.is_active.sum())
+        return SurveyDesign.of(weights, clusters, strata)

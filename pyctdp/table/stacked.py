@@ -22,6 +22,7 @@ from . import roles
 from .coding import Coding
 from .duck import unwrapped, wrapped
 from .labels import DEFAULT_NAMES, Labels, free_name, make_labels
+from .sampled import Sampled, SampledUnits, transposed
 
 #: Further columns that describe the points of each side, such as a taxonomy.
 Notes: TypeAlias = tuple[pd.DataFrame | None, pd.DataFrame | None]
@@ -47,6 +48,8 @@ class Stacked:
     invented: tuple[bool, bool] = (False, False)
     #: The mark of the saved file that it came from, which a result may then not replace.
     origin: Origin | None = None
+    #: What was sampled, if whatever built the table knew it.
+    sampled: Sampled = None
 
     def __init__(
         self,
@@ -218,7 +221,7 @@ class Stacked:
 
     @property
     def sampling_unit(self) -> Unit | None:
-        """What was sampled, as far as the table knows."""
+        """The unit that its coding implies. Without a coding, each cell holds plain counts."""
         if self.coding is None:
             return "counts"
         if self.coding.sampling_unit == "rows" and self.transposed:
@@ -226,10 +229,29 @@ class Stacked:
         return self.coding.sampling_unit
 
     @property
+    def respondents(self) -> SampledUnits | None:
+        """The units that the table is a sum of, unless its counts are independent anyway."""
+        if not isinstance(self.sampled, SampledUnits) or self.sampled.is_simple:
+            return None
+        is_burt = self.coding is not None and self.coding.sample is not None
+        if is_burt and self.row_labels.bands.isin(self.col_labels.bands).any():
+            return None  # A variable meets itself, so rows and columns cannot be independent.
+        return self.sampled
+
+    @property
+    def known_unit(self) -> Unit | None:
+        """What was sampled; None if a plain table does not know."""
+        if self.respondents is not None:
+            return "respondents"
+        if self.coding is not None:
+            return self.sampling_unit
+        return "counts" if isinstance(self.sampled, SampledUnits) else self.sampled
+
+    @property
     def documents(self) -> Side | None:
         """The side that holds the documents, if the points of the other are called words."""
         for side in Side:
-            if self.sides[side.other].names[-1] == WORD:
+            if self.sides[side.other].names[-1] == WORD and self.respondents is None:
                 return side
         return None
 
@@ -260,6 +282,7 @@ class Stacked:
         """The same counts under other labels."""
         table = Stacked.of(self.raw, rows, cols, self.signed, self.coding, self.notes)
         table.transposed = self.transposed
+        table.sampled = self.sampled
         table.origin = self.origin
         table.checksum = self.checksum
         if "margins" in self.__dict__:
@@ -278,6 +301,7 @@ class Stacked:
         counts = unwrapped(self.array.T.variable.data)
         table = Stacked.of(counts, rows, cols, self.signed, self.coding, self.notes[::-1])
         table.transposed = not self.transposed
+        table.sampled = transposed(self.sampled)
         table.origin = self.origin
         if "margins" in self.__dict__:
             table.__dict__["margins"] = Margins(self.margins.cols, self.margins.rows, None)
@@ -300,7 +324,11 @@ class Stacked:
                 raise InputError(f"No {side.noun} is left. Keep at least one.")
             if at is not None:
                 array = array.isel({array.dims[side]: at})
-        return self.like(array)
+        table = self.like(array)
+        table.sampled = self.sampled
+        if isinstance(self.sampled, SampledUnits):
+            table.sampled = self.sampled.take(rows, cols)
+        return table
 
     def frame(self, values: Array) -> pd.DataFrame:
         """Other values under the table's labels, on their own memory."""

@@ -22,10 +22,11 @@ from .._typing import (
     LabelsLike,
     Names,
     SupportsColumns,
+    Unit,
 )
 from ..engine import storage
 from . import cube, long, reshape
-from .build import built, check
+from .build import built, check, with_unit
 from .duck import wrapped
 from .foreign import as_pandas
 from .juxtapose import juxtapose
@@ -53,6 +54,9 @@ class Table:
         side is given, the other takes the rest. If both are, the rest are summed over.
     cols
         The factors of the columns, band first.
+    unit : "counts", "rows" or "cols", optional
+        What was sampled: each count on its own; or whole rows or columns, such as sites or genes.
+        Tests and confidence regions follow it. For a table of respondents, use `crosstab`.
 
     Examples
     --------
@@ -73,10 +77,13 @@ class Table:
         *,
         rows: Names | None = None,
         cols: Names | None = None,
+        unit: Literal["counts", "rows", "cols"] | None = None,
     ) -> None:
         data = unwrap_table(counts) if isinstance(counts, Table) else counts
         self._stacked = built(data, (row_bands, col_bands), (rows, cols))
         check(self._stacked)
+        if unit is not None:
+            self._stacked = with_unit(self._stacked, unit)
 
     @classmethod
     def from_long(
@@ -162,6 +169,11 @@ class Table:
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and columns."""
         return self._stacked.shape
+
+    @property
+    def unit(self) -> Unit | None:
+        """What was sampled: "counts", "rows", "cols" or "respondents"; None if it is not known."""
+        return self._stacked.known_unit
 
     @property
     def total(self) -> float:

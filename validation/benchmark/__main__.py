@@ -22,6 +22,7 @@ from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
 from .genes import codons
 from .measure import measure, paired, ticks
+from .surveys import surveys
 from .waits import permutation_tests, resampling, sparse_axes, waits
 
 
@@ -160,6 +161,7 @@ def main(names):
             sparse_axes,
             files,
             codons,
+            surveys,
             uncompiled,
             resampling,
             permutation_tests,

@@ -9,6 +9,7 @@ from . import levels, strata
 from .coverage import MISSES, REGIONS
 from .limits import LARGE_SPARSE, LIMITS
 from .pool import rate, workers
+from .respondents import RESPONDENTS
 
 COVERAGE = 0.935, 0.97
 REPLICATES = 200
@@ -27,13 +28,10 @@ def percent(values):
 
 
 def summary(name, frame):
-    """Print a row of the manual's table. Return the name if the test runs high with no warning."""
-    silent = frame[~frame["warned"]]
-    warned = frame[frame["warned"]]
-    cells = [name, f"{len(silent):,}", percent(silent["false"]), strata.worst_stratum(silent)]
-    cells.append(f"{percent(warned['false'])} of {len(warned):,}" if len(warned) else "")
+    """Print a row of the manual's table. Return the name if the test rejects too often."""
+    cells = [name, f"{len(frame):,}", percent(frame["false"]), strata.worst_stratum(frame)]
     print("|", " | ".join([*cells, percent(frame["true"])]), "|", flush=True)
-    return [] if strata.holds_level(silent) else [name]
+    return [] if strata.holds_level(frame) else [name]
 
 
 def main(words: list[str], share: float) -> int:
@@ -42,23 +40,20 @@ def main(words: list[str], share: float) -> int:
 
     missed = []
     with workers() as pool:
-        head("Test", "Unit", "Studies", "False findings", "Worst stratum", "If it warned", "Power")
+        head("Test", "Unit", "Studies", "False findings", "Worst stratum", "Power")
         for name, trials in chosen(levels.lines()).items():
             samples = round(share * max(NULLS, FEWEST_NULLS / len(trials)))
             missed += summary(name, strata.outcomes(pool, trials, samples))
         for name, trials in chosen(LARGE_SPARSE).items():
             missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))
 
-        head("Test and design", "False findings", "It warns", "With the remedy")
-        for name, trial in chosen(LIMITS).items():
-            plain, mended = (
-                strata.outcomes(pool, {name: partial(trial, has_remedy)}, round(share * NULLS))
-                for has_remedy in (False, True)
+        head("Test", "Design", "Studies", "False findings", "Worst stratum", "Power")
+        for name, trials in chosen(RESPONDENTS | LIMITS).items():
+            missed += summary(
+                name, strata.outcomes(pool, trials, round(share * NULLS / len(trials)))
             )
-            rates = plain["false"], plain["warned"], mended["false"]
-            print("|", " | ".join([name, *map(percent, rates)]), "|", flush=True)
 
-        head("Method", "Unit", "Studies", "Points missed", "Worst stratum", "", "")
+        head("Method", "Unit", "Studies", "Points missed", "Worst stratum", "")
         for name, trial in chosen(MISSES).items():
             trials = {name.split()[0]: partial(trial, REPLICATES // 2)}
             missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))

@@ -17,7 +17,6 @@ from .designs import Design
 
 #: The fewest replicates that can give p = 0.05. More would add power, and leave the level as it is.
 N = 19
-WARNINGS_OF_LEVEL = "rejects too often", "vary more than", "then too small"
 TABLE_STRATA = "rows", "columns", "mean count", "margins", "overdispersion", "true axes", "bands"
 PEOPLE_STRATA = "rows", "columns", "margins", "true axes", "weights"
 #: The methods that need bands, and those that need two crossed column factors.
@@ -241,14 +240,12 @@ def _accepts(name, unit):
 
 
 def attempt(trial, seed):
-    """The outcome, or None if the test is refused. Its strata say whether the test warned."""
+    """The outcome, or None if the test is refused."""
     try:
-        with collecting() as heard:  # Empty rows and columns are usual here.
-            outcome = trial(seed)
+        with collecting():  # Empty rows and columns are usual here.
+            return trial(seed)
     except ctdp.InputError:
         return None
-    has_warned = any(words in message for message in heard for words in WARNINGS_OF_LEVEL)
-    return outcome._replace(strata={**outcome.strata, "warned": has_warned})
 
 
 def lines():
@@ -260,6 +257,9 @@ def lines():
         for unit in ("counts", "rows", "cols")
     }
     return tests | {
+        "`axes_test` | not given": {
+            name: partial(axes_of_table, name, None) for name in ("ca", "ica", "ibca", "between_ca")
+        },
         "`axes_test` | individuals": {name: partial(axes_of_people, name) for name in OF_PEOPLE},
         "`axes_test` of `cca` | rows": {"cca": partial(of_variables, "axes")},
         "`axes_test` of partial CA | rows": {"partial": partial(of_variables, "partial")},

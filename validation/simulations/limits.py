@@ -1,9 +1,8 @@
-"""Designs in which a published test rejects too often, each with the remedy that we advise."""
+"""Designs that were built to make a test reject too often."""
 
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 import pyctdp as ctdp
@@ -19,48 +18,42 @@ def _overdispersed(rng, means):
     return rng.poisson(means * rng.gamma(1, 1, means.shape))
 
 
-def _profiles(counts):
-    return counts / counts.sum(axis=1, keepdims=True).clip(1)
-
-
-def constraint_sets_totals(has_remedy, seed):
+def constraint_sets_totals(seed):
     rng = np.random.default_rng(seed)
     x = rng.normal(size=40)
     counts = _overdispersed(rng, 10 * np.outer(np.exp(x), rng.lognormal(0, 1, 20)))
-    result = ctdp.cca(_profiles(counts) if has_remedy else counts, {"x": x}, ncp=1)
+    result = ctdp.cca(counts, {"x": x}, ncp=1)
     return _outcome(ctdp.constraints_test(result, N, seed=seed).p_values)
 
 
-def small_band_varies_more(has_remedy, seed):
+def small_band_varies_more(seed):
     rng = np.random.default_rng(seed)
     is_small = np.arange(48) < 8
     shapes = np.where(is_small, 2.0, 6.0)[:, None]
     counts = rng.poisson(30 * rng.lognormal(0, 1, 20) * rng.gamma(shapes, 1 / shapes, (48, 20)))
-    n_rows = 16 if has_remedy else 48
-    table = ctdp.Table(counts[:n_rows], row_bands={"small": 8, "large": n_rows - 8})
+    table = ctdp.Table(counts, row_bands={"small": 8, "large": 40})
     return _outcome(ctdp.parts_test(table, N, unit="rows", seed=seed).p_values["between_within"])
 
 
-def rare_points(has_remedy, seed):
-    """A model of the user's own has no test with fixed margins."""
-    rng = np.random.default_rng(seed)
-    counts = rng.poisson(np.outer(rng.lognormal(0, 1.5, 60), rng.lognormal(0, 0.3, 10)) / 2)
-    least = 10 if has_remedy else 1
-    table = ctdp.Table(counts[counts.sum(axis=1) >= least])
-    result = ctdp.model_ca(table, "[A][B]", ncp=1)
-    return _outcome(ctdp.axes_test(result, N, seed=seed).p_values)
-
-
-def classes_of_sites(has_remedy, seed):
+def classes_of_sites(seed):
     rng = np.random.default_rng(seed)
     counts = _overdispersed(rng, 5 * np.outer(np.ones(30), rng.lognormal(0, 1, 20)))
     classes = np.arange(30) % 3
-    if has_remedy:
-        found = ctdp.describe_classes(classes, pd.DataFrame(_profiles(counts))).quantitative
-    else:
-        found = ctdp.describe_classes(classes, frequencies=counts, convention="factominer")
-        found = found.frequencies
-    return _outcome(found["p_value"])
+    return _outcome(
+        ctdp.describe_classes(classes, frequencies=counts, seed=seed).frequencies["p_value"]
+    )
+
+
+def clumped_sites(seed):
+    rng = np.random.default_rng(seed)
+    result = ctdp.ca(rng.poisson(rng.gamma(2, 5, (30, 12))), ncp=1)
+    return _outcome(ctdp.axes_test(result, N, seed=seed).p_values)
+
+
+def small_counts(seed):
+    rng = np.random.default_rng(seed)
+    counts = rng.poisson(np.outer(rng.lognormal(0, 1.5, 20), rng.lognormal(0, 1.5, 8)) / 4)
+    return _outcome(ctdp.chi2_test(counts).p_value)
 
 
 def large_sparse(unit, seed):
@@ -75,12 +68,15 @@ def large_sparse(unit, seed):
     return _outcome(ctdp.axes_test(ctdp.ca(counts, ncp=1), N, unit=unit, seed=seed).p_values)
 
 
-#: Each takes whether the remedy is applied.
 LIMITS = {
-    "`constraints_test`; the totals of overdispersed rows vary as exp(x)": constraint_sets_totals,
-    "`parts_test` by rows; 8 rows of 48 have three times the variance": small_band_varies_more,
-    "`axes_test` of `model_ca`; many rows have under 10 counts": rare_points,
-    "`describe_classes(frequencies=)`; overdispersed sites": classes_of_sites,
+    name: {"ca": trial}
+    for name, trial in {
+        "`constraints_test` | Overdispersed rows' totals vary as exp(x)": constraint_sets_totals,
+        "`parts_test` by rows | 8 rows of 48 have three times the variance": small_band_varies_more,
+        "`describe_classes` | Overdispersed sites, with no unit given": classes_of_sites,
+        "`axes_test` | Overdispersed sites, with no unit given": clumped_sites,
+        "`chi2_test` | Small and uneven counts": small_counts,
+    }.items()
 }
 LARGE_SPARSE = {
     f"`axes_test`, large and sparse | {unit}": {"ca": partial(large_sparse, unit)}

@@ -29,7 +29,7 @@ def outcomes(pool, trials, samples):
 
 def worst_stratum(frame):
     """The stratum with the most false findings, in words."""
-    features = frame.columns.drop(["false", "true", "warned"])
+    features = frame.columns.drop(["false", "true"])
     strata = pd.concat(
         {name: frame.groupby(name)["false"].agg(["count", "mean"]) for name in features}
     )
@@ -38,7 +38,7 @@ def worst_stratum(frame):
         return ""
     feature, stratum = worst = strata["mean"].idxmax()
     size, rate = strata.loc[worst]
-    return f"{rate:.1%} of {size:,.0f}: {feature}, {stratum}"
+    return f"{rate:.1%} of the {size:,.0f} with {feature} = {stratum}"
 
 
 def holds_level(frame):

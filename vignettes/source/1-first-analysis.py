@@ -14,15 +14,19 @@ brands
 # %% [markdown]
 # The raw counts mostly say who is well known: Fedex is named far more often than C, for
 # everything. Correspondence analysis sets size aside, and compares each company's *profile* with
-# the average one. First, is there any difference to explain?
+# the average one. The chi-square statistic measures how far the profiles are from it.
 
 # %%
 test = ctdp.chi2_test(brands)
-print(f"chi-square {test.statistic:.0f} on {test.df} degrees of freedom, p = {test.p_value:.0e}")
+print(f"chi-square {test.statistic:.0f} on {test.df} degrees of freedom")
 
 # %% [markdown]
-# There is. The *inertia* is that chi-square over the total count, and the analysis splits it
-# among axes, the largest share first.
+# Its usual p-value does not hold here. Each respondent gave several answers, so the counts are not
+# independent. A test would need the respondents' records, and `crosstab` would make the table from
+# them, as in [a weighted survey](12-weighted-survey.md).
+#
+# The *inertia* is that chi-square over the total count, and the analysis splits it among axes, the
+# largest share first.
 
 # %%
 res = ctdp.ca(brands)

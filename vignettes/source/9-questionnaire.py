@@ -150,7 +150,7 @@ independents.eta2.iloc[:, :2].round(2)
 # ## Had there been missing answers
 #
 # This file has none, so we hide every tenth respondent's party and impute it. A result on imputed
-# answers says so, and its tests warn. For a map alone, `mca(missing="impute")` does it in one step.
+# answers says so, and is not tested. For a map alone, `mca(missing="impute")` does it in one step.
 
 # %%
 is_hidden = opinions.index % 10 == 0

@@ -9,29 +9,30 @@ import pandas as pd
 import scipy
 
 from ..._errors import InputError, check_choice, check_count
-from ..._sides import Side
-from ..._typing import Array, RecordsLike, Seed, SideName
+from ..._sides import ROWS, Side
+from ..._typing import Array, RecordsLike, Seed, SideName, Unit
 from ...core.analysis import need_axes
 from ...core.calls import seed_number
 from ...core.description import Description, ranked
-from ...core.exchangeable import warn_if_totals_follow
+from ...core.exchangeable import ON_PROFILES, setting_totals
 from ...core.factor_result import FactorResult, described, fit_of, subjects_of
 from ...core.null import CELL_SECONDS
 from ...core.result import axis_names
-from ...core.selection import warn_if_imputed
 from ...engine import storage
 from ...engine.partition import ratio
 from ...engine.significance import correlations, explained_p, mean_test_values, rank_correlations
 from ...table.answers import weighted
-from ...table.labels import Labels
 from ...table.stacked import Stacked
 from ...table.table import TableLike
 from ..testing.monte_carlo import DefaultCount, n_to_draw
 from .permutations import AxisPermutations
-from .variables import lined_up, normal_p, own_variables
+from .units import Columns, follow_survey, follow_unit, items_of, withhold_circular
+from .variables import LinedUp, lined_up, normal_p, own_variables
 
 #: Masses that differ by less than this share of the largest are equal.
 EVEN = 1e-9
+#: So few rows have too few orders for a permutation test to have any power.
+FEWEST_ROWS = 6
 
 
 def describe_axes(
@@ -41,6 +42,7 @@ def describe_axes(
     frequencies: TableLike | None = None,
     side: SideName = "rows",
     test: Literal["parametric", "spearman", "permutation"] = "parametric",
+    unit: Unit | None = None,
     n: int = DefaultCount(999),
     seed: Seed = 0,
 ) -> Description:
@@ -54,6 +56,7 @@ def describe_axes(
     weight counts. Student's and Fisher's tests need equal masses. With any others, as in CA or
     under survey weights, the p-values come from permutations of the variables. A category's test
     value is then the normal quantile of its p-value, so it is at most 3.3 with 999 permutations.
+    Under clusters or strata, the tests follow the design. What shaped the axes has no p-value.
 
     Parameters
     ----------
@@ -71,6 +74,9 @@ def describe_axes(
         Student's and Fisher's tests; the same on the ranks of the coordinates and the numbers,
         which gives Spearman's correlation and counts every point alike; or p-values for the numbers
         and the whole variables from ``n`` permutations, under ``seed``.
+    unit : "counts" or "rows", optional
+        What was sampled, for ``frequencies``. If the table does not know, both are tested, and
+        the larger p-value is reported.
     n : int
         The number of permutations. Left at its default, it falls for many points, to 99 at least.
     seed : int, Generator or None
@@ -94,7 +100,6 @@ def describe_axes(
     True
     """
     need_axes(result, FactorResult, "describe_axes")
-    warn_if_imputed(fit_of(result).source)
     check_choice("test", test, ("parametric", "spearman", "permutation"))
     check_count("n", n, 10)
     axes = _Axes(result, Side.named(side), by_ranks=test == "spearman")
@@ -105,16 +110,38 @@ def describe_axes(
             "weights. Leave test= out."
         )
     is_uneven = np.ptp(axes.weights) > EVEN * axes.weights.max()
-    if test == "permutation" or (is_uneven and not is_counted):
+    seed = seed_number(seed)
+    design = fit_of(result).source.design if axes.side is ROWS else None
+    if design is not None and test != "parametric":
+        raise InputError(f"test={test!r} cannot follow clusters or strata. Leave test= out.")
+    if design is None and (test == "permutation" or (is_uneven and not is_counted)):
         n_orders = n_to_draw(n, CELL_SECONDS * axes.coord.size)
-        rng = np.random.default_rng(seed_number(seed))
+        rng = np.random.default_rng(seed)
         axes.permutations = AxisPermutations(axes.coord, axes.weights, n_orders, rng)
-    return _description(axes, data, frequencies)
+
+    given = _lined_up(axes, data, frequencies)
+    tables = _tables(axes, given)
+    notes = []
+    if given.counts is not None:
+        has_power = np.full(result.ncp, len(axes.coord) > FEWEST_ROWS)
+        notes.append(
+            follow_unit(tables["frequencies"], given.counts, axes.coord, has_power, unit, n, seed)
+        )
+    elif unit is not None:
+        raise InputError("unit= is for a table of frequencies, and there is none. Leave it out.")
+    if design is not None:
+        notes.append(follow_survey(tables, design, axes.coord, given))
+    elif axes.permutations is not None and fit_of(result).source.table.coding is None:
+        notes += _add_test_on_profiles(axes, given, tables, seed)
+    notes += withhold_circular(tables, given, result, axes.side)
+    return _description(axes, given, tables, notes)
 
 
 def as_in_factominer(result: FactorResult) -> Description:
     """The description by Student's and Fisher's tests, whatever the masses."""
-    return _description(_Axes(result, Side.ROWS, by_ranks=False), None, None)
+    axes = _Axes(result, Side.ROWS, by_ranks=False)
+    given = _lined_up(axes, None, None)
+    return _description(axes, given, _tables(axes, given), [])
 
 
 class _Axes:
@@ -138,35 +165,69 @@ class _Axes:
         self.spread = np.sqrt(self.weights @ self.coord**2 / self.size)[:, None]
 
 
-def _description(axes: _Axes, data: Any, frequencies: Any) -> Description:
+def _lined_up(axes: _Axes, data: Any, frequencies: Any) -> LinedUp:
     if data is None and frequencies is None:
         data, frequencies = own_variables(axes.result, axes.side)
-    table, numbers, indicator = lined_up(described(axes.result, axes.side), data, frequencies)
-    frames = {}
-    if table is not None:
-        frames["frequencies"] = _by_counts(axes, weighted(table, axes.worth))
-    if numbers.shape[1]:
-        frames["quantitative"] = _by_numbers(axes, numbers)
-    if indicator is not None:
-        frames["categories"], frames["variables"] = _by_categories(axes, indicator)
+    return lined_up(described(axes.result, axes.side), data, frequencies)
+
+
+def _tables(axes: _Axes, given: LinedUp) -> dict[str, Columns]:
+    tables = {}
+    if given.counts is not None:
+        tables["frequencies"] = _by_counts(axes, weighted(given.counts, axes.worth))
+    if given.numbers.shape[1]:
+        tables["quantitative"] = _by_numbers(axes, given.numbers)
+    if given.indicator is not None:
+        tables["categories"], tables["variables"] = _by_categories(axes, given.indicator)
+    return tables
+
+
+def _description(
+    axes: _Axes, given: LinedUp, tables: dict[str, Columns], notes: list[str]
+) -> Description:
+    frames = {
+        name: ranked(axes.names, items_of(given, name), columns.pop("ties", 0), **columns)
+        for name, columns in tables.items()
+    }
     title = "Description of the axes"
     if axes.by_ranks:
         title += ", by ranks"
     elif axes.permutations is not None and set(frames) != {"frequencies"}:
         title += ", with permutation tests"
-        _warn_of_totals(axes, numbers, indicator)
-    return Description(title, frames, _procedures(axes, frames))
+    return Description(title, frames, _procedures(axes, frames), tuple(notes))
 
 
-def _warn_of_totals(axes: _Axes, numbers: pd.DataFrame, indicator: Stacked | None) -> None:
-    if fit_of(axes.result).source.table.coding is not None:
-        return
-    columns = {name: numbers[[name]].to_numpy(float, na_value=np.nan) for name in numbers}
-    if indicator is not None:
-        variables = indicator.col_labels
+def _add_test_on_profiles(
+    axes: _Axes, given: LinedUp, tables: dict[str, Columns], seed: int
+) -> list[str]:
+    """Where a variable sets the totals, test it again under equal masses, and keep the larger p."""
+    assert axes.permutations is not None
+    values = {
+        name: given.numbers[[name]].to_numpy(float, na_value=np.nan) for name in given.numbers
+    }
+    if given.indicator is not None:
+        variables = given.indicator.col_labels
         for name, members in zip(variables.bands, variables.partition.members(), strict=True):
-            columns[name] = storage.dense(indicator.raw[:, members], "The categories")
-    warn_if_totals_follow(columns, axes.weights, axes.side.noun)
+            values[name] = storage.dense(given.indicator.raw[:, members], "The categories")
+    needing = setting_totals(values, axes.weights)
+    if not needing:
+        return []
+    centred = axes.coord - axes.coord.mean(axis=0)
+    rng = np.random.default_rng(seed)
+    again = AxisPermutations(centred, np.ones(len(centred)), axes.permutations.n, rng)
+    p_values = {}
+    if given.numbers.shape[1]:
+        p_values["quantitative"] = again.of_numbers(given.numbers.to_numpy(float, na_value=np.nan))
+    if given.indicator is not None:
+        pair = again.of_categories(given.indicator.raw, given.indicator.col_labels.partition)
+        p_values["categories"], p_values["variables"] = pair
+    for name, second in p_values.items():
+        is_needed = items_of(given, name).index.get_level_values(0).isin(needing)
+        columns = tables[name]
+        columns["p_permutation"] = columns["p_value"]
+        columns["p_profiles"] = np.where(is_needed, second, np.nan)
+        columns["p_value"] = np.fmax(columns["p_value"], columns["p_profiles"])
+    return [f"p_profiles: {ON_PROFILES.procedure}. p_value is the larger."]
 
 
 def _procedures(axes: _Axes, frames: dict[str, pd.DataFrame]) -> str:
@@ -190,7 +251,7 @@ def _replicates(axes: _Axes) -> dict[str, Array]:
     return {"replicates": np.array(axes.permutations.n)}
 
 
-def _by_counts(axes: _Axes, table: Stacked) -> pd.DataFrame:
+def _by_counts(axes: _Axes, table: Stacked) -> Columns:
     totals = table.margins.cols
     sums = np.asarray(table.counts.T @ axes.coord).T
     shares = table.margins.rows / table.total
@@ -199,12 +260,10 @@ def _by_counts(axes: _Axes, table: Stacked) -> pd.DataFrame:
     centred_means = ratio(sums - centre[:, None] * totals, totals)
     tests = mean_test_values(centred_means, totals, table.total, spread)
     means = ratio(sums, totals)
-    return ranked(
-        axes.names, table.col_labels, test_value=tests, p_value=normal_p(tests), mean=means
-    )
+    return {"test_value": tests, "p_value": normal_p(tests), "mean": means}
 
 
-def _by_numbers(axes: _Axes, numbers: pd.DataFrame) -> pd.DataFrame:
+def _by_numbers(axes: _Axes, numbers: pd.DataFrame) -> Columns:
     values = numbers.to_numpy(float, na_value=np.nan)
     correlate = rank_correlations if axes.by_ranks else correlations
     coefficients, n_known = correlate(values, axes.coord, axes.weights)
@@ -214,13 +273,10 @@ def _by_numbers(axes: _Axes, numbers: pd.DataFrame) -> pd.DataFrame:
         p_values = explained_p(coefficients.T**2, 2, n_known)
     else:
         p_values = axes.permutations.of_numbers(values)
-    items = Labels(numbers.columns.rename("variable"))
-    return ranked(
-        axes.names, items, correlation=coefficients.T, p_value=p_values, **_replicates(axes)
-    )
+    return {"correlation": coefficients.T, "p_value": p_values, **_replicates(axes)}
 
 
-def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[Columns, Columns]:
     """The tables of the categories, and of their variables."""
     variables = indicator.col_labels.partition
     sizes = indicator.counts.T @ axes.weights
@@ -238,8 +294,5 @@ def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[pd.DataFrame, pd.Da
         further = {"correlation": correlation, **_replicates(axes)}
     estimates = means - (variables.across(means) / variables.sizes)[:, variables.codes]
     columns = {"test_value": tests, "p_value": category_p, "mean": means, "estimate": estimates}
-    items = Labels(indicator.col_labels.bands)
-    return (
-        ranked(axes.names, indicator.col_labels, correlation, **columns, **further),
-        ranked(axes.names, items, eta2=eta2, p_value=variable_p, **_replicates(axes)),
-    )
+    of_variables = {"eta2": eta2, "p_value": variable_p, **_replicates(axes)}
+    return columns | further | {"ties": correlation}, of_variables

@@ -4,28 +4,34 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from ..._errors import check_choice, warn
-from ..._typing import Array, RecordsLike, VariableLike
-from ...core.chi_square import ChiSquareTest, chi2_tail
+from ..._errors import InputError, check_choice
+from ..._sides import COLS, ROWS
+from ..._typing import Array, RecordsLike, Seed, Unit, VariableLike
+from ...codings.mixed import Mixed
+from ...codings.scales import Scales
+from ...core.calls import seed_number
+from ...core.chi_square import chi2_tail
 from ...core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ...core.exchangeable import UNLIKELY
 from ...core.factor_result import Described, described, fit_of, subjects_of
-from ...core.selection import select, warn_if_imputed
 from ...engine.partition import Partition, ratio
 from ...engine.significance import explained_p, mean_test_values
-from ...methods.cluster.result import Clustering, side_of
+from ...methods.cluster.result import Clustering, is_clustering, side_of
+from ...table.answers import Answers
 from ...table.labels import Labels
 from ...table.stacked import Stacked
-from ...table.table import TableLike, stacked
+from ...table.table import Table, TableLike, stacked, wrap_table
 from ...table.variables import kinds
 from ...table.variables.given import column_of, single
+from ..testing.monte_carlo import DefaultCount
+from .units import Columns, follow_survey, follow_unit, items_of, withhold, withhold_circular
 from .variables import lined_up, normal_p
 
 #: A variable that varies by less than this share of its mean is constant.
 ROUNDING = 1e-14
-#: Counts with this many times their variance turn a test at 5% into one at about 10%.
-OVERDISPERSED = 1.4
+#: A class has no power by rows if fewer subsets have its size, since p is at least their inverse.
+FEWEST_SUBSETS = 100
 
 
 def describe_classes(
@@ -34,11 +40,14 @@ def describe_classes(
     *,
     frequencies: TableLike | None = None,
     convention: Convention = "factoclass",
+    unit: Unit | None = None,
+    seed: Seed = 0,
 ) -> Description:
     """What sets each class apart, by test values that stay finite in the far tails.
 
     A count's test value is the normal quantile of a hypergeometric tail probability. A mean's is
     its distance to the overall mean in standard errors, under sampling without replacement.
+    What the classes were found from has test values, and no p-values.
 
     Parameters
     ----------
@@ -52,6 +61,11 @@ def describe_classes(
     convention : "factoclass" or "factominer"
         FactoClass takes the quantile of half the tail probability. FactoMineR takes that of the
         tail in ``descfreq``, and of the tail less half the count's own probability in ``catdes``.
+    unit : "counts" or "rows", optional
+        What was sampled, for ``frequencies``. If the table does not know, both are tested, and
+        the larger p-value is reported.
+    seed : int, Generator or None
+        Starts the permutations of the rows.
 
     Returns
     -------
@@ -68,7 +82,39 @@ def describe_classes(
     >>> ctdp.describe_classes(found).frequencies.loc[1].index[0]
     ('full day', 'high')
     """
-    return class_description(classes, data, frequencies, convention, checks_dispersion=True)
+    seed = seed_number(seed)
+    found = classes if isinstance(classes, Clustering) else None
+    if found is not None and data is None and frequencies is None:
+        data, frequencies = _active_data(found)
+    parts = _Parts(classes, data, frequencies, convention)
+    given = parts.given
+    members = parts.groups.indicator.toarray()
+    notes = []
+    if given.counts is not None:
+        has_power = scipy.special.comb(len(members), parts.groups.sizes) >= FEWEST_SUBSETS
+        columns = parts.tables["frequencies"]
+        notes.append(
+            follow_unit(columns, given.counts, members, has_power, unit, DefaultCount(999), seed)
+        )
+    elif unit is not None:
+        raise InputError("unit= is for a table of frequencies, and there is none. Leave it out.")
+
+    result = None if found is None else found.analysis
+    side = ROWS if found is None else side_of(found)
+    design = None if result is None or side is COLS else fit_of(result).source.design
+    if design is not None:
+        notes.append(follow_survey(parts.tables, design, members, given))
+    notes += withhold_circular(parts.tables, given, result, side)
+    if found is None and is_clustering(classes):
+        for columns in parts.tables.values():
+            withhold(columns, True)
+        notes.append(
+            "The classes come from a clustering, and may have been found from these data, so there "
+            "are no p-values. Give the clustering itself to test what did not shape it."
+        )
+    # A whole variable is tested only if its categories or its means are.
+    is_untested = design is not None or parts.untested_variables()
+    return parts.description(is_untested, notes)
 
 
 def class_description(
@@ -76,69 +122,79 @@ def class_description(
     data: RecordsLike | None = None,
     frequencies: TableLike | None = None,
     convention: Convention = "factoclass",
-    checks_dispersion: bool = False,
 ) -> Description:
-    """`describe_classes`, which by default is as silent as R's functions are."""
-    check_choice("convention", convention, ("factoclass", "factominer"))
-    if isinstance(classes, Clustering) and data is None and frequencies is None:
-        return classes.describe(convention)
-    if isinstance(classes, Clustering):
-        warn_if_imputed(fit_of(classes.analysis).source)
-    counts = None if frequencies is None else stacked(frequencies)
-    if isinstance(classes, Clustering):
-        labels = classes.labels
-        points = described(classes.analysis, side_of(classes))
-    else:
-        given = single(classes, "classes")
-        points = Described(Labels(*given.lines))
-        if given.lines.invented:  # The classes are in the order of what describes them.
-            points = Described(_labels_of(data, counts, points.labels))
-        labels = column_of(given.on(*points))
-    codes, class_names = kinds.categories(labels.rename("class"))
-    groups = Partition(codes, len(class_names))
-    names = pd.Index(class_names, name="class")
-    table, numbers, indicator = lined_up(points, data, counts)
-    frames = {}
-    links: dict[Any, tuple] = {}
-    if not isinstance(classes, Clustering):
+    """The description that R gives, with a p-value for everything."""
+    return _Parts(classes, data, frequencies, convention).description(False, [])
+
+
+def _active_data(found: Clustering) -> tuple[pd.DataFrame | None, Table | None]:
+    """The variables or the counts that the classes were found from."""
+    side = side_of(found)
+    table = subjects_of(found.analysis, side).table.along(side)
+    is_coded = isinstance(table.coding, Answers | Scales | Mixed) and not table.transposed
+    if table.coding is not None and is_coded:
+        return table.coding.decoded(table), None
+    return None, wrap_table(table)
+
+
+class _Parts:
+    """The classes, what describes them, and the tests for independent observations."""
+
+    def __init__(self, classes: Any, data: Any, frequencies: Any, convention: Convention) -> None:
+        check_choice("convention", convention, ("factoclass", "factominer"))
+        counts = None if frequencies is None else stacked(frequencies)
         worth = None
-    else:
-        worth = subjects_of(classes.analysis, side_of(classes)).sizes
-    each = np.ones(len(codes)) if worth is None else worth
-    if table is not None:
-        frames["frequencies"] = by_frequencies(table, groups, names, convention, sizes=worth)
-        if checks_dispersion:
-            _warn_if_overdispersed(table, groups)
-    if indicator is not None:
-        frames["categories"] = by_frequencies(indicator, groups, names, convention, "mid", worth)
-        links |= _chi_square_links(indicator, groups, each)
-    if numbers.shape[1]:
-        frames["quantitative"], eta2_links = _by_numbers(numbers, groups, names, each)
-        links |= eta2_links
-    if links:
-        frame = pd.DataFrame(
-            links.values(), pd.Index(links, name="variable"), ["measure", "value", "df", "p_value"]
-        )
-        frames["variables"] = frame.sort_values("p_value", kind="stable")
-    return Description("Description of the classes", frames)
+        if isinstance(classes, Clustering):
+            labels = classes.labels
+            points = described(classes.analysis, side_of(classes))
+            worth = subjects_of(classes.analysis, side_of(classes)).sizes
+        else:
+            variable = single(classes, "classes")
+            points = Described(Labels(*variable.lines))
+            if variable.lines.invented:  # The classes are in the order of what describes them.
+                points = Described(_labels_of(data, counts, points.labels))
+            labels = column_of(variable.on(*points))
+        codes, class_names = kinds.categories(labels.rename("class"))
+        self.groups = groups = Partition(codes, len(class_names))
+        self.names = pd.Index(class_names, name="class")
+        self.given = given = lined_up(points, data, counts)
 
+        self.tables: dict[str, Columns] = {}
+        self.links: dict[Any, tuple] = {}
+        each = np.ones(len(codes)) if worth is None else worth
+        if given.counts is not None:
+            self.tables["frequencies"] = by_frequencies(
+                given.counts, groups, convention, sizes=worth
+            )
+        if given.indicator is not None:
+            self.tables["categories"] = by_frequencies(
+                given.indicator, groups, convention, "mid", worth
+            )
+            self.links |= _chi_square_links(given.indicator, groups, each)
+        if given.numbers.shape[1]:
+            self.tables["quantitative"], eta2_links = _by_numbers(given.numbers, groups, each)
+            self.links |= eta2_links
 
-def _warn_if_overdispersed(table: Stacked, groups: Partition) -> None:
-    """Pearson's test that the rows of each class have one profile, as independent counts would."""
-    statistic = 0.0
-    df = 0
-    for members in groups.members():
-        if table.margins.rows[members].any():
-            test = ChiSquareTest.of(select(table.take(members, None), quiet=True))
-            statistic += test.statistic
-            df += test.df
-    if df and statistic > OVERDISPERSED * df and chi2_tail(statistic, df) < UNLIKELY:
-        warn(
-            f"Within the classes, the counts vary {statistic / df:.1f} times as much as "
-            "independent observations would. The p-values of frequencies= are then too small. If "
-            "whole rows were sampled, give the row profiles (each row divided by its total) as "
-            "data= instead."
-        )
+    def untested_variables(self) -> Array:
+        """For each of `links`, whether its p-values were withheld."""
+        untested: list[Any] = []
+        for name in set(self.tables) - {"frequencies"}:
+            variables = items_of(self.given, name).index.get_level_values(0)
+            untested += list(variables[np.isnan(self.tables[name]["p_value"]).all(axis=0)])
+        return np.array([name in untested for name in self.links], bool)
+
+    def description(self, is_untested: Array | bool, notes: list[str]) -> Description:
+        frames = {
+            name: ranked(self.names, items_of(self.given, name), **columns)
+            for name, columns in self.tables.items()
+        }
+        if self.links:
+            names = pd.Index(self.links, name="variable")
+            links = pd.DataFrame(self.links.values(), names, ["measure", "value", "df", "p_value"])
+            order = np.argsort(links["p_value"].to_numpy(), kind="stable")
+            links["p_value"] = np.where(is_untested, np.nan, links["p_value"])
+            frames["variables"] = links.iloc[order]
+        return Description("Description of the classes", frames, _notes=tuple(notes))
 
 
 def _chi_square_links(indicator: Stacked, groups: Partition, sizes: Array) -> dict[Any, tuple]:
@@ -155,8 +211,8 @@ def _chi_square_links(indicator: Stacked, groups: Partition, sizes: Array) -> di
 
 
 def _by_numbers(
-    numbers: pd.DataFrame, groups: Partition, names: pd.Index, each: Array
-) -> tuple[pd.DataFrame, dict[Any, tuple]]:
+    numbers: pd.DataFrame, groups: Partition, each: Array
+) -> tuple[Columns, dict[Any, tuple]]:
     """The test values of the classes' means, and each number's correlation ratio with them."""
     values = numbers.to_numpy(float, na_value=np.nan)
     known = np.isfinite(values)
@@ -169,21 +225,19 @@ def _by_numbers(
     means = ratio(groups.sums(centred * weights), sizes)
     spread = np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals))
     tests = np.column_stack(list(map(mean_test_values, means.T, sizes.T, totals, spread)))
-    frame = ranked(
-        names,
-        Labels(numbers.columns.rename("variable")),
-        test_value=tests,
-        p_value=normal_p(tests),
-        count=sizes,
-        mean=means + overall,
-        mean_overall=overall,
-        sd=np.sqrt(ratio(groups.sums((centred - means[groups.codes]) ** 2 * weights), sizes)),
-        sd_overall=spread,
-    )
+    columns = {
+        "test_value": tests,
+        "p_value": normal_p(tests),
+        "count": sizes,
+        "mean": means + overall,
+        "mean_overall": overall,
+        "sd": np.sqrt(ratio(groups.sums((centred - means[groups.codes]) ** 2 * weights), sizes)),
+        "sd_overall": spread,
+    }
     eta2 = ratio((sizes * means**2).sum(axis=0), totals * spread**2)
     used = (sizes > 0).sum(axis=0)
     lines = zip(eta2, used - 1, explained_p(eta2, used, totals), strict=True)
-    return frame, {name: ("eta2", *line) for name, line in zip(numbers, lines, strict=True)}
+    return columns, {name: ("eta2", *line) for name, line in zip(numbers, lines, strict=True)}
 
 
 def _labels_of(data: Any, counts: Stacked | None, otherwise: Labels) -> Labels:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,8 @@ from ...core.factor_result import Described, FactorResult, fit_of, subjects_of
 from ...engine import storage
 from ...methods.mca.result import numbers_of
 from ...table import answers
-from ...table.imputed import note_on_counts, note_on_variables, warn_of_imputation
+from ...table.imputed import note_on_counts, note_on_variables
+from ...table.sampled import SampledUnits, side_by_side
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, wrap_table
 from ...table.variables.given import Variables, relabelled
@@ -24,30 +25,50 @@ from ...table.variables.kinds import is_number
 from ...table.variables.pairing import pair
 
 
-def lined_up(points: Described, data: Any, frequencies: Any) -> tuple[Any, pd.DataFrame, Any]:
-    """The frequency table, the quantitative variables and the indicator table, lined up."""
+class LinedUp(NamedTuple):
+    """What describes the points, with a row for each."""
+
+    counts: Stacked | None
+    #: All the variables; the numbers among them; and the indicator table of the others.
+    variables: pd.DataFrame
+    numbers: pd.DataFrame
+    indicator: Stacked | None
+    is_imputed: bool
+
+
+def lined_up(points: Described, data: Any, frequencies: Any) -> LinedUp:
+    """The frequency table and the variables, paired with the points."""
     if data is None and frequencies is None:
         raise InputError(
             "There is nothing to describe. Give variables as data=, or a table of counts as "
             "frequencies=."
         )
     table = None
-    numbers = pd.DataFrame()
-    indicator = None
+    frame = pd.DataFrame()
+    is_imputed = False
     if frequencies is not None:
         table = stacked(frequencies)
-        warn_of_imputation(note_on_counts(table))
+        is_imputed = note_on_counts(table) is not None
         lines = pair(points.labels.lines, table.row_labels.as_given, "frequencies", points.whole)
         table = table.take(lines, None)
     if data is not None:
         variables = Variables.of(data, "data", points.labels)
-        warn_of_imputation(note_on_variables(variables))
+        is_imputed |= note_on_variables(variables) is not None
         frame = variables.without_identifiers().typed().on(*points)
-        is_numeric = np.array([is_number(column) for _, column in frame.items()])
-        numbers = frame.loc[:, is_numeric]
-        if not is_numeric.all():
-            indicator = answers.indicator(frame.loc[:, ~is_numeric])
-    return table, numbers, indicator
+    is_numeric = np.array([is_number(column) for _, column in frame.items()], bool)
+    indicator = None if is_numeric.all() else answers.indicator(frame.loc[:, ~is_numeric])
+    return LinedUp(table, frame, frame.loc[:, is_numeric], indicator, is_imputed)
+
+
+def are_own_counts(result: FactorResult, side: Side, table: Stacked) -> Array:
+    """Which columns of counts are the result's active ones, and so shaped its axes."""
+    own = subjects_of(result, side).table.along(side)
+    places = own.col_labels.points.to_flat_index().drop_duplicates()
+    if table.cols.nlevels == own.cols.nlevels:
+        is_named = table.cols.isin(own.cols)
+    else:
+        is_named = table.col_labels.points.isin(places)
+    return np.asarray(is_named & np.isin(table.margins.cols, own.margins.cols))
 
 
 def normal_p(values: Array) -> Array:
@@ -92,7 +113,13 @@ def _beside(table: Stacked, further: Stacked) -> Stacked:
     parts = [
         sparse.csr_array(storage.gathered(part.counts, "The counts")) for part in (table, further)
     ]
-    return Stacked.labelled(sparse.hstack(parts, format="csr"), table.rows, labels, table.signed)
+    joined = Stacked.labelled(sparse.hstack(parts, format="csr"), table.rows, labels, table.signed)
+    joined.sampled = table.sampled
+    if isinstance(table.sampled, SampledUnits):
+        if not isinstance(further.sampled, SampledUnits):
+            return table
+        joined.sampled = side_by_side([table.sampled, further.sampled])
+    return joined
 
 
 def row_variables(result: FactorResult) -> pd.DataFrame | None:

@@ -2,48 +2,96 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from ..._errors import show, warn
-from ..._sides import ROWS
+from ..._errors import show
+from ..._sides import ROWS, Side
 from ..._typing import Array
 from ...core.factor_result import FactorResult, fit_of, subjects_of
+from ...core.fit import Fit
 from ...engine.partition import Partition
+from ...engine.significance import correlations
+from ...methods.ca import ca
 from ...methods.cluster.result import is_clustering
 from ...table.learned_bands import has_learned_bands
+from ...table.table import wrap_table
 from ...table.variables import kinds
-from .groupings import Grouping, row_coordinates
+from .groupings import row_coordinates
 
 #: With fewer rows than this in a group, on average, the groups may follow a variable by chance.
 ROWS_PER_GROUP = 5
 #: Classes of k-means are looked for on up to this many axes.
 MOST_AXES = 10
+#: How programs name the classes that they find.
+_CLASS_NUMBER = re.compile(r"((class|cluster)[ _]?)?\d+(\.0)?", re.I)
+#: A correlation this near to 1 is 1.
+ROUNDING = 1e-9
 
 
-def warn_if_circular(result: FactorResult, groups: Any, groupings: list[Grouping]) -> None:
-    shaping = _shaping_variables(result)
+def _why_circular(
+    result: FactorResult, variable: pd.Series, side: Side, shaping: dict[Any, pd.Series]
+) -> str | None:
+    name = show(variable.name)
+    codes, labels = pd.factorize(variable, use_na_sentinel=False)
+    groups = Partition(codes, len(labels))
+    is_measure = kinds.is_number(variable) and len(labels) > kinds.MOST_CODES
     table = fit_of(result).table
-    for grouping in groupings:
-        names = [name for name, values in shaping.items() if _follows(grouping.rows, values)]
-        is_learned = has_learned_bands(table) and np.array_equal(
-            pd.factorize(grouping.rows.codes)[0], table.row_labels.partition.codes
+    for other, values in shaping.items():
+        if _is_same_number(variable, values) or (not is_measure and _follows(groups, values)):
+            source = "" if other == variable.name else f" follows {show(other)}, which"
+            return f"{name}{source} shaped the axes, so it has no p-value."
+    is_learned = has_learned_bands(table) and np.array_equal(
+        codes, table.sides[side].partition.codes
+    )
+    if is_clustering(variable) or is_learned:
+        return f"{name} comes from a clustering, so it has no p-value."
+    if are_numbered(variable) and side is ROWS and _is_nearest_centre_rule(result, groups):
+        return (
+            f"{name} seems to come from a clustering, so it has no p-value: its groups are "
+            "numbered, and every row is in the group of the nearest mean. If the groups were "
+            "fixed beforehand, give them names."
         )
-        if names:
-            origin = f"follow {show(names[0])}, which the analysis itself uses"
-        elif is_clustering(groups) or is_learned:
-            origin = "come from a clustering"
-        elif _is_nearest_centre_rule(result, grouping.rows):
-            origin = "seem to come from a clustering: every row is in the group of the nearest mean"
-        else:
-            continue
-        warn(
-            f"The groups of {show(grouping.name)} {origin}. The tests take the axes as fixed, so "
-            "their p-values do not hold for such groups. Use the test values only to rank them."
-        )
+    return None
+
+
+def circular_variables(
+    result: FactorResult, frame: pd.DataFrame, side: Side = ROWS
+) -> dict[Any, str]:
+    """The variables of the points that have no p-value against these axes, each with the reason."""
+    shaping = _shaping_variables(result) if side is ROWS else {}
+    reasons = {name: _why_circular(result, one, side, shaping) for name, one in frame.items()}
+    return {name: reason for name, reason in reasons.items() if reason is not None}
+
+
+def clustered_constraints(fit: Fit) -> dict[Any, str]:
+    """The constraints that seem to be classes of the table's own rows, each with the reason."""
+    variables = pd.DataFrame(fit.method.constraints() or {})
+    numbered = [name for name, values in variables.items() if are_numbered(values)]
+    if not numbered:
+        return {}
+    return circular_variables(ca(wrap_table(fit.table), ncp=MOST_AXES), variables[numbered])
+
+
+def are_numbered(variable: pd.Series) -> bool:
+    """Whether a variable's groups are labelled as a program labels the classes that it finds."""
+    labels = variable.unique()
+    if len(labels) > len(variable) / ROWS_PER_GROUP:
+        return False
+    return all(_CLASS_NUMBER.fullmatch(str(label)) for label in labels)
+
+
+def _is_same_number(first: pd.Series, second: pd.Series) -> bool:
+    """Whether two numbers differ at most in their origin and their unit."""
+    if not (kinds.is_number(first) and kinds.is_number(second)):
+        return False
+    x, y = kinds.numbers(first), kinds.numbers(second)
+    coefficient = correlations(x[:, None], y[:, None], np.ones(len(x)))[0]
+    return bool(np.abs(coefficient) > 1 - ROUNDING)
 
 
 def _shaping_variables(result: FactorResult) -> dict[Any, pd.Series]:
@@ -82,7 +130,7 @@ def _follows(groups: Partition, variable: pd.Series) -> bool:
 def _is_nearest_centre_rule(result: FactorResult, groups: Partition) -> bool:
     """Whether these could be the classes of k-means, on some of the first axes."""
     coord: Array = row_coordinates(result)[:, :MOST_AXES]
-    if len(coord) < ROWS_PER_GROUP * groups.size:
+    if len(coord) < ROWS_PER_GROUP * groups.size or groups.size < 2:
         return False
     centres = groups.means(coord, subjects_of(result, ROWS).points.mass.to_numpy())
     for n_axes in range(1, coord.shape[1] + 1):

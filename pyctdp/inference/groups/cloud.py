@@ -16,7 +16,7 @@ from ..._typing import Array, AxesLike
 from ...core.analysis import need_axes
 from ...core.factor_result import FactorResult, fit_of, subjects_of
 from ...core.null import CELL_SECONDS
-from ...core.selection import warn_if_imputed
+from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.partition import Partition
 from ...table.labels import as_list
 from ..describing.axes import EVEN
@@ -45,7 +45,8 @@ class ReferenceCloud:
     def __init__(self, result: FactorResult, axes: AxesLike | None, function: str) -> None:
         need_axes(result, FactorResult, function)
         source = fit_of(result).source
-        warn_if_imputed(source)
+        refuse_if_imputed(source)
+        refuse_design(source, function)
         points, _, _, sizes = subjects_of(result, ROWS)
         self.counts = np.ones(len(points.mass)) if sizes is None else sizes
         if source.survey or (self.counts % 1).any():

@@ -13,9 +13,9 @@ from ..._errors import InputError, check_count
 from ..._typing import Array, AxesLike, Seed, VariableLike
 from ...core.calls import call_text, seed_number
 from ...core.factor_result import FactorResult
-from ...methods.cluster.result import Clustering
+from ...methods.cluster.result import Clustering, is_clustering
 from ..testing.monte_carlo import FEWEST_REPLICATES, DefaultCount, n_in_call
-from .circular import warn_if_circular
+from .circular import circular_variables
 from .cloud import ReferenceCloud
 from .groupings import Grouping, group_index, groupings_of, groups_in_call
 from .result import GroupTest, Homogeneity, Typicality
@@ -24,6 +24,7 @@ Test = TypeVar("Test", bound=GroupTest)
 
 #: A variable with more groups than this has too many pairs to read.
 MOST_COMPARED = 200
+_PROBABILITIES = ["p_value", "approximate_p_value", "prob_large", "prob_negligible"]
 UNEQUAL_MASSES = (
     "The rows have unequal masses. The test counts each row once, so its means are not the "
     "weighted centroids of the map."
@@ -45,7 +46,7 @@ def typicality_test(
     otherwise comes from ``n`` random ones.
 
     Each row counts once, whatever its mass. A frequency weight counts so many individuals, and
-    survey weights are refused. The test warns of groups that shaped the axes, or come from them.
+    survey weights are refused. Groups that shaped the axes, or come from them, have no p-value.
 
     Parameters
     ----------
@@ -85,7 +86,8 @@ def typicality_test(
     call = call_text("typicality_test", result.call, groups_in_call(result, groups), **options)
     null = "Null: a group is any subset of the rows, of its size."
     frames = _by_axis_and_plane(cloud, groupings, tables)
-    return _result(Typicality, "Typicality test", call, result, cloud, groupings, frames, [null])
+    notes = [null, *_withhold_circular(result, groups, groupings, frames)]
+    return _result(Typicality, "Typicality test", call, result, cloud, groupings, frames, notes)
 
 
 def homogeneity_test(
@@ -148,6 +150,7 @@ def homogeneity_test(
         f"A difference is large beyond {limit:g} standard deviations of its axis, and negligible "
         "within them. Its probabilities are Bayesian, for normal groups and a flat prior.",
     ]
+    notes += _withhold_circular(result, groups, groupings, frames)
     return _result(Homogeneity, "Homogeneity test", call, result, cloud, groupings, frames, notes)
 
 
@@ -157,8 +160,24 @@ def _prepared(
     check_count("n", n, FEWEST_REPLICATES)
     cloud = ReferenceCloud(result, axes, function)
     groupings = groupings_of(result, groups)
-    warn_if_circular(result, groups, groupings)
     return cloud, groupings
+
+
+def _withhold_circular(
+    result: FactorResult, groups: Any, groupings: list[Grouping], frames: dict[str, pd.DataFrame]
+) -> list[str]:
+    """Blank, in place, the probabilities of groups that the axes were not independent of."""
+    variables = pd.DataFrame(
+        {one.name: np.array(one.groups, object)[one.rows.codes] for one in groupings}
+    )
+    reasons = circular_variables(result, variables)
+    if is_clustering(groups):
+        reasons = dict.fromkeys(variables, "The groups come from a clustering, so have no p-value.")
+    for name, frame in frames.items():
+        probabilities = frame.columns.intersection(_PROBABILITIES)
+        frames[name] = frame = frame.copy()
+        frame.loc[frame.index.get_level_values(0).isin(list(reasons)), probabilities] = np.nan
+    return list(reasons.values())
 
 
 def _typicality(

@@ -4,27 +4,38 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ..._errors import InputError
 from ..._options import ensure_fits
-from ..._sides import Side
-from ..._typing import Unit
+from ..._sides import ROWS, Side
+from ..._typing import Array, Unit
 from ...core.analysis import Analysis
-from ...core.exchangeable import warn_if_small_band_varies_more, warn_if_totals_follow
+from ...core.exchangeable import SecondTest, second_tests
 from ...core.factor_result import fit_of
 from ...core.fit import Fit
-from ...core.geometry import Geometry, passive, subset_geometry
+from ...core.geometry import passive, subset_geometry
 from ...core.null import Null, constrained_axes_null
+from ...engine import storage
 from ...engine.partition import Partition
 from ...engine.permutations import Permutations, Shuffle
+from ..groups.circular import clustered_constraints
 from ..sampling.units import Derived
 from .counts import count_null
 from .individuals import independence_null
-from .signs import sign_flip_null
+from .respondents import respondents_null
+from .signs import FEW, has_sign_flip_null, sign_flip_null, too_short_side
 
 
 def axes_null(result: Analysis, unit: Unit, size: int | None, shuffle: Shuffle | None) -> Null:
     """The null of each axis, given the earlier ones."""
     fit = fit_of(result)
+    if size is not None and unit == "respondents":
+        raise InputError("This table knows its respondents. Leave size= out.")
+    if unit == "respondents":
+        return respondents_null(fit)
+    for reason in clustered_constraints(fit).values():
+        raise InputError(f"The axes cannot be tested. {reason}")
     method_null = fit.method.null(fit, shuffle)
     if method_null is not None:
         return method_null
@@ -35,8 +46,9 @@ def axes_null(result: Analysis, unit: Unit, size: int | None, shuffle: Shuffle |
     if is_between_bands(fit, side):
         text = f"beyond the earlier axes, the {side.noun}s fall in their bands at random"
         test_of = band_permutations(fit, side)
-        check_bands_exchangeable(fit, side)
-        return constrained_axes_null(text, fit.source.table, fit.singular**2, test_of, shuffle)
+        second = second_tests_of_bands(fit, side, test_of(0))
+        table = fit.source.table
+        return constrained_axes_null(text, table, fit.singular**2, test_of, shuffle, second)
     if coding is not None and coding.separable:
         return independence_null(result, side, size, coding.bands_noun)
     if coding is not None and coding.variables is not None:
@@ -73,12 +85,26 @@ def band_permutations(fit: Fit, side: Side) -> Callable[[int], Permutations]:
     return test_of
 
 
-def check_bands_exchangeable(fit: Fit, side: Side) -> None:
-    """Warn of the two designs in which permuting the bands rejects too often."""
-    if fit.source.table.coding is not None:
-        return
-    within = Geometry(fit.source, side.bands)
-    indicator = within.partition(side).indicator.toarray()
-    factor = fit.source.table.sides[side].names[0]
-    warn_if_totals_follow({factor: indicator}, within.totals(side), side.noun)
-    warn_if_small_band_varies_more(within, side)
+def second_tests_of_bands(fit: Fit, side: Side, test: Permutations) -> list[SecondTest]:
+    """Those that the permutation of the bands needs."""
+    table = fit.source.table
+    if table.coding is not None:
+        return []
+    bands = {"bands": table.sides[side].partition.indicator.toarray()}
+    return list(second_tests(bands, table.totals(side), lambda _: test))
+
+
+def has_test_by_rows(fit: Fit) -> bool:
+    """Whether the axes of a plain table have a test by whole rows."""
+    has_own_model = fit.geometry.kind == "none" and fit.geometry.covariates is None
+    return not (has_sign_flip_null(fit, ROWS) and (has_own_model or storage.is_dask(fit.table.raw)))
+
+
+def has_power_by_rows(fit: Fit, n_axes: int) -> Array:
+    """For each axis, whether the test by whole rows could find it."""
+    if is_between_bands(fit, ROWS):
+        bands = fit.source.table.row_labels.partition
+        return np.full(n_axes, len(bands.codes) - bands.size > FEW)
+    if not has_sign_flip_null(fit, ROWS):
+        return np.ones(n_axes, bool)
+    return np.array([too_short_side(fit, ROWS, axis) is None for axis in range(n_axes)], bool)

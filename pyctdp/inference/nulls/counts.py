@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 from scipy import sparse
 
-from ..._errors import InputError, warn
+from ..._errors import InputError
 from ..._progress import steps
 from ..._sides import ROWS, Side
 from ..._typing import Array, Counts
@@ -64,7 +64,7 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
             procedure = f"random tables with the observed margins (Patefield 1981){first_only}"
             return Null(text, procedure, same_for_every_axis(with_fixed_margins), seconds)
     else:
-        _warn_of_rare_points(sampler)
+        _refuse_rare_points(sampler)
 
     def from_the_fit(axis: int, rng: np.random.Generator) -> Draw:
         tables = _drawn_tables(result, sampler, axis, rng)
@@ -123,13 +123,13 @@ def _loses_points_in_blocks(fit: Fit) -> bool:
     return chance > CHANCE_OF_LOSS
 
 
-def _warn_of_rare_points(sampler: CountSampler) -> None:
+def _refuse_rare_points(sampler: CountSampler) -> None:
     sample = sampler.sample
     totals = np.append(sample.margins.rows, sample.margins.cols) * sampler.size / sample.total
     if _chance_of_loss(totals) > CHANCE_OF_LOSS:
-        warn(
+        raise InputError(
             f"Some rows or columns are rare: the least total is {totals[totals > 0].min():.2g}"
-            ". The random tables lose them, so this test rejects too often. Make the "
+            ". The random tables lose them, so this test would reject too often. Make the "
             "points with fewer than 10 observations supplementary, or merge them."
         )
 

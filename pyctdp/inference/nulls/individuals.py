@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._errors import InputError
 from ..._options import ensure_fits
 from ..._progress import steps
 from ..._sides import Side
@@ -29,6 +30,10 @@ def independence_null(result: Analysis, side: Side, size: int | None, noun: str)
     text = f"beyond the earlier axes, the {noun} are independent"
     procedure = f"each of the {noun} is permuted on its own (Buja and Eyuboglu 1992)"
     repeats = _individuals_by_row(fit, side) if size is None else None
+    design = fit.source.design
+    is_clustered = design is not None and design.cluster_codes is not None
+    if is_clustered and repeats is None:
+        raise InputError("The clusters of this analysis have no test. Leave size= out.")
     if repeats is None:
 
         def first_eigenvalues(rng: np.random.Generator) -> Draw:
@@ -57,6 +62,12 @@ def independence_null(result: Analysis, side: Side, size: int | None, noun: str)
         ", after the earlier axes are taken out. For the later axes, this is pyctdp's own version "
         "of the test of Vitale et al. (2017), which its manual derives"
     )
+    if is_clustered:
+        procedure = (
+            f"each of the {noun} gets a random sign in each cluster, after the earlier axes are "
+            "taken out. This is pyctdp's own adaptation of Hong, Sheng and Dobriban (2020), which "
+            "its manual derives"
+        )
     seconds = seconds_for(fit.table, STACKED_SECONDS) * repeats.mean()
     return Null(text, procedure, draw_for, seconds, observed)
 
@@ -83,7 +94,8 @@ def _individuals_by_row(fit: Fit, side: Side) -> Array | None:
     if source.weights is not None and not source.survey:
         repeats = source.weights
     n_cells = repeats.sum() * table.shape[side.other]
-    if (repeats % 1).any() or n_cells > max(LARGE_CELLS, table.raw.size):
+    is_too_large = n_cells > max(LARGE_CELLS, table.raw.size) and source.design is None
+    if (repeats % 1).any() or is_too_large:
         return None
     return repeats.astype(np.intp)
 
@@ -104,6 +116,7 @@ class _PermutedResiduals:
         self, fit: Fit, side: Side, n_axes: int, repeats: Array, rng: np.random.Generator
     ) -> None:
         self._rng = rng
+        self._design = fit.source.design
         rows = np.repeat(np.arange(len(repeats)), repeats)
         ensure_fits("The permuted residuals", 4, len(rows), fit.table.shape[side.other])
         root_repeats = np.sqrt(repeats[rows])[:, None]
@@ -132,13 +145,23 @@ class _PermutedResiduals:
             percents.append(self._first_percents(min(stack_size, count - starts[step])))
         return np.concatenate(percents)
 
+    def _unlinked(self, count: int) -> Array:
+        """A stack of the residuals, without the links between the variables."""
+        variables = self._variables
+        n_rows, n_cols = self._residuals.shape
+        if self._design is not None and self._design.cluster_codes is not None:
+            # A permutation would also break up the clusters. A sign for each keeps them whole.
+            clusters = self._design.clusters
+            signs = self._rng.choice([-1.0, 1.0], (count, clusters.size, variables.size))
+            return self._residuals * signs[:, clusters.codes[:, None], variables.codes]
+        orders = self._strata.shuffled(self._rng, count * variables.size)
+        orders = orders.reshape(count, variables.size, n_rows).mT
+        return self._residuals[orders[:, :, variables.codes], np.arange(n_cols)]
+
     def _first_percents(self, count: int) -> Array:
         variables = self._variables
         n_rows, n_cols = self._residuals.shape
-        orders = self._strata.shuffled(self._rng, count * variables.size)
-        orders = orders.reshape(count, variables.size, n_rows).mT
-        z = self._residuals[orders[:, :, variables.codes], np.arange(n_cols)]
-        z = self._means.of_columns(z * self._root)
+        z = self._means.of_columns(self._unlinked(count) * self._root)
         # Under unequal masses a permutation changes a variable's inertia, which a fit would not.
         inertias = variables.across(np.square(z).sum(axis=1))
         z *= np.sqrt(ratio(self._inertias, inertias))[:, None, variables.codes]

@@ -43,7 +43,7 @@ class Reading(Result):
         A plain table is tested both for independent counts and for whole rows, unless the unit was
         named. A test that has no power is left out. An axis is firm if every p-value is at most
         0.02, and noise if every one is over 0.1. It is conditional if only one of the two tests
-        is that clear, or if values were imputed. Otherwise it is borderline.
+        is that clear. Otherwise it is borderline.
         """
         if self._support is None:
             return pd.Series([], axis_names(0), dtype=object, name="support")

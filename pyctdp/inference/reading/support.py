@@ -6,35 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..._errors import InputError, collecting
 from ..._sides import Side
 from ..._typing import Unit
 from ...core.analysis import Analysis, share_text
-from ...core.factor_result import fit_of, with_fit
-from ...core.fit import Fit
+from ...core.factor_result import fit_of
 from ...core.result import axis_names
-from ...core.selection import imputation_note
-from ...engine import storage
 from ..nulls.signs import has_sign_flip_null, too_short_side
-from ..sampling.units import checked_unit, has_documents
-from ..testing.axes import axes_test
-from ..testing.monte_carlo import DefaultCount
+from ..sampling.units import possible_units
+from ..testing.axes import CLEAR, NOISE, QUICK_REPLICATES, TESTED, axes_test, first_axes
 from .nouns import dims, points_noun, spelled
 from .result import Fact
 
-#: The most axes that are tested.
-TESTED = 5
 #: Above this many stored cells the tests take a minute or more, and are left to the user.
 UNTESTED = 2_000_000
-#: An axis is clear up to the first of these p-values, and noise above the second. Between them,
-#: another sample or another seed may well give the other verdict at 5%.
-CLEAR = 0.02
-NOISE = 0.1
-#: As many replicates as `axes_test` draws, if they are quick; or the fewest that can give `CLEAR`.
-REPLICATES = DefaultCount(499, fewest=49, seconds=2)
-
 FIRM = "firm"
 CONDITIONAL = "conditional"
 BORDERLINE = "borderline"
@@ -70,11 +56,11 @@ class Verdict:
 def _verdict(result: Analysis, unit: Unit, seed: int, may_refuse: bool) -> Verdict:
     fit = fit_of(result)
     n_axes = min(result.ncp, TESTED)
-    coord = tuple(points[:, :n_axes] for points in fit.axes.coord)
-    first_axes = with_fit(result, replace(fit, axes=replace(fit.axes, coord=coord)))
     try:
         with collecting() as heard:
-            tests = axes_test(first_axes, REPLICATES, unit=unit, seed=seed).tables()["tests"]
+            tests = axes_test(first_axes(result), QUICK_REPLICATES, unit=unit, seed=seed).tables()[
+                "tests"
+            ]
     except InputError as error:
         if not may_refuse:
             raise
@@ -84,36 +70,11 @@ def _verdict(result: Analysis, unit: Unit, seed: int, may_refuse: bool) -> Verdi
         if np.isnan(p_values[axis]) and p_values[axis - 1] > NOISE:
             p_values[axis] = p_values[axis - 1]
     verdict = Verdict(unit, p_values, tests["replicates"].max(), warnings=tuple(heard))
-    if unit == "counts" or not has_sign_flip_null(fit, Side.named(unit)):
+    if unit in ("counts", "respondents") or not has_sign_flip_null(fit, Side.named(unit)):
         return verdict
 
     too_short = [too_short_side(fit, Side.named(unit), axis) for axis in range(n_axes)]
     return replace(verdict, too_short=tuple(too_short))
-
-
-def _is_presence_table(fit: Fit) -> bool:
-    """Whether every cell is 0 or 1. Such cells vary less than independent counts do."""
-    counts = fit.source.table.raw
-    if storage.is_dask(counts):
-        return False
-    return bool(np.isin(counts.data if sparse.issparse(counts) else counts, (0, 1)).all())
-
-
-def _units(fit: Fit, unit: Unit | None) -> list[Unit]:
-    """The unit that was named or is known; or else both that a plain table may have."""
-    chosen = checked_unit(fit, unit)
-    if unit is not None or fit.source.table.coding is not None:
-        return [chosen]
-    if chosen != "counts":
-        has_no_null = has_documents(fit) and fit.geometry.kind == "none"
-        return ["counts", chosen] if has_no_null else [chosen]
-    try:
-        by_rows = checked_unit(fit, "rows")
-    except InputError:  # The method itself rules out whole rows.
-        return ["counts"]
-    if _is_presence_table(fit) and fit.geometry.kind != "none":
-        return [by_rows]
-    return ["counts", by_rows]
 
 
 class Support:
@@ -124,18 +85,18 @@ class Support:
         fit = fit_of(result)
         self._refusal = ""
         try:
-            units = _units(fit, unit)
+            units = possible_units(fit, unit)
         except InputError as error:
             if unit is not None:
                 raise
             units = []
             self._refusal = str(error)
-        if fit.table.raw.size > UNTESTED:
+        # Frequency weights stand for so many rows, which the test permutes one by one.
+        if fit.table.raw.size * fit.source.sizes.mean() > UNTESTED:
             units = []
             self._refusal = "On a table so large, axes_test takes a while."
         self._verdicts = [_verdict(result, one, seed, may_refuse=unit is None) for one in units]
         self._run = [verdict for verdict in self._verdicts if not verdict.reason]
-        self._is_imputed = imputation_note(fit.source) is not None
 
         self.labels = [self._label(axis) for axis in range(min(result.ncp, TESTED))]
         for axis in range(1, len(self.labels)):
@@ -152,7 +113,10 @@ class Support:
 
     def _label(self, axis: int) -> str | None:
         p_values = np.array([verdict.p_values[axis] for verdict in self._telling(axis)])
-        if not len(p_values):
+        # Whole rows are the stricter unit. Where counts could not be tested, they may find an
+        # axis, but cannot deny it.
+        lacks_counts = len(self._verdicts) == 2 and bool(self._verdicts[0].reason)
+        if not len(p_values) or (lacks_counts and p_values.min() > CLEAR):
             return None
         if p_values.min() > NOISE:
             return "noise"
@@ -162,7 +126,7 @@ class Support:
                 return "noise"
             return BORDERLINE
         has_no_test_of_rows = len(self._verdicts) == 2 and bool(self._verdicts[1].reason)
-        if p_values.max() > CLEAR or has_no_test_of_rows or self._is_imputed:
+        if p_values.max() > CLEAR or has_no_test_of_rows:
             return CONDITIONAL
         return FIRM
 
@@ -190,14 +154,12 @@ class Support:
             return [Fact("noise", "axes_test was not run", np.nan, sentence)]
         facts = [*self._findings(), *self._conditions(), *self._powerless()]
         if self._verdicts[0].reason:
-            sentence = (
-                f"That is for whole rows: single counts were not tested. {self._verdicts[0].reason}"
-            )
+            sentence = f"Single counts could not be tested. {self._verdicts[0].reason}"
             facts.append(Fact("noise", "axes_test refuses unit='counts'", np.nan, sentence))
         for message in dict.fromkeys(text for verdict in self._run for text in verdict.warnings):
             facts.append(Fact("noise", "a warning of axes_test", np.nan, message))
-        fewest = min(verdict.n_replicates or REPLICATES for verdict in self._run)
-        if fewest < REPLICATES:
+        fewest = min(verdict.n_replicates or QUICK_REPLICATES for verdict in self._run)
+        if fewest < QUICK_REPLICATES:
             sentence = (
                 f"To be quick, this reading drew only {fewest} replicates. Run axes_test for "
                 "p-values to report."
@@ -244,18 +206,18 @@ class Support:
     def _sampled(self, verdict: Verdict) -> str:
         if verdict.unit == "counts":
             return "each count is an independent observation"
+        if verdict.unit == "respondents":
+            return "the respondents were sampled by their design"
         return f"whole {points_noun(self._result, Side.named(verdict.unit))} were sampled"
 
     def _assumption(self, axis: int) -> str:
         """What a conditional axis depends on."""
-        if self._is_imputed:
-            return "the imputed values were the true ones"
         return self._sampled(min(self._telling(axis), key=lambda one: one.p_values[axis]))
 
     def _conditions(self) -> list[Fact]:
         """What becomes of the conditional axes if the other unit was sampled."""
         axes = self._axes(CONDITIONAL)
-        if not axes or self._is_imputed:
+        if not axes:
             return []
         first, second = self._verdicts
         other = second if first.p_values[axes[0]] <= CLEAR else first

@@ -137,11 +137,13 @@ def _parabola_fit(along: Array, across: Array, masses: Array) -> float:
     return float(1 - unexplained[1] / unexplained[0]) if unexplained[0] else 0.0
 
 
+def _n_active(points: Points) -> int:
+    return int((~passive(points.mass.to_numpy())).sum())
+
+
 def _arch(points: Points) -> float:
     """How well a cloud lies on an arch, with and without its outliers."""
     is_active = ~passive(points.mass.to_numpy())
-    if is_active.sum() < FEWEST_FOR_ARCH:
-        return 0.0
     first, second = points.standard.to_numpy()[is_active, :2].T
     masses = points.mass.to_numpy()[is_active]
     fits = [_parabola_fit(first, second, masses)]
@@ -155,7 +157,9 @@ def _arch(points: Points) -> float:
 
 
 def _arches(result: Analysis) -> Iterator[Fact]:
-    arch = max(_arch(result.row), _arch(result.col))
+    # By the transition formula, a bent gradient bends both clouds. A second factor may bend one.
+    clouds = [one for one in (result.row, result.col) if _n_active(one) >= FEWEST_FOR_ARCH]
+    arch = float(np.mean([_arch(cloud) for cloud in clouds] or [0]))
     if arch <= ARCH:
         return
     sentence = (
@@ -163,8 +167,8 @@ def _arches(result: Analysis) -> Iterator[Fact]:
         "in Dim 1, and mostly sets its ends against its middle."
     )
     rule = (
-        f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2, with and without the {OUTLIERS} "
-        "farthest points"
+        f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2, on average over the rows and the "
+        f"columns, with and without the {OUTLIERS} farthest points"
     )
     if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
         call = "ctdp.seriate(result)"

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ..._errors import InputError, check_choice, check_count, listing, warn
 from ..._options import ensure_fits
-from ..._typing import Array, Seed, Unit
+from ..._sides import ROWS, Side
+from ..._typing import Array, Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
 from ...core.factor_result import clouds_of, fit_of
-from ..sampling.samplers import CountSampler, PointSampler, sampler
-from ..sampling.units import checked_unit, has_documents, unit_text, with_default_unit
+from ...core.fit import Fit
+from ..sampling.respondents import RespondentSampler, with_clusters
+from ..sampling.samplers import CountSampler, PointSampler
+from ..sampling.units import checked_unit, possible_units, unit_text
+from ..testing.axes import refuse_if_units_disagree
 from .alignment import Aligned
 from .result import Bootstrap
+
+Sampler: TypeAlias = CountSampler | PointSampler | RespondentSampler
 
 
 class _Scatter:
@@ -52,12 +58,14 @@ def bootstrap(
     level: float = 0.95,
     unit: Unit | None = None,
     size: int | None = None,
+    clusters: str | VariableLike | None = None,
     seed: Seed = 0,
 ) -> Bootstrap:
     """Confidence ellipses for the points, and intervals for the eigenvalues.
 
     Each replicate is a new sample of the ``unit``, with its own coding, model and weights.
-    Supplementary points are drawn with it, and have regions too.
+    Supplementary points are drawn with it, and have regions too. A table of `crosstab` is drawn by
+    its design. If the unit is not known, and the tests by counts and by rows disagree, it asks.
 
     Parameters
     ----------
@@ -82,6 +90,8 @@ def bootstrap(
         of words, where each document gets its own region by drawing its words.
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
+    clusters : a label for each row, or the name of a factor, optional
+        The rows that were drawn together, such as a consumer's. They stay together.
     seed : int, Generator or None
         Starts the random numbers. The result's ``call`` shows the number that repeats the run.
 
@@ -110,21 +120,53 @@ def bootstrap(
         )
     n = check_count("n", n, 10)
     fit = fit_of(result)
-    chosen, draws = with_default_unit(fit, unit, lambda unit: sampler(fit, unit, size, seed))
+    if clusters is not None:
+        if unit not in (None, "rows"):
+            raise InputError("clusters= says that whole rows were sampled. Leave unit= out.")
+        fit = with_clusters(fit, clusters)
+    units = possible_units(fit, None if clusters is not None else unit, size)
+    chosen = units[0]
+    if clusters is not None and not fit.method.takes_weights:
+        chosen = "respondents"
+    draws = _sampler(fit, chosen, size, seed, None if clusters is None else ROWS)
+    if len(units) > 1:
+        refuse_if_units_disagree(result, seed)
     singular, spreads = _resample(result, draws, n, method)
-    if unit is None and chosen != "counts" and has_documents(fit):
+    if unit is None and chosen in ("rows", "cols") and _has_documents(fit):
         # A document's own place is uncertain only through its words.
         with suppress(InputError):  # The cells may be frequencies, with no size.
-            by_words = sampler(fit, checked_unit(fit, "counts"), size, seed)
+            by_words = _sampler(fit, checked_unit(fit, "counts"), size, seed)
             if set(draws.sides) != set(by_words.sides):
                 spreads = _resample(result, by_words, n, method)[1] | spreads
-    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size, "seed": seed}
-    call = call_text("bootstrap", result.call, **options)
+    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size}
+    call = call_text("bootstrap", result.call, **options, clusters=clusters, seed=seed)
     return Bootstrap(call, result, float(level), singular, spreads, unit_text(fit, chosen))
 
 
+def _has_documents(fit: Fit) -> bool:
+    """Whether the table knows that its rows or columns were sampled, and they hold plain counts."""
+    table = fit.source.table
+    is_plain = table.coding is None and fit.method.sampling_unit is None
+    return is_plain and table.sampled in ("rows", "cols")
+
+
+def _sampler(
+    fit: Fit, unit: Unit, size: int | None, seed: int, clustered_side: Side | None = None
+) -> Sampler:
+    rng = np.random.default_rng(seed)
+    if unit == "counts":
+        return CountSampler(fit, size, rng)
+    if unit != "respondents":
+        return PointSampler(fit, Side.named(unit), size, rng)
+    if size is not None:
+        raise InputError(
+            "size= is not used: the respondents are drawn by their design. Leave it out."
+        )
+    return RespondentSampler(fit, rng, clustered_side)
+
+
 def _resample(
-    result: Analysis, draws: CountSampler | PointSampler, n: int, method: str
+    result: Analysis, draws: Sampler, n: int, method: str
 ) -> tuple[Array, dict[str, tuple[Array, Array, Array]]]:
     """The replicates' singular values, and the spread of each cloud's points."""
     fit = fit_of(result)
@@ -154,7 +196,7 @@ def _resample(
     fit.table.check_unchanged()
 
     spreads = {}
-    with_bias = method == "projected" or isinstance(draws, PointSampler)
+    with_bias = method == "projected" or not isinstance(draws, CountSampler)
     for name, scatter in scatters.items():
         if not scatter.draws.any():
             continue

@@ -15,7 +15,7 @@ from ..._errors import InputError, check_count, collecting
 from ..._options import ensure_fits, fits
 from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
-from ..._typing import Array, Counts, Unit
+from ..._typing import Array, Counts
 from ...core.fit import Fit
 from ...core.selection import Selection
 from ...core.supplementary import band_codes, not_empty
@@ -59,7 +59,7 @@ class CountSampler:
             self.sample = fit.assembled.table
         else:
             self.sample = self.derived.sample
-        self.size = sample_size(self.sample.counts, self.sample.total, size)
+        self.size = sample_size(self.sample, size)
         self.sides = list(Side)
 
     def selection(self, counts: Counts, signed: bool = False) -> Selection:
@@ -142,7 +142,7 @@ class PointSampler:
         self.side = side
         self.rng = rng
         self.derived = Derived.of(fit.source.table)
-        if size is not None and not fit.method.takes_weights:
+        if size is not None and (not fit.method.takes_weights or fit.source.design is not None):
             raise InputError(f"size= is not used: whole {side.noun}s are drawn. Leave it out.")
         if fit.source.survey:
             observed_size = len(fit.source.sizes)
@@ -169,7 +169,9 @@ class PointSampler:
             drawn = self.fit.source.table.shape[self.side]
         else:
             drawn = self.derived.sample.shape[ROWS]
-        if source.survey:
+        if source.design is not None:
+            drawn = min(source.design.df + 1, source.sizes.sum())
+        elif source.survey:
             drawn = source.sizes.sum()
         elif self.fit.method.takes_weights:
             drawn = self.size
@@ -191,6 +193,8 @@ class PointSampler:
     def _weighted(self) -> Selection:
         """Individuals, each as often as it was drawn."""
         source = self.fit.source
+        if source.design is not None:
+            return replace(source, weights=source.design.redrawn_weights(self.rng))
         if source.survey:
             chances = np.ones(len(source.sizes))
         else:
@@ -262,10 +266,3 @@ class PointSampler:
         if self.derived is not None:
             return self._refit(self.derived.selection(table), None, 1)[0]
         return self._refit(replace(self._individuals, table=table.along(self.side)), None, 1)[0]
-
-
-def sampler(fit: Fit, unit: Unit, size: int | None, seed: int) -> CountSampler | PointSampler:
-    rng = np.random.default_rng(seed)
-    if unit == "counts":
-        return CountSampler(fit, size, rng)
-    return PointSampler(fit, Side.named(unit), size, rng)

@@ -2,51 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import cast, get_args
 
 import numpy as np
 from scipy import sparse
 
-from ..._errors import InputError, check_choice, check_count, show, warn
+from ..._errors import InputError, check_choice, check_count
 from ..._sides import Side
-from ..._typing import Array, Counts, Unit
+from ..._typing import Array, Unit
+from ...core.chi_square_laws import why_size_is_unknown
 from ...core.fit import Fit
-from ...core.selection import Selection, warn_if_imputed
+from ...core.selection import Selection, refuse_if_imputed
 from ...core.supplementary import among
 from ...engine import storage
-from ...engine.passes import Passes
 from ...table.coding import Coding
+from ...table.sampled import SampledUnits
 from ...table.stacked import Stacked
 
-#: A count this near a whole number is one.
-ROUNDING = 1e-9
 
-T = TypeVar("T")
-
-
-def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
-    """The unit that was asked for, or the table's own; refused if it has no meaning."""
-    check_choice("unit", unit, (None, "counts", "rows", "cols"))
+def known_unit(fit: Fit) -> Unit | None:
+    """The unit that the method or the table settles; None if neither knows it."""
     table = fit.source.table
-    natural_unit = table.sampling_unit
-    if natural_unit == "counts":
-        natural_unit = fit.assembled.table.sampling_unit
-    if natural_unit is None:
+    if table.respondents is not None and fit.method.sampling_unit is None:
+        return "respondents"
+    if table.sampling_unit is None or (
+        table.sampling_unit == "counts" and fit.assembled.table.sampling_unit is None
+    ):
         raise InputError(
             "This table holds sums of coded individuals, or transformed counts, so it no longer "
             "shows what was sampled. Analyse the table that it was made from, with between_ca if "
             "its bands are to be added up."
         )
-    natural_unit = fit.method.sampling_unit or natural_unit
-    if unit is None and natural_unit == "counts" and has_documents(fit):
-        unit = cast(Side, table.documents).key
-    unit = unit or natural_unit
+    return fit.method.sampling_unit or table.known_unit or fit.assembled.table.known_unit
+
+
+def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
+    """The unit that was asked for, or else the known one, or else counts; if it has a meaning."""
+    check_choice("unit", unit, (None, *get_args(Unit)))
+    refuse_if_imputed(fit.source)
+    table = fit.source.table
+    own_unit = known_unit(fit)
+    if own_unit == "respondents" and table.coding is not None and unit == table.sampling_unit:
+        unit = own_unit  # The individuals of a Burt table are its respondents.
+    unit = unit or own_unit or "counts"
+    if unit == "respondents" and own_unit != unit:
+        raise InputError("This table does not remember its respondents. Make it with crosstab.")
     fit.method.check_unit(fit, unit)
-    if table.coding is not None and unit != natural_unit:
+    if table.coding is not None and unit != own_unit:
         raise InputError(
             f"unit={unit!r} has no meaning for this coded table, whose cells are not independent. "
-            f"Use unit={natural_unit!r}, or leave it out."
+            f"Use unit={own_unit!r}, or leave it out."
         )
     if unit == "counts" and table.signed:
         raise InputError(
@@ -55,58 +60,56 @@ def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
     return unit
 
 
-def has_documents(fit: Fit) -> bool:
-    """Whether it analyses a table of words, whose documents are then what was sampled."""
-    table = fit.source.table
-    return table.documents is not None and table.coding is None and not fit.method.sampling_unit
-
-
-def with_default_unit(fit: Fit, unit: Unit | None, make: Callable[[Unit], T]) -> tuple[Unit, T]:
-    """The checked unit, and what is made for it. Words stand in for documents that cannot."""
+def possible_units(fit: Fit, unit: Unit | None, size: int | None = None) -> list[Unit]:
+    """The unit that was named or is known; or else both that a plain table may have."""
+    chosen = checked_unit(fit, unit)
+    if unit is not None or size is not None or known_unit(fit) is not None:
+        return [chosen]
     try:
-        chosen = checked_unit(fit, unit)
-        warn_if_imputed(fit.source)
-        return chosen, make(chosen)
-    except InputError as error:
-        if unit is not None or not has_documents(fit):
-            raise
-        reason = str(error).partition(". ")[0]
-    made = make(checked_unit(fit, "counts"))
-    warn(
-        f"The documents cannot be resampled here ({reason}), so each word is taken for an "
-        "independent draw, which overstates the evidence. Pass unit='counts' to accept that."
-    )
-    return "counts", made
+        checked_unit(fit, "rows")
+    except InputError:  # The method itself rules out whole rows.
+        return ["counts"]
+    if _is_presence_table(fit) and fit.geometry.kind != "none":
+        return ["rows"]
+    return ["counts", "rows"]
+
+
+def _is_presence_table(fit: Fit) -> bool:
+    """Whether every cell is 0 or 1. Such cells vary less than independent counts do."""
+    counts = fit.source.table.raw
+    if storage.is_dask(counts):
+        return False
+    return bool(np.isin(counts.data if sparse.issparse(counts) else counts, (0, 1)).all())
 
 
 def unit_text(fit: Fit, unit: Unit) -> str:
     """The unit, for a sentence."""
+    table = fit.source.table
     if unit == "counts":
         return "counts"
+    if unit == "respondents":
+        return cast(SampledUnits, table.respondents).design.describe()
     side = Side.named(unit)
-    if fit.source.table.coding is not None:
+    if fit.source.design is not None:
+        return fit.source.design.describe()
+    if table.coding is not None:
         return "individuals"
-    if fit.source.table.documents is side:
+    if table.documents is side:
         return "whole documents"
     return f"whole {side.noun}s"
 
 
-def _fraction(piece: Any) -> Array:
-    values = piece.data if sparse.issparse(piece) else piece
-    return values[np.abs(values - np.round(values)) > ROUNDING][:1]
-
-
-def sample_size(counts: Counts, total: float, size: int | None) -> int:
+def sample_size(table: Stacked, size: int | None) -> int:
     """The number of observations, which only whole counts reveal."""
     if size is not None:
         return check_count("size", size, 2)
-    odd = np.concatenate(list(Passes(counts).map("Checking the counts", _fraction)))
-    if len(odd):
+    reason = why_size_is_unknown(table)
+    if reason is not None:
         raise InputError(
-            f"The counts are not whole numbers (one is {show(odd[0])}), so the number of "
-            "observations is unknown. Give it as size=; or, if the rows were sampled, unit='rows'."
+            f"{reason}, so the number of observations is unknown. Give it as size=; or, if the "
+            "rows were sampled, unit='rows'."
         )
-    return round(total)
+    return round(table.total)
 
 
 class Derived:

@@ -2,23 +2,37 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from numpy.typing import ArrayLike
 
-from ..._errors import InputError, check_flag
+from ..._errors import InputError, check_flag, collecting
 from ..._sides import ROWS
 from ..._typing import Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
-from ...core.factor_result import Described, fit_of
+from ...core.factor_result import Described, fit_of, with_fit
 from ...core.fit import Fit
+from ...engine import storage
 from ...engine.partition import Partition
 from ...engine.permutations import Shuffle
+from ...methods.ca import ca
 from ...table.learned_bands import BIASED, has_learned_bands
-from ..nulls.choice import axes_null, is_between_bands
-from ..sampling.units import unit_text, with_default_unit
-from .monte_carlo import DefaultCount, n_in_call, replicate
+from ...table.table import wrap_table
+from ..nulls.choice import axes_null, has_power_by_rows, has_test_by_rows, is_between_bands
+from ..sampling.units import possible_units, unit_text
+from .monte_carlo import DefaultCount, n_in_call
 from .orders import Restriction, groupings_in
-from .result import MonteCarloTest
+from .result import MonteCarloTest, by_counts_and_rows, run_null
+
+#: The most axes that a quick verdict tests.
+TESTED = 5
+#: An axis is clear up to the first of these p-values, and noise above the second. Between them,
+#: another sample or another seed may well give the other verdict at 5%.
+CLEAR = 0.02
+NOISE = 0.1
+#: As many replicates as `axes_test` draws, if they are quick; or the fewest that can give `CLEAR`.
+QUICK_REPLICATES = DefaultCount(499, fewest=49, seconds=2)
 
 
 def axes_test(
@@ -41,6 +55,8 @@ def axes_test(
     - Counts: each eigenvalue is compared with that of tables drawn from the method's model plus the
       earlier axes. If some points are rare, it is compared with the first eigenvalue of random
       tables that have the observed margins.
+    - The respondents of `crosstab`: the inertia that the earlier axes leave is compared with that
+      of permuted respondents or, under a survey's design, of its bootstrap.
     - Individuals of a questionnaire or a coding: each variable, or each group of an `mfa`, is
       permuted on its own, once the earlier axes are taken out.
     - Canonical CA, and whole rows in an analysis between their bands: the pseudo-F of each axis,
@@ -48,6 +64,9 @@ def axes_test(
     - Whole rows otherwise: the residuals of the earlier axes get random signs. This allows for
       overdispersion. It needs several columns more than the number of the axis, and an axis that it
       cannot test has the p-value NaN.
+
+    If the table does not know its unit, both counts and whole rows are tested, and the larger
+    p-value is reported. A test that has no power does not count.
 
     Parameters
     ----------
@@ -99,32 +118,63 @@ def axes_test(
     restriction = Restriction(blocks, plots, permutations)
     shuffle = _restricted_shuffle(fit, restriction, unit)
     wanted = "rows" if restriction.is_given else unit
-    chosen, null = with_default_unit(
-        fit, wanted, lambda unit: axes_null(result, unit, size, shuffle)
-    )
-    observed = result.eig[["eigenvalue"]].iloc[: result.ncp]
-    if null.observed is not None:
-        observed = null.observed.set_axis(observed.index)
-    statistics = observed.iloc[:, 0]
+    units = possible_units(fit, wanted, size)
     n_orders = restriction.count(n)
     may_stop = approximate if permutations is None else False
-    simulated = replicate(null, statistics.to_numpy(), n_orders, seed, may_stop, sequential=True)
 
+    def test_by(unit: Unit) -> MonteCarloTest:
+        null = axes_null(result, unit, size, shuffle)
+        eigenvalues = result.eig["eigenvalue"].iloc[: result.ncp]
+        return run_null(null, eigenvalues, n_orders, seed, may_stop, sequential=True)
+
+    test = replace(test_by(units[0]), unit=restriction.unit_text(unit_text(fit, units[0])))
+    if len(units) > 1 and has_test_by_rows(fit):
+        test = by_counts_and_rows(test, test_by("rows"), has_power_by_rows(fit, result.ncp))
+    elif len(units) > 1:
+        refuse_if_units_disagree(result, seed)
     options = {"n": n_in_call(n), "unit": unit, "size": size, "seed": seed}
-    return MonteCarloTest(
-        "Monte Carlo test of the axes",
-        call_text(
-            "axes_test", result.call, *restriction.in_call, **options, approximate=approximate
-        ),
-        statistics,
-        simulated,
-        True,
-        null.text,
-        restriction.unit_text(unit_text(fit, chosen)),
-        _least_p=1 / (n_orders + 1) if may_stop else None,
-        _details=None if null.observed is None else observed.iloc[:, 1:],
-        procedure=null.procedure,
-    )
+    arguments = [result.call, *restriction.in_call]
+    call = call_text("axes_test", *arguments, **options, approximate=approximate)
+    return replace(test, title="Monte Carlo test of the axes", call=call)
+
+
+def first_axes(result: Analysis) -> Analysis:
+    """The result, with no more axes than a quick verdict tests."""
+    fit = fit_of(result)
+    coord = tuple(points[:, :TESTED] for points in fit.axes.coord)
+    return with_fit(result, replace(fit, axes=replace(fit.axes, coord=coord)))
+
+
+def refuse_if_units_disagree(result: Analysis, seed: int) -> None:
+    """Ask for the unit, if independent counts show an axis that whole rows deny.
+
+    A method that has no test by rows is judged by the simple CA of its table.
+    """
+    if storage.is_dask(fit_of(result).table.raw):  # Whole rows cannot be tested out of memory.
+        raise InputError(
+            "The answer depends on what was sampled. Pass unit='counts' if each count is an "
+            "independent observation, or unit='rows' if whole rows were sampled."
+        )
+    if not has_test_by_rows(fit_of(result)) or fit_of(result).method.transforms:
+        result = ca(wrap_table(fit_of(result).source.table), ncp=result.ncp)
+    result = first_axes(result)
+    has_power = has_power_by_rows(fit_of(result), result.ncp)
+    if not has_power.any():
+        return
+    with collecting():
+        by_rows = axes_test(result, QUICK_REPLICATES, unit="rows", seed=seed).p_values
+        is_denied = has_power & (by_rows > NOISE)
+        if not is_denied.any():
+            return
+        by_counts = axes_test(result, QUICK_REPLICATES, unit="counts", seed=seed).p_values
+    disputed = by_counts.index[is_denied & (by_counts <= CLEAR)]
+    if len(disputed):
+        axis = disputed[0]
+        raise InputError(
+            f"The answer depends on what was sampled. {axis} is more than noise if each count is "
+            f"an independent observation (p = {by_counts[axis]:.2g}), and is not if whole rows "
+            f"were sampled (p = {by_rows[axis]:.2g}). Pass unit='counts' or unit='rows'."
+        )
 
 
 def _restricted_shuffle(fit: Fit, restriction: Restriction, unit: Unit | None) -> Shuffle | None:

@@ -12,17 +12,18 @@ from ..._errors import InputError, check_choice, in_words
 from ..._sides import ROWS
 from ..._typing import Array, Seed, VariableLike
 from ...core.calls import call_text, seed_number
-from ...core.exchangeable import warn_if_totals_follow
+from ...core.exchangeable import second_tests
 from ...core.factor_result import described, fit_of
-from ...core.selection import warn_if_imputed
+from ...core.selection import refuse_if_imputed
 from ...engine.permutations import Permutations, batches
 from ...methods.canonical.fit import Canonical
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
 from ...table.formulas.terms import factors_of
+from ..groups.circular import clustered_constraints
 from .monte_carlo import DefaultCount
 from .orders import Restriction
-from .result import MonteCarloTest
+from .result import MonteCarloTest, run_second_test
 
 ALL = "(all)"
 PROCEDURE = (
@@ -87,7 +88,7 @@ def constraints_test(
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("constraints_test takes the result of cca. Call that first.")
     fit = fit_of(result)
-    warn_if_imputed(fit.source)
+    refuse_if_imputed(fit.source)
     geometry = cast(CanonicalGeometry, fit.geometry)
     method = cast(Canonical, fit.method)
     restriction = Restriction(blocks, plots, permutations)
@@ -95,7 +96,6 @@ def constraints_test(
     shuffle = restriction.shuffle(rows, geometry.partition(ROWS), method.groupings)
     n_orders = int(restriction.count(n))
     columns = method.columns_by_term()
-    warn_if_totals_follow(columns, geometry.totals(ROWS))
 
     notes = []
     untested = _parts_of_interactions(method) if by == "margin" else []
@@ -105,11 +105,15 @@ def constraints_test(
             "by='terms', or in a model without the interaction."
         )
     tests = _tests_of_terms(geometry, columns, by, untested)
-    f_ratios: dict[Any, list[Array]] = {name: [] for name in restriction.movable(tests, shuffle)}
+    clustered = clustered_constraints(fit)
+    notes += clustered.values()
+    is_circular = [name for name in tests if name in clustered or (clustered and name == ALL)]
+    tested = [name for name in restriction.movable(tests, shuffle) if name not in is_circular]
+    f_ratios: dict[Any, list[Array]] = {name: [] for name in tested}
     rng = np.random.default_rng(seed)
     for orders in batches(shuffle, rng, n_orders, max(fit.table.shape), tests[ALL].rank):
         for name, replicates in f_ratios.items():
-            replicates.append(tests[name].pseudo_f(tests[name].inertias(orders)))
+            replicates.append(tests[name].f_ratios(orders))
 
     lines = {}
     simulated = np.full((n_orders, len(tests)), np.nan)
@@ -121,6 +125,16 @@ def constraints_test(
     names = pd.Index(lines, name="variable")
     frame = pd.DataFrame(lines.values(), names, ["F", "df", "inertia", "residual_df"])
 
+    further = []
+    for second, needing in second_tests(
+        columns, geometry.totals(ROWS), lambda _: tests[ALL]
+    ).items():
+        chosen = [
+            tests[name] if name in tested and name in (ALL, *needing) else None for name in tests
+        ]
+        # The shuffle is made again, since it may go through the user's own permutations.
+        again = restriction.shuffle(rows, geometry.partition(ROWS), method.groupings)
+        further.append(run_second_test(second, chosen, names, again, n_orders, seed))
     options = {"n": n_orders, "by": None if by == "margin" else by, "seed": seed}
     given = "the others" if by == "margin" else "the terms before it"
     return MonteCarloTest(
@@ -134,6 +148,8 @@ def constraints_test(
         _details=frame.drop(columns="F"),
         procedure=PROCEDURE,
         _notes=tuple(notes),
+        _label="permutation",
+        _further=tuple(further),
     )
 
 

@@ -16,10 +16,10 @@ from ..._sides import ROWS
 from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
-from ...core.exchangeable import warn_if_totals_follow
+from ...core.exchangeable import second_tests
 from ...core.factor_result import Described, described, fit_of, subjects_of
 from ...core.result import Result
-from ...core.selection import warn_if_imputed
+from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.factored import Factored
 from ...engine.partition import Partition, ratio
 from ...engine.permutations import Permutations, batches
@@ -31,12 +31,13 @@ from ...methods.canonical.result import (
 )
 from ...methods.canonical.variables import Predictors, predictors
 from ...table.design import check_some_are_complete, groupings_of, numeric_terms
-from ...table.imputed import note_on_variables, warn_of_imputation
+from ...table.imputed import note_on_variables, refuse_imputed
 from ...table.labels import as_list
 from ...table.variables.given import Variables
+from ..groups.circular import circular_variables
 from .monte_carlo import DefaultCount, n_reaching
 from .orders import Restriction, groupings_in
-from .result import without_constant_replicates
+from .result import run_second_test, with_second_p, without_constant_replicates
 
 
 @record("variable_fit", "call analysis axes scaling tests vectors centroids sampled")
@@ -130,8 +131,8 @@ def envfit(
     """Fit variables of the rows on a map, and test each: vegan's ``envfit``.
 
     The rows weigh as their masses, and those of a `cca` stand at their weighted averages. Where the
-    analysis is within row bands, so are the fit and the permutations. The test means nothing for a
-    variable that shaped the axes.
+    analysis is within row bands, so are the fit and the permutations. A variable that shaped the
+    axes, or that comes from clustering them, has no p-value.
 
     Parameters
     ----------
@@ -176,7 +177,8 @@ def envfit(
     seed = seed_number(seed)
     need_axes(result, Analysis, "envfit")
     fit = fit_of(result)
-    warn_if_imputed(fit.source)
+    refuse_if_imputed(fit.source)
+    refuse_design(fit.source, "envfit")
     if fit.source.weights is not None and not fit.source.survey:
         raise InputError(
             "With frequency weights a row stands for several individuals, who must be permuted "
@@ -188,12 +190,13 @@ def envfit(
     rows = described(result, ROWS)
     restriction = Restriction(blocks, plots, permutations)
     fitted = _fitted_variables(data, formula, rows, restriction)
-    warn_of_imputation(note_on_variables(fitted.variables))
+    refuse_imputed(note_on_variables(fitted.variables))
     groupings = groupings_of(fitted.offered.on(*rows))
     of_analysis = groupings_in(fit)
     if of_analysis is not None:
         groupings = of_analysis.assign(**groupings)
     masses = subjects_of(result, ROWS).points.mass.to_numpy()
+    circular = circular_variables(result, fitted.variables.on(*rows))
 
     check_choice("missing", missing, ("category", "drop"))
     is_dropped = fitted.lacks_values(*rows) if missing == "drop" else np.zeros(len(masses), bool)
@@ -236,11 +239,9 @@ def envfit(
             )
     if not tests:
         raise InputError(f"None of {listing(names.unique())} varies. Give other variables.")
-    if fit.source.table.coding is None:
-        warn_if_totals_follow(columns, masses)
 
     r2 = {name: test.observed().explained[0] for name, test in tests.items()}
-    n_reached = dict.fromkeys(restriction.movable(tests, shuffle), 0)
+    n_reached = {name: 0 for name in restriction.movable(tests, shuffle) if name not in circular}
     most_columns = max(test.rank for test in tests.values())
     for orders in batches(
         shuffle, np.random.default_rng(seed), n_orders, len(masses), most_columns
@@ -253,6 +254,20 @@ def envfit(
             lines.append((r2[name], test.rank, (1 + n_reached[name]) / (1 + n_orders), n_orders))
         else:
             lines.append((r2[name], test.rank, np.nan, 0))
+
+    table = pd.DataFrame(
+        lines, pd.Index(tests, name="variable"), ["r2", "df", "p_value", "replicates"]
+    )
+    notes = list(circular.values())
+    totals = masses if fit.source.table.coding is None else None
+    tested = {name: columns[name] for name in n_reached}
+    for second, needing in second_tests(tested, totals, tests.__getitem__).items():
+        chosen_tests = [tests[name] if name in needing else None for name in tests]
+        again = restriction.shuffle(rows, bands, groupings, moves_counts=False)
+        table = with_second_p(
+            table, run_second_test(second, chosen_tests, table.index, again, n_orders, seed)
+        )
+        notes.append(f"p_{second.label}: {second.procedure}. p_value is the larger.")
 
     is_arrow = is_number & names.isin(list(tests))
     slopes = np.linalg.lstsq(weighted, values[:, is_arrow] * roots)[0].T
@@ -270,13 +285,12 @@ def envfit(
         result,
         chosen,
         scaling,
-        pd.DataFrame(
-            lines, pd.Index(tests, name="variable"), ["r2", "df", "p_value", "replicates"]
-        ),
+        table,
         pd.DataFrame(directions, names[is_arrow], scores.columns),
         pd.DataFrame(centroids, terms[is_star], scores.columns),
         "Procedure: each variable is permuted, and its r2 is computed again, as in vegan's envfit "
-        f"(Oksanen et al.). {n_orders:,} permutations of {restriction.unit_text()}.",
+        f"(Oksanen et al.). {n_orders:,} permutations of {restriction.unit_text()}."
+        + "".join(f" {note}" for note in notes),
     )
 
 

@@ -17,11 +17,10 @@ from ..._sides import ROWS
 from ..._typing import Array, RecordsLike, Seed
 from ...core.calls import seed_number
 from ...core.factor_result import Described, fit_of
-from ...core.selection import select, warn_if_imputed
+from ...core.selection import select
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
 from ...methods.canonical.variables import predictors
-from ...table.imputed import note_on_variables, warn_of_imputation
 from ...table.table import TableLike
 from .monte_carlo import DefaultCount
 from .orders import Restriction
@@ -93,7 +92,6 @@ def adjusted_r2(
     seed = seed_number(seed)
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("adjusted_r2 takes the result of cca. Call that first.")
-    warn_if_imputed(fit_of(result).source)
     geometry = cast(CanonicalGeometry, fit_of(result).geometry)
     both = np.hstack([geometry.condition, geometry.design])
     given = Restriction(permutations=permutations)
@@ -156,7 +154,6 @@ def varpart(
     if len(sets) not in (2, 3) or len(titles) != len(sets):
         raise InputError("varpart takes two or three sets of variables, and as many names.")
     selection = select(table)
-    warn_if_imputed(selection)
     rows = selection.table.row_labels
     designs = []
     for variables in sets:
@@ -167,7 +164,6 @@ def varpart(
                 "Each set of varpart needs at least one variable, and no Condition(). Give a "
                 "condition as a set of its own."
             )
-        warn_of_imputation(note_on_variables(terms.variables))
         designs.append(terms.design_on(rows, selection.given[ROWS]).values)
     geometry = CanonicalGeometry(selection, design=designs[0], condition=designs[0][:, :0])
 

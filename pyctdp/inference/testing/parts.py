@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..._errors import InputError, check_flag, collecting, warn
+from ..._errors import InputError, check_flag
 from ..._sides import Side
-from ..._typing import Array, Seed, Unit
+from ..._typing import Array, Seed, Unit, VariableLike
 from ...core.calls import call_text, need_bands, seed_number
 from ...core.factor_result import fit_of
-from ...core.null import FIT_SECONDS, PERMUTATION_SHARE, Draw, Null, seconds_for
+from ...core.fit import Fit
+from ...core.null import FIT_SECONDS, PERMUTATION_SHARE, Draw, Null, seconds_for, with_second_tests
 from ...engine.permutations import batches
 from ...methods.between import decompose
 from ...methods.decomposition import PARTS, Decomposition
 from ...table.learned_bands import BIASED, has_learned_bands
 from ...table.table import PointsLike, TableLike
-from ..nulls.choice import band_permutations, check_bands_exchangeable
+from ..nulls.choice import band_permutations, second_tests_of_bands
 from ..nulls.counts import DRAWN_FROM_MODEL, count_null
-from ..sampling.units import Derived, checked_unit, unit_text, with_default_unit
-from .monte_carlo import DefaultCount, n_in_call, replicate
-from .result import MonteCarloTest
+from ..nulls.respondents import respondents_null
+from ..nulls.signs import FEW
+from ..sampling.respondents import with_clusters
+from ..sampling.units import Derived, checked_unit, known_unit, possible_units, unit_text
+from .monte_carlo import DefaultCount, n_in_call
+from .result import MonteCarloTest, by_counts_and_rows, run_null
 
 
 def parts_test(
@@ -28,6 +34,7 @@ def parts_test(
     *,
     unit: Unit | None = None,
     size: int | None = None,
+    clusters: str | VariableLike | None = None,
     seed: Seed = 0,
     approximate: bool | None = None,
     row_sup: PointsLike = None,
@@ -43,7 +50,8 @@ def parts_test(
 
     With ``unit="rows"`` the rows' band labels are permuted, as in ade4's ``randtest(bca(...))``.
     That tests the parts between row bands. Sampled rows differ within their bands by nature, so
-    the other two parts have no test, and their p-value is NaN.
+    the other two parts have no test, and their p-value is NaN. If the unit is not known, both tests
+    are run, and the larger p-value is reported. A table of `crosstab` is tested by its design.
 
     Parameters
     ----------
@@ -61,6 +69,8 @@ def parts_test(
         As in `bootstrap`.
     size
         As in `bootstrap`.
+    clusters : a label for each row, or the name of a factor, optional
+        The rows that were drawn together, such as a consumer's. They stay together.
     seed
         As in `bootstrap`.
 
@@ -89,21 +99,49 @@ def parts_test(
     whole = fit_of(parts["within_within"])
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
-    chosen, null = with_default_unit(whole, unit, lambda unit: _parts_null(parts, unit, size))
-    observed = parts.inertia
-    simulated = replicate(null, observed.to_numpy(), n, seed, approximate, sequential=False)
-    options = {"n": n_in_call(n), "unit": unit, "size": size, "seed": seed}
-    return MonteCarloTest(
-        "Monte Carlo test of the parts of the inertia",
-        call_text("parts_test", parts.call, **options, approximate=approximate),
-        observed,
-        simulated,
-        False,
-        null.text,
-        unit_text(whole, chosen),
-        _least_p=1 / (n + 1) if approximate else None,
-        procedure=null.procedure,
-    )
+    fits = [fit_of(parts[name]) for name in PARTS]
+    if clusters is not None:
+        if unit not in (None, "rows") or size is not None:
+            raise InputError(
+                "clusters= says that whole rows were sampled. Leave unit= and size= out."
+            )
+        fits = [with_clusters(fit, clusters) for fit in fits]
+        whole = fits[-1]
+        unit = None
+    units = possible_units(whole, unit, size)
+
+    def test_by(unit: Unit) -> MonteCarloTest:
+        if unit == "respondents":
+            null = _by_respondents(fits, size, are_rows=clusters is not None)
+        else:
+            null = _parts_null(parts, unit, size)
+        return run_null(null, parts.inertia, n, seed, approximate, sequential=False)
+
+    rows = whole.table.row_labels
+    if units == ["rows"] and not rows.banded and unit is None and known_unit(whole) is None:
+        units = ["counts"]  # Rows without bands have no test.
+    test = replace(test_by(units[0]), unit=unit_text(whole, units[0]))
+    if len(units) > 1 and rows.banded:
+        has_power = np.full(len(PARTS), len(rows) - len(rows.bands) > FEW)
+        test = by_counts_and_rows(test, test_by("rows"), has_power)
+    options = {"n": n_in_call(n), "unit": unit, "size": size, "clusters": clusters, "seed": seed}
+    call = call_text("parts_test", parts.call, **options, approximate=approximate)
+    return replace(test, title="Monte Carlo test of the parts of the inertia", call=call)
+
+
+def _by_respondents(fits: list[Fit], size: int | None, are_rows: bool) -> Null:
+    """The nulls of the four parts, as one. If the rows are the records, they differ by nature."""
+    if size is not None:
+        raise InputError("This table knows its respondents. Leave size= out.")
+    tested = [at for at, name in enumerate(PARTS) if not are_rows or name.startswith("between")]
+    nulls = {at: respondents_null(fits[at]) for at in tested}
+
+    def draw_for(place: int, rng: np.random.Generator) -> Draw | None:
+        return nulls[place].draw_for(0, rng) if place in nulls else None
+
+    procedures = dict.fromkeys(null.procedure.partition(", which")[0] for null in nulls.values())
+    text = "the part's inertia is only sampling noise"
+    return Null(text, "; ".join(procedures), draw_for, max(null.seconds for null in nulls.values()))
 
 
 def _parts_null(parts: Decomposition, unit: Unit, size: int | None) -> Null:
@@ -111,12 +149,9 @@ def _parts_null(parts: Decomposition, unit: Unit, size: int | None) -> Null:
     if unit != "counts":
         return _permuted_bands(parts, Side.named(unit))
     nulls = []
-    with collecting() as notices:
-        for name in PARTS:
-            checked_unit(fit_of(parts[name]), unit)
-            nulls.append(count_null(parts[name], size, by_axis=False))
-    if notices:  # The last is of the whole table, which the others add up.
-        warn(notices[-1])
+    for name in PARTS:
+        checked_unit(fit_of(parts[name]), unit)
+        nulls.append(count_null(parts[name], size, by_axis=False))
 
     def draw_for(place: int, rng: np.random.Generator) -> Draw | None:
         return nulls[place].draw_for(0, rng)
@@ -136,13 +171,16 @@ def _permuted_bands(parts: Decomposition, side: Side) -> Null:
             "The bands of this coded table are its variables, so its four parts have no test. Test "
             "its axes with axes_test."
         )
-    check_bands_exchangeable(whole, side)
+    tests = [
+        band_permutations(fit_of(parts[name]), side)(0)
+        if name.split("_")[side] == "between"
+        else None
+        for name in PARTS
+    ]
 
     def draw_for(place: int, rng: np.random.Generator) -> Draw | None:
-        if PARTS[place].split("_")[side] == "within":
-            return None
-        test = band_permutations(fit_of(parts[PARTS[place]]), side)(0)
-        if test.df < 1:
+        test = tests[place]
+        if test is None or test.df < 1:
             return None
 
         def draw(count: int) -> Array:
@@ -153,6 +191,9 @@ def _permuted_bands(parts: Decomposition, side: Side) -> Null:
 
     text = f"the {side.noun}s fall in their bands at random"
     procedure = "permutation of the band labels (Romesburg 1985), as in ade4's randtest of a bca"
-    return Null(
+    null = Null(
         text, procedure, draw_for, PERMUTATION_SHARE * seconds_for(whole.table, FIT_SECONDS)
     )
+    between = [test for test in tests if test is not None]
+    needed = [second for test in between for second in second_tests_of_bands(whole, side, test)]
+    return with_second_tests(null, dict.fromkeys(needed), tests, between[0].bands.shuffled)

@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, cast
 
 import numpy as np
 import pandas as pd
 import scipy
 
+from ..._errors import in_words
 from ..._records import record
+from ..._sides import ROWS
 from ..._typing import Array
+from ...core.exchangeable import SecondTest
+from ...core.null import Null
 from ...core.result import Result
 from ...engine.partition import ratio
+from ...engine.permutations import Permutations, Shuffle, batches
 from ...methods.decomposition import PART_NAMES
-from .monte_carlo import is_far_beyond, n_reaching
+from ...table.labels import free_name
+from .monte_carlo import is_far_beyond, n_reaching, replicate
 
 
 @record(
     "monte_carlo_test",
-    "title call observed simulated sequential null unit normal least_p details procedure notes",
+    "title call observed simulated sequential null unit normal least_p details procedure notes "
+    "label further has_power",
 )
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarloTest(Result):
@@ -47,12 +55,30 @@ class MonteCarloTest(Result):
     procedure: str = ""
     #: Further sentences for the summary.
     _notes: tuple[str, ...] = ()
+    #: If several tests were run: this one's name in the columns of the table, and the others.
+    _label: str = ""
+    _further: tuple[MonteCarloTest, ...] = ()
+    #: For a further test: the statistics for which it could reject, and so counts. None means all.
+    _has_power: Array | None = None
 
     _plots: ClassVar[dict[str, str]] = {"test": "null_bands"}
 
     @property
     def p_values(self) -> pd.Series:
-        """(1 + replicates at least as large) / (1 + replicates); NaN where there is no test."""
+        """(1 + replicates at least as large) / (1 + replicates); NaN where there is no test.
+
+        If several tests were run, it is the largest of their p-values.
+        """
+        largest = self._own_p_values
+        for test in self._further:
+            theirs = test.p_values
+            if test._has_power is not None:
+                theirs = theirs.where(test._has_power)
+            largest = largest.mask(theirs > largest, theirs)
+        return largest.cummax() if self._sequential else largest
+
+    @property
+    def _own_p_values(self) -> pd.Series:
         observed = self._observed.to_numpy()
         reached = n_reaching(self._simulated, observed)
         p = pd.Series((1 + reached) / (1 + self._n_drawn), self._observed.index, name="p_value")
@@ -64,6 +90,9 @@ class MonteCarloTest(Result):
             p[:] = np.where(spread > 0, tail, reached > 0)
         p = p.mask(np.isnan(self._simulated).all(axis=0))
         return p.cummax() if self._sequential else p
+
+    def _all_further(self) -> list[MonteCarloTest]:
+        return [one for test in self._further for one in (test, *test._all_further())]
 
     @property
     def _n_drawn(self) -> Array:
@@ -95,6 +124,13 @@ class MonteCarloTest(Result):
         count = f"{self.significant()} of {self.p_values.count()} significant at 5%"
         drawn = f"{len(self._simulated):,} replicates"
         notes = list(self._notes)
+        for test in self._all_further():
+            notes.append(f"p_{test._label}: {test.procedure}.")
+            if test._has_power is not None and not test._has_power.all():
+                powerless = in_words(self._observed.index[~test._has_power])
+                notes.append(f"That test has no power for {powerless}, so it does not count there.")
+        if self._further:
+            notes.append("p_value is the largest of the tests' p-values.")
         if len(np.unique(self._n_drawn[self._n_drawn > 0])) > 1:
             drawn = f"Up to {drawn}"
         if self._is_extrapolated.any():
@@ -141,7 +177,16 @@ class MonteCarloTest(Result):
         frame = frame.assign(p_value=self.p_values, replicates=self._n_drawn)
         if self._normal or self._least_p is not None:
             frame["approximate"] = self._is_extrapolated
-        return {"tests": frame if self._details is None else frame.join(self._details)}
+        if self._details is not None:
+            frame = frame.join(self._details)
+        if self._further:
+            frame[f"p_{self._label}"] = self._own_p_values
+        for test in self._all_further():
+            name = str(test._observed.name)
+            if not (name in frame and np.allclose(frame[name], test._observed)):
+                frame[free_name(name, frame.columns)] = test._observed
+            frame[f"p_{test._label}"] = test._own_p_values
+        return {"tests": frame}
 
 
 def without_constant_replicates(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -154,3 +199,97 @@ def without_constant_replicates(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]
 def replicates_of(test: MonteCarloTest) -> pd.DataFrame:
     """Replicates x statistics."""
     return pd.DataFrame(test._simulated, columns=test._observed.index)
+
+
+def run_null(
+    null: Null,
+    observed: pd.Series,
+    n: int,
+    seed: int,
+    approximate: bool | None,
+    sequential: bool,
+) -> MonteCarloTest:
+    """Draw the replicates of a null, and of its second tests. The caller adds title, call and unit.
+
+    ``observed`` holds the statistics, unless the null has its own.
+    """
+    details = None
+    if null.observed is not None:
+        own = null.observed.set_axis(observed.index)
+        observed = own.iloc[:, 0]
+        details = own.iloc[:, 1:]
+    further = [
+        replace(run_null(second, observed, n, seed, approximate, sequential), _label=label)
+        for label, second in null.further
+    ]
+    return MonteCarloTest(
+        "",
+        "",
+        observed,
+        replicate(null, observed.to_numpy(), n, seed, approximate, sequential),
+        sequential,
+        null.text,
+        "",
+        _least_p=1 / (n + 1) if approximate else None,
+        _details=details,
+        procedure=null.procedure,
+        _label="permutation",
+        _further=tuple(further),
+    )
+
+
+def by_counts_and_rows(
+    by_counts: MonteCarloTest, by_rows: MonteCarloTest, has_power: Array
+) -> MonteCarloTest:
+    """The two tests of a table that does not know what was sampled, as one."""
+    note = (
+        "The table does not say what was sampled. Pass unit='counts' if each count is an "
+        "independent observation, or unit='rows' if whole rows were sampled."
+    )
+    return replace(
+        by_counts,
+        unit="counts, or whole rows",
+        _label="counts",
+        _further=(replace(by_rows, _label="rows", _has_power=has_power),),
+        _notes=(*by_counts._notes, note),
+    )
+
+
+def run_second_test(
+    second: SecondTest,
+    tests: Sequence[Permutations | None],
+    names: pd.Index,
+    shuffle: Shuffle,
+    n: int,
+    seed: int,
+) -> MonteCarloTest:
+    """A second test of these variables, on the same orders of the rows as the first had."""
+    statistics = {
+        at: second.statistics_of(test) for at, test in enumerate(tests) if test is not None
+    }
+    observed = pd.Series(np.nan, names, name=second.statistic)
+    simulated = np.full((n, len(names)), np.nan)
+    if statistics:
+        shape = cast(Permutations, tests[min(statistics)]).z.shape
+        rank = max(test.rank for test in tests if test is not None)
+        start = 0
+        for orders in batches(shuffle, np.random.default_rng(seed), n, max(shape), rank):
+            for at, statistics_of in statistics.items():
+                simulated[start : start + len(orders), at] = statistics_of(orders)
+            start += len(orders)
+        for at, statistics_of in statistics.items():
+            observed.iloc[at] = statistics_of(np.arange(shape[ROWS])[None])[0]
+    return MonteCarloTest(
+        "", "", observed, simulated, False, "", "", procedure=second.procedure, _label=second.label
+    )
+
+
+def with_second_p(table: pd.DataFrame, second: MonteCarloTest) -> pd.DataFrame:
+    """A table of tests, with a second test's columns, and with the larger p-value."""
+    columns = {
+        "p_permutation": table.get("p_permutation", table["p_value"]),
+        str(second._observed.name): second._observed,
+        f"p_{second._label}": second.p_values,
+        "p_value": table["p_value"].mask(second.p_values > table["p_value"], second.p_values),
+    }
+    return table.assign(**columns)

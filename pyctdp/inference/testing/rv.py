@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,12 +11,13 @@ from ..._errors import InputError, check_count
 from ..._sides import ROWS
 from ..._typing import Array, Seed
 from ...core.calls import call_text, seed_number
-from ...core.exchangeable import warn_if_totals_follow
+from ...core.exchangeable import ON_PROFILES, setting_totals
 from ...core.factor_result import fit_of
 from ...core.fit import Fit, model_bands
-from ...core.selection import warn_if_imputed
-from ...engine.partition import ratio
+from ...core.selection import refuse_design, refuse_if_imputed
+from ...engine.partition import Partition, ratio
 from ...engine.permutations import batches, centred
+from ...engine.residual import Operator
 from ...methods.coinertia import Coinertia
 from ...table.learned_bands import BIASED, has_learned_bands
 from .result import MonteCarloTest
@@ -56,8 +59,9 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
         raise InputError("rv_test takes the result of coinertia. Call that first.")
     fixed = fit_of(result.first)
     moved = fit_of(result.second)
-    warn_if_imputed(fixed.source)
-    warn_if_imputed(moved.source)
+    for fit in (fixed, moved):
+        refuse_if_imputed(fit.source)
+        refuse_design(fit.source, "rv_test")
     if has_learned_bands(fixed.source.table) or has_learned_bands(moved.source.table):
         raise InputError(BIASED)
     if _claim_to_stay(moved) > _claim_to_stay(fixed):
@@ -68,12 +72,29 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
     # The rows' coordinates on all axes keep the analysis whole, in no more columns than rows.
     u, singular, _ = np.linalg.svd(moved.geometry.operator().dense(), full_matrices=False)
     coord = u * singular / np.sqrt(masses)[:, None]
-    if fixed.source.table.coding is None:
-        warn_if_totals_follow({"the first axis of the other analysis": coord[:, :1]}, masses)
     z = fixed.geometry.operator()
+    statistics = _rv_replicates(z, masses, bands, coord, n, seed)
+    if result.rv:
+        statistics *= result.rv / statistics[0]
+    statistics[0] = result.rv
+    test = _test_of(statistics, "RV")
+    further = []
+    if fixed.source.table.coding is None and setting_totals({"first axis": coord[:, :1]}, masses):
+        equal = np.full(len(masses), masses.mean())
+        on_profiles = z.rescaled(np.sqrt(equal / masses), 1.0)
+        statistics = _rv_replicates(on_profiles, equal, bands, coord, n, seed)
+        second = _test_of(statistics, "coinertia_profiles")
+        further.append(replace(second, procedure=ON_PROFILES.procedure, _label=ON_PROFILES.label))
+    call = call_text("rv_test", result.call, n=n, seed=seed)
+    return replace(test, call=call, _label="permutation", _further=tuple(further))
+
+
+def _rv_replicates(
+    z: Operator, masses: Array, bands: Partition, coord: Array, n: int, seed: int
+) -> Array:
+    """The co-inertia over the norm of the moved analysis: as observed, and then for each order."""
 
     def unscaled_rv(orders: Array) -> Array:
-        """RV, but for the norm of the fixed analysis, which no order changes."""
         shape = -1, len(orders), coord.shape[1]
         variables = centred(coord[orders.T].reshape(len(masses), -1), masses, bands)
         coinertias = np.square(z.tdot(variables)).reshape(shape).sum(axis=(0, 2))
@@ -81,15 +102,15 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
         return ratio(coinertias, np.linalg.norm(by_order.mT @ by_order, axis=(1, 2)))
 
     orders = batches(bands.shuffled, np.random.default_rng(seed), n, max(z.shape), coord.shape[1])
-    simulated = np.concatenate([unscaled_rv(batch) for batch in orders])
-    if result.rv:
-        simulated *= result.rv / unscaled_rv(np.arange(len(masses))[None])
+    return np.concatenate([unscaled_rv(np.arange(len(masses))[None]), *map(unscaled_rv, orders)])
 
+
+def _test_of(statistics: Array, name: str) -> MonteCarloTest:
     return MonteCarloTest(
         "Permutation test of the RV coefficient",
-        call_text("rv_test", result.call, n=n, seed=seed),
-        pd.Series([result.rv], pd.Index(["RV"], name="statistic"), name="RV"),
-        simulated[:, None],
+        "",
+        pd.Series(statistics[:1], pd.Index(["RV"], name="statistic"), name=name),
+        statistics[1:, None],
         False,
         "the two analyses are independent",
         "whole rows",

@@ -14,7 +14,7 @@ from ...engine.threads import threads
 from ...table.foreign import without_arrow_types
 from ...table.labels import as_list
 from ...table.variables import kinds
-from ...table.variables.containers import Contents
+from ...table.variables.containers import DECLARED_WEIGHT, Contents
 from ...table.variables.given import Variables
 from ...table.variables.pairing import are_row_numbers
 from .body import THREADS_FROM, Text, body_of, without_repeated_header
@@ -116,8 +116,12 @@ def read_records(
         frame = Variables(contents, "the file").with_numbers(numbers).contents.frame
         frame = frame.astype(dict.fromkeys(categories, "category"))
         if key:
-            return _numbered(replace(contents, frame=frame)).set_index(key)
-        return _with_row_names(replace(contents, frame=frame)).frame
+            frame = _numbered(replace(contents, frame=frame)).set_index(key)
+        else:
+            frame = _with_row_names(replace(contents, frame=frame)).frame
+    if contents.weight is not None:
+        frame.attrs[DECLARED_WEIGHT] = contents.weight
+    return frame
 
 
 def _with_dates(frame: pd.DataFrame, day_first: bool) -> pd.DataFrame:
@@ -166,14 +170,15 @@ def _names(columns: list[Any], header: list[Any], left: int) -> list[Any]:
 def _contents(opened: Any, kept: list[int]) -> Contents:
     """The columns that are kept. Those of a text or a sheet are indexed by line number."""
     codes: dict[Any, pd.Series] = {}
+    weight = None
     if isinstance(opened, Survey):
-        opened, codes = opened
+        opened, codes, weight = opened
     if isinstance(opened, pd.DataFrame):
         frame = without_arrow_types(opened.iloc[:, kept])
         is_numbered = isinstance(frame.index, pd.RangeIndex) or (
             not has_row_names(frame) and are_row_numbers(frame.index)
         )
-        return Contents(frame, labelled=not is_numbered, codes=codes)
+        return Contents(frame, labelled=not is_numbered, codes=codes, weight=weight)
     # A sheet's numbers, and those between commas, have decimal points.
     decimal = "." if opened.sep in (None, ",") else None
     return Contents(_answers(opened, kept), labelled=False, is_text=True, decimal=decimal)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import struct
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,6 +33,8 @@ class Survey(NamedTuple):
 
     labelled: pd.DataFrame
     codes: dict[Any, pd.Series]
+    #: The variable that the file declares as its weight.
+    weight: str | None = None
 
     def with_numbers(self, name: Any) -> pd.DataFrame:
         """The variables, with this one as the file's own numbers."""
@@ -64,7 +68,27 @@ def survey_frame(file: Path, kind: str, encoding: str | None) -> Survey:
         frame[name] = _labelled(column, labels)
         if column.dtype.kind in "iuf" and isinstance(frame[name].dtype, pd.CategoricalDtype):
             codes[name] = column
-    return Survey(frame, codes)
+    weight = _declared_weight(file, about.variable_storage_width) if kind == "sav" else None
+    return Survey(frame, codes, weight)
+
+
+def _declared_weight(file: Path, widths: dict[str, int]) -> str | None:
+    """The variable of WEIGHT BY, which pyreadstat does not give.
+
+    The header has its place, in units of 8 bytes: see "System File Format" in the guide for the
+    developers of PSPP. A text of over 255 bytes is stored in pieces of 252, each padded to 256.
+    """
+    with file.open("rb") as stream:
+        header = stream.read(80)
+    order = "<" if struct.unpack_from("<i", header, 64)[0] in (2, 3) else ">"
+    (wanted,) = struct.unpack_from(f"{order}i", header, 76)
+    place = 1
+    for name, width in widths.items():
+        if place == wanted:
+            return name
+        n_full_pieces = (width - 1) // 252 if width > 256 else 0
+        place += 32 * n_full_pieces + math.ceil((width - 252 * n_full_pieces) / 8)
+    return None
 
 
 def _labelled(column: pd.Series, labels: dict[Any, str]) -> pd.Series:

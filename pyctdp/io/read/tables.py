@@ -15,7 +15,8 @@ from ..._errors import InputError, TooLargeError, check_choice, check_count, col
 from ..._sides import COLS, ROWS
 from ..._typing import BandsLike, FilePath, LabelsLike
 from ...engine.threads import single_blas
-from ...table.build import built
+from ...table.build import built, with_unit
+from ...table.crosstab import crosstab
 from ...table.labels import as_list
 from ...table.table import Table, unwrap_table, wrap_table
 from . import roles
@@ -64,6 +65,7 @@ def read_table(
     gaps: Literal["error", "keep"] = "error",
     cells: str | None = None,
     values: Mapping[Any, float] | Literal["braun_blanquet", "van_der_maarel"] | None = None,
+    unit: Literal["counts", "rows", "cols"] | None = None,
 ) -> Table:
     """Read a table from text, a workbook, or a file of R, SPSS, Stata, SAS or an array library.
 
@@ -129,6 +131,8 @@ def read_table(
     values : mapping, "braun_blanquet" or "van_der_maarel", optional
         The numbers that codes stand for, as in ``{"+": 0.5, "r": 0.1}``. The two names take
         Braun-Blanquet's classes to their percent of cover, and to ranks from 1 to 9.
+    unit : "counts", "rows" or "cols", optional
+        What was sampled, as in `Table`.
 
     Returns
     -------
@@ -188,6 +192,8 @@ def read_table(
             row_bands = saved_bands[ROWS]
         if col_bands is None:
             col_bands = saved_bands[COLS]
+        if unit is not None:
+            table = wrap_table(with_unit(unwrap_table(table), unit))
         if row_bands is None and col_bands is None:
             return table
         if options.keeps_gaps:
@@ -218,6 +224,8 @@ def _framed(grid: Grid, form: Form) -> Grid:
 def _table_of(contents: Any, options: Options, form: Form) -> Table:
     """The table, from whatever the file's format gave."""
     has_codes = form.values is not None
+    if isinstance(contents, Survey) and contents.weight and options.rows and not options.count:
+        return crosstab(contents.labelled, options.rows, options.cols, weights=contents.weight)
     if isinstance(contents, Survey):
         contents = contents.with_numbers(options.count)
     if isinstance(contents, pd.DataFrame):

@@ -13,10 +13,11 @@ from scipy import sparse
 
 from ..._errors import InputError
 from ..._records import BY_KIND, BY_TYPE
+from ..._sides import Side
 from ..._typing import Array, Counts
 from ...engine import storage
 from ...engine.passes import Passes
-from ...table.stacked import Stacked
+from ...table.stacked import WORD, Stacked
 from ...table.table import Table, unwrap_table, wrap_table
 from .arrays import TYPES, Damaged, Writer, ranged, table_of
 from .values import NAMED_TYPES, VALUES, is_json
@@ -34,7 +35,7 @@ class Encoder:
             value = value.item()
         if is_json(value):
             return value
-        if storage.is_sparse(value):
+        if storage.is_sparse(value) or storage.is_dask(value):
             return self._counts(value, path)
         if isinstance(value, Table):
             return {"type": "public", "table": self(unwrap_table(value), path)}
@@ -66,6 +67,7 @@ class Encoder:
                 "flipped": value.transposed,
                 "notes": value.notes,
                 "invented": value.invented,
+                "sampled": value.sampled,
             }
             return self._fields("table", path, **fields) | {
                 "counts": self._counts(value.counts, f"{path}.counts")
@@ -215,9 +217,15 @@ def _table(
     flipped: bool,
     notes: Any,
     invented: tuple[bool, bool] = (False, False),
+    **further: Any,
 ) -> Stacked:
     table = table_of(counts, rows, cols, signed, coding, notes, invented=invented)
     table.transposed = flipped
+    if "sampled" in further:
+        table.sampled = further["sampled"]
+    elif coding is None:  # Before 0.3.0, the name of the words' factor said what was sampled.
+        documents = [side for side in Side if table.sides[side.other].names[-1] == WORD]
+        table.sampled = documents[0].key if documents else None
     return table
 
 

@@ -15,7 +15,6 @@ from ..._sides import Side
 from ..._typing import Array, SupportsArray
 from ...core.calls import call_text
 from ...engine import storage
-from ...table.imputed import note_on_counts, warn_of_imputation
 from ...table.labels import as_list
 from ...table.reshape import margin
 from ...table.stacked import Stacked
@@ -108,7 +107,6 @@ def loglinear(
     225
     """
     counts = stacked(table)
-    warn_of_imputation(note_on_counts(counts))
     terms = read_terms(model, counts.factors)
     aside = _absent_cells(absent, counts)
     fitted, df = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)

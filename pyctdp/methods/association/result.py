@@ -15,7 +15,8 @@ from ..._errors import InputError
 from ..._frozen import frozen
 from ..._records import record
 from ..._typing import Array
-from ...core.chi_square import NOT_COUNTS, chi2_tail, counted, p_text
+from ...core.chi_square import chi2_tail, p_text
+from ...core.chi_square_laws import why_counts_are_not_independent
 from ...core.points import Cloud
 from ...core.result import Result, axis_names
 from ...engine import storage
@@ -72,11 +73,15 @@ class FittedModel(Result):
 
     @property
     def p_value(self) -> float:
-        """The chance of so large a G2 if the model holds; NaN for a coded table."""
+        """The chance of so large a G2 if the model holds; NaN unless the counts are independent."""
         return self._tail(self.g2)
 
+    @frozen
+    def _why_untested(self) -> str | None:
+        return why_counts_are_not_independent(unwrap_table(self.table))
+
     def _tail(self, statistic: float) -> float:
-        if counted(unwrap_table(self.table)):
+        if self._why_untested is None:
             return chi2_tail(statistic, self.df)
         return np.nan
 
@@ -113,7 +118,7 @@ class FittedModel(Result):
             )
         statistic = max(0.0, narrow._lack_of_fit() - wide._lack_of_fit())
         df = narrow.df - wide.df
-        if counted(unwrap_table(self.table)):
+        if self._why_untested is None:
             p = chi2_tail(statistic, df)
         else:
             p = np.nan
@@ -125,8 +130,8 @@ class FittedModel(Result):
             f"G2 = {round(self.g2, 9):.6g} and chi-square = {round(self.chi2, 9):.6g} on "
             f"{self.df:,} degrees of freedom ({p_text(self.p_value)} for G2; null: this model; "
             "unit: counts)."
-            if counted(unwrap_table(self.table))
-            else NOT_COUNTS
+            if self._why_untested is None
+            else self._why_untested
         )
         zeros = int((self._fitted == 0).sum())
         if zeros:

@@ -15,7 +15,7 @@ from ..._typing import Array, RecordsLike
 from ...core.calls import call_text
 from ...core.factor_result import Described
 from ...core.geometry import Geometry
-from ...core.selection import Selection, select, warn_if_imputed
+from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.factored import Factored, span
 from ...engine.partition import Partition
@@ -125,7 +125,6 @@ def rc(
     """
     check_choice("fit", fit, ("likelihood", "least_squares"))
     selection = select(table)
-    warn_if_imputed(selection)
     active = selection.table
     if active.signed:
         raise InputError(

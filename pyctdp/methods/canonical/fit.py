@@ -15,7 +15,7 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
 from ...core.analysis import Analysis
 from ...core.calls import call_text
-from ...core.exchangeable import warn_if_totals_follow
+from ...core.exchangeable import second_tests
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
 from ...core.method import Method
@@ -106,8 +106,8 @@ class Canonical(Method):
             return geometry.permutations(self.design, given=fit.axes.coord[ROWS][:, :axis])
 
         text = "beyond the earlier axes, the constraints explain nothing"
-        warn_if_totals_follow(self.columns_by_term(), geometry.totals(ROWS))
-        return constrained_axes_null(text, fit.table, fit.singular**2, test_of, shuffle)
+        second = second_tests(self.columns_by_term(), geometry.totals(ROWS), lambda _: test_of(0))
+        return constrained_axes_null(text, fit.table, fit.singular**2, test_of, shuffle, second)
 
     def columns_by_term(self) -> dict[Any, Array]:
         """The columns of the design that each term has."""

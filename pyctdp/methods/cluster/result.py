@@ -14,15 +14,12 @@ from ..._frozen import frozen
 from ..._records import record
 from ..._sides import Side
 from ..._typing import Array, RecordsLike, SideName
-from ...codings.mixed import Mixed
-from ...codings.scales import Scales
-from ...core.description import Convention, Description, by_frequencies
-from ...core.factor_result import FactorResult, Subjects, fit_of, subjects_of
+from ...core.description import Convention, Description
+from ...core.factor_result import FactorResult, Subjects, subjects_of
 from ...core.points import Cloud, labels_of
 from ...core.result import Result, by_axis
-from ...core.selection import warn_if_imputed
 from ...engine.partition import Partition
-from ...table.answers import Answers, weighted
+from ...table.answers import weighted
 from ...table.learned_bands import with_learned_bands
 from ...table.table import Table, TableLike, wrap_table
 
@@ -187,27 +184,9 @@ class Clustering(Result):
 
     def describe(self, convention: Convention = "factoclass") -> Description:
         """The classes by the active counts, answers or coded variables. See `describe_classes`."""
-        _, table, _, sizes = self._subjects
-        coded = isinstance(table.coding, Scales | Mixed) and self._side == table.transposed
-        if coded and table.coding is not None:
-            from ...inference.describing.classes import describe_classes
+        from ...inference.describing.classes import describe_classes
 
-            data = table.coding.decoded(table.along(self._side))
-            return describe_classes(self, data, convention=convention)
-        warn_if_imputed(fit_of(self.analysis).source)
-        answers = isinstance(table.coding, Answers) and self._side == table.transposed
-        if answers:
-            name = "categories"
-            rule = "mid"
-        else:
-            name = "frequencies"
-            rule = "full"
-        groups = self.after._groups
-        names = self.after._names
-        frequencies = by_frequencies(
-            table.along(self._side), groups, names, convention, rule, sizes
-        )
-        return Description("Description of the classes", {name: frequencies})
+        return describe_classes(self, convention=convention)
 
     def _header(self) -> list[str]:
         moved = int((self._codes[0] != self._codes[1]).sum())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._errors import InputError, check_choice, show, warn
+from ..._errors import InputError, check_choice, warn
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
@@ -18,7 +18,7 @@ from ...core.calls import call_text
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
-from ...core.incomplete import imputed_respondents, no_resampling
+from ...core.incomplete import imputed_respondents
 from ...core.method import Method
 from ...core.result import by_axis
 from ...core.selection import Selection
@@ -32,12 +32,7 @@ from ...table.imputed import note_on_counts, note_on_variables
 from ...table.labels import category_list
 from ...table.memberships import are_memberships, likeliest_answers, with_memberships
 from ...table.reshape import records
-from ...table.respondents import (
-    Respondents,
-    is_survey,
-    split_weights,
-    warn_of_expansion_weights,
-)
+from ...table.respondents import Respondents, Sampling
 from ...table.stacked import Stacked
 from ...table.table import Table, stacked, unwrap_table
 from ...table.unseen import UnseenRule
@@ -119,8 +114,6 @@ class Multiple(Method):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError("In MCA the sampling unit is the individual. Use unit='rows'.")
-        if self.has_imputed:
-            raise no_resampling()
 
 
 def _decoded(data: Any) -> Any:
@@ -150,6 +143,8 @@ def mca(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
+    clusters: WeightsLike = None,
+    strata: WeightsLike = None,
     missing: Literal["category", "exclude", "drop", "error", "impute"] = "category",
     exclude: CategoriesLike = None,
 ) -> MultipleAnalysis:
@@ -178,7 +173,12 @@ def mca(
     weight_type : "auto", "frequency" or "survey"
         A frequency weight counts identical individuals. Survey weights are shares of a population:
         their scale changes nothing, and tests use Kish's effective size. The axes are the same.
-        "auto" takes whole numbers for frequencies. The summary says which were taken.
+        "auto" takes small whole numbers for frequencies, and asks if they may be either.
+    clusters : name of a column, or one label for each row, optional
+        The groups that were drawn as wholes, such as schools, or a consumer's evaluations. Tests,
+        test values and confidence regions follow them.
+    strata : name of a column, or one label for each row, optional
+        The groups within which the clusters, or the individuals, were drawn.
     missing : "category", "exclude", "drop", "error" or "impute"
         A missing answer is the category "(missing)", as in FactoMineR; or that category, excluded;
         or drops its individual; or is an error. "impute" gives it a degree of
@@ -219,6 +219,8 @@ def mca(
         quanti_sup=quanti_sup,
         weights=weights,
         weight_type=None if weight_type == "auto" else weight_type,
+        clusters=clusters,
+        strata=strata,
         missing=None if missing == "category" else missing,
         exclude=exclude,
     )
@@ -234,25 +236,25 @@ def mca(
     variables = Variables.of(_decoded(data))
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
-    if weights is None:
+    sampling = Sampling(weights, weight_type, clusters, strata).with_declared_weights(variables)
+    if sampling.has_design and method == "burt":
+        raise InputError(
+            "The Burt table does not show the clusters and the strata. Use method='indicator', "
+            "which has the same axes."
+        )
+    if sampling.weights is None:
         unnamed = [name for name in variables.names if name not in (*quali, *quanti)]
-        weights = frequency_column(variables.frame, unnamed, "weights")
-        if weights is not None:
-            warn(f"The column {show(weights)} was used for the weights of the rows.")
-            are_whole = not (pd.to_numeric(variables.frame[weights]) % 1 > 0).any()
-            if weight_type == "auto" and are_whole:
-                weight_type = "frequency"
-    weight_names, line_weights = split_weights(variables, weights)
-    not_active = [*quali, *quanti, *weight_names]
+        counts = frequency_column(variables.frame, unnamed, "weights")
+        sampling = sampling.with_frequencies(variables, counts)
+    not_active = [*quali, *quanti, *sampling.columns_of(variables)]
     if not is_coded:
-        variables = variables.under_identifiers(but=not_active)
-        weight_names, line_weights = split_weights(variables, weights)
-        variables = variables.as_answers(but=not_active)
+        variables = variables.under_identifiers(but=not_active).as_answers(but=not_active)
+    sampling = sampling.with_values(variables)
     questions = [name for name in variables.names if name not in not_active]
     if not questions:
         raise InputError("No variable is active. Keep at least one.")
     frame = variables.respelled(quali).with_numbers(quanti).frame
-    respondents = Respondents.of(frame, row_sup, line_weights, memberships)
+    respondents = Respondents.of(frame, row_sup, sampling.weights, memberships)
     own_note = None
     if missing == "impute":
         categorical = Variables.of(respondents.active[questions]).typed(categories=questions)
@@ -261,7 +263,7 @@ def mca(
         respondents = respondents.complete(questions, refuse=missing == "error")
 
     earlier_note = earlier_note or note_on_variables(variables)
-    source = _source(respondents, questions, quali, weight_type)
+    source = _source(respondents, questions, quali, sampling)
     source = replace(source, imputed=own_note or earlier_note)
     categories = source.table.col_labels
     is_missing = categories.points.isin([MISSING] if missing == "exclude" else [])
@@ -308,14 +310,13 @@ def _cells_as_individuals(data: Any, weights: Any) -> pd.DataFrame:
 
 
 def _source(
-    respondents: Respondents, questions: list[Any], quali: list[Any], weight_type: str
+    respondents: Respondents, questions: list[Any], quali: list[Any], sampling: Sampling
 ) -> Selection:
     """The indicator tables of the active and the supplementary individuals and variables."""
     frame = respondents.active
     weights = respondents.active_weights
     active = answers.indicator(frame[questions])
     active = with_memberships(active, active.cols, respondents.memberships)
-    warn_of_expansion_weights(frame, weights, weight_type)
 
     further_rows = None
     if respondents.supplementary is not None:
@@ -327,8 +328,9 @@ def _source(
         active,
         (further_rows, further_cols),
         weights=weights,
-        survey=is_survey(weights, weight_type),
+        survey=sampling.are_survey_weights(respondents),
         given=(respondents.given, None),
+        design=sampling.design(respondents) if sampling.has_design else None,
     )
 
 

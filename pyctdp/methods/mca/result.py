@@ -107,6 +107,10 @@ class MultipleAnalysis(Analysis):
         if side is ROWS:
             return projected
         aids = self._category_aids(projected._coord, points.margins.rows, projected._side.partition)
+        design = self._fit.source.design
+        if design is not None:  # The points hold each member's weight.
+            indicator = storage.scaled_rows(sparse.csr_array(points.raw.T), 1 / design.weights)
+            aids = design.link_tests(self.ind._coord, indicator)[0].T, aids[1]
         return Categories(
             projected._side, projected._coord, projected.dist2.to_numpy(), projected._partial, *aids
         )
@@ -167,6 +171,11 @@ class MultipleAnalysis(Analysis):
         aids = self._category_aids(
             self._category_means(), table.margins.cols, table.col_labels.partition
         )
+        design = self._fit.source.design
+        if design is not None:
+            return by_axis(
+                design.link_tests(self.ind._coord, self._fit.source.table.raw)[0].T, table.cols
+            )
         return by_axis(aids[0], table.cols)
 
     @frozen

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_choice, show, warn, worded
+from ..._errors import InputError, check_choice, show, worded
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import (
@@ -29,7 +29,7 @@ from ...core.calls import call_text
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
-from ...core.incomplete import imputed_respondents, no_resampling
+from ...core.incomplete import imputed_respondents
 from ...core.selection import Selection
 from ...core.subsets import excluded_categories, excluded_note
 from ...core.supplementary import conform, warn_empty
@@ -39,7 +39,7 @@ from ...table import answers
 from ...table.imputed import note_on_variables
 from ...table.labels import Labels, as_list, category_list, free_name, unknown
 from ...table.memberships import are_memberships, likeliest_answers, with_memberships
-from ...table.respondents import Respondents, is_survey, split_weights, warn_of_expansion_weights
+from ...table.respondents import Respondents, Sampling
 from ...table.stacked import Stacked
 from ...table.unseen import REFUSE, UnseenRule
 from ...table.variables import kinds
@@ -121,8 +121,6 @@ class Balanced(Mfact):
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         if unit != "rows":
             raise InputError("In this method the sampling unit is the individual. Use unit='rows'.")
-        if self.has_imputed:
-            raise no_resampling()
 
     def null(self, fit: Fit, shuffle: Shuffle | None) -> None:
         if len(fit.table.col_labels.bands) < 2:
@@ -154,7 +152,7 @@ def _typed(variables: Variables, roles: _Roles) -> pd.DataFrame:
     return used.typed(numbers=[*roles.quanti, *roles.counted], categories=roles.quali).frame
 
 
-def _source(respondents: Respondents, roles: _Roles, weight_type: str) -> Selection:
+def _source(respondents: Respondents, roles: _Roles, sampling: Sampling) -> Selection:
     """The coded tables of the active and the supplementary individuals and variables."""
     # With groups of counts, an individual weighs as its total in them.
     counted = [name for name in roles.active if name in roles.counted]
@@ -166,7 +164,6 @@ def _source(respondents: Respondents, roles: _Roles, weight_type: str) -> Select
     if is_empty.any():
         warn_empty(respondents.frame.index[is_empty], "individual")
     respondents = respondents.without(is_empty)
-    warn_of_expansion_weights(respondents.active, respondents.active_weights, weight_type)
     totals = totals[respondents.is_active]
 
     table = _coded(respondents, roles.active, roles, totals, REFUSE)
@@ -186,8 +183,9 @@ def _source(respondents: Respondents, roles: _Roles, weight_type: str) -> Select
         table,
         (further_rows, None if further_cols is None else further_cols.T),
         weights=respondents.active_weights,
-        survey=is_survey(respondents.active_weights, weight_type),
+        survey=sampling.are_survey_weights(respondents),
         given=(respondents.given, None),
+        design=sampling.design(respondents) if sampling.has_design else None,
     )
 
 
@@ -236,10 +234,7 @@ def _frequencies_among(variables: Variables, further: list[Any]) -> Any:
     others = frame.drop(columns=counts)
     if others.duplicated().any() or others.nunique().max() > min(kinds.MOST_CODES, len(frame) / 2):
         return None
-    name = frequency_column(frame, counts, "weights")
-    if name is not None:
-        warn(f"The column {show(name)} was used for the weights of the rows.")
-    return name
+    return frequency_column(frame, counts, "weights")
 
 
 def famd(
@@ -252,6 +247,8 @@ def famd(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
+    clusters: WeightsLike = None,
+    strata: WeightsLike = None,
     missing: Literal["category", "impute"] = "category",
     exclude: CategoriesLike = None,
 ) -> MixedAnalysis:
@@ -284,6 +281,10 @@ def famd(
         As in `mca`.
     weight_type
         As in `mca`.
+    clusters
+        As in `mca`.
+    strata
+        As in `mca`.
     exclude
         As in `mca`.
 
@@ -309,17 +310,19 @@ def famd(
     quali = variables.named(quali_sup)
     quanti = variables.named(quanti_sup)
     further = list(dict.fromkeys([*variables.named(supplementary), *quali, *quanti]))
-    variables = variables.under_identifiers(but=[*further, *split_weights(variables, weights)[0]])
-    if weights is None:
-        weights = _frequencies_among(variables, further)
-    weight_names, line_weights = split_weights(variables, weights)
-    active = [name for name in variables.names if name not in (*further, *weight_names)]
+    sampling = Sampling(weights, weight_type, clusters, strata).with_declared_weights(variables)
+    variables = variables.under_identifiers(but=[*further, *sampling.columns_of(variables)])
+    if sampling.weights is None:
+        sampling = sampling.with_frequencies(variables, _frequencies_among(variables, further))
+    not_active = [*further, *sampling.columns_of(variables)]
+    active = [name for name in variables.names if name not in not_active]
+    sampling = sampling.with_values(variables)
     roles = _Roles(active, further, quali, quanti)
-    respondents = Respondents.of(_typed(variables, roles), row_sup, line_weights, memberships)
+    respondents = Respondents.of(_typed(variables, roles), row_sup, sampling.weights, memberships)
     own_note = None
     if missing == "impute":
         respondents, own_note = imputed_respondents(respondents, respondents.active[active])
-    source = _source(respondents, roles, weight_type)
+    source = _source(respondents, roles, sampling)
     source = replace(source, imputed=own_note or note_on_variables(variables))
     call = call_text(
         "famd",
@@ -331,6 +334,8 @@ def famd(
         quanti_sup=quanti_sup,
         weights=weights,
         weight_type=None if weight_type == "auto" else weight_type,
+        clusters=clusters,
+        strata=strata,
         missing=None if missing == "category" else missing,
         exclude=exclude,
     )
@@ -352,6 +357,8 @@ def mfa(
     row_sup: LabelsLike | RecordsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
+    clusters: WeightsLike = None,
+    strata: WeightsLike = None,
     exclude: CategoriesLike = None,
 ) -> MixedAnalysis:
     """Multiple factor analysis of groups of numbers, categories and counts: FactoMineR's ``MFA``.
@@ -384,6 +391,10 @@ def mfa(
         As in `famd`.
     weight_type
         As in `famd`.
+    clusters
+        As in `mca`.
+    strata
+        As in `mca`.
     exclude
         As in `mca`. Each group is divided by the first eigenvalue of its own specific analysis.
 
@@ -425,9 +436,10 @@ def mfa(
     active = [name for name in group_of if name not in further]
     counted = [name for name in members_of(frequency) if name not in (*quali, *quanti)]
     roles = _Roles(active, further, quali, quanti, group_of, counted, members_of(unscaled))
-    line_weights = split_weights(variables, weights)[1]
-    respondents = Respondents.of(_typed(variables, roles), row_sup, line_weights)
-    source = replace(_source(respondents, roles, weight_type), imputed=note_on_variables(variables))
+    sampling = Sampling(weights, weight_type, clusters, strata).with_declared_weights(variables)
+    sampling = sampling.with_values(variables)
+    respondents = Respondents.of(_typed(variables, roles), row_sup, sampling.weights)
+    source = replace(_source(respondents, roles, sampling), imputed=note_on_variables(variables))
     call = call_text(
         "mfa",
         "data",
@@ -441,6 +453,8 @@ def mfa(
         row_sup=row_sup,
         weights=weights,
         weight_type=None if weight_type == "auto" else weight_type,
+        clusters=clusters,
+        strata=strata,
         exclude=exclude,
     )
     method = Balanced("rows", excluded=_excluded(source, exclude))

@@ -17,7 +17,9 @@ from ...core.factor_result import Subjects
 from ...core.points import Cloud, Points, Supplementary
 from ...core.result import by_axis
 from ...engine.significance import mean_test_values
+from ...table import answers
 from ...table.labels import Labels
+from ...table.stacked import Stacked
 from ..sets.result import SetAnalysis
 
 
@@ -133,6 +135,12 @@ class MixedAnalysis(SetAnalysis):
         sizes = shares.to_numpy()[is_chosen, None]
         total = self._fit.source.sizes.sum()
         v_test = mean_test_values(means, total * sizes, total, np.ones(1))
+        source = self._fit.source
+        if source.design is not None:
+            further = cast(Stacked, source.sup[COLS]).T
+            indicator = answers.indicator(cast(Mixed, further.coding).decoded(further)[names])
+            places = indicator.cols.get_indexer(labels.index)
+            v_test = source.design.link_tests(self.row._coord, indicator.raw[:, places])[0].T
         eta2 = labels.partition.sums(sizes * means**2)
         return CategoryMeans(labels, means * self._fit.singular, v_test, eta2)
 

@@ -13,10 +13,9 @@ from ..._registry import register_method
 from ..._typing import Names
 from ...core.analysis import Analysis
 from ...core.calls import call_text
-from ...core.chi_square import counted
+from ...core.chi_square_laws import why_counts_are_not_independent
 from ...core.selection import select
 from ...table.coding import Summed
-from ...table.imputed import note_on_counts, warn_of_imputation
 from ...table.labels import as_list
 from ...table.reshape import checked_factors, margin
 from ...table.stacked import Stacked
@@ -93,11 +92,10 @@ def interactions(
     check_choice("test", test, ("loglinear", "lancaster"))
     call = call_text("interactions", factors=factors, test=None if test == "loglinear" else test)
     counts = wrap_table(stacked(table))
-    warn_of_imputation(note_on_counts(stacked(counts)))
     return Interactions(
         call,
         _cube(counts, factors, "interactions"),
-        test if counted(unwrap_table(counts)) else None,
+        None if why_counts_are_not_independent(unwrap_table(counts)) else test,
     )
 
 
@@ -249,7 +247,9 @@ def ternary_ca(
     if active == "foucart":
         main.coding = Summed()
     else:
-        main.coding = counted_table.coding and Summed()
+        is_independent = counted_table.known_unit in (None, "counts") and not counted_table.coding
+        main.coding = None if is_independent else Summed()
+        main.sampled = counted_table.known_unit if is_independent else None
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
     call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
     return CA().analyse(select(main, wrap_table(rows), wrap_table(cols.T)), ncp, title, call)

@@ -17,7 +17,7 @@ from ..._progress import steps
 from ..._records import record
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.chi_square import NOT_COUNTS, chi2_tail
+from ...core.chi_square import chi2_tail
 from ...core.result import Result, by_axis
 from ...engine.axes import signs
 from ...engine.partition import ratio
@@ -129,7 +129,7 @@ class Interactions(Multiway):
         nulls = {
             "loglinear": "Null: the term's margin has every lower log-linear term; unit: counts.",
             "lancaster": "Null: all factors are independent; unit: counts.",
-            None: NOT_COUNTS,
+            None: "The cells are not independent whole counts, so the terms have no p-values.",
         }
         return ["Interactions of a multiway table", *super()._header(), nulls[self._test]]
 

@@ -17,6 +17,8 @@ from ..foreign import as_pandas, has_no_index, is_path, without_arrow_types
 
 #: The note of a table's rows, and the key of a frame's attrs, that say what was imputed.
 IMPUTED = "imputed"
+#: The key of a frame's attrs that names the weight which its file declared.
+DECLARED_WEIGHT = "declared_weight"
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Contents:
     codes: Mapping[Any, pd.Series] = field(default_factory=dict)
     #: For each variable that has imputed values, the rows that hold them, as a mask.
     imputed: Mapping[Any, Array] = field(default_factory=dict)
+    #: The variable that an SPSS file declares as its weight.
+    weight: Any = None
 
 
 def unpack(data: Any, what: str) -> Contents:
@@ -61,7 +65,8 @@ def unpack(data: Any, what: str) -> Contents:
 
 def _in_memory(data: Any) -> Contents:
     if isinstance(data, pd.DataFrame | pd.Series):
-        return Contents(pd.DataFrame(data), labelled=True, imputed=_imputed_rows(data))
+        weight = data.attrs.get(DECLARED_WEIGHT)
+        return Contents(pd.DataFrame(data), True, imputed=_imputed_rows(data), weight=weight)
     if isinstance(data, xr.DataArray | xr.Dataset):
         first_dim = next(iter(data.dims), None)
         return Contents(pd.DataFrame(data.to_pandas()), labelled=first_dim in data.coords)
