@@ -5,12 +5,12 @@ import inspect
 import numbers
 import threading
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sized
+from collections.abc import Collection, Iterable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,9 +18,27 @@ _PACKAGE = str(Path(__file__).parent)
 _TURNS = threading.RLock()
 _HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
+#: Arguments, by name, that settle what an error asks.
+Answer: TypeAlias = dict[str, Any]
+
 
 class InputError(ValueError):
     """The data or an argument cannot be used. The message names the place and the remedy."""
+
+    #: The sets of arguments that the message offers.
+    answers: Sequence[Answer] = ()
+
+
+def question(message: str, answers: Iterable[Answer]) -> InputError:
+    """An error, with the arguments that may get past it."""
+    error = InputError(message)
+    error.answers = list(answers)
+    return error
+
+
+def as_arguments(answer: Answer) -> str:
+    """Arguments as a message writes them."""
+    return " and ".join(f"{name}={value!r}" for name, value in answer.items())
 
 
 class LabelError(InputError, KeyError):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
@@ -250,3 +251,11 @@ def manual_method():
     module = sys.modules["manual"] = types.ModuleType("manual")
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], vars(module))
     return REGISTERED.pop("power_ca")
+
+
+def asked(read, *arguments, **options):
+    """The error of a call, and the table that each of its answers gives."""
+    with pytest.raises(ctdp.InputError) as raised:
+        heard(read, *arguments, **options)
+    tables = [heard(read, *arguments, **(options | one))[0] for one in raised.value.answers]
+    return str(raised.value), [one[0] if isinstance(one, tuple) else one for one in tables]

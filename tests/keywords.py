@@ -458,6 +458,9 @@ CALLS = {
             "drop_rows": ["x"],
             "header_rows": 2,
             "values": {"1": 5},
+            "where": With(
+                {"c": "u"}, {"text": "a,b,c,n\nx,p,u,1\nx,q,u,2\ny,p,u,3\ny,q,u,5\nx,p,v,9\n"}
+            ),
             "label_cols": 2,
             "decimal": With(",", AMBIGUOUS),
             "thousands": With(".", AMBIGUOUS),

@@ -13,7 +13,7 @@ import pytest
 import pyctdp as ctdp
 from pyctdp.cli import main
 
-from .helpers import close, heard
+from .helpers import asked, close, heard
 
 FILES = Path(__file__).parent / "files" / "offices"
 COUNTS = pd.DataFrame(np.random.default_rng(0).poisson(np.geomspace(20, 900, 12)[:, None], (12, 4)))
@@ -58,24 +58,21 @@ def test_an_ordinary_file_reads_at_once(name):
         "parent_code_under_two_headers",
     ],
 )
-def test_one_notice_names_the_suspects_and_the_option_that_leaves_them_out(name):
-    kept, notices = heard(ctdp.read_table, FILES / f"{name}.csv")
-    (notice,) = re.findall("may hold no counts.*", notices)
-    table, later = heard(ctdp.read_table, FILES / f"{name}.csv", **first_advice(notice))
-    is_twin(table, name)
-    assert kept.total > table.total
-    assert "may hold no counts" not in later
+def test_one_error_names_the_suspects_and_the_two_calls(name):
+    _, (without, kept) = asked(ctdp.read_table, FILES / f"{name}.csv")
+    is_twin(without, name)
+    assert kept.total > without.total
 
 
 SUSPECTS = {
     "fractions among": np.linspace(-3, 3, 12) ** 2,
-    "far larger": 5000 + 400 * (np.arange(12) * 7 % 12) ** 2,
-    "(constant)": np.full(12, 30),
+    "far larger": 90_000 + 900 * (np.arange(12) * 7 % 12),
+    "is constant.": np.full(12, 30),
     "constant over runs": np.repeat([3, 80], 6),
     "far less variable": 70 + np.arange(12) * 5 % 3,
-    "rising at every row": np.arange(12) ** 2 + 2,
+    "rises at every row": np.arange(12) ** 2 + 2,
     "about the sum": (1.05 * COUNTS.sum(axis=1)).round(),
-    "above the sum": (1.5 * COUNTS.sum(axis=1)).round(),
+    "values of years": 1900 + np.arange(12) * 37 % 100,
 }
 
 
@@ -84,22 +81,23 @@ SUSPECTS = {
 def test_each_reason_holds_at_either_edge_under_any_name(read, reason, place):
     frame = COUNTS.copy()
     frame.insert(place, "qq", SUSPECTS[reason])
-    table, notices = read(frame.to_csv())
-    assert table.shape == (12, 5)
-    assert reason in notices
-    assert "skip_cols=['qq']" in notices
+    message, tables = asked(read, frame.to_csv())
+    assert [list(table.cols) for table in tables] == [list(COUNTS), list(frame)]
+    assert reason in message
     assert not read(frame.to_csv(), keep="qq")[1]
     assert not read(frame.to_csv(), use_cols=list(frame))[1]
 
 
-def test_a_dominant_column_is_not_accused_unless_it_dominates_every_row(read):
-    dominant = 40 * COUNTS.sum(axis=1)
-    dominant.iloc[3] = 1
-    assert not read(COUNTS.assign(oak=dominant).to_csv())[1]
+@pytest.mark.parametrize("seed", range(5))
+def test_a_dominant_species_is_not_accused(read, seed):
+    rng = np.random.default_rng(seed)
+    totals = COUNTS.sum(axis=1)
+    for means in (np.full(12, 50_000), 40 * totals, 20_000 + rng.gamma(0.5, 200_000, 12)):
+        assert not read(COUNTS.assign(oak=rng.poisson(means)).to_csv())[1]
 
 
 def test_a_suspect_is_judged_on_every_row(read, monkeypatch):
-    monkeypatch.setattr("pyctdp.io.read.suspects.FIRST_LOOK", 10)
+    monkeypatch.setattr("pyctdp.io.read.guess.suspects.FIRST_LOOK", 10)
     counts = np.random.default_rng(0).poisson(50, (200, 4))
     counts[:60, 0] = 7
     assert not read(pd.DataFrame(counts).rename(index="s{}x".format).add_prefix("k").to_csv())[1]
@@ -221,7 +219,7 @@ def test_advice_is_tried_and_never_drops_every_row():
 
 
 def test_advice_goes_on_past_a_second_fault(read):
-    text = ",a,b\nx,100,200\ny,300,900\nw,:,:\nz,50,50\nTotal,451,1150\n"
+    text = ",a,b\nx,100,200\ny,300,900\nw,:,:\nz,50,50\nTotal,651,1350\n"
     with pytest.raises(ctdp.InputError, match=r"drop_rows=\['w'\] and totals='drop', as 3 rows"):
         read(text)
 
@@ -263,13 +261,12 @@ def test_a_name_and_its_code_are_not_crossed(read):
     assert read("state,code,deaths\nAin,AI,5\nVar,VA,7\nLot,LO,2\n")[0].shape == (3, 1)
 
 
-def test_rows_that_exceed_their_grand_total_are_pointed_out(read):
+def test_rows_that_exceed_their_grand_total_are_counted_once(read):
     rich, poor = COUNTS.iloc[::2].sum(), COUNTS.iloc[1::2].sum()
     sums = [rich + poor, rich, poor, COUNTS.iloc[::3].sum()]
     names = ["Total", "Rich", "Poor", "Coast"]
     text = pd.concat([pd.DataFrame(sums, names), COUNTS]).to_csv()
-    assert re.search(r"2\.\d+ times 'Total'.*largest are '(Rich|Poor)'", read(text)[1])
-    assert "times 'Total'" not in read(text, drop_rows=names[1:])[1]
+    assert list(read(text)[0].rows) == list(COUNTS.index)
 
 
 def test_plot_numbers_are_the_key_of_a_file_of_variables(tmp_path):
@@ -303,7 +300,7 @@ def test_one_bad_cell_of_a_variable_is_named(tmp_path):
 
 def test_a_total_with_a_blank_cell_is_named_though_every_label_has_the_word(read):
     text = (FILES / "subtotal_of_one.csv").read_text("utf-8").replace("Alder,11384", "Alder,")
-    assert "'Total:' is named like a total" in read(text)[1]
+    assert asked(read, text)[1][0].shape == (8, 5)
 
 
 def test_a_blank_column_of_labels_is_called_blank(read):

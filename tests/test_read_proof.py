@@ -18,9 +18,9 @@ from scipy.io import mmwrite
 
 import pyctdp as ctdp
 from pyctdp.cli import main
-from pyctdp.io.read import stream
+from pyctdp.io.read.formats import text_grid
 
-from .helpers import close, heard
+from .helpers import asked, close, heard
 
 FILES = Path(__file__).parent / "files" / "proof"
 TWINS = {
@@ -51,7 +51,7 @@ def test_each_reads_as_its_clean_twin(path):
         ("statcan_footnotes.csv", {}, (3, 3), 19800, "'All ages'"),
         ("statcan_unit_row.csv", {}, (3, 3), 20010, ""),
         ("genesis_one_date.csv", {}, (3, 1), 27907, ""),
-        ("active_rows_are_sums.csv", {}, (9, 4), 58416, "'Fevers', 'Rare cause' add up"),
+        ("active_rows_are_sums.csv", {"totals": "keep"}, (9, 4), 58416, ""),
         ("active_rows_are_sums.csv", {"totals": "only"}, (3, 4), 29208, ""),
         ("active_rows_are_sums.csv", {"totals": "drop"}, (6, 4), 29208, "3 total rows"),
         ("regions_before_states.csv", {"totals": "only"}, (2, 4), 96914, ""),
@@ -113,12 +113,12 @@ def test_subtotals_of_scattered_rows_are_proven_by_their_sums(read):
     assert "totals='only'" in notices
 
 
-def test_two_breakdowns_are_kept_and_pointed_out(read):
+def test_two_breakdowns_of_one_total_are_in_doubt(read):
     women = STATES.sum() // 3
     sexes = pd.DataFrame({"Total": STATES.sum(), "women": women, "men": STATES.sum() - women}).T
-    table, notices = read(pd.concat([sexes, STATES]).to_csv())
-    assert table.shape == (14, 3)
-    assert "add up to 2 times 'Total'" in notices
+    message, tables = asked(read, pd.concat([sexes, STATES]).to_csv())
+    assert [table.shape for table in tables] == [(12, 3), (14, 3)]
+    assert "'women', 'men'" in message
 
 
 def test_a_coded_total_among_records(read):
@@ -192,11 +192,13 @@ def test_following_an_errors_advice_gives_the_table(read, tmp_path, capsys, text
     assert f"{shapes[0][0]} rows" in capsys.readouterr().out
 
 
-def test_a_suspicion_keeps_the_column_and_says_so(read):
-    table, notices = read("firm,a,b,c,interest rate\nx,1,2,3,4.5\ny,3,9,1,2.25\nz,5,1,7,3\n")
-    assert (table.shape, "skip_cols=['interest rate']" in notices) == ((3, 4), True)
-    table, notices = read("site,a,b,soil,plot\nx,1,2,clay,1\ny,3,9,sand,2\nz,5,1,clay,1\n")
-    assert (table.shape, "'plot' (beyond a column of text)" in notices) == ((3, 3), True)
+def test_a_suspicion_is_a_question(read):
+    message, tables = asked(
+        read, "firm,a,b,c,interest rate\nx,1,2,3,4.5\ny,3,9,1,2.25\nz,5,1,7,3\n"
+    )
+    assert ([one.shape for one in tables], "'interest rate'" in message) == ([(3, 3), (3, 4)], True)
+    message, tables = asked(read, "site,a,b,soil,plot\nx,1,2,clay,1\ny,3,9,sand,2\nz,5,1,clay,1\n")
+    assert ([one.shape for one in tables], "'plot'" in message) == ([(3, 2), (3, 3)], True)
 
 
 @pytest.mark.parametrize("row", [10, 1500, 2990])
@@ -213,9 +215,9 @@ def test_a_suspicion_keeps_the_column_and_says_so(read):
 def test_a_role_depends_neither_on_size_nor_on_place(read, monkeypatch, row, usual, odd, counted):
     frame = pd.DataFrame(np.random.default_rng(0).integers(9, size=(3000, 4)), columns=list("abcd"))
     frame = frame.rename(index="r{}x".format).assign(e=np.where(np.arange(3000) == row, odd, usual))
-    small = read(frame.to_csv())
-    monkeypatch.setattr(stream, "LARGE", 10_000)
-    large = read(frame.to_csv())
+    small = read(frame.to_csv(), gaps="zero", keep="e" if counted else None)
+    monkeypatch.setattr(text_grid, "LARGE", 10_000)
+    large = read(frame.to_csv(), gaps="zero", keep="e" if counted else None)
     assert small[0].shape == (3000, 4 + counted)
     assert (large[0].equals(small[0]), large[1]) == (True, small[1])
 

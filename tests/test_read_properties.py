@@ -1,6 +1,6 @@
 """Generated tables in random dress give the same table or a refusal, never another table."""
 
-import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,8 @@ import pytest
 
 import pyctdp as ctdp
 from pyctdp._errors import collecting
-from pyctdp.io.read import stream
+from pyctdp.io.read.formats import text_grid
+from pyctdp.io.read.options import Options
 
 pytestmark = pytest.mark.exhaustive
 
@@ -27,7 +28,7 @@ def dressed(seed, height=None):
     counts = rng.poisson(rng.gamma(2, 40, (height, width))) * (rng.random((height, width)) > 0.08)
     counts[:, 0] += 1
     rows, cols = (
-        [f"Área {n}x" for n in range(height)],
+        [f"Región {n}x" for n in range(height)],
         ["tea", "milk", "wine", "beer", "ale"][:width],
     )
     right, sep = pd.DataFrame(counts, rows, cols), rng.choice(list(",;\t"))
@@ -85,14 +86,14 @@ def outcome(path, content, read=ctdp.read_table):
         with collecting():
             return read(path)
     except ctdp.InputError as error:
-        return str(error)
+        return re.split(" The file reads| If the layout", str(error))[0]
 
 
 @pytest.mark.parametrize(
     ("height", "trials"), [(None, 400), (1500, 30)], ids=["small", "in blocks"]
 )
 def test_the_same_table_or_a_refusal(tmp_path, monkeypatch, height, trials):
-    monkeypatch.setattr(stream, "LARGE", 10_000)
+    monkeypatch.setattr(text_grid, "LARGE", 10_000)
     refusals = []
     for seed in range(trials):
         right, content = dressed(seed, height)
@@ -136,8 +137,8 @@ def test_blocks_and_the_whole_file_agree_on_an_odd_line(tmp_path, monkeypatch, l
     )
     content = "\n".join([*lines[:1700], line, *lines[1700:]]).encode()
     whole = outcome(tmp_path / "t.csv", content, read)
-    monkeypatch.setattr(stream, "LARGE", 10_000)
-    assert stream.large_grid(lambda: io.BytesIO(content), None, None, 0).whole is not None
+    monkeypatch.setattr(text_grid, "LARGE", 10_000)
+    assert text_grid.text_grid(content, Options(), False).whole is not None
     blocks = outcome(tmp_path / "t.csv", content, read)
     assert (str(blocks) == whole) if isinstance(whole, str) else whole.equals(blocks), (
         whole,

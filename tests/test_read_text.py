@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import pyctdp as ctdp
+from pyctdp.cli import main
 
 from .helpers import close
 
@@ -55,12 +56,22 @@ def test_separators_and_encodings(read, table, sep, encoding):
     assert read(text.encode(encoding)).equals(table)
 
 
-def test_code_pages(read, schools):
-    assert read(text_of(schools).encode("cp1252"), "Windows-1252.*Bogotá").equals(schools)
-    russian = ",да,нет\nМосква,1,2\nТверь,3,4\n".encode("cp1251")
-    with pytest.raises(ctdp.InputError, match="encoding="):
-        read(russian)
-    assert list(read(russian, encoding="cp1251").rows) == ["Москва", "Тверь"]
+@pytest.mark.parametrize(
+    ("encoding", "cities"),
+    [
+        ("cp1251", ["Москва", "Тверь", "Новгород"]),
+        ("cp1250", ["Łódź", "Gdańsk", "Wrocław"]),
+        ("cp1252", ["Liège", "Orléans", "Besançon", "Côte d'Azur", "Hôpital général"]),
+        ("cp932", ["わたしの町", "ぼくの学校", "あなたの家", "みんなの駅", "となりの村"]),
+    ],
+)
+def test_code_pages(read, tmp_path, capsys, encoding, cities):
+    text = "city,a,b\n" + "".join(f"{city},{n + 1},{7 - n}\n" for n, city in enumerate(cities))
+    assert list(read(text.encode(encoding), "code page").rows) == cities
+    assert list(read(text.encode(encoding), encoding=encoding).rows) == cities
+    assert list(read(text.encode(encoding), encoding="cp437").rows) != cities
+    assert main(["ca", str(tmp_path / "table.csv")]) == 0
+    assert "code page" in capsys.readouterr().out.splitlines()[0]
 
 
 @pytest.mark.parametrize(
@@ -148,10 +159,10 @@ def test_labels_that_look_like_numbers_or_gaps_stay_labels(read):
 
 
 def test_numbers_that_may_be_labels_or_counts_ask(read):
-    with pytest.raises(ctdp.InputError, match="label_cols=1 or label_cols=0"):
+    with pytest.raises(ctdp.InputError, match=r"label_cols=1.*label_cols=0"):
         read("a,b,c\n5,2,3\n17,1,6\n4,9,2\n")
     assert read("a,b,c\n5,2,3\n17,1,6\n4,9,2\n", label_cols=0).shape == (3, 3)
-    with pytest.raises(ctdp.InputError, match="header_rows=1 or header_rows=0"):
+    with pytest.raises(ctdp.InputError, match=r"header_rows=1.*header_rows=0"):
         read("x,5,2,3\ny,17,1,6\nz,4,9,2\n")
 
 
@@ -250,9 +261,11 @@ def test_totals_in_long_form(read, brands):
     same_table(read(long.to_csv(index=False), "total row"), brands)
 
 
-def test_a_total_that_does_not_add_up_is_an_error(read, brands):
+def test_a_total_with_a_wrong_cell_is_left_out_and_a_base_is_in_doubt(read, brands):
     frame = with_totals(brands.to_frame()).iloc[:, :-1]
     frame.iloc[-1, 0] += 7
+    same_table(read(frame.to_csv(), "not exact"), brands)
+    frame.iloc[-1] = 2 * frame.iloc[:-1].max()
     with pytest.raises(ctdp.InputError, match=r"'Total' is labelled as a total.*totals='drop'"):
         read(frame.to_csv())
     same_table(read(frame.to_csv(), "total row", totals="drop"), brands)

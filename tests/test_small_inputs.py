@@ -13,6 +13,7 @@ import pyctdp as ctdp
 from pyctdp.cli import main
 from pyctdp.engine import lazy
 from pyctdp.io.read.grid import Grid
+from pyctdp.io.read.guess.names import columns_named
 from pyctdp.io.read.options import Options
 from pyctdp.io.write.factominer import ca_fields
 from pyctdp.sklearn import CATransformer
@@ -211,7 +212,7 @@ def test_points_without_labels_are_numbered_from_one(read):
 
 def test_a_name_in_the_last_header_line_is_not_a_band():
     grid = Grid.of(enumerate([["site", "a", "", "c"], ["x", "1", "20", "3"]], 1))
-    assert Options(header_rows=1).columns(grid, ["a"]) == [1]
+    assert columns_named(grid, ["a"], Options(header_rows=1)) == [1]
 
 
 def test_a_total_that_was_dropped_is_not_refused_for_the_gaps(read):

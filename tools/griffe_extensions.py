@@ -3,11 +3,13 @@
 import ast
 import inspect
 import re
+from collections.abc import Callable
 
 import griffe
 
 import pyctdp
 from pyctdp.core.plot_options import MapOptions
+from pyctdp.io.read.options import RecordOptions, TableOptions
 
 #: Where the reference describes each public function.
 TARGETS = {
@@ -28,28 +30,35 @@ def _with_links(docstring: str) -> str:
     return re.sub(r"References\n-+\n(.*?)(?=\n\n|\Z)", notes, text, flags=re.S)
 
 
-def _spell_out_options(func: griffe.Function) -> None:
-    """A map gets its options when it is imported, so the source does not show them."""
-    figure = getattr(pyctdp.plot, func.name)
+def _spell_out_options(func: griffe.Function, function: Callable) -> None:
+    """A map or a reader gets its options when it is imported, so the source does not show them."""
+    declared = {"read_table": TableOptions, "read_records": RecordOptions}.get(
+        func.name, MapOptions
+    )
     del func.parameters["options"]
-    for name, parameter in inspect.signature(figure).parameters.items():
+    for name, parameter in inspect.signature(function).parameters.items():
         if name not in func.parameters:
-            declared = ast.parse(MapOptions.__annotations__[name].__forward_arg__, mode="eval")
+            hint = ast.parse(declared.__annotations__[name].__forward_arg__, mode="eval")
             option = griffe.Parameter(
                 name,
-                annotation=ast.unparse(declared.body.slice.elts[0]),
+                annotation=ast.unparse(hint.body.slice.elts[0]),
                 kind=griffe.ParameterKind.keyword_only,
                 default=repr(parameter.default),
             )
             func.parameters.add(option)
-    func.docstring.value = _with_links(figure.__doc__)
+    func.docstring.value = _with_links(function.__doc__)
 
 
 class Reference(griffe.Extension):
     def on_function_instance(self, *, func: griffe.Function, **_: object) -> None:
         """Show ``DefaultCount(499)`` as 499, and `frozen` as the property that it makes."""
-        if func.name in pyctdp.plot.__all__ and "options" in func.parameters:
-            _spell_out_options(func)
+        for module in (pyctdp, pyctdp.plot):
+            if (
+                func.path == TARGETS.get(func.name)
+                and "options" in func.parameters
+                and func.name in module.__all__
+            ):
+                _spell_out_options(func, getattr(module, func.name))
         for parameter in func.parameters:
             if count := re.match(r"DefaultCount\((\d+)", str(parameter.default)):
                 parameter.default = count[1]

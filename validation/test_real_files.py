@@ -3,7 +3,6 @@
 Each expected table is cut out of the file with pandas, from its known layout.
 """
 
-import ast
 import re
 
 import numpy as np
@@ -14,7 +13,6 @@ from scipy.io import mmread
 import pyctdp as ctdp
 import r_bridge
 from pyctdp._errors import collecting
-from pyctdp.io.read.suspects import suspects_among
 
 from . import cases
 from .conftest import lacking
@@ -64,7 +62,7 @@ FILES = {
     "h_Birth.csv": (FRENCH, lambda f: f.iloc[:-1, :-1], {}),
     "h_CSPregion.csv": (FRENCH, lambda f: f.iloc[:-1, :-1], {}),
     "h_JO.csv": (FRENCH, lambda f: f, {}),
-    "h_deces.csv": (FRENCH, lambda f: f, {}),
+    "h_deces.csv": (FRENCH, lambda f: f, {"totals": "keep"}),
     "h_election.csv": (FRENCH, lambda f: f.drop("France"), {}),
     "ine1.xlsx": (sheet(), lambda f: f.iloc[9:34, 1:], {}),
     "ine2.xlsx": (sheet(), lambda f: f.iloc[9:33, 2:], {}),
@@ -118,13 +116,10 @@ def test_a_file_reads_rightly_or_with_the_options_that_its_message_names(folder,
         with pytest.raises(ctdp.InputError, match=f"{next(iter(options))}="):
             read(path)
     try:
-        read(path, **options)
+        table = read(path, **options)
     except ctdp.InputError as error:
-        option, value = re.search(r"(\w+)=(\[.*?\]|'\w+')", str(error)).groups()
-        options = options | {option: ast.literal_eval(value)}
-    with collecting() as notices:
-        table = ctdp.read_table(path, **options)
-    assert "may hold no counts" not in " ".join(notices)
+        assert name.startswith("eurostat")  # They have suppressed counts.
+        table = read(path, **options, **error.answers[0])
     np.testing.assert_array_equal(table.to_frame(), np.asarray(cut(opened(path)), float))
 
 
@@ -197,15 +192,35 @@ def test_a_download_reads_in_one_call(downloads, name):
 
 
 @pytest.mark.parametrize("name", DOWNLOADS)
-def test_a_download_is_never_wrong_without_a_word_on_the_cause(downloads, name):
-    with collecting() as notices:
-        try:
-            table = ctdp.read_table(downloads / name)
-        except ctdp.InputError as error:
-            assert re.search("first rows of the file|sheet=", str(error))
-            return
-    is_right = (table.shape, table.total) == published(downloads, name)
-    assert is_right != bool(re.search("may hold no counts|hold the same data", " ".join(notices)))
+def test_a_download_is_right_or_asks(downloads, name):
+    try:
+        table = read(downloads / name)
+    except ctdp.InputError as error:
+        assert re.search("first rows of the file|sheet=", str(error))
+    else:
+        assert (table.shape, table.total) == published(downloads, name)
+
+
+#: The files that need a call, and which of the calls in their error gives the published table.
+ASKING = {
+    **dict.fromkeys(["abs_income.csv", "at_ooe.csv", "at_tirol.csv", "pl_sejm.csv"], 0),
+    **dict.fromkeys(["ru_golikova.csv", "sdmx_asylum.csv", "sdmx_refused.csv"], 0),
+    **dict.fromkeys(["cbs_donor.csv", "sdmx_crime.csv"], 1),
+}
+
+
+def test_files_that_are_easily_misread_are_right_at_once_or_after_one_call():
+    if (folder := cases.external("misread")) is None:
+        lacking(f"these files may not be distributed; set {cases.EXTERNAL} to their folder")
+    for name, source in pd.read_csv(folder / "SOURCES.tsv", sep="\t", index_col=0).iterrows():
+        answer = {}
+        if name in ASKING:
+            with pytest.raises(ctdp.InputError) as raised:
+                read(folder / name)
+            answer = raised.value.answers[ASKING[name]]
+        table = read(folder / name, **answer)
+        assert table.shape == tuple(map(int, re.findall(r"\d+", source["shape"])[:2])), name
+        assert np.nansum(table.counts) == pytest.approx(source["total"], abs=1e-4), name
 
 
 def test_the_plots_of_the_vltava_are_paired_by_their_numbers(downloads, tmp_path):
@@ -226,7 +241,7 @@ COMMUNITIES = {
 }
 
 
-def test_no_species_of_rs_community_tables_is_accused(r):
+def test_no_species_of_rs_community_tables_is_accused(r, tmp_path):
     """As given, transposed, with the most abundant species first, and with only the first six."""
     accused = []
     for package, names in COMMUNITIES.items():
@@ -238,6 +253,21 @@ def test_no_species_of_rs_community_tables_is_accused(r):
             counts = np.asarray(r_bridge.run(code), float)
             by_abundance = counts[:, np.argsort(-counts.sum(axis=0))]
             for table in (counts, counts.T, by_abundance, by_abundance[:, :6]):
-                if suspects_among(table, pd.RangeIndex(table.shape[1])):
-                    accused.append(name)
+                frame = pd.DataFrame(table).rename(index="r{}".format, columns="c{}".format)
+                frame.to_csv(tmp_path / "t.csv")
+                try:
+                    if read(tmp_path / "t.csv").shape != table.shape:
+                        accused.append(name)
+                except ctdp.InputError as error:
+                    accused.append(f"{name}: {str(error).splitlines()[0]}")
     assert accused == []
+
+
+def test_r_text_that_is_marked_latin1(r, tmp_path):
+    r("", "base")
+    r_bridge.run(
+        "x <- rawToChar(as.raw(c(99, 156, 117, 114))); Encoding(x) <- 'latin1';"
+        "counts <- matrix(c(5, 1, 2, 9), 2, dimnames = list(c(x, 'b'), c('u', 'v')));"
+        f"saveRDS(counts, '{(tmp_path / 't.rds').as_posix()}'); 1"
+    )
+    assert ctdp.read_table(tmp_path / "t.rds").rows[0] == "cœur"

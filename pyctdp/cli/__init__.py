@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from .._errors import InputError
 from .._options import set_options
-from ..io.read.preview import PREVIEW_HEADING
+from ..io.read.questions import PREVIEW_HEADING
 from .arguments import UsageError, in_flags, parser
 from .run import run
 
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _wording(error: Exception) -> str:
     if isinstance(error, InputError | ImportError):
-        return in_flags(str(error))
+        return in_flags(str(error), getattr(error, "answers", ()))
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename or 'A file'}: {error.strerror}. Check the path."
     if isinstance(error, MemoryError):

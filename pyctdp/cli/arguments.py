@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import argparse
-import ast
 import inspect
 import re
 import shlex
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
 
 import pyctdp
 
+from .._errors import Answer, as_arguments
+from .._keywords import declared
 from .._registry import RegisteredMethod, Takes
 from .._tasks import TASKS
 from ..core.analysis import Analysis
 from ..core.factor_result import FactorResult
+from ..io.read.formats.opening import OPTIONS_OF
+from ..io.read.options import RecordOptions, TableOptions
+from ..table.labels import as_list
 from .commands import methods
-from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, Flag, flags_of, reader
+from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, flags_of, reader
 
 #: The width of the list of commands, and where their descriptions start.
 _WIDTH = 79
@@ -67,49 +71,38 @@ def _flag(help: str, kind: Any = str, **more: Any) -> dict[str, Any]:
     }
 
 
-READING = {
-    "rows": _flag("the row factors, band first", NAMES),
-    "cols": _flag("the column factors, band first", NAMES),
-    "count": _flag("the column of counts, in long form"),
-    "row_bands": _flag(
-        "the sizes of the row bands: 7,8 or P5=7,P4=8; or a column that holds them", _SIZES
-    ),
-    "col_bands": _flag("the sizes of the column bands", _SIZES),
-    "totals": _flag("what to do with total rows and columns", ("auto", "drop", "keep", "only")),
-    "keep": _flag(
-        "a row or column that is data, though called a total; repeat the flag", action="append"
-    ),
-    "drop_rows": _flag("a row to leave out; repeat the flag", action="append"),
-    "use_cols": _flag(
-        "the only columns to read: names, letters, positions, or ranges such as C:F", NAMES
-    ),
-    "skip_cols": _flag("columns to pass over", NAMES),
-    "cells": _flag("the range of the table with its labels, such as B5:Z340"),
-    "values": _flag(
-        "the numbers of codes: +=0.5,r=0.1; or braun_blanquet, or van_der_maarel", _CODES
-    ),
-    "header_rows": _flag("the number of header rows", int),
-    "label_cols": _flag("the number of label columns", int),
-    "skip_rows": _flag("the number of lines above the table", int),
-    "skip_footer": _flag("the number of lines below the table", int),
-    "sep": _flag("the separator: a character, tab or space"),
-    "decimal": _flag("the decimal mark"),
-    "thousands": _flag("the thousands separator"),
-    "encoding": _flag("the text's encoding, such as cp1250"),
-    "sheet": _flag("the workbook's sheet"),
-    "name": _flag("the object of an R file, or the variable of a netCDF or Zarr file"),
+def _pairs(text: str) -> dict[str, list[str]]:
+    """Each column with a category. A column may come several times."""
+    chosen: dict[str, list[str]] = {}
+    for part in re.split(r",(?=[^,=]*=)", text):
+        name, category = part.split("=", 1)
+        chosen.setdefault(name.strip(), []).append(category.strip())
+    return chosen
+
+
+#: How each kind of option is written on the command line.
+_WRITTEN: dict[str, dict[str, Any]] = {
+    "text": {},
+    "count": {"type": int},
+    "yes": {"action": argparse.BooleanOptionalAction},
+    "names": {"type": NAMES, "metavar": "NAME,NAME"},
+    "labels": {"action": "append", "metavar": "LABEL"},
+    "bands": {"type": _SIZES, "metavar": "P5=7,P4=8"},
+    "codes": {"type": _CODES, "metavar": "+=0.5,r=0.1"},
+    "pairs": {"type": reader("list of categories", _pairs), "metavar": "COLUMN=CATEGORY"},
 }
 
 
-OF_RECORDS = {
-    "index": _flag("the respondents' column"),
-    "numeric": _flag("the columns to read as numbers", NAMES),
-    "categorical": _flag("the columns to read as categories, as they are written", NAMES),
-    "day_first": {
-        "help": "whether 01/02/2024 is the first of February",
-        "action": argparse.BooleanOptionalAction,
-    },
-}
+def _flags_for(options: type) -> dict[str, dict[str, Any]]:
+    return {
+        name: _WRITTEN[option.kind] | {"help": option.text.replace("`", "")}
+        for name, option in declared(options).items()
+    }
+
+
+# --unit belongs to the method, which passes it on to the reader.
+READING = {name: flag for name, flag in _flags_for(TableOptions).items() if name != "unit"}
+OF_RECORDS = {name: flag for name, flag in _flags_for(RecordOptions).items() if name not in READING}
 
 
 #: With any of these, the file holds respondents, whom `crosstab` makes the table of.
@@ -250,43 +243,45 @@ def _add_output(group: Any) -> None:
     )
 
 
-def in_flags(message: str) -> str:
-    """A message with the arguments that it names written as flags."""
-    flags = {name: Flag(name, settings, "plain") for name, settings in READING.items()}
-    for name in (
-        *OF_RECORDS,
-        "individuals",
-        "unit",
-        "size",
-        "axes",
-        "seed",
-        "table",
-    ):
-        flags[name] = Flag(name, {}, "plain")
+def as_flags(answer: Answer) -> str:
+    """Arguments of the readers, as a shell takes them."""
+    words = []
+    for name, value in answer.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, dict):
+            value = [f"{key}={one}" for key, some in value.items() for one in as_list(some)]
+        texts = [str(one[-1] if isinstance(one, tuple) else one) for one in as_list(value)]
+        if READING[name].get("action") != "append":
+            texts = [",".join(texts)]
+        words += [f"{flag} {shlex.quote(text)}" for text in texts]
+    return " ".join(words)
+
+
+def in_flags(message: str, answers: Sequence[Answer] = ()) -> str:
+    """A message in which the answers, and the arguments that it names, have become flags."""
+    for answer in answers:
+        message = message.replace(f" {as_arguments(answer)}, as", f" {as_flags(answer)}, as")
+    for function in ("read_table", "read_records"):
+        message = message.replace(OPTIONS_OF.format(function), "")
+    message = message.replace(" of read_records", "").replace(" in read_records", "")
+    names = [*READING, *OF_RECORDS, "individuals", "unit", "size", "axes", "seed", "table"]
+    flags = {name: name for name in names}
     for method in methods().values():
-        flags |= flags_of(method.function)
+        flags |= {name: flag.name for name, flag in flags_of(method.function).items()}
     # The name kind is the figure's, unless the message gives it a value of the method's.
-    if not re.search(r"kind='(answers|counts)'", message):
-        flags["kind"] = Flag("kind", {}, "plain")
+    if "kind='answers'" not in message and "kind='counts'" not in message:
+        flags["kind"] = "kind"
+    return " ".join(_word_as_flag(word, flags) for word in message.split(" "))
 
-    def as_flag(match: re.Match[str]) -> str:
-        flag = flags[match[1]]
-        name = "--" + flag.name.replace("_", "-")
-        value = match[2]
-        if value in (None, "True", "..."):
-            return name
-        if value == "False":
-            return name.replace("--", "--no-", 1)
-        if not value.startswith("["):
-            return f"{name} {value}"
-        labels = [
-            label if isinstance(label, str) else label[-1] for label in ast.literal_eval(value)
-        ]
-        if flag.settings.get("action") == "append":
-            return " ".join(f"{name} {shlex.quote(label)}" for label in labels)
-        return f"{name} {shlex.quote(','.join(labels))}"
 
-    message = re.sub(r" (of|in) read_records", "", message)
-    message = re.sub(r"Table\(counts, (.*?)\)", r"\1", message)
-    values = r"'[^']*'|\.\.\.|-?\w+(?:\.\d+)?|\[['\"(].*?['\")]\]"
-    return re.sub(rf"(?<![\w'/(])({'|'.join(flags)})=({values})?", as_flag, message)
+def _word_as_flag(word: str, flags: Mapping[str, str]) -> str:
+    """``unit='rows'`` becomes ``--unit 'rows'``, and ``sep=`` becomes ``--sep``."""
+    name, equals, value = word.partition("=")
+    if not equals or name not in flags:
+        return word
+    flag = "--" + flags[name].replace("_", "-")
+    if value.startswith("False"):
+        return flag.replace("--", "--no-", 1) + value.removeprefix("False")
+    value = value.removeprefix("True").removeprefix("...").replace("[", "").replace("]", "")
+    has_value = value[:1].isalnum() or value[:1] in ("'", "-")
+    return f"{flag} {value}" if has_value else flag + value

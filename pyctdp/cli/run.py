@@ -19,9 +19,10 @@ from ..compat.saved import LIMIT
 from ..core.calls import call_text
 from ..core.formats import as_texts
 from ..core.result import Result, figures_of, header_of
-from ..io.read.options import Form
-from ..io.read.preview import PREVIEW_HEADING, preview
-from ..io.read.roles import recording
+from ..io.read.formats.text import CODE_PAGE
+from ..io.read.options import Options
+from ..io.read.questions import preview
+from ..io.read.tables import table_and_plan
 from ..table.juxtapose import juxtapose
 from ..table.table import Table, stacked, wrap_table
 from ..table.variables.given import typed_frame
@@ -66,7 +67,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
         options["seed"] = args.seed
     result = method(data, **options)
     further = _further(result, args)
-    parts = [f"Read {', '.join(args.files)}: {_describe(data)}."]
+    parts = [f"Read {', '.join(args.files)}: {_describe(data)}.{_code_pages(notices())}"]
     parts += [one.summary(args.lines) for one in (result, *further.values())]
     frames = {}
     if given.get("qsr"):
@@ -155,15 +156,23 @@ def _checked(file: str, table: str | None) -> str:
 
 def _explained(file: str, reading: dict, notices: Callable[[], list[str]]) -> str:
     """The table, the role that each part of the file was given, and the file's first rows."""
-    with recording() as given:
-        table = _table(file, reading)[0]
-    width = max((len(one.role) for one in given), default=0)
-    lines = [f"  {one.role:<{width}}  {one.where}: {one.why}" for one in dict.fromkeys(given)]
-    parts = [f"Read {file}: {table!r}", *(["", "Roles:"] * bool(lines)), *lines]
-    if not any(PREVIEW_HEADING in notice for notice in notices()):
-        form = {name: reading[name] for name in ("encoding", "sep", "sheet") if name in reading}
-        parts += filter(None, [preview(Path(file).expanduser(), Form(**form))])
-    return "\n".join(parts)
+    if _has_respondents(reading):
+        return f"Read {file}: {_table(file, reading)[0]!r}"
+    options = Options(**reading)
+    table, plan = table_and_plan(file, options)
+    width = max((len(one.role) for one in plan.roles), default=0)
+    lines = [f"  {one.role:<{width}}  {one.where}: {one.why}" for one in dict.fromkeys(plan.roles)]
+    parts = [
+        f"Read {file}:{_code_pages(notices())} {table!r}",
+        *(["", "Roles:"] * bool(lines)),
+        *lines,
+    ]
+    return "\n".join([*parts, *filter(None, [preview(Path(file).expanduser(), options)])])
+
+
+def _code_pages(notices: list[str]) -> str:
+    """What the notices say of legacy code pages, for the line that says what was read."""
+    return "".join(f" {notice}" for notice in notices if notice.startswith(CODE_PAGE))
 
 
 def _check_paths(args: Namespace) -> None:

@@ -19,7 +19,7 @@ from .._typing import Array, FilePath, RecordsLike
 from ..core.analysis import Analysis, with_signs
 from ..core.factor_result import fit_of, subjects_of, with_fit
 from ..core.geometry import passive
-from ..io.read.rfiles import CLASS, r_value
+from ..io.read.formats.rfiles import CLASS, r_value
 from ..methods.ca import ca
 from ..methods.mca.fit import mca
 from ..table.table import TableLike

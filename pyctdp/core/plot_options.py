@@ -7,8 +7,9 @@ This is the one place where an option of the maps is declared. Type checkers rea
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypedDict
 
+from .._keywords import Option
 from .._typing import (
     Array,
     AxesLike,
@@ -49,11 +50,6 @@ FigureKind: TypeAlias = Literal[
 ]
 #: The function is a colormap. Naming its class here would import matplotlib.
 PaletteLike: TypeAlias = Sequence[Any] | Mapping[Any, Any] | Callable[..., Any] | None
-
-
-class Option(NamedTuple):
-    default: Any
-    text: str
 
 
 class MapOptions(TypedDict, total=False):

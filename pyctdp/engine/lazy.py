@@ -90,7 +90,7 @@ def computed(
     if client is None:
         keys = {one.key for one in tasks}
         # Given as an argument, the callback is not registered for the whole process.
-        count = None, None, None, lambda key, *_: progress.step(key in keys), None
+        count = None, None, None, lambda key, *_: progress.update(key in keys), None
         return list(dask.compute(*tasks, callbacks=[count]))
     from distributed import as_completed
 
@@ -101,5 +101,5 @@ def computed(
         for one in client.compute([tasks[at] for at in np.flatnonzero(graphs == n)])
     ]
     for _ in as_completed(futures):
-        progress.step()
+        progress.update()
     return list(client.gather(futures))

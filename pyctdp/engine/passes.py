@@ -65,7 +65,7 @@ class Passes:
                 for answer in each(
                     lambda i: then(self.spans[i], _run(task, *arguments(i), *shared)), range(count)
                 ):
-                    progress.step()
+                    progress.update()
                     yield answer
 
     def _arguments(self, per_row: Sequence[Any], i: int) -> list[Any]:

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
-import re
-import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from types import SimpleNamespace
 from typing import Any, cast, get_type_hints
@@ -13,7 +10,8 @@ from typing import Any, cast, get_type_hints
 from matplotlib.axes import Axes
 
 from .._errors import InputError
-from ..core.plot_options import MapOptions, Option
+from .._keywords import Option, with_entries, with_keywords
+from ..core.plot_options import MapOptions
 from ..methods.cluster.result import Clustering
 from .style import F, drawing
 
@@ -51,29 +49,10 @@ def map_figure(refused: Mapping[str, str] | None = None, **defaults: Any) -> Cal
                 raise InputError(f"{name}= cannot be used here: {reasons[name]}. Leave it out.")
             return checked(result, *arguments, **(defaults | options))
 
-        signature = inspect.signature(function)
-        *own, _ = signature.parameters.values()
-        keywords = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
-            for name, default in taken.items()
-        ]
-        signature = signature.replace(parameters=[*own, *keywords])
+        signature = with_keywords(function, taken)
         checked = drawing(function, signature)
         with_options.__signature__ = signature  # type: ignore[attr-defined]
-        with_options.__doc__ = _documented(function, taken)
+        with_options.__doc__ = with_entries(function, {name: OPTIONS[name].text for name in taken})
         return cast(F, with_options)
 
     return decorate
-
-
-def _documented(function: Callable[..., Any], names: Iterable[str]) -> str:
-    """The docstring, with an entry for each option that it does not describe in its own way."""
-    text = inspect.getdoc(function) or ""
-    entries = []
-    for name in names:
-        if not re.search(rf"^{name}( : .*)?$", text, re.M):
-            about = (
-                OPTIONS[name].text if function.__name__ == "factor_map" else "As in `factor_map`."
-            )
-            entries.append(f"{name}\n{textwrap.indent(textwrap.fill(about, 92), '    ')}")
-    return re.sub(r"\*\*options\n.*", lambda _: "\n".join(entries), text)

@@ -366,9 +366,9 @@ def stacked(data: TableLike | Stacked, checked: bool = True) -> Stacked:
         table.check_unchanged()
         return table
     if isinstance(data, str | PathLike):
-        from ..io.read.tables import read_table
+        from ..io.read.tables import table_at
 
-        return unwrap_table(read_table(data))
+        return unwrap_table(table_at(data))
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset):
         return juxtapose(data, inside=stacked)
     if checked:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,6 +81,23 @@ def kind_of(cell: str | float) -> int:
     return MISSING if _MISSING.fullmatch(cell) else TEXT
 
 
+class Notation(NamedTuple):
+    """How numbers are written."""
+
+    decimal: str | None = None
+    thousands: str | None = None
+
+    def checked(self) -> Notation:
+        decimal, thousands = self
+        if decimal not in (None, ".", ",") or (decimal is not None and decimal == thousands):
+            raise InputError(
+                f"decimal={decimal!r} cannot be used. Give '.' or ','. It must differ from "
+                "thousands=."
+            )
+        implied = {".": ",", ",": "."}.get(thousands or "")
+        return Notation(decimal or implied, thousands)
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Cells as codes into ``values``, with the empty rows gone.
@@ -101,8 +118,12 @@ class Grid:
     #: The numbers that the user's codes stand for, and whether a count must be one of those codes.
     meanings: Mapping[str, float] = field(default_factory=dict)
     has_only_codes: bool = False
-    #: If the grid holds only some columns of another: their numbers there.
-    file_columns: tuple[int, ...] = ()
+    #: How its numbers are written, as far as that is known.
+    notation: Notation = Notation()  # noqa: RUF009
+    #: If the text is in a legacy code page: a sentence that says which.
+    code_page: str | None = None
+    #: The bodies that have been read, by their extent.
+    bodies: dict[Any, Any] = field(default_factory=dict)
     #: The order of the categories, for the columns whose file declares one.
     orders: Mapping[str, list[str]] = field(default_factory=dict)
     #: The lines under the table.
@@ -143,19 +164,6 @@ class Grid:
         """As in a spreadsheet, the rows need not have the same number of fields."""
         return replace(cls.of(cells.cut(rows), sep), lengths=None, left=cells.left)
 
-    def of_columns(self, columns: dict[int, Any], lines: Any) -> Grid:
-        """Some whole columns, by their number here. Each has ``codes`` into ``values``."""
-        values: list[str | float] = [""]
-        codes = np.empty((len(lines), len(columns)), np.int32)
-        for position, column in enumerate(columns.values()):
-            new_codes = np.where(
-                column.values == "", 0, np.arange(len(column.values)) + len(values)
-            )
-            codes[:, position] = new_codes[column.codes]
-            values += column.values.tolist()
-        lines = np.asarray(lines)
-        return replace(self, codes=codes, values=values, lines=lines, file_columns=tuple(columns))
-
     @cached_property
     def kinds(self) -> Array:
         """Each cell's kind: BLANK, NUMBER, MISSING or TEXT."""
@@ -178,9 +186,6 @@ class Grid:
         grid = replace(self, codes=self.codes[kept], lines=self.lines[kept], lengths=lengths)
         grid.__dict__.update(kinds=self.kinds[kept], labels=self.labels)
         return grid
-
-    def place(self, row: int, col: int) -> str:
-        return self.place_at(self.lines[row], self.file_columns[col] if self.file_columns else col)
 
     def place_at(self, line: int, col: int) -> str:
         """Where a cell is, as its user would look for it."""

@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
+from ..._errors import question
 from ..._typing import Array
-from .grid import Grid, unmarked
+from .grid import Grid, Notation, unmarked
 
 
 def _parser(decimal: str, thousands: str | None) -> Callable[[str], float]:
@@ -33,85 +32,51 @@ _MOST_DECIMALS = 6
 _DASHES = ("-", "–", "—", "−")
 
 
-class Notation(NamedTuple):
-    """How numbers are written, as far as that is known."""
-
-    decimal: str | None = None
-    thousands: str | None = None
-
-    def checked(self) -> Notation:
-        decimal, thousands = self
-        if decimal not in (None, ".", ",") or (decimal is not None and decimal == thousands):
-            raise InputError(
-                f"decimal={decimal!r} cannot be used. Give '.' or ','. It must differ from "
-                "thousands=."
-            )
-        implied = {".": ",", ",": "."}.get(thousands or "")
-        return Notation(decimal or implied, thousands)
-
-
-class AmbiguousMark(InputError):
-    """Some cells, such as 1.200, are one number or another by the decimal mark."""
-
-    #: How many such cells there are, among how many that are not blank.
-    n_ambiguous: int
-    n_cells: int
-    #: Whether any of them has a dot.
-    has_dot: bool
-
-
-def usual_mark(sep: str | None, doubts: list[AmbiguousMark], n_plain: int = 0) -> str:
-    """A file split on commas has decimal points, unless its dots look like rare thousands.
-
-    ``n_plain`` counts the cells in parts of the file that raised no doubt.
-    """
-    n_ambiguous = sum(doubt.n_ambiguous for doubt in doubts)
-    n_cells = n_plain + sum(doubt.n_cells for doubt in doubts)
-    has_dot = any(doubt.has_dot for doubt in doubts)
-    if sep == "," and (not has_dot or 2 * n_ambiguous > n_cells):
-        return "."
-    raise InputError(str(doubts[0]))
-
-
-def read_numbers(
-    grid: Grid, rows: Array, cols: Array, notation: Notation, by_habit: bool = True
-) -> tuple[Array, Array, Notation]:
-    """The numbers in these rows and columns, what is odd about each, and the notation they show.
-
-    Where the cells prove no decimal mark, `usual_mark` decides if ``by_habit``.
-    """
-    codes = grid.codes[np.ix_(rows, cols)]
+def _by_mark(grid: Grid, codes: Array) -> tuple[dict[str, Array], Array, Array]:
+    """The readings of the cells under the marks that fail least; their oddities; and their uses."""
     n_uses = np.bincount(codes.ravel(), minlength=len(grid.values))
     n_uses[0] = 0  # The blank.
-    readings, oddities = _readings(grid.values, np.flatnonzero(n_uses), notation)
+    readings, oddities = _readings(grid.values, np.flatnonzero(n_uses), grid.notation)
     for code, label in enumerate(grid.labels if grid.meanings else ()):
         label = re.sub(r"(?<=\d)[.,]0$", "", label) if label not in grid.meanings else label
         if label in grid.meanings or grid.has_only_codes:
             oddities[code] = PLAIN
             for values in readings.values():
                 values[code] = grid.meanings.get(label, np.nan)
-
     n_failures = {mark: n_uses @ np.isnan(values) for mark, values in readings.items()}
-    mark = min(n_failures, key=n_failures.__getitem__)
-    is_settled = len(set(n_failures.values())) == len(n_failures)
-    if not is_settled:
-        is_ambiguous = np.nan_to_num(readings["."]) != np.nan_to_num(readings[","])
-        if is_ambiguous.any():
-            i, k = np.argwhere(is_ambiguous[codes])[0]
-            doubt = AmbiguousMark(
-                f"{grid.text(rows[i], cols[k])!r} at {grid.place(rows[i], cols[k])} may have a "
-                "decimal mark or a thousands separator. Say which with decimal='.' or decimal=','."
+    fewest = min(n_failures.values())
+    return (
+        {mark: readings[mark] for mark in readings if n_failures[mark] == fewest},
+        oddities,
+        n_uses,
+    )
+
+
+def proven_notation(grid: Grid, codes: Array) -> Notation:
+    """The grid's notation, with the decimal mark that these cells prove, if they do."""
+    marks = list(_by_mark(grid, codes)[0])
+    return grid.notation._replace(decimal=marks[0] if len(marks) == 1 else None)
+
+
+def read_numbers(
+    grid: Grid, codes: Array, cell: Callable[[int, int], tuple[str, str]], n_other_cells: int = 0
+) -> tuple[Array, Array]:
+    """The numbers of some cells, and what is odd about each. ``cell`` names one in an error."""
+    readings, oddities, n_uses = _by_mark(grid, codes)
+    values = next(iter(readings.values()))
+    is_ambiguous = np.nan_to_num(values) != np.nan_to_num(readings.get(",", values))
+    if is_ambiguous.any():
+        # A file split on commas has decimal points, unless its dots look like rare thousands.
+        has_dot = any("." in text for text in grid.labels[is_ambiguous])
+        are_rare = 2 * n_uses[is_ambiguous].sum() <= n_uses.sum() + n_other_cells
+        if grid.sep != "," or (has_dot and are_rare):
+            text, place = cell(*np.argwhere(is_ambiguous[codes])[0])
+            raise question(
+                f"{text!r} at {place} may have a decimal mark or a thousands separator.",
+                [{"decimal": "."}, {"decimal": ","}],
             )
-            doubt.n_ambiguous = n_uses[is_ambiguous].sum()
-            doubt.n_cells = n_uses.sum()
-            doubt.has_dot = any("." in text for text in grid.labels[is_ambiguous])
-            if not by_habit:
-                raise doubt
-            mark = usual_mark(grid.sep, [doubt])
-            is_settled = True
-    oddities[np.isnan(readings[mark])] = UNREAD
-    shown = Notation(mark if is_settled else None, notation.thousands)
-    return readings[mark][codes], oddities[codes], shown
+    oddities[np.isnan(values)] = UNREAD
+    return values[codes], oddities[codes]
 
 
 def _readings(

@@ -1,175 +1,206 @@
-"""What the user has said about a file."""
+"""The options of the readers. Each is declared here, for the functions, the help and the flags."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Mapping
+from numbers import Real
+from types import SimpleNamespace
+from typing import Annotated, Any, Literal, TypedDict, get_args
 
 import numpy as np
-import pandas as pd
 
-from ..._errors import InputError, LabelError, check_count, is_whole, warn
-from ..._typing import Array
-from ...table.labels import unknown
-from .grid import BLANK, TEXT, Grid
-from .headers import MOST_HEADER_LINES, needs_more_levels
-from .numbers import Notation
-from .places import CellRange, columns_at, is_place, refuse_mixed_places
+from ..._errors import InputError, check_choice, check_count, check_flag
+from ..._keywords import Option, declared
+from ..._typing import BandsLike, LabelsLike
+from ...table.labels import as_list
+from .grid import Notation, clean, label_of
+from .places import CellRange
+
+Totals = Literal["auto", "drop", "keep", "only"]
+Gaps = Literal["error", "keep", "zero"]
 
 
-@dataclass(frozen=True)
-class Form:
-    """The arguments of the readers that say how a file is written, and where its table lies."""
+class FileOptions(TypedDict, total=False):
+    """How a file is written, and where its data lie."""
 
-    encoding: str | None = None
-    sep: str | None = None
-    skip_rows: int = 0
-    skip_footer: int = 0
-    sheet: str | int | None = None
-    name: str | None = None
-    cells: str | None = None
-    #: As in `read_table`.
-    values: Mapping[Any, float] | str | None = None
-    #: Whether the lines are read as variables, in which a bare NA among quoted texts is missing.
-    has_records: bool = False
+    use_cols: Annotated[
+        LabelsLike, Option(None, "The only columns to read, whatever they look like.", "names")
+    ]
+    skip_cols: Annotated[LabelsLike, Option(None, "Columns to leave out.", "names")]
+    skip_rows: Annotated[int, Option(0, "The number of lines above the table.", "count")]
+    skip_footer: Annotated[int, Option(0, "The number of lines below the table.", "count")]
+    sep: Annotated[
+        str | None, Option(None, 'The character between the fields; or "tab", or "space".')
+    ]
+    decimal: Annotated[str | None, Option(None, "The decimal mark of a text file.")]
+    encoding: Annotated[str | None, Option(None, 'The encoding of a text file, such as "cp1252".')]
+    sheet: Annotated[
+        str | int | None, Option(None, "The sheet of a workbook, by name or from position 0.")
+    ]
+    name: Annotated[
+        str | None,
+        Option(
+            None, "The object of an R file, the array of netCDF or Zarr, or a layer of AnnData."
+        ),
+    ]
+    cells: Annotated[
+        str | None,
+        Option(
+            None,
+            'The range of the table with its labels, as a spreadsheet shows it: "B5:Z340". It '
+            'holds for text files too. "B5:Z" goes on to the last row.',
+        ),
+    ]
 
-    def __post_init__(self) -> None:
-        for name in ("skip_rows", "skip_footer"):
-            object.__setattr__(self, name, check_count(name, getattr(self, name), 0))
+
+class TableOptions(FileOptions, total=False):
+    """The options of `read_table`."""
+
+    rows: Annotated[
+        LabelsLike,
+        Option(
+            None,
+            "For records, or an array of several factors: the factors of the rows, band first. "
+            "Without ``rows`` and ``cols``, two or four factors are split in halves.",
+            "names",
+        ),
+    ]
+    cols: Annotated[LabelsLike, Option(None, "The factors of the columns, band first.", "names")]
+    count: Annotated[str | int | None, Option(None, "For records: the column of the counts.")]
+    where: Annotated[
+        Mapping[str, Any] | None,
+        Option(None, 'For records: the lines to read, as in ``{"unit": "Number"}``.', "pairs"),
+    ]
+    row_bands: Annotated[
+        BandsLike | None,
+        Option(
+            None,
+            "The bands of the rows, as in `Table`; or the name of a column of metadata.",
+            "bands",
+        ),
+    ]
+    col_bands: Annotated[
+        BandsLike | None, Option(None, "The bands of the columns, given in the same way.", "bands")
+    ]
+    totals: Annotated[
+        Totals,
+        Option(
+            "auto",
+            'Totals that their sums prove are left out. "drop" also leaves out those that are in '
+            'doubt. "keep" takes every line for data. "only" takes the subtotals in place of '
+            "their lines.",
+        ),
+    ]
+    keep: Annotated[
+        LabelsLike,
+        Option(None, "Rows or columns that are counts, whatever they look like.", "labels"),
+    ]
+    drop_rows: Annotated[
+        LabelsLike, Option(None, "Rows to leave out. A band's label stands for its rows.", "labels")
+    ]
+    header_rows: Annotated[int | None, Option(None, "The number of header rows.", "count")]
+    label_cols: Annotated[int | None, Option(None, "The number of columns of labels.", "count")]
+    thousands: Annotated[str | None, Option(None, "The mark between the thousands of a number.")]
+    gaps: Annotated[
+        Gaps,
+        Option(
+            "error",
+            '"keep" reads the blank, missing and suppressed counts as NaN, for `impute`. "zero" '
+            "says that blank counts, and absent observations, are zeros.",
+        ),
+    ]
+    values: Annotated[
+        Mapping[Any, float] | Literal["braun_blanquet", "van_der_maarel"] | None,
+        Option(
+            None,
+            'The numbers that codes stand for, as in ``{"+": 0.5, "r": 0.1}``. "braun_blanquet" '
+            'takes those classes to their percent of cover, and "van_der_maarel" to ranks.',
+            "codes",
+        ),
+    ]
+    unit: Annotated[
+        Literal["counts", "rows", "cols"] | None, Option(None, "What was sampled, as in `Table`.")
+    ]
+
+
+class RecordOptions(FileOptions, total=False):
+    """The options of `read_records`."""
+
+    index: Annotated[
+        str | int | None,
+        Option(
+            None,
+            "The column that names the respondents. A first column without a name does so by "
+            "itself.",
+        ),
+    ]
+    numeric: Annotated[
+        LabelsLike, Option(None, "The columns to read as numbers, in which NA is missing.", "names")
+    ]
+    categorical: Annotated[
+        LabelsLike, Option(None, "The columns to read as categories, as they are written.", "names")
+    ]
+    day_first: Annotated[
+        bool | None,
+        Option(
+            None, "Read dates as dates. True takes 01/02/2024 for the first of February.", "yes"
+        ),
+    ]
+
+
+OPTIONS = declared(TableOptions) | declared(RecordOptions)
+
+_CLASSES = ("r", "+", "1", "2m", "2a", "2", "2b", "3", "4", "5")
+_ABSENT = dict.fromkeys(("", ".", "-", "0"), 0.0)
+#: Braun-Blanquet's classes: as the middle of their range of cover, in percent; and as ranks.
+SCALES = {
+    "braun_blanquet": (0.1, 0.5, 2.5, 2.5, 8.75, 15, 18.75, 37.5, 62.5, 87.5),
+    "van_der_maarel": (1, 2, 3, 4, 5, 5, 6, 7, 8, 9),
+}
+
+
+class Options(SimpleNamespace):
+    """Every option as an attribute, checked, and at its default unless it was given."""
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__()
+        for name, option in OPTIONS.items():
+            value = given.get(name, option.default)
+            if option.kind in ("names", "labels"):
+                value = tuple(as_list(value))
+            elif option.kind == "count" and not (value is None and option.default is None):
+                value = check_count(name, value, 0)
+            setattr(self, name, value)
+        check_choice("totals", self.totals, get_args(Totals))
+        check_choice("gaps", self.gaps, get_args(Gaps))
+        check_flag("day_first", self.day_first)
         if self.sheet is not None and not isinstance(self.sheet, str):
-            object.__setattr__(self, "sheet", check_count("sheet", self.sheet, 0))
+            self.sheet: Any = check_count("sheet", self.sheet, 0)
+        if bool(self.rows) != bool(self.cols):
+            raise InputError("Only one of rows= and cols= was given. Give both, or neither.")
+        if self.where is not None and not isinstance(self.where, Mapping):
+            raise InputError(f"where={self.where!r} cannot be used. Map a column to its category.")
+        self.range = None if self.cells is None else CellRange.of(self.cells)
         if self.range is not None and (self.skip_rows or self.skip_footer):
             raise InputError("Give either cells=, or skip_rows= and skip_footer=, but not both.")
+        self.notation = Notation(self.decimal, self.thousands).checked()
+        self.meanings = _meanings(self.values)
 
-    @property
-    def range(self) -> CellRange | None:
-        return None if self.cells is None else CellRange.of(self.cells)
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `read_table` that bear on the layout."""
-
-    rows: tuple[Any, ...] = ()
-    cols: tuple[Any, ...] = ()
-    count: Any = None
-    header_rows: int | None = None
-    label_cols: int | None = None
-    use_cols: tuple[Any, ...] = ()
-    skip_cols: tuple[Any, ...] = ()
-    notation: Notation = field(default_factory=Notation)
-    totals: str = "auto"
-    drop_rows: tuple[Any, ...] = ()
-    keep: tuple[Any, ...] = ()
-    keeps_gaps: bool = False
-    #: Gives the first rows of the file, for a message.
-    preview: Callable[[], str] = str
-
-    def chosen(self, grid: Grid) -> list[int]:
-        return self.columns(grid, self.use_cols)
-
-    def skipped(self, grid: Grid) -> list[int]:
-        return self.columns(grid, self.skip_cols)
-
-    def is_dropped(self, rows: pd.Index) -> Array:
-        """Which rows ``drop_rows`` names. An unknown name is refused."""
-        for name in self.drop_rows:
-            if not has_name(rows, name).any():
-                raise unknown(name, "row called", rows.get_level_values(-1))
-        return has_any(rows, self.drop_rows)
-
-    def dropping(self, rows: pd.Index, is_bad: Array) -> dict[str, Any]:
-        """The ``drop_rows`` that leaves out just these rows too."""
-        names = rows[is_bad].tolist()
-        for level in reversed(range(rows.nlevels)):
-            labels = rows.get_level_values(level)[is_bad].unique().tolist()
-            if np.array_equal(has_any(rows, tuple(labels)), is_bad):
-                names = labels
-                break
-        return {"drop_rows": [*self.drop_rows, *names]}
-
-    def is_kept(self, labels: pd.Index) -> Array:
-        """Which rows or columns ``keep`` names."""
-        return has_any(labels, self.keep)
-
-    def columns(self, grid: Grid, names: Sequence[Any]) -> list[int]:
-        """The columns under these names, or at these places. A band's name counts."""
-        if not names:
-            return []
-        refuse_mixed_places(names, self._header(grid, "A").ravel().tolist())
-        places = []
-        for name in map(str, names):
-            header = self._header(grid, name)
-            lines = np.flatnonzero((header == name).any(axis=1))
-            if not len(lines):
-                places += columns_at(name, header[0].tolist(), header.shape[1], grid.left or 0)
-                continue
-            line = header[lines[0]]
-            # A band's label may be written once, over its first column.
-            written = np.maximum.accumulate(np.where(line != "", np.arange(len(line)), 0))
-            is_band = line[written] == name
-            if lines[0] + 1 < (self.header_rows or MOST_HEADER_LINES):
-                is_band &= (grid.kinds[lines[0] + 1 :][:1] == TEXT).any(axis=0)
-            else:
-                is_band[:] = False
-            places += np.flatnonzero((line == name) | is_band).tolist()
-        return places
-
-    def _header(self, grid: Grid, name: str) -> Array:
-        """The first lines, in which a name is looked for."""
-        cells = grid.text(slice(self.header_rows or MOST_HEADER_LINES), slice(None))
-        if self.header_rows is None and is_place(name):
-            # A count or an answer may look like a place too, so stop once the columns have names.
-            for n_lines in range(1, len(cells)):
-                has_cells = grid.kinds[n_lines] != BLANK
-                has_cells[0] = False  # The corner may well be blank.
-                if not has_cells.any() or not needs_more_levels(cells[:n_lines, has_cells].T):
-                    return cells[:n_lines]
-        return cells
-
-    def by_names(self, grid: Grid) -> Options:
-        """The same, with the columns of records by their names, though they were given by place."""
-        for number in filter(is_whole, (*self.use_cols, *self.skip_cols)):
-            position = number - 1 - (grid.left or 0)
-            if 0 <= position < grid.codes.shape[1] and self.columns(grid, [number]) != [position]:
-                warn(
-                    f"{number} was taken for the name of a column. Write '{number}' to confirm "
-                    f"that, or '{number}:{number}' for the column at that position."
-                )
-        rows = tuple(self.name_at(grid, one) for one in self.rows)
-        cols = tuple(self.name_at(grid, one) for one in self.cols)
-        # In keep=, a bare letter or number may be the label of a row.
-        keep = tuple(self.name_at(grid, one) if ":" in str(one) else one for one in self.keep)
-        return replace(self, rows=rows, cols=cols, count=self.name_at(grid, self.count), keep=keep)
-
-    def name_at(self, grid: Grid, place: Any) -> Any:
-        """The name of the one column at this place. Anything else is given back as it is."""
-        if not is_place(place) or (self._header(grid, str(place)) == str(place)).any():
-            return place
-        with suppress(LabelError):
-            columns = self.columns(grid, [place])
-            if len(columns) == 1 and grid.text(0, columns[0]):
-                return grid.text(0, columns[0])
-        return place
+    def changed(self, **changes: Any) -> Options:
+        return Options(**(vars(self) | changes))
 
 
-def has_name(labels: pd.Index, name: Any) -> Array:
-    """Which points have this label, on any level; or all these labels, for a tuple."""
-    levels = [labels.get_level_values(n).astype(str) for n in range(labels.nlevels)]
-    parts = name if isinstance(name, tuple) else (name,)
-    return np.all(
-        [np.any([level == str(part) for level in levels], axis=0) for part in parts], axis=0
-    )
-
-
-def has_any(labels: pd.Index, names: tuple[Any, ...]) -> Array:
-    plain = [str(name) for name in names if not isinstance(name, tuple)]
-    is_named = np.zeros(len(labels), bool)
-    for level in range(labels.nlevels if plain else 0):
-        is_named |= labels.get_level_values(level).astype(str).isin(plain)
-    for name in names:
-        if isinstance(name, tuple):
-            is_named |= has_name(labels, name)
-    return is_named
+def _meanings(values: Any) -> dict[str, float]:
+    """The number that each code stands for."""
+    if values is None:
+        return {}
+    if isinstance(values, str):
+        check_choice("values", values, SCALES)
+        return _ABSENT | dict(zip(_CLASSES, SCALES[values], strict=True))
+    numbers = values.values() if isinstance(values, Mapping) else [None]
+    if not all(isinstance(number, Real) and 0 <= float(number) < np.inf for number in numbers):
+        raise InputError(
+            f"values={values!r} cannot be used. Map each code to a count, as in {{'+': 0.5}}; or "
+            "name a scale, such as 'braun_blanquet'."
+        )
+    return {label_of(clean(code)): values[code] for code in values}

@@ -68,10 +68,6 @@ def _chunks(stream: IO[bytes], packed: int) -> Iterator[bytes]:
         yield chunk
 
 
-def is_packed(start: bytes) -> bool:
-    return start.startswith((*_OPENERS, b"BZh", b"PK\x03\x04"))
-
-
 def read_bytes(path: Path) -> bytes:
     """The file's content, with gzip, bzip2, xz or a zip of one file undone."""
     size = path.stat().st_size

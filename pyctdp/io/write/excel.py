@@ -74,4 +74,4 @@ def to_excel(result: Result, path: FilePath) -> None:
             sheet.set_column(0, frame.index.nlevels - 1, 22)
             sheet.freeze_panes(len(head), frame.index.nlevels)
             _write(sheet, chain(head, cells.lines(frame)))
-            progress.step()
+            progress.update()

@@ -110,4 +110,4 @@ def write_rds(file: Path, value: Any) -> None:
     ):
         for packed in each(functools.partial(gzip.compress, compresslevel=1, mtime=0), blocks):
             out.write(packed)
-            progress.step()
+            progress.update()

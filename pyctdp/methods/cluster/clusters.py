@@ -120,7 +120,7 @@ def consolidated(points: Array, weights: Array, start: Partition, quick: bool) -
         for _ in range(MAX_ROUNDS):
             if not _transfer(points, weights, codes, start.size):
                 return Partition(codes, start.size)
-            progress.step(0)
+            progress.update(0)
     raise ConvergenceError(f"k-means did not converge in {MAX_ROUNDS} rounds. Try fewer classes.")
 
 

@@ -104,7 +104,7 @@ def search(matrix: Array, guess: Array) -> Array:
     ):
         for run_best in each(run, starts):
             finalists += run_best
-            progress.step()
+            progress.update()
     top = max(value for value, _ in finalists)
     code = min(code for value, code in finalists if value >= top * (1 - TIE))
     return _signs(np.array([code]), width)[0]

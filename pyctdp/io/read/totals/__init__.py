@@ -1,1 +1,0 @@
-"""Recognising rows that are totals of other rows. Only their sums prove it."""
