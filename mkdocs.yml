@@ -42,6 +42,7 @@ nav:
       - docs/guide/constraints.md
       - docs/guide/questionnaires.md
       - docs/guide/groups.md
+      - docs/guide/genotypes.md
       - docs/guide/taxicab.md
       - docs/guide/models.md
       - docs/guide/classes.md
@@ -63,6 +64,7 @@ nav:
       - vignettes/10-codons.md
       - vignettes/11-communities.md
       - vignettes/12-weighted-survey.md
+      - vignettes/13-genotypes.md
   - Manual:
       - docs/choosing.md
       - docs/conventions.md

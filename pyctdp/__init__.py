@@ -77,9 +77,11 @@ from .methods.model.fit import model_ca
 from .methods.multiple_response import mr_ca
 from .methods.multiway.fit import ca3, interactions, ternary_ca
 from .methods.multiway.result import Interactions, ThreeWayAnalysis
+from .methods.multiway.triadic import TriadicAnalysis, pta
 from .methods.nonsymmetric import nsca
 from .methods.separate import separate_ca
 from .methods.sets.fit import mfact, sa, statis
+from .methods.sets.multiple_coinertia import MultipleCoinertiaAnalysis, mcoa
 from .methods.sets.result import (
     SetAnalysis,
     SimultaneousAnalysis,
@@ -124,6 +126,7 @@ __all__ = [
     "MixedAnalysis",
     "MonteCarloTest",
     "MultipleAnalysis",
+    "MultipleCoinertiaAnalysis",
     "PartialPoints",
     "Points",
     "RCModel",
@@ -141,6 +144,7 @@ __all__ = [
     "TaxicabPoints",
     "ThreeWayAnalysis",
     "TooLargeError",
+    "TriadicAnalysis",
     "Typicality",
     "VariableFit",
     "__version__",
@@ -186,6 +190,7 @@ __all__ = [
     "loglinear",
     "lra",
     "mca",
+    "mcoa",
     "mfa",
     "mfact",
     "mixture",
@@ -193,6 +198,7 @@ __all__ = [
     "mr_ca",
     "nsca",
     "parts_test",
+    "pta",
     "qsr",
     "rc",
     "read_records",

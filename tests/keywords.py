@@ -112,6 +112,7 @@ def fitted(name):
         "mca": lambda: ctdp.mca(ANSWERS),
         "famd": lambda: ctdp.famd(PEOPLE),
         "cca": lambda: ctdp.cca(COUNTS, SITES),
+        "mfact": lambda: ctdp.mfact(TABLE),
         "tca": lambda: ctdp.tca(COUNTS, ncp=2),
         "ca3": lambda: ctdp.ca3(CUBE, (3, 3, 2)),
         "rc": lambda: ctdp.rc(COUNTS, ncp=2),
@@ -284,7 +285,13 @@ CALLS = {
     "class_specific": (on("mca", ctdp.class_specific, CLASSES == "low"), {}),
     "cluster": (
         on("noise", ctdp.cluster, k=4),
-        {"k": 2, "consolidate": False, "first_stage": 6, "seed": With(5, {"first_stage": 6})},
+        {
+            "k": 2,
+            "consolidate": False,
+            "first_stage": 6,
+            "seed": With(5, {"first_stage": 6}),
+            "contiguous": True,
+        },
     ),
     "cocluster": (
         partial(ctdp.cocluster, NOISE, k_rows=4, k_cols=4, restarts=2),
@@ -421,6 +428,8 @@ CALLS = {
         | {"quali_sup": "q1", "quanti_sup": "x", "exclude": "a"}
         | {"weight_type": With("survey", {"weights": WEIGHTS, "quali_sup": "q1"})},
     ),
+    "mcoa": (partial(ctdp.mcoa, TABLE), {}),
+    "pta": (partial(ctdp.pta, CUBE), {"factors": CUBE.factors[::-1]}),
     "mfact": (partial(ctdp.mfact, TABLE), {}),
     "mixture": (on("ca", ctdp.mixture, NOISE.iloc[:2, :9]), {}),
     "model_ca": (
@@ -498,6 +507,10 @@ CALLS = {
         {"data": SITES.assign(x=SITES["y"]), "names": ["soil", "care"]},
     ),
     "codings.burt": (partial(codings.burt, ANSWERS), {"rows": "q0", "cols": "q1"}),
+    "codings.alleles": (
+        partial(codings.alleles, {"a": ["1/2", "2/2", "1/1"], "b": ["3/3", "3/4", "4/4"]}),
+        {"populations": list("uuv"), "by": With("populations", {"populations": list("uuv")})},
+    ),
     "codings.codons": (
         partial(codings.codons, ["ATGAAAAGA", "ATGAAGAGG"]),
         {"bands": ["u", "v"], "code": 2},
@@ -521,6 +534,11 @@ CALLS = {
         partial(compat.CA, COUNTS),
         {"row_sup": [1], "col_sup": [1], "axes": IGNORED, "row_w": np.arange(1, 19)}
         | {"quanti_sup": [1], "quali_sup": [1], "excl": [1]},
+    ),
+    "compat.CaGalt": (
+        partial(compat.CaGalt, COUNTS, SITES[["x", "y"]]),
+        {"type": "c", "conf_ellip": Refused(True), "level_ventil": Refused(0.1), "sx": Refused(1)}
+        | dict.fromkeys(("nb_ellip", "graph", "axes"), IGNORED),
     ),
     "compat.FAMD": (partial(compat.FAMD, PEOPLE), LINES | {"sup_var": [1]}),
     "compat.HCPC": (
@@ -710,6 +728,12 @@ CALLS = {
         on("blocks", plot.block_grid),
         {"bands": "R1", "ax": Refused("the left one")},
     ),
+    "plot.block_screes": (
+        on("blocks", plot.block_screes),
+        {"n": 1, "bands": "R1", "ax": Refused("the left one")},
+    ),
+    "plot.effect_map": (on("cca", plot.effect_map), {}),
+    "plot.partial_axes": (on("mfact", plot.partial_axes), {"n": 1}),
     "plot.block_heatmap": (
         lambda **options: plot.block_heatmap(ctdp.cocluster(COUNTS, 2, 2), **options),
         {},

@@ -43,6 +43,8 @@ MAPS = {
     "class_map": (lambda: ctdp.cluster(ctdp.ca(TABLE, row_sup="j"), 2), "map"),
     "ellipse_map": (lambda: ctdp.bootstrap(_ca(), 20, unit="counts"), "map"),
     "block_grid": (lambda: ctdp.separate_ca(TABLE.sel(zone="L0")), "grid"),
+    "partial_axes": (lambda: ctdp.mfact(TABLE), "axes"),
+    "effect_map": (lambda: ctdp.cca(TABLE, SITES), "effects"),
     "partial_points": (lambda: ctdp.ica(TABLE), "partial"),
     "band_map": (lambda: ctdp.ica(TABLE), "bands"),
     "correlation_circle": (lambda: ctdp.famd(pd.DataFrame(SITES)), "circle"),

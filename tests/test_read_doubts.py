@@ -294,3 +294,12 @@ def test_uncomputed_formulas_are_named(tmp_path):
     ]
     with pytest.raises(ctdp.InputError, match=r"=C2:C3\+1"):
         ctdp.read_table(workbook(path, rows))
+
+
+@pytest.mark.parametrize("place", [3, 8])
+def test_the_labels_may_stand_among_the_counts(read, place):
+    frame = COUNTS.copy()
+    frame.insert(place, "name", [f"{one} Ltd" for one in COUNTS.index])
+    table = read(frame.to_csv(index=False))[0]
+    close(table.counts, COUNTS, 0)
+    assert table.rows[0] == "A Ltd"

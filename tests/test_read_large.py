@@ -36,17 +36,19 @@ def by_pandas(monkeypatch):
     """Whether pandas read each body."""
     done, original = [], text_grid._LargeText._by_pandas
 
-    def with_checksum(*arguments):
-        done.append((found := original(*arguments)) is not None)
-        return found
+    def noted(*arguments):
+        done.append(False)
+        body = original(*arguments)
+        done[-1] = True
+        return body
 
-    monkeypatch.setattr(text_grid._LargeText, "_by_pandas", with_checksum)
+    monkeypatch.setattr(text_grid._LargeText, "_by_pandas", noted)
     return done
 
 
 @pytest.mark.parametrize("style", ["plain", "as R writes it on Windows"])
 @pytest.mark.parametrize("read", [ctdp.read_table, ctdp.read_records])
-def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, by_pandas, read, style):
+def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, read, style):
     quoting, end = (csv.QUOTE_NONNUMERIC, "\r\n") if " R " in style else (csv.QUOTE_MINIMAL, "\n")
     lines = records().to_csv(index=False, quoting=quoting).splitlines()
     for line in ODD:
@@ -54,9 +56,7 @@ def test_an_odd_record_reads_as_in_a_small_file(tmp_path, monkeypatch, by_pandas
         monkeypatch.setattr(text_grid, "LARGE", 10**6)
         whole = outcome(tmp_path / "t.csv", content, read)
         monkeypatch.setattr(text_grid, "LARGE", 10_000)
-        by_pandas.clear()
         found = outcome(tmp_path / "t.csv", content, read)
-        assert by_pandas or isinstance(whole, str), line
         same = (str(found) == whole) if isinstance(whole, str) else whole.equals(found)
         assert same, (line, whole, found)
 

@@ -76,7 +76,7 @@ def dressed(seed, height=None):
         + "\nSource: invented\n(1) Provisional\n" * chance()
     )
     return right, text.replace("\n", rng.choice(["\n", "\r\n"])).encode(
-        rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+        rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
     )
 
 

@@ -219,7 +219,12 @@ def _add_fitting(group: Any, method: RegisteredMethod) -> None:
     if issubclass(method.returns, Analysis):
         about = "confidence regions from N replicates (500)"
         _add(group, "bootstrap", help=about, type=int, nargs="?", const=500, metavar="N")
-        _add(group, "unit", help="what was sampled", choices=("counts", "rows", "cols"))
+        _add(
+            group,
+            "unit",
+            help="what was sampled",
+            choices=("counts", "rows", "cols", "row_bands", "col_bands"),
+        )
         _add(group, "size", help="the sample size, if the counts are not whole", type=int)
     if has_axes or "seed" in inspect.signature(method.function).parameters:
         _add(group, "seed", help="the seed of all that is random", type=int, default=0)

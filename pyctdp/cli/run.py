@@ -42,6 +42,11 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     if args.command == "check":
         return _checked(args.files[0], args.table)
     _check_paths(args)
+    unit = given.get("unit")
+    if unit in ("row_bands", "col_bands"):
+        if not args.bootstrap:
+            raise InputError(f"--unit {unit} is for the bootstrap. Add --bootstrap.")
+        unit = None
     method, takes = methods()[args.command]
     flags = {name: flag for name, flag in flags_of(method).items() if flag.name in given}
     options = {name: _before_reading(name, flag, given[flag.name]) for name, flag in flags.items()}
@@ -50,8 +55,8 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
     elif takes == "records":
         data, code = _records(args.files[0], reading, options)
     else:
-        if given.get("unit") and not _has_respondents(reading):
-            reading["unit"] = args.unit
+        if unit and not _has_respondents(reading):
+            reading["unit"] = unit
         data, code = _tables(args.files, reading, options)
     for name, flag in flags.items():
         value = options[name]
@@ -90,7 +95,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
             reading=_without_folders(code, inputs),
             notices=[_without_folders(text, inputs) for text in (parts[0], *notices())],
             further=list(further.values()),
-            unit=given.get("unit"),
+            unit=unit,
             individuals=args.individuals,
             in_flags=in_flags,
         )

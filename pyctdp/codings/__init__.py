@@ -22,12 +22,14 @@ from ..table.variables import kinds
 from ..table.variables.given import Variables
 from .crossings import Burt, Exchange
 from .genes import codons
+from .genotypes import alleles
 from .profiles import Personal, Shares
 from .rare import downweight
 from .scales import Doubling, Escofier, Fuzzy, measured, without_constants
 from .text import words
 
 __all__ = [
+    "alleles",
     "burt",
     "codons",
     "disjunctive",

@@ -15,6 +15,7 @@ from .ade4 import (
     wca,
     witwit_coa,
 )
+from .cagalt import CaGalt
 from .descriptions import HCPC, catdes, descfreq, dimdesc
 from .factoclass import FactoClass, cluster_carac
 from .factominer import CA, FAMD, MCA, MFA
@@ -36,6 +37,7 @@ __all__ = [
     "HCPC",
     "MCA",
     "MFA",
+    "CaGalt",
     "FactoClass",
     "Fields",
     "SimAn",

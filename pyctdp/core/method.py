@@ -186,6 +186,10 @@ class Method:
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         """Refuse, with the reason, a sampling unit that has no meaning here."""
 
+    def check_drawn_bands(self, fit: Fit, side: Side) -> None:
+        """The same, for a bootstrap that draws the whole bands of a side."""
+        self.check_unit(fit, side.key)
+
     def null(self, fit: Fit, shuffle: Shuffle | None) -> Null | None:
         """A null of its own for the axes, if it has one. It may refuse the test."""
         return None

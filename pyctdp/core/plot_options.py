@@ -28,12 +28,14 @@ if TYPE_CHECKING:
     from ..methods.cluster.result import Clustering
 
 FigureKind: TypeAlias = Literal[
+    "axes",
     "bands",
     "blocks",
     "circle",
     "contrib",
     "dendrogram",
     "dots",
+    "effects",
     "grid",
     "inertia",
     "map",
@@ -119,7 +121,8 @@ class MapOptions(TypedDict, total=False):
         Option(
             None,
             'Join the points of each band or variable, in the table\'s order: those of "rows", '
-            '"cols" or "both", or of the bands that are named.',
+            '"cols" or "both", or of the bands that are named. The name of the points\' own factor '
+            "follows each of them across the bands, or through a series of tables.",
         ),
     ]
     arrows: Annotated[

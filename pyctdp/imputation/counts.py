@@ -9,9 +9,13 @@ from .._sides import Side
 from .._typing import Array
 from ..core import imputing
 from ..engine import storage
+from ..engine.partition import Partition, ratio
 from ..table.imputed import marked, upper_bounds
 from ..table.stacked import Stacked
 from ..table.table import Table, wrap_table
+
+#: It takes so many complete rows to show that a band's total is fixed.
+FEWEST_COMPLETE = 4
 
 
 class IncompleteCounts:
@@ -49,9 +53,16 @@ class IncompleteCounts:
         start = np.where(is_gap, np.outer(row_means, col_means / col_means.mean()), known[part])
         fitted = imputing.fitted_counts(self._table.take(rows, cols), ncp)
         bounds = upper_bounds(self._table)[part]
-        known[part] = imputing.settled(
-            start, is_gap, lambda counts: np.minimum(fitted(counts), bounds), tolerance
-        )
+        bands = self._table.take(rows, cols).col_labels.partition
+        remainders = _remainders(known[part], is_gap, bands)
+
+        def fills(counts: Array) -> Array:
+            values = np.minimum(fitted(counts), bounds)
+            if remainders is None:
+                return values
+            return values * ratio(remainders, bands.across(values * is_gap))[:, bands.codes]
+
+        known[part] = imputing.settled(start, is_gap, fills, tolerance)
         return known
 
     def error_scales(self) -> Array:
@@ -62,3 +73,17 @@ class IncompleteCounts:
     def as_given(self, values: Array) -> Table:
         filled = Stacked.of(values, *self._table.sides, notes=self._table.notes)
         return wrap_table(marked(filled, self.is_missing, filled.cols))
+
+
+def _remainders(known: Array, is_gap: Array, bands: Partition) -> Array | None:
+    """What each row lacks in each band, if all complete rows have the same totals there; or None.
+
+    A diploid has two alleles at every locus, so one that is filled must have two as well.
+    """
+    totals = bands.across(known)
+    complete = np.ma.masked_where(bands.across(1.0 * is_gap) > 0, totals)
+    if complete.count(axis=0).min() < FEWEST_COMPLETE or not np.ma.allclose(
+        complete, complete.max(axis=0)
+    ):
+        return None
+    return (complete.max(axis=0).data - totals).clip(0)

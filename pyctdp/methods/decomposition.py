@@ -130,7 +130,7 @@ class SeparateAnalyses(Result, Mapping[Any, Analysis]):
     #: The rotation of each first plane, if that was asked for.
     _turns: list[Array] | None = None
 
-    _plots: ClassVar[dict[str, str]] = {"grid": "block_grid"}
+    _plots: ClassVar[dict[str, str]] = {"grid": "block_grid", "scree": "block_screes"}
 
     def __getitem__(self, key: Any) -> Analysis:
         labels = list(self._labels)

@@ -16,6 +16,7 @@ from ..core.analysis import Analysis
 from ..core.plot_options import MapOptions
 from ..engine.partition import ratio
 from ..inference.describing.axes import describe_axes
+from ..inference.regions.result import Bootstrap, regions_of
 from ..inference.testing.envfit import VariableFit, fitted_map
 from ..methods.canonical.result import (
     CanonicalAnalysis,
@@ -283,3 +284,58 @@ def coinertia_map(
         return AxisTitle(f"Dim {axis + 1} ({percent:.1f}% of the co-inertia)", percent, eigenvalue)
 
     return plane.finish(f"Co-inertia, RV {result.rv:.2f}", title)
+
+
+@map_figure(all_but([], "this map draws the constraints, at their net effects"))
+def effect_map(
+    result: CanonicalAnalysis | Bootstrap,
+    axes: AxesLike | None = None,
+    **options: Unpack[MapOptions],
+) -> Axes:
+    """The constraints of a `cca` at their net effects; after `bootstrap`, with their regions.
+
+    Parameters
+    ----------
+    result : CanonicalAnalysis, or its Bootstrap
+        What is drawn.
+    axes
+        As in `factor_map`.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Bécue-Bertaut, Pagès and Kostov (2014).
+
+    Examples
+    --------
+    >>> res = ctdp.cca(ctdp.datasets.brands(), {"kind": list("abc") * 4})
+    >>> len(res.plot("effects").texts)
+    3
+    """
+    analysis = result.analysis if isinstance(result, Bootstrap) else result
+    if not isinstance(analysis, CanonicalAnalysis):
+        raise InputError("Only the constraints of cca have net effects. Choose another figure.")
+    plane = Plane.plain(MapSettings(options), analysis.ncp, axes)
+    effects = analysis.effects
+    codes, variables = pd.factorize(effects.index.get_level_values(0))
+    colors = [
+        plane.palette.color(variables[code], color_of(code), code, len(variables)) for code in codes
+    ]
+    xy = plane.xy(effects)
+    for place, color in enumerate(colors):
+        plane.points(xy[place : place + 1], color, "^")
+    plane.name_points(
+        xy, [label if label[1] != "" else label[0] for label in effects.index], colors
+    )
+    if isinstance(result, Bootstrap):
+        regions = regions_of(result, "effects", plane.at)
+        at = effects.index.get_indexer(regions.index)
+        shapes = regions[["major", "minor", "angle"]].to_numpy()
+        plane.ellipses(xy[at], shapes, [colors[place] for place in at])
+    return plane.finish("Net effects of the constraints", titles_of(analysis))

@@ -6,24 +6,27 @@ from contextlib import suppress
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle
 
-from .._errors import InputError, LabelError, check_choice, worded
+from .._errors import InputError, LabelError, check_choice, check_count, worded
 from .._sides import Side
 from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
 from ..core.analysis import Analysis, side_of_interest
 from ..core.factor_result import clouds_of, fit_of, points_of
 from ..core.partial import PartialCloud, dilated
 from ..core.plot_options import MapOptions
+from ..methods.multiway.series import Series
 from ..methods.sets.result import SetAnalysis
-from ..table.labels import as_list
+from ..table.labels import Labels, as_list
 from . import clouds
 from .axis_titles import titles_of
 from .clouds import Layer
 from .naming import texts
 from .plane import Plane
 from .settings import MapSettings, all_but, map_figure
-from .style import GREY, color_of
+from .style import FAINT, GREY, color_of
 
 #: More bands than this cannot be told apart by colour.
 MOST_COLORED = 20
@@ -39,20 +42,31 @@ def _need_bands(result: Analysis, side: Side, figure: str) -> None:
 
 def _seen(
     result: Analysis, plane: Plane, side: Side, dilation: Dilation
-) -> tuple[list[Layer], list[Array]]:
-    """The active points and any supplementary ones, and their partial coordinates."""
+) -> tuple[list[Layer], list[Array], tuple[Labels, Labels]]:
+    """The active points and any supplementary ones, their partial coordinates, and the bands."""
     fit = fit_of(result)
     cloud = points_of(result, side)
     layers = [Layer(plane, side, cloud, plane.xy(cloud.coord))]
-    seen = [PartialCloud(fit, side, dilation).coord]
     points = fit.selection.sup[side]
+    series = None if points is None else Series.of(points.row_labels, fit.table.sides[side])
+    if series is not None:  # A point's partial points are its places in the tables of the series.
+        if dilation != "bands":
+            raise InputError(
+                "The points of a series of tables are not dilated. Leave dilation= out."
+            )
+        places = clouds_of(result)[f"{side.prefix}_sup"].coord.to_numpy()[series.places]
+        places[series.places < 0] = np.nan
+        tables = Labels(pd.MultiIndex.from_product([series.tables, [""]]))
+        return layers, [places], side.pair(fit.table.sides[side], tables)
+    _need_bands(result, side.other, f"The figure of partial {side.noun}s")
+    seen = [PartialCloud(fit, side, dilation).coord]
     if points is not None:
         aside = clouds_of(result)[f"{side.prefix}_sup"]
         layers.append(Layer(plane, side, aside, plane.xy(aside.coord), supplementary=True))
         z = fit.geometry.project(side, points)
         shares = fit.geometry.shares(side, dilation, points)
         seen.append(dilated(z, fit.singular_vectors(side.other), shares, 1.0))
-    return layers, seen
+    return layers, seen, fit.table.sides
 
 
 def _named(layers: list[Layer], points: Any) -> list[Array]:
@@ -127,9 +141,8 @@ def partial_points(
     plane = Plane.plain(MapSettings(options), result.ncp, axes)
     bands = plane.how.bands
     top = plane.how.top
-    _need_bands(result, n.other, f"The figure of partial {n.noun}s")
     check_choice("dilation", dilation, ("bands", "weight"))
-    layers, seen = _seen(result, plane, n, dilation)
+    layers, seen, sides = _seen(result, plane, n, dilation)
     if points is None and bands is None and top is None:
         top = 8
     masks = clouds.chosen(layers, top, None, bands)
@@ -148,9 +161,9 @@ def partial_points(
         if layer.supplementary and len(at):
             plane.explain("supplementary", "black", "o", hollow=True)
     plane.explain("global point", "black", "o")
-    of_groups = clouds.Styles(plane, fit_of(result).table.sides)
-    for j, band in enumerate(fit_of(result).table.sides[n.other].bands):
-        xy = views[:, j]
+    of_groups = clouds.Styles(plane, sides)
+    for j, band in enumerate(sides[n.other].bands):
+        xy = np.where(np.isnan(views[:, j]), centres, views[:, j])
         style = of_groups.of_band(n.other, band)
 
         def tips(xy: Any = xy, band: Any = band) -> list[str]:
@@ -222,3 +235,49 @@ def band_map(
         plane.named(plane.xy(coord), list(coord.index), GREY, "s", hollow=True)
     plane.ax.update_datalim([(0, 0)])
     return plane.finish(f"Inertia of the {n.noun} bands along the axes", titles_of(result))
+
+
+@map_figure(all_but(["legend"], "this figure draws each table's own axes, at their correlations"))
+def partial_axes(
+    result: SetAnalysis, axes: AxesLike | None = None, *, n: int = 2, **options: Unpack[MapOptions]
+) -> Axes:
+    """The circle of partial axes: each table's own axes, at their correlations with the joint ones.
+
+    Parameters
+    ----------
+    result : SetAnalysis
+        The result of `mfa`, or of a method for several tables.
+    axes
+        As in `factor_map`.
+    n : int
+        The number of each table's own axes to draw.
+    **options
+        As in `factor_map`.
+
+    Returns
+    -------
+    matplotlib axes
+        Those that were drawn on.
+
+    References
+    ----------
+    Escofier and Pagès (1994).
+
+    Examples
+    --------
+    >>> len(ctdp.mfact(ctdp.datasets.schools()).plot("axes").texts)
+    6
+    """
+    plane = Plane.plain(MapSettings(options), result.ncp, axes)
+    own_axes = result.group.own_axes.groupby(level=0, sort=False).head(check_count("n", n))
+    of_groups = clouds.Styles(plane, fit_of(result).table.sides)
+    tables = own_axes.index.get_level_values(0)
+    color_of_table = {
+        one: of_groups.of_band(side_of_interest(result), one)[0] for one in tables.unique()
+    }
+    colors = [color_of_table[one] for one in tables]
+    xy = plane.xy(own_axes)
+    plane.ax.add_patch(Circle((0, 0), 1, fill=False, ec=FAINT))
+    plane.arrows(0 * xy, xy, colors)
+    plane.name_points(xy, list(own_axes.index), colors)
+    return plane.finish("Partial axes", titles_of(result))

@@ -19,7 +19,7 @@ from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
 from .options import for_side
 from .plane import Plane
-from .style import COLORS, FAINT, GREY, PALE, band_color, color_of, marker_of
+from .style import FAINT, GREY, PALE, band_color, color_of, marker_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +131,7 @@ class Styles:
         labels = self._sides[side]
         at = int(labels.bands.get_indexer(pd.Index([band], tupleize_cols=False))[0])
         if at < 0:
-            # Bands too many to have colours of their own leave all but one of them free.
-            n_taken = len(labels.bands) if len(labels.bands) <= len(COLORS) else 1
-            at = n_taken + self._more.setdefault((side, band), len(self._more))
+            at = len(labels.bands) + self._more.setdefault((side, band), len(self._more))
             default = color_of(at + len(self._sides[side.other].bands))
         else:
             default = band_color(self._sides, side, at)

@@ -21,10 +21,12 @@ from ..core.factor_result import (
     has_variables,
     named_sides,
 )
+from ..engine.partition import Partition
 from ..inference.reading.nouns import points_noun
 from ..methods.canonical.result import CanonicalAnalysis, vegan_factors
 from ..methods.mca.result import MultipleAnalysis, corrected_rates
 from ..methods.mixed.result import MixedAnalysis
+from ..methods.multiway.series import Series
 from ..table.labels import as_list, unknown
 from ..table.variables.kinds import MISSING
 from ..table.variables.pairing import DEFAULT_POINT_NAMES
@@ -37,7 +39,7 @@ from .legend import MapLegend
 from .plane import MANY, Plane
 from .settings import MapSettings
 from .sizes import with_sizes
-from .style import GREY, INK, marker_of
+from .style import GREY, INK, PALE, marker_of
 
 SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 VEGAN_SCALINGS = ("sites", "species", 1, 2, 3)
@@ -201,34 +203,59 @@ def _is_copy(result: FactorResult) -> bool:
     )
 
 
-def _joined_bands(layers: list[Layer], trajectories: Any) -> list[Array]:
-    """For each layer, a mask of the bands whose points are joined."""
-    if trajectories is None or (isinstance(trajectories, str) and trajectories in SHOWN):
-        return [
-            np.full(
-                len(layer.labels.bands),
-                layer.side in SHOWN[trajectories]
-                and (layer.labels.banded or not layer.supplementary),
-            )
-            for layer in layers
-        ]
-    known = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
-    wanted = as_list(trajectories)
-    for band in wanted:
-        if band not in known:
-            raise unknown(
-                band, "side or band, for trajectories=,", ["rows", "cols", "both", *known]
-            )
-    return [layer.labels.bands.isin(wanted) for layer in layers]
+def _series_of(result: FactorResult, layer: Layer) -> Series | None:
+    if not layer.supplementary:
+        return None
+    return Series.of(layer.labels, fit_of(result).table.sides[layer.side])
 
 
-def _draw_trajectories(layer: Layer, mask: Array, is_joined: Array, colors: list[Any]) -> None:
-    if not is_joined.any():
+def _paths(result: FactorResult, layers: list[Layer], trajectories: Any) -> list[list[Array]]:
+    """For each layer, the points of each line that joins some."""
+    is_side = trajectories is None or (isinstance(trajectories, str) and trajectories in SHOWN)
+    wanted = [] if is_side else as_list(trajectories)
+    sides = fit_of(result).table.sides
+    bands = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
+    factors = [name for layer in layers for name in sides[layer.side].names]
+    for name in wanted:
+        if name not in (*bands, *factors):
+            known = ["rows", "cols", "both", *factors, *bands]
+            raise unknown(name, "side, factor or band, for trajectories=,", known)
+
+    paths = []
+    for layer in layers:
+        labels = layer.labels
+        names = sides[layer.side].names
+        is_shown = is_side and layer.side in SHOWN[trajectories]
+        follows_points = names[-1] in wanted and names[-1] not in bands
+        series = _series_of(result, layer)
+        if series is not None and (is_shown or follows_points):
+            paths.append([places[places >= 0] for places in series.places])
+        elif follows_points:
+            codes, points = pd.factorize(labels.points)
+            paths.append(list(Partition(codes, len(points)).members()))
+        else:
+            joins_all = is_shown or (names[0] in wanted and names[0] not in bands)
+            has_series = any(_series_of(result, one) for one in layers if one.side is layer.side)
+            joins_all &= labels.banded or not (layer.supplementary or has_series)
+            members = zip(labels.partition.members(), labels.bands.isin(wanted), strict=True)
+            paths.append([at for at, is_named in members if joins_all or is_named])
+    return paths
+
+
+def _draw_trajectories(layer: Layer, mask: Array, paths: list[Array], colors: list[Any]) -> None:
+    """A line within a band has its colour. One across the bands is grey, and ends in an arrow."""
+    if not paths:
         return
     mask = mask & (layer.labels.points != MISSING)
-    members = zip(layer.labels.partition.members(), is_joined, strict=True)
-    paths = [at[mask[at]] for at, is_wanted in members if is_wanted and mask[at].any()]
-    layer.plane.lines([layer.xy[at] for at in paths], [colors[at[0]] for at in paths])
+    paths = [at[mask[at]] for at in paths if mask[at].any()]
+    codes = layer.labels.partition.codes
+    within = [at for at in paths if np.ptp(codes[at]) == 0]
+    if within:
+        layer.plane.lines([layer.xy[at] for at in within], [colors[at[0]] for at in within])
+    for at in paths:
+        if np.ptp(codes[at]) > 0:
+            layer.plane.ax.plot(*layer.xy[at].T, color=PALE, lw=0.9, zorder=1.8)
+            layer.plane.arrows(layer.xy[at[-2:-1]], layer.xy[at[-1:]], PALE, 0.9)
 
 
 def _groups(layers: list[Layer], paints: list[Painted]) -> list[Group]:
@@ -315,7 +342,7 @@ def draw_points(
     is_wanted = _named_supplementary(layers, how.supplementary)
     for wanted, layer in zip(is_wanted, layers, strict=True):
         wanted &= _worth_drawing(result, layer, how)
-    is_joined = _joined_bands(layers, how.trajectories)
+    paths = _paths(result, layers, how.trajectories)
     naming.check_labels(layers, how.labels)
     chosen = clouds.chosen(layers, how.top, how.min_cos2, how.bands)
     masks = [mask & wanted for mask, wanted in zip(chosen, is_wanted, strict=True)]
@@ -337,7 +364,7 @@ def draw_points(
     for n in sorted(last_first, key=lambda n: masks[n].sum() > LARGE):
         layer = layers[n]
         clouds.draw_rest(layer, masks[n] | ~is_wanted[n])
-        _draw_trajectories(layer, masks[n], is_joined[n], paints[n].colors)
+        _draw_trajectories(layer, masks[n], paths[n], paints[n].colors)
         if layer.supplementary and masks[n].any():
             plane.explain("supplementary", GREY, "o", hollow=True)
         _draw_labels(drawn[n], layers, paints[n].by_band and how.legend)

@@ -85,7 +85,11 @@ def names_band(layer: Layer, layers: list[Layer]) -> Array:
     if not layer.has_questions:
         is_short = all(len(worded(band)) <= SHORT_NAME for band in labels.bands)
         colors_run_out = len(labels.bands) > len(COLORS) and len(labels) <= ALL_LABELLED
-        return np.full(len(labels), is_short and colors_run_out)
+        # Beyond the first colours, a reader cannot match a point with its line of the legend.
+        n_colors = sum(len(one.labels.bands) for one in layers if not one.supplementary)
+        is_unclear = n_colors > len(COLORS) or layer.plane.palette.only_color is not None
+        is_repeated = labels.points.duplicated(keep=False)
+        return (is_short and colors_run_out) | (is_unclear & is_repeated)
     same_side = [one for one in layers if one.side is layer.side]
     every_answer = pd.Index([worded(name) for one in same_side for name in one.labels.points])
     repeated = set(every_answer[every_answer.duplicated()])

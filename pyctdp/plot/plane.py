@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import is_color_like
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import Ellipse, FancyArrowPatch
 
 from .._errors import InputError, check_count, plural
 from .._typing import Array, AxesLike
@@ -201,6 +201,13 @@ class Plane:
             self.ax.add_patch(arrow)
         self.ax.update_datalim(ends)
         Placer.of(self.ax).avoid_lines(np.stack([starts, ends], axis=1))
+
+    def ellipses(self, centres: Array, shapes: Array, colors: Sequence[Any]) -> None:
+        """Outlines, from their semi-axes and their angles."""
+        for centre, (major, minor, angle), color in zip(centres, shapes, colors, strict=True):
+            outline = Ellipse(tuple(centre), 2 * major, 2 * minor or 0.1)
+            outline.set(angle=angle * self.signs.prod(), fill=False, ec=(color, 0.7), lw=0.7)
+            self.ax.add_patch(outline)
 
     def tip(self, label: Any, xy: Array, **aids: Array) -> str:
         """One point's figures on this plane."""

@@ -13,7 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import Colormap, to_hex, to_rgb
+from matplotlib.colors import Colormap, hsv_to_rgb, to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
@@ -84,10 +84,14 @@ def font_size(setting: str | None = None, share: float = 0.8) -> float:
 
 
 def color_of(number: int) -> str:
+    """The colour of a group. No two numbers share one."""
     cycle = users_setting("axes.prop_cycle")
-    if cycle is None or "color" not in cycle.keys:
-        return COLORS[number % len(COLORS)]
-    return to_hex(cycle.by_key()["color"][number % len(cycle)])
+    colors = COLORS if cycle is None or "color" not in cycle.keys else cycle.by_key()["color"]
+    if number < len(colors):
+        return to_hex(colors[number])
+    # Steps of the golden ratio keep each further hue far from the last ones.
+    hue = (0.13 + number * (np.sqrt(5) - 1) / 2) % 1
+    return to_hex(tuple(hsv_to_rgb([hue, (0.9, 0.55)[number % 2], (0.55, 0.8, 0.68)[number % 3]])))
 
 
 def scale_colors(default: str) -> Colormap:

@@ -44,6 +44,15 @@ CAPTIONS = {
     "coinertia_map": (
         "Each arrow joins a row's places in the two analyses. They agree where it is short."
     ),
+    "partial_axes": (
+        "Each arrow is an axis of one table's own analysis. One that nears the circle is an axis "
+        "of the whole too."
+    ),
+    "effect_map": (
+        "Each arrow shows how the profile of the columns moves with one variable, when the others "
+        "are held fixed."
+    ),
+    "block_screes": "The size of each axis, in each block's own analysis.",
     "inertia_parts": "How the inertia divides among its parts.",
     "block_grid": "Each block's own analysis, on its own axes.",
     "block_heatmap": (

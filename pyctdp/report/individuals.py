@@ -28,9 +28,9 @@ MOST_BANDS_NAMED = 12
 #: A longer list in a call may hold a value for each individual.
 LONGEST_HARMLESS_LIST = 20
 #: The figures that are no maps, and show no single individual.
-_SUMMARY_FIGURES = ("scree", "inertia_parts", "characteristic_bars", "null_bands")
+_SUMMARY_FIGURES = ("scree", "inertia_parts", "characteristic_bars", "null_bands", "block_screes")
 #: The maps whose points are never individuals.
-_SUMMARY_MAPS = ("band_map", "correlation_circle", "group_map", "interaction_map")
+_SUMMARY_MAPS = ("band_map", "correlation_circle", "group_map", "interaction_map", "partial_axes")
 
 NOTICE = (
     "The individuals are shown as an anonymous cloud. To include their labels and their answers, "

@@ -21,6 +21,7 @@ from .cluster import beyond_memory
 from .common import MISSED, SIZES, folder, goal, head, line, ours, stored
 from .files import files
 from .genes import codons
+from .genotypes import genotypes
 from .measure import measure, paired, ticks
 from .surveys import surveys
 from .waits import permutation_tests, resampling, sparse_axes, waits
@@ -162,6 +163,7 @@ def main(names):
             files,
             codons,
             surveys,
+            genotypes,
             uncompiled,
             resampling,
             permutation_tests,

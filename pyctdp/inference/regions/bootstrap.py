@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
 from ..._errors import InputError, check_choice, check_count, listing, warn
 from ..._options import ensure_fits
-from ..._sides import ROWS, Side
-from ..._typing import Array, Seed, Unit, VariableLike
+from ..._sides import COLS, ROWS, Side
+from ..._typing import Array, BandsName, Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import call_text, seed_number
 from ...core.factor_result import clouds_of, fit_of
 from ...core.fit import Fit
+from ...methods.canonical.result import CanonicalAnalysis, net_effects
+from ..sampling.replicates import SingleReplicate
 from ..sampling.respondents import RespondentSampler, with_clusters
-from ..sampling.samplers import CountSampler, PointSampler
+from ..sampling.samplers import BandSampler, CountSampler, PointSampler
 from ..sampling.units import checked_unit, possible_units, unit_text
 from ..testing.axes import refuse_if_units_disagree
 from .alignment import Aligned
@@ -56,7 +58,7 @@ def bootstrap(
     *,
     method: Literal["projected", "refit"] = "projected",
     level: float = 0.95,
-    unit: Unit | None = None,
+    unit: Unit | BandsName | None = None,
     size: int | None = None,
     clusters: str | VariableLike | None = None,
     seed: Seed = 0,
@@ -82,12 +84,12 @@ def bootstrap(
         unit, its regions can be too small.
     level : float
         The confidence level, between 0 and 1.
-    unit : "counts", "rows" or "cols", optional
-        What was sampled. "counts" takes every observation for independent, and is the default
-        for a plain table. "rows" draws whole rows within their bands, as sites, genes and
-        documents need; the columns then have regions, and the rows do not. It is the default for
-        a questionnaire or a coding, whose rows are individuals. It is also the default for a table
-        of words, where each document gets its own region by drawing its words.
+    unit : "counts", "rows", "cols", "row_bands" or "col_bands", optional
+        What was sampled, if the table does not know. "counts" takes every observation for
+        independent. "rows" draws whole rows within their bands, as sites, genes and documents need;
+        the columns then have regions, and the rows do not. By default a table of words also gives
+        each document its own region, by drawing its words. "col_bands" draws whole bands, such as
+        loci, and gives the rows regions.
     size : int, optional
         The number of observations. It is needed if the counts are not whole numbers.
     clusters : a label for each row, or the name of a factor, optional
@@ -120,11 +122,19 @@ def bootstrap(
         )
     n = check_count("n", n, 10)
     fit = fit_of(result)
+    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size}
+    call = call_text("bootstrap", result.call, **options, clusters=clusters, seed=seed)
     if clusters is not None:
         if unit not in (None, "rows"):
             raise InputError("clusters= says that whole rows were sampled. Leave unit= out.")
         fit = with_clusters(fit, clusters)
-    units = possible_units(fit, None if clusters is not None else unit, size)
+    if unit in ("row_bands", "col_bands"):
+        side = Side.of_bands(unit, "unit")
+        bands = BandSampler(fit, side, size, np.random.default_rng(seed))
+        singular, spreads = _resample(result, bands, n, method)
+        return Bootstrap(call, result, float(level), singular, spreads, f"whole {side.noun} bands")
+
+    units = possible_units(fit, None if clusters is not None else cast("Unit | None", unit), size)
     chosen = units[0]
     if clusters is not None and not fit.method.takes_weights:
         chosen = "respondents"
@@ -138,8 +148,6 @@ def bootstrap(
             by_words = _sampler(fit, checked_unit(fit, "counts"), size, seed)
             if set(draws.sides) != set(by_words.sides):
                 spreads = _resample(result, by_words, n, method)[1] | spreads
-    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size}
-    call = call_text("bootstrap", result.call, **options, clusters=clusters, seed=seed)
     return Bootstrap(call, result, float(level), singular, spreads, unit_text(fit, chosen))
 
 
@@ -173,6 +181,8 @@ def _resample(
     clouds = clouds_of(result)
     names = [side.prefix + end for end in ("", "_sup") for side in draws.sides]
     coord = {name: clouds[name].coord for name in names if name in clouds}
+    if isinstance(result, CanonicalAnalysis) and isinstance(draws, PointSampler):
+        coord["effect"] = result.effects
     n_points = sum(map(len, coord.values()))
     ensure_fits("The covariances", n_points, result.ncp, result.ncp, remedy="Fit fewer axes")
     scatters = {name: _Scatter(frame.to_numpy()) for name, frame in coord.items()}
@@ -193,6 +203,11 @@ def _resample(
             if scatter_sup is not None and (placed := aligned.supplementary(side, method)):
                 positions, is_present = placed
                 scatter_sup.add(positions - scatter_sup.coord, is_present)
+        if "effect" in scatters and isinstance(replicates, SingleReplicate):
+            # The replicate's rows, on the original axes, are regressed on their own constraints.
+            standard = (fit.axes.coord[COLS] / fit.singular)[replicates.kept[COLS]]
+            effects, is_estimated = net_effects(replicates.again, standard, fit)
+            scatters["effect"].add((effects - scatters["effect"].coord)[None], is_estimated[None])
     fit.table.check_unchanged()
 
     spreads = {}
@@ -204,5 +219,9 @@ def _resample(
         if is_rare.any():
             labels = listing(coord[name].index[is_rare])
             warn(f"{labels} was drawn too seldom to have a confidence region. Raise n or size.")
-        spreads[name] = scatter.covariance(with_bias), scatter.draws, draws.observations(name)
+        if name == "effect":
+            n_observations = np.full(len(scatter.draws), float(fit.table.shape[ROWS]))
+        else:
+            n_observations = draws.observations(name)
+        spreads[name] = scatter.covariance(with_bias), scatter.draws, n_observations
     return np.vstack(singular), spreads

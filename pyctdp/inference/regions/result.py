@@ -15,14 +15,22 @@ from ..._typing import Array
 from ...core.analysis import Analysis
 from ...core.factor_result import clouds_of, fit_of
 from ...core.result import Result, axis_names, by_axis
+from ...methods.canonical.result import CanonicalAnalysis
 
-CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup"]
-_CLOUDS = {"rows": "row", "cols": "col", "row_sup": "row_sup", "col_sup": "col_sup"}
+CloudName: TypeAlias = Literal["rows", "cols", "row_sup", "col_sup", "effects"]
+_CLOUDS = {
+    "rows": "row",
+    "cols": "col",
+    "row_sup": "row_sup",
+    "col_sup": "col_sup",
+    "effects": "effect",
+}
 _HEADINGS = {
     "rows": "rows",
     "cols": "columns",
     "row_sup": "supplementary rows",
     "col_sup": "supplementary columns",
+    "effects": "net effects",
 }
 #: Beyond this many degrees of freedom, Hotelling's quantile is that of chi-square.
 INFINITE_DF = 1e9
@@ -43,7 +51,11 @@ class Bootstrap(Result):
     _spreads: dict[str, tuple[Array, Array, Array]]
     unit: str
 
-    _plots: ClassVar[dict[str, str]] = {"map": "ellipse_map", "scree": "scree"}
+    _plots: ClassVar[dict[str, str]] = {
+        "map": "ellipse_map",
+        "scree": "scree",
+        "effects": "effect_map",
+    }
 
     @property
     def eig(self) -> pd.DataFrame:
@@ -74,7 +86,10 @@ class Bootstrap(Result):
             )
         covariance, draws, sizes = self._spreads[_CLOUDS[side]]
         kept = draws > 2
-        coord = clouds_of(self.analysis)[_CLOUDS[side]].coord
+        if side == "effects":
+            coord = cast(CanonicalAnalysis, self.analysis).effects
+        else:
+            coord = clouds_of(self.analysis)[_CLOUDS[side]].coord
         df = 1 / (1 / (draws[kept] - 1) + 1 / (sizes[kept] - 1).clip(1))
         return coord[kept], covariance[kept], np.where(np.isinf(sizes[kept]), 1e15, df.clip(4))
 

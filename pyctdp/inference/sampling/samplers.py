@@ -16,8 +16,9 @@ from ..._options import ensure_fits, fits
 from ..._progress import steps
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, Counts
+from ...core.calls import need_bands
 from ...core.fit import Fit
-from ...core.selection import Selection
+from ...core.selection import Selection, refuse_if_imputed
 from ...core.supplementary import band_codes, not_empty
 from ...engine import storage
 from ...engine.partition import ratio
@@ -266,3 +267,48 @@ class PointSampler:
         if self.derived is not None:
             return self._refit(self.derived.selection(table), None, 1)[0]
         return self._refit(replace(self._individuals, table=table.along(self.side)), None, 1)[0]
+
+
+class BandSampler(PointSampler):
+    """Whole bands were sampled, as loci are from a genome."""
+
+    def __init__(self, fit: Fit, side: Side, size: int | None, rng: np.random.Generator) -> None:
+        table = fit.source.table
+        need_bands(table, side, f"unit={side.bands!r}")
+        refuse_if_imputed(fit.source)
+        fit.method.check_drawn_bands(fit, side)
+        is_coded = table.coding is not None and (
+            table.coding.variables is not None or not table.coding.separable
+        )
+        if is_coded or fit.selection.groups[side] is not None or len(table.sides[side].bands) < 3:
+            raise InputError(
+                f"unit={side.bands!r} needs three or more bands of counts, which the method does "
+                f"not add up. Use another unit."
+            )
+        super().__init__(fit, side, size, rng)
+        self.members = list(table.sides[side].partition.members())
+
+    def observations(self, cloud: str) -> Array:
+        n_points = _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)]
+        return np.full(n_points, float(len(self.members)))
+
+    def _drawn(self) -> tuple[Selection, Array | None]:
+        source = self.fit.source
+        side = self.side
+        drawn = [
+            self.members[band]
+            for band in self.rng.integers(len(self.members), size=len(self.members))
+        ]
+        at = np.concatenate(drawn)
+        # A band that is drawn twice is two bands, each with its own model and weight.
+        bands = np.repeat(np.arange(len(drawn)), list(map(len, drawn)))
+        labels = Labels(pd.MultiIndex.from_arrays([bands, at], names=["drawn band", "drawn point"]))
+
+        def with_drawn_columns(points: Stacked) -> Stacked:
+            return Stacked.of(
+                storage.take(points.raw, None, at), points.row_labels, labels, points.signed
+            )
+
+        table = with_drawn_columns(source.table.along(side.other)).along(side.other)
+        aside = source.sup[side.other]
+        return Selection(table, side.pair(None, aside and with_drawn_columns(aside))), at

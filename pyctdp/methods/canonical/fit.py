@@ -204,9 +204,9 @@ def cca(
     """Canonical CA: the part of the table that variables measured on its rows account for.
 
     CA's residuals are regressed on the constraints, under the rows' masses, and the fitted values
-    are decomposed. This is ter Braak's method: vegan's ``cca``, ade4's ``pcaiv`` and FactoMineR's
-    ``CaGalt``. With bands it is conditioned on them, so it starts from the residuals of `ica`.
-    Test it with `constraints_test` and `axes_test`.
+    are decomposed. This is ter Braak's method: vegan's ``cca`` and ade4's ``pcaiv``. Its
+    ``effects`` are those of FactoMineR's ``CaGalt``. With bands it is conditioned on them, so it
+    starts from the residuals of `ica`. Test it with `constraints_test` and `axes_test`.
 
     Parameters
     ----------

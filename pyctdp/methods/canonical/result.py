@@ -15,8 +15,10 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, VeganScaling
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
 from ...core.factor_result import fit_of
+from ...core.fit import Fit
 from ...core.points import Supplementary
 from ...core.result import by_axis
+from ...engine.factored import ALIASED
 from ...engine.partition import ratio
 from ...engine.significance import correlations
 from ...table.design import numeric_terms
@@ -37,7 +39,11 @@ class CanonicalAnalysis(Analysis):
     constrained part, and ``model`` all the rest. Percentages are of the constrained inertia.
     """
 
-    _plots: ClassVar[dict[str, str]] = {"triplot": "triplot", **ANALYSIS_FIGURES}
+    _plots: ClassVar[dict[str, str]] = {
+        "triplot": "triplot",
+        **ANALYSIS_FIGURES,
+        "effects": "effect_map",
+    }
 
     @property
     def _canonical(self) -> CanonicalGeometry:
@@ -71,6 +77,16 @@ class CanonicalAnalysis(Analysis):
         weights = self._canonical.design[:, named].T * self._geometry.weights[ROWS]
         means = weights @ self._fit.axes.coord[ROWS] / weights.sum(axis=1, keepdims=True)
         return by_axis(means, self._terms[named])
+
+    @frozen
+    def effects(self) -> pd.DataFrame:
+        """Each constraint's effect on the rows, net of the others: the variables of ``CaGalt``.
+
+        These are the coefficients of a regression of `weighted_averages`. A number's is for one
+        standard deviation. Those of a variable's categories add up to zero.
+        """
+        standard = self._fit.axes.coord[COLS] / self._fit.singular
+        return by_axis(net_effects(self._fit, standard, self._fit)[0], self._terms)
 
     def scores(self, scaling: VeganScaling = "species") -> dict[str, pd.DataFrame]:
         """What vegan's ``scores`` gives: "species", "sites", "constraints", "biplot", "centroids".
@@ -116,7 +132,11 @@ class CanonicalAnalysis(Analysis):
         return pd.DataFrame({"inertia": values, "percent": 100 * ratio(values, total)}, parts)
 
     def _extras(self) -> dict[str, pd.DataFrame]:
-        frames = {"correlations": self.correlations, "centroids": self.centroids}
+        frames = {
+            "correlations": self.correlations,
+            "centroids": self.centroids,
+            "effects": self.effects,
+        }
         return {name: frame for name, frame in frames.items() if len(frame)}
 
     def _sections(self, ncp: int) -> dict[str, pd.DataFrame]:
@@ -139,6 +159,29 @@ class CanonicalAnalysis(Analysis):
             "weighted_averages": self.weighted_averages,
         }
         return super().tables() | canonical_tables | self._extras()
+
+
+def net_effects(fit: Fit, standard: Array, original: Fit) -> tuple[Array, Array]:
+    """The effects on the axes that the columns' ``standard`` coordinates define.
+
+    ``fit`` may be a replicate of ``original``, whose standard deviations stay the units. The second
+    array says which effects it can estimate: it may lack a category.
+    """
+    geometry = cast(CanonicalGeometry, fit.geometry)
+    masses = geometry.weights[ROWS]
+    bands = geometry.partition(ROWS)
+    terms = cast(Any, original.method).terms
+    own = cast(CanonicalGeometry, original.geometry)
+    means = own.weights[ROWS] @ own.design
+    deviations = np.sqrt(own.weights[ROWS] @ (own.design - means) ** 2)
+    design = ratio(geometry.design, np.where(numeric_terms(terms), deviations, 1))
+    design = (design - bands.means(design, masses)[bands.codes]) * np.sqrt(masses)[:, None]
+    design -= geometry.condition_basis @ (geometry.condition_basis.T @ design)
+    scores = geometry.whole.dot(standard * np.sqrt(geometry.weights[COLS])[:, None])
+    # Categories are collinear. Of all the solutions, this is the shortest.
+    effects = np.linalg.lstsq(design, scores, rcond=ALIASED)[0]
+    variables = terms.get_level_values(0)
+    return effects, ~variables.isin(variables[~geometry.design.any(axis=0)])
 
 
 def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array]:

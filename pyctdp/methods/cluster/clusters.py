@@ -1,5 +1,7 @@
 """Ward's method and k-means for weighted points. SciPy's versions take no weights."""
 
+import heapq
+
 import numpy as np
 import scipy
 
@@ -60,6 +62,43 @@ def ward(points: Array, weights: Array) -> Array:
         sizes[kept] += sizes[lost]
         linkage[n] = (*sorted((node[kept], node[lost])), level, sizes[kept])
         node[kept] = count + n
+    return linkage
+
+
+def contiguous_ward(points: Array, weights: Array) -> Array:
+    """The same among neighbours only: Grimm (1987). A merge may cost less than the last."""
+    count = len(points)
+    centres = dict(enumerate(points))
+    masses = dict(enumerate(weights))
+    sizes = dict.fromkeys(centres, 1)
+    before = {node: node - 1 for node in range(1, count)}
+    after = {node: node + 1 for node in range(count - 1)}
+
+    def merge_of(left: int, right: int) -> tuple[float, int, int]:
+        mass = masses[left] * masses[right] / (masses[left] + masses[right])
+        return mass * np.square(centres[left] - centres[right]).sum(), left, right
+
+    waiting = sorted(merge_of(*pair) for pair in after.items())
+    linkage = np.empty((count - 1, 4))
+    for step in steps("Ward", count - 1):
+        cost, left, right = heapq.heappop(waiting)
+        while left not in centres or right not in centres:  # One of the two has merged since.
+            cost, left, right = heapq.heappop(waiting)
+        node = count + step
+        masses[node] = masses[left] + masses[right]
+        centres[node] = (
+            masses[left] * centres.pop(left) + masses[right] * centres.pop(right)
+        ) / masses[node]
+        sizes[node] = sizes[left] + sizes[right]
+        linkage[step] = left, right, cost, sizes[node]
+        if left in before:
+            before[node] = before[left]
+            after[before[node]] = node
+            heapq.heappush(waiting, merge_of(before[node], node))
+        if right in after:
+            after[node] = after[right]
+            before[after[node]] = node
+            heapq.heappush(waiting, merge_of(node, after[node]))
     return linkage
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError, check_count
+from ..._errors import InputError, check_count, check_flag
 from ..._sides import Side
 from ..._typing import Seed, SideName
 from ...core.analysis import need_axes
@@ -25,7 +25,8 @@ def cluster(
     *,
     side: SideName = "rows",
     ncp: int = 5,
-    consolidate: bool = True,
+    consolidate: bool | None = None,
+    contiguous: bool = False,
     first_stage: int | None = None,
     seed: Seed = 0,
 ) -> Clustering:
@@ -45,8 +46,10 @@ def cluster(
         The points to cluster.
     ncp : int
         The number of axes used, or as many as the result has.
-    consolidate : bool
-        Whether k-means may move points between Ward's classes.
+    consolidate : bool, optional
+        Whether k-means may move points between Ward's classes. It does, unless ``contiguous``.
+    contiguous : bool
+        Merge only neighbours in the table's order. If that is time, the classes are periods.
     first_stage : int, optional
         Run Ward on this many k-means classes, and not on the points. By default 1,000 when there
         are over 5,000 points.
@@ -60,7 +63,7 @@ def cluster(
 
     References
     ----------
-    Ward (1963); Pardo and Del Campo (2007).
+    Ward (1963); Pardo and Del Campo (2007); Grimm (1987).
 
     Examples
     --------
@@ -71,19 +74,27 @@ def cluster(
     seed = seed_number(seed)
     clustered = Side.named(side)
     need_axes(result, FactorResult, "cluster")
+    check_flag("contiguous", contiguous)
+    if contiguous and (consolidate or first_stage is not None):
+        raise InputError(
+            "k-means would break the runs of contiguous=True. Leave consolidate= and first_stage= "
+            "out."
+        )
+    consolidate = not contiguous if consolidate is None else consolidate
     points = subjects_of(result, clustered).points
     count = min(check_count("ncp", ncp), result.ncp)
     coord = np.ascontiguousarray(points.coord.to_numpy()[:, :count])
     mass = points.mass.to_numpy()
     if first_stage is None:
-        stage = FIRST_STAGE if len(mass) > MOST_FOR_WARD else len(mass)
+        stage = FIRST_STAGE if len(mass) > MOST_FOR_WARD and not contiguous else len(mass)
     else:
         stage = check_count("first_stage", first_stage, 2)
     leaves = Partition(np.arange(len(mass)), len(mass))
     if check_count("first_stage", stage, 2) < len(mass):
         leaves = clusters.first_stage(coord, mass, stage, seed)
     centres = leaves.means(coord, mass)
-    linkage = clusters.ward(centres, leaves.sums(mass))
+    merge = clusters.contiguous_ward if contiguous else clusters.ward
+    linkage = merge(centres, leaves.sums(mass))
     distinct = clusters.n_distinct(linkage)
     inside_leaves = mass @ ((coord - centres[leaves.codes]) ** 2).sum(axis=1)
     suggested = clusters.suggested_classes(linkage, inside_leaves)
@@ -98,7 +109,8 @@ def cluster(
     else:
         after = before
     options = {
-        "consolidate": None if consolidate else False,
+        "consolidate": None if consolidate or contiguous else False,
+        "contiguous": contiguous or None,
         "first_stage": first_stage,
         "seed": seed or None,
     }

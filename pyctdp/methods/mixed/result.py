@@ -56,6 +56,7 @@ class MixedAnalysis(SetAnalysis):
         "contrib": "contributions",
         "partial": "partial_points",
         "bands": "band_map",
+        "axes": "partial_axes",
         "dots": "dot_plot",
     }
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from scipy import sparse
 
@@ -23,6 +22,7 @@ from ...table.table import TableLike, stacked, unwrap_table, wrap_table
 from ..ca import CA
 from . import tensor
 from .result import Interactions, ThreeWayAnalysis, most_components, possible, weighted_dependence
+from .series import series_points
 
 
 def _cube(data: Any, factors: Names | None, method: str, count: int | None = None) -> xr.DataArray:
@@ -165,10 +165,12 @@ def ca3(
     return ThreeWayAnalysis(call, cube, core, bases, True, part)
 
 
-def _series_factors(table: Stacked) -> list[str]:
-    """I, T and J. The tables of a series lie side by side, or are stacked as bands of rows."""
+def series_cube(table: Stacked, factors: Names | None, method: str) -> xr.DataArray:
+    """I x T x J. The tables of a series lie side by side, or are stacked as bands of rows."""
     rows, cols = (list(labels.names) for labels in table.sides)
-    return rows[::-1] + cols if len(cols) == 1 else rows + cols
+    return _cube(
+        table, factors or (rows[::-1] + cols if len(cols) == 1 else rows + cols), method, 3
+    )
 
 
 @register_method()
@@ -214,23 +216,12 @@ def ternary_ca(
     """
     check_choice("active", active, ("juxtaposed", "margin", "foucart"))
     counted_table = stacked(table)
-    cube = _cube(counted_table, factors or _series_factors(counted_table), "ternary_ca", 3)
+    cube = series_cube(counted_table, factors, "ternary_ca")
     i, t, j = map(str, cube.dims)
     if active == "foucart":
         cube = cube / cube.sum([i, j]) * cube.sum([i, j]).mean()
     counts = cube.to_numpy()
-    labels = {name: cube.get_index(name) for name in (i, t, j)}
-
-    def points(values: Any, across: pd.Index, *sets: tuple[str, ...]) -> Stacked:
-        keys = [
-            (" x ".join(names), " | ".join(map(str, key)))
-            for names in sets
-            for key in pd.MultiIndex.from_product([labels[name] for name in names])
-        ]
-        index = pd.MultiIndex.from_tuples(keys, names=["set", "point"])
-        filled = np.flatnonzero(values.sum(axis=1))
-        return Stacked.labelled(values[filled], index[filled], across)
-
+    of_i, of_t, of_j = (cube.get_index(name) for name in (i, t, j))
     by_time = counts.transpose(1, 0, 2)
     beside = counts.reshape(len(counts), -1)
     if active == "juxtaposed":
@@ -238,12 +229,14 @@ def ternary_ca(
         diagonals = [
             sparse.block_diag(list(part)) for part in (by_time, by_time.sum(1, keepdims=True))
         ]
-        rows = points(sparse.csr_array(sparse.vstack(diagonals)), main.cols, (t, i), (t,))
-        cols = points(np.hstack([counts.sum(2), counts.sum(1)]).T, main.rows, (t,), (j,))
+        rows = series_points(
+            sparse.csr_array(sparse.vstack(diagonals)), main.cols, [of_t, of_i], [of_t]
+        )
+        cols = series_points(np.hstack([counts.sum(2), counts.sum(1)]).T, main.rows, [of_t], [of_j])
     else:
         main = stacked(cube.sum(t).drop_attrs())
-        rows = points(np.vstack([*by_time, by_time.sum(1)]), main.cols, (t, i), (t,))
-        cols = points(np.hstack([counts.sum(2), beside]).T, main.rows, (t,), (t, j))
+        rows = series_points(np.vstack([*by_time, by_time.sum(1)]), main.cols, [of_t, of_i], [of_t])
+        cols = series_points(np.hstack([counts.sum(2), beside]).T, main.rows, [of_t], [of_t, of_j])
     if active == "foucart":
         main.coding = Summed()
     else:

@@ -70,10 +70,16 @@ class Simultaneous(Sets):
         if not isinstance(self.weighting, str):
             names = [*bands, *(() if extra is None else extra[0].row_labels.bands)]
             return {"weights": np.array([(self.weighting or {}).get(name, 1.0) for name in names])}
-        alpha = inverses(_sizes(plain, self.side, self.weighting))
+        alpha = inverses(band_measures(plain, self.side, self.weighting))
         if extra is not None:
             alpha = np.append(alpha, inverses(band_sizes(extra[1], extra[2], self.weighting)))
         return {"weights": alpha}
+
+    def check_drawn_bands(self, fit: Fit, side: Side) -> None:
+        if isinstance(self.weighting, dict):
+            raise InputError(
+                "Tables that were given their own weights were not sampled. Use another unit."
+            )
 
     def result(self, title: str, call: str, fit: Fit) -> SimultaneousAnalysis:
         return SimultaneousAnalysis(title, call, fit)
@@ -92,7 +98,7 @@ class Mfact(Sets):
 
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})
-        return {"weights": inverses(_sizes(plain, self.side, "first_eigenvalue"))}
+        return {"weights": inverses(band_measures(plain, self.side, "first_eigenvalue"))}
 
 
 @record("statis")
@@ -105,7 +111,7 @@ class Statis(Sets):
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})
         side = self.side
-        alive = _sizes(plain, side, "inertia") > 0
+        alive = band_measures(plain, side, "inertia") > 0
         products = band_products(plain.operator(side.other), plain.partition(side))
         products *= np.outer(alive, alive)
         values, vectors = np.linalg.eigh(rv := cosines(products))
@@ -120,7 +126,7 @@ class Statis(Sets):
         return StatisAnalysis(title, call, fit)
 
 
-def _tables(
+def selected_tables(
     method: str, tables: TableLike, shared: SideName, row_sup: PointsLike, col_sup: PointsLike
 ) -> Selection:
     side = Side.named(shared, "shared").other
@@ -131,13 +137,13 @@ def _tables(
     return selection
 
 
-def _sizes(geometry: Geometry, side: Side, measure: str) -> Array:
+def band_measures(geometry: Geometry, side: Side, measure: str) -> Array:
     sizes = band_sizes(geometry.operator(side.other), geometry.partition(side), measure)
     name_idle_bands(geometry.selection, side, sizes)
     return sizes
 
 
-def _call(method: str, shared: str, **arguments: Any) -> str:
+def sets_call(method: str, shared: str, **arguments: Any) -> str:
     return call_text(method, **arguments, shared=None if shared == "rows" else shared)
 
 
@@ -191,7 +197,7 @@ def sa(
     >>> round(res.total_inertia, 9)
     3.0
     """
-    selection = _tables("sa", tables, shared, row_sup, col_sup)
+    selection = selected_tables("sa", tables, shared, row_sup, col_sup)
     side = Side.named(shared).other
     alpha: Any = weighting
     if weighting is None or isinstance(weighting, str):
@@ -209,7 +215,7 @@ def sa(
             weighting = dict(cast(Any, weighting))
         else:
             weighting = [alpha[band] for band in bands]
-    call = _call("sa", shared, weighting=weighting, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = sets_call("sa", shared, weighting=weighting, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     return Simultaneous(shared, alpha).analyse(selection, ncp, "Simultaneous analysis", call)
 
 
@@ -278,10 +284,10 @@ def mfact(
     >>> bool((res.group.coord <= 1).all(axis=None))
     True
     """
-    call = _call("mfact", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = sets_call("mfact", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     title = "Multiple factor analysis of contingency tables (MFACT)"
     return Mfact(shared).analyse(
-        _tables("mfact", tables, shared, row_sup, col_sup), ncp, title, call
+        selected_tables("mfact", tables, shared, row_sup, col_sup), ncp, title, call
     )
 
 
@@ -327,6 +333,6 @@ def statis(
     >>> ctdp.statis(ctdp.datasets.schools()).interstructure.shape
     (3, 3)
     """
-    call = _call("statis", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-    selection = _tables("statis", tables, shared, row_sup, col_sup)
+    call = sets_call("statis", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    selection = selected_tables("statis", tables, shared, row_sup, col_sup)
     return Statis(shared).analyse(selection, ncp, "STATIS", call)

@@ -66,7 +66,7 @@ class SetAnalysis(Analysis):
 
     _plots: ClassVar[dict[str, str]] = {
         name: function for name, function in ANALYSIS_FIGURES.items() if name != "seriated"
-    }
+    } | {"axes": "partial_axes"}
 
     @property
     def _banded(self) -> Side:

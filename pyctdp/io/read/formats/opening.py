@@ -13,6 +13,7 @@ from typing import Any
 
 from ...._errors import InputError
 from ...._input_files import note_read
+from ....codings.genotype_files import genotype_format
 from ..grid import Grid
 from ..options import Options
 from ..source import read_bytes
@@ -89,6 +90,11 @@ def _opened(file: Path, options: Options, has_records: bool) -> tuple[Any, list[
 
     data = read_bytes(file)
     start = data[:64]
+    if kind := genotype_format(data, file):
+        raise InputError(
+            f"The file holds genotypes, in the format {kind}. Its codes are no counts. Read it "
+            f"with codings.alleles."
+        )
     if data.startswith(rfiles.MAGIC):
         return rfiles.r_object(data, options.name)
     if data.startswith((b"PK\x03\x04", OLD_EXCEL)):

@@ -79,6 +79,17 @@ class _Candidates:
         return bool(self.reads_as_labels(position) or is_crossed or self.n_words[position])
 
 
+def labels_among_counts(grid: Grid, used: Array, rows: Array) -> Array:
+    """The only column of text, if it names each row and the first column is like counts."""
+    columns = _Candidates(grid, used, rows, [])
+    wordy = np.flatnonzero(columns.is_wordy)
+    if len(wordy) != 1 or wordy[0] == 0 or not columns.n_numbers[0] or columns.reads_as_labels(0):
+        return used[:0]
+    names = grid.text(rows, used[wordy[0]])
+    # Numbers just before the names may be their codes.
+    return used[wordy] if len(set(names)) == len(names) and wordy[0] > 1 else used[:0]
+
+
 def count_label_columns(grid: Grid, used: Array, rows: Array, chosen: list[int]) -> int:
     """How many of the ``used`` columns are labels. The ``chosen`` ones are counts."""
     columns = _Candidates(grid, used, rows, chosen)

@@ -13,7 +13,12 @@ from ..grid import BLANK, NUMBER, TEXT, Grid
 from ..options import Options
 from ..plan import Plan
 from .headers import column_names, count_header_lines
-from .label_columns import count_identifying_columns, count_label_columns, is_text
+from .label_columns import (
+    count_identifying_columns,
+    count_label_columns,
+    is_text,
+    labels_among_counts,
+)
 from .levels import counted_level
 from .longform import Records, are_crossed, as_records, counted_by, named_records
 from .names import chosen_columns, skipped_columns
@@ -143,6 +148,8 @@ def _label_columns(
     n_labels = options.label_cols
     if n_labels is None and program is not None and program.header:
         return np.array(_named(grid, used, program.label)[:1] or used[:1])
+    if n_labels is None and len(later := labels_among_counts(grid, used, rows)):
+        return later
     if n_labels is None:
         n_labels = count_label_columns(grid, used, rows, chosen_columns(grid, options))
     if n_labels >= len(used):

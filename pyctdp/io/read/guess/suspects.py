@@ -54,7 +54,7 @@ def _reason(values: Array, counts: Array) -> str | None:
         or np.cov(values, totals, bias=True)[0, 1] > values.std() * totals.std() / 2
         or UNLIKELY < evenness < 1 - UNLIKELY
     )
-    if len(values) > 1 and excess > FAR and not is_like_a_count:
+    if len(values) >= FEWEST_ROWS and excess > FAR and not is_like_a_count:
         return "is far larger than the counts"
     if len(values) < FEWEST_ROWS:
         return None
