@@ -123,3 +123,21 @@ def test_cagalt(r, kind):
         theirs = np.asarray(r_bridge.run(code))
         cloud, aid = field.split("$")
         agree(signed(found[cloud][aid], theirs), theirs)
+
+
+def test_ade4_finds_the_data_in_the_call_of_our_dudi(tmp_path):
+    rng = np.random.default_rng(0)
+    answers = pd.DataFrame({name: rng.choice(list("xyz"), 40) for name in "abc"})
+    table = ctdp.Table(ctdp.datasets.brands().to_frame(), [6, 6], [4, 4])
+    ctdp.mca(answers).to_rds(tmp_path / "acm.rds", kind="dudi")
+    ctdp.ca(table).to_rds(tmp_path / "coa.rds", kind="dudi")
+    ctdp.ica(table).to_rds(tmp_path / "witwit.rds", kind="dudi")
+    code = f"""library(ade4); pdf(NULL)
+        ours <- function(name) readRDS(file.path("{tmp_path}", name))
+        acm <- ours("acm.rds"); scatter(acm); score(acm); boxplot(acm); score(ours("coa.rds"))
+        first <- sapply(witwitsepan(ours("witwit.rds")), function(values) values[1])
+        dev.off(); unname(first)"""
+    counts = table.to_frame()
+    blocks = [counts.iloc[i : i + 6, k : k + 4] for i in (0, 6) for k in (0, 4)]
+    expected = [ctdp.ca(block.to_numpy()).eig["eigenvalue"].iloc[0] for block in blocks]
+    np.testing.assert_allclose(np.sort(r_bridge.run(code)), np.sort(expected), rtol=1e-9)

@@ -16,7 +16,7 @@ import pyctdp
 from .._errors import InputError, check_choice, collecting, listing, plural, warn
 from .._input_files import overwriting
 from ..compat.saved import LIMIT
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.formats import as_texts
 from ..core.result import Result, figures_of, header_of
 from ..io.read.formats.text import CODE_PAGE
@@ -64,7 +64,7 @@ def run(args: Namespace, notices: Callable[[], list[str]]) -> str:
             labels = _labels_of(data, name)
             options[name] = [point for text in value for point in _points(text, labels)]
         elif flag.meaning == "table" and Path(value).is_file():
-            code += f"\n{name} = {call_text('read_table', repr(value))}"
+            code += f"\n{name} = {Call('read_table', repr(value))}"
             options[name] = pyctdp.read_table(value)
         elif isinstance(value, str) and os.path.isfile(value):
             code += f"\n{name} = {value!r}"
@@ -217,7 +217,7 @@ def _has_respondents(reading: dict) -> bool:
 def _table(file: str, reading: dict) -> tuple[Table, str]:
     """One file's table, and the call that makes it."""
     if not _has_respondents(reading):
-        return pyctdp.read_table(file, **reading), call_text("read_table", repr(file), **reading)
+        return pyctdp.read_table(file, **reading), Call("read_table", repr(file), **reading)
     if "rows" not in reading:
         raise InputError("Name the variables that make the rows, with rows=.")
     renamed = {"sample_clusters": "clusters", "missing_answers": "missing"}
@@ -232,8 +232,8 @@ def _table(file: str, reading: dict) -> tuple[Table, str]:
         else:
             raise InputError(f"{name}= is for a table of counts. Leave it out.")
     data = pyctdp.read_records(file, **of_file) if of_file else file
-    source = call_text("read_records", repr(file), **of_file) if of_file else repr(file)
-    return pyctdp.crosstab(data, **crossing), call_text("crosstab", source, **crossing)
+    source = Call("read_records", repr(file), **of_file) if of_file else repr(file)
+    return pyctdp.crosstab(data, **crossing), Call("crosstab", source, **crossing)
 
 
 def _tables(
@@ -260,7 +260,7 @@ def _variables(file: str, reading: dict) -> tuple[pd.DataFrame, str]:
         return typed_frame(file), f"data = {file!r}"
     for name in set(reading) - set(inspect.signature(pyctdp.read_records).parameters):
         raise InputError(f"{name}= is for a table of counts. Leave it out.")
-    code = f"data = {call_text('read_records', repr(file), **reading)}"
+    code = f"data = {Call('read_records', repr(file), **reading)}"
     return typed_frame(pyctdp.read_records(file, **reading)), code
 
 
@@ -280,7 +280,7 @@ def _records(file: str, reading: dict, options: dict) -> tuple[Table | pd.DataFr
     numeric = [*reading.get("numeric", []), *options.get("quanti_sup", [])]
     numeric += filter(None, [options.get("weights")])
     reading |= {"index": index, "numeric": numeric or None}
-    code = f"data = {call_text('read_records', repr(file), **reading)}"
+    code = f"data = {Call('read_records', repr(file), **reading)}"
     for notice in heard:
         warn(notice)
     if index is not None or numeric:

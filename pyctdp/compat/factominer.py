@@ -10,7 +10,7 @@ import pandas as pd
 from .._errors import InputError, check_choice, check_count
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.factor_result import fit_of
 from ..core.method import Method
 from ..core.result import by_axis
@@ -108,7 +108,7 @@ def CA(
     else:
         method = Weighted("independence", given=(None, masses))
     title = "Correspondence analysis"
-    call = call_text("ca", ncp=ncp, **sup)
+    call = Call("ca", ncp=ncp, **sup)
     result: Analysis = method.analyse(selection, ncp, title, call)
     fields = ca_fields(result)
     lines = frame.loc[result.table.rows]

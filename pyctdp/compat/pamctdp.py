@@ -12,7 +12,7 @@ from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from ..core.analysis import Analysis, groups_of
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.factor_result import fit_of, points_of
 from ..core.partial import PartialCloud, PartialPoints
 from ..core.selection import select
@@ -122,7 +122,7 @@ def witwit_model(
     else:
         chosen = Within(kind, balance, *steps)
     title = method.upper() + " under given weights" * given
-    call = call_text(method, ncp=nf, balance=balance)
+    call = Call(method, ncp=nf, balance=balance)
     result = chosen.analyse(selection, nf, title, call)
     fields = dudi_fields(result) | band_fields(result)
     fields |= {"hom": result.homothety.to_numpy(copy=True), "model": partial(_model, result)}

@@ -1,6 +1,9 @@
-"""The checks of a call, and its text."""
+"""The checks of a call, and its record."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,17 +18,64 @@ from ..table.table import Table
 LONGEST_LITERAL = 2000
 
 
-def call_text(method: str, /, *positional: str, **arguments: Any) -> str:
-    """The call that gives a result, with data shown by name and empty arguments left out."""
-    given = (
-        f"{name}={_literal(name, value)}"
-        for name, value in arguments.items()
-        if value is not None or name in ("ncp", "weighting")  # None is not their default.
-    )
-    return f"ctdp.{method}({', '.join([*(positional or ['table']), *given])})"
+class Code(str):
+    """Python code, such as a variable's name. A call shows it without quotes."""
+
+    __slots__ = ()
+
+
+class Call(Code):
+    """The call that gives a result: a function of pyctdp, and the code of each argument.
+
+    It is also that call's text, which is what users read and what a saved file holds. It keeps
+    none of the data. An argument may be another call.
+    """
+
+    function: str
+    positional: tuple[str, ...]
+    keywords: dict[str, Code]
+
+    def __new__(cls, function: str, /, *positional: str, **arguments: Any) -> Call:
+        """The ``positional`` arguments are code. The others are values, and None is left out."""
+        keywords = {
+            name: Code(_literal(name, value))
+            for name, value in arguments.items()
+            if value is not None or name in ("ncp", "weighting")  # None is not their default.
+        }
+        positional = positional or ("table",)
+        texts = [*positional, *(f"{name}={code}" for name, code in keywords.items())]
+        call = super().__new__(cls, f"ctdp.{function}({', '.join(texts)})")
+        call.function = function
+        call.positional = positional
+        call.keywords = keywords
+        return call
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str, ...], dict[str, Code]]:
+        return (self.function, *self.positional), self.keywords
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], values: Mapping[str, Any], **shown: Any) -> Call:
+        """The running call of a function, from its signature and its ``locals()``.
+
+        The first argument is the data, and is shown by its name; or a result, shown by its own
+        call. ``shown`` takes the place of any other argument's value.
+        """
+        values = {**values, **shown}
+        first, *others = inspect.signature(function).parameters.values()
+        arguments = {}
+        for parameter in others:
+            value = values[parameter.name]
+            # A number is always shown, since a paper reports it. A default choice is not.
+            if not (isinstance(value, str | bool) and value == parameter.default):
+                arguments[parameter.name] = value
+        is_result = first.name in ("result", "parts")
+        data = values[first.name].call if is_result else first.name
+        return cls(function.__name__, data, **arguments)
 
 
 def _literal(name: str, value: Any) -> str:
+    if isinstance(value, Code):
+        return str(value)
     if isinstance(value, Table) or getattr(value, "ndim", 0) >= 2:
         return name
     if name in ("clusters", "strata") and not isinstance(value, str):

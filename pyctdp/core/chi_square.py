@@ -20,7 +20,7 @@ from ..table.imputed import note_on_counts
 from ..table.sampled import SampledUnits, cell_test_values
 from ..table.stacked import Stacked
 from ..table.table import Table, unwrap_table, wrap_table
-from .calls import call_text
+from .calls import Call
 from .chi_square_laws import (
     MOST_DESIGN_CELLS,
     has_large_counts,
@@ -98,7 +98,7 @@ class ChiSquareTest(Result):
     @property
     def call(self) -> str:
         """The Python call that gives the result."""
-        return call_text("chi2_test", size=self._size)
+        return Call("chi2_test", size=self._size)
 
     @property
     def _chi2(self) -> _Verdict:

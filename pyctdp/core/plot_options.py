@@ -104,7 +104,10 @@ class MapOptions(TypedDict, total=False):
         float | None,
         Option(None, "Select the points whose squared cosine on the plane is at least this."),
     ]
-    bands: Annotated[LabelsLike, Option(None, "Select the points of these bands.")]
+    bands: Annotated[
+        LabelsLike | Mapping[SideName, LabelsLike],
+        Option(None, 'Select the points of these bands; or, by side, ``{"rows": ["North"]}``.'),
+    ]
     labels: Annotated[
         bool | int | LabelsLike | Mapping[SideName, bool | int | LabelsLike],
         Option(

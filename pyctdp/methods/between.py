@@ -9,7 +9,7 @@ from .._registry import register_method
 from .._sides import Side
 from .._typing import CategoriesLike, LabelsLike, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text, need_bands
+from ..core.calls import Call, need_bands
 from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
@@ -127,7 +127,7 @@ def between_ca(
     }
     method = Between(*sides, excluded=outside_subset(points, **subsets))
     options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = call_text("between_ca", between=between, **options, **subsets)
+    call = Call("between_ca", between=between, **options, **subsets)
     return method.analyse(selection, ncp, "Between-band correspondence analysis", call)
 
 
@@ -169,7 +169,7 @@ def decompose(
     'department x shift'
     """
     selection = select(table, row_sup, col_sup)
-    call = call_text("decompose", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(decompose, locals())
     parts: dict[str, Analysis] = {}
     for part in PARTS:
         rows, cols = part.split("_")

@@ -9,7 +9,7 @@ from .._records import record
 from .._registry import register_method
 from .._typing import Array, LabelsLike, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.chi_square import ChiSquareTest, chi_square_sentence, counted
 from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
@@ -128,8 +128,7 @@ def ca(
     >>> round(res.total_inertia, 4)
     0.2648
     """
-    subsets = {"row_subset": row_subset, "col_subset": col_subset}
-    call = call_text("ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup, **subsets)
+    call = Call.of(ca, locals())
     selection = select(table, row_sup, col_sup)
     excluded = outside_subset(selection.table.sides, row_subset, col_subset)
     if not is_subset(excluded):

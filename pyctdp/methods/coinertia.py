@@ -14,7 +14,7 @@ from .._records import record
 from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
-from ..core.calls import call_text, check_ncp
+from ..core.calls import Call, check_ncp
 from ..core.factor_result import described, fit_of, with_fit
 from ..core.fit import Fit
 from ..core.result import Result, axis_names, by_axis
@@ -189,7 +189,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
     rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
     return Coinertia(
-        call_text("coinertia", first.call, shown, ncp=ncp),
+        Call("coinertia", first.call, shown, ncp=ncp),
         first,
         second,
         solution.singular,

@@ -12,7 +12,7 @@ from .._sides import ROWS, Side
 from .._typing import Array, Counts, Unit
 from ..codings.crossings import Exchange
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.method import Method
@@ -115,7 +115,7 @@ def exchange_ca(
     """
     check_choice("part", part, ("flux", "symmetric"))
     coding = Exchange.of(stacked(table), "symmetric")
-    call = call_text("exchange_ca", part=part, ncp=ncp)
+    call = Call.of(exchange_ca, locals())
     selection = select(coding.rebuilt(coding.flows))
     title = f"Correspondence analysis of the {part} part of an exchange table"
     if part == "symmetric":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import orth
+import scipy
 
 from .._errors import InputError, check_choice, listing
 from .._records import record
@@ -14,7 +14,7 @@ from .._registry import register_method
 from .._sides import COLS, Side
 from .._typing import Array, Names, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.selection import Selection, select
 from ..engine import storage
@@ -40,7 +40,7 @@ class Interaction(Given):
             shares = sum((counts @ one / (totals @ one)) @ one.T for one in designs)
             return (shares - counts.sum(axis=1, keepdims=True) / table.total) * totals
         root = np.sqrt(totals)
-        basis = orth(np.hstack(designs) * root[:, None], rcond=1e-12)
+        basis = scipy.linalg.orth(np.hstack(designs) * root[:, None], rcond=1e-12)
         return ((counts / root) @ basis) @ basis.T * root
 
     def estimate(self, selection: Selection) -> Estimates:
@@ -114,6 +114,6 @@ def interaction_ca(
             f"those two last; the table has {listing(whole.factors)}."
         )
     shown = None if formula == "fitted" else formula
-    call = call_text("interaction_ca", factors=factors, formula=shown, ncp=ncp, row_sup=row_sup)
+    call = Call.of(interaction_ca, locals(), formula=shown)
     title = f"Correspondence analysis of the interaction of {' and '.join(cols.names)}"
     return Interaction(formula).analyse(selection, ncp, title, call)

@@ -9,7 +9,7 @@ from .._registry import register_method
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, BandsName, CategoriesLike, LabelsLike, RPackage, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text, need_bands
+from ..core.calls import Call, need_bands
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.method import Method
@@ -155,7 +155,7 @@ def intra_ca(
     }
     method = Within(within, excluded=outside_subset(selection.table.sides, **subsets))
     options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = call_text("intra_ca", within=within, **options, **subsets)
+    call = Call("intra_ca", within=within, **options, **subsets)
     title = f"Intra-{side.noun}-band correspondence analysis"
     return method.analyse(selection, ncp, title, call)
 
@@ -203,7 +203,7 @@ def ica(
     >>> round(ctdp.ica(ctdp.datasets.schools(), row_sup=["Chocó"]).total_inertia, 4)
     0.1863
     """
-    call = call_text("ica", ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
+    call = Call.of(ica, locals())
     title = "Internal correspondence analysis (ICA)"
     return Within("internal", balance).analyse(select(table, row_sup, col_sup), ncp, title, call)
 
@@ -251,7 +251,7 @@ def ibca(
     >>> round(ctdp.ibca(ctdp.datasets.schools(), row_sup=["Chocó"]).total_inertia, 4)
     0.1856
     """
-    call = call_text("ibca", ncp=ncp, row_sup=row_sup, col_sup=col_sup, balance=balance)
+    call = Call.of(ibca, locals())
     title = "Intra-block correspondence analysis (IBCA)"
     return Within("blocks", balance).analyse(select(table, row_sup, col_sup), ncp, title, call)
 

@@ -15,7 +15,7 @@ from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, CountsLike, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, GivenGeometry
 from ..core.method import Method
@@ -187,6 +187,6 @@ def local_ca(
         for side, graph in zip(Side, (down, across), strict=True)
         if graph is not None
     ]
-    call = call_text("local_ca", "table", *shown, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call("local_ca", "table", *shown, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
     title = "Correspondence analysis of local differences"
     return Local((down, across)).analyse(selection, ncp, title, call)

@@ -14,7 +14,7 @@ from .._registry import register_method
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.method import Method
@@ -230,12 +230,7 @@ def lra(
     if not 0 <= pseudocount < np.inf:
         raise InputError(f"pseudocount={pseudocount!r} cannot be used. Give zero or more.")
     logs = LogRatio(masses == "margins", float(pseudocount))
-    options = {
-        "masses": None if logs.weighted else masses,
-        "pseudocount": pseudocount or None,
-        "taxicab": taxicab or None,
-    }
-    call = call_text("lra", **options, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(lra, locals(), masses=None if logs.weighted else masses)
     if taxicab:
         method: Method = TaxicabLogRatio("none", logs=logs)
         title = "Taxicab log-ratio analysis"

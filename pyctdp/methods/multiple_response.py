@@ -12,7 +12,7 @@ from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, LabelsLike, Unit
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
 from ..core.method import Method
@@ -121,6 +121,6 @@ def mr_ca(
     >>> round(ctdp.mr_ca(table).total_inertia, 4)
     0.1667
     """
-    call = call_text("mr_ca", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(mr_ca, locals())
     title = "Multiple-response correspondence analysis"
     return MultipleResponse().analyse(select(table, row_sup, col_sup), ncp, title, call)

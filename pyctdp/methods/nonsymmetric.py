@@ -11,7 +11,7 @@ from .._registry import register_method
 from .._sides import COLS, Side
 from .._typing import Array, SideName
 from ..core.analysis import Analysis
-from ..core.calls import call_text
+from ..core.calls import Call
 from ..core.factor_result import fit_of
 from ..core.fit import Estimates
 from ..core.geometry import Geometry
@@ -98,6 +98,6 @@ def nsca(
     >>> round(ctdp.nsca([[5, 0], [0, 5]]).total_inertia, 9)  # 2 x 1/2: the prediction is perfect
     1.0
     """
-    call = call_text("nsca", response=response, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(nsca, locals())
     title = "Non-symmetric correspondence analysis"
     return NonSymmetric(response).analyse(select(table, row_sup, col_sup), ncp, title, call)

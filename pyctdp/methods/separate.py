@@ -12,7 +12,7 @@ from .._registry import register_method
 from .._sides import Side
 from .._typing import Array
 from ..core.analysis import Analysis, with_signs
-from ..core.calls import call_text, check_ncp
+from ..core.calls import Call, check_ncp
 from ..core.factor_result import fit_of
 from ..core.selection import select
 from ..table.table import PointsLike, TableLike, wrap_table
@@ -78,10 +78,10 @@ def separate_ca(
                 "method that made it, or give separate_ca the table."
             )
         whole = table
-        call = call_text("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None)
+        call = Call("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None)
     else:
         whole = ibca(table, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-        call = call_text(
+        call = Call(
             "separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup, rotate=rotate or None
         )
     active = fit_of(whole).table

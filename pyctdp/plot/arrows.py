@@ -30,7 +30,7 @@ from .axis_titles import AxisTitle, titles_of
 from .map_steps import MOST_ARROWS, draw_points, finish, shown_coord, vegan_placement
 from .plane import MOST_NAMED, Plane
 from .settings import MapSettings, all_but, map_figure
-from .style import FAINT, GREY, color_of
+from .style import FAINT, GREY, color_of, ink
 
 
 @map_figure(all_but([], "this figure draws variables, at their correlations"))
@@ -224,17 +224,17 @@ def _draw_variables(plane: Plane, numbers: pd.DataFrame, means: pd.DataFrame, re
     """Numbers as arrows, the longest as long as ``reach``; and categories as stars."""
     tips = plane.xy(numbers)
     tips = tips * ratio(reach, np.hypot(*tips.T).max(initial=0))
-    plane.arrows(0 * tips, tips, "black")
+    plane.arrows(0 * tips, tips, ink())
     for tip, name in zip(tips, numbers.index, strict=True):
-        plane.label(tip, name, "black", weight="bold")
+        plane.label(tip, name, ink(), weight="bold")
     if len(means):
         xy = plane.xy(means)
         texts = list(means.index)
         plane.points(
-            xy, "black", "*", size=60, zorder=4, tips=lambda: list(map(plane.tip, texts, xy))
+            xy, ink(), "*", size=60, zorder=4, tips=lambda: list(map(plane.tip, texts, xy))
         )
         for at in np.argsort(-(xy**2).sum(axis=1), kind="stable")[:MOST_NAMED]:
-            plane.label(xy[at], texts[at], "black")
+            plane.label(xy[at], texts[at], ink())
 
 
 @map_figure(all_but([], "this map draws the two scores of each row"))

@@ -77,8 +77,8 @@ def filled_in(templates: Any, titles: Titles, axes: list[int]) -> list[str]:
         figures = {name: value for name, value in figures.items() if value is not None}
         try:
             # Only plain names pass, since a field may also reach into an object.
-            for _, field, _, _ in Formatter().parse(template):
-                if field is not None and field not in figures:
+            for _, field, format_spec, _ in Formatter().parse(template):
+                if field is not None and (field not in figures or "{" in (format_spec or "")):
                     raise KeyError(field)
             texts.append(template.format(**figures))
         except (KeyError, ValueError, TypeError):

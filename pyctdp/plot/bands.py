@@ -26,7 +26,7 @@ from .clouds import Layer
 from .naming import texts
 from .plane import Plane
 from .settings import MapSettings, all_but, map_figure
-from .style import FAINT, GREY, color_of
+from .style import FAINT, GREY, color_of, ink
 
 #: More bands than this cannot be told apart by colour.
 MOST_COLORED = 20
@@ -157,10 +157,10 @@ def partial_points(
         for text in texts(layer.labels, at, False)
     ]
     for layer, at in zip(layers, places, strict=True):
-        clouds.scatter(layer, at, "black", "o", size=34, zorder=4, crowd=0)
+        clouds.scatter(layer, at, ink(), "o", size=34, zorder=4, crowd=0)
         if layer.supplementary and len(at):
-            plane.explain("supplementary", "black", "o", hollow=True)
-    plane.explain("global point", "black", "o")
+            plane.explain("supplementary", ink(), "o", hollow=True)
+    plane.explain("global point", ink(), "o")
     of_groups = clouds.Styles(plane, sides)
     for j, band in enumerate(sides[n.other].bands):
         xy = np.where(np.isnan(views[:, j]), centres, views[:, j])
@@ -173,7 +173,7 @@ def partial_points(
 
         plane.lines(np.stack([centres, xy], axis=1), style[0], 0.7)
         plane.points(xy, *style, tips=tips)
-    plane.name_points(centres, names, "black", most=100)
+    plane.name_points(centres, names, ink(), most=100)
     return plane.finish(f"Partial {n.noun}s", titles_of(result))
 
 

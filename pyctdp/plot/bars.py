@@ -24,7 +24,19 @@ from ..methods.decomposition import PART_NAMES, Decomposition
 from ..methods.multiway.result import Interactions
 from ..methods.taxicab.result import TaxicabAnalysis
 from .plane import axis_places
-from .style import GREY, canvas, color_of, drawing, font_size, key, name, open_frame, tick
+from .style import (
+    GREY,
+    canvas,
+    color_of,
+    drawing,
+    font_size,
+    ink,
+    key,
+    name,
+    open_frame,
+    set_ticks,
+    tick,
+)
 
 
 def _across(ax: Axes | None, values: pd.Series, colors: Any) -> tuple[Axes, Any]:
@@ -83,7 +95,7 @@ def scree(
     places = np.arange(1, len(frame) + 1)
     bars = ax.bar(places, values, color=color_of(5 if isinstance(result, Bootstrap) else 0))
     if isinstance(result, Bootstrap):
-        ax.vlines(places, frame["lower"], frame["upper"], color="black")
+        ax.vlines(places, frame["lower"], frame["upper"], color=ink())
     elif not taxicab:
         ax.bar_label(
             bars, [f"{share:.1f}%" for share in frame["percent"]], size=font_size(), padding=2
@@ -149,10 +161,10 @@ def contributions(
     values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud.coord.iloc[:, at])
     shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]
     ax, _ = _across(ax, shown, [color_of(int(value < 0)) for value in shown])
-    ax.axvline(0, color="black", lw=0.8)
+    ax.axvline(0, color=ink(), lw=0.8)
     for sign in (-1, 1):
         ax.axvline(sign * 100 / len(values), color=GREY, lw=0.8, ls="--")
-    ax.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
+    ax.xaxis.set_major_formatter(_without_sign)
     if title is None:
         title = f"Contributions of the {points_noun(result, Side.named(side))} to Dim {axis}"
     return name(ax, title, "Contribution (% of the axis), on the point's side of the axis")
@@ -194,7 +206,7 @@ def inertia_parts(
             PART_NAMES[part].capitalize() + "\n" + terms.replace(", ", ",\n")
             for part, terms in result.interactions.items()
         ]
-        ax.set_yticks(range(len(texts)), texts, parse_math=False)
+        set_ticks(ax.yaxis, range(len(texts)), texts)
     shares = values / (values.sum() or 1)
     texts = [f"{value:.3g} ({share:.1%})" for value, share in zip(values, shares, strict=True)]
     ax.bar_label(bars, texts, size=font_size(), padding=3)
@@ -254,7 +266,7 @@ def characteristic_bars(
         ["code", "value"], ascending=[True, False]
     )
     ax, _ = _across(ax, frame.set_index("item")["value"], list(map(color_of, frame["code"])))
-    ax.axvline(0, color="black", lw=0.8)
+    ax.axvline(0, color=ink(), lw=0.8)
     for limit in (-2, 2) if measure == "test_value" else ():
         ax.axvline(limit, color=GREY, lw=0.8, ls="--")
     prefix = "class " if frames[0].index.names[0] == "class" else ""
@@ -295,17 +307,22 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     frame = result.tables()["tests"].dropna(subset="p_value").rename(index=PART_NAMES)
     ax, _ = _across(ax, frame.iloc[:, 0], color_of(5))
     places = np.arange(len(frame))
-    ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color="black")
+    ax.vlines(frame["null_95"], places - 0.45, places + 0.45, color=ink())
     ends = np.maximum(frame.iloc[:, 0], frame["null_95"])
     for place, end, p in zip(places, ends, frame["p_value"], strict=True):
         ax.annotate(
             f"p = {p:.2g}", (end, place), (4, -3), textcoords="offset points", size=font_size()
         )
     ax.set_xlim(0, 1.2 * ends.max() or 1)
-    handles = [Patch(color=color_of(5)), Line2D([], [], color="black", marker="|", ls="", ms=9)]
+    handles = [Patch(color=color_of(5)), Line2D([], [], color=ink(), marker="|", ls="", ms=9)]
     key(ax, handles, ["observed", "95% of the null"], loc="upper left", bbox_to_anchor=(1, 1))
     return name(
         ax,
         result.title if title is None else title,
         f"{str(frame.columns[0]).capitalize()} (unit: {result.unit})",
     )
+
+
+def _without_sign(value: float, _place: int | None) -> str:
+    """A tick's text. It is a named function so that the figure can be pickled."""
+    return f"{abs(value):g}"

@@ -79,16 +79,19 @@ class Layer:
 
 def chosen(layers: list[Layer], top: Any, min_cos2: float | None, bands: Any) -> list[Array]:
     """For each layer, a mask of the points that pass every selection."""
-    wanted = as_list(bands)
-    known = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
-    for band in (band for band in wanted if band not in known):
-        raise unknown(band, "band on this map called", known or ["(none)"])
-    sides = {layer.side for layer in layers if layer.labels.bands.isin(wanted).any()}
+    wanted_of = [as_list(for_side("bands", bands, side, None)) for side in Side]
+    for side in Side:
+        among = [one for one in layers if one.side is side or not isinstance(bands, dict)]
+        known = [band for layer in among if layer.labels.banded for band in layer.labels.bands]
+        for band in wanted_of[side]:
+            if band not in known:
+                raise unknown(band, "band on this map called", known or ["(none)"])
+    sides = {layer.side for layer in layers if layer.labels.bands.isin(wanted_of[layer.side]).any()}
     masks = []
     for layer in layers:
         mask = layer.drawn.copy()
         if layer.side in sides:
-            mask &= layer.labels.bands.isin(wanted)[layer.labels.partition.codes]
+            mask &= layer.labels.bands.isin(wanted_of[layer.side])[layer.labels.partition.codes]
         if min_cos2 is not None:
             cos2 = layer.aid("cos2")
             if cos2 is None:

@@ -17,6 +17,7 @@ from ..table.labels import as_list, unknown
 from .palette import spellings_of
 from .plane import Plane
 from .settings import MapSettings
+from .style import paper
 
 SUMMARIES = ("centroids", "ellipses", "hulls", "spiders", "density")
 #: In grey, the outlines of groups differ by their dashes.
@@ -132,7 +133,7 @@ def _draw_density(plane: Plane, group: Group, dashes: Any) -> None:
 def _draw_mean_point(plane: Plane, group: Group) -> None:
     """The group's own marker, larger, and ringed with white to stand out from its cloud."""
     drawn = plane.points(group.centre[None], group.color, group.marker, size=110, zorder=4)
-    drawn.set(edgecolor="white", linewidth=1.2)
+    drawn.set(edgecolor=paper(), linewidth=1.2)
     plane.label(group.centre, group.name, group.color, weight="bold", is_over_points=True, radius=5)
 
 

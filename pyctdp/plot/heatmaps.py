@@ -24,13 +24,15 @@ from ..methods.taxicab.search import sign
 from ..table.labels import Labels
 from ..table.table import Table, unwrap_table
 from .plane import axis_places
-from .style import GREY, canvas, color_bar, drawing, font_size, name, scale_colors, tick
+from .style import GREY, canvas, color_bar, drawing, font_size, ink, name, scale_colors, tick
 
 #: The most cells that are drawn, and the most rows or columns that are labelled.
 MAX_CELLS = 4_000_000
 MAX_TICKS = 60
 #: Residuals that are all below this are rounding.
 ROUNDING = 1e-11
+#: matplotlib's own default is a pair of local functions, which cannot be pickled.
+_SAME_SCALE = (np.positive, np.positive)
 
 
 def _check_size(table: Table) -> None:
@@ -60,7 +62,7 @@ def _heat(
         tick_labels = tick_labels if len(tick_labels) <= MAX_TICKS else []
         tick(axis, range(len(tick_labels)), tick_labels, rotation=90 * (axis is ax.xaxis))
         for cut in cuts if len(cuts) <= MAX_TICKS else ():
-            line(cut - 0.5, color="black", lw=1)
+            line(cut - 0.5, color=ink(), lw=1)
     return ax
 
 
@@ -229,9 +231,9 @@ def block_heatmap(
 
 def _name_bands(ax: Axes, side: int, bands: pd.Index, ends: Array) -> None:
     if side:
-        outer = ax.secondary_xaxis("top")
+        outer = ax.secondary_xaxis("top", functions=_SAME_SCALE)
     else:
-        outer = ax.secondary_yaxis("right")
+        outer = ax.secondary_yaxis("right", functions=_SAME_SCALE)
     centres = ends - np.diff(ends, prepend=0) / 2 - 0.5
     turn = 90 * (side and len(ends) > 6)
     tick(outer.xaxis if side else outer.yaxis, centres, bands, size=font_size(), rotation=turn)

@@ -39,7 +39,7 @@ from .legend import MapLegend
 from .plane import MANY, Plane
 from .settings import MapSettings
 from .sizes import with_sizes
-from .style import GREY, INK, PALE, marker_of
+from .style import GREY, INK, PALE, ink, marker_of
 
 SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}
 VEGAN_SCALINGS = ("sites", "species", 1, 2, 3)
@@ -269,7 +269,7 @@ def _groups(layers: list[Layer], paints: list[Painted]) -> list[Group]:
         if paint.groups is not None:
             parts = zip(paint.groups.members(), paint.names, paint.styles, strict=True)
         elif labels.banded and not has_colored_groups:
-            styles = [("black", marker_of(layer.side, 0))] * len(labels.bands)
+            styles = [(ink(), marker_of(layer.side, 0))] * len(labels.bands)
             parts = zip(labels.partition.members(), labels.bands, styles, strict=True)
         else:
             continue
@@ -313,11 +313,11 @@ def _draw_labels(drawn: Drawn, layers: list[Layer], has_legend: bool) -> None:
     slant = "italic" if layer.supplementary else "normal"
     for place, text in zip(at, texts, strict=True):
         radius = 0 if layer.areas is None else np.sqrt(layer.areas[place]) / 2
-        color = "black" if is_dense else colors[place]
+        color = ink() if is_dense else colors[place]
         layer.plane.label(layer.xy[place], text, color, style=slant, radius=radius)
     # Among faint points, those that have a label are drawn again in full.
     if len(at) and (is_dense or layer.is_background) and layer.areas is None:
-        color = "black" if is_dense else GREY
+        color = ink() if is_dense else GREY
         clouds.scatter(layer, at, color, marker_of(layer.side, 0), size=10, crowd=0, faint=False)
 
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -91,10 +93,15 @@ def names_band(layer: Layer, layers: list[Layer]) -> Array:
         is_repeated = labels.points.duplicated(keep=False)
         return (is_short and colors_run_out) | (is_unclear & is_repeated)
     same_side = [one for one in layers if one.side is layer.side]
-    every_answer = pd.Index([worded(name) for one in same_side for name in one.labels.points])
-    repeated = set(every_answer[every_answer.duplicated()])
-    answers = map(worded, labels.points)
-    return np.array([one in repeated or bool(_BARE_ANSWER.fullmatch(one)) for one in answers])
+    every_answer = [name for one in same_side for name in one.labels.points]
+    return are_unclear_answers(labels.points, every_answer)
+
+
+def are_unclear_answers(answers: Iterable[Any], every_answer: Iterable[Any]) -> Array:
+    """Whether each answer needs its question: it is bare, or another question has it too."""
+    times = Counter(map(worded, every_answer))
+    texts = map(worded, answers)
+    return np.array([times[text] > 1 or bool(_BARE_ANSWER.fullmatch(text)) for text in texts])
 
 
 def bands_in_labels(layer: Layer, layers: list[Layer]) -> Array:

@@ -28,6 +28,7 @@ from .style import (
     is_narrow,
     legible,
     name,
+    paper,
     text_of,
     users_setting,
 )
@@ -167,7 +168,7 @@ class Plane:
         self, xy: Array, text: Any, color: Any, is_over_points: bool = False, **style: Any
     ) -> None:
         if is_over_points or self.has_background:
-            style["bbox"] = {"boxstyle": "square,pad=0.05", "fc": (1, 1, 1, 0.75), "ec": "none"}
+            style["bbox"] = {"boxstyle": "square,pad=0.05", "fc": (paper(), 0.75), "ec": "none"}
         Placer.of(self.ax).add(xy, text_of(text), color=legible(color), size=font_size(), **style)
 
     def name_points(

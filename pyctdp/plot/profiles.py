@@ -32,6 +32,7 @@ from .style import (
     color_of,
     drawing,
     font_size,
+    ink,
     key,
     marker_of,
     name,
@@ -254,4 +255,4 @@ def _name_lines(ax: Axes, points: Labels, order: Array) -> None:
     """Name the points and their bands, and rule off each band and the mean profile."""
     tick(ax.yaxis, range(len(order) + 1), [*points.index[order], "Mean profile"])
     for end in points.partition.sizes.cumsum():
-        ax.axhline(end - 0.5, color="black", lw=0.8)
+        ax.axhline(end - 0.5, color=ink(), lw=0.8)

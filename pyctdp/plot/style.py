@@ -13,7 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import Colormap, hsv_to_rgb, to_hex, to_rgb
+from matplotlib.colors import Colormap, hsv_to_rgb, to_hex, to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
@@ -22,7 +22,7 @@ from .._errors import InputError, listing, worded
 from .._sides import Side
 from ..core.result import figures_of
 from ..table.labels import Labels
-from .fonts import letter
+from .fonts import FOR_LATEX, letter
 from .options import check_options
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,6 +34,7 @@ COLORS = (
 )
 #: Shape repeats what colour says. Rows are blunt, and columns are pointed.
 MARKERS = ("osDPXh8", "^v<>d*p")
+LONGEST_LABEL = 32
 INK = "#222222"
 GREY = "#666666"
 PALE = "#999999"
@@ -109,15 +110,35 @@ def band_color(sides: Sequence[Labels], side: Side, band: int) -> str:
     return color_of(band + (len(sides[0].bands) if side else 0))
 
 
+def ink() -> str:
+    """The colour of text and of plain lines: black, unless a style sheet has another."""
+    return to_hex(matplotlib.rcParams["text.color"])
+
+
+def paper() -> str:
+    """The colour behind the points."""
+    *rgb, opacity = to_rgba(matplotlib.rcParams["axes.facecolor"])
+    return to_hex(cast(Any, rgb)) if opacity else "#ffffff"
+
+
+def _luminance(rgb: Any) -> float:
+    """WCAG's relative luminance: 0 for black, and 1 for white."""
+    rgb = np.asarray(rgb)
+    linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    return float(linear @ [0.2126, 0.7152, 0.0722])
+
+
 def legible(color: Any) -> str:
-    """A colour, darkened until it has the contrast of 4.5 on white that WCAG asks of text."""
+    """A colour with the contrast of 4.5 that WCAG asks of text, on white or on black."""
+    # A luminance of 0.18 has that contrast with both.
+    middle = 0.18
     rgb = np.array(to_rgb(color))
-    while (
-        np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
-        @ [0.2126, 0.7152, 0.0722]
-        > 0.18
-    ):
-        rgb *= 0.97
+    if _luminance(to_rgb(paper())) > middle:
+        while _luminance(rgb) > middle:
+            rgb *= 0.97
+    else:
+        while _luminance(rgb) < middle:
+            rgb = 1 - 0.97 * (1 - rgb)
     return to_hex(tuple(rgb))
 
 
@@ -137,12 +158,20 @@ def canvas(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     return pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
-def text_of(label: Any, most: int = 32) -> str:
-    """A label on one printable line."""
+def text_of(label: Any, most: int = LONGEST_LABEL) -> str:
+    """A label on one printable line. A long question loses its middle, and keeps its answer."""
     text = "".join(c if c.isprintable() else " " for c in worded(label))
     if len(text) <= most:
         return text
-    return text[: most - 1] + "…"
+    if not isinstance(label, tuple) or len(label) < 2 or label[-1] == "":
+        return text[: most - 1] + "…"
+    answer = text_of(label[-1], most * 2 // 3)
+    question = text_of(worded(label[:-1]), len(text))
+    room = max(most - len(answer) - 2, most // 2)
+    if len(question) > room:  # Questions often begin alike, so most of the room goes to the end.
+        start = room // 4
+        question = f"{question[:start]}…{question[start + 1 - room :]}"
+    return f"{question}: {answer}"
 
 
 def name(ax: Axes, title: str, x: str = "", y: str = "") -> Axes:
@@ -172,7 +201,15 @@ def color_bar(ax: Axes, shaded: Any, measure: str) -> None:
 
 
 def tick(axis: Axis, places: Iterable[float], labels: Iterable[Any], **style: Any) -> None:
-    axis.set_ticks(list(places), [text_of(one, 44) for one in labels], parse_math=False, **style)
+    set_ticks(axis, places, [text_of(one, 44) for one in labels], **style)
+
+
+def set_ticks(axis: Axis, places: Iterable[float], texts: list[str], **style: Any) -> None:
+    """matplotlib writes a tick's text anew at each drawing, so it is escaped for LaTeX here."""
+    if matplotlib.rcParams["text.usetex"]:
+        axis.set_ticks(list(places), [text.translate(FOR_LATEX) for text in texts], **style)
+    else:
+        axis.set_ticks(list(places), texts, parse_math=False, **style)
 
 
 def key(ax: Axes, handles: Sequence[Any], labels: Sequence[Any], **place: Any) -> Legend:

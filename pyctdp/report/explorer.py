@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import ast
 import base64
 import gzip
 import json
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -15,15 +13,17 @@ from math import prod
 from typing import Any
 
 from .._errors import collecting, require
+from .._sides import Side
 from .._typing import FilePath
 from ..core.analysis import Analysis, need_axes
+from ..core.calls import Call, Code
 from ..core.chi_square import counted
 from ..core.factor_result import FactorResult, fit_of
 from ..core.selection import Selection
 from ..io.atomic import replacing
 from ..methods.intra import Within
 from . import views
-from .individuals import Individuals
+from .individuals import Individuals, code_of
 
 POLICY = (
     "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
@@ -50,22 +50,24 @@ def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict
     rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
     if not counted(fit.table) or not (rows or cols) or prod(fit.table.shape) > views.CELLS:
         return []
-    models: dict[str, tuple[str, str, str]] = {"CA": ("independence", "ca", "")}
+    models: dict[str, tuple[str, str, str | None]] = {"CA": ("independence", "ca", None)}
     if cols:
-        models["CA within column bands"] = "col_bands", "intra_ca", ", 'col_bands'"
+        models["CA within column bands"] = "col_bands", "intra_ca", "col_bands"
     if rows:
-        models["CA within row bands"] = "row_bands", "intra_ca", ", 'row_bands'"
+        models["CA within row bands"] = "row_bands", "intra_ca", "row_bands"
     if rows and cols:
-        models |= {"ICA": ("internal", "ica", ""), "IBCA": ("blocks", "ibca", "")}
+        models |= {"ICA": ("internal", "ica", None), "IBCA": ("blocks", "ibca", None)}
+    data, supplementary = _same_data(result)
+    # The page shows no points that the printed call would lack.
+    aside = fit.selection.sup if supplementary else (None, None)
     alternatives = []
-    for name, (kind, function, argument) in models.items():
+    for name, (kind, function, within) in models.items():
         if isinstance(result, Analysis) and fit.geometry.plain and fit.geometry.kind == kind:
             continue
         with collecting():
-            other = Within(kind).analyse(Selection(fit.table, fit.selection.sup), 5, name, "")
+            other = Within(kind).analyse(Selection(fit.table, aside), 5, name, "")
             if other.ncp:
-                data, supplementary = _data_in_call(result)
-                code = f"ctdp.{function}({data}{argument}{supplementary})"
+                code: str = Call(function, data, within=within, **supplementary)
                 if hidden is not None:
                     code = hidden.left_out_of(code)
                 title = f"{name}: inertia {other.total_inertia:.3g}"
@@ -73,17 +75,14 @@ def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict
     return alternatives
 
 
-def _data_in_call(result: FactorResult) -> tuple[str, str]:
-    """The code for the table, and for the result's supplementary points."""
+def _same_data(result: FactorResult) -> tuple[str, dict[str, Code]]:
+    """The code for the result's table, and for its supplementary points."""
     fit = fit_of(result)
-    keywords: list[ast.keyword] = []
-    if fit.table is fit.source.table:
-        with suppress(SyntaxError):
-            keywords = getattr(ast.parse(result.call, mode="eval").body, "keywords", [])
-    supplementary = [ast.unparse(one) for one in keywords if one.arg in ("row_sup", "col_sup")]
-    if not supplementary:
-        return "result.table", ""
-    return "table", "".join(f", {text}" for text in supplementary)
+    names = [f"{side.prefix}_sup" for side in Side if fit.selection.sup[side] is not None]
+    given = result.call.keywords if isinstance(result.call, Call) else {}
+    if names and fit.table is fit.source.table and given.keys() >= set(names):
+        return "table", {name: given[name] for name in names}
+    return "result.table", {}
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,14 +102,17 @@ class Explorer:
         hidden = Individuals.to_hide(result, individuals)
         shown = [views.view(result, name, "result"), *_other_models(result, hidden)]
         colorings = views.colorings(result, classes, data, has_answers=hidden is None)
+        if classes is not None:
+            colorings[0]["setup"] = f"classes = {code_of(classes, hidden, result)}"
         if hidden is not None and hidden.are_points:
             views.make_anonymous(shown, colorings, hidden)
         content = {
             "views": shown,
             "colorings": colorings,
-            "palette": views.palette(),
+            "palette": views.palette(shown, colorings),
             "markers": views.markers(),
         }
+        script = "".join(resource(f"explorer{part}.js") for part in ("_data", "_export", ""))
         lines = [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
@@ -119,7 +121,7 @@ class Explorer:
             resource("explorer.html"),
             f'<script type="text/plain" id="library">{library}</script>',
             f'<script type="text/plain" id="content">{_zipped(json.dumps(content))}</script>',
-            f"<script>\n{resource('explorer_data.js')}{resource('explorer.js')}</script>\n</body>\n</html>\n",
+            f"<script>\n{script}</script>\n</body>\n</html>\n",
         ]
         return cls("\n".join(lines))
 
@@ -137,8 +139,3 @@ class Explorer:
 
     def __repr__(self) -> str:
         return "<An interactive map. A notebook shows it; elsewhere, give explore a path.>"
-
-
-def frame_of(explorer: Explorer) -> str:
-    """The explorer as an element of another page."""
-    return explorer._repr_html_()

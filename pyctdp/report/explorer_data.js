@@ -1,5 +1,5 @@
 "use strict";
-// The explorer's data: unpacking it, choosing points, and wording the view as Python.
+// The explorer's data: unpacking it, and choosing points.
 
 const $ = (id) => document.getElementById(id);
 const bytes = (text) => {
@@ -91,26 +91,15 @@ function thinned(points, most) {
   return Array.from({ length: most }, (_, n) => points[n < lead ? n : Math.floor(lead + (n - lead) * step)]);
 }
 
-function asPython(view, state) {
-  const options = [`axes=(${state.axes.map((s) => s + 1).join(", ")}${state.axes.length > 1 ? "" : ","})`];
-  options.push(`color=${state.coloring?.code ?? JSON.stringify(state.color)}`);
-  const flipped = state.axes.filter((s) => view.flipped?.has(s));
-  if (flipped.length) options.push(`flip=[${flipped.map((s) => s + 1).join(", ")}]`);
-  if (state.top) options.push(`top=${state.top}`);
-  if (state.cos2) options.push(`min_cos2=${state.cos2}`);
-  const bands = [], sides = [];
-  for (const cloud of view.clouds.filter((own) => !own.supplementary)) {
-    const shown = cloud.bandCodes.filter((_, band) => !state.hidden.has(bandKey(cloud, band)));
-    if (shown.length) sides.push(cloud.side ? "cols" : "rows");
-    if (shown.length < cloud.bands.length) bands.push(...shown);
-  }
-  if (sides.length === 1) options.push(`show="${sides[0]}"`);
-  if (bands.length) options.push(`bands=[${bands.join(", ")}]`);
-  const lines = [`ax = ${view.code}.plot("map", ${options.join(", ")})`];
-  if (state.zoom) {
-    const [left, right, low, high] = state.zoom.map((edge) => +edge.toPrecision(4));
-    lines.push(`ax.set(xlim=(${left}, ${right}), ylim=(${low}, ${high}), adjustable="box")`);
-  }
-  return lines.join("\n");
+// The constraints of a CCA on the plane. Their arrows are stretched alike, to fit the rows.
+function placedConstraints(view, axes) {
+  const found = view.constraints.map(({ name, isArrow, coord }) => {
+    const [x, y = 0] = axes.map((s) => view.flipped?.has(s) ? -coord[s] : coord[s]);
+    return { name, isArrow, x, y };
+  });
+  const arrows = found.filter((own) => own.isArrow), { x, y } = view.clouds[0].plane;
+  const reach = x.reduce((most, _, i) => Math.max(most, Math.abs(x[i]), Math.abs(y[i])), 0);
+  const longest = Math.max(...arrows.map((own) => Math.hypot(own.x, own.y))) || 1;
+  for (const own of arrows) own.x *= reach / longest, own.y *= reach / longest;
+  return found;
 }
-

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import dataclasses
 import inspect
 import re
@@ -16,6 +15,7 @@ import pandas as pd
 from .. import plot
 from .._errors import check_flag
 from .._sides import ROWS, Side
+from ..core.calls import Call, Code
 from ..core.factor_result import FactorResult, clouds_of, fit_of
 from ..core.points import labels_of
 from ..core.result import Result
@@ -100,29 +100,26 @@ class Individuals:
 
     def left_out_of(self, call: str) -> str:
         """A call, with a name in place of each list of individuals or of their values."""
-        try:
-            tree = ast.parse(call)
-        except SyntaxError:
-            return "..."
-        for node in ast.walk(tree):
-            if not isinstance(node, ast.Call):
-                continue
-            for keyword in node.keywords:
-                chooses_them = keyword.arg in (
-                    f"{self.side.prefix}_sup",
-                    f"{self.side.prefix}_subset",
-                )
-                if chooses_them or self._is_personal(keyword.value):
-                    keyword.value = ast.Name(str(keyword.arg))
-            node.args = [ast.Name("individuals") if self._is_personal(a) else a for a in node.args]
-        return ast.unparse(tree)
+        if not isinstance(call, Call):  # A saved file holds only the text, which may name them.
+            return "ctdp.load(path)"
+        positional = []
+        for code in call.positional:
+            if code.startswith("ctdp."):
+                positional.append(self.left_out_of(code))
+            else:
+                positional.append("individuals" if self._is_personal(code) else code)
+        choosers = (f"{self.side.prefix}_sup", f"{self.side.prefix}_subset")
+        keywords = {
+            name: Code(name) if name in choosers or self._is_personal(code) else code
+            for name, code in call.keywords.items()
+        }
+        return Call(call.function, *positional, **keywords)
 
-    def _is_personal(self, argument: ast.expr) -> bool:
-        if isinstance(argument, ast.Call):
-            return False
-        values = [node.value for node in ast.walk(argument) if isinstance(node, ast.Constant)]
-        has_label = any(isinstance(value, str) and value in self._labels for value in values)
-        return has_label or len(values) >= len(self.active)
+    def _is_personal(self, code: str) -> bool:
+        """Whether an argument names one of them, or is long enough to hold a value for each."""
+        names = (label for label in self._labels if isinstance(label, str))
+        n_values = code.count(",") + 1
+        return n_values >= len(self.active) or any(repr(name) in code for name in names)
 
     def figure_options(self, function: str, options: dict[str, Any]) -> dict[str, Any] | None:
         """The options with which a figure names none of them; None if it cannot be drawn so."""
@@ -141,6 +138,12 @@ class Individuals:
         if self.has_secret_bands and function != "class_map":
             options["color"] = "side"
         return options
+
+
+def code_of(result: Any, hidden: Individuals | None, first: Any = None) -> str:
+    """A result's call for a page, in which the ``first`` result is called "result"."""
+    code = result.call if hidden is None else hidden.left_out_of(result.call)
+    return code if first is None else code.replace(code_of(first, hidden), "result")
 
 
 def _parts(value: Any) -> Iterator[FactorResult | Selection]:

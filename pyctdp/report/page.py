@@ -22,11 +22,13 @@ from ..core.result import Result, figures_of, header_of, percent_notes, sections
 from ..inference.reading.result import paragraphs_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
+from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.cluster.result import Clustering
 from ..plot.files import figure_of, inline_svg
 from .captions import CAPTIONS
-from .explorer import POLICY, Explorer, frame_of, resource
-from .individuals import NOTICE, Individuals
+from .explorer import POLICY, Explorer, resource
+from .individuals import NOTICE, Individuals, code_of
+from .views import FITTED_ROWS
 
 #: The most lines and columns of a table that a page shows.
 MAX_LINES = 1000
@@ -70,11 +72,9 @@ def write_report(
         notes = _public(notes, hidden)
         body += [f"<h2>{escape(heading)}</h2>", *_paragraphs(notes)] if n else ["<h2>Results</h2>"]
         body += [*_figures(one, f"r{n}", hidden), *_tables(one, hidden)]
-    calls = [f"result = {one.call}" for one in (result,) if hasattr(one, "call")]
-    calls += [one.call.replace(result.call, "result") for one in further]  # type: ignore[attr-defined]
-    if hidden is not None:
-        calls = list(map(hidden.left_out_of, calls))
-    if calls:
+    if hasattr(result, "call"):
+        calls = [f"result = {code_of(result, hidden)}"]
+        calls += [code_of(one, hidden, result) for one in further]
         code = "\n".join(filter(None, ["import pyctdp as ctdp", reading, *calls]))
         body += ["<h2>To reproduce it</h2>", f'<pre id="call">{escape(code)}</pre>']
     style = resource("report.css")
@@ -126,7 +126,8 @@ def _explorer(result: Result, further: Sequence[Result], individuals: bool) -> l
     try:
         return [
             "<h2>Explore the map</h2>",
-            frame_of(Explorer.of(result, classes, None, individuals)),
+            Explorer.of(result, classes, None, individuals)._repr_html_(),
+            '<p class="on-paper">The interactive map is not printed. See the figures below.</p>',
         ]
     except ImportError as error:
         return [f'<p class="notice">{escape(str(error))}</p>']
@@ -179,12 +180,16 @@ def _figures(result: Result, prefix: str, hidden: Individuals | None) -> Iterato
         about = {"rows": "Rows. ", "cols": "Columns. "}.get(options.get("side", ""), "")
         caption = f"<figcaption>{about}{CAPTIONS[function]}</figcaption>"
         svg = inline_svg(figure, f"{prefix}-{n}-", is_anonymous=hidden is not None)
-        yield f'<figure data-kind="{kind}">{svg}{caption}</figure>'
+        yield f'<figure data-kind="{kind}"><div class="wide">{svg}</div>{caption}</figure>'
 
 
 def _tables(result: Result, hidden: Individuals | None) -> Iterator[str]:
     yield from _paragraphs(percent_notes(result))
     sections = sections_of(result, 5)
+    if isinstance(result, CanonicalAnalysis):
+        yield f"<p>{FITTED_ROWS} The figures above show the weighted averages instead.</p>"
+    if isinstance(result, Clustering):
+        sections["The class of each point"] = result.labels.to_frame("class")
     if isinstance(result, Analysis) and _has_parts(result) and result.ncp:
         bands = [len(side.bands) for side in fit_of(result).table.sides]
         if min(bands) > 1 and max(bands) <= MAX_COLUMNS:
@@ -231,6 +236,6 @@ def _table(frame: pd.DataFrame) -> str:
     columns += [cells(column) for _, column in frame.items()]
     rows = "\n".join(f"<tr>{''.join(line)}</tr>" for line in zip(*columns, strict=True))
     return (
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n'
+        f'<div class="scroll"><table data-labels="{len(levels)}"><thead><tr>{head}</tr></thead>\n'
         f"<tbody>\n{rows}\n</tbody></table></div>"
     )

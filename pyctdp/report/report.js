@@ -30,3 +30,37 @@ for (const heading of document.querySelectorAll("thead th")) {
     body.append(...rows);
   });
 }
+
+// The last column of labels names the points, so a phone keeps it in view.
+for (const table of document.querySelectorAll("table")) {
+  for (const row of table.rows) row.cells[table.dataset.labels - 1].classList.add("pinned");
+}
+
+// Paper cannot scroll. So a wide table is printed in parts, each with the labels.
+const PAPER = 640, WIDEST_LABELS = 300;  // In pixels: A4 or Letter, within the margins.
+
+function columnRuns(table) {
+  const widths = [...table.rows[0].cells].map((cell) => cell.offsetWidth), count = +table.dataset.labels;
+  const labels = Math.min(WIDEST_LABELS, widths.slice(0, count).reduce((sum, width) => sum + width));
+  const runs = [[]];
+  let used = labels;
+  for (let at = count; at < widths.length; at++) {
+    if (used + widths[at] > PAPER && runs.at(-1).length) runs.push([]), used = labels;
+    runs.at(-1).push(at);
+    used += widths[at];
+  }
+  return runs.map((run) => new Set([...Array(count).keys(), ...run]));
+}
+
+addEventListener("beforeprint", () => {
+  for (const table of document.querySelectorAll(".scroll table")) {
+    const parts = document.createElement("div");
+    parts.className = "on-paper parts";
+    for (const columns of columnRuns(table)) {
+      const part = parts.appendChild(table.cloneNode(true));
+      for (const row of part.rows) [...row.cells].forEach((cell, at) => columns.has(at) || cell.remove());
+    }
+    table.parentNode.after(parts);
+  }
+});
+addEventListener("afterprint", () => document.querySelectorAll(".parts").forEach((parts) => parts.remove()));

@@ -14,17 +14,28 @@ from .._errors import InputError, collecting, worded
 from .._sides import ROWS, Side
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.factor_result import FactorResult, axis_labels, clouds_of, described, fit_of
+from ..core.factor_result import (
+    FactorResult,
+    axis_labels,
+    clouds_of,
+    described,
+    fit_of,
+    has_variables,
+    named_sides,
+)
 from ..core.geometry import passive
 from ..core.points import eigenvalues_of, labels_of
 from ..engine.factored import Factored
 from ..engine.partition import ratio
 from ..inference.describing.variables import row_variables
+from ..methods.canonical.result import CanonicalAnalysis
 from ..methods.cluster.result import Clustering, side_of
 from ..plot.clouds import factor_name
 from ..plot.colors import is_measure
-from ..plot.map_steps import shown_coord
-from ..plot.style import COLORS, MARKERS, band_color, legible
+from ..plot.map_steps import LARGE, LARGER
+from ..plot.naming import are_unclear_answers
+from ..plot.style import COLORS, LONGEST_LABEL, MARKERS, band_color, color_of, legible, text_of
+from ..table.labels import Labels
 from ..table.variables import kinds
 from ..table.variables.given import column_of, single
 from .individuals import Individuals
@@ -37,6 +48,10 @@ SHOWN = 40
 MOST_BANDS = 100
 #: So would the variables of more individuals than this.
 MOST_DECODED = 50_000
+FITTED_ROWS = (
+    "The active rows are at the linear combinations of their constraints, on which their "
+    "contributions and cos2 are defined."
+)
 #: Plotly's name for each of matplotlib's markers, and a character for the legend.
 _MARKERS = {
     "o": ("circle", "●"),
@@ -110,12 +125,40 @@ def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     return view
 
 
+def _map_labels(result: FactorResult, side: Side, labels: Labels) -> dict[int, str]:
+    """The labels that are shorter on the map, by position. An answer may not need its question."""
+    is_alone = np.zeros(len(labels), bool)
+    if has_variables(result) and side in named_sides(result) and labels.banded:
+        is_alone = ~are_unclear_answers(labels.points, labels.points)
+    shorter = {}
+    for place, label in enumerate(labels.spoken):
+        if is_alone[place]:
+            shorter[place] = text_of(labels.points[place])
+        elif len(worded(label)) > LONGEST_LABEL:
+            shorter[place] = text_of(label)
+    return shorter
+
+
+def _constraints(result: FactorResult) -> list[dict[str, Any]]:
+    """A CCA's numbers as arrows, at their correlations; and its categories, at their mean rows."""
+    if not isinstance(result, CanonicalAnalysis):
+        return []
+    scores = result.scores("species")  # The rows have variance 1 there.
+    centroids = scores["centroids"] * fit_of(result).singular
+    return [
+        {"name": text_of(name), "isArrow": is_arrow, "coord": coord.iloc[:AXES].tolist()}
+        for frame, is_arrow in ((scores["biplot"], True), (centroids, False))
+        for name, coord in frame.iloc[:MOST_BANDS].iterrows()
+    ]
+
+
 def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
     side = Side(name.startswith("col"))
     labels = labels_of(cloud)
     sides = fit_of(result).table.sides
     known = sides[side].bands.get_indexer(labels.bands)
     view = {
+        "name": name,
         "side": int(side),
         "supplementary": name.endswith("sup"),
         "labels": [worded(label) for label in labels.spoken],
@@ -135,7 +178,11 @@ def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
         for aid in ("contrib", "cos2")
         if hasattr(cloud, aid)
     }
-    view["coord"] = _packed(shown_coord(result, name).to_numpy()[:, :AXES])
+    view["coord"] = _packed(cloud.coord.to_numpy()[:, :AXES])
+    view["short"] = _map_labels(result, side, labels)
+    n_across = len(sides[side.other])
+    view["isBackground"] = len(labels) > max(LARGE, LARGER * n_across)
+    view["areRespondents"] = has_variables(result) and side not in named_sides(result)
     return view | ({} if name.endswith("sup") else {"unfolded": _unfolded(result, side, cloud)})
 
 
@@ -145,6 +192,8 @@ def view(result: FactorResult, name: str, code: str) -> dict[str, Any]:
     return {
         "name": name,
         "code": code,
+        "note": FITTED_ROWS if isinstance(result, CanonicalAnalysis) else "",
+        "constraints": _constraints(result),
         "axes": [axis_labels(result)(axis) for axis in range(min(result.ncp, AXES))],
         "clouds": [_cloud(result, key, cloud) for key, cloud in clouds.items()],
     }
@@ -217,7 +266,7 @@ def make_anonymous(
         for name in {"coord", "contrib", "cos2", "band"} & set(cloud):
             cloud[name] = _packed(_unpacked(cloud[name], n_points)[order])
         cloud["passive"] = np.argsort(order)[cloud["passive"]].tolist()
-        cloud |= {"labels": [""] * n_points, "anonymous": True}
+        cloud |= {"labels": [""] * n_points, "short": {}, "anonymous": True}
         if hidden.has_secret_bands:
             cloud |= {"factor": "", "bands": [""], "bandCodes": [""], "places": [0]}
             cloud |= {"colors": cloud["colors"][:1], "band": _packed(np.zeros(n_points))}
@@ -227,9 +276,12 @@ def make_anonymous(
             choice["values"] = _packed(_unpacked(choice["values"], len(order))[order])
 
 
-def palette() -> dict[str, str]:
-    """Each colour of the figures, and its shade for text."""
-    return {color: legible(color) for color in COLORS}
+def palette(shown: list[dict[str, Any]], choices: list[dict[str, Any]]) -> dict[str, str]:
+    """Each colour that the page may need, in the figures' order, and its shade for text."""
+    n_bands = sum(len(cloud["bands"]) for cloud in shown[0]["clouds"])
+    n_levels = max((len(choice.get("levels", ())) for choice in choices), default=0)
+    n_colors = np.clip(max(n_bands, n_levels), len(COLORS), MOST_BANDS)
+    return {color: legible(color) for color in map(color_of, range(n_colors))}
 
 
 def markers() -> list[list[tuple[str, str]]]:

@@ -11,7 +11,7 @@ import scipy
 
 from ..._errors import InputError, check_count
 from ..._typing import Array, AxesLike, Seed, VariableLike
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.factor_result import FactorResult
 from ...methods.cluster.result import Clustering, is_clustering
 from ..testing.monte_carlo import FEWEST_REPLICATES, DefaultCount, n_in_call
@@ -83,7 +83,7 @@ def typicality_test(
     rng = np.random.default_rng(seed)
     tables = [_typicality(cloud, grouping, n, rng) for grouping in groupings]
     options = {"axes": axes, "n": n_in_call(n), "seed": seed}
-    call = call_text("typicality_test", result.call, groups_in_call(result, groups), **options)
+    call = Call("typicality_test", result.call, groups_in_call(result, groups), **options)
     null = "Null: a group is any subset of the rows, of its size."
     frames = _by_axis_and_plane(cloud, groupings, tables)
     notes = [null, *_withhold_circular(result, groups, groupings, frames)]
@@ -144,7 +144,7 @@ def homogeneity_test(
     frames = _by_axis_and_plane(cloud, groupings, [pairs for pairs, _ in tables])
     frames["overall"] = _by_variable(groupings, [overall for _, overall in tables])
     options = {"axes": axes, "limit": limit, "n": n_in_call(n), "seed": seed}
-    call = call_text("homogeneity_test", result.call, groups_in_call(result, groups), **options)
+    call = Call("homogeneity_test", result.call, groups_in_call(result, groups), **options)
     notes = [
         "Null: the groups are any division of the rows into groups of their sizes.",
         f"A difference is large beyond {limit:g} standard deviations of its axis, and negligible "

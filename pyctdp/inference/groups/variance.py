@@ -13,7 +13,7 @@ from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, VariableLike
 from ...core.analysis import need_axes
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import FactorResult, fit_of, subjects_of
 from ...core.result import Result, by_axis
 from ...core.selection import imputation_note
@@ -153,7 +153,7 @@ def group_variance(result: FactorResult, groups: str | Clustering | VariableLike
     if len(factors) == 1:
         index = index.get_level_values(0)
     return GroupVariance(
-        call_text("group_variance", result.call, groups_in_call(result, groups)),
+        Call("group_variance", result.call, groups_in_call(result, groups)),
         result,
         by_axis(np.array(list(parts.values())), pd.Index(parts, name="part")),
         pd.DataFrame({"rows": cells.sizes, "mass": weights}, index),

@@ -12,7 +12,7 @@ from ..._options import ensure_fits
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, BandsName, Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.factor_result import clouds_of, fit_of
 from ...core.fit import Fit
 from ...methods.canonical.result import CanonicalAnalysis, net_effects
@@ -122,8 +122,7 @@ def bootstrap(
         )
     n = check_count("n", n, 10)
     fit = fit_of(result)
-    options = {"n": n, "method": method, "level": level, "unit": unit, "size": size}
-    call = call_text("bootstrap", result.call, **options, clusters=clusters, seed=seed)
+    call = Call.of(bootstrap, locals())
     if clusters is not None:
         if unit not in (None, "rows"):
             raise InputError("clusters= says that whole rows were sampled. Leave unit= out.")

@@ -10,7 +10,7 @@ from ..._errors import InputError, check_flag, collecting
 from ..._sides import ROWS
 from ..._typing import Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.factor_result import Described, fit_of, with_fit
 from ...core.fit import Fit
 from ...engine import storage
@@ -133,8 +133,7 @@ def axes_test(
     elif len(units) > 1:
         refuse_if_units_disagree(result, seed)
     options = {"n": n_in_call(n), "unit": unit, "size": size, "seed": seed}
-    arguments = [result.call, *restriction.in_call]
-    call = call_text("axes_test", *arguments, **options, approximate=approximate)
+    call = Call("axes_test", result.call, **restriction.in_call, **options, approximate=approximate)
     return replace(test, title="Monte Carlo test of the axes", call=call)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..._errors import InputError, check_choice, in_words
 from ..._sides import ROWS
 from ..._typing import Array, Seed, VariableLike
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.exchangeable import second_tests
 from ...core.factor_result import described, fit_of
 from ...core.selection import refuse_if_imputed
@@ -139,7 +139,7 @@ def constraints_test(
     given = "the others" if by == "margin" else "the terms before it"
     return MonteCarloTest(
         "Permutation test of the constraints",
-        call_text("constraints_test", result.call, *restriction.in_call, **options),
+        Call("constraints_test", result.call, **restriction.in_call, **options),
         frame["F"],
         simulated,
         False,

@@ -15,7 +15,7 @@ from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganScaling
 from ...core.analysis import Analysis, need_axes
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.exchangeable import second_tests
 from ...core.factor_result import Described, described, fit_of, subjects_of
 from ...core.result import Result
@@ -281,7 +281,7 @@ def envfit(
     }
     options |= {"axes": axes, "n": n_orders, "scaling": scaling, "seed": seed}
     return VariableFit(
-        call_text("envfit", result.call, "data", *restriction.in_call, **options),
+        Call("envfit", result.call, "data", **restriction.in_call, **options),
         result,
         chosen,
         scaling,

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..._errors import InputError, LabelError, check_count, listing, show, warn
 from ..._typing import Array
+from ...core.calls import Code
 from ...core.factor_result import Described
 from ...core.fit import Fit
 from ...core.null import TRIAL_ORDERS
@@ -35,12 +36,11 @@ class Restriction(NamedTuple):
         return any(value is not None for value in self)
 
     @property
-    def in_call(self) -> list[str]:
+    def in_call(self) -> dict[str, str]:
         given = {name: value for name, value in self._asdict().items() if value is not None}
-        return [
-            f"{name}={value!r}" if isinstance(value, str) else f"{name}={name}"
-            for name, value in given.items()
-        ]
+        return {
+            name: value if isinstance(value, str) else Code(name) for name, value in given.items()
+        }
 
     def unit_text(self, rows: str = "whole rows") -> str:
         if self.permutations is not None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._errors import InputError, check_flag
 from ..._sides import Side
 from ..._typing import Array, Seed, Unit, VariableLike
-from ...core.calls import call_text, need_bands, seed_number
+from ...core.calls import Call, need_bands, seed_number
 from ...core.factor_result import fit_of
 from ...core.fit import Fit
 from ...core.null import FIT_SECONDS, PERMUTATION_SHARE, Draw, Null, seconds_for, with_second_tests
@@ -125,7 +125,7 @@ def parts_test(
         has_power = np.full(len(PARTS), len(rows) - len(rows.bands) > FEW)
         test = by_counts_and_rows(test, test_by("rows"), has_power)
     options = {"n": n_in_call(n), "unit": unit, "size": size, "clusters": clusters, "seed": seed}
-    call = call_text("parts_test", parts.call, **options, approximate=approximate)
+    call = Call("parts_test", parts.call, **options, approximate=approximate)
     return replace(test, title="Monte Carlo test of the parts of the inertia", call=call)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..._errors import InputError, check_count
 from ..._sides import ROWS
 from ..._typing import Array, Seed
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.exchangeable import ON_PROFILES, setting_totals
 from ...core.factor_result import fit_of
 from ...core.fit import Fit, model_bands
@@ -85,7 +85,7 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
         statistics = _rv_replicates(on_profiles, equal, bands, coord, n, seed)
         second = _test_of(statistics, "coinertia_profiles")
         further.append(replace(second, procedure=ON_PROFILES.procedure, _label=ON_PROFILES.label))
-    call = call_text("rv_test", result.call, n=n, seed=seed)
+    call = Call.of(rv_test, locals())
     return replace(test, call=call, _label="permutation", _further=tuple(further))
 
 

@@ -77,7 +77,12 @@ def to_csv(result: Result, path: FilePath, table: str | None) -> None:
             "folder, to write them all."
         )
     if not single:
-        target.mkdir(parents=True, exist_ok=True)
+        try:
+            target.mkdir(parents=True, exist_ok=True)
+        except (PermissionError, FileExistsError, NotADirectoryError) as error:
+            raise InputError(
+                f"Cannot make the folder {path}: {error.strerror}. Give another path."
+            ) from None
     names = cells.distinct(
         (re.sub(r"[^\w\xa0-\U0010ffff]", "_", name) for name in tables), 150, "utf-8"
     )

@@ -14,11 +14,13 @@ from ..._typing import FilePath
 from ...core.analysis import Analysis
 from ...core.factor_result import fit_of
 from ...core.result import Result, header_of
+from ...engine import storage
+from ...table.answers import Answers
 from ..atomic import replacing
 from . import ade4, factominer
 from .cells import texts_of
-from .r_names import flat_labels
-from .xdr import Call, Strings, Tagged, write_rds
+from .r_names import flat_labels, r_table
+from .xdr import RCall, Strings, Tagged, write_rds
 
 #: From this many labels, comparing two sets is faster than encoding the second.
 LONG_LABELS = 1000
@@ -57,6 +59,8 @@ class _Converter:
             if not isinstance(inner, Tagged):
                 inner = Tagged(inner, {})
             return Tagged(inner.value, inner.attributes | value.attributes)
+        if isinstance(value, RCall):
+            return value._replace(values=self(value.values))
         if isinstance(value, dict):
             return {name.replace("_", "."): self(item) for name, item in value.items()}
         if isinstance(value, list) and value and isinstance(value[0], str):
@@ -124,7 +128,7 @@ def _factominer(result: Analysis) -> Tagged:
         fields["svd"]["V"] = "Use project in pyctdp."
         fields["eig"] = fields["eig"].iloc[:, :3]  # factoextra takes no more.
     call |= {name: Frame(call[name]) for name in ("X", "Xtot") if name in call}
-    call["call"] = Call(kind, ("X",))
+    call["call"] = RCall(kind, ("X",))
     return Tagged(fields, {"class": Strings([kind, "list"])})
 
 
@@ -135,16 +139,38 @@ def _dudi(result: Result) -> Tagged:
         )
     fit = fit_of(result)
     classes, fields_of = _ADE4[fit.method.r_class(fit, "ade4")]
-    fields = fields_of(result)
-    fields = {
-        name: field() if isinstance(field, partial) else field for name, field in fields.items()
-    }
-    fields = {
-        name: Frame(field) if isinstance(field, pd.DataFrame) else field
-        for name, field in fields.items()
-    }
-    fields["call"] = Call("pyctdp")
+    fields = _as_data_frames(fields_of(result))
+    fields["call"] = _dudi_call(result, classes[0])
     return Tagged(fields, {"class": Strings(classes)})
+
+
+def _as_data_frames(fields: dict[str, Any]) -> dict[str, Any]:
+    computed = {name: one() if isinstance(one, partial) else one for name, one in fields.items()}
+    return {
+        name: Frame(one) if isinstance(one, pd.DataFrame) else one for name, one in computed.items()
+    }
+
+
+def _dudi_call(result: Analysis, r_class: str) -> RCall:
+    """ade4's functions get the data by evaluating a dudi's call. So this call holds its data."""
+    table = fit_of(result).table
+    if r_class == "acm":
+        source = fit_of(result).source.table
+        answers = Answers(source.cols).decoded(source)
+        return RCall("dudi.acm", values={"df": Frame(answers)})
+    if r_class == "dudi":
+        return RCall("pyctdp")
+    counts = Frame(r_table(table.frame(storage.dense(table.counts, "The table"))))
+    if r_class == "coa":
+        return RCall("dudi.coa", values={"df": counts})
+    # The bands of a witwit are runs of rows and of columns, which the call gives by their sizes.
+    sizes = [pd.Series(side.partition.sizes, side.bands) for side in table.sides]
+    down, across = (np.argsort(side.partition.codes, kind="stable") for side in table.sides)
+    counts = Frame(counts.frame.iloc[down, across])
+    whole = RCall("dudi.coa", values={"df": counts, "scannf": np.array([False])})
+    return RCall(
+        "witwit.coa", values={"dudi": whole, "row_blocks": sizes[0], "col_blocks": sizes[1]}
+    )
 
 
 def to_rds(result: Result, path: FilePath, kind: str) -> None:

@@ -42,11 +42,12 @@ class Tagged(NamedTuple):
     attributes: dict[str, Any]
 
 
-class Call(NamedTuple):
-    """A call of a function on the names of its arguments."""
+class RCall(NamedTuple):
+    """A call of a function: on names, and then on values with their keywords."""
 
     function: str
-    arguments: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    values: dict[str, Any] | None = None
 
 
 class Strings:
@@ -77,9 +78,13 @@ def _pieces(value: Any) -> Iterator[bytes]:
     flags = _ATTRIBUTES * bool(attributes) | _OBJECT * ("class" in attributes)
     if value is None:
         yield _INT(_NULL)
-    elif isinstance(value, Call):
+    elif isinstance(value, RCall):
         yield _INT(_CALL) + _symbol(value.function)
-        yield b"".join(_INT(_PAIR) + _symbol(name) for name in value.arguments) + _INT(_NULL)
+        yield b"".join(_INT(_PAIR) + _symbol(name) for name in value.names)
+        for keyword, argument in (value.values or {}).items():
+            yield _INT(_PAIR | _TAG) + _symbol(keyword)
+            yield from _pieces(argument)
+        yield _INT(_NULL)
     elif isinstance(value, str | Strings):
         yield _INT(_STRINGS | flags)
         yield (Strings([value]) if isinstance(value, str) else value).data

@@ -13,7 +13,7 @@ from ..._options import ensure_fits
 from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, SupportsArray
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...engine import storage
 from ...table.labels import as_list
 from ...table.reshape import margin
@@ -111,7 +111,7 @@ def loglinear(
     aside = _absent_cells(absent, counts)
     fitted, df = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
     title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
-    call = call_text("loglinear", model=list(terms), absent=absent)
+    call = Call("loglinear", model=list(terms), absent=absent)
     return LogLinearModel(title, call, wrap_table(counts), fitted, df, True, terms, aside)
 
 

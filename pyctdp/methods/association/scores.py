@@ -12,7 +12,7 @@ from ..._errors import InputError, check_choice, check_count
 from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import Described
 from ...core.geometry import Geometry
 from ...core.selection import Selection, select
@@ -164,7 +164,7 @@ def rc(
         f"RC({count}) {'correlation' if squares else 'association'} model"
         + ", with constrained scores" * is_constrained
     )
-    call = call_text(
+    call = Call(
         "rc", ncp=ncp, row_scores=row_scores, col_scores=col_scores, fit=fit if squares else None
     )
     return RCModel(

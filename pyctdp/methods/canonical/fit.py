@@ -14,7 +14,7 @@ from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.exchangeable import second_tests
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
@@ -269,9 +269,7 @@ def cca(
     if data is not None:
         arguments.append("data=data")
     options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = call_text(
-        "cca", *arguments, **options, missing=None if missing == "category" else missing
-    )
+    call = Call("cca", *arguments, **options, missing=None if missing == "category" else missing)
 
     conditioned = condition_of(conditioning, selection)
     if constraining is None:

@@ -15,7 +15,7 @@ from ..._records import record
 from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, Seed
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.result import Result
 from ...core.selection import select
 from ...engine import storage
@@ -197,9 +197,7 @@ def cocluster(
     labels = [
         pd.Series(_names(s, parts[s].size)[np.argsort(orders[s])[parts[s].codes]]) for s in Side
     ]
-    call = call_text(
-        "cocluster", k_rows=k_rows, k_cols=k_cols, restarts=restarts, seed=seed or None
-    )
+    call = Call.of(cocluster, locals())
     banded = wrap_table(with_learned_bands(active, *labels))
     return Coclustering(
         call, banded, blocks[np.ix_(*orders)], axes.total_inertia, (suggested[0], suggested[1])

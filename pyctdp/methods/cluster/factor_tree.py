@@ -15,7 +15,7 @@ from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, SideName
-from ...core.calls import call_text, need_bands
+from ...core.calls import Call, need_bands
 from ...core.geometry import Geometry
 from ...core.result import Derived, Result
 from ...core.selection import Selection, imputation_note, select
@@ -54,7 +54,7 @@ class FactorTree(Result):
     def call(self) -> str:
         """The Python call that gives the result."""
         model = None if self.model == "ca" else self.model
-        return call_text("factor_tree", side=self.side, k=self.k, model=model)
+        return Call("factor_tree", side=self.side, k=self.k, model=model)
 
     @property
     def _merges(self) -> Merges:

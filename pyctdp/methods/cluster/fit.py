@@ -7,7 +7,7 @@ from ..._errors import InputError, check_count, check_flag
 from ..._sides import Side
 from ..._typing import Seed, SideName
 from ...core.analysis import need_axes
-from ...core.calls import call_text, seed_number
+from ...core.calls import Call, seed_number
 from ...core.factor_result import FactorResult, subjects_of
 from ...engine.partition import Partition
 from . import clusters
@@ -108,12 +108,8 @@ def cluster(
         after = clusters.consolidated(coord, mass, before, len(mass) > MOST_FOR_WARD)
     else:
         after = before
-    options = {
-        "consolidate": None if consolidate or contiguous else False,
-        "contiguous": contiguous or None,
-        "first_stage": first_stage,
-        "seed": seed or None,
-    }
-    call = call_text("cluster", result.call, k=classes, side=side, ncp=ncp, **options)
+    call = Call.of(
+        cluster, locals(), k=classes, consolidate=None if consolidate or contiguous else False
+    )
     codes = before.codes, after.codes
     return Clustering(call, result, suggested, clustered.key, count, linkage, codes, leaves.codes)

@@ -20,7 +20,7 @@ from ..._errors import (
 from ..._progress import steps
 from ..._registry import register_method
 from ..._typing import Array, Counts, RecordsLike, Seed, VariableLike
-from ...core.calls import call_text, check_ncp, seed_number
+from ...core.calls import Call, check_ncp, seed_number
 from ...engine import storage
 from ...engine.axes import signs
 from ...engine.margins import band_totals
@@ -256,7 +256,7 @@ def bda(
     ['dog']
     """
     seed = seed_number(seed)
-    call = call_text(
+    call = Call(
         "bda",
         "data",
         _classes_text(classes),
@@ -338,7 +338,7 @@ def disqual(
         "folds": folds,
         "seed": seed,
     }
-    call = call_text(
+    call = Call(
         "disqual", "data", _classes_text(classes), kind=None if kind == "auto" else kind, **options
     )
 

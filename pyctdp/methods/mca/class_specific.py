@@ -11,7 +11,7 @@ from ..._errors import InputError, collecting
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, LabelsLike, RPackage
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import PASSIVE, WeightedGeometry
@@ -116,7 +116,7 @@ def class_specific(
     method = ClassSpecific(
         False, fit.method.excluded, totals / totals.sum(), has_imputed=fit.method.has_imputed
     )
-    call = call_text("class_specific", result.call, "rows", ncp=ncp)
+    call = Call("class_specific", result.call, "rows", ncp=ncp)
     of_class = method.analyse(selection, ncp, "Class-specific analysis", call)
     numbers = numbers_of(result)
     return of_class if numbers is None else with_numbers(of_class, numbers.iloc[members])

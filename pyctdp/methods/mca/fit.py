@@ -14,7 +14,7 @@ from ..._sides import ROWS, Side
 from ..._typing import CategoriesLike, LabelsLike, RecordsLike, RPackage, Unit, Unseen, WeightsLike
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
@@ -209,21 +209,7 @@ def mca(
     check_choice("method", method, ("indicator", "burt"))
     check_choice("missing", missing, ("category", "exclude", "drop", "error", "impute"))
     exclude = category_list(exclude)
-    call = call_text(
-        "mca",
-        "data",
-        method=method,
-        ncp=ncp,
-        row_sup=row_sup,
-        quali_sup=quali_sup,
-        quanti_sup=quanti_sup,
-        weights=weights,
-        weight_type=None if weight_type == "auto" else weight_type,
-        clusters=clusters,
-        strata=strata,
-        missing=None if missing == "category" else missing,
-        exclude=exclude,
-    )
+    call = Call.of(mca, locals())
     earlier_note = note_on_counts(stacked(data)) if isinstance(data, Table) else None
     is_coded = isinstance(data, Table) or _is_multiway(data)
     if _is_multiway(data):

@@ -13,7 +13,7 @@ from ..._records import record
 from ..._sides import COLS, ROWS
 from ..._typing import Array, RecordsLike
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import fit_of
 from ...core.fit import Axes, Fit
 from ...core.geometry import Geometry
@@ -137,6 +137,6 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
         raise InputError("Joint CA needs every category. Leave exclude= out.")
     if len(fit.table.col_labels.bands) < 2:
         raise InputError("Joint CA fits pairs of variables. Give at least two.")
-    call = call_text("joint_ca", first.call if first is data else "data", ncp=ncp)
+    call = Call("joint_ca", first.call if first is data else "data", ncp=ncp)
     method = Joint(True, rank=check_count("ncp", ncp))
     return method.analyse(fit.source, ncp, "Joint correspondence analysis", call)

@@ -25,7 +25,7 @@ from ..._typing import (
 from ...codings.mixed import Mixed, counts_of
 from ...codings.scales import without_constants
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
@@ -324,21 +324,7 @@ def famd(
         respondents, own_note = imputed_respondents(respondents, respondents.active[active])
     source = _source(respondents, roles, sampling)
     source = replace(source, imputed=own_note or note_on_variables(variables))
-    call = call_text(
-        "famd",
-        "data",
-        ncp=ncp,
-        row_sup=row_sup,
-        supplementary=supplementary,
-        quali_sup=quali_sup,
-        quanti_sup=quanti_sup,
-        weights=weights,
-        weight_type=None if weight_type == "auto" else weight_type,
-        clusters=clusters,
-        strata=strata,
-        missing=None if missing == "category" else missing,
-        exclude=exclude,
-    )
+    call = Call.of(famd, locals())
     has_memberships = respondents.memberships is not None
     method = Balanced("rows", has_memberships, own_note is not None, _excluded(source, exclude))
     return method.analyse(source, ncp, "Factor analysis of mixed data", call)
@@ -440,7 +426,7 @@ def mfa(
     sampling = sampling.with_values(variables)
     respondents = Respondents.of(_typed(variables, roles), row_sup, sampling.weights)
     source = replace(_source(respondents, roles, sampling), imputed=note_on_variables(variables))
-    call = call_text(
+    call = Call(
         "mfa",
         "data",
         repr(members) if len(group_of) < MOST_SHOWN else "groups",

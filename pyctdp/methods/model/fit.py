@@ -13,7 +13,7 @@ from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, CountsLike
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.factor_result import fit_of
 from ...core.method import Method
 from ...core.selection import Selection, select
@@ -102,7 +102,7 @@ def model_ca(
         "row_sup": row_sup,
         "col_sup": col_sup,
     }
-    call = call_text("model_ca", "table", shown, **options)
+    call = Call("model_ca", "table", shown, **options)
     result = method.analyse(selection, ncp, title + " (generalised)" * generalised, call)
     if not generalised:
         _check_margins(fit_of(result).estimates["model"], selection.table)

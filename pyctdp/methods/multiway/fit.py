@@ -11,7 +11,7 @@ from ..._errors import InputError, check_choice, check_count, listing, show, war
 from ..._registry import register_method
 from ..._typing import Names
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.chi_square_laws import why_counts_are_not_independent
 from ...core.selection import select
 from ...table.coding import Summed
@@ -90,7 +90,7 @@ def interactions(
     'department x score'
     """
     check_choice("test", test, ("loglinear", "lancaster"))
-    call = call_text("interactions", factors=factors, test=None if test == "loglinear" else test)
+    call = Call.of(interactions, locals())
     counts = wrap_table(stacked(table))
     return Interactions(
         call,
@@ -161,7 +161,7 @@ def ca3(
         kept = tuple(min(rank, int(np.prod(kept)) // rank) for rank in kept)
     array = weighted_dependence(cube.to_numpy(), part)
     core, bases = tensor.tucker(array, kept, check_count("max_iter", max_iter))
-    call = call_text("ca3", ranks=kept, factors=factors, part=None if part == "all" else part)
+    call = Call("ca3", ranks=kept, factors=factors, part=None if part == "all" else part)
     return ThreeWayAnalysis(call, cube, core, bases, True, part)
 
 
@@ -244,5 +244,5 @@ def ternary_ca(
         main.coding = None if is_independent else Summed()
         main.sampled = counted_table.known_unit if is_independent else None
     title = f"Correspondence analysis of {show(i)} by {show(j)} over {show(t)} ({active})"
-    call = call_text("ternary_ca", active=active, factors=factors, ncp=ncp)
+    call = Call.of(ternary_ca, locals())
     return CA().analyse(select(main, wrap_table(rows), wrap_table(cols.T)), ncp, title, call)

@@ -15,7 +15,7 @@ from ..._records import record
 from ..._sides import Side
 from ..._typing import Array, Names
 from ...core.analysis import Analysis
-from ...core.calls import call_text
+from ...core.calls import Call
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, GivenGeometry
 from ...core.groups import cosines
@@ -204,5 +204,5 @@ def pta(table: TableLike, *, factors: Names | None = None, ncp: int | None = 5) 
         for side in Side
     )
     selection = select(mean, wrap_table(rows), wrap_table(cols.T))
-    call = call_text("pta", factors=factors, ncp=ncp)
+    call = Call.of(pta, locals())
     return Triadic(frequencies).analyse(selection, ncp, "Partial triadic analysis", call)

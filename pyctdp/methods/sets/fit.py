@@ -13,7 +13,7 @@ from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, RPackage, SideName
-from ...core.calls import call_text, need_bands
+from ...core.calls import Call, need_bands
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
 from ...core.groups import cosines
@@ -144,7 +144,7 @@ def band_measures(geometry: Geometry, side: Side, measure: str) -> Array:
 
 
 def sets_call(method: str, shared: str, **arguments: Any) -> str:
-    return call_text(method, **arguments, shared=None if shared == "rows" else shared)
+    return Call(method, **arguments, shared=None if shared == "rows" else shared)
 
 
 @register_method("tables")

@@ -13,7 +13,7 @@ from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Seed
 from ...core.analysis import Analysis
-from ...core.calls import call_text, need_bands, seed_number
+from ...core.calls import Call, need_bands, seed_number
 from ...core.factor_result import FactorResult, fit_of, points_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import CovarianceGeometry, Geometry
@@ -141,17 +141,7 @@ def tca(
     if restarts is not None:
         restarts = check_count("restarts", restarts)
     method = Taxicab(MODELS[model], search, merge, restarts, seed)
-    call = call_text(
-        "tca",
-        model=None if model == "ca" else model,
-        ncp=ncp,
-        row_sup=row_sup,
-        col_sup=col_sup,
-        search=None if search == "auto" else search,
-        merge=merge,
-        restarts=restarts,
-        seed=seed or None,
-    )
+    call = Call.of(tca, locals())
     title = "Taxicab correspondence analysis" + ("" if model == "ca" else f" on the {model} model")
     return method.analyse(selection, ncp, title, call)
 
@@ -191,7 +181,7 @@ def interbattery(
     >>> bool(np.allclose((res.row.coord**2).sum(), res.eig["eigenvalue"][:5]))
     True
     """
-    call = call_text("interbattery", ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(interbattery, locals())
     title = "Interbattery (covariance) analysis"
     return Interbattery().analyse(select(table, row_sup, col_sup), ncp, title, call)
 

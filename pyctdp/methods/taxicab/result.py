@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_triangular
+import scipy
 
 from ..._frozen import frozen
 from ..._records import record
@@ -145,7 +145,7 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
         signs = self._fit.axes.signs[side.other]
         plain = z.dot(signs / z.b[:, None]) / np.sqrt(self.table.total)
         overlap = signs.T @ self._fit.axes.scores[side.other] / self._fit.axes.dispersion
-        coord = solve_triangular(overlap, plain.T, lower=True, unit_diagonal=True).T
+        coord = scipy.linalg.solve_triangular(overlap, plain.T, lower=True, unit_diagonal=True).T
         return Cloud(points.row_labels, coord)
 
     def _header(self) -> list[str]:
