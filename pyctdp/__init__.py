@@ -16,6 +16,7 @@ from ._errors import (
     LabelError,
     TooLargeError,
 )
+from ._keywords import share_entries as _share_entries
 from ._options import set_options
 from ._version import __version__
 from .core.analysis import Analysis
@@ -214,6 +215,8 @@ __all__ = [
     "typicality_test",
     "varpart",
 ]
+
+_share_entries(list(globals().values()), globals())
 
 if TYPE_CHECKING:
     from . import compat as compat

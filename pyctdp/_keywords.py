@@ -6,7 +6,7 @@ import functools
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeVar, cast, get_type_hints
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -64,3 +64,38 @@ def takes_options(options: type) -> Callable[[F], F]:
         return cast(F, checked)
 
     return decorate
+
+
+#: A parameter's entry that begins by referring to the same parameter of another function.
+_REFERENCE = re.compile(r"^(\w+)( : .*)?\n {4}As in `(\w+)`\. ?(.*(?:\n {4}.*)*)", re.M)
+
+
+def entry_of(function: Callable[..., Any], name: str) -> tuple[str, str]:
+    """The type and the text that a docstring gives a parameter. Both are "" if it has none."""
+    entry = rf"^(?:\w+, )*{name}(?:, \w+)*( : .*)?\n((?: {{4}}.*\n?)+)"
+    found = re.search(entry, inspect.getdoc(function) or "", re.M)
+    return (found[1] or "", " ".join(found[2].split())) if found else ("", "")
+
+
+def share_entries(functions: Iterable[Any], known: Mapping[str, Any]) -> None:
+    """Put the real text in the place of each "As in `ca`.", so that it is written only once."""
+
+    def spelt_out(reference: re.Match[str]) -> str:
+        name, own_type, source, addition = reference.groups()
+        if source not in known:
+            return reference[0]
+        share(known[source])
+        shared_type, shared = entry_of(known[source], name)
+        if not shared:
+            return reference[0]
+        text = textwrap.fill(" ".join([shared, *addition.split()]), 92)
+        return f"{name}{own_type or shared_type}\n{textwrap.indent(text, '    ')}"
+
+    def share(function: Any) -> None:
+        if function not in done and "As in `" in (function.__doc__ or ""):
+            done.add(function)
+            function.__doc__ = _REFERENCE.sub(spelt_out, inspect.getdoc(function) or "")
+
+    done: set[Any] = set()
+    for function in filter(inspect.isfunction, functions):
+        share(function)

@@ -1,5 +1,7 @@
 """Settings shared by every method, and the memory limit that they define."""
 
+from __future__ import annotations
+
 import numbers
 import os
 import threading
@@ -17,7 +19,7 @@ def _quarter_of_memory() -> int:
 
 _DEFAULTS = {"progress": "auto", "solver": "auto", "max_bytes": _quarter_of_memory()}
 #: The calls in force, the latest last. A block that ends takes out its own call, and no other.
-_CALLS: list["set_options"] = []
+_CALLS: list[set_options] = []
 _LOCK = threading.Lock()
 
 

@@ -69,7 +69,6 @@ WeightsLike: TypeAlias = str | VariableLike | None
 BandsLike: TypeAlias = str | VariableLike
 #: What starts the random numbers: a whole number, a generator to draw one from, or None for any.
 Seed: TypeAlias = int | np.random.Generator | None
-RPackage: TypeAlias = Literal["FactoMineR", "ade4"]
 Scaling: TypeAlias = Literal[
     "symmetric",
     "row_principal",

@@ -23,7 +23,7 @@ from .table import answers
 from .table.build import built
 from .table.foreign import as_pandas
 from .table.stacked import Stacked
-from .table.table import unwrap_table, wrap_table
+from .table.table import wrap_table
 from .table.unseen import UnseenRule
 from .table.variables import kinds
 from .table.variables.given import Variables, typed_frame
@@ -229,7 +229,7 @@ class MCATransformer(_Coordinates):
         """Project individuals on the axes."""
         check_is_fitted(self)
         frame = self._frame(X, reset=False)
-        cols = unwrap_table(self.result_.table).col_labels
+        cols = self.result_.table._stacked.col_labels
         masses = self.result_.col.mass
         if self.handle_unknown == "error":
             answers.recoded(frame, self._seen, UnseenRule(option="handle_unknown='ignore'"))
@@ -239,7 +239,7 @@ class MCATransformer(_Coordinates):
     def inverse_transform(self, X: Any) -> Array:
         """For each variable, the category that these coordinates make likeliest."""
         shares = self._profiles(X)
-        cols = unwrap_table(self.result_.table).col_labels
+        cols = self.result_.table._stacked.col_labels
         labels = cols.points.to_numpy(object)
         return np.column_stack(
             [labels[at[shares[:, at].argmax(axis=1)]] for at in cols.partition.members()]

@@ -16,9 +16,13 @@ import pandas as pd
 
 import pyctdp as ctdp
 from pyctdp import codings, compat, extend, plot
-from pyctdp.sklearn import CATransformer, FAMDTransformer, MCATransformer
 
 from .helpers import random_table
+from .optional import optional
+
+CATransformer = optional("pyctdp.sklearn", "CATransformer")
+FAMDTransformer = optional("pyctdp.sklearn", "FAMDTransformer")
+MCATransformer = optional("pyctdp.sklearn", "MCATransformer")
 
 
 class With(NamedTuple):

@@ -11,7 +11,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 #: These take minutes, drive a browser, or compare pages that the newest versions built.
-SLOW = ("large", "solvers", "report", "docs", "identities", "matrix", "explorer", "keywords")
+SLOW = (
+    "engine/test_memory",
+    "engine/test_solvers",
+    "report/test_report",
+    "test_docs",
+    "methods/test_identities",
+    "methods/test_matrix",
+    "report/test_explorer",
+    "test_keywords",
+)
 #: The oldest pandas cannot read the time zones of a newer dateutil.
 HELD = ("python-dateutil<3",)
 
@@ -44,7 +53,7 @@ def main() -> None:
         )
         # Old libraries use what their own, newer dependencies have deprecated.
         skipped = ["-W", "ignore::DeprecationWarning"] + [
-            f"--ignore=tests/test_{name}.py" for name in SLOW
+            f"--ignore=tests/{name}.py" for name in SLOW
         ]
         sys.exit(
             subprocess.run(

@@ -3,6 +3,7 @@
 The pages keep their places in the repository, so their links hold in both.
 """
 
+import json
 import re
 import shutil
 import subprocess
@@ -49,10 +50,21 @@ def gather_pages() -> None:
         (PAGES / "api" / f"{name}.md").write_text(text, "utf-8")
 
 
+def replace_search(site: Path) -> None:
+    """MkDocs' own script splits no dotted name, and needs a server to fetch its index."""
+    folder = site / "search"
+    sections = json.loads((folder / "search_index.json").read_text("utf-8"))["docs"]
+    shutil.rmtree(folder)
+    folder.mkdir()
+    (folder / "sections.js").write_text(f"const SECTIONS = {json.dumps(sections)};", "utf-8")
+    shutil.copy(ROOT / "tools" / "search.js", folder / "main.js")
+
+
 def main() -> str | None:
     faults = outdated_pages()
     gather_pages()
     subprocess.run([sys.executable, "-m", "mkdocs", "build", "--strict"], cwd=ROOT, check=True)
+    replace_search(ROOT / "build" / "site")
     faults += wrong_defaults(ROOT / "build" / "site" / "api")
     return "\n".join(faults) or None
 

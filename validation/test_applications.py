@@ -7,6 +7,7 @@ import pytest
 import pyctdp as ctdp
 import r_bridge
 from pyctdp import compat
+from pyctdp.table.formulas.functions import FUNCTIONS
 
 
 def signed(ours, theirs):
@@ -141,3 +142,10 @@ def test_ade4_finds_the_data_in_the_call_of_our_dudi(tmp_path):
     blocks = [counts.iloc[i : i + 6, k : k + 4] for i in (0, 6) for k in (0, 4)]
     expected = [ctdp.ca(block.to_numpy()).eig["eigenvalue"].iloc[0] for block in blocks]
     np.testing.assert_allclose(np.sort(r_bridge.run(code)), np.sort(expected), rtol=1e-9)
+
+
+@pytest.mark.parametrize("digits", [-1, 0, 1, 2])
+def test_a_formula_rounds_as_r_does(digits):
+    x = np.arange(-2000, 2001) * 5 / 10 ** (digits + 1)
+    ours = FUNCTIONS["round"](x, np.array([float(digits)]))
+    np.testing.assert_allclose(ours, r_bridge.run(f"round(x, {digits})", x=x), rtol=1e-14)

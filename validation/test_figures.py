@@ -4,7 +4,7 @@ import pytest
 
 import pyctdp as ctdp
 import r_bridge
-from tests.test_plot import check_labels
+from tests.plot.test_plot import check_labels
 
 
 @pytest.mark.parametrize("method", [ctdp.ca, ctdp.ica, ctdp.ibca])

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 import inspect
-import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, TypeAlias, Union, get_args, get_origin, get_type_hints
 
 import pyctdp
 
+from .._keywords import entry_of
 from .._typing import SupportsArray
 
 #: What is still to do with a flag's value once the data are read: find its labels among the
@@ -101,18 +101,9 @@ def _settings(annotation: Any) -> tuple[dict[str, Any], Meaning]:
 
 
 def _help(function: Callable[..., Any], argument: str) -> str:
-    """The argument's entry in the docstring, or in the one that it refers to."""
-    entries = re.findall(
-        r"^(\w[\w, ]*?)(?: : .*)?\n((?: {4}.*\n?)+)", inspect.getdoc(function) or "", re.M
-    )
-    for names, text in entries:
-        if argument not in names.split(", "):
-            continue
-        referred = re.match(r"\s*As in `(\w+)`", text)
-        if referred:
-            return _help(getattr(pyctdp, referred[1]), argument) or _help(pyctdp.ca, argument)
-        return " ".join(text.split()).replace("`", "").replace("%", "%%")
-    return ""
+    """The argument's entry in the docstring, as argparse takes it."""
+    _, text = entry_of(function, argument)
+    return text.replace("`", "").replace("%", "%%")
 
 
 def flags_of(function: Callable[..., Any]) -> dict[str, Flag]:

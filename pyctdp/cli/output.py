@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..core.result import Derived, Result, derived_tables, header_of, percent_notes
+from ..core.result import Derived, Result
 
 EXPORTS = {
     ".xlsx": "to_excel",
@@ -29,13 +29,13 @@ class Together(Result):
     frames: dict[str, pd.DataFrame]
 
     def _header(self) -> list[str]:
-        return [line for one in (self.result, *self.further.values()) for line in header_of(one)]
+        return [line for one in (self.result, *self.further.values()) for line in one._header()]
 
     def _percent_notes(self) -> list[str]:
-        return percent_notes(self.result)
+        return self.result._percent_notes()
 
     def _derived_tables(self) -> dict[str, Derived]:
-        return derived_tables(self.result)
+        return self.result._derived_tables()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = self.result.tables()

@@ -18,7 +18,7 @@ from .._input_files import overwriting
 from ..compat.saved import LIMIT
 from ..core.calls import Call
 from ..core.formats import as_texts
-from ..core.result import Result, figures_of, header_of
+from ..core.result import Result, figures_of
 from ..io.read.formats.text import CODE_PAGE
 from ..io.read.options import Options
 from ..io.read.questions import preview
@@ -156,7 +156,7 @@ def _checked(file: str, table: str | None) -> str:
             f"R's result and ours differ by {worst:.1e}, in the {result.agreement.idxmax()}. Check "
             f"the data and R's options."
         )
-    return "\n".join([*header_of(result), "The two agree."])
+    return "\n".join([*result._header(), "The two agree."])
 
 
 def _explained(file: str, reading: dict, notices: Callable[[], list[str]]) -> str:

@@ -4,6 +4,8 @@ The table remembers its coding. So ``project`` codes new data with the same para
 bootstrap and the tests resample what was sampled, not the coded cells.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -11,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_choice, check_count, listing, show
+from .._keywords import share_entries as _share_entries
 from .._typing import Array, LabelsLike, RecordsLike
 from ..table import answers
 from ..table.imputed import with_mark_of
 from ..table.labels import Labels, as_list
 from ..table.sampled import SampledUnits
 from ..table.survey_design import SurveyDesign
-from ..table.table import Table, TableLike, stacked, unwrap_table, wrap_table
+from ..table.table import Table, TableLike, stacked, wrap_table
 from ..table.variables import kinds
 from ..table.variables.given import Variables
 from .crossings import Burt, Exchange
@@ -100,7 +103,7 @@ def burt(data: RecordsLike, rows: LabelsLike = None, cols: LabelsLike = None) ->
     >>> ctdp.codings.burt({"a": list("xxy"), "b": list("uvv")}).counts[0].tolist()
     [2.0, 0.0, 1.0, 1.0]
     """
-    indicator = unwrap_table(disjunctive(data))
+    indicator = disjunctive(data)._stacked
     # The table is passed on and saved, so it keeps the respondents without their labels.
     numbered = Labels(pd.RangeIndex(indicator.shape[0], name="individual"), invented=True)
     indicator = indicator.relabelled(numbered, indicator.col_labels)
@@ -336,3 +339,6 @@ def exchange(
     check_choice("coding", coding, ("juxtaposed", "yagolnitzer", "symmetric", "flux"))
     made = Exchange.of(stacked(table), coding)
     return wrap_table(made.rebuilt(made.flows))
+
+
+_share_entries(list(globals().values()), globals())

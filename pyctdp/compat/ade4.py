@@ -11,7 +11,7 @@ from .._errors import InputError, check_count
 from .._sides import COLS, ROWS, Side
 from .._typing import Seed
 from ..core.analysis import Analysis
-from ..core.factor_result import fit_of, points_of
+from ..core.factor_result import points_of
 from ..inference.testing.monte_carlo import n_reaching
 from ..inference.testing.parts import parts_test
 from ..inference.testing.result import replicates_of
@@ -22,7 +22,7 @@ from ..methods.ca import ca
 from ..methods.intra import ica, intra_ca
 from ..methods.mca.fit import mca
 from ..methods.nonsymmetric import nsca
-from ..table.table import Table, unwrap_table, wrap_table
+from ..table.table import Table, wrap_table
 from ..table.variables import kinds
 from ..table.variables.given import column_of, single
 from .fields import Fields, blocked, expect, unbanded
@@ -99,7 +99,7 @@ def dudi_acm(df: Any, row_w: Any = None, scannf: bool = True, nf: int = 2) -> Fi
 def _classes(x: Fields, fac: Any, function: str) -> tuple[Table, pd.Series, list[str]]:
     """The active table with a factor as its row bands; the factor; and its levels, as R sorts."""
     whole = source(x, function)
-    rows = unwrap_table(x.result.table).row_labels
+    rows = x.result.table._stacked.row_labels
     factor = column_of(single(fac, "fac", rows).on(rows, whole.rows)).rename("fac")
     if kinds.is_missing(factor).any():
         raise InputError(
@@ -113,14 +113,14 @@ def _against(x: Fields, result: Analysis, prefix: str) -> dict[str, Any]:
     """The parent analysis's rows and axes, on the axes of this one."""
     parent = x.result
     rows = (
-        fit_of(parent).geometry.operator().dot(fit_of(result).singular_vectors(COLS))
+        parent._fit.geometry.operator().dot(result._fit.singular_vectors(COLS))
         / np.sqrt(x.lw.to_numpy())[:, None]
     )
     return {
         "ratio": result.total_inertia / (parent.total_inertia or 1),
         "ls": r_frame(rows, prefix, x.li.index),
         "as": r_frame(
-            fit_of(parent).singular_vectors(COLS).T @ fit_of(result).singular_vectors(COLS),
+            parent._fit.singular_vectors(COLS).T @ result._fit.singular_vectors(COLS),
             "Axis",
             x.li.columns,
         ),
@@ -197,7 +197,7 @@ def bca(x: Fields, fac: Any, scannf: bool = True, nf: int = 2) -> Fields:
     """
     table, _, levels = _classes(x, fac, "bca")
     order = np.argsort(pd.Index(levels).get_indexer(table.rows.get_level_values(0)), kind="stable")
-    result = between_ca(wrap_table(unwrap_table(table).take(order, None)), "row_bands", ncp=nf)
+    result = between_ca(wrap_table(table._stacked.take(order, None)), "row_bands", ncp=nf)
     return Fields("bca", dudi_fields(result) | _against(x, result, "CS"), result, table=table)
 
 
@@ -333,8 +333,8 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
 def _supplementary(x: Fields, data: Any, side: Side, function: str) -> Fields:
     """R matches the counts by position."""
     result = expect(x, ("dudi_coa",), function).result
-    frame = unwrap_table(unbanded(data)).along(side).to_frame()
-    known = unwrap_table(source(x, function)).sides[side.other].index
+    frame = unbanded(data)._stacked.along(side).to_frame()
+    known = source(x, function)._stacked.sides[side.other].index
     if frame.shape[1] != len(known):
         raise InputError(
             f"Xsup needs a count for each of the {len(known)} {side.other.noun}s. Give that many "

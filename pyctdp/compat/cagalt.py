@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, check_choice
-from ..core.factor_result import fit_of
 from ..engine.partition import ratio
 from ..methods.canonical.fit import cca
 from ..table.variables.given import Variables
@@ -94,7 +93,7 @@ def CaGalt(
     else:
         effects = effects.droplevel(1)
         if type == "c":
-            values = fit_of(result).method.constraints() or {}
+            values = result._fit.method.constraints() or {}
             masses = result.row.mass.to_numpy()
             spreads = [np.cov(values[name], aweights=masses, bias=True) for name in effects.index]
             effects = effects.div(np.sqrt(spreads), axis=0)

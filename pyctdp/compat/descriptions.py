@@ -10,7 +10,6 @@ import scipy
 
 from .._errors import InputError, check_choice, check_count
 from .._sides import COLS, Side
-from ..core.factor_result import fit_of, subjects_of
 from ..engine.partition import Partition, ratio
 from ..inference.describing.axes import as_in_factominer
 from ..inference.describing.classes import class_description
@@ -304,7 +303,7 @@ def HCPC(
     check_choice("method", method, ("ward",))
     check_choice("cluster_CA", cluster_CA, ("rows", "columns"))
     side = Side(cluster_CA == "columns")
-    coord = subjects_of(result, side).points.coord.to_numpy()
+    coord = result._subjects(side).points.coord.to_numpy()
     options = {
         "side": side.key,
         "ncp": result.ncp,
@@ -323,7 +322,7 @@ def HCPC(
     before = Partition(clustering.labels.to_numpy() - 1, nb_clust)
     # k-means depends on the order of the points. R's is along Dim 1, with the columns' sum
     # positive.
-    first = coord[:, 0] * (1 if fit_of(result).singular_vectors(COLS)[:, 0].sum() >= 0 else -1)
+    first = coord[:, 0] * (1 if result._fit.singular_vectors(COLS)[:, 0].sum() >= 0 else -1)
     if order:
         at = np.argsort(first, kind="stable")
     else:

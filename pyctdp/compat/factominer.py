@@ -11,7 +11,6 @@ from .._errors import InputError, check_choice, check_count
 from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.calls import Call
-from ..core.factor_result import fit_of
 from ..core.method import Method
 from ..core.result import by_axis
 from ..core.selection import select
@@ -137,7 +136,7 @@ def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]
     eta2 = (
         indicator.col_labels.partition.sums(sizes * coord**2)
         / table.total
-        / fit_of(result).singular ** 2
+        / result._fit.singular**2
     )
     return {
         "coord": points.coord,

@@ -13,7 +13,7 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array
 from ..core.analysis import Analysis, groups_of
 from ..core.calls import Call
-from ..core.factor_result import fit_of, points_of
+from ..core.factor_result import points_of
 from ..core.partial import PartialCloud, PartialPoints
 from ..core.selection import select
 from ..io.write.ade4 import band_fields, dudi_fields
@@ -129,7 +129,7 @@ def witwit_model(
     fields |= {"rbl": r_vector(result.table.row_bands), "cbl": r_vector(result.table.col_bands)}
     if weight == "mfa":
         for (name, _, _), side, firsts in zip(
-            _SIDES, table.sides, fit_of(result).estimates["first_eigenvalues"], strict=True
+            _SIDES, table.sides, result._fit.estimates["first_eigenvalues"], strict=True
         ):
             fields[f"sepeig_{name}"] = r_vector(pd.Series(firsts, side.bands))
     return Fields("witwit_model", fields, result)
@@ -168,11 +168,11 @@ def partial_wwm(ACww: Fields, dil: bool = True) -> Fields:
     result = expect(ACww, ("witwit_model",), "partial_wwm").result
     fields = {"dil": bool(dil), "nf": result.ncp, "lw": ACww.lw, "cw": ACww.cw}
     for side, (name, prefix, _) in zip(Side, _SIDES, strict=True):
-        cloud = PartialCloud(fit_of(result), side, "weight" if dil else "bands")
+        cloud = PartialCloud(result._fit, side, "weight" if dil else "bands")
         seen = PartialPoints(cloud)
         letter = _SIDES[side.other][2]
         bands = flat_labels(cloud.bands)
-        point_labels = flat_labels(fit_of(result).table.sides[side].index)
+        point_labels = flat_labels(result._fit.table.sides[side].index)
         pairs = pd.MultiIndex.from_product(
             [range(1, len(bands) + 1), range(1, len(point_labels) + 1)]
         )

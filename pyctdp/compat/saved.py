@@ -16,8 +16,8 @@ from .._errors import InputError, collecting, listing, warn
 from .._input_files import note_read
 from .._sides import Side
 from .._typing import Array, FilePath, RecordsLike
-from ..core.analysis import Analysis, with_signs
-from ..core.factor_result import fit_of, subjects_of, with_fit
+from ..core.analysis import Analysis
+from ..core.factor_result import with_fit
 from ..core.geometry import passive
 from ..io.read.formats.rfiles import CLASS, r_value
 from ..methods.ca import ca
@@ -302,7 +302,7 @@ def _compared(
     for side, theirs in zip(Side, clouds, strict=True):
         if theirs is None:
             continue
-        points = subjects_of(result, side).points
+        points = result._subjects(side).points
         ours = points.coord.to_numpy()[~passive(points.mass.to_numpy())]
         theirs = theirs[:, : result.ncp]
         if ours.shape != theirs.shape:
@@ -369,5 +369,5 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
             f"{max(errors, key=errors.__getitem__)}. R may have had options that its object does "
             f"not keep, or tied axes."
         )
-    fit = fit_of(result := with_signs(result, signs))
+    fit = (result := result._with_signs(signs))._fit
     return with_fit(result, replace(fit, estimates={**fit.estimates, "agreement": errors}))

@@ -413,13 +413,3 @@ def _share_and_whole(result: Analysis, share: float) -> tuple[float, str]:
     if of_table is None:
         return share, fit.method.inertia_name(fit)
     return share * of_table, "table's inertia"
-
-
-def side_of_interest(result: Analysis) -> Side:
-    """The side whose bands a figure shows by default."""
-    return result._side_of_interest()
-
-
-def with_signs(result: Analysis, signs: Array) -> Analysis:
-    """The same result with each axis multiplied by its sign."""
-    return result._with_signs(signs)

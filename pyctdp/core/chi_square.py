@@ -15,11 +15,12 @@ from .._frozen import frozen
 from .._options import ensure_fits
 from .._records import record
 from .._sides import COLS, ROWS
+from ..engine.model import ModelKind
 from ..engine.partition import ratio
 from ..table.imputed import note_on_counts
 from ..table.sampled import SampledUnits, cell_test_values
 from ..table.stacked import Stacked
-from ..table.table import Table, unwrap_table, wrap_table
+from ..table.table import Table, wrap_table
 from .calls import Call
 from .chi_square_laws import (
     MOST_DESIGN_CELLS,
@@ -90,7 +91,7 @@ class ChiSquareTest(Result):
         cls, selection: Selection, inertia: float | None = None, size: int | None = None
     ) -> ChiSquareTest:
         if inertia is None:
-            inertia = Geometry(selection, "independence").operator().block_squares().sum()
+            inertia = Geometry(selection, ModelKind.INDEPENDENCE).operator().block_squares().sum()
         if size is not None:
             size = check_count("size", size, 2)
         return cls(wrap_table(selection.table), float(inertia * selection.table.total), size)
@@ -113,7 +114,7 @@ class ChiSquareTest(Result):
 
     @frozen
     def _verdict(self) -> _Verdict:
-        table = unwrap_table(self.table)
+        table = self.table._stacked
         if table.respondents is not None and note_on_counts(table) is None:
             return self._by_design(table, table.respondents)
         reason = why_counts_are_not_independent(table, self._size)
@@ -143,7 +144,7 @@ class ChiSquareTest(Result):
 
     @property
     def _is_by_design(self) -> bool:
-        return unwrap_table(self.table).respondents is not None
+        return self.table._stacked.respondents is not None
 
     @property
     def statistic(self) -> float:
@@ -168,21 +169,21 @@ class ChiSquareTest(Result):
     @property
     def asymptotic_p_value(self) -> float:
         """The p-value by the chi-square law, as R's ``chisq.test`` gives it for any counts."""
-        reason = why_counts_are_not_independent(unwrap_table(self.table), self._size)
+        reason = why_counts_are_not_independent(self.table._stacked, self._size)
         return self._chi2.p_value if reason is None else np.nan
 
     @property
     def expected(self) -> pd.DataFrame:
         """The counts expected under independence."""
         ensure_fits("The expected table", *self.table.shape)
-        rows, cols, _ = unwrap_table(self.table).margins
-        return unwrap_table(self.table).frame(np.outer(rows, cols / self.table.total))
+        rows, cols, _ = self.table._stacked.margins
+        return self.table._stacked.frame(np.outer(rows, cols / self.table.total))
 
     @property
     def pearson_residuals(self) -> pd.DataFrame:
         """(observed - expected) / sqrt(expected)."""
-        z = Geometry(Selection(unwrap_table(self.table)), "independence").operator()
-        return unwrap_table(self.table).frame(z.dense() * np.sqrt(self._size or self.table.total))
+        z = Geometry(Selection(self.table._stacked), ModelKind.INDEPENDENCE).operator()
+        return self.table._stacked.frame(z.dense() * np.sqrt(self._size or self.table.total))
 
     @property
     def adjusted_residuals(self) -> pd.DataFrame:
@@ -190,12 +191,10 @@ class ChiSquareTest(Result):
 
         For a table of respondents, they are the cells' test values under its design.
         """
-        table = unwrap_table(self.table)
+        table = self.table._stacked
         if table.respondents is not None:
             return table.frame(cell_test_values(table.respondents, np.eye(table.shape[ROWS]))[0])
-        rows, cols = (
-            1 - totals / self.table.total for totals in unwrap_table(self.table).margins[:2]
-        )
+        rows, cols = (1 - totals / self.table.total for totals in self.table._stacked.margins[:2])
         return self.pearson_residuals * ratio(1.0, np.sqrt(np.outer(rows, cols)))
 
     def _header(self) -> list[str]:
@@ -205,7 +204,7 @@ class ChiSquareTest(Result):
 
     def _sentence(self) -> str:
         verdict = self._verdict
-        units = unwrap_table(self.table).respondents
+        units = self.table._stacked.respondents
         if np.isnan(verdict.p_value):
             inertia = self._pearson / self.table.total
             return f"Inertia about independence: {inertia:.4g}. {verdict.procedure}"
@@ -246,7 +245,7 @@ def counted(table: Stacked) -> bool:
 
 def chi_square_sentence(test: ChiSquareTest) -> str:
     """The test, for the summary of an analysis, which does not wait for random tables."""
-    table = unwrap_table(test.table)
+    table = test.table._stacked
     is_slow = prod(table.shape) > MOST_SIMULATED_IN_SUMMARY and not has_large_counts(table)
     if is_slow and why_counts_are_not_independent(table) is None:
         return (

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
@@ -24,7 +23,6 @@ from .fit import Fit
 from .geometry import Geometry
 from .labelled import Cube
 from .leaders import leaders_table
-from .points import labels_of
 from .result import Derived, Result
 from .selection import imputation_note
 from .supplementary import band_codes
@@ -336,10 +334,6 @@ class FactorResult(Result, Generic[Active, Projected]):
         return {"side": named_sides(self)[0].key} if kind in ("contrib", "dots") else {}
 
 
-def fit_of(result: FactorResult) -> Fit:
-    return result._fit
-
-
 def check_supplementary(result: FactorResult) -> tuple[Any, Any]:
     """Place the supplementary points now, so that one that cannot be placed is refused now."""
     return result.row_sup, result.col_sup
@@ -369,10 +363,6 @@ def points_of(result: FactorResult, side: Side) -> Any:
     return result.col if side else result.row
 
 
-def subjects_of(result: FactorResult, side: Side) -> Subjects:
-    return result._subjects(side)
-
-
 class Described(NamedTuple):
     """The points that further variables describe."""
 
@@ -388,7 +378,7 @@ class Described(NamedTuple):
 def described(result: FactorResult, side: Side) -> Described:
     """A result's active rows or columns, for pairing with variables."""
     fit = result._fit
-    labels = labels_of(result._subjects(side).points)
+    labels = result._subjects(side).points._side
     was_added_up = fit.selection.groups[side] is not None
     return Described(labels, None if was_added_up else fit.source.given[side])
 
@@ -396,13 +386,3 @@ def described(result: FactorResult, side: Side) -> Described:
 def clouds_of(result: FactorResult) -> dict[str, Any]:
     """Every set of points, by the name of its tables."""
     return {name: cloud for name, (_, cloud) in result._clouds().items()}
-
-
-def explained_by(result: FactorResult, count: int) -> tuple[Array, Array]:
-    """Two factors of the scaled residuals that the first axes account for."""
-    return result._explained(count)
-
-
-def axis_labels(result: FactorResult) -> Callable[[int], str]:
-    """The text for an axis of a map, from its position."""
-    return result._axis_label

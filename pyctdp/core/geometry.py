@@ -14,16 +14,13 @@ from .._sides import COLS, ROWS, Side
 from .._typing import Array, Counts, Dilation
 from ..engine import storage
 from ..engine.margins import band_totals, totals_across
-from ..engine.model import TRANSPOSED, Model
+from ..engine.model import Model, ModelKind
 from ..engine.partition import Partition
 from ..engine.residual import Operator, Residual, tall_residual
 from ..table.stacked import Stacked
 from .selection import Selection
 from .subsets import Excluded
 from .supplementary import band_codes
-
-#: The kinds of model that centre a row on its own band.
-_BY_BAND = ("row_bands", "internal", "blocks")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +31,7 @@ class Geometry:
     """
 
     selection: Selection
-    kind: str
+    kind: ModelKind
     factors: tuple[Array | None, Array | None] = (None, None)
 
     @property
@@ -49,7 +46,7 @@ class Geometry:
     @property
     def simple(self) -> bool:
         """Whether this is simple CA: independence, under the table's own margins."""
-        return self.plain and self.kind == "independence"
+        return self.plain and self.kind is ModelKind.INDEPENDENCE
 
     @property
     def centred(self) -> bool:
@@ -144,16 +141,16 @@ class Geometry:
         weights = bands.sums(self.weights[side.other])
         return weights[None] / weights.sum()
 
-    def kind_along(self, side: Side) -> str:
-        return TRANSPOSED[self.kind] if side else self.kind
+    def kind_along(self, side: Side) -> ModelKind:
+        return self.kind.transposed if side else self.kind
 
     def centres_on_bands(self, side: Side) -> bool:
         """Whether a point's model depends on its band."""
-        return self.kind_along(side) in _BY_BAND
+        return self.kind_along(side).centres_on_row_bands
 
     def independent_within(self, side: Side) -> Partition | None:
         """The bands within which independence leaves no residual; None if there are none such."""
-        if self.kind == "none":
+        if not self.kind.is_fitted:
             return None
         if self.centres_on_bands(side):
             return self.partition(side)
@@ -180,7 +177,7 @@ class Geometry:
                 sums = band_totals(whole, active)
             of_new_bands = band_totals(counts, rows)[active.size :]
             by_band = sparse.vstack([sparse.csr_array(sums), of_new_bands], format="csr")
-            if self.kind == "blocks":
+            if self.kind is ModelKind.BLOCKS:
                 counts = _without_strays(side, points, cols.across(by_band) > 0, codes, cols)
         fit = Model.fit(self.kind_along(side), cols, self.totals(side.other), lambda: by_band)
         a = self._units(side, totals)
@@ -213,7 +210,7 @@ class GivenGeometry(Geometry):
     given: Array
     extend: Callable[[Side, Stacked], Array]
     keeps_margins: bool = True
-    kind: str = "none"
+    kind: ModelKind = ModelKind.NONE
 
     @property
     def centred(self) -> bool:
@@ -257,7 +254,7 @@ PASSIVE = 1e-40
 
 def subset_geometry(
     selection: Selection,
-    kind: str,
+    kind: ModelKind,
     excluded: Excluded,
     factors: tuple[Array | None, Array | None] = (None, None),
 ) -> Geometry:

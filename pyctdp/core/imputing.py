@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import ConvergenceError, InputError
 from .._progress import steps
 from .._typing import Array
+from ..engine.model import ModelKind
 from ..engine.partition import Partition, ratio
 from ..engine.solvers import solve
 from ..table.stacked import Stacked
@@ -66,7 +67,7 @@ def fitted_counts(table: Stacked, ncp: int) -> Callable[[Array], Array]:
     _check_axes(ncp, min(row_df, col_df))
 
     def fitted(counts: Array) -> Array:
-        geometry = Geometry(Selection(table.with_counts(counts.copy())), "internal")
+        geometry = Geometry(Selection(table.with_counts(counts.copy())), ModelKind.INTERNAL)
         if not ncp:
             return geometry.rebuilt().clip(0)
         axes = solve(geometry.residual, ncp + 1)

@@ -18,7 +18,7 @@ from .._typing import Array
 from ..table.cube import cube_places, factor_coords, four_way
 from ..table.labels import Labels, free_name
 from ..table.stacked import Stacked
-from .points import Cloud, aids_of, labels_of
+from .points import Cloud, aids_of
 from .result import axis_names
 
 
@@ -83,7 +83,7 @@ class Cube:
 
     def add_cloud(self, name: str, cloud: Cloud) -> None:
         """Active points and bands lie on the table's factors, and others along their own name."""
-        labels = labels_of(cloud)
+        labels = cloud._side
         table_sides = [labels] if any(labels is side for side in self.sides) else []
         banded = [
             side.names[:1] for side in self.sides if side.banded and labels.index is side.bands

@@ -11,7 +11,6 @@ from .._errors import InputError, worded
 from .._sides import Side
 from .._typing import Array
 from .geometry import passive
-from .points import labels_of
 
 #: Contributions that agree to this many decimals are equal, and keep the table's order.
 DECIMALS = 9
@@ -31,7 +30,7 @@ def _texts(labels: pd.Index) -> list[str]:
 
 def _leaders_of(points: Any, axis: int) -> pd.DataFrame:
     """The negative side first; on each side, the band that contributes most first."""
-    labels = labels_of(points)
+    labels = points._side
     contrib = np.abs(points.contrib.to_numpy()[:, axis])
     places = above_mean(points, axis)
     bands = labels.partition.codes[places]
@@ -59,6 +58,6 @@ def leaders_table(points_by_side: dict[Side, Any]) -> pd.DataFrame:
         for side, points in points_by_side.items()
     }
     table = pd.concat(parts, names=["axis", "side", "sign", "band", "point"])
-    if not any(labels_of(points).banded for points in points_by_side.values()):
+    if not any(points._side.banded for points in points_by_side.values()):
         return table.droplevel("band").drop(columns="band_total")
     return table

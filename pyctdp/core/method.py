@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, final
+from typing import Any, ClassVar, NamedTuple, final
 
 from .._errors import InputError
 from .._sides import Side
-from .._typing import Array, RPackage, Unit, Unseen
+from .._typing import Array, Unit, Unseen
+from ..engine.model import ModelKind
 from ..engine.partition import Partition
 from ..engine.permutations import Shuffle
 from ..engine.solvers import solve
@@ -16,7 +17,6 @@ from ..table.reshape import grouped
 from ..table.stacked import Stacked
 from .analysis import Analysis
 from .calls import check_ncp
-from .chi_square import counted
 from .factor_result import check_supplementary
 from .fit import Axes, Estimates, Fit
 from .geometry import Geometry
@@ -26,6 +26,21 @@ from .supplementary import conform
 from .transform import check_transform, transformed_selection, transformed_table
 
 
+class SamplingRules(NamedTuple):
+    """What the tests and the bootstrap must know of a method."""
+
+    #: What was sampled, if the method settles it and the table does not.
+    unit: Unit | None = None
+    #: Whether it takes `Selection.weights`, in which case its rows are individuals.
+    takes_weights: bool = False
+    #: Whether it takes no negative cell, which a table drawn from an additive model may have.
+    needs_positive_cells: bool = False
+    #: Whether it has a constant in the units of the counts, such as a pseudocount.
+    depends_on_scale: bool = False
+    #: Whether its own null puts the rows in other orders, which a design may then restrict.
+    permutes_rows: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Method:
     """A subclass's fields are its arguments. It overrides what differs from simple CA.
@@ -33,20 +48,11 @@ class Method:
     A fit goes through `assemble`, `transform`, `estimate`, `geometry`, `decompose` and `result`.
     """
 
-    #: Whether it takes `Selection.weights`, in which case its rows are individuals.
-    takes_weights: ClassVar[bool] = False
-    #: Whether it takes no negative cell, which a table drawn from an additive model may have.
-    needs_positive_cells: ClassVar[bool] = False
-    #: Whether it has a constant in the units of the counts, such as a pseudocount.
-    depends_on_scale: ClassVar[bool] = False
+    sampling: ClassVar[SamplingRules] = SamplingRules()
     #: Whether its model may fail to reach a supplementary point. They are then placed in the fit.
     may_refuse_points: ClassVar[bool] = False
     #: Whether its axes come in tied pairs, so that each plane is read as a whole.
     has_paired_axes: ClassVar[bool] = False
-    #: Whether its own null puts the rows in other orders, which a design may then restrict.
-    permutes_rows: ClassVar[bool] = False
-    #: What was sampled, if the method settles it and the table does not.
-    sampling_unit: ClassVar[Unit | None] = None
 
     def constraints(self) -> dict[Any, Any] | None:
         """The values of the variables that constrain the rows, by name; None if none do."""
@@ -89,7 +95,7 @@ class Method:
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         """The model and the weights."""
-        return Geometry(selection, "independence")
+        return Geometry(selection, ModelKind.INDEPENDENCE)
 
     def decompose(self, geometry: Geometry, ncp: int | None) -> Any:
         """The axes."""
@@ -137,14 +143,6 @@ class Method:
     def share_of_table(self, fit: Fit) -> float | None:
         """The share of the table's own inertia that it analyses, if readers need to be told."""
         return None
-
-    def r_class(self, fit: Fit, package: RPackage) -> str | None:
-        """The class of an R package that holds this very analysis, if it has one."""
-        if not fit.geometry.simple:
-            return None
-        if package == "ade4":
-            return "coa"
-        return "CA" if counted(fit.table) else None
 
     @final
     def points_to_project(

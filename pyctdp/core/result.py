@@ -272,15 +272,6 @@ class Result:
         return list(ours) == list(theirs) and all(ours[key].equals(theirs[key]) for key in ours)
 
 
-def header_of(result: Result) -> list[str]:
-    """The title, then a few sentences."""
-    return result._header()
-
-
-def percent_notes(result: Result) -> list[str]:
-    return result._percent_notes()
-
-
 def table_named(result: Result, name: str) -> pd.DataFrame:
     """One of a result's tables, however long; or any field that is one, such as row.coord."""
     # A field costs only itself, so it is tried before all the tables are made.
@@ -310,23 +301,10 @@ def _field_named(result: Result, name: str) -> pd.DataFrame | None:
     return None
 
 
-def derived_tables(result: Result) -> dict[str, Derived]:
-    return result._derived_tables()
-
-
 def tables_left_out(result: Result) -> list[str]:
     """The tables that are too long to be written unless they are asked for."""
     derived = result._derived_tables().items()
     return [name for name, one in derived if one.n_lines > MOST_DERIVED_LINES]
-
-
-def for_print(result: Result, frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    return result._for_print(frame)
-
-
-def sections_of(result: Result, ncp: int) -> dict[str, pd.DataFrame]:
-    """The tables of the summary, by heading."""
-    return result._sections(ncp)
 
 
 def figures_of(result: object) -> dict[str, str]:

@@ -10,7 +10,7 @@ __all__ = ["brands", "schools"]
 
 def _bundled(name: str) -> Table:
     with resources.as_file(resources.files(__name__) / name) as path:
-        return read_table(path)
+        return read_table(path, totals="keep")
 
 
 def schools() -> Table:

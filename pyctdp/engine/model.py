@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from math import prod
 from typing import Any
@@ -23,15 +24,39 @@ from .partition import Partition, ratio
 from .products import plain_dot
 from .storage import entry_rows, with_entries
 
-#: Each kind of model, and what it becomes when the table is transposed.
-TRANSPOSED = {
-    "none": "none",
-    "independence": "independence",
-    "row_bands": "col_bands",
-    "col_bands": "row_bands",
-    "internal": "internal",
-    "blocks": "blocks",
-}
+
+class ModelKind(StrEnum):
+    """The models that the engine fits. The values are those that saved files hold."""
+
+    #: The method takes out a model of its own, or none.
+    NONE = "none"
+    INDEPENDENCE = "independence"
+    #: Independence within each row band, or within each column band.
+    ROW_BANDS = "row_bands"
+    COL_BANDS = "col_bands"
+    #: The model of ICA, and that of IBCA.
+    INTERNAL = "internal"
+    BLOCKS = "blocks"
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether the engine knows the model, and so can fit it again to a simulated table."""
+        return self is not ModelKind.NONE
+
+    @property
+    def centres_on_row_bands(self) -> bool:
+        """Whether a row's model depends on its band."""
+        return self in (ModelKind.ROW_BANDS, ModelKind.INTERNAL, ModelKind.BLOCKS)
+
+    @property
+    def transposed(self) -> ModelKind:
+        """The same model, for the transposed table."""
+        swapped = {
+            ModelKind.ROW_BANDS: ModelKind.COL_BANDS,
+            ModelKind.COL_BANDS: ModelKind.ROW_BANDS,
+        }
+        return swapped.get(self, self)
+
 
 #: Up to this many column bands and columns, BLAS spreads the bands' sums over their columns faster
 #: than NumPy's indexing does. It also takes those sums faster, if the bands are this narrow.

@@ -13,7 +13,7 @@ from .._options import ensure_fits
 from .._typing import Array, Counts
 from . import tasks
 from .margins import band_totals
-from .model import TRANSPOSED, Model
+from .model import Model, ModelKind
 from .partition import Partition
 from .passes import Passes
 from .storage import is_dask, is_sparse, lazy_dense, take, transposed
@@ -267,4 +267,4 @@ def tall_residual(
     if counts.shape[0] >= counts.shape[1] or (is_dask(counts) and is_sparse(counts)):
         return residual(counts, kind, partitions, totals, scales, by_band)
     other_way = partitions[::-1], totals[::-1], scales[::-1]
-    return residual(transposed(counts), TRANSPOSED[kind], *other_way).T
+    return residual(transposed(counts), ModelKind(kind).transposed, *other_way).T

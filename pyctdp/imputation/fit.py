@@ -19,7 +19,7 @@ from ..engine.partition import ratio
 from ..io.read.tables import read_table
 from ..table.build import built
 from ..table.foreign import as_pandas, is_path
-from ..table.table import Table, TableLike, unwrap_table
+from ..table.table import Table, TableLike
 from ..table.variables import dates, kinds
 from ..table.variables.given import Variables
 from .counts import IncompleteCounts
@@ -68,7 +68,7 @@ def _incomplete(
         data = read_table(data, gaps="keep")
     if isinstance(data, dict):
         data = pd.DataFrame(data)
-    table = built(unwrap_table(data) if isinstance(data, Table) else data, (row_bands, col_bands))
+    table = built(data._stacked if isinstance(data, Table) else data, (row_bands, col_bands))
     if table.coding is not None:
         raise InputError(
             "This table was coded from variables. Impute those variables, and then code them."

@@ -1,5 +1,7 @@
 """The analyses between bands, and the four parts of the inertia."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,12 +12,12 @@ from .._sides import Side
 from .._typing import CategoriesLike, LabelsLike, Unit
 from ..core.analysis import Analysis
 from ..core.calls import Call, need_bands
-from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.selection import Selection, select
 from ..core.subsets import Excluded, check_subset_unit, is_subset, outside_subset, subset_notes
 from ..core.supplementary import warn_empty
+from ..engine.model import ModelKind
 from ..table.labels import Labels, category_list
 from ..table.learned_bands import BIASED, has_learned_bands
 from ..table.table import PointsLike, TableLike, wrap_table
@@ -38,7 +40,7 @@ class Between(CA):
         return source.collapsed(self.rows, self.cols)
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return subset_geometry(selection, self.model, self.excluded)
+        return subset_geometry(selection, ModelKind(self.model), self.excluded)
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         check_subset_unit(self.excluded, unit)
@@ -49,7 +51,7 @@ class Between(CA):
         return "inertia within bands"
 
     def notes(self, result: Analysis) -> list[str]:
-        if has_learned_bands(fit_of(result).source.table):
+        if has_learned_bands(result._fit.source.table):
             return [*subset_notes(self.excluded), BIASED]
         if self.model == "independence" and not is_subset(self.excluded):
             return super().notes(result)

@@ -1,5 +1,7 @@
 """Simple correspondence analysis, and the test of independence."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +13,13 @@ from .._typing import Array, LabelsLike, Unit
 from ..core.analysis import Analysis
 from ..core.calls import Call
 from ..core.chi_square import ChiSquareTest, chi_square_sentence, counted
-from ..core.factor_result import fit_of
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..core.subsets import Excluded, check_subset_unit, is_subset, outside_subset, subset_notes
 from ..engine import storage
+from ..engine.model import ModelKind
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, wrap_table
 
@@ -31,7 +33,7 @@ class CA(Method):
     """The departures from independence."""
 
     def notes(self, result: Analysis) -> list[str]:
-        fit = fit_of(result)
+        fit = result._fit
         if counted(fit.table) or fit.table.respondents is not None:
             test = [chi_square_sentence(result.chi2)]
         else:
@@ -49,7 +51,7 @@ class Subset(Method):
     excluded: Excluded
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return subset_geometry(selection, "independence", self.excluded)
+        return subset_geometry(selection, ModelKind.INDEPENDENCE, self.excluded)
 
     def notes(self, result: Analysis) -> list[str]:
         return subset_notes(self.excluded)

@@ -15,7 +15,7 @@ from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
 from ..core.calls import Call, check_ncp
-from ..core.factor_result import described, fit_of, with_fit
+from ..core.factor_result import described, with_fit
 from ..core.fit import Fit
 from ..core.result import Result, axis_names, by_axis
 from ..engine.bands import band_products
@@ -85,7 +85,7 @@ class Coinertia(Result):
 
         For two MCAs it is that of their indicator tables, which GDAtools' ``coiMCA`` gives.
         """
-        fits = fit_of(self.first), fit_of(self.second)
+        fits = self.first._fit, self.second._fit
         x, y = (
             fit.geometry.operator().rescaled(1.0, np.sqrt(fit.geometry.weights[COLS]))
             for fit in fits
@@ -97,7 +97,7 @@ class Coinertia(Result):
     def _header(self) -> list[str]:
         lines = ["Co-inertia analysis", f"Call: {self.call}", f"RV coefficient: {self.rv:.4g}."]
         for place, analysis in (("first", self.first), ("second", self.second)):
-            coding = fit_of(analysis).source.table.coding
+            coding = analysis._fit.source.table.coding
             if coding is not None:
                 lines += coding.kinds_note(f"Variables of the {place}")
         return lines
@@ -162,8 +162,8 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
         variables = Variables.of(second, "the variables", points.labels)
         frame = confirmed(variables.without_identifiers().typed().on(*points))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
-        source = replace(fit_of(second).source, imputed=note_on_variables(variables))
-        second = with_fit(second, replace(fit_of(second), source=source))
+        source = replace(second._fit.source, imputed=note_on_variables(variables))
+        second = with_fit(second, replace(second._fit, source=source))
     need_axes(second, Analysis, "coinertia")
     second = cast(Analysis, second)
     if not rows.equals(second.table.rows):
@@ -175,7 +175,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
             "The two analyses weigh their rows differently. Give the second as a DataFrame of "
             "variables, or fit it with famd(weights=first.row.mass)."
         )
-    fits = fit_of(first), fit_of(second)
+    fits = first._fit, second._fit
     x, y = (fit.geometry.operator() for fit in fits)
     narrow = min(x, y, key=lambda z: z.shape[1])
     cross = (y if narrow is x else x).tdot(narrow.dense())

@@ -14,11 +14,11 @@ from .._errors import InputError, in_words
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.factor_result import fit_of, with_fit
+from ..core.factor_result import with_fit
 from ..core.plot_options import FigureKind, PlotOptions
 from ..core.result import Result
 from ..table.labels import Labels, unknown
-from ..table.table import Table, unwrap_table
+from ..table.table import Table
 
 PARTS = ("between_between", "within_between", "between_within", "within_within")
 #: Each part, for people.
@@ -79,7 +79,7 @@ class Decomposition(Result):
     @property
     def interactions(self) -> pd.Series:
         """The interactions that each part describes (section 3.4)."""
-        rows, cols = (_terms(side) for side in unwrap_table(self.table).sides)
+        rows, cols = (_terms(side) for side in self.table._stacked.sides)
         texts = [
             ", ".join(f"{down} x {across}" for down in rows[i] for across in cols[k]) or "none"
             for i, k in ((0, 0), (1, 0), (0, 1), (1, 1))
@@ -90,7 +90,7 @@ class Decomposition(Result):
         return [
             "Decomposition of the inertia by bands",
             f"Call: {self.call}",
-            *fit_of(self["within_within"]).selection.notes(),
+            *self["within_within"]._fit.selection.notes(),
             f"Total inertia: {self.total_inertia:.4g}.",
         ]
 
@@ -179,7 +179,7 @@ def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
     block = blocks[key]
     if blocks._turns is None or not block.ncp:
         return block
-    fit = fit_of(block)
+    fit = block._fit
     turn = blocks._turns[list(blocks).index(key)]
     coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
     singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)

@@ -1,5 +1,7 @@
 """The two parts of an exchange table."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,6 +21,7 @@ from ..core.method import Method
 from ..core.selection import Selection, select
 from ..core.supplementary import among
 from ..engine import storage
+from ..engine.model import ModelKind
 from ..engine.residual import Residual
 from ..table.stacked import Stacked
 from ..table.table import TableLike, stacked
@@ -66,7 +69,7 @@ class Flux(Method):
         return table.margins.rows + table.margins.cols
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return FluxGeometry(selection, "none")
+        return FluxGeometry(selection, ModelKind.NONE)
 
     def inertia_name(self, fit: Fit) -> str:
         return "inertia of the net flows"

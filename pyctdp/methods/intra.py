@@ -1,5 +1,7 @@
 """The analyses within bands: intra-band CA, ICA and IBCA."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -7,26 +9,27 @@ from .._errors import InputError, check_choice, listing, warn
 from .._records import record
 from .._registry import register_method
 from .._sides import COLS, ROWS, Side
-from .._typing import Array, BandsName, CategoriesLike, LabelsLike, RPackage, Unit
+from .._typing import Array, BandsName, CategoriesLike, LabelsLike, Unit
 from ..core.analysis import Analysis
 from ..core.calls import Call, need_bands
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, subset_geometry
 from ..core.method import Method
 from ..core.selection import Selection, select
-from ..core.subsets import Excluded, check_subset_unit, is_subset, outside_subset, subset_notes
+from ..core.subsets import Excluded, check_subset_unit, outside_subset, subset_notes
 from ..engine import bands
+from ..engine.model import ModelKind
 from ..table.labels import category_list
 from ..table.table import PointsLike, TableLike
 
 Balance: TypeAlias = Literal["col_bands", "row_bands", "both"]
 #: The engine's kind of model, for each name that users know it by.
 MODELS = {
-    "ca": "independence",
-    "col_bands": "col_bands",
-    "row_bands": "row_bands",
-    "ica": "internal",
-    "ibca": "blocks",
+    "ca": ModelKind.INDEPENDENCE,
+    "col_bands": ModelKind.COL_BANDS,
+    "row_bands": ModelKind.ROW_BANDS,
+    "ica": ModelKind.INTERNAL,
+    "ibca": ModelKind.BLOCKS,
 }
 _BALANCED = {None: [], "col_bands": [COLS], "row_bands": [ROWS], "both": [COLS, ROWS]}
 
@@ -44,7 +47,7 @@ class Within(Method):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         factors = estimates.get("factors", (None, None))
-        return subset_geometry(selection, self.model, self.excluded, factors)
+        return subset_geometry(selection, ModelKind(self.model), self.excluded, factors)
 
     def notes(self, result: Analysis) -> list[str]:
         return subset_notes(self.excluded)
@@ -83,9 +86,6 @@ class Within(Method):
         if not any(labels.banded for labels in fit.table.sides):
             return "inertia"
         return "inertia within blocks" if self.model == "blocks" else "inertia within bands"
-
-    def r_class(self, fit: Fit, package: RPackage) -> str | None:
-        return "witwit" if package == "ade4" and not is_subset(self.excluded) else None
 
     def result(self, title: str, call: str, fit: Fit) -> Analysis:
         nouns = [side.noun for side in sorted(_BALANCED[self.balance])]

@@ -17,9 +17,10 @@ from ..core.analysis import Analysis
 from ..core.calls import Call
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry
-from ..core.method import Method
+from ..core.method import Method, SamplingRules
 from ..core.selection import Selection, select
 from ..engine import storage
+from ..engine.model import ModelKind
 from ..engine.permutations import Shuffle
 from ..engine.residual import Operator, Residual
 from ..table.stacked import Stacked
@@ -38,7 +39,7 @@ class LogRatioGeometry(Geometry):
 
     weighted: bool
     pseudocount: float
-    kind: str = "none"
+    kind: ModelKind = ModelKind.NONE
 
     @property
     def centred(self) -> bool:
@@ -103,8 +104,7 @@ class LogRatio(Method):
 
     weighted: bool = True
     pseudocount: float = 0.0
-    needs_positive_cells = True
-    depends_on_scale = True
+    sampling = SamplingRules(needs_positive_cells=True, depends_on_scale=True)
     may_refuse_points = True
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._errors import InputError
 from ..core.analysis import Analysis, need_axes
-from ..core.factor_result import fit_of, with_fit
+from ..core.factor_result import with_fit
 from ..table.table import TableLike
 
 
@@ -48,11 +48,11 @@ def mixture(
     from scipy.optimize import nnls
 
     need_axes(result, Analysis, "mixture")
-    if not fit_of(result).geometry.simple:
+    if not result._fit.geometry.simple:
         raise InputError(
             "A mixture is a mean of profiles only in simple CA. Give the result of ca."
         )
-    fit = fit_of(result)
+    fit = result._fit
     result = with_fit(result, fit.method.fit_prepared(fit.source, fit.selection, ncp))
     laws = result.row.coord.to_numpy()
     points = result.project(observed).coord

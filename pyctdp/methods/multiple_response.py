@@ -18,6 +18,7 @@ from ..core.geometry import Geometry
 from ..core.method import Method
 from ..core.selection import Selection, select
 from ..engine import storage
+from ..engine.model import ModelKind
 from ..engine.residual import Residual
 from ..table.sampled import SampledUnits
 from ..table.stacked import Stacked
@@ -43,7 +44,7 @@ class TickGeometry(Geometry):
     Row i has n_i of the n evaluations. A share q_ik of them tick the option k, and q_k of all.
     """
 
-    kind: str = "none"
+    kind: ModelKind = ModelKind.NONE
 
     @cached_property
     def evaluations(self) -> Array:

@@ -12,11 +12,11 @@ from .._sides import COLS, Side
 from .._typing import Array, SideName
 from ..core.analysis import Analysis
 from ..core.calls import Call
-from ..core.factor_result import fit_of
 from ..core.fit import Estimates
 from ..core.geometry import Geometry
 from ..core.method import Method
 from ..core.selection import Selection, select
+from ..engine.model import ModelKind
 from ..table.table import PointsLike, TableLike
 
 
@@ -47,10 +47,10 @@ class NonSymmetric(Method):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         side = Side.named(self.response, "response")
-        return ResponseGeometry(selection, "independence", response=side)
+        return ResponseGeometry(selection, ModelKind.INDEPENDENCE, response=side)
 
     def notes(self, result: Analysis) -> list[str]:
-        fit = fit_of(result)
+        fit = result._fit
         shares = fit.table.totals(Side.named(self.response)) / fit.table.total
         tau = fit.inertia / len(shares) / (1 - shares @ shares)
         return [f"Goodman and Kruskal's tau: {tau:.4g}."]

@@ -1,5 +1,7 @@
 """The separate CA of each block, or of each band."""
 
+from __future__ import annotations
+
 from itertools import product
 from typing import Literal
 
@@ -11,9 +13,8 @@ from .._progress import steps
 from .._registry import register_method
 from .._sides import Side
 from .._typing import Array
-from ..core.analysis import Analysis, with_signs
+from ..core.analysis import Analysis
 from ..core.calls import Call, check_ncp
-from ..core.factor_result import fit_of
 from ..core.selection import select
 from ..table.table import PointsLike, TableLike, wrap_table
 from .ca import CA
@@ -84,7 +85,7 @@ def separate_ca(
         call = Call(
             "separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup, rotate=rotate or None
         )
-    active = fit_of(whole).table
+    active = whole._fit.table
     split = [by != "col_bands", by != "row_bands"]
     members = [
         list(side.partition.members()) if on else [np.arange(len(side))]
@@ -124,8 +125,8 @@ def separate_ca(
 
 def _agreement(block: Analysis, whole: Analysis, places: list[Array]) -> Array:
     """Own axes x global axes: the covariances of the same points."""
-    fit = fit_of(block)
-    coord = fit_of(whole).axes.coord
+    fit = block._fit
+    coord = whole._fit.axes.coord
     rows, cols = (
         (fit.axes.coord[s].T * fit.geometry.weights[s]) @ coord[s][places[s]] for s in Side
     )
@@ -134,8 +135,8 @@ def _agreement(block: Analysis, whole: Analysis, places: list[Array]) -> Array:
 
 def _oriented(block: Analysis, whole: Analysis, places: list[Array]) -> Analysis:
     agreement = _agreement(block, whole, places).diagonal()
-    return with_signs(
-        block, np.where(np.pad(agreement, (0, block.ncp - len(agreement))) < 0, -1.0, 1.0)
+    return block._with_signs(
+        np.where(np.pad(agreement, (0, block.ncp - len(agreement))) < 0, -1.0, 1.0)
     )
 
 

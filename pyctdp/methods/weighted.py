@@ -10,6 +10,7 @@ from .._typing import Array, Unit
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, WeightedGeometry
 from ..core.selection import Selection
+from ..engine.model import ModelKind
 from .intra import Within
 
 
@@ -22,7 +23,7 @@ class Weighted(Within):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         factors = estimates.get("factors", (None, None))
-        return WeightedGeometry(selection, self.model, factors, self.given)
+        return WeightedGeometry(selection, ModelKind(self.model), factors, self.given)
 
     def check_unit(self, fit: Fit, unit: Unit) -> None:
         raise InputError(

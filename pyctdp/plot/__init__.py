@@ -3,6 +3,7 @@
 ``result.plot(kind, **options)`` calls them. They follow matplotlib's settings, and change none.
 """
 
+from .._keywords import share_entries as _share_entries
 from .arrows import coinertia_map, correlation_circle, effect_map, triplot, variable_map
 from .bands import band_map, partial_axes, partial_points
 from .bars import characteristic_bars, contributions, inertia_parts, null_bands, scree
@@ -46,3 +47,5 @@ __all__ = [
     "triplot",
     "variable_map",
 ]
+
+_share_entries(list(globals().values()), globals())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .._errors import InputError, check_choice, listing
 from ..core.analysis import Analysis, reported_percent
-from ..core.factor_result import FactorResult, axis_labels
+from ..core.factor_result import FactorResult
 from ..methods.mca.result import MultipleAnalysis, corrected_rates
 
 
@@ -41,7 +41,7 @@ def titles_of(result: FactorResult, rates: str = "raw") -> Titles:
         return _corrected_titles(result, rates)
 
     def title(axis: int) -> AxisTitle:
-        text = axis_labels(result)(axis)
+        text = result._axis_label(axis)
         if not isinstance(result, Analysis):
             return AxisTitle(text)
         return AxisTitle(text, reported_percent(result, axis), result.eig["eigenvalue"].iloc[axis])

@@ -13,8 +13,8 @@ from matplotlib.patches import Circle
 from .._errors import InputError, LabelError, check_choice, check_count, worded
 from .._sides import Side
 from .._typing import Array, AxesLike, Dilation, LabelsLike, SideName
-from ..core.analysis import Analysis, side_of_interest
-from ..core.factor_result import clouds_of, fit_of, points_of
+from ..core.analysis import Analysis
+from ..core.factor_result import clouds_of, points_of
 from ..core.partial import PartialCloud, dilated
 from ..core.plot_options import MapOptions
 from ..methods.multiway.series import Series
@@ -33,7 +33,7 @@ MOST_COLORED = 20
 
 
 def _need_bands(result: Analysis, side: Side, figure: str) -> None:
-    if not fit_of(result).table.sides[side].banded:
+    if not result._fit.table.sides[side].banded:
         raise InputError(
             f"{figure} needs {side.noun} bands, and the table has none. Give the table bands, and "
             "fit again."
@@ -44,7 +44,7 @@ def _seen(
     result: Analysis, plane: Plane, side: Side, dilation: Dilation
 ) -> tuple[list[Layer], list[Array], tuple[Labels, Labels]]:
     """The active points and any supplementary ones, their partial coordinates, and the bands."""
-    fit = fit_of(result)
+    fit = result._fit
     cloud = points_of(result, side)
     layers = [Layer(plane, side, cloud, plane.xy(cloud.coord))]
     points = fit.selection.sup[side]
@@ -135,7 +135,7 @@ def partial_points(
     7
     """
     if side is None:
-        n = side_of_interest(result).other
+        n = result._side_of_interest().other
     else:
         n = Side.named(side)
     plane = Plane.plain(MapSettings(options), result.ncp, axes)
@@ -212,7 +212,7 @@ def band_map(
     >>> sorted(text.get_text() for text in ctdp.sa(ctdp.datasets.schools()).plot("bands").texts)
     ['afternoon', 'full day', 'morning']
     """
-    n = side_of_interest(result) if side is None else Side.named(side)
+    n = result._side_of_interest() if side is None else Side.named(side)
     plane = Plane.plain(MapSettings(options), result.ncp, axes)
     _need_bands(result, n, "The map of the bands")
     coord = (result.col_bands if n else result.row_bands).projected_inertia
@@ -220,7 +220,7 @@ def band_map(
         color = plane.palette.color(n.key, color_of(0))
         plane.named(plane.xy(coord), list(coord.index), color, "s")
     else:
-        of_groups = clouds.Styles(plane, fit_of(result).table.sides)
+        of_groups = clouds.Styles(plane, result._fit.table.sides)
         styles = [of_groups.of_band(n, band, in_legend=False) for band in coord.index]
         for band, xy, style in zip(coord.index, plane.xy(coord), styles, strict=True):
             tips = [plane.tip(band, xy)]
@@ -228,7 +228,7 @@ def band_map(
         plane.name_points(plane.xy(coord), list(coord.index), [color for color, _ in styles])
     if (
         isinstance(result, SetAnalysis)
-        and n == side_of_interest(result)
+        and n == result._side_of_interest()
         and result.group_sup is not None
     ):
         coord = result.group_sup.coord
@@ -270,10 +270,10 @@ def partial_axes(
     """
     plane = Plane.plain(MapSettings(options), result.ncp, axes)
     own_axes = result.group.own_axes.groupby(level=0, sort=False).head(check_count("n", n))
-    of_groups = clouds.Styles(plane, fit_of(result).table.sides)
+    of_groups = clouds.Styles(plane, result._fit.table.sides)
     tables = own_axes.index.get_level_values(0)
     color_of_table = {
-        one: of_groups.of_band(side_of_interest(result), one)[0] for one in tables.unique()
+        one: of_groups.of_band(result._side_of_interest(), one)[0] for one in tables.unique()
     }
     colors = [color_of_table[one] for one in tables]
     xy = plane.xy(own_axes)

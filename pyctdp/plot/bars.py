@@ -16,7 +16,7 @@ from .._sides import Side
 from .._typing import SideName
 from ..core.analysis import Analysis
 from ..core.description import Description
-from ..core.factor_result import FactorResult, fit_of, subjects_of
+from ..core.factor_result import FactorResult
 from ..inference.reading.nouns import points_noun
 from ..inference.regions.result import Bootstrap
 from ..inference.testing.result import MonteCarloTest
@@ -106,7 +106,7 @@ def scree(
     if title is None:
         title = f"{what}s"
         if isinstance(result, Analysis):
-            fit = fit_of(result)
+            fit = result._fit
             title += f", and their shares of the {fit.method.inertia_name(fit)}"
     return name(ax, title, "Axis", what)
 
@@ -157,7 +157,7 @@ def contributions(
     """
     axis = check_count("axis", axis)
     (at,) = axis_places(axis, result.ncp)
-    cloud = subjects_of(result, Side.named(side)).points
+    cloud = result._subjects(Side.named(side)).points
     values = cloud.contrib.iloc[:, at].abs() * np.sign(cloud.coord.iloc[:, at])
     shown = values.iloc[np.argsort(-values.abs().to_numpy())[: check_count("top", top)]]
     ax, _ = _across(ax, shown, [color_of(int(value < 0)) for value in shown])
@@ -323,6 +323,6 @@ def null_bands(result: MonteCarloTest, *, title: str | None = None, ax: Axes | N
     )
 
 
-def _without_sign(value: float, _place: int | None) -> str:
+def _without_sign(value: float, _place: float) -> str:
     """A tick's text. It is a named function so that the figure can be pickled."""
     return f"{abs(value):g}"

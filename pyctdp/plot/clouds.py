@@ -14,7 +14,7 @@ from .._errors import InputError, check_count
 from .._sides import Side
 from .._typing import Array
 from ..core.geometry import passive
-from ..core.points import eigenvalues_of, labels_of
+from ..core.points import eigenvalues_of
 from ..engine.partition import Partition
 from ..table.labels import Labels, as_list, unknown
 from .options import for_side
@@ -43,7 +43,7 @@ class Layer:
 
     @property
     def labels(self) -> Labels:
-        return labels_of(self.cloud)
+        return self.cloud._side
 
     @cached_property
     def drawn(self) -> Array:

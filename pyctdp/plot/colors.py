@@ -11,7 +11,7 @@ from matplotlib.colors import is_color_like, to_hex
 
 from .._errors import InputError
 from .._typing import Array
-from ..core.factor_result import FactorResult, fit_of
+from ..core.factor_result import FactorResult
 from ..engine.partition import Partition
 from ..inference.describing.variables import row_variables
 from ..table.variables import kinds
@@ -58,7 +58,7 @@ def painted(
         color = "auto"
     elif is_variable:
         color = named_variable(result, color, "color", _WORDS)
-    of_groups = Styles(plane, fit_of(result).table.sides)
+    of_groups = Styles(plane, result._fit.table.sides)
     if not isinstance(color, str):
         layer, values = values_on_layer(result, layers, color, "color=")
         if is_measure(values):

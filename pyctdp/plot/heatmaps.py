@@ -22,7 +22,7 @@ from ..methods.taxicab.quality import check_centred
 from ..methods.taxicab.result import TaxicabAnalysis
 from ..methods.taxicab.search import sign
 from ..table.labels import Labels
-from ..table.table import Table, unwrap_table
+from ..table.table import Table
 from .plane import axis_places
 from .style import GREY, canvas, color_bar, drawing, font_size, ink, name, scale_colors, tick
 
@@ -99,7 +99,7 @@ def residual_heatmap(
     5
     """
     _check_size(result.table)
-    sides: tuple[Labels, Labels] = unwrap_table(result.table).sides
+    sides: tuple[Labels, Labels] = result.table._stacked.sides
     orders = [np.concatenate(list(side.partition.members())) for side in sides]
     frame = result.pearson_residuals.iloc[orders[0], orders[1]]
     labels = [side.points[order] for side, order in zip(sides, orders, strict=True)]
@@ -200,7 +200,7 @@ def block_heatmap(
     >>> len(ctdp.cocluster(ctdp.datasets.brands(), 3, 2).plot().lines)  # 2 + 1 borders
     3
     """
-    table = unwrap_table(result.table)
+    table = result.table._stacked
     bins = []
     labels = []
     ends = []
@@ -274,7 +274,7 @@ def mosaic(
     >>> len(ctdp.ca(ctdp.datasets.brands()).plot("mosaic").collections[0].get_paths())
     96
     """
-    table = unwrap_table(result.table)
+    table = result.table._stacked
     if max(table.shape) > MAX_TICKS or table.signed:
         raise InputError(
             f"A mosaic shows up to {MAX_TICKS} rows and columns of counts. Plot 'residuals', or a "

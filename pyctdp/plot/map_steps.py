@@ -17,7 +17,6 @@ from ..core.analysis import SCALINGS, Analysis, scaled
 from ..core.factor_result import (
     FactorResult,
     clouds_of,
-    fit_of,
     has_variables,
     named_sides,
 )
@@ -94,12 +93,12 @@ def vegan_placement(result: Analysis, scaling: VeganScaling) -> Placement:
 def _adjustment(result: MultipleAnalysis) -> Array:
     """What takes principal coordinates to the adjusted scale. An axis that has none is kept."""
     eigenvalues = corrected_rates(result, "greenacre")["eigenvalue"].to_numpy()
-    return np.where(eigenvalues > 0, np.sqrt(eigenvalues) / fit_of(result).singular, 1.0)
+    return np.where(eigenvalues > 0, np.sqrt(eigenvalues) / result._fit.singular, 1.0)
 
 
 def _noun(result: FactorResult, side: Side) -> str:
     """What a legend calls the points: their factor's own name, in whatever language it is."""
-    name = fit_of(result).table.sides[side].names[-1]
+    name = result._fit.table.sides[side].names[-1]
     if has_variables(result) or name in DEFAULT_POINT_NAMES:
         return points_noun(result, side)
     return name
@@ -182,7 +181,7 @@ def _worth_drawing(result: FactorResult, layer: Layer, how: MapSettings) -> Arra
     is_default = how.show == "both" and how.top is None and how.bands is None
     if not (is_default and layer.has_questions and isinstance(result, MixedAnalysis)):
         return np.ones(len(layer.xy), bool)
-    fit = fit_of(result)
+    fit = result._fit
     further = fit.source.sup[COLS]
     table = further.T if layer.supplementary and further is not None else fit.source.table
     assert table.coding is not None
@@ -206,14 +205,14 @@ def _is_copy(result: FactorResult) -> bool:
 def _series_of(result: FactorResult, layer: Layer) -> Series | None:
     if not layer.supplementary:
         return None
-    return Series.of(layer.labels, fit_of(result).table.sides[layer.side])
+    return Series.of(layer.labels, result._fit.table.sides[layer.side])
 
 
 def _paths(result: FactorResult, layers: list[Layer], trajectories: Any) -> list[list[Array]]:
     """For each layer, the points of each line that joins some."""
     is_side = trajectories is None or (isinstance(trajectories, str) and trajectories in SHOWN)
     wanted = [] if is_side else as_list(trajectories)
-    sides = fit_of(result).table.sides
+    sides = result._fit.table.sides
     bands = [band for layer in layers if layer.labels.banded for band in layer.labels.bands]
     factors = [name for layer in layers for name in sides[layer.side].names]
     for name in wanted:
@@ -334,7 +333,7 @@ def draw_points(
     titles_of(
         result, how.rates
     )  # It refuses rates that the result lacks, before anything is drawn.
-    if how.scores == "lc" and fit_of(result).method.constraints() is None:
+    if how.scores == "lc" and result._fit.method.constraints() is None:
         raise InputError("scores= is not used: only the rows of cca have two kinds. Leave it out.")
     if how.arrows is not None:
         check_choice("arrows", how.arrows, ("rows", "cols", "both"))

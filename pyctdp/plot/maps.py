@@ -16,7 +16,7 @@ from .._typing import Array, AxesLike, LabelsLike
 from ..core.factor_result import FactorResult
 from ..core.plot_options import MapOptions
 from ..inference.regions.result import Bootstrap, clouds_with_regions, regions_of
-from ..methods.cluster.result import Clustering, side_of
+from ..methods.cluster.result import Clustering
 from ..methods.decomposition import SeparateAnalyses, as_drawn
 from ..methods.taxicab.result import TaxicabAnalysis
 from ..table.labels import as_list, unknown
@@ -142,7 +142,7 @@ def class_map(
     >>> ctdp.cluster(ctdp.ca(ctdp.datasets.brands()), k=3).plot().get_title("left")
     '3 classes of rows'
     """
-    side = side_of(result)
+    side = result._side
     how = MapSettings(options)
     how.show = how.show or side.key
     plane = Plane(how, result.analysis.ncp, axes)

@@ -10,7 +10,7 @@ import pandas as pd
 from .._errors import InputError, collecting
 from ..core.factor_result import FactorResult, described
 from ..inference.describing.variables import row_variables
-from ..methods.cluster.result import Clustering, side_of
+from ..methods.cluster.result import Clustering
 from ..table.labels import unknown
 from ..table.variables.given import Variables, column_of, is_lookup, single
 from ..table.variables.pairing import by_label
@@ -31,7 +31,7 @@ def values_on_layer(
     """The layer that these values belong to, and the values in its order."""
     active = [layer for layer in layers if not layer.supplementary]
     if isinstance(given, Clustering):
-        active = [layer for layer in active if layer.side == side_of(given)]
+        active = [layer for layer in active if layer.side == given._side]
         classes = given.labels.astype("category").cat.rename_categories("class {}".format)
         given = classes.rename(None)
     if not active:

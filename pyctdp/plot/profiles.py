@@ -13,10 +13,9 @@ from matplotlib.patches import Patch
 from .._errors import InputError, check_choice, check_count
 from .._sides import Side
 from .._typing import Array, SideName
-from ..core.factor_result import FactorResult, fit_of, points_of, subjects_of
+from ..core.factor_result import FactorResult, points_of
 from ..core.geometry import passive
 from ..core.plot_options import PaletteLike
-from ..core.points import labels_of
 from ..inference.reading.nouns import points_noun
 from ..table.labels import Labels
 from .axis_titles import titles_of
@@ -100,8 +99,8 @@ def dot_plot(
     """
     (at,) = axis_places(check_count("axis", axis), result.ncp)
     shown_side = Side.named(side)
-    cloud = subjects_of(result, shown_side).points
-    labels = labels_of(cloud)
+    cloud = result._subjects(shown_side).points
+    labels = cloud._side
     coord = cloud.coord.iloc[:, at].to_numpy()
     leading = np.argsort(-cloud.contrib.iloc[:, at].abs().to_numpy(), kind="stable")
     leading = leading[~passive(cloud.mass.to_numpy())[leading]]
@@ -117,7 +116,7 @@ def dot_plot(
     codes = labels.partition.codes[order] * is_by_band
     handles = []
     for n, group in enumerate(groups):
-        default = band_color(fit_of(result).table.sides, shown_side, n)
+        default = band_color(result._fit.table.sides, shown_side, n)
         color = colors.color(group, default, n, len(groups))
         (lines,) = np.nonzero(codes == n)
         ax.scatter(coord[order[lines]], lines, 24, color, marker=marker_of(shown_side, n), zorder=3)
@@ -189,7 +188,7 @@ def profile_bars(
     check_choice("style", style, ("bars", "battleship"))
     (at,) = axis_places(check_count("axis", axis), result.ncp)
     shown_side = Side.named(side)
-    table = fit_of(result).table.along(shown_side)
+    table = result._fit.table.along(shown_side)
     if table.signed:
         raise InputError("This table has negative cells, so it has no profiles. Plot 'dots'.")
     if table.shape[0] > MOST_LINES or table.shape[1] > MOST_PARTS:

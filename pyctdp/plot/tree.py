@@ -7,11 +7,9 @@ from matplotlib.axes import Axes
 from scipy.cluster import hierarchy
 
 from .._errors import check_count
-from ..core.factor_result import subjects_of
-from ..core.points import labels_of
 from ..methods.cluster.clusters import cut
-from ..methods.cluster.factor_tree import FactorTree, members_of
-from ..methods.cluster.result import Clustering, leaves_of, side_of
+from ..methods.cluster.factor_tree import FactorTree
+from ..methods.cluster.result import Clustering
 from .naming import texts
 from .style import GREY, canvas, color_of, drawing, name, text_of, tick
 
@@ -58,8 +56,8 @@ def dendrogram(
     linkage = result.linkage
     count = len(linkage) + 1
     if isinstance(result, Clustering):
-        side = labels_of(subjects_of(result.analysis, side_of(result)).points)
-        leaf_of_point = leaves_of(result)
+        side = result.analysis._subjects(result._side).points._side
+        leaf_of_point = result._leaves
         labels = result.before.labels
         names = list(texts(side, np.arange(count), False)) if count == len(side) else []
         own_title = "Ward's tree"
@@ -67,7 +65,7 @@ def dendrogram(
         leaf_of_point = np.arange(count)
         labels = result.labels
         signs = np.where(result.members["sign"] < 0, "(-)", "(+)")
-        points = texts(members_of(result), leaf_of_point, False)
+        points = texts(result._members, leaf_of_point, False)
         names = [f"{text_of(point, 38)} {sign}" for point, sign in zip(points, signs, strict=True)]
         own_title = "Factor tree"
     shown = min(count, max(check_count("leaves", leaves, 2), result.k))

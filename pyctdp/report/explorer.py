@@ -18,7 +18,7 @@ from .._typing import FilePath
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import Call, Code
 from ..core.chi_square import counted
-from ..core.factor_result import FactorResult, fit_of
+from ..core.factor_result import FactorResult
 from ..core.selection import Selection
 from ..io.atomic import replacing
 from ..methods.intra import Within
@@ -46,7 +46,7 @@ def _plotly() -> str:
 
 def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict[str, Any]]:
     """The analyses of the same table that take out other parts of it."""
-    fit = fit_of(result)
+    fit = result._fit
     rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
     if not counted(fit.table) or not (rows or cols) or prod(fit.table.shape) > views.CELLS:
         return []
@@ -77,7 +77,7 @@ def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict
 
 def _same_data(result: FactorResult) -> tuple[str, dict[str, Code]]:
     """The code for the result's table, and for its supplementary points."""
-    fit = fit_of(result)
+    fit = result._fit
     names = [f"{side.prefix}_sup" for side in Side if fit.selection.sup[side] is not None]
     given = result.call.keywords if isinstance(result.call, Call) else {}
     if names and fit.table is fit.source.table and given.keys() >= set(names):

@@ -16,12 +16,11 @@ from .. import plot
 from .._errors import check_flag
 from .._sides import ROWS, Side
 from ..core.calls import Call, Code
-from ..core.factor_result import FactorResult, clouds_of, fit_of
-from ..core.points import labels_of
+from ..core.factor_result import FactorResult, clouds_of
 from ..core.result import Result
 from ..core.selection import Selection
 from ..table.labels import Labels
-from ..table.table import Table, unwrap_table
+from ..table.table import Table
 
 #: More bands of individuals than this may be households or clinics, which identify them.
 MOST_BANDS_NAMED = 12
@@ -56,14 +55,14 @@ class Individuals:
         if are_wanted:
             return None
         for part in _parts(result):
-            source = fit_of(part).source if isinstance(part, FactorResult) else part
+            source = part._fit.source if isinstance(part, FactorResult) else part
             side = _side_of_individuals(source)
             if side is None:
                 continue
             active = source.table.sides[side]
             are_points = True
             if isinstance(part, FactorResult):
-                are_points = labels_of(clouds_of(part)[side.prefix]).names == active.names
+                are_points = clouds_of(part)[side.prefix]._side.names == active.names
             return cls(side, active, source.known(side), are_points)
         if not any(_parts(result)) and hasattr(result, "call"):
             # A test keeps no table, but its call may list the individuals of its analysis.
@@ -151,7 +150,7 @@ def _parts(value: Any) -> Iterator[FactorResult | Selection]:
     if isinstance(value, FactorResult | Selection):
         yield value
     elif isinstance(value, Table):
-        yield Selection(unwrap_table(value))
+        yield Selection(value._stacked)
     elif isinstance(value, Result) and dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
             yield from _parts(getattr(value, field.name))

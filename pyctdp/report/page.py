@@ -16,9 +16,9 @@ from .._typing import Unit
 from .._version import __version__
 from ..core.analysis import Analysis
 from ..core.chi_square import counted
-from ..core.factor_result import FactorResult, fit_of
+from ..core.factor_result import FactorResult
 from ..core.formats import column_texts
-from ..core.result import Result, figures_of, header_of, percent_notes, sections_of
+from ..core.result import Result, figures_of
 from ..inference.reading.result import paragraphs_of
 from ..io.atomic import replacing
 from ..methods.between import decompose
@@ -51,7 +51,7 @@ def write_report(
     A page that is made from a shell gives its advice as flags, and words any other ``in_flags``.
     """
     hidden = Individuals.to_hide(result, individuals)
-    title, *notes = header_of(result)
+    title, *notes = result._header()
     body = [
         *_reading(result, unit, in_flags, hidden),
         *_explorer(result, further, individuals),
@@ -66,9 +66,9 @@ def write_report(
         parts = decompose(result.table, ncp=1)  # type: ignore[attr-defined]
         body += ["<h2>Decomposition of the inertia</h2>"]
         body += ["<p>The inertia of the simple CA: between or within row bands, then columns.</p>"]
-        body += [*_figures(parts, "parts", hidden), _table(sections_of(parts, 1)["Parts"])]
+        body += [*_figures(parts, "parts", hidden), _table(parts._sections(1)["Parts"])]
     for n, one in enumerate((result, *further)):
-        heading, *notes = header_of(one)
+        heading, *notes = one._header()
         notes = _public(notes, hidden)
         body += [f"<h2>{escape(heading)}</h2>", *_paragraphs(notes)] if n else ["<h2>Results</h2>"]
         body += [*_figures(one, f"r{n}", hidden), *_tables(one, hidden)]
@@ -152,7 +152,7 @@ def _paragraphs(lines: Sequence[str]) -> list[str]:
 def _has_parts(result: Result) -> bool:
     if not isinstance(result, FactorResult):
         return False
-    table = fit_of(result).table
+    table = result._fit.table
     return counted(table) and any(side.banded for side in table.sides)
 
 
@@ -184,14 +184,14 @@ def _figures(result: Result, prefix: str, hidden: Individuals | None) -> Iterato
 
 
 def _tables(result: Result, hidden: Individuals | None) -> Iterator[str]:
-    yield from _paragraphs(percent_notes(result))
-    sections = sections_of(result, 5)
+    yield from _paragraphs(result._percent_notes())
+    sections = result._sections(5)
     if isinstance(result, CanonicalAnalysis):
         yield f"<p>{FITTED_ROWS} The figures above show the weighted averages instead.</p>"
     if isinstance(result, Clustering):
         sections["The class of each point"] = result.labels.to_frame("class")
     if isinstance(result, Analysis) and _has_parts(result) and result.ncp:
-        bands = [len(side.bands) for side in fit_of(result).table.sides]
+        bands = [len(side.bands) for side in result._fit.table.sides]
         if min(bands) > 1 and max(bands) <= MAX_COLUMNS:
             sections["Inertia of the blocks"] = result.block_inertia
     for heading, frame in sections.items():

@@ -16,20 +16,18 @@ from .._typing import Array
 from ..core.analysis import Analysis
 from ..core.factor_result import (
     FactorResult,
-    axis_labels,
     clouds_of,
     described,
-    fit_of,
     has_variables,
     named_sides,
 )
 from ..core.geometry import passive
-from ..core.points import eigenvalues_of, labels_of
+from ..core.points import eigenvalues_of
 from ..engine.factored import Factored
 from ..engine.partition import ratio
 from ..inference.describing.variables import row_variables
 from ..methods.canonical.result import CanonicalAnalysis
-from ..methods.cluster.result import Clustering, side_of
+from ..methods.cluster.result import Clustering
 from ..plot.clouds import factor_name
 from ..plot.colors import is_measure
 from ..plot.map_steps import LARGE, LARGER
@@ -84,18 +82,18 @@ def _code(label: Any) -> str:
 
 def _unfolded(result: FactorResult, side: Side, cloud: Any) -> dict[str, Any]:
     """The partial points and the largest residuals, of all the points or of the leading ones."""
-    fit = fit_of(result)
+    fit = result._fit
     table = fit.table
     geometry = fit.geometry
     other = fit.table.sides[side.other]
-    if not labels_of(cloud).index.equals(table.sides[side].index):
+    if not cloud._side.index.equals(table.sides[side].index):
         return {}
     most = min(2000, CELLS // max(len(other), len(other.bands) * result.ncp))
     at = np.sort(
         np.argsort(-np.abs(cloud.contrib.to_numpy()[:, :2]).sum(axis=1), kind="stable")[:most]
     )
     roots = np.sqrt(geometry.weights[side][at])[:, None]
-    if not len(at) or (prod(table.shape) > CELLS and geometry.kind == "none"):
+    if not len(at) or (prod(table.shape) > CELLS and not geometry.kind.is_fitted):
         return {}
     z = cast(Any, geometry.operator(side))
     if isinstance(z, Factored):
@@ -144,7 +142,7 @@ def _constraints(result: FactorResult) -> list[dict[str, Any]]:
     if not isinstance(result, CanonicalAnalysis):
         return []
     scores = result.scores("species")  # The rows have variance 1 there.
-    centroids = scores["centroids"] * fit_of(result).singular
+    centroids = scores["centroids"] * result._fit.singular
     return [
         {"name": text_of(name), "isArrow": is_arrow, "coord": coord.iloc[:AXES].tolist()}
         for frame, is_arrow in ((scores["biplot"], True), (centroids, False))
@@ -154,8 +152,8 @@ def _constraints(result: FactorResult) -> list[dict[str, Any]]:
 
 def _cloud(result: FactorResult, name: str, cloud: Any) -> dict[str, Any]:
     side = Side(name.startswith("col"))
-    labels = labels_of(cloud)
-    sides = fit_of(result).table.sides
+    labels = cloud._side
+    sides = result._fit.table.sides
     known = sides[side].bands.get_indexer(labels.bands)
     view = {
         "name": name,
@@ -194,7 +192,7 @@ def view(result: FactorResult, name: str, code: str) -> dict[str, Any]:
         "code": code,
         "note": FITTED_ROWS if isinstance(result, CanonicalAnalysis) else "",
         "constraints": _constraints(result),
-        "axes": [axis_labels(result)(axis) for axis in range(min(result.ncp, AXES))],
+        "axes": [result._axis_label(axis) for axis in range(min(result.ncp, AXES))],
         "clouds": [_cloud(result, key, cloud) for key, cloud in clouds.items()],
     }
 
@@ -216,8 +214,8 @@ def colorings(
     if classes is not None:
         if not isinstance(classes, Clustering):
             raise InputError("classes= takes the result of cluster. Give other classes as data=.")
-        side = side_of(classes)
-        labels = column_of(single(classes.labels, "classes").on(labels_of(clouds[side.prefix])))
+        side = classes._side
+        labels = column_of(single(classes.labels, "classes").on(clouds[side.prefix]._side))
         choices.append(
             _coloring(
                 "class",

@@ -79,7 +79,7 @@ class Table:
         cols: Names | None = None,
         unit: Literal["counts", "rows", "cols"] | None = None,
     ) -> None:
-        data = unwrap_table(counts) if isinstance(counts, Table) else counts
+        data = counts._stacked if isinstance(counts, Table) else counts
         self._stacked = built(data, (row_bands, col_bands), (rows, cols))
         check(self._stacked)
         if unit is not None:
@@ -354,23 +354,18 @@ def wrap_table(table: Stacked) -> Table:
     return outside
 
 
-def unwrap_table(table: Table) -> Stacked:
-    """The inside of a table."""
-    return table._stacked
-
-
 def stacked(data: TableLike | Stacked, checked: bool = True) -> Stacked:
     """The inside of anything that a method takes. Unchecked, it may still have missing cells."""
     if isinstance(data, Table | Stacked):
-        table = unwrap_table(data) if isinstance(data, Table) else data
+        table = data._stacked if isinstance(data, Table) else data
         table.check_unchanged()
         return table
     if isinstance(data, str | PathLike):
         from ..io.read.tables import table_at
 
-        return unwrap_table(table_at(data))
+        return table_at(data)._stacked
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset):
         return juxtapose(data, inside=stacked)
     if checked:
-        return unwrap_table(Table(data))
+        return Table(data)._stacked
     return built(data)

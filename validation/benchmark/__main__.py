@@ -23,6 +23,7 @@ from .files import files
 from .genes import codons
 from .genotypes import genotypes
 from .measure import measure, paired, ticks
+from .reports import reports
 from .surveys import surveys
 from .waits import permutation_tests, resampling, sparse_axes, waits
 
@@ -168,6 +169,7 @@ def main(names):
             resampling,
             permutation_tests,
             waits,
+            reports,
             growth,
             taxicab,
             others,

@@ -9,7 +9,6 @@ from scipy.linalg import orthogonal_procrustes
 
 import pyctdp as ctdp
 from pyctdp._sides import COLS, Side
-from pyctdp.core.factor_result import fit_of
 from pyctdp.inference.regions.alignment import Aligned
 from pyctdp.inference.sampling.replicates import SingleReplicate
 
@@ -40,9 +39,9 @@ def of_counts(method, expected, how: str, replicates: int, seed: int) -> list[fl
     # The comparison needs every point in the sample.
     while (res := method(sample(expected, rng), ncp=2)).table.shape != truth.table.shape:
         pass
-    boot, fit, inside = ctdp.bootstrap(res, replicates, method=how, seed=seed), fit_of(res), []
+    boot, fit, inside = ctdp.bootstrap(res, replicates, method=how, seed=seed), res._fit, []
     aligned = Aligned(
-        fit, SingleReplicate(fit, fit_of(truth), list(map(np.arange, res.table.shape))), list(Side)
+        fit, SingleReplicate(fit, truth._fit, list(map(np.arange, res.table.shape))), list(Side)
     )
     for side in Side:
         inside += _inside(boot, side.key, aligned.positions(side, how)[0])
@@ -81,9 +80,7 @@ def of_rows(name: str, how: str, replicates: int, seed: int) -> list[float]:
     if how == "refit":
         true = true @ orthogonal_procrustes(true * root, res.col.coord.to_numpy() * root)[0]
     else:
-        true = fit_of(truth).transition(
-            COLS, res.project(data).coord.to_numpy() / fit_of(res).singular
-        )
+        true = truth._fit.transition(COLS, res.project(data).coord.to_numpy() / res._fit.singular)
     return _rates(boot, _inside(boot, "cols", true), truth)
 
 
@@ -144,7 +141,7 @@ def _of_sampled_rows(name: str, replicates: int, seed: int) -> Outcome:
         # The population's columns, on the sample's own combinations of the constraints.
         variables = np.column_stack([np.ones(POPULATION), scores[0]])
         rows = variables @ np.linalg.lstsq(variables[:n_rows], res.row.standard.to_numpy())[0]
-        true = fit_of(ctdp.ca(table, ncp=1)).transition(COLS, rows)
+        true = ctdp.ca(table, ncp=1)._fit.transition(COLS, rows)
         strata = design.strata("rows", "margins", "overdispersion")
     else:
         many = replace(design, n_rows=POPULATION, strength=design.strength * 1.5)
@@ -157,7 +154,7 @@ def _of_sampled_rows(name: str, replicates: int, seed: int) -> Outcome:
         if res.table.shape[COLS] < truth.table.shape[COLS]:
             raise ctdp.InputError("The sample lacks a category.")
         rows = res.project(answers.assign(**numbers.iloc[:, ::2])).coord.to_numpy()
-        true = fit_of(truth).transition(COLS, rows / fit_of(res).singular)
+        true = truth._fit.transition(COLS, rows / res._fit.singular)
         strata = design.strata("rows", "margins")
     boot = ctdp.bootstrap(res, replicates, unit="rows", seed=seed)
     return Outcome(strata, 1 - np.mean(_inside(boot, "cols", true)), np.nan)

@@ -15,7 +15,7 @@ from ...core.analysis import need_axes
 from ...core.calls import seed_number
 from ...core.description import Description, ranked
 from ...core.exchangeable import ON_PROFILES, setting_totals
-from ...core.factor_result import FactorResult, described, fit_of, subjects_of
+from ...core.factor_result import FactorResult, described
 from ...core.null import CELL_SECONDS
 from ...core.result import axis_names
 from ...engine import storage
@@ -103,7 +103,7 @@ def describe_axes(
     check_choice("test", test, ("parametric", "spearman", "permutation"))
     check_count("n", n, 10)
     axes = _Axes(result, Side.named(side), by_ranks=test == "spearman")
-    is_counted = axes.worth is not None and not fit_of(result).source.survey
+    is_counted = axes.worth is not None and not result._fit.source.survey
     if test != "parametric" and axes.worth is not None and (is_counted or test == "spearman"):
         raise InputError(
             f"test={test!r} gives every individual the same weight, but this analysis has unequal "
@@ -111,7 +111,7 @@ def describe_axes(
         )
     is_uneven = np.ptp(axes.weights) > EVEN * axes.weights.max()
     seed = seed_number(seed)
-    design = fit_of(result).source.design if axes.side is ROWS else None
+    design = result._fit.source.design if axes.side is ROWS else None
     if design is not None and test != "parametric":
         raise InputError(f"test={test!r} cannot follow clusters or strata. Leave test= out.")
     if design is None and (test == "permutation" or (is_uneven and not is_counted)):
@@ -131,7 +131,7 @@ def describe_axes(
         raise InputError("unit= is for a table of frequencies, and there is none. Leave it out.")
     if design is not None:
         notes.append(follow_survey(tables, design, axes.coord, given))
-    elif axes.permutations is not None and fit_of(result).source.table.coding is None:
+    elif axes.permutations is not None and result._fit.source.table.coding is None:
         notes += _add_test_on_profiles(axes, given, tables, seed)
     notes += withhold_circular(tables, given, result, axes.side)
     return _description(axes, given, tables, notes)
@@ -153,7 +153,7 @@ class _Axes:
         self.by_ranks = by_ranks
         self.names = axis_names(result.ncp)
         self.permutations: AxisPermutations | None = None
-        points, _, _, self.worth = subjects_of(result, side)
+        points, _, _, self.worth = result._subjects(side)
         masses = points.mass.to_numpy()
         coord = points.coord.to_numpy()
         if by_ranks:

@@ -1,5 +1,7 @@
 """What classes mean, in terms of other variables: Cazes (2011), section VIII."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,10 @@ from ...codings.scales import Scales
 from ...core.calls import seed_number
 from ...core.chi_square import chi2_tail
 from ...core.description import Convention, Description, by_frequencies, class_counts, ranked
-from ...core.factor_result import Described, described, fit_of, subjects_of
+from ...core.factor_result import Described, described
 from ...engine.partition import Partition, ratio
 from ...engine.significance import explained_p, mean_test_values
-from ...methods.cluster.result import Clustering, is_clustering, side_of
+from ...methods.cluster.result import Clustering, is_clustering
 from ...table.answers import Answers
 from ...table.labels import Labels
 from ...table.stacked import Stacked
@@ -100,8 +102,8 @@ def describe_classes(
         raise InputError("unit= is for a table of frequencies, and there is none. Leave it out.")
 
     result = None if found is None else found.analysis
-    side = ROWS if found is None else side_of(found)
-    design = None if result is None or side is COLS else fit_of(result).source.design
+    side = ROWS if found is None else found._side
+    design = None if result is None or side is COLS else result._fit.source.design
     if design is not None:
         notes.append(follow_survey(parts.tables, design, members, given))
     notes += withhold_circular(parts.tables, given, result, side)
@@ -129,8 +131,8 @@ def class_description(
 
 def _active_data(found: Clustering) -> tuple[pd.DataFrame | None, Table | None]:
     """The variables or the counts that the classes were found from."""
-    side = side_of(found)
-    table = subjects_of(found.analysis, side).table.along(side)
+    side = found._side
+    table = found.analysis._subjects(side).table.along(side)
     is_coded = isinstance(table.coding, Answers | Scales | Mixed) and not table.transposed
     if table.coding is not None and is_coded:
         return table.coding.decoded(table), None
@@ -146,8 +148,8 @@ class _Parts:
         worth = None
         if isinstance(classes, Clustering):
             labels = classes.labels
-            points = described(classes.analysis, side_of(classes))
-            worth = subjects_of(classes.analysis, side_of(classes)).sizes
+            points = described(classes.analysis, classes._side)
+            worth = classes.analysis._subjects(classes._side).sizes
         else:
             variable = single(classes, "classes")
             points = Described(Labels(*variable.lines))

@@ -12,7 +12,7 @@ from ..._progress import steps
 from ..._sides import ROWS, Side
 from ..._typing import Array, Unit
 from ...core.chi_square_laws import why_size_is_unknown
-from ...core.factor_result import FactorResult, fit_of
+from ...core.factor_result import FactorResult
 from ...core.null import CELL_SECONDS
 from ...core.selection import imputation_note
 from ...engine import storage
@@ -151,7 +151,7 @@ def withhold_circular(
     tables: dict[str, Columns], given: LinedUp, result: FactorResult | None, side: Side
 ) -> list[str]:
     """Blank, in place, the p-values that do not hold, and return the reasons."""
-    is_imputed = result is not None and imputation_note(fit_of(result).source) is not None
+    is_imputed = result is not None and imputation_note(result._fit.source) is not None
     if given.is_imputed or is_imputed:
         for columns in tables.values():
             withhold(columns, True)

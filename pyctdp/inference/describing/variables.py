@@ -12,7 +12,7 @@ from scipy import sparse
 from ..._errors import InputError
 from ..._sides import ROWS, Side
 from ..._typing import Array
-from ...core.factor_result import Described, FactorResult, fit_of, subjects_of
+from ...core.factor_result import Described, FactorResult
 from ...engine import storage
 from ...methods.mca.result import numbers_of
 from ...table import answers
@@ -62,7 +62,7 @@ def lined_up(points: Described, data: Any, frequencies: Any) -> LinedUp:
 
 def are_own_counts(result: FactorResult, side: Side, table: Stacked) -> Array:
     """Which columns of counts are the result's active ones, and so shaped its axes."""
-    own = subjects_of(result, side).table.along(side)
+    own = result._subjects(side).table.along(side)
     places = own.col_labels.points.to_flat_index().drop_duplicates()
     if table.cols.nlevels == own.cols.nlevels:
         is_named = table.cols.isin(own.cols)
@@ -77,8 +77,8 @@ def normal_p(values: Array) -> Array:
 
 def own_variables(result: FactorResult, side: Side) -> tuple[pd.DataFrame | None, Table | None]:
     """The variables behind an analysis, or else its counts, with the supplementary ones."""
-    fit = fit_of(result)
-    table = subjects_of(result, side).table.along(side)
+    fit = result._fit
+    table = result._subjects(side).table.along(side)
     coding = None if table.transposed else table.coding
     frame = None if coding is None else coding.decoded(table)
     source = fit.assembled if frame is None else fit.source
@@ -124,7 +124,7 @@ def _beside(table: Stacked, further: Stacked) -> Stacked:
 
 def row_variables(result: FactorResult) -> pd.DataFrame | None:
     """The variables behind a coded table, or else the metadata of its rows; and any constraints."""
-    fit = fit_of(result)
+    fit = result._fit
     table = fit.table
     if table.coding is not None:
         own = own_variables(result, ROWS)[0]

@@ -12,7 +12,7 @@ import scipy
 from ..._errors import show
 from ..._sides import ROWS, Side
 from ..._typing import Array
-from ...core.factor_result import FactorResult, fit_of, subjects_of
+from ...core.factor_result import FactorResult
 from ...core.fit import Fit
 from ...engine.partition import Partition
 from ...engine.significance import correlations
@@ -40,7 +40,7 @@ def _why_circular(
     codes, labels = pd.factorize(variable, use_na_sentinel=False)
     groups = Partition(codes, len(labels))
     is_measure = kinds.is_number(variable) and len(labels) > kinds.MOST_CODES
-    table = fit_of(result).table
+    table = result._fit.table
     for other, values in shaping.items():
         if _is_same_number(variable, values) or (not is_measure and _follows(groups, values)):
             source = "" if other == variable.name else f" follows {show(other)}, which"
@@ -96,8 +96,8 @@ def _is_same_number(first: pd.Series, second: pd.Series) -> bool:
 
 def _shaping_variables(result: FactorResult) -> dict[Any, pd.Series]:
     """The active variables, the constraints, and the bands that the model centres."""
-    fit = fit_of(result)
-    table = subjects_of(result, ROWS).table
+    fit = result._fit
+    table = result._subjects(ROWS).table
     variables: dict[Any, Any] = {}
     if table.coding is not None and not table.transposed:
         decoded = table.coding.decoded(table)
@@ -132,7 +132,7 @@ def _is_nearest_centre_rule(result: FactorResult, groups: Partition) -> bool:
     coord: Array = row_coordinates(result)[:, :MOST_AXES]
     if len(coord) < ROWS_PER_GROUP * groups.size or groups.size < 2:
         return False
-    centres = groups.means(coord, subjects_of(result, ROWS).points.mass.to_numpy())
+    centres = groups.means(coord, result._subjects(ROWS).points.mass.to_numpy())
     for n_axes in range(1, coord.shape[1] + 1):
         nearest = scipy.cluster.vq.vq(coord[:, :n_axes], centres[:, :n_axes])[0]
         if np.array_equal(nearest, groups.codes):

@@ -10,17 +10,18 @@ import numpy as np
 import scipy
 
 from ..._errors import InputError, check_count
+from ..._options import ensure_fits, fits
 from ..._progress import steps_over
 from ..._sides import ROWS
 from ..._typing import Array, AxesLike
 from ...core.analysis import need_axes
-from ...core.factor_result import FactorResult, fit_of, subjects_of
+from ...core.factor_result import FactorResult
 from ...core.null import CELL_SECONDS
 from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.partition import Partition
 from ...table.labels import as_list
 from ..describing.axes import EVEN
-from ..testing.monte_carlo import n_reaching, n_to_draw
+from ..testing.monte_carlo import TIE, n_reaching, n_to_draw
 from .groupings import row_coordinates
 
 #: Up to this many subsets are all tried. It covers every subset of 20 rows.
@@ -44,10 +45,10 @@ class ReferenceCloud:
 
     def __init__(self, result: FactorResult, axes: AxesLike | None, function: str) -> None:
         need_axes(result, FactorResult, function)
-        source = fit_of(result).source
+        source = result._fit.source
         refuse_if_imputed(source)
         refuse_design(source, function)
-        points, _, _, sizes = subjects_of(result, ROWS)
+        points, _, _, sizes = result._subjects(ROWS)
         self.counts = np.ones(len(points.mass)) if sizes is None else sizes
         if source.survey or (self.counts % 1).any():
             raise InputError(
@@ -128,10 +129,21 @@ class ReferenceCloud:
         own = 0 if is_exact else 1
         return Combinatorial((own + n_reached) / (own + n_divisions), n_divisions, is_exact)
 
+    def exact_test(self, size: float, means: Array) -> Combinatorial:
+        """The typicality of several groups of one size, among all the subsets of that size."""
+        (sums,) = self._every_division(np.array([size, self.size - size]))
+        of_subsets = np.sort(self.squares(sums[:, 0] / size), axis=0)
+        observed = self.squares(means) - ROUNDING
+        observed -= TIE * np.abs(observed)
+        n_below = np.column_stack(list(map(np.searchsorted, of_subsets.T, observed.T)))
+        return Combinatorial((len(sums) - n_below) / len(sums), len(sums), True)
+
     def _every_division(self, sizes: Array) -> Iterator[Array]:
         """The sums of two groups. They are opposite, since the cloud is centred."""
         individuals = np.repeat(self.points, self.counts.astype(int), axis=0)
         smaller = int(sizes.min())
+        n_subsets = int(scipy.special.comb(self.size, smaller))
+        ensure_fits("The subsets", n_subsets, smaller, len(self.axes) + 1, remedy="Test fewer axes")
         subsets = chain.from_iterable(combinations(range(len(individuals)), smaller))
         sums = individuals[np.fromiter(subsets, np.intp).reshape(-1, smaller)].sum(axis=1)
         yield np.stack([sums, -sums] if sizes[0] == smaller else [-sums, sums], axis=1)
@@ -143,9 +155,12 @@ class ReferenceCloud:
         from scipy.stats import random_table
 
         n_cells = len(self.counts) * len(sizes) + n_statistics
+        ensure_fits(
+            "A random division", 2, len(self.counts), len(sizes), remedy="Merge some groups"
+        )
         n_divisions = n_to_draw(n, CELL_SECONDS * n_cells)
         law = random_table(self.counts.astype(np.int64), sizes.astype(np.int64), seed=rng)
-        batch = max(1, BATCH // n_cells)
+        batch = max(1, BATCH // n_cells) if fits(2, BATCH) else 1
         for start in steps_over("Subsets", range(0, n_divisions, batch)):
             tables = law.rvs(min(batch, n_divisions - start))
             yield tables.transpose(0, 2, 1).astype(float) @ self.points

@@ -10,10 +10,10 @@ import pandas as pd
 from ..._errors import InputError, show
 from ..._sides import ROWS
 from ..._typing import Array
-from ...core.factor_result import FactorResult, described, subjects_of
+from ...core.factor_result import FactorResult, described
 from ...engine.partition import Partition
 from ...methods.canonical.result import CanonicalAnalysis
-from ...methods.cluster.result import Clustering, side_of
+from ...methods.cluster.result import Clustering
 from ...table.labels import unknown
 from ...table.variables import kinds
 from ...table.variables.given import Variables, is_lookup, single
@@ -32,7 +32,7 @@ def row_coordinates(result: FactorResult) -> Array:
     """The rows as the map shows them: those of a `cca` are at their weighted averages."""
     if isinstance(result, CanonicalAnalysis):
         return result.weighted_averages.to_numpy()
-    return subjects_of(result, ROWS).points.coord.to_numpy()
+    return result._subjects(ROWS).points.coord.to_numpy()
 
 
 def groupings_of(result: FactorResult, groups: Any) -> list[Grouping]:
@@ -44,7 +44,7 @@ def groupings_of(result: FactorResult, groups: Any) -> list[Grouping]:
             raise InputError(
                 f"The variable {show(name)} puts every row in one group. Give two groups or more."
             )
-        if len(names) == len(codes) and subjects_of(result, ROWS).sizes is None:
+        if len(names) == len(codes) and result._subjects(ROWS).sizes is None:
             raise InputError(
                 f"The variable {show(name)} differs in every row, so it makes no groups. If it is "
                 "a measurement, cut it into classes with pandas.cut."
@@ -56,7 +56,7 @@ def groupings_of(result: FactorResult, groups: Any) -> list[Grouping]:
 def _variables(result: FactorResult, groups: Any) -> pd.DataFrame:
     rows = described(result, ROWS)
     if isinstance(groups, Clustering):
-        if side_of(groups) is not ROWS:
+        if groups._side is not ROWS:
             raise InputError("These are classes of the columns. Give groups of the rows.")
         groups = groups.labels
     if _are_names(groups, len(rows.labels)):

@@ -186,19 +186,15 @@ def _typicality(
     """A row for each group, on each axis and then on the axes together."""
     sizes = cloud.sizes(grouping.rows)
     means = cloud.means(grouping.rows)
-    drawn = None
-    tests = []
-    for place, (size, mean) in enumerate(zip(sizes, means, strict=True)):
-        if cloud.can_enumerate(size):
-            n_others = cloud.size - size
-            with_others = np.array([mean, -mean * size / n_others])
-            test = cloud.test(cloud.squares, with_others, np.array([size, n_others]), n, rng)
-            tests.append(test._replace(p_values=test.p_values[0]))
-        else:  # One random division gives a random subset of each size.
-            drawn = drawn or cloud.test(cloud.squares, means, sizes, n, rng)
-            tests.append(drawn._replace(p_values=drawn.p_values[place]))
+    is_exact = np.array([cloud.can_enumerate(size) for size in sizes])
+    p_values = np.empty((len(sizes), len(cloud.axes) + 1))
+    n_subsets = np.empty(len(sizes), int)
+    if not is_exact.all():  # One random division gives a random subset of each size.
+        p_values[:], n_subsets[:], _ = cloud.test(cloud.squares, means, sizes, n, rng)
+    for size in np.unique(sizes[is_exact]):
+        has_size = sizes == size
+        p_values[has_size], n_subsets[has_size], _ = cloud.exact_test(size, means[has_size])
 
-    p_values, n_subsets, is_exact = map(np.array, zip(*tests, strict=True))
     variances = (cloud.size - sizes) / (sizes * (cloud.size - 1))
     columns = {"size": sizes[:, None].astype(int), "mean": _on_axes_only(means + cloud.centre)}
     columns |= _deviation_columns(cloud, means, variances)

@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, listing, worded
+from ..._options import ensure_fits
 from ..._records import record
 from ..._sides import ROWS
 from ..._typing import Array, VariableLike
 from ...core.analysis import need_axes
 from ...core.calls import Call
-from ...core.factor_result import FactorResult, fit_of, subjects_of
+from ...core.factor_result import FactorResult
 from ...core.result import Result, by_axis
 from ...core.selection import imputation_note
 from ...engine.partition import Partition, ratio
 from ...methods.cluster.result import Clustering
+from .cloud import ROUNDING
 from .groupings import Grouping, groupings_of, groups_in_call, row_coordinates
 
 
@@ -70,7 +72,7 @@ class GroupVariance(Result):
     def _header(self) -> list[str]:
         factors = " x ".join(map(worded, self._groups.index.names))
         lines = [f"Variance by {factors}, on: {self.analysis.title}", f"Call: {self.call}"]
-        return [*lines, *filter(None, [imputation_note(fit_of(self.analysis).source)])]
+        return [*lines, *filter(None, [imputation_note(self.analysis._fit.source)])]
 
     def _percent_notes(self) -> list[str]:
         return ["The percentages are of the variance of each axis."]
@@ -128,7 +130,7 @@ def group_variance(result: FactorResult, groups: str | Clustering | VariableLike
             f"{listing(factor.name for factor in factors)}. For the eta2 of each of many "
             "variables, use describe_axes."
         )
-    masses = subjects_of(result, ROWS).points.mass.to_numpy()
+    masses = result._subjects(ROWS).points.mass.to_numpy()
     masses = masses / masses.sum()
     coord = row_coordinates(result)
     centred = coord - masses @ coord
@@ -167,19 +169,28 @@ def _crossed_parts(
 ) -> dict[str, Array]:
     """Three ways to split the variance of the cells' means."""
     parts = {}
-    indicators = []
+    by_factor = []
     for factor, other, own_levels in zip(factors, factors[::-1], levels.T, strict=True):
         cells = Partition(own_levels, factor.rows.size)
         main_effects = cells.means(means, weights)[cells.codes]
         parts[f"between {worded(factor.name)}"] = weights @ main_effects**2
         within = f"{worded(other.name)} within {worded(factor.name)}"
         parts[within] = weights @ (means - main_effects) ** 2
-        indicators.append(cells.indicator.toarray())
+        by_factor.append(cells)
 
     # The additive cloud is the weighted least-squares fit of the means by the two factors.
-    design = np.hstack(indicators)
+    # The factor with more levels is taken out by centring, so only the other needs columns.
+    fewer, more = sorted(by_factor, key=lambda cells: cells.size)
+    ensure_fits(
+        "The crossing of the two variables", 3, len(means), fewer.size, remedy="Merge some groups"
+    )
+    design = fewer.indicator.toarray()
+    design -= more.means(design, weights)[more.codes]
+    additive = more.means(means, weights)[more.codes]
     roots = np.sqrt(weights)[:, None]
-    additive = design @ np.linalg.lstsq(design * roots, means * roots, rcond=None)[0]
+    # Where one factor is nested in the other, centring leaves only rounding errors.
+    design[np.abs(design) < ROUNDING] = 0
+    additive += design @ np.linalg.lstsq(design * roots, (means - additive) * roots, ROUNDING)[0]
     parts["additive"] = weights @ additive**2
     parts["interaction"] = weights @ (means - additive) ** 2
     return parts

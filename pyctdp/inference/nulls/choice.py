@@ -12,11 +12,11 @@ from ..._sides import ROWS, Side
 from ..._typing import Array, Unit
 from ...core.analysis import Analysis
 from ...core.exchangeable import SecondTest, second_tests
-from ...core.factor_result import fit_of
 from ...core.fit import Fit
 from ...core.geometry import passive, subset_geometry
 from ...core.null import Null, constrained_axes_null
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.partition import Partition
 from ...engine.permutations import Permutations, Shuffle
 from ..groups.circular import clustered_constraints
@@ -29,7 +29,7 @@ from .signs import FEW, has_sign_flip_null, sign_flip_null, too_short_side
 
 def axes_null(result: Analysis, unit: Unit, size: int | None, shuffle: Shuffle | None) -> Null:
     """The null of each axis, given the earlier ones."""
-    fit = fit_of(result)
+    fit = result._fit
     if size is not None and unit == "respondents":
         raise InputError("This table knows its respondents. Leave size= out.")
     if unit == "respondents":
@@ -68,7 +68,11 @@ def band_permutations(fit: Fit, side: Side) -> Callable[[int], Permutations]:
     """The test of the bands, given so many axes. They are the constraints of a canonical CA."""
     other_is_summed = fit.selection.groups[side.other] is not None
     selection = fit.source.collapsed(*side.pair(False, other_is_summed))
-    kind = side.other.bands if fit.geometry.kind == "internal" else "independence"
+    kind = (
+        ModelKind(side.other.bands)
+        if fit.geometry.kind is ModelKind.INTERNAL
+        else ModelKind.INDEPENDENCE
+    )
     is_excluded = passive(fit.geometry.weights[side.other])
     excluded = fit.table.sides[side.other].index[is_excluded] if is_excluded.any() else None
     geometry = subset_geometry(selection, kind, side.pair(None, excluded))
@@ -96,7 +100,7 @@ def second_tests_of_bands(fit: Fit, side: Side, test: Permutations) -> list[Seco
 
 def has_test_by_rows(fit: Fit) -> bool:
     """Whether the axes of a plain table have a test by whole rows."""
-    has_own_model = fit.geometry.kind == "none" and fit.geometry.covariates is None
+    has_own_model = not fit.geometry.kind.is_fitted and fit.geometry.covariates is None
     return not (has_sign_flip_null(fit, ROWS) and (has_own_model or storage.is_dask(fit.table.raw)))
 
 

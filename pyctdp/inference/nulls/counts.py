@@ -15,11 +15,11 @@ from ..._progress import steps
 from ..._sides import ROWS, Side
 from ..._typing import Array, Counts
 from ...core.analysis import Analysis
-from ...core.factor_result import explained_by, fit_of
 from ...core.fit import Fit
 from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, same_for_every_axis, seconds_for
 from ...engine import storage
 from ...engine.margins import band_totals
+from ...engine.model import ModelKind
 from ...engine.partition import Partition
 from ..sampling.draws import draw_many, drawable, shifted, without_lost_masses
 from ..sampling.replicates import batch_of, batchable, is_large, padded, refit, stacks
@@ -41,7 +41,7 @@ DRAWN_FROM_MODEL = "the counts are independent draws from the model"
 
 def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
     """The null of each axis given the earlier ones, or else that of the whole inertia."""
-    fit = fit_of(result)
+    fit = result._fit
     if fit.method.transforms:
         raise InputError(
             "This method analyses transformed counts, so random counts cannot be drawn from its "
@@ -59,7 +59,7 @@ def count_null(result: Analysis, size: int | None, by_axis: bool) -> Null:
                 return _statistics(sampler, tables, 0 if by_axis else None)
 
             text = "the rows and the columns are independent"
-            if fit.geometry.kind != "independence":
+            if fit.geometry.kind is not ModelKind.INDEPENDENCE:
                 text += " within the bands"
             procedure = f"random tables with the observed margins (Patefield 1981){first_only}"
             return Null(text, procedure, same_for_every_axis(with_fixed_margins), seconds)
@@ -141,10 +141,10 @@ def _drawn_tables(
     fit = sampler.fit
     size = sampler.size
     is_many = storage.is_dask(fit.table.raw) or prod(fit.table.shape) > MANY_CELLS
-    has_engine_model = sampler.fit.geometry.kind != "none" and sampler.derived is None
+    has_engine_model = sampler.fit.geometry.kind.is_fitted and sampler.derived is None
     if is_many and has_engine_model:
         z = fit.geometry.operator()
-        left, right = explained_by(result, n_axes)
+        left, right = result._explained(n_axes)
 
         def piece_by_piece() -> Counts:
             counts = z.drawn(left, right, size / fit.table.total, int(rng.integers(2**62)))
@@ -156,7 +156,7 @@ def _drawn_tables(
     if sampler.derived is not None:
         expected = sampler.derived.pooled(expected)
     mean, shift = drawable(expected, size)
-    needs_positive = fit.method.needs_positive_cells
+    needs_positive = fit.method.sampling.needs_positive_cells
     return lambda count: shifted(draw_many(mean, size, count, rng), shift, needs_positive)
 
 

@@ -10,7 +10,6 @@ from ..._progress import steps
 from ..._sides import Side
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.factor_result import fit_of
 from ...core.fit import Fit, model_bands
 from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, same_for_every_axis, seconds_for
 from ...engine import storage
@@ -26,7 +25,7 @@ ALL_THE_REST = 100 - 1e-8
 
 def independence_null(result: Analysis, side: Side, size: int | None, noun: str) -> Null:
     """``noun`` names what is permuted: the variables, or their groups."""
-    fit = fit_of(result)
+    fit = result._fit
     text = f"beyond the earlier axes, the {noun} are independent"
     procedure = f"each of the {noun} is permuted on its own (Buja and Eyuboglu 1992)"
     repeats = _individuals_by_row(fit, side) if size is None else None
@@ -76,16 +75,16 @@ def _individuals_by_row(fit: Fit, side: Side) -> Array | None:
     """How many individuals each analysed row stands for; None if residuals cannot be permuted."""
     source = fit.source
     table = fit.table
-    if storage.is_dask(table.raw) or fit.geometry.kind == "none":
+    if storage.is_dask(table.raw) or not fit.geometry.kind.is_fitted:
         return None
     if not table.sides[side].index.equals(source.table.sides[side].index):
         return None  # The rows are sums, as in the Burt table.
     if source.table.coding is not None and source.table.coding.sample is not None:
         return None
     masses = fit.geometry.weights[side]
-    if not fit.method.takes_weights and not np.allclose(masses, masses[0], atol=0):
+    if not fit.method.sampling.takes_weights and not np.allclose(masses, masses[0], atol=0):
         return None  # A part of a coding: its row totals tie the variables together.
-    if not fit.method.takes_weights and not _are_standardised(fit, side):
+    if not fit.method.sampling.takes_weights and not _are_standardised(fit, side):
         # Noise of unequal variances pulls the axes towards the noisiest variables. What the axes
         # leave is then correlated, even if the variables share nothing more.
         return None

@@ -51,7 +51,7 @@ class _Noise:
         """The units whose rows may be exchanged, and the bands within which they may."""
         parts = self.units.exchangeable()
         # Permuting makes rows and columns independent, which only the engine's models all imply.
-        has_own_model = self.fit.geometry.kind == "none" and not self.units.has_ticks
+        has_own_model = not self.fit.geometry.kind.is_fitted and not self.units.has_ticks
         if parts is None or has_own_model:
             return None
         in_rows, in_cols = parts

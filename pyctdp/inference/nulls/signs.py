@@ -21,7 +21,6 @@ from ..._progress import steps
 from ..._sides import ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.factor_result import fit_of
 from ...core.fit import Fit, model_bands
 from ...core.null import STACKED_SECONDS, Draw, Null, seconds_for
 from ...engine import storage
@@ -75,13 +74,13 @@ def has_sign_flip_null(fit: Fit, side: Side) -> bool:
     coding = fit.source.table.coding
     is_summed = fit.selection.groups[side] is not None
     is_separable = coding is not None and coding.separable
-    return not (is_summed or is_separable or fit.method.permutes_rows)
+    return not (is_summed or is_separable or fit.method.sampling.permutes_rows)
 
 
 def sign_flip_null(result: Analysis, side: Side) -> Null:
-    fit = fit_of(result)
-    if fit.geometry.kind == "none" and fit.geometry.covariates is None:
-        remedy = "Test" if fit.method.sampling_unit else "Use unit='counts', or test"
+    fit = result._fit
+    if not fit.geometry.kind.is_fitted and fit.geometry.covariates is None:
+        remedy = "Test" if fit.method.sampling.unit else "Use unit='counts', or test"
         raise InputError(
             f"There is no test of this method's axes when whole {side.noun}s are the sampling "
             f"unit. {remedy} the axes of ca, intra_ca, ica, ibca or mfact."

@@ -11,10 +11,9 @@ from ..._errors import in_words, worded
 from ..._options import fits
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, Unit
-from ...core.analysis import Analysis, share_text, side_of_interest
-from ...core.factor_result import fit_of, named_sides, points_of
+from ...core.analysis import Analysis, share_text
+from ...core.factor_result import named_sides, points_of
 from ...core.leaders import above_mean
-from ...core.points import labels_of
 from ...core.result import percent
 from ...methods.canonical.result import CanonicalAnalysis
 from .nouns import bands_noun, dims, names_of, points_noun, singular
@@ -71,7 +70,7 @@ def _of_table(result: Analysis, axis: int) -> list[str]:
 def _of_variables(result: Analysis, axis: int, poles: pd.MultiIndex) -> list[str]:
     """A number has two poles, so it is named once, by the way that it runs."""
     signs = poles.get_level_values(1)
-    coding = fit_of(result).table.coding
+    coding = result._fit.table.coding
     assert coding is not None
     is_pole = poles.get_level_values(0).isin(coding.numbers) & signs.isin(["+", "-"])
     leaders = above_mean(result.col, axis)
@@ -102,7 +101,7 @@ def _of_constraints(result: CanonicalAnalysis, axis: int) -> list[str]:
     parts = [f"{verb} with {in_words(names[:NAMED])}" for verb, names in runs.items() if len(names)]
     clauses = [", and ".join(parts)] if parts else []
     # A category is named if its rows lie a standard deviation or more from the centre.
-    centroids = result.centroids.iloc[:, axis] / fit_of(result).singular[axis]
+    centroids = result.centroids.iloc[:, axis] / result._fit.singular[axis]
     ends = (centroids.index[sign * centroids >= 1][:NAMED] for sign in (1, -1))
     positive, negative = (list(map(_answer, end)) for end in ends)
     if positive or negative:
@@ -111,7 +110,7 @@ def _of_constraints(result: CanonicalAnalysis, axis: int) -> list[str]:
 
 
 def _axis(result: Analysis, axis: int, is_conditional: bool) -> Iterator[Fact]:
-    table = fit_of(result).table
+    table = result._fit.table
     poles = (
         None if table.coding is None or table.transposed else table.coding.variable_columns(table)
     )
@@ -131,7 +130,7 @@ def _axis(result: Analysis, axis: int, is_conditional: bool) -> Iterator[Fact]:
 
 
 def _carriers(result: Analysis, side: Side, axis: int) -> Iterator[Fact]:
-    if len(labels_of(points_of(result, side)).bands) < 2:
+    if len(points_of(result, side)._side.bands) < 2:
         return
     bands = result.col_bands if side else result.row_bands
     shares = bands.contrib.iloc[:, axis]
@@ -184,8 +183,8 @@ def _badly_shown(result: Analysis, n_axes: int) -> Iterator[Fact]:
 
 
 def _disagreement(result: Analysis, n_axes: int) -> Iterator[Fact]:
-    side = side_of_interest(result).other
-    bands = fit_of(result).table.sides[side.other].bands
+    side = result._side_of_interest().other
+    bands = result._fit.table.sides[side.other].bands
     if len(bands) < 2 or named_sides(result) != [ROWS, COLS]:
         return
     if not fits(4, result.table.shape[side], len(bands), result.ncp):
@@ -216,13 +215,13 @@ def _descriptions(result: Analysis, support: Support) -> list[Fact]:
     n_axes = min(support.n_worth_reading, DESCRIBED)
     if not n_axes:
         return []
-    if fit_of(result).method.has_paired_axes and result.ncp > 1:
+    if result._fit.method.has_paired_axes and result.ncp > 1:
         return [_plane_of_flows(result)]
     facts: list[Fact] = []
     for axis in range(n_axes):
         facts += _axis(result, axis, is_conditional=support.is_in_doubt(axis))
     facts += traps(result, n_axes)
-    if fit_of(result).table.coding is None:
+    if result._fit.table.coding is None:
         facts += _badly_shown(result, min(n_axes, 2))
     return facts + list(_disagreement(result, min(n_axes, 2)))
 

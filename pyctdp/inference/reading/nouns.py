@@ -9,8 +9,8 @@ import pandas as pd
 from ..._errors import in_words
 from ..._sides import Side
 from ..._typing import Array
-from ...core.factor_result import FactorResult, fit_of, has_variables, named_sides
-from ...core.points import Points, labels_of
+from ...core.factor_result import FactorResult, has_variables, named_sides
+from ...core.points import Points
 from ...table.labels import DEFAULT_NAMES, Labels
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -48,7 +48,7 @@ def singular(noun: str) -> str:
 
 
 def _labels(result: FactorResult, side: Side) -> Labels:
-    return fit_of(result).table.sides[side]
+    return result._fit.table.sides[side]
 
 
 def points_noun(result: FactorResult, side: Side) -> str:
@@ -56,14 +56,14 @@ def points_noun(result: FactorResult, side: Side) -> str:
     if has_variables(result):
         if side not in named_sides(result):
             return "individuals"
-        coding = fit_of(result).table.coding
+        coding = result._fit.table.coding
         return "variables" if coding is not None and coding.numbers else "categories"
     return _plural(_labels(result, side).names[-1]) or f"{side.noun}s"
 
 
 def bands_noun(result: FactorResult, side: Side) -> str:
     """Such as 'shifts'."""
-    coding = fit_of(result).table.coding
+    coding = result._fit.table.coding
     if coding is not None and coding.variables is not None:
         return coding.bands_noun
     name = _labels(result, side).names[0]
@@ -73,4 +73,4 @@ def bands_noun(result: FactorResult, side: Side) -> str:
 
 def names_of(points: Points, places: Array) -> pd.Index:
     """The points' labels, with their bands only where those tell them apart."""
-    return labels_of(points).spoken[places]
+    return points._side.spoken[places]

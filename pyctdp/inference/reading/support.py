@@ -11,7 +11,6 @@ from ..._errors import InputError, collecting
 from ..._sides import Side
 from ..._typing import Unit
 from ...core.analysis import Analysis, share_text
-from ...core.factor_result import fit_of
 from ...core.result import axis_names
 from ..nulls.signs import has_sign_flip_null, too_short_side
 from ..sampling.units import possible_units
@@ -54,7 +53,7 @@ class Verdict:
 
 
 def _verdict(result: Analysis, unit: Unit, seed: int, may_refuse: bool) -> Verdict:
-    fit = fit_of(result)
+    fit = result._fit
     n_axes = min(result.ncp, TESTED)
     try:
         with collecting() as heard:
@@ -82,7 +81,7 @@ class Support:
 
     def __init__(self, result: Analysis, unit: Unit | None, seed: int) -> None:
         self._result = result
-        fit = fit_of(result)
+        fit = result._fit
         self._refusal = ""
         try:
             units = possible_units(fit, unit)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from ..._typing import Array
 from ...codings.mixed import Mixed
 from ...core.analysis import Analysis
 from ...core.chi_square import counted
-from ...core.factor_result import fit_of, points_of
+from ...core.factor_result import points_of
 from ...core.geometry import Geometry, passive
 from ...core.points import Points
 from ...core.result import percent
+from ...engine.model import ModelKind
 from ...engine.significance import correlations
 from ...methods.ca import NEAR_DIAGONAL
 from ...table.answers import Answers
@@ -45,7 +47,7 @@ MOSTLY_BETWEEN = 50
 
 
 def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
-    table = fit_of(result).table
+    table = result._fit.table
     points = points_of(result, side)
     contrib = points.contrib.to_numpy()[:, axis]
     leaders = np.argsort(-contrib, kind="stable")[:3]
@@ -53,32 +55,17 @@ def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
     share = contrib[leaders].sum()
     if share <= 50:
         return None
-    masses = 100 * points.mass.to_numpy() / points.mass.sum()
     names = names_of(points, leaders)
     option = f"{side.prefix}_sup"
     labels = list(names)
-    if (
-        table.coding is not None
-        and table.coding.variables is not None
-        and table.sampling_unit != side.key
-    ):
-        # Each variable holds all the individuals, so a category's mass is only a part of its share.
-        shares = table.sides[side].partition.shares(table.totals(side))
-        if isinstance(table.coding, Mixed):  # Its bands may be groups of several variables.
-            columns = table.coding.variable_columns(table)
-            is_category = ~columns.get_level_values(0).isin(table.coding.numbers)
-            of_variables = Labels(columns).partition.shares(table.totals(side))
-            shares = np.where(is_category, of_variables, shares)
-            if is_category[leaders].all():
-                option = "exclude"
-                labels = list(columns[leaders])
-        rarity = 100 * shares[leaders].max()
+    has_variables = table.coding is not None and table.coding.variables is not None
+    if has_variables and table.sampling_unit != side.key:
+        rarity, categories = _rarity_of_categories(result, side, leaders)
         how_rare = f"each chosen by {percent(rarity)} of the individuals or fewer"
-        if hasattr(result, "eta2") and isinstance(fit_of(result).source.table.coding, Answers):
-            option = "exclude"
-            labels = list(points.mass.index[leaders])
+        if categories:
+            option, labels = "exclude", categories
     else:
-        rarity = masses[leaders].sum()
+        rarity = 100 * points.mass.iloc[leaders].sum() / points.mass.sum()
         how_rare = f"with {rarity:.2g}% of the mass"
     if rarity >= RARE or _survives_without(result, side, leaders, axis):
         return None
@@ -99,9 +86,27 @@ def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
     return Fact("warnings", rule, share, sentence, call, flags)
 
 
+def _rarity_of_categories(result: Analysis, side: Side, leaders: Array) -> tuple[float, list[Any]]:
+    """The percentage who chose the commonest of them; and their labels, if exclude= takes them."""
+    table = result._fit.table
+    # Each variable holds all the individuals, so a category's mass is only a part of its share.
+    shares = table.sides[side].partition.shares(table.totals(side))
+    categories = []
+    if isinstance(table.coding, Mixed):  # Its bands may be groups of several variables.
+        columns = table.coding.variable_columns(table)
+        is_category = ~columns.get_level_values(0).isin(table.coding.numbers)
+        of_variables = Labels(columns).partition.shares(table.totals(side))
+        shares = np.where(is_category, of_variables, shares)
+        if is_category[leaders].all():
+            categories = list(columns[leaders])
+    if hasattr(result, "eta2") and isinstance(result._fit.source.table.coding, Answers):
+        categories = list(points_of(result, side).mass.index[leaders])
+    return 100 * shares[leaders].max(), categories
+
+
 def _survives_without(result: Analysis, side: Side, points: Array, axis: int) -> bool:
     """Whether a fit without these points orders the other side as this axis does."""
-    fit = fit_of(result)
+    fit = result._fit
     others = np.delete(np.arange(fit.table.shape[side]), points)
     at = side.pair(others, None)
     try:
@@ -170,7 +175,7 @@ def _arches(result: Analysis) -> Iterator[Fact]:
         f"a parabola in Dim 1 explains over {ARCH:.0%} of Dim 2, on average over the rows and the "
         f"columns, with and without the {OUTLIERS} farthest points"
     )
-    if fit_of(result).table.coding is None and fit_of(result).geometry.centred:
+    if result._fit.table.coding is None and result._fit.geometry.centred:
         call = "ctdp.seriate(result)"
         yield Fact("warnings", rule, arch, sentence, call, "--plot order.png --kind seriated")
     else:
@@ -178,7 +183,7 @@ def _arches(result: Analysis) -> Iterator[Fact]:
 
 
 def _blocks(result: Analysis) -> Iterator[Fact]:
-    fit = fit_of(result)
+    fit = result._fit
     first = fit.singular[0] ** 2
     rows, cols = (coord[:, 0] for coord in fit.axes.coord)
     if first < NEAR_DIAGONAL or _widest_gap(cols) < WIDE_GAP:
@@ -205,10 +210,10 @@ def _blocks(result: Analysis) -> Iterator[Fact]:
 
 
 def _between_bands(result: Analysis) -> Iterator[Fact]:
-    fit = fit_of(result)
+    fit = result._fit
     if all(len(labels.bands) < 2 for labels in fit.table.sides):
         return
-    within = Geometry(fit.selection, "internal").operator().block_squares().sum()
+    within = Geometry(fit.selection, ModelKind.INTERNAL).operator().block_squares().sum()
     between = 100 * (1 - within / fit.inertia)
     if between > MOSTLY_BETWEEN:
         sentence = (
@@ -221,7 +226,7 @@ def _between_bands(result: Analysis) -> Iterator[Fact]:
 
 def traps(result: Analysis, n_axes: int) -> Iterator[Fact]:
     """The warnings about the first axes."""
-    fit = fit_of(result)
+    fit = result._fit
     captured = []
     for axis in range(n_axes):
         fact = _captured(result, COLS, axis) or _captured(result, ROWS, axis)

@@ -13,7 +13,7 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, BandsName, Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import Call, seed_number
-from ...core.factor_result import clouds_of, fit_of
+from ...core.factor_result import clouds_of
 from ...core.fit import Fit
 from ...methods.canonical.result import CanonicalAnalysis, net_effects
 from ..sampling.replicates import SingleReplicate
@@ -121,7 +121,7 @@ def bootstrap(
             f"level={level!r} cannot be used. Give a number between 0 and 1, such as 0.95."
         )
     n = check_count("n", n, 10)
-    fit = fit_of(result)
+    fit = result._fit
     call = Call.of(bootstrap, locals())
     if clusters is not None:
         if unit not in (None, "rows"):
@@ -135,7 +135,7 @@ def bootstrap(
 
     units = possible_units(fit, None if clusters is not None else cast("Unit | None", unit), size)
     chosen = units[0]
-    if clusters is not None and not fit.method.takes_weights:
+    if clusters is not None and not fit.method.sampling.takes_weights:
         chosen = "respondents"
     draws = _sampler(fit, chosen, size, seed, None if clusters is None else ROWS)
     if len(units) > 1:
@@ -153,7 +153,7 @@ def bootstrap(
 def _has_documents(fit: Fit) -> bool:
     """Whether the table knows that its rows or columns were sampled, and they hold plain counts."""
     table = fit.source.table
-    is_plain = table.coding is None and fit.method.sampling_unit is None
+    is_plain = table.coding is None and fit.method.sampling.unit is None
     return is_plain and table.sampled in ("rows", "cols")
 
 
@@ -176,7 +176,7 @@ def _resample(
     result: Analysis, draws: Sampler, n: int, method: str
 ) -> tuple[Array, dict[str, tuple[Array, Array, Array]]]:
     """The replicates' singular values, and the spread of each cloud's points."""
-    fit = fit_of(result)
+    fit = result._fit
     clouds = clouds_of(result)
     names = [side.prefix + end for end in ("", "_sup") for side in draws.sides]
     coord = {name: clouds[name].coord for name in names if name in clouds}

@@ -13,7 +13,7 @@ from ..._errors import InputError, check_choice, check_count, listing
 from ..._records import record
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.factor_result import clouds_of, fit_of
+from ...core.factor_result import clouds_of
 from ...core.result import Result, axis_names, by_axis
 from ...methods.canonical.result import CanonicalAnalysis
 
@@ -64,7 +64,7 @@ class Bootstrap(Result):
         A sample overstates its eigenvalues, and a resample overstates them again. So the interval
         is a normal one about the singular value less that bias, of which half counts as error.
         """
-        singular = fit_of(self.analysis).singular
+        singular = self.analysis._fit.singular
         bias = self._singular.mean(axis=0) - singular
         error = np.hypot(self._singular.std(axis=0, ddof=1), bias / 2)
         margin = scipy.special.ndtri((1 + self.level) / 2) * error

@@ -48,7 +48,7 @@ def with_clusters(fit: Fit, clusters: Any, side: Side = ROWS) -> Fit:
         labels = column_of(single(clusters, "clusters", points.labels).on(*points))
     weights = np.ones(len(labels)) if source.weights is None else source.weights
     design = SurveyDesign.of(weights, labels, None)
-    if fit.method.takes_weights:
+    if fit.method.sampling.takes_weights:
         return replace(
             fit, source=replace(source, design=design, survey=source.weights is not None)
         )

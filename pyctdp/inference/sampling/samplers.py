@@ -87,7 +87,7 @@ class CountSampler:
 
     def _drawn(self, table: Stacked, size: int) -> Counts:
         counts = draw(table.raw, table.total, size, self.rng)
-        if self.fit.method.transforms or self.fit.method.depends_on_scale:
+        if self.fit.method.transforms or self.fit.method.sampling.depends_on_scale:
             # A transform, or a pseudocount, acts on the scale of the table and not of the sample.
             return counts * (table.total / size)
         return counts
@@ -143,7 +143,9 @@ class PointSampler:
         self.side = side
         self.rng = rng
         self.derived = Derived.of(fit.source.table)
-        if size is not None and (not fit.method.takes_weights or fit.source.design is not None):
+        if size is not None and (
+            not fit.method.sampling.takes_weights or fit.source.design is not None
+        ):
             raise InputError(f"size= is not used: whole {side.noun}s are drawn. Leave it out.")
         if fit.source.survey:
             observed_size = len(fit.source.sizes)
@@ -174,7 +176,7 @@ class PointSampler:
             drawn = min(source.design.df + 1, source.sizes.sum())
         elif source.survey:
             drawn = source.sizes.sum()
-        elif self.fit.method.takes_weights:
+        elif self.fit.method.sampling.takes_weights:
             drawn = self.size
         return np.full(
             _points(self.fit, cloud).shape[ROWS if cloud.endswith("sup") else _side(cloud)],
@@ -206,7 +208,7 @@ class PointSampler:
     def _drawn(self) -> tuple[Selection, Array | None]:
         source = self.fit.source
         side = self.side
-        if self.fit.method.takes_weights:
+        if self.fit.method.sampling.takes_weights:
             return replace(self._weighted(), sup=(None, source.sup[COLS])), None
         if self.derived is not None:
             sample = self.derived.sample
@@ -243,7 +245,7 @@ class PointSampler:
         source = self.fit.source
         if self.derived is not None:
             return Selection(self.derived.sample)
-        if not self.fit.method.takes_weights or source.survey:
+        if not self.fit.method.sampling.takes_weights or source.survey:
             return Selection(
                 source.table.along(self.side), weights=source.weights, survey=source.survey
             )

@@ -23,7 +23,7 @@ from ...table.stacked import Stacked
 def known_unit(fit: Fit) -> Unit | None:
     """The unit that the method or the table settles; None if neither knows it."""
     table = fit.source.table
-    if table.respondents is not None and fit.method.sampling_unit is None:
+    if table.respondents is not None and fit.method.sampling.unit is None:
         return "respondents"
     if table.sampling_unit is None or (
         table.sampling_unit == "counts" and fit.assembled.table.sampling_unit is None
@@ -33,7 +33,7 @@ def known_unit(fit: Fit) -> Unit | None:
             "shows what was sampled. Analyse the table that it was made from, with between_ca if "
             "its bands are to be added up."
         )
-    return fit.method.sampling_unit or table.known_unit or fit.assembled.table.known_unit
+    return fit.method.sampling.unit or table.known_unit or fit.assembled.table.known_unit
 
 
 def checked_unit(fit: Fit, unit: Unit | None) -> Unit:
@@ -69,7 +69,7 @@ def possible_units(fit: Fit, unit: Unit | None, size: int | None = None) -> list
         checked_unit(fit, "rows")
     except InputError:  # The method itself rules out whole rows.
         return ["counts"]
-    if _is_presence_table(fit) and fit.geometry.kind != "none":
+    if _is_presence_table(fit) and fit.geometry.kind.is_fitted:
         return ["rows"]
     return ["counts", "rows"]
 

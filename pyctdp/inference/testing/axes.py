@@ -11,9 +11,10 @@ from ..._sides import ROWS
 from ..._typing import Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import Call, seed_number
-from ...core.factor_result import Described, fit_of, with_fit
+from ...core.factor_result import Described, with_fit
 from ...core.fit import Fit
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.partition import Partition
 from ...engine.permutations import Shuffle
 from ...methods.ca import ca
@@ -108,9 +109,9 @@ def axes_test(
     """
     seed = seed_number(seed)
     need_axes(result, Analysis, "axes_test")
-    fit = fit_of(result)
+    fit = result._fit
     if has_learned_bands(fit.source.table) and (
-        fit.geometry.kind != "independence"
+        fit.geometry.kind is not ModelKind.INDEPENDENCE
         or any(codes is not None for codes in fit.selection.groups)
     ):
         raise InputError(BIASED)
@@ -139,7 +140,7 @@ def axes_test(
 
 def first_axes(result: Analysis) -> Analysis:
     """The result, with no more axes than a quick verdict tests."""
-    fit = fit_of(result)
+    fit = result._fit
     coord = tuple(points[:, :TESTED] for points in fit.axes.coord)
     return with_fit(result, replace(fit, axes=replace(fit.axes, coord=coord)))
 
@@ -149,15 +150,15 @@ def refuse_if_units_disagree(result: Analysis, seed: int) -> None:
 
     A method that has no test by rows is judged by the simple CA of its table.
     """
-    if storage.is_dask(fit_of(result).table.raw):  # Whole rows cannot be tested out of memory.
+    if storage.is_dask(result._fit.table.raw):  # Whole rows cannot be tested out of memory.
         raise InputError(
             "The answer depends on what was sampled. Pass unit='counts' if each count is an "
             "independent observation, or unit='rows' if whole rows were sampled."
         )
-    if not has_test_by_rows(fit_of(result)) or fit_of(result).method.transforms:
-        result = ca(wrap_table(fit_of(result).source.table), ncp=result.ncp)
+    if not has_test_by_rows(result._fit) or result._fit.method.transforms:
+        result = ca(wrap_table(result._fit.source.table), ncp=result.ncp)
     result = first_axes(result)
-    has_power = has_power_by_rows(fit_of(result), result.ncp)
+    has_power = has_power_by_rows(result._fit, result.ncp)
     if not has_power.any():
         return
     with collecting():
@@ -180,7 +181,7 @@ def _restricted_shuffle(fit: Fit, restriction: Restriction, unit: Unit | None) -
     if not restriction.is_given:
         return None
     is_between = is_between_bands(fit, ROWS)
-    if unit not in (None, "rows") or not (is_between or fit.method.permutes_rows):
+    if unit not in (None, "rows") or not (is_between or fit.method.sampling.permutes_rows):
         raise InputError(
             "blocks=, plots= and permutations= restrict the permutations of whole rows. Only the "
             "tests of cca, and of between_ca of row bands, permute rows. Leave those arguments "

@@ -13,7 +13,7 @@ from ..._sides import ROWS
 from ..._typing import Array, Seed, VariableLike
 from ...core.calls import Call, seed_number
 from ...core.exchangeable import second_tests
-from ...core.factor_result import described, fit_of
+from ...core.factor_result import described
 from ...core.selection import refuse_if_imputed
 from ...engine.permutations import Permutations, batches
 from ...methods.canonical.fit import Canonical
@@ -87,7 +87,7 @@ def constraints_test(
     check_choice("by", by, ("margin", "terms"))
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("constraints_test takes the result of cca. Call that first.")
-    fit = fit_of(result)
+    fit = result._fit
     refuse_if_imputed(fit.source)
     geometry = cast(CanonicalGeometry, fit.geometry)
     method = cast(Canonical, fit.method)

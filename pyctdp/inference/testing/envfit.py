@@ -17,7 +17,7 @@ from ..._typing import Array, AxesLike, RecordsLike, Seed, VariableLike, VeganSc
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import Call, seed_number
 from ...core.exchangeable import second_tests
-from ...core.factor_result import Described, described, fit_of, subjects_of
+from ...core.factor_result import Described, described
 from ...core.result import Result
 from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.factored import Factored
@@ -109,7 +109,7 @@ def _row_scores(result: Analysis, axes: AxesLike | None, scaling: VeganScaling) 
     if isinstance(shown, CanonicalAnalysis):
         coord = shown.weighted_averages
     else:
-        coord = subjects_of(shown, ROWS).points.coord
+        coord = shown._subjects(ROWS).points.coord
     coord = coord * vegan_factors(shown, scaling)[ROWS]
     return coord.set_axis(range(1, shown.ncp + 1), axis=1)[list(numbers)]
 
@@ -176,7 +176,7 @@ def envfit(
     """
     seed = seed_number(seed)
     need_axes(result, Analysis, "envfit")
-    fit = fit_of(result)
+    fit = result._fit
     refuse_if_imputed(fit.source)
     refuse_design(fit.source, "envfit")
     if fit.source.weights is not None and not fit.source.survey:
@@ -195,13 +195,14 @@ def envfit(
     of_analysis = groupings_in(fit)
     if of_analysis is not None:
         groupings = of_analysis.assign(**groupings)
-    masses = subjects_of(result, ROWS).points.mass.to_numpy()
+    masses = result._subjects(ROWS).points.mass.to_numpy()
     circular = circular_variables(result, fitted.variables.on(*rows))
 
     check_choice("missing", missing, ("category", "drop"))
     is_dropped = fitted.lacks_values(*rows) if missing == "drop" else np.zeros(len(masses), bool)
     if is_dropped.any():
         check_some_are_complete(is_dropped.sum(), len(masses))
+        fitted = fitted.dropping(*rows, is_dropped)
         kept = np.flatnonzero(~is_dropped)
         rows = Described(
             rows.labels.take(kept), rows.labels.index if rows.whole is None else rows.whole

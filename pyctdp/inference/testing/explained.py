@@ -16,7 +16,7 @@ from ..._progress import steps
 from ..._sides import ROWS
 from ..._typing import Array, RecordsLike, Seed
 from ...core.calls import seed_number
-from ...core.factor_result import Described, fit_of
+from ...core.factor_result import Described
 from ...core.selection import select
 from ...methods.canonical.geometry import CanonicalGeometry
 from ...methods.canonical.result import CanonicalAnalysis
@@ -92,7 +92,7 @@ def adjusted_r2(
     seed = seed_number(seed)
     if not isinstance(result, CanonicalAnalysis):
         raise InputError("adjusted_r2 takes the result of cca. Call that first.")
-    geometry = cast(CanonicalGeometry, fit_of(result).geometry)
+    geometry = cast(CanonicalGeometry, result._fit.geometry)
     both = np.hstack([geometry.condition, geometry.design])
     given = Restriction(permutations=permutations)
     n = given.count(n)

@@ -10,7 +10,6 @@ from ..._errors import InputError, check_flag
 from ..._sides import Side
 from ..._typing import Array, Seed, Unit, VariableLike
 from ...core.calls import Call, need_bands, seed_number
-from ...core.factor_result import fit_of
 from ...core.fit import Fit
 from ...core.null import FIT_SECONDS, PERMUTATION_SHARE, Draw, Null, seconds_for, with_second_tests
 from ...engine.permutations import batches
@@ -96,10 +95,10 @@ def parts_test(
         raise InputError(
             "The four parts have already been fitted. Give row_sup= and col_sup= to decompose."
         )
-    whole = fit_of(parts["within_within"])
+    whole = parts["within_within"]._fit
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
-    fits = [fit_of(parts[name]) for name in PARTS]
+    fits = [parts[name]._fit for name in PARTS]
     if clusters is not None:
         if unit not in (None, "rows") or size is not None:
             raise InputError(
@@ -150,7 +149,7 @@ def _parts_null(parts: Decomposition, unit: Unit, size: int | None) -> Null:
         return _permuted_bands(parts, Side.named(unit))
     nulls = []
     for name in PARTS:
-        checked_unit(fit_of(parts[name]), unit)
+        checked_unit(parts[name]._fit, unit)
         nulls.append(count_null(parts[name], size, by_axis=False))
 
     def draw_for(place: int, rng: np.random.Generator) -> Draw | None:
@@ -164,7 +163,7 @@ def _parts_null(parts: Decomposition, unit: Unit, size: int | None) -> Null:
 
 
 def _permuted_bands(parts: Decomposition, side: Side) -> Null:
-    whole = fit_of(parts.within_within)
+    whole = parts.within_within._fit
     need_bands(whole.table, side, f"parts_test(unit={side.key!r})")
     if Derived.of(whole.table) is not None:
         raise InputError(
@@ -172,9 +171,7 @@ def _permuted_bands(parts: Decomposition, side: Side) -> Null:
             "its axes with axes_test."
         )
     tests = [
-        band_permutations(fit_of(parts[name]), side)(0)
-        if name.split("_")[side] == "between"
-        else None
+        band_permutations(parts[name]._fit, side)(0) if name.split("_")[side] == "between" else None
         for name in PARTS
     ]
 

@@ -12,7 +12,6 @@ from ..._sides import ROWS
 from ..._typing import Array, Seed
 from ...core.calls import Call, seed_number
 from ...core.exchangeable import ON_PROFILES, setting_totals
-from ...core.factor_result import fit_of
 from ...core.fit import Fit, model_bands
 from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.partition import Partition, ratio
@@ -57,8 +56,8 @@ def rv_test(result: Coinertia, n: int = 999, *, seed: Seed = 0) -> MonteCarloTes
     n = check_count("n", n, 10)
     if not isinstance(result, Coinertia):
         raise InputError("rv_test takes the result of coinertia. Call that first.")
-    fixed = fit_of(result.first)
-    moved = fit_of(result.second)
+    fixed = result.first._fit
+    moved = result.second._fit
     for fit in (fixed, moved):
         refuse_if_imputed(fit.source)
         refuse_design(fit.source, "rv_test")

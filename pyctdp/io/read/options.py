@@ -16,6 +16,8 @@ from ...table.labels import as_list
 from .grid import Notation, clean, label_of
 from .places import CellRange
 
+LONGEST_RANGE = 2_000_000
+
 Totals = Literal["auto", "drop", "keep", "only"]
 Gaps = Literal["error", "keep", "zero"]
 
@@ -167,6 +169,11 @@ class Options(SimpleNamespace):
         for name, option in OPTIONS.items():
             value = given.get(name, option.default)
             if option.kind in ("names", "labels"):
+                if isinstance(value, range) and value[LONGEST_RANGE:]:
+                    raise InputError(
+                        f"{name}={value!r} has over {LONGEST_RANGE:,} numbers. End the range at "
+                        "the last one that the file has."
+                    )
                 value = tuple(as_list(value))
             elif option.kind == "count" and not (value is None and option.default is None):
                 value = check_count(name, value, 0)

@@ -13,7 +13,7 @@ from ..._keywords import takes_options
 from ..._typing import FilePath
 from ...table.build import built, with_unit
 from ...table.crosstab import crosstab
-from ...table.table import Table, unwrap_table, wrap_table
+from ...table.table import Table, wrap_table
 from .formats.frames import frame_counts, frame_grid
 from .formats.opening import naming, open_file, with_codes
 from .formats.surveys import Survey
@@ -92,10 +92,10 @@ def table_and_plan(path: FilePath, options: Options, reader: str = "") -> tuple[
         if isinstance(row_bands, str) and isinstance(contents, Grid):
             row_bands = name_at(table_lines(contents, options, Plan()), row_bands, options)
         if options.unit is not None:
-            table = wrap_table(with_unit(unwrap_table(table), options.unit))
+            table = wrap_table(with_unit(table._stacked, options.unit))
         if row_bands is not None or col_bands is not None:
             if options.gaps == "keep":
-                return wrap_table(built(unwrap_table(table), (row_bands, col_bands))), plan
+                return wrap_table(built(table._stacked, (row_bands, col_bands))), plan
             table = Table(table, row_bands, col_bands)
         return table, plan
 
@@ -143,7 +143,7 @@ def _read(contents: Any, options: Options) -> tuple[Table, Plan]:
             table = table.drop(rows=is_dropped(table.rows, options))
     if not options.rows:
         return table if isinstance(contents, Grid) else _narrowed(table, options), plan
-    sides = unwrap_table(table).sides
+    sides = table._stacked.sides
     if plan.cells is None and [tuple(side.names) for side in sides] != [options.rows, options.cols]:
         table = table.flatten(options.rows, options.cols)
     return table, plan
@@ -153,7 +153,7 @@ def _narrowed(table: Table, options: Options) -> Table:
     """The columns that were chosen, of a file that needed no layout."""
     if not (options.use_cols or options.skip_cols):
         return table
-    labels = unwrap_table(table).col_labels
+    labels = table._stacked.col_labels
     known = [name for level in range(labels.index.nlevels) for name in labels.index.unique(level)]
 
     def columns_of(names: tuple[Any, ...]) -> list[int]:
@@ -168,4 +168,4 @@ def _narrowed(table: Table, options: Options) -> Table:
 
     chosen = columns_of(options.use_cols) or range(len(labels))
     kept = np.setdiff1d(chosen, columns_of(options.skip_cols)).astype(int)
-    return table if len(kept) == len(labels) else wrap_table(unwrap_table(table).take(None, kept))
+    return table if len(kept) == len(labels) else wrap_table(table._stacked.take(None, kept))

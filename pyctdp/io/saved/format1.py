@@ -38,7 +38,7 @@ from ...methods.weighted import Weighted
 from ...table.answers import Answers
 from ...table.coding import Coding, Merged, Summed
 from ...table.stacked import Stacked
-from ...table.table import unwrap_table, wrap_table
+from ...table.table import wrap_table
 from .arrays import Damaged, table_of, typed
 from .format2 import COMMON
 
@@ -98,8 +98,8 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
 
 
 def _selection(old: Fields) -> Selection:
-    rows, cols = (None if points is None else unwrap_table(points) for points in old["sup"])
-    return Selection(unwrap_table(old["table"]), (rows, cols), old["empty"])
+    rows, cols = (None if points is None else points._stacked for points in old["sup"])
+    return Selection(old["table"]._stacked, (rows, cols), old["empty"])
 
 
 def _coded(table: Stacked, coding: Coding) -> Stacked:
@@ -168,7 +168,7 @@ def _selections(old: Fields) -> tuple[Selection, Selection]:
     part = old["recipe"].get("part")
     table = selection.table
     if "answers" in old:
-        answers = unwrap_table(old["answers"])
+        answers = old["answers"]._stacked
         weights = old["weights"]
         answers = _coded(answers, Answers(answers.cols))
         if old["recipe"]["burt"]:

@@ -15,10 +15,12 @@ from ..._errors import InputError
 from ..._records import BY_KIND, BY_TYPE
 from ..._sides import Side
 from ..._typing import Array, Counts
+from ...core.calls import Call
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.passes import Passes
 from ...table.stacked import WORD, Stacked
-from ...table.table import Table, unwrap_table, wrap_table
+from ...table.table import Table, wrap_table
 from .arrays import TYPES, Damaged, Writer, ranged, table_of
 from .values import NAMED_TYPES, VALUES, is_json
 
@@ -33,12 +35,14 @@ class Encoder:
     def __call__(self, value: Any, path: str) -> Any:
         if isinstance(value, np.generic) and value.dtype.kind in "biufU":
             value = value.item()
+        if isinstance(value, Call | ModelKind):
+            return str(value)
         if is_json(value):
             return value
         if storage.is_sparse(value) or storage.is_dask(value):
             return self._counts(value, path)
         if isinstance(value, Table):
-            return {"type": "public", "table": self(unwrap_table(value), path)}
+            return {"type": "public", "table": self(value._stacked, path)}
         if isinstance(value, Stacked | np.ndarray) or type(value) in BY_TYPE:
             if id(value) in self._seen:
                 return {"type": "same", "as": self._seen[id(value)][0]}

@@ -4,6 +4,8 @@ The root group holds what any reader can use: a result's tables, or a dense tabl
 group "pyctdp" holds what `load` rebuilds the object from. See docs/file-format.md.
 """
 
+from __future__ import annotations
+
 import hashlib
 import importlib
 import json
@@ -22,7 +24,7 @@ from ..._typing import FilePath
 from ..._version import __version__
 from ...core.result import Result
 from ...table.labels import free_name
-from ...table.table import Table, unwrap_table
+from ...table.table import Table
 from ..atomic import replacing
 from ..write.dataset import frames_to_dataset, to_dataset
 from . import format1, format2
@@ -92,9 +94,7 @@ def save(value: Table | Result, path: FilePath) -> None:
     engine: Any = _engine()
     if isinstance(value, Table):
         dense = isinstance(value.counts, np.ndarray)
-        root = frames_to_dataset(
-            {"count": unwrap_table(value).frame(value.counts)} if dense else {}
-        )
+        root = frames_to_dataset({"count": value._stacked.frame(value.counts)} if dense else {})
     else:
         root = to_dataset(value)
     root = _storable(root).assign_attrs({_VERSION: FORMAT_VERSION, "pyctdp_version": __version__})
@@ -230,7 +230,7 @@ def load(path: FilePath, expect: type | None = None) -> Table | Result:
     note_read(file)
     note_content(file, _content(value))
     if isinstance(value, Table):
-        unwrap_table(value).origin = origin_of(file)
+        value._stacked.origin = origin_of(file)
     if expect is not None and not isinstance(value, expect):
         saved_class = type(value).__name__
         raise InputError(

@@ -10,8 +10,7 @@ import pandas as pd
 
 from ..._sides import COLS, ROWS
 from ...core.analysis import Analysis
-from ...core.factor_result import fit_of, points_of
-from ...core.points import labels_of
+from ...core.factor_result import points_of
 from ...methods.mca.result import MultipleAnalysis
 from .r_names import dotted, r_frame, r_table, r_vector
 
@@ -42,8 +41,8 @@ def band_fields(result: Analysis) -> dict[str, Any]:
         points = points_of(result, side)
         bands = result.col_bands if side else result.row_bands
         # The variances are under the table's own margins, whatever the weights of the analysis.
-        spread = labels_of(points).partition.means(
-            points.coord.to_numpy() ** 2, fit_of(result).geometry.totals(side)
+        spread = points._side.partition.means(
+            points.coord.to_numpy() ** 2, result._fit.geometry.totals(side)
         )
         fields[f"{letter}bvar"] = r_frame(spread, prefix, r_vector(bands.mass).index)
         fields[f"{letter}bw"] = r_vector(bands.mass)
@@ -51,7 +50,7 @@ def band_fields(result: Analysis) -> dict[str, Any]:
 
 
 def _tab(result: Analysis) -> pd.DataFrame:
-    fit = fit_of(result)
+    fit = result._fit
     values = fit.geometry.operator().dense() / np.sqrt(np.outer(*fit.geometry.weights))
     return r_table(fit.table.frame(values))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...core.result import Result, header_of
+from ...core.result import Result
 from ...table.labels import free_name
 
 
@@ -55,7 +55,7 @@ def _safe(name: str) -> str:
 def to_dataset(result: Result) -> xr.Dataset:
     """A result's tables, with its title and call as attributes."""
     attributes: dict[str, Any] = {
-        "title": header_of(result)[0],
+        "title": result._header()[0],
         "call": getattr(result, "call", ""),
     }
     total = getattr(result, "total_inertia", None)

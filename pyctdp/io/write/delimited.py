@@ -16,7 +16,7 @@ import pandas as pd
 from ..._errors import InputError
 from ..._progress import steps_over
 from ..._typing import FilePath
-from ...core.result import Result, header_of
+from ...core.result import Result
 from ..atomic import replacing
 from . import cells
 
@@ -95,4 +95,4 @@ def to_csv(result: Result, path: FilePath, table: str | None) -> None:
                     (frame.index, labels := list(map(_inert, cells.label_columns(frame.index))))
                 )
             file = target if single else target / f"{name}.csv"
-            _write(stack.enter_context(replacing(file, header_of(result)[0])), frame, labels)
+            _write(stack.enter_context(replacing(file, result._header()[0])), frame, labels)

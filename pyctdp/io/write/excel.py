@@ -11,7 +11,7 @@ from typing import Any
 from ..._errors import TooLargeError
 from ..._progress import Progress
 from ..._typing import FilePath
-from ...core.result import Result, header_of, percent_notes, tables_left_out
+from ...core.result import Result, tables_left_out
 from ..atomic import replacing
 from . import cells
 
@@ -58,9 +58,9 @@ def to_excel(result: Result, path: FilePath) -> None:
         f"{name} is too long for this workbook. Write it with to_csv(path, table={name!r})."
         for name in tables_left_out(result)
     ]
-    notes = [*header_of(result), *percent_notes(result), *renamed, *left_out]
+    notes = [*result._header(), *result._percent_notes(), *renamed, *left_out]
     with (
-        replacing(path, header_of(result)[0]) as draft,
+        replacing(path, result._header()[0]) as draft,
         xlsxwriter.Workbook(draft) as book,
         Progress("Writing", len(tables)) as progress,
     ):

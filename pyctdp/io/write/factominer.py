@@ -13,7 +13,6 @@ from ..._sides import COLS, ROWS
 from ..._typing import Array
 from ...codings.mixed import Mixed
 from ...core.analysis import Analysis
-from ...core.factor_result import fit_of
 from ...core.geometry import passive
 from ...engine import storage
 from ...engine.significance import mean_test_values
@@ -44,7 +43,7 @@ def _aids(cloud: Any, *names: str) -> dict[str, Any]:
 
 
 def _svd(result: Analysis) -> dict[str, Any]:
-    singular = np.array(fit_of(result).axes.singular)
+    singular = np.array(result._fit.axes.singular)
     return {"vs": singular, "U": result.row.standard, "V": result.col.standard}
 
 
@@ -66,7 +65,7 @@ def ca_fields(result: Analysis) -> dict[str, Any]:
 
 def whole_table(result: Analysis) -> dict[str, Any]:
     """The fields of ``CA``'s call that hold the supplementary counts too."""
-    selection = fit_of(result).selection
+    selection = result._fit.selection
     if not _small(result) or selection.sup == (None, None):
         return {}
     height, width = selection.table.shape
@@ -91,7 +90,7 @@ def whole_table(result: Analysis) -> dict[str, Any]:
 
 def mca_fields(result: MultipleAnalysis) -> dict[str, Any]:
     """The fields of ``MCA``."""
-    source = fit_of(result).source
+    source = result._fit.source
     extra = result.quali_sup
     active = source.table
     width = source.table.shape[COLS]
@@ -163,7 +162,7 @@ def _dimensions(fields: Any) -> Any:
 
 def _variables(result: MixedAnalysis) -> dict[str, Any]:
     """The numeric variables, the categories and the counts: active, and then supplementary."""
-    fit = fit_of(result)
+    fit = result._fit
     fields = {}
     size = fit.source.sizes.sum()
     sources = (fit.table.T, result.col, ""), (fit.selection.sup[COLS], result.col_sup, "_sup")
@@ -217,7 +216,7 @@ def _directions(points: Stacked, chosen: Array, masses: Array) -> Array:
 
 
 def _data(result: MixedAnalysis) -> dict[str, Any]:
-    source = fit_of(result).source
+    source = result._fit.source
     further = source.sup[COLS]
     if further is None:
         tables = [source.table]
@@ -236,13 +235,13 @@ def _data(result: MixedAnalysis) -> dict[str, Any]:
 
 
 def _sizes(result: MixedAnalysis) -> Array:
-    coding = cast(Mixed, fit_of(result).table.coding)
+    coding = cast(Mixed, result._fit.table.coding)
     return np.bincount(pd.factorize(coding.variables.map(coding.groups))[0])
 
 
 def _types(result: MixedAnalysis) -> list[str]:
     """FactoMineR's letter for each active group. Its results say "c" for any numbers."""
-    coding = cast(Mixed, fit_of(result).table.coding)
+    coding = cast(Mixed, result._fit.table.coding)
     kinds: dict[Any, str] = {}
     for name, fitted in coding.parameters.items():
         if fitted is None:
@@ -258,7 +257,7 @@ def _types(result: MixedAnalysis) -> list[str]:
 
 def _summaries(result: MixedAnalysis) -> dict[str, pd.DataFrame]:
     """The number of each active variable's group, which factoextra colours by."""
-    coding = cast(Mixed, fit_of(result).table.coding)
+    coding = cast(Mixed, result._fit.table.coding)
     bands = result.table.col_bands.index
     groups = {
         name: bands.get_loc(group) + 1

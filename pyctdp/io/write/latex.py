@@ -12,7 +12,7 @@ import pandas as pd
 from ..._errors import check_count
 from ..._typing import FilePath
 from ...core.formats import column_texts
-from ...core.result import Result, for_print
+from ...core.result import Result
 from ..atomic import replacing
 from . import cells
 
@@ -137,7 +137,7 @@ def to_latex(result: Result, path: FilePath | None, table: str | None, digits: i
         if id(whole) in written:  # The same table, under another name.
             continue
         written.add(id(whole))
-        frame, note = for_print(result, whole)
+        frame, note = result._for_print(whole)
         layout = "l" * frame.index.nlevels + "r" * frame.shape[1]
         lines = [f"% {' '.join(name.split())}", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
         lines += _header(frame)

@@ -12,13 +12,13 @@ import pandas as pd
 from ..._errors import InputError, check_choice
 from ..._typing import FilePath
 from ...core.analysis import Analysis
-from ...core.factor_result import fit_of
-from ...core.result import Result, header_of
+from ...core.result import Result
 from ...engine import storage
 from ...table.answers import Answers
 from ..atomic import replacing
 from . import ade4, factominer
 from .cells import texts_of
+from .r_classes import ade4_class, factominer_class
 from .r_names import flat_labels, r_table
 from .xdr import RCall, Strings, Tagged, write_rds
 
@@ -98,7 +98,7 @@ def _witwit_fields(result: Analysis) -> dict[str, Any]:
     return ade4.dudi_fields(result) | ade4.band_fields(result)
 
 
-#: For each R class that a method may name in ``r_class``, what makes its fields.
+#: For each R class of FactoMineR, what makes its fields.
 _FACTOMINER: dict[str | None, Callable[[Any], dict[str, Any]]] = {
     "CA": _ca_fields,
     "MCA": factominer.mca_fields,
@@ -117,8 +117,8 @@ _ADE4: dict[str | None, tuple[list[str], Callable[[Any], dict[str, Any]]]] = {
 
 def _factominer(result: Analysis) -> Tagged:
     """R's functions trust the class, so it is FactoMineR's only where that is the same method."""
-    fit = fit_of(result)
-    r_class = fit.method.r_class(fit, "FactoMineR")
+    fit = result._fit
+    r_class = factominer_class(fit)
     fields = _FACTOMINER[r_class](result)
     kind = r_class or "pyctdp"
     call = fields["call"]
@@ -137,8 +137,8 @@ def _dudi(result: Result) -> Tagged:
         raise InputError(
             "Only a Euclidean analysis that has axes can be written as a dudi. Leave kind= out."
         )
-    fit = fit_of(result)
-    classes, fields_of = _ADE4[fit.method.r_class(fit, "ade4")]
+    fit = result._fit
+    classes, fields_of = _ADE4[ade4_class(fit)]
     fields = _as_data_frames(fields_of(result))
     fields["call"] = _dudi_call(result, classes[0])
     return Tagged(fields, {"class": Strings(classes)})
@@ -153,9 +153,9 @@ def _as_data_frames(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _dudi_call(result: Analysis, r_class: str) -> RCall:
     """ade4's functions get the data by evaluating a dudi's call. So this call holds its data."""
-    table = fit_of(result).table
+    table = result._fit.table
     if r_class == "acm":
-        source = fit_of(result).source.table
+        source = result._fit.source.table
         answers = Answers(source.cols).decoded(source)
         return RCall("dudi.acm", values={"df": Frame(answers)})
     if r_class == "dudi":
@@ -183,5 +183,5 @@ def to_rds(result: Result, path: FilePath, kind: str) -> None:
         content = convert(_factominer(result))
     else:
         content = {name: convert(Frame(frame)) for name, frame in result.tables().items()}
-    with replacing(path, header_of(result)[0]) as draft:
+    with replacing(path, result._header()[0]) as draft:
         write_rds(draft, content)

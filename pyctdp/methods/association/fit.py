@@ -1,5 +1,7 @@
 """Hierarchical log-linear models."""
 
+from __future__ import annotations
+
 import re
 import string
 from collections.abc import Sequence

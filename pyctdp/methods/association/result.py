@@ -22,7 +22,7 @@ from ...core.result import Result, axis_names
 from ...engine import storage
 from ...engine.partition import ratio
 from ...table.reshape import margin
-from ...table.table import Table, unwrap_table
+from ...table.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,19 +45,17 @@ class FittedModel(Result):
     @property
     def model(self) -> pd.DataFrame:
         """The expected counts, laid out like the table."""
-        return unwrap_table(self.table).frame(self._fitted.copy())
+        return self.table._stacked.frame(self._fitted.copy())
 
     @property
     def fitted(self) -> xr.DataArray:
         """The expected counts, with a dimension for each factor."""
-        return margin(unwrap_table(self.table).with_counts(self._fitted.copy()), self.table.factors)
+        return margin(self.table._stacked.with_counts(self._fitted.copy()), self.table.factors)
 
     @property
     def pearson_residuals(self) -> pd.DataFrame:
         """(observed - expected) / sqrt(expected); 0 where nothing is expected."""
-        return unwrap_table(self.table).frame(
-            ratio(self._counts - self._fitted, np.sqrt(self._fitted))
-        )
+        return self.table._stacked.frame(ratio(self._counts - self._fitted, np.sqrt(self._fitted)))
 
     @frozen
     def g2(self) -> float:
@@ -78,7 +76,7 @@ class FittedModel(Result):
 
     @frozen
     def _why_untested(self) -> str | None:
-        return why_counts_are_not_independent(unwrap_table(self.table))
+        return why_counts_are_not_independent(self.table._stacked)
 
     def _tail(self, statistic: float) -> float:
         if self._why_untested is None:
@@ -104,8 +102,8 @@ class FittedModel(Result):
         >>> int(ctdp.rc(table, col_scores="linear").compare(ctdp.rc(table))["df"])
         6
         """
-        if not isinstance(other, FittedModel) or not unwrap_table(self.table).equals(
-            unwrap_table(other.table)
+        if not isinstance(other, FittedModel) or not self.table._stacked.equals(
+            other.table._stacked
         ):
             raise InputError(
                 "The two models were fitted to different tables. Fit both to the same counts."
@@ -170,7 +168,7 @@ class LogLinearModel(FittedModel):
 
     def _inside(self, other: FittedModel) -> bool:
         if isinstance(other, RCModel):
-            sides = [set(labels.names) for labels in unwrap_table(self.table).sides]
+            sides = [set(labels.names) for labels in self.table._stacked.sides]
             return self._absent is None and not other._least_squares and _holds(sides, self.terms)
         assert isinstance(other, LogLinearModel)
         same = np.array_equal(cast(Array, self._absent), cast(Array, other._absent))
@@ -255,12 +253,12 @@ class RCModel(FittedModel):
     @frozen
     def row(self) -> Cloud:
         """The rows' scores, as ``coord``."""
-        return Cloud(unwrap_table(self.table).row_labels, self._scores[0])
+        return Cloud(self.table._stacked.row_labels, self._scores[0])
 
     @frozen
     def col(self) -> Cloud:
         """The columns' scores, as ``coord``."""
-        return Cloud(unwrap_table(self.table).col_labels, self._scores[1])
+        return Cloud(self.table._stacked.col_labels, self._scores[1])
 
     def _header(self) -> list[str]:
         return [*super()._header(), *self._notes]
@@ -276,11 +274,6 @@ class RCModel(FittedModel):
         """The result's tables, by name: what the exports write."""
         scores = {"row_coord": self.row.coord, "col_coord": self.col.coord}
         return {"axes": self.association.to_frame(), **scores, **super().tables()}
-
-
-def absent_cells(model: LogLinearModel) -> Array | None:
-    """The cells that were set aside, as a mask."""
-    return model._absent
 
 
 def _holds(wide: Any, terms: Any) -> bool:

@@ -18,6 +18,7 @@ from ...core.geometry import Geometry
 from ...core.selection import Selection, select
 from ...engine import storage
 from ...engine.factored import Factored, span
+from ...engine.model import ModelKind
 from ...engine.partition import Partition
 from ...engine.solvers import solve
 from ...table.design import design, terms_note
@@ -132,7 +133,7 @@ def rc(
             "counts."
         )
     counts = storage.dense(active.counts, "The RC model")
-    geometry = Geometry(selection, "independence")
+    geometry = Geometry(selection, ModelKind.INDEPENDENCE)
     row_span, row_note = _span(row_scores, ROWS, selection)
     col_span, col_note = _span(col_scores, COLS, selection)
     spans = row_span, col_span

@@ -18,10 +18,11 @@ from ...core.calls import Call
 from ...core.exchangeable import second_tests
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
-from ...core.method import Method
+from ...core.method import Method, SamplingRules
 from ...core.null import Null, constrained_axes_null
 from ...core.selection import Selection, select
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.permutations import Permutations, Shuffle
 from ...table.design import decoded, groupings_of, owners_of, terms_note
 from ...table.imputed import note_on_variables
@@ -49,8 +50,7 @@ class Canonical(Method):
     owners: pd.Index | None = None
     #: The variables that a test may name as its blocks or plots, as codes. See `groupings_of`.
     groupings: pd.DataFrame | None = None
-    permutes_rows = True
-    sampling_unit = "rows"
+    sampling = SamplingRules(permutes_rows=True, unit="rows")
 
     def geometry(self, selection: Selection, estimates: Estimates) -> CanonicalGeometry:
         return CanonicalGeometry(
@@ -124,7 +124,7 @@ class Partial(Method):
     #: As for `Canonical`.
     condition_terms: pd.Index | None = None
     sup_condition: Array | None = None
-    sampling_unit = "rows"
+    sampling = SamplingRules(unit="rows")
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         inner = CanonicalGeometry(selection, design=self.condition, condition=self.condition[:, :0])
@@ -152,7 +152,7 @@ class Partial(Method):
         return "inertia left by the condition"
 
     def share_of_table(self, fit: Fit) -> float:
-        whole = Geometry(fit.selection, "independence").operator()
+        whole = Geometry(fit.selection, ModelKind.INDEPENDENCE).operator()
         return fit.inertia / float(whole.block_squares().sum())
 
     def notes(self, result: Analysis) -> list[str]:
@@ -259,7 +259,11 @@ def cca(
     )
     if missing == "drop":
         incomplete = incomplete_rows(selection, constraining, conditioning)
+        active = selection.table.row_labels, selection.given[ROWS]
         selection = select(whole, row_sup, col_sup, left_out=incomplete)
+        is_dropped = ~active[0].index.isin(selection.table.rows)
+        constraining = constraining and constraining.dropping(*active, is_dropped)
+        conditioning = conditioning and conditioning.dropping(*active, is_dropped)
     given = [one.variables for one in (constraining, conditioning) if one is not None]
     selection = replace(selection, imputed=note_on_variables(*given))
     rows = selection.table.row_labels

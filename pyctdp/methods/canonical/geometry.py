@@ -15,6 +15,7 @@ from ...core.geometry import Geometry, GivenGeometry
 from ...core.supplementary import band_codes
 from ...engine import storage
 from ...engine.factored import ALIASED, CONSTANT, Factored, span
+from ...engine.model import ModelKind
 from ...engine.partition import Partition, ratio
 from ...engine.permutations import Permutations
 from ...engine.residual import Operator
@@ -29,7 +30,7 @@ class CanonicalGeometry(Geometry):
     condition: Array
     #: The condition of the supplementary rows.
     sup_condition: Array | None = None
-    kind: str = "internal"
+    kind: ModelKind = ModelKind.INTERNAL
 
     @property
     def centred(self) -> bool:
@@ -47,7 +48,9 @@ class CanonicalGeometry(Geometry):
     @cached_property
     def table_inertia(self) -> float:
         """The inertia of the table's simple CA."""
-        return float(Geometry(self.selection, "independence").operator().block_squares().sum())
+        return float(
+            Geometry(self.selection, ModelKind.INDEPENDENCE).operator().block_squares().sum()
+        )
 
     def basis(self, design: Array, given_basis: Array | None = None) -> Array:
         return span(design, self.weights[ROWS], self.partition(ROWS), given_basis)

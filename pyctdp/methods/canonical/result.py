@@ -14,7 +14,6 @@ from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, VeganScaling
 from ...core.analysis import ANALYSIS_FIGURES, Analysis
-from ...core.factor_result import fit_of
 from ...core.fit import Fit
 from ...core.points import Supplementary
 from ...core.result import by_axis
@@ -188,7 +187,7 @@ def vegan_factors(result: Analysis, scaling: VeganScaling) -> tuple[Array, Array
     """What takes the rows' and the columns' principal coordinates to one of vegan's scalings."""
     if not (isinstance(scaling, str) or is_whole(scaling)) or scaling not in _ROW_POWERS:
         raise InputError(f"scaling={scaling!r} is not known. Use one of {listing(_ROW_POWERS)}.")
-    singular = fit_of(result).singular
+    singular = result._fit.singular
     return singular ** (_ROW_POWERS[scaling] - 1), singular ** -_ROW_POWERS[scaling]
 
 
@@ -214,8 +213,8 @@ def with_unconstrained_axes(result: CanonicalAnalysis, n_axes: int, scores: str 
     n_constrained = len(result.eig)
     if n_axes <= n_constrained or result.ncp < n_constrained or not result.unconstrained.ncp:
         return result
-    fit = fit_of(result)
-    rest = fit_of(result.unconstrained)
+    fit = result._fit
+    rest = result.unconstrained._fit
     n_more = min(n_axes - n_constrained, rest.axes.count)
     rows = result.weighted_averages if scores == "wa" else result.row.coord
     coord = (

@@ -34,12 +34,25 @@ class Predictors(NamedTuple):
     #: All that the user gave, of which a formula may use only some.
     offered: Variables
     formula: Formula | None = None
+    #: If rows were dropped: the variables of all the active rows, and which of those were kept.
+    before_dropping: tuple[pd.DataFrame, Array] | None = None
+
+    def dropping(self, rows: Labels, whole: pd.Index | None, is_dropped: Array) -> Predictors:
+        """The same, for a design on the other ``rows`` whose terms are still computed on all."""
+        return self._replace(before_dropping=(self.variables.on(rows, whole), ~is_dropped))
 
     def design_on(self, rows: Labels, whole: pd.Index | None) -> Design:
         frame = self.variables.on(rows, whole)
         if self.formula is None:
             return design(frame, self.variables.what)
-        return self.formula.design(frame, self.variables.what)
+        if self.before_dropping is None:
+            return self.formula.design(frame, self.variables.what)
+        every_row, is_kept = self.before_dropping
+        supplementary = frame.iloc[is_kept.sum() :]
+        if len(supplementary):
+            every_row = pd.concat([every_row, supplementary])
+            is_kept = np.append(is_kept, np.ones(len(supplementary), bool))
+        return self.formula.design(every_row, self.variables.what, is_kept)
 
     def lacks_values(self, rows: Labels, whole: pd.Index | None) -> Array:
         frame = self.variables.on(rows, whole)
@@ -87,7 +100,9 @@ def predictors(
         parts = [formulas[1], *Formula.split(condition, in_dot)]
         conditions = [term for part in parts if part is not None for term in part.terms]
         constrained = [] if formulas[0] is None else formulas[0].terms
-        formulas = [Formula.of(without(constrained, conditions)), Formula.of(conditions)]
+        has_intercept = formulas[0] is None or formulas[0].has_intercept
+        left = without(constrained, conditions)
+        formulas = [Formula.of(left, has_intercept), Formula.of(conditions)]
     variables = variables.with_key()
     used = [[] if one is None else one.variables(variables.names) for one in formulas]
     if not any(used):

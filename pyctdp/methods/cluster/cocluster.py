@@ -22,7 +22,7 @@ from ...engine import storage
 from ...engine.partition import Partition
 from ...table.learned_bands import with_learned_bands
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, unwrap_table, wrap_table
+from ...table.table import Table, TableLike, wrap_table
 from ..ca import CA
 from . import croki
 from .fit import cluster
@@ -48,7 +48,7 @@ class Coclustering(Result):
     _plots: ClassVar[dict[str, str]] = {"blocks": "block_heatmap"}
 
     def _classes(self, side: Side) -> pd.Series:
-        labels = unwrap_table(self.table).sides[side]
+        labels = self.table._stacked.sides[side]
         return pd.Series(labels.index.get_level_values(0), labels.points, name="class")
 
     @property

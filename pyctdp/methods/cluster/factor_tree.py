@@ -198,10 +198,6 @@ class FactorTree(Result):
         return tables | self._short_derived_tables()
 
 
-def members_of(tree: FactorTree) -> Labels:
-    return tree._members
-
-
 @register_method()
 def factor_tree(
     table: TableLike,

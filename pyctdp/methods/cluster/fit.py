@@ -1,5 +1,7 @@
 """Clustering on the axes of an analysis."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from ..._sides import Side
 from ..._typing import Seed, SideName
 from ...core.analysis import need_axes
 from ...core.calls import Call, seed_number
-from ...core.factor_result import FactorResult, subjects_of
+from ...core.factor_result import FactorResult
 from ...engine.partition import Partition
 from . import clusters
 from .result import Clustering
@@ -81,7 +83,7 @@ def cluster(
             "out."
         )
     consolidate = not contiguous if consolidate is None else consolidate
-    points = subjects_of(result, clustered).points
+    points = result._subjects(clustered).points
     count = min(check_count("ncp", ncp), result.ncp)
     coord = np.ascontiguousarray(points.coord.to_numpy()[:, :count])
     mass = points.mass.to_numpy()

@@ -15,8 +15,8 @@ from ..._records import record
 from ..._sides import Side
 from ..._typing import Array, RecordsLike, SideName
 from ...core.description import Convention, Description
-from ...core.factor_result import FactorResult, Subjects, subjects_of
-from ...core.points import Cloud, labels_of
+from ...core.factor_result import FactorResult, Subjects
+from ...core.points import Cloud
 from ...core.result import Result, by_axis
 from ...engine.partition import Partition
 from ...table.answers import weighted
@@ -103,13 +103,13 @@ class Clustering(Result):
 
     @property
     def _subjects(self) -> Subjects:
-        return subjects_of(self.analysis, self._side)
+        return self.analysis._subjects(self._side)
 
     def _classes(self, stage: int) -> Classes:
         points = self._subjects.points
         groups = Partition(self._codes[stage], self.k)
         coord = points.coord.to_numpy()[:, : self._ncp]
-        return Classes(labels_of(points).index, coord, points.mass.to_numpy(), groups)
+        return Classes(points._side.index, coord, points.mass.to_numpy(), groups)
 
     @frozen
     def before(self) -> Classes:
@@ -228,16 +228,6 @@ def is_clustering(groups: object) -> bool:
     if isinstance(groups, pd.Series):
         return _CLUSTERED in groups.attrs
     return isinstance(groups, Clustering)
-
-
-def side_of(clustering: Clustering) -> Side:
-    """The side whose points were clustered."""
-    return clustering._side
-
-
-def leaves_of(clustering: Clustering) -> Array:
-    """Each point's leaf of the tree."""
-    return clustering._leaves
 
 
 def with_classes(clustering: Clustering, before: Array, after: Array) -> Clustering:

@@ -1,5 +1,7 @@
 """Barycentric discriminant analysis and DISQUAL: Cazes (2011), section IX 3."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypeAlias
 
@@ -29,7 +31,7 @@ from ...table import answers
 from ...table.foreign import is_path
 from ...table.labels import Labels
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, stacked, unwrap_table, wrap_table
+from ...table.table import Table, TableLike, stacked, wrap_table
 from ...table.variables import kinds
 from ...table.variables.given import Variables, column_of, row_index_of, single
 from ...table.variables.non_answers import count_columns, holds_counts
@@ -131,7 +133,7 @@ def _frame_or_table(data: Any, classes: Any, kind: str) -> pd.DataFrame | Table:
 
 def _without_classes(data: Any, name: str) -> tuple[Any, Any]:
     """The data, and the classes that a variable of it, or its row bands, give."""
-    if isinstance(data, Table) and name in unwrap_table(data).row_labels.names:
+    if isinstance(data, Table) and name in data._stacked.row_labels.names:
         return data, data.rows.get_level_values(name)
     if name not in getattr(data, "columns", ()):
         raise InputError(f"The data has no variable {show(name)}. Give a class for each row.")

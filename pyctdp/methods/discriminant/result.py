@@ -19,7 +19,7 @@ from ...engine.margins import times
 from ...engine.partition import Partition, ratio
 from ...table import answers
 from ...table.stacked import Stacked
-from ...table.table import Table, TableLike, unwrap_table
+from ...table.table import Table, TableLike
 from ...table.unseen import UnseenRule
 
 
@@ -68,7 +68,7 @@ class Discriminant(Result):
 
     def _rows(self, data: Any, unseen: Unseen) -> Stacked:
         check_choice("unseen", unseen, ("error", "ignore"))
-        table = unwrap_table(self.table)
+        table = self.table._stacked
         if data is None:
             return table
         if self._categorical:
@@ -130,7 +130,7 @@ class Discriminant(Result):
 
     def _header(self) -> list[str]:
         lines = [self.title, f"Call: {self.call}", f"Table: {self.table.describe()}."]
-        coding = unwrap_table(self.table).coding
+        coding = self.table._stacked.coding
         if coding is not None:
             lines += coding.kinds_note()
         if self._held_out is not None:

@@ -10,12 +10,12 @@ import pandas as pd
 from ..._errors import InputError, collecting
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
-from ..._typing import Array, LabelsLike, RPackage
+from ..._typing import Array, LabelsLike
 from ...core.calls import Call
-from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import PASSIVE, WeightedGeometry
 from ...core.selection import Selection
+from ...engine.model import ModelKind
 from ...table import answers
 from ...table.answers import Answers
 from ...table.labels import mask_in
@@ -50,14 +50,11 @@ class ClassSpecific(Multiple):
         if self.excluded is not None:
             masses = shares * np.where(categories.isin(self.excluded), PASSIVE, 1)
         return ClassGeometry(
-            selection, "independence", masses=(None, masses), shares_in_sample=shares
+            selection, ModelKind.INDEPENDENCE, masses=(None, masses), shares_in_sample=shares
         )
 
     def inertia_name(self, fit: Fit) -> str:
         return "class's inertia"
-
-    def r_class(self, fit: Fit, package: RPackage) -> None:
-        return None
 
 
 def class_specific(
@@ -93,7 +90,7 @@ def class_specific(
     >>> ctdp.class_specific(res, [True] * 4 + [False] * 2).eig["eigenvalue"].round(3).tolist()
     [0.75, 0.562]
     """
-    fit = fit_of(result) if isinstance(result, MultipleAnalysis) else None
+    fit = result._fit if isinstance(result, MultipleAnalysis) else None
     if fit is None or type(fit.method) is not Multiple:
         raise InputError(
             "class_specific takes the result of mca, whose distances between individuals it keeps. "

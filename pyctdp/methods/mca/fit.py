@@ -1,5 +1,7 @@
 """Multiple correspondence analysis."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -11,19 +13,19 @@ from ..._errors import InputError, check_choice, warn
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
-from ..._typing import CategoriesLike, LabelsLike, RecordsLike, RPackage, Unit, Unseen, WeightsLike
+from ..._typing import CategoriesLike, LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import Call
-from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
 from ...core.incomplete import imputed_respondents
-from ...core.method import Method
+from ...core.method import Method, SamplingRules
 from ...core.result import by_axis
 from ...core.selection import Selection
 from ...core.subsets import excluded_categories, excluded_note
 from ...core.supplementary import new_individuals
+from ...engine.model import ModelKind
 from ...engine.significance import correlations
 from ...table import answers
 from ...table.answers import Answers, weighted
@@ -34,7 +36,7 @@ from ...table.memberships import are_memberships, likeliest_answers, with_member
 from ...table.reshape import records
 from ...table.respondents import Respondents, Sampling
 from ...table.stacked import Stacked
-from ...table.table import Table, stacked, unwrap_table
+from ...table.table import Table, stacked
 from ...table.unseen import UnseenRule
 from ...table.variables.given import Variables, relabelled
 from ...table.variables.kinds import MISSING
@@ -56,7 +58,7 @@ class Multiple(Method):
     excluded: pd.Index | None = None
     #: Whether the fit itself imputed some answers.
     has_imputed: bool = field(default=False, kw_only=True)
-    takes_weights = True
+    sampling = SamplingRules(takes_weights=True)
 
     def assemble(self, source: Selection) -> Selection:
         active = source.table
@@ -82,21 +84,14 @@ class Multiple(Method):
         # Every row spreads evenly over the variables, so the model within bands is independence.
         # It tells the solver that each variable loses one dimension.
         return subset_geometry(
-            selection, "col_bands", (self.excluded if self.burt else None, self.excluded)
+            selection, ModelKind.COL_BANDS, (self.excluded if self.burt else None, self.excluded)
         )
 
     def result(self, title: str, call: str, fit: Fit) -> MultipleAnalysis:
         return MultipleAnalysis(title, call, fit)
 
-    def r_class(self, fit: Fit, package: RPackage) -> str | None:
-        if self.burt:
-            return None
-        if package == "FactoMineR":
-            return "MCA"
-        return "acm" if self.excluded is None else None
-
     def notes(self, result: Analysis) -> list[str]:
-        return fit_of(result).source.weight_notes() + excluded_note(self.excluded)
+        return result._fit.source.weight_notes() + excluded_note(self.excluded)
 
     def new_points(
         self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen
@@ -118,8 +113,8 @@ class Multiple(Method):
 
 def _decoded(data: Any) -> Any:
     """Answers, from themselves or from their indicator table."""
-    if isinstance(data, Table) and isinstance(coding := unwrap_table(data).coding, Answers):
-        return relabelled(coding.decoded(unwrap_table(data)), unwrap_table(data).row_labels)
+    if isinstance(data, Table) and isinstance(coding := data._stacked.coding, Answers):
+        return relabelled(coding.decoded(data._stacked), data._stacked.row_labels)
     return likeliest_answers(data) if are_memberships(data) else data
 
 
@@ -266,7 +261,7 @@ def mca(
 
 def _is_multiway(data: Any) -> bool:
     if isinstance(data, Table):
-        return not isinstance(unwrap_table(data).coding, Answers)
+        return not isinstance(data._stacked.coding, Answers)
     return isinstance(data, xr.DataArray | xr.Dataset)
 
 
@@ -324,7 +319,7 @@ def with_numbers(result: MultipleAnalysis, numbers: pd.DataFrame) -> MultipleAna
     """The result, with supplementary numbers and their correlations with the axes."""
     values = numbers.to_numpy(float, na_value=np.nan)
     names = numbers.columns.rename("variable")
-    sizes = fit_of(result).source.sizes
+    sizes = result._fit.source.sizes
     with_axes, _ = correlations(values, result.ind.coord.to_numpy(), sizes)
     return replace(
         result,

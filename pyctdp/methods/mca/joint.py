@@ -14,7 +14,6 @@ from ..._sides import COLS, ROWS
 from ..._typing import Array, RecordsLike
 from ...core.analysis import Analysis
 from ...core.calls import Call
-from ...core.factor_result import fit_of
 from ...core.fit import Axes, Fit
 from ...core.geometry import Geometry
 from ...core.selection import Selection
@@ -87,7 +86,7 @@ class Joint(Multiple):
         )
 
     def notes(self, result: Analysis) -> list[str]:
-        fit = fit_of(result)
+        fit = result._fit
         diagonal = np.trace(result.block_inertia)
         share = ratio((fit.singular**2).sum() - diagonal, fit.inertia - diagonal)
         line = f"The axes together hold {share:.1%} of the inertia between different variables."
@@ -132,7 +131,7 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
         first = data
     else:
         first = mca(data, ncp=1)
-    fit = fit_of(first)
+    fit = first._fit
     if cast(Multiple, fit.method).excluded is not None:
         raise InputError("Joint CA needs every category. Leave exclude= out.")
     if len(fit.table.col_labels.bands) < 2:

@@ -17,7 +17,6 @@ from ..._typing import (
     CategoriesLike,
     LabelsLike,
     RecordsLike,
-    RPackage,
     Unit,
     Unseen,
     WeightsLike,
@@ -26,14 +25,15 @@ from ...codings.mixed import Mixed, counts_of
 from ...codings.scales import without_constants
 from ...core.analysis import Analysis
 from ...core.calls import Call
-from ...core.factor_result import fit_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
 from ...core.incomplete import imputed_respondents
+from ...core.method import SamplingRules
 from ...core.selection import Selection
 from ...core.subsets import excluded_categories, excluded_note
 from ...core.supplementary import conform, warn_empty
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.permutations import Shuffle
 from ...table import answers
 from ...table.imputed import note_on_variables
@@ -62,7 +62,7 @@ class Balanced(Mfact):
     has_imputed: bool = False
     #: The columns of the categories that shape no axis.
     excluded: pd.Index | None = None
-    takes_weights = True
+    sampling = SamplingRules(takes_weights=True)
 
     def estimate(self, selection: Selection) -> Estimates:
         is_famd = cast(Mixed, selection.table.coding).groups is None
@@ -75,7 +75,7 @@ class Balanced(Mfact):
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         factors = (None, estimates.get("weights"))
-        return subset_geometry(selection, "col_bands", (None, self.excluded), factors)
+        return subset_geometry(selection, ModelKind.COL_BANDS, (None, self.excluded), factors)
 
     def assemble(self, source: Selection) -> Selection:
         def weighted(table: Stacked) -> Stacked:
@@ -93,15 +93,8 @@ class Balanced(Mfact):
     def result(self, title: str, call: str, fit: Fit) -> MixedAnalysis:
         return MixedAnalysis(title, call, fit)
 
-    def r_class(self, fit: Fit, package: RPackage) -> str | None:
-        if self.excluded is not None:
-            return None
-        if package == "FactoMineR" and cast(Mixed, fit.table.coding).groups is None:
-            return "FAMD"
-        return super().r_class(fit, package)
-
     def notes(self, result: Analysis) -> list[str]:
-        return fit_of(result).source.weight_notes() + excluded_note(self.excluded)
+        return result._fit.source.weight_notes() + excluded_note(self.excluded)
 
     def new_points(
         self, fit: Fit, side: Side, data: Any, bands: Any, unseen: Unseen

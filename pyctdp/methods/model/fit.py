@@ -14,17 +14,16 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, CountsLike
 from ...core.analysis import Analysis
 from ...core.calls import Call
-from ...core.factor_result import fit_of
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...core.supplementary import among
 from ...engine import storage
 from ...table.build import built
 from ...table.stacked import Stacked
-from ...table.table import PointsLike, Table, TableLike, stacked, unwrap_table
+from ...table.table import PointsLike, Table, TableLike, stacked
 from ...table.variables.pairing import goes_by_position
 from ..association.fit import TermsLike, read_terms
-from ..association.result import FittedModel, LogLinearModel, RCModel, absent_cells, is_free
+from ..association.result import FittedModel, LogLinearModel, RCModel, is_free
 from .given import Association, Fixed, LogLinear
 
 #: A model keeps a margin if it is within this share, which allows for one read from a file.
@@ -105,7 +104,7 @@ def model_ca(
     call = Call("model_ca", "table", shown, **options)
     result = method.analyse(selection, ncp, title + " (generalised)" * generalised, call)
     if not generalised:
-        _check_margins(fit_of(result).estimates["model"], selection.table)
+        _check_margins(result._fit.estimates["model"], selection.table)
     return result
 
 
@@ -122,7 +121,7 @@ def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -
     """A model that was fitted to these very counts is a method, and is fitted again as needed."""
     if not isinstance(model, FittedModel):
         return None
-    source = unwrap_table(model.table)
+    source = model.table._stacked
     if not (source.equals(active) or (source.equals(whole) and not generalised)):
         return None
     if isinstance(model, RCModel):
@@ -130,7 +129,7 @@ def _own_model(model: Any, whole: Stacked, active: Stacked, generalised: bool) -
             return Association(len(model.association), generalised)
         return None
     assert isinstance(model, LogLinearModel)
-    absent = absent_cells(model)
+    absent = model._absent
     if absent is not None:
         absent = absent[np.ix_(*map(among, active.sides, source.sides))]
     return LogLinear(model.terms, absent, generalised)

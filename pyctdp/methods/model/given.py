@@ -15,7 +15,7 @@ from ..._sides import Side
 from ..._typing import Array, Unit
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, GivenGeometry
-from ...core.method import Method
+from ...core.method import Method, SamplingRules
 from ...core.selection import Selection
 from ...core.supplementary import among, band_codes
 from ...engine import storage
@@ -97,7 +97,7 @@ class Association(Given):
 
     dimensions: int
     generalised: bool
-    needs_positive_cells = True
+    sampling = SamplingRules(needs_positive_cells=True)
 
     def estimate(self, selection: Selection) -> Estimates:
         return {"model": rc(wrap_table(selection.table), ncp=self.dimensions).model.to_numpy()}
@@ -114,7 +114,7 @@ class LogLinear(Given):
     terms: Terms
     absent: Array | None
     generalised: bool
-    needs_positive_cells = True
+    sampling = SamplingRules(needs_positive_cells=True)
 
     def estimate(self, selection: Selection) -> Estimates:
         return {"model": fit_terms(selection.table, self.terms, self.absent)[0]}

@@ -1,5 +1,7 @@
 """Tables of three and more factors: Cazes (2011), section VI."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -18,7 +20,7 @@ from ...table.coding import Summed
 from ...table.labels import as_list
 from ...table.reshape import checked_factors, margin
 from ...table.stacked import Stacked
-from ...table.table import TableLike, stacked, unwrap_table, wrap_table
+from ...table.table import TableLike, stacked, wrap_table
 from ..ca import CA
 from . import tensor
 from .result import Interactions, ThreeWayAnalysis, most_components, possible, weighted_dependence
@@ -95,7 +97,7 @@ def interactions(
     return Interactions(
         call,
         _cube(counts, factors, "interactions"),
-        None if why_counts_are_not_independent(unwrap_table(counts)) else test,
+        None if why_counts_are_not_independent(counts._stacked) else test,
     )
 
 

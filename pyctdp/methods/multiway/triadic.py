@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -104,8 +105,7 @@ class TriadicAnalysis(Analysis):
 
     @property
     def _triadic(self) -> Triadic:
-        assert isinstance(self._fit.method, Triadic)
-        return self._fit.method
+        return cast(Triadic, self._fit.method)
 
     @property
     def _tables(self) -> pd.Index:

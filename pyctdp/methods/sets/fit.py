@@ -1,5 +1,7 @@
 """Several tables on the same rows: Simultaneous Analysis, MFACT and STATIS."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, cast
@@ -12,15 +14,16 @@ from ..._errors import InputError, check_choice, listing
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
-from ..._typing import Array, RPackage, SideName
+from ..._typing import Array, SideName
 from ...core.calls import Call, need_bands
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
 from ...core.groups import cosines
-from ...core.method import Method
+from ...core.method import Method, SamplingRules
 from ...core.selection import Selection, select
 from ...engine.axes import TIE
 from ...engine.bands import band_products, band_sizes, inverses
+from ...engine.model import ModelKind
 from ...table.juxtapose import juxtapose
 from ...table.table import PointsLike, TableLike, stacked, wrap_table
 from ..intra import name_idle_bands
@@ -45,7 +48,9 @@ class Sets(Method):
         return True
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return Geometry(selection, self.side.bands, self.side.pair(estimates.get("weights"), None))
+        return Geometry(
+            selection, ModelKind(self.side.bands), self.side.pair(estimates.get("weights"), None)
+        )
 
     def result(self, title: str, call: str, fit: Fit) -> SetAnalysis:
         return SetAnalysis(title, call, fit)
@@ -57,11 +62,11 @@ class Simultaneous(Sets):
     """``weighting`` names a measure, or maps each table to its weight."""
 
     weighting: str | dict[Any, float] | None
-    needs_positive_cells = True
+    sampling = SamplingRules(needs_positive_cells=True)
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
         factors = self.side.pair(estimates.get("weights"), None)
-        return SimultaneousGeometry(selection, "none", factors, self.side.other)
+        return SimultaneousGeometry(selection, ModelKind.NONE, factors, self.side.other)
 
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})
@@ -91,10 +96,6 @@ class Mfact(Sets):
     """Each table is divided by its first eigenvalue."""
 
     measure = "first_eigenvalue"
-
-    def r_class(self, fit: Fit, package: RPackage) -> str | None:
-        is_mfa = package == "FactoMineR" and self.shared == "rows" and fit.axes.count > 0
-        return "MFA" if is_mfa else None
 
     def estimate(self, selection: Selection) -> Estimates:
         plain = self.geometry(selection, {})

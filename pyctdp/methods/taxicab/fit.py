@@ -1,5 +1,7 @@
 """Taxicab CA, the covariance decomposition, the quality of signs, and seriation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
@@ -14,12 +16,13 @@ from ..._sides import Side
 from ..._typing import Seed
 from ...core.analysis import Analysis
 from ...core.calls import Call, need_bands, seed_number
-from ...core.factor_result import FactorResult, fit_of, points_of
+from ...core.factor_result import FactorResult, points_of
 from ...core.fit import Estimates, Fit
 from ...core.geometry import CovarianceGeometry, Geometry
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...engine import storage
+from ...engine.model import ModelKind
 from ...engine.residual import Operator
 from ...table.table import PointsLike, TableLike, stacked
 from ..intra import MODELS
@@ -47,11 +50,11 @@ class Taxicab(Method):
         return source.merged(self.merge in ("rows", "both"), self.merge in ("cols", "both"))
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return Geometry(selection, self.model)
+        return Geometry(selection, ModelKind(self.model))
 
     def covariances(self, geometry: Geometry) -> Operator:
         """The table whose signs are searched."""
-        return CovarianceGeometry(geometry.selection, self.model).residual
+        return CovarianceGeometry(geometry.selection, ModelKind(self.model)).residual
 
     def decompose(self, geometry: Geometry, ncp: int | None) -> TaxicabAxes:
         counts = geometry.table.raw
@@ -70,7 +73,7 @@ class Interbattery(Method):
     """The covariances, under unit weights."""
 
     def geometry(self, selection: Selection, estimates: Estimates) -> Geometry:
-        return CovarianceGeometry(selection, "independence")
+        return CovarianceGeometry(selection, ModelKind.INDEPENDENCE)
 
 
 @register_method()
@@ -276,14 +279,14 @@ def seriate(
     at = check_count("axis", axis, 1, source.ncp) - 1
     rows, cols = (points_of(source, side).coord.to_numpy()[:, at] for side in Side)
     label = f"Dim {axis}" if margins else None
-    ranks = ranks_within_blocks(fit_of(source).table, rows, cols)
+    ranks = ranks_within_blocks(source._fit.table, rows, cols)
     if values == "counts":
         return in_order(source.table.to_frame(), rows, cols, label, ranks)
     check_centred(source, f"values={values!r}")
     cells = next(islice(covariances(source), at, None))
-    masses = fit_of(source).geometry.weights
+    masses = source._fit.geometry.weights
     if values == "density":
         return in_order(
-            fit_of(source).table.frame(cells / np.outer(*masses)), rows, cols, label, ranks
+            source._fit.table.frame(cells / np.outer(*masses)), rows, cols, label, ranks
         )
-    return in_order(fit_of(source).table.frame(cells), rows * masses[0], cols * masses[1], label)
+    return in_order(source._fit.table.frame(cells), rows * masses[0], cols * masses[1], label)

@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
-from ...core.factor_result import FactorResult, explained_by, fit_of, points_of
+from ...core.factor_result import FactorResult, points_of
 from ...core.result import axis_names
 from ...engine.partition import ratio
 from .search import sign
@@ -20,7 +20,7 @@ QUADRANTS = {"pos_pos": (0, 0), "neg_neg": (1, 1), "pos_neg": (0, 1), "neg_pos":
 
 def check_centred(result: object, what: str) -> None:
     """Refuse a result whose residuals are not centred on both margins at every axis."""
-    if not isinstance(result, FactorResult) or not fit_of(result).geometry.centred:
+    if not isinstance(result, FactorResult) or not result._fit.geometry.centred:
         raise InputError(
             f"{what} needs axes that are centred under the table's own margins. Give it the result "
             "of tca, ca, intra_ca, ica, ibca or model_ca, without balancing."
@@ -29,11 +29,11 @@ def check_centred(result: object, what: str) -> None:
 
 def covariances(result: FactorResult) -> Iterator[Array]:
     """The residual covariance table that each axis starts from (equations 20 and 30)."""
-    table = fit_of(result).geometry.residuals() / result.table.total
-    left, right = explained_by(result, result.ncp)
+    table = result._fit.geometry.residuals() / result.table.total
+    left, right = result._explained(result.ncp)
     for axis in range(result.ncp):
         yield table
-        part = fit_of(result).geometry.to_counts(np.outer(left[:, axis], right[:, axis]))
+        part = result._fit.geometry.to_counts(np.outer(left[:, axis], right[:, axis]))
         table = table - part / result.table.total
 
 
@@ -61,8 +61,8 @@ def quality_frame(result: FactorResult) -> pd.DataFrame:
         dispersion = sums @ [1, 1, -1, -1]
         line = [dispersion / sizes.sum(), *ratio(sums, sizes), dispersion]
         if isinstance(result, Analysis):
-            sigma = fit_of(result).axes.singular[axis]
-            v, u = (np.abs(coord[:, [axis]]) / sigma for coord in fit_of(result).axes.coord)
+            sigma = result._fit.axes.singular[axis]
+            v, u = (np.abs(coord[:, [axis]]) / sigma for coord in result._fit.axes.coord)
             absolute = ((rows * v).T @ table @ (cols * u))[at]
             line += [*absolute, *(absolute / sigma), absolute.sum(), sigma]
         lines.append(line)

@@ -15,7 +15,7 @@ from ..labels import unknown
 from . import values
 from .functions import CONSTANTS, FUNCTIONS
 from .syntax import Node, tokens_of
-from .terms import as_python
+from .terms import NUMPY_CONSTANTS, as_python
 from .values import Meaningless, Value
 
 #: The functions that only the package formulaic has. It also takes NumPy's, as in ``np.log``.
@@ -38,7 +38,9 @@ def is_python(factor: Node) -> bool:
     """Whether the factor is written for formulaic, and not for R."""
     for node in factor.walk():
         is_foreign_call = node.kind == "call" and node.value in _OF_FORMULAIC
-        is_numpy = node.kind in ("call", "name") and node.text.startswith("np.")
+        is_numpy = node.text in NUMPY_CONSTANTS or (
+            node.kind == "call" and node.text.startswith("np.")
+        )
         if node.kind == "python" or is_foreign_call or is_numpy or "ddof" in node.keywords:
             return True
     return False

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import reduce
-from itertools import pairwise
+from itertools import pairwise, product
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ import pandas as pd
 from ..._typing import Array
 from . import values
 from .values import Logical, Meaningless, Text, Value, numbers, single_number
+
+MOST_CLASSES = 1000
+MOST_CROSSINGS = 1_000_000
+#: Higher powers cannot be told apart in floating point, and nor can further digits.
+HIGHEST_DEGREE = 25
+MOST_DIGITS = 15
 
 TRUE = Logical(np.ones(1))
 FALSE = Logical(np.zeros(1))
@@ -46,7 +53,28 @@ def _log(x: Value, base: Value | None = None) -> Value:
 
 
 def _round(x: Value, digits: Value = FALSE) -> Value:
-    return np.round(numbers(x), int(single_number(digits)))
+    """As R's help page Round says: the nearer of the two candidates, or on a tie the even one."""
+    n_digits = np.floor(single_number(digits) + 0.5)
+    if not abs(n_digits) <= MOST_DIGITS:
+        raise Meaningless(f"needs from -{MOST_DIGITS} to {MOST_DIGITS} digits")
+    given = numbers(x)
+    size = np.abs(given)
+    power = 10.0**n_digits
+    steps = np.floor(size * power)
+    below, above = steps / power, np.ceil(size * power) / power
+    is_tie = size - below == above - size
+    goes_down = (size - below < above - size) | (is_tie & (steps % 2 == 0))
+    return np.sign(given) * np.where(goes_down, below, above)
+
+
+def _rank(x: Value) -> Value:
+    """Ties share their mean rank. Missing values come last, in their order."""
+    given = numbers(x)
+    if given.ndim > 1:
+        raise Meaningless("ranks several columns. Give it one")
+    is_missing = np.isnan(given)
+    last_ranks = (~is_missing).sum() + is_missing.cumsum()
+    return np.where(is_missing, last_ranks, pd.Series(given).rank())
 
 
 def _scale(x: Value, center: Value = TRUE, scale: Value = TRUE) -> Value:
@@ -69,8 +97,8 @@ def _poly(x: Value, degree: Value = TRUE, *, raw: Value = FALSE) -> Value:
     given = numbers(x)
     highest = single_number(degree)
     is_known = np.isfinite(given)
-    if given.ndim > 1 or highest < 1 or highest % 1:
-        raise Meaningless("needs one variable, and a whole degree of 1 or more")
+    if given.ndim > 1 or not 1 <= highest <= HIGHEST_DEGREE or highest % 1:
+        raise Meaningless(f"needs one variable, and a whole degree from 1 to {HIGHEST_DEGREE}")
     exponents = np.arange(int(highest) + 1)
     if single_number(raw):
         return given[:, None] ** exponents[1:]
@@ -87,6 +115,8 @@ def _factor(x: Value, levels: Value | None = None, *, ordered: Value | None = No
     categories = values.factor(x).remove_unused_categories()
     if levels is not None:
         names = list(values.texts(levels))
+        if len(set(names)) < len(names) or None in names:
+            raise Meaningless("has a level that is repeated or missing. Name each once")
         codes = pd.Index(names).get_indexer(values.texts(x))
         categories = pd.Categorical.from_codes(codes, names, categories.ordered)
     if ordered is None:
@@ -133,29 +163,50 @@ def _cut(x: Value, breaks: Value, *, include_lowest: Value = FALSE, right: Value
     given = numbers(x)
     limits = np.unique(numbers(breaks))
     if numbers(breaks).size == 1:
-        if limits[0] < 2:
-            raise Meaningless("needs two classes or more")
-        least, most = np.nanmin(given), np.nanmax(given)
+        if not 2 <= limits[0] <= MOST_CLASSES:
+            raise Meaningless(f"needs two classes or more, and {MOST_CLASSES:,} at most")
+        known = given[~np.isnan(given)]
+        least, most = known.min(initial=np.inf), known.max(initial=-np.inf)
+        if not 0 < most - least < np.inf:
+            raise Meaningless("needs finite values that are not all equal")
         limits = np.linspace(least, most, int(limits[0]) + 1)
         # R moves the outer limits by a thousandth of the range, to take in the extremes.
         limits[[0, -1]] += np.array([-1, 1]) * (most - least) / 1000
+    limits = limits[~np.isnan(limits)]
+    if len(limits) < 2 or (np.diff(limits) <= 0).any():
+        raise Meaningless("needs two or more distinct limits")
     is_right_closed = bool(single_number(right))
     codes = np.searchsorted(limits, given, "left" if is_right_closed else "right") - 1
     if single_number(include_lowest):
         codes[given == limits[0]] = 0
         codes[given == limits[-1]] = len(limits) - 2
     codes[codes >= len(limits) - 1] = -1
-    form = "({:g},{:g}]" if is_right_closed else "[{:g},{:g})"
-    return pd.Categorical.from_codes(codes, [form.format(*pair) for pair in pairwise(limits)])
+    # Large values may share their first digits, so the names take as many as tell them apart.
+    for n_digits in range(6, 18):
+        texts = [f"{limit:.{n_digits}g}" for limit in limits]
+        if len(set(texts)) == len(texts):
+            break
+    form = "({},{}]" if is_right_closed else "[{},{})"
+    return pd.Categorical.from_codes(codes, [form.format(*pair) for pair in pairwise(texts)])
 
 
 def _quantile(x: Value, probs: Value | None = None) -> Value:
-    return np.quantile(numbers(x), np.linspace(0, 1, 5) if probs is None else numbers(probs))
+    shares = np.linspace(0, 1, 5) if probs is None else numbers(probs)
+    if not ((shares >= 0) & (shares <= 1)).all():
+        raise Meaningless("needs probabilities from 0 to 1")
+    return np.quantile(numbers(x), shares)
 
 
 def _interaction(first: Value, *others: Value) -> Value:
-    parts = [pd.Series(values.texts(part), dtype=object) for part in (first, *others)]
-    return pd.Categorical(parts[0].str.cat(parts[1:], sep="."))
+    """Every crossing is a level, whether it occurs or not. The first factor varies fastest."""
+    factors = [values.factor(part) for part in (first, *others)]
+    if prod(len(one.categories) for one in factors) > MOST_CROSSINGS:
+        raise Meaningless(f"has over {MOST_CROSSINGS:,} crossings. Cross fewer categories")
+    names = [map(values.text_of, one.categories) for one in reversed(factors)]
+    levels = dict.fromkeys(".".join(reversed(crossing)) for crossing in product(*names))
+    texts = values.same_length(*map(values.texts, factors))
+    parts = [pd.Series(part, dtype=object) for part in texts]
+    return pd.Categorical(parts[0].str.cat(parts[1:], sep="."), list(levels))
 
 
 def _relevel(x: Value, ref: Value) -> Value:
@@ -200,7 +251,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "sd": _summary(lambda x: np.std(x, ddof=1)),
     "var": _summary(lambda x: np.var(x, ddof=1)),
     "quantile": _quantile,
-    "rank": lambda x: pd.Series(numbers(x)).rank().to_numpy(),
+    "rank": _rank,
     "scale": _scale,
     "poly": _poly,
     "ifelse": _ifelse,

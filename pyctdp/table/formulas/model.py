@@ -18,7 +18,7 @@ from ..variables.kinds import MISSING
 from . import values
 from .evaluation import evaluated, variables_in
 from .syntax import Node, parse, split_outside_brackets, tokens_of
-from .terms import Term, expanded, without
+from .terms import Term, expanded, has_intercept, without
 from .values import Logical, Value
 
 
@@ -56,17 +56,20 @@ class Formula:
     """The terms of a right-hand side, main effects first."""
 
     terms: list[Term]
+    #: The table is centred anyway. But the intercept decides how R codes the interactions.
+    has_intercept: bool = True
 
     @classmethod
-    def of(cls, terms: list[Term]) -> Formula | None:
-        return cls(sorted(terms, key=len)) if terms else None
+    def of(cls, terms: list[Term], has_intercept: bool = True) -> Formula | None:
+        return cls(sorted(terms, key=len), has_intercept) if terms else None
 
     @classmethod
     def split(cls, text: str, names: list[Any]) -> tuple[Formula | None, Formula | None]:
         """The terms outside Condition(), and those inside. A dot stands for all the ``names``."""
         outside = []
         inside = []
-        for term in expanded(right_side(text, names), names):
+        tree = right_side(text, names)
+        for term in expanded(tree, names):
             conditions = [one for one in term.values() if _is_condition(one)]
             if not conditions:
                 outside.append(term)
@@ -79,7 +82,7 @@ class Formula:
                     "Condition() takes one sum of terms, and cannot be crossed. Write it as in "
                     "'a + Condition(b * c + d)'."
                 )
-        return cls.of(without(outside, inside)), cls.of(inside)
+        return cls.of(without(outside, inside), has_intercept(tree)), cls.of(inside)
 
     @property
     def _factors(self) -> Term:
@@ -98,9 +101,16 @@ class Formula:
         """The rows for which some term has no value."""
         return np.any([values.is_missing(one) for one in self._values(frame).values()], axis=0)
 
-    def design(self, frame: pd.DataFrame, what: str) -> Design:
-        """Every term in full, with a column for each category or crossing that occurs."""
+    def design(self, frame: pd.DataFrame, what: str, is_kept: Array | None = None) -> Design:
+        """Every term in full, with a column for each category or crossing that occurs.
+
+        As in R's ``model.frame``, a term such as ``cut(a, 3)`` is computed on all the rows, and
+        only then are those dropped that are not kept.
+        """
         value_of = self._values(frame)
+        if is_kept is not None:
+            value_of = {label: values.of_rows(one, is_kept) for label, one in value_of.items()}
+            frame = frame[is_kept]
         columns_of = {}
         for label, value in value_of.items():
             factor = self._factors[label]
@@ -110,10 +120,12 @@ class Formula:
         labels: list[tuple[Any, Any]] = []
         owners = []
         in_full: list[Term] = []
+        spared = None if self.has_intercept else _first_contrast(self.terms, columns_of)
         for place, term in enumerate(self.terms):
             name = ":".join(term)
             factors = {label: columns_of[label] for label in term}
             contrasted = _contrasted(term, self.terms[:place], in_full, columns_of)
+            contrasted = [label for label in contrasted if (place, label) != spared]
             if not contrasted:
                 in_full.append(term)
             for label in contrasted:
@@ -176,6 +188,17 @@ def _contrasted(
         if columns_of[label].is_categorical and rest and is_in_earlier and not is_spanned:
             contrasted.append(label)
     return contrasted
+
+
+def _first_contrast(terms: list[Term], columns_of: dict[str, _Columns]) -> tuple[int, str] | None:
+    """The first term and factor with contrasts. With no intercept, R codes it in full."""
+    for place, term in enumerate(terms):
+        for label, columns in columns_of.items():
+            rest = term.keys() - {label}
+            has_contrasts = not rest or any(rest <= other.keys() for other in terms[:place])
+            if label in term and columns.is_categorical and has_contrasts:
+                return place, label
+    return None
 
 
 def _contrasts(columns: _Columns, value: Value) -> _Columns:

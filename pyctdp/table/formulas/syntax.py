@@ -20,6 +20,8 @@ _BINARY = {"|": 1, "&": 2, "+": 5, "-": 5, "*": 6, "/": 6, ":": 8, "^": 10, "**"
 _BINARY |= dict.fromkeys(["<", ">", "<=", ">=", "==", "!="], 4)
 _BINARY |= dict.fromkeys(["%in%", "%%", "%/%"], 7)
 _UNARY = {"!": 3, "+": 9, "-": 9}
+#: Brackets, calls and powers may lie this deep inside one another.
+DEEPEST = 50
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -83,6 +85,7 @@ class _Parser:
         self._text = text
         self._tokens = [*tokens_of(text), Token("end", "", len(text), len(text))]
         self._place = 0
+        self._depth = 0
 
     @property
     def next(self) -> Token:
@@ -105,6 +108,18 @@ class _Parser:
         return Unreadable(f"The formula {self._text.strip()!r} cannot be read: {found}. {remedy}")
 
     def expression(self, least_binding: int = 0) -> Node:
+        self._depth += 1
+        if self._depth > DEEPEST:
+            raise InputError(
+                f"The formula has over {DEEPEST} levels of brackets and operators. Compute that "
+                "variable first, and put it in the data."
+            )
+        try:
+            return self._operations(least_binding)
+        finally:
+            self._depth -= 1
+
+    def _operations(self, least_binding: int) -> Node:
         start = self.next.start
         node = self._operand()
         while _BINARY.get(self.next.text, -1) >= least_binding:

@@ -16,6 +16,7 @@ from ..._errors import InputError
 from ..._typing import Array
 from ..variables import kinds
 
+LONGEST_SEQUENCE = 1_000_000
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 _ARITHMETIC |= {"%%": np.mod, "%/%": np.floor_divide}
 _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">": operator.gt}
@@ -25,6 +26,8 @@ _TRUTHS = {"TRUE": 1.0, "True": 1.0, "true": 1.0, "FALSE": 0.0, "False": 0.0, "f
 
 class Logical(NamedTuple):
     numbers: Array
+    #: The texts that it was given as, such as "true", which a comparison with a text must see.
+    spelling: pd.Categorical | None = None
 
 
 class Text(NamedTuple):
@@ -49,7 +52,8 @@ def of_column(column: pd.Series) -> Value:
     names = names[: len(names) - is_missing.any()]
     is_factor = isinstance(column.dtype, pd.CategoricalDtype)
     if names and all(str(name) in _TRUTHS for name in names):
-        return Logical(np.array([*(_TRUTHS[str(name)] for name in names), np.nan])[codes])
+        truths = np.array([*(_TRUTHS[str(name)] for name in names), np.nan])[codes]
+        return Logical(truths, pd.Categorical.from_codes(np.where(is_missing, -1, codes), names))
     if is_factor:  # Its codes count the categories that do not occur, too.
         return column.mask(is_missing).array
     return Text(pd.Categorical.from_codes(np.where(is_missing, -1, codes), names))
@@ -91,7 +95,15 @@ def text_of(label: Any) -> str:
 def texts(value: Value) -> Array:
     """Each element as text, or None."""
     categories = factor(value)
+    if isinstance(value, Logical) and value.spelling is not None:
+        categories = value.spelling
     return np.array([*map(text_of, categories.categories), None], object)[categories.codes]
+
+
+def of_rows(value: Value, is_kept: Array) -> Value:
+    if isinstance(value, Logical):
+        return Logical(value.numbers[is_kept])
+    return Text(value.categories[is_kept]) if isinstance(value, Text) else value[is_kept]
 
 
 def is_categories(value: Value) -> bool:
@@ -117,6 +129,8 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
         return Logical(1.0 * pd.Index(texts(left), dtype=object).isin(texts(right)))
     if symbol == ":":
         first, last = single_number(left), single_number(right)
+        if not abs(last - first) < LONGEST_SEQUENCE:
+            raise Meaningless(f"has a sequence of over {LONGEST_SEQUENCE:,} numbers. Use < and >")
         return np.arange(first, last + 0.5) if first <= last else np.arange(first, last - 0.5, -1)
     if symbol in _COMPARISONS:
         return _compared(symbol, left, right)

@@ -39,7 +39,9 @@ def _reason(values: Array, counts: Array) -> str | None:
     """Why these values are not of a kind with the ``counts``."""
     # A sample that was scaled up has fractions in all its cells, but only in its own row.
     is_whole_row = ~(counts % 1).any(axis=1)
-    if is_whole_row.mean() > MOSTLY and _has_fractions(values[is_whole_row]) > 0.5:
+    has_fractions = is_whole_row.mean() > MOSTLY and _has_fractions(values[is_whole_row]) > 0.5
+    # A table of plant cover writes a trace as 0.1 or 0.5.
+    if has_fractions and not np.isin(values, (0, 0.1, 0.5)).all():
         return "has fractions among whole numbers"
     if values.max() <= 1:  # A species may be present everywhere.
         return None

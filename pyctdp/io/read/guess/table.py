@@ -104,7 +104,10 @@ def _judge(array: Counts, findings: Findings, options: Options, plan: Plan) -> l
     counts = plan.kept_part(array)
     margins = scan_counts(counts).margins
     sizes: list[Array | None] = [margins.rows, margins.cols]
+    has_gap = [np.zeros(length, bool) for length in counts.shape]
     if margins.fault is not None:  # A cell that is no count proves nothing.
+        if isinstance(counts, np.ndarray):
+            has_gap = [np.asarray(np.isnan(counts).any(axis=1 - side)) for side in Side]
         counts = counts.toarray() if sparse.issparse(counts) and counts.size < 1e7 else counts
         counts = (
             np.nan_to_num(counts, posinf=0).clip(0) if isinstance(counts, np.ndarray) else counts
@@ -123,6 +126,8 @@ def _judge(array: Counts, findings: Findings, options: Options, plan: Plan) -> l
     for side in Side if options.totals != "keep" else ():
         labels = plan.labels[side] = without_constants(plan.labels[side], side.noun, plan)
         cells = counts.T if side else counts
+        if (is_trusted & ~has_gap[side.other]).sum() >= 2:  # A total includes its missing cells.
+            is_trusted = is_trusted & ~has_gap[side.other]
         if is_trusted.any() and not is_trusted.all():
             cells = cells[:, is_trusted]
             sizes[side] = None
