@@ -60,7 +60,10 @@ def _reason(values: Array, counts: Array) -> str | None:
         return "is far larger than the counts"
     if len(values) < FEWEST_ROWS:
         return None
-    if _repeats(values) >= MOSTLY and _repeats(counts).max() <= 1 - MOSTLY:
+    # Two Poisson counts of mean m are equal with a chance of about 1 / sqrt(4 pi m).
+    n_repeats = _repeats(values) * (len(values) - 1)
+    is_no_accident = max(4 * np.pi * values.mean(), 1) ** (-n_repeats / 2) < UNLIKELY
+    if is_no_accident and _repeats(values) >= MOSTLY and _repeats(counts).max() <= 1 - MOSTLY:
         return "is constant" if np.ptp(values) == 0 else "is constant over runs of rows"
     if evenness < UNLIKELY and FAR * values.std() * totals.mean() < totals.std() * values.mean():
         return "is far less variable than counts are"

@@ -105,9 +105,10 @@ def _judge(array: Counts, findings: Findings, options: Options, plan: Plan) -> l
     margins = scan_counts(counts).margins
     sizes: list[Array | None] = [margins.rows, margins.cols]
     has_gap = [np.zeros(length, bool) for length in counts.shape]
+    if plan.is_missing is not None:
+        is_missing = plan.kept_part(plan.is_missing)
+        has_gap = [is_missing.any(axis=1), is_missing.any(axis=0)]
     if margins.fault is not None:  # A cell that is no count proves nothing.
-        if isinstance(counts, np.ndarray):
-            has_gap = [np.asarray(np.isnan(counts).any(axis=1 - side)) for side in Side]
         counts = counts.toarray() if sparse.issparse(counts) and counts.size < 1e7 else counts
         counts = (
             np.nan_to_num(counts, posinf=0).clip(0) if isinstance(counts, np.ndarray) else counts
