@@ -1,5 +1,7 @@
 """The names that docstring examples use, figures that need no screen, and ``--no-kernels``."""
 
+from importlib.util import find_spec
+
 import matplotlib
 import numpy as np
 import pandas as pd
@@ -9,6 +11,10 @@ import pyctdp
 from pyctdp._compiled import kernels
 
 matplotlib.use("Agg")
+
+# These modules cannot be imported without their optional library, even to look for examples.
+_NEEDS = {"pyctdp/sklearn.py": "sklearn", "pyctdp/table/long_dask.py": "dask"}
+collect_ignore = [path for path, library in _NEEDS.items() if not find_spec(library)]
 
 
 @pytest.fixture(autouse=True)

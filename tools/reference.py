@@ -7,6 +7,7 @@ import pkgutil
 import re
 import sys
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -23,7 +24,7 @@ MODULES = [
     pyctdp.datasets,
     pyctdp.extend,
     pyctdp.plot,
-    pyctdp.sklearn,
+    *([pyctdp.sklearn] if find_spec("sklearn") else []),
 ]
 
 

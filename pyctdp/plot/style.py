@@ -167,10 +167,12 @@ def text_of(label: Any, most: int = LONGEST_LABEL) -> str:
         return text[: most - 1] + "…"
     answer = text_of(label[-1], most * 2 // 3)
     question = text_of(worded(label[:-1]), len(text))
-    room = max(most - len(answer) - 2, most // 2)
+    room = max(most - len(answer) - 2, most * 2 // 3)
     if len(question) > room:  # Questions often begin alike, so most of the room goes to the end.
-        start = room // 4
-        question = f"{question[:start]}…{question[start + 1 - room :]}"
+        start = question.split(" ")[0][: room // 3]
+        end = question[len(start) - room :]
+        whole_words = end.partition(" ")[2]
+        question = f"{start}…{whole_words or end[1:]}"
     return f"{question}: {answer}"
 
 

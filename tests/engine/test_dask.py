@@ -13,11 +13,12 @@ from scipy import sparse
 
 import pyctdp as ctdp
 from pyctdp import _progress
-from pyctdp.table import long_dask
 
 from ..helpers import close, like, random_table, same_analysis
 from ..optional import optional
 
+pytest.importorskip("distributed")  # Every test here needs the cluster.
+long_dask = optional("pyctdp.table.long_dask")
 da = optional("dask.array")
 dd = optional("dask.dataframe")
 Client = optional("distributed", "Client")

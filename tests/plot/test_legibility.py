@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import font_manager
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.path import Path
@@ -100,7 +101,9 @@ def test_dates_and_east_asian_labels(brands):
     )
     res = ctdp.ca(frame)
     assert "2020-01-02" in [text.get_text() for text in res.plot().texts]
-    if not fonts._installed():
-        pytest.skip("no font has these scripts")
+    installed = [font_manager.get_font(font_manager.findfont(name)) for name in fonts._installed()]
+    for sign in "東京서울北":
+        if not any(font.get_char_index(ord(sign)) for font in installed):
+            pytest.skip(f"no font has the sign U+{ord(sign):X}")
     for kind in ("map", "residuals"):
         res.plot(kind).figure.canvas.draw()  # A missing glyph warns, and so fails.

@@ -135,12 +135,13 @@ NUMBERS = {
     "dates": [datetime.date(2020, 1, 1) + datetime.timedelta(int(day)) for day in DAYS],
     "durations": pd.to_timedelta(DAYS, "h"),
     "periods": pd.Period("2020-01-01") + DAYS,
-    "Arrow": pd.array(DAYS, pd.ArrowDtype(pa.decimal128(21, 1))),
+    "Arrow": lambda: pd.array(DAYS, pd.ArrowDtype(pa.decimal128(21, 1))),
 }
 
 
 @pytest.mark.parametrize("values", NUMBERS.values(), ids=NUMBERS)
 def test_a_number_is_a_number_whatever_holds_it(values):
+    values = values() if callable(values) else values
     env = ENV.assign(day=pd.Series(values).set_axis(SITES))
     plain = ENV.assign(day=DAYS)
     same_axes(ctdp.cca(COUNTS, env), ctdp.cca(COUNTS, plain))

@@ -53,6 +53,6 @@ ax = loci.plot("bands")
 # %% [markdown]
 # ## The answer
 #
-# The colonies differ by more than the sampling of cats explains. But their regions overlap widely
+# The colonies differ by more than the sampling of cats explains. But all except two overlap widely
 # when the loci are drawn again, and no locus has much of its variation on a common axis. So the
 # colonies differ in many directions, and nine loci cannot place them firmly on a plane.
