@@ -1,5 +1,6 @@
 """The names that docstring examples use, figures that need no screen, and ``--no-kernels``."""
 
+from doctest import UnexpectedException
 from importlib.util import find_spec
 
 import matplotlib
@@ -9,6 +10,7 @@ import pytest
 
 import pyctdp
 from pyctdp._compiled import kernels
+from tests.optional import missing_library, skip_for
 
 matplotlib.use("Agg")
 
@@ -35,3 +37,15 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     if config.getoption("--no-kernels"):
         kernels.module = None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A test or an example that stops for want of an optional library is skipped."""
+    try:
+        return (yield)
+    except (Exception, pytest.fail.Exception) as error:
+        cause = error.exc_info[1] if isinstance(error, UnexpectedException) else error
+        if missing_library(cause):
+            skip_for(missing_library(cause))
+        raise

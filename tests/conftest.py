@@ -9,7 +9,6 @@ from pyctdp import _compiled
 
 from . import helpers
 from .browser import browser  # noqa: F401  (A fixture.)
-from .optional import missing_library, skip_for
 
 if "PYTEST_XDIST_WORKER" in os.environ:  # The workers already fill the cores.
     threadpool_limits(1)
@@ -85,13 +84,3 @@ def read(tmp_path):
         return helpers.heard(ctdp.read_table, tmp_path / "t.csv", **options)
 
     return run
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_call():
-    try:
-        return (yield)
-    except ImportError as error:
-        if missing_library(error):
-            skip_for(missing_library(error))
-        raise

@@ -196,7 +196,11 @@ def r_result():
 
 def under_options(**options):
     with ctdp.set_options(**options):
-        return ctdp.ca(NOISE, ncp=2).solver, ctdp.ca(NOISE).residuals, ctdp._progress._wanted()
+        return (
+            ctdp.ca(NOISE, ncp=2).solver,
+            ctdp.ca(NOISE).residuals,
+            ctdp._progress.Progress("").disable,
+        )
 
 
 def transformed(kind, data, new=None):
@@ -317,6 +321,8 @@ CALLS = {
             "questions": Refused(["q2"]),
             "ticks": Refused(["t"]),
             "missing": "category",
+            "clusters": np.arange(80) // 4,
+            "strata": np.arange(80) // 40,
         },
     ),
     "mr_ca": (

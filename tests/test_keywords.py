@@ -41,7 +41,8 @@ def public_functions():
 
 def is_option_of_a_map(function, parameter):
     """`test_map_options` crosses those with the maps."""
-    return parameter.name not in inspect.signature(inspect.unwrap(function)).parameters
+    is_map = function.__module__.startswith("pyctdp.plot")
+    return is_map and parameter.name not in inspect.signature(inspect.unwrap(function)).parameters
 
 
 FUNCTIONS = public_functions()

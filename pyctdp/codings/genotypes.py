@@ -131,7 +131,9 @@ def _read(source: Any, populations: Any) -> Genotypes:
         genotypes = genotype_files.of_frame(frame)
     if populations is None:
         return genotypes
-    points = Labels(genotypes.individuals, isinstance(genotypes.individuals, pd.RangeIndex))
+    # A frame's own row numbers are labels, by which the populations may be given.
+    is_numbered = isinstance(genotypes.individuals, pd.RangeIndex)
+    points = Labels(genotypes.individuals, is_numbered and not isinstance(source, pd.DataFrame))
     labels = column_of(single(populations, "populations", points).on(points))
     return genotypes._replace(populations=labels.to_numpy())
 

@@ -197,6 +197,7 @@ def test_the_latex_compiles(tmp_path):
     assert not done.returncode, done.stdout[-800:]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
 def test_the_draft_lies_beside_the_file_and_takes_its_mode(tmp_path):
     (path := tmp_path / "old.tex").write_text("old")
     path.chmod(0o640)

@@ -136,6 +136,7 @@ def test_anndata_with_bands_from_obs_and_var(schools, tmp_path):
 
 
 def test_parquet_partitions_and_indexes(schools, brands, tmp_path):
+    pytest.importorskip("pyarrow")
     records = pd.DataFrame(
         {"area": ["01", "01", "02", "10"], "pet": list("abab"), "value": [1, 2, 3, 4]}
     )

@@ -250,6 +250,7 @@ def test_a_plain_table_under_ordinary_words_reads_whole(read, sep):
 
 
 def test_parquet_under_a_name_with_brackets(tmp_path):
+    pytest.importorskip("pyarrow")
     records = pd.DataFrame({"a": list("xxyy"), "b": list("uvuv"), "n": [5, 2, 9, 1]})
     records.to_parquet(path := tmp_path / "data[2020].parquet")
     assert ctdp.read_table(path, rows="a", cols="b", count="n").total == 17

@@ -146,7 +146,8 @@ def test_intervals_are_as_wide_as_those_of_a_bootstrap_by_hand(name):
             roots.append(fit(name, like(table, drawn), ncp=1).eig.iloc[0, 0] ** 0.5)
     bias = np.mean(roots) - res.eig.iloc[0, 0] ** 0.5
     by_hand = 2 * 1.96 * np.hypot(np.std(roots, ddof=1), bias / 2)
-    interval = ctdp.bootstrap(res, 40, unit="counts").eig.iloc[0] ** 0.5
+    unit = "rows" if name == "mca" else "counts"  # In an MCA, each count is an individual.
+    interval = ctdp.bootstrap(res, 40, unit=unit).eig.iloc[0] ** 0.5
     # The logarithm of this ratio has a standard error of 0.17, from the numbers of replicates.
     assert abs(np.log((interval["upper"] - interval["lower"]) / by_hand)) < 3.5 * 0.17
 

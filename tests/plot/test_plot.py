@@ -65,7 +65,7 @@ def test_every_figure_takes_axes_and_leaves_the_settings_alone(result):
             with pytest.raises(ctdp.InputError):
                 result.plot(kind)
             continue
-        figure, ax = plt.subplots(1, 3 if kind == "grid" else 1)
+        figure, ax = plt.subplots(1, 3 if "grid" in result._plots else 1)
         assert result.plot(kind, ax=ax) is ax
         figure.canvas.draw()
         assert np.ravel(ax)[0].has_data()

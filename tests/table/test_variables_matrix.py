@@ -102,6 +102,9 @@ def call(function, parameter, value, layout, folder):
         res = ctdp.cca(counts, np.arange(SIZES["rows"]) % 4)
         return getattr(ctdp, function)(res, 19, **{parameter: value})
     needed = {
+        "source": lambda: layout.labelled(
+            np.char.add(np.char.add(ANSWERS, "/"), ANSWERS), list("klm")
+        ),
         "sequences": lambda: sequences(layout),
         "table": lambda: counts,
         "counts": lambda: counts,

@@ -19,7 +19,7 @@ def _zone_name(zone: datetime.tzinfo | None) -> str | float | None:
         return None
     file = getattr(zone, "_filename", None)
     if file:
-        return "dateutil/" + str(file).rpartition("zoneinfo/")[2]
+        return "dateutil/" + str(file).replace("\\", "/").rpartition("zoneinfo/")[2]
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)
     if name:
         return str(name)

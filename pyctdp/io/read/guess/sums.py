@@ -36,6 +36,8 @@ MOST_SCATTERED = 20
 N_CONTRASTS = 6
 #: Every subset of up to so many lines is tried, which takes 2^18 sums for each half.
 MOST_ENUMERATED = 36
+#: The square of a larger number would overflow.
+HUGE = 1e150
 
 
 class Match(NamedTuple):
@@ -143,13 +145,14 @@ def runs(lines: Lines, among: Array) -> Iterator[tuple[int, Array]]:
         # The mean square of a contrast's gap is its variance under noise. We want far less.
         limits = lines.unit * sizes[may_prove] / 4 + abs(ends - starts) * lines.precision**2 * width
         at = np.flatnonzero(
-            (abs(ends - starts) >= 2) & ((running[0, ends] - wanted) ** 2 <= len(signs) * limits)
+            (abs(ends - starts) >= 2)
+            & (abs(running[0, ends] - wanted) <= np.sqrt(len(signs) * limits))
         )
         gaps = (
             direction * (running[:, ends[at]] - running[:, starts[at]])
             - contrasts[:, may_prove[at]]
         )
-        for one in at[np.square(gaps).mean(axis=0) <= limits[at]]:
+        for one in at[np.square(gaps.clip(-HUGE, HUGE)).mean(axis=0) <= limits[at]]:
             first, last = sorted((starts[one], ends[one]))
             yield int(among[may_prove[one]]), among[first:last]
 
