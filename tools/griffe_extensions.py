@@ -59,7 +59,8 @@ class Reference(griffe.Extension):
                 and func.name in module.__all__
             ):
                 _spell_out_options(func, getattr(module, func.name))
-            if func.name in module.__all__ and func.path == TARGETS.get(func.name):
+            is_public = func.name in module.__all__ and func.path == TARGETS.get(func.name)
+            if is_public and func.docstring is not None:  # An overload has none.
                 # The text that parameters share is put in when the package is imported.
                 func.docstring.value = _with_links(inspect.getdoc(getattr(module, func.name)))
         for parameter in func.parameters:

@@ -3,7 +3,6 @@
 The pages keep their places in the repository, so their links hold in both.
 """
 
-import json
 import re
 import shutil
 import subprocess
@@ -15,6 +14,7 @@ from latex2mathml.converter import convert
 from .examples import outdated_pages
 from .gallery import gallery
 from .reference import reference_pages, wrong_defaults
+from .search import replace_search
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = ROOT / "build" / "pages"
@@ -48,16 +48,6 @@ def gather_pages() -> None:
     (PAGES / "api").mkdir()
     for name, text in reference_pages().items():
         (PAGES / "api" / f"{name}.md").write_text(text, "utf-8")
-
-
-def replace_search(site: Path) -> None:
-    """MkDocs' own script splits no dotted name, and needs a server to fetch its index."""
-    folder = site / "search"
-    sections = json.loads((folder / "search_index.json").read_text("utf-8"))["docs"]
-    shutil.rmtree(folder)
-    folder.mkdir()
-    (folder / "sections.js").write_text(f"const SECTIONS = {json.dumps(sections)};", "utf-8")
-    shutil.copy(ROOT / "tools" / "search.js", folder / "main.js")
 
 
 def main() -> str | None:
