@@ -38,6 +38,7 @@ def main() -> None:
             "sklearn",
             "explore",
             "codons",
+            "genotypes",
             "formulas",
             "text",
         )

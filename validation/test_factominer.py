@@ -7,6 +7,7 @@ import pytest
 import pyctdp as ctdp
 import r_bridge
 from pyctdp import compat
+from pyctdp.inference.describing.axes import as_in_factominer
 
 from . import cases
 from .compare import signs
@@ -129,7 +130,10 @@ def test_descfreq(r):
     agree, frame = r("describe_classes", "FactoMineR"), schools()
     labels = ctdp.cluster(ctdp.ca(frame), k=4).labels
     theirs = r_bridge.run("FactoMineR::descfreq(X, factor(labels))", X=frame, labels=labels)
-    ours = ctdp.describe_classes(labels, frequencies=frame, convention="factominer").frequencies
+    # The counts that made a clustering get no p-value, so the classes are given as plain labels.
+    labels = pd.Series(labels.to_numpy(), labels.index)
+    counts = ctdp.Table(frame, unit="counts")
+    ours = ctdp.describe_classes(labels, frequencies=counts, convention="factominer").frequencies
     for label, lines in theirs.items():
         own = ours.loc[int(label)].query("p_value < 0.05")
         assert list(own.index) == list(lines.index)
@@ -181,8 +185,9 @@ def test_dimdesc(r):
         list(ind = res$ind$coord,
              axes = lapply(FactoMineR::dimdesc(res, proba = 1)[1:3], unclass))"""
     theirs = r_bridge.run(code, X=frame)
-    res = ctdp.mca(frame.iloc[:, :5])
-    ours, by = ctdp.describe_axes(res, frame), signs(res.ind.coord, theirs["ind"])
+    # FactoMineR also tests the active variables, which describe_axes leaves without a p-value.
+    res = ctdp.mca(frame, quali_sup=frame.columns[5], quanti_sup=list(frame.columns[6:]))
+    ours, by = as_in_factominer(res), signs(res.ind.coord, theirs["ind"])
     for n, (axis, found) in enumerate(theirs["axes"].items()):
         agree(ours.quantitative.loc[axis].loc[found["quanti"].index] * [by[n], 1], found["quanti"])
         agree(ours.variables.loc[axis].loc[found["quali"].index], found["quali"])

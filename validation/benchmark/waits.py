@@ -93,7 +93,7 @@ def _tall(path, job, out):
 
     run = {
         "multinomial": lambda: rng.multinomial(int(table.total), counts.ravel() / table.total),
-        "counts": lambda: ctdp.bootstrap(res, 10),
+        "counts": lambda: ctdp.bootstrap(res, 10, unit="counts"),
         "partial": lambda: res.partial("rows").coord,
         "both": lambda: ctdp.ica(table, balance="both"),
         "to_rds": lambda: res.to_rds(f"{out}/r.rds"),

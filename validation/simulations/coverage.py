@@ -39,7 +39,11 @@ def of_counts(method, expected, how: str, replicates: int, seed: int) -> list[fl
     # The comparison needs every point in the sample.
     while (res := method(sample(expected, rng), ncp=2)).table.shape != truth.table.shape:
         pass
-    boot, fit, inside = ctdp.bootstrap(res, replicates, method=how, seed=seed), res._fit, []
+    boot, fit, inside = (
+        ctdp.bootstrap(res, replicates, method=how, unit="counts", seed=seed),
+        res._fit,
+        [],
+    )
     aligned = Aligned(
         fit, SingleReplicate(fit, truth._fit, list(map(np.arange, res.table.shape))), list(Side)
     )

@@ -115,7 +115,7 @@ class Support:
         # Whole rows are the stricter unit. Where counts could not be tested, they may find an
         # axis, but cannot deny it.
         lacks_counts = len(self._verdicts) == 2 and bool(self._verdicts[0].reason)
-        if not len(p_values) or (lacks_counts and p_values.min() > CLEAR):
+        if not len(p_values) or (lacks_counts and p_values.min() > NOISE):
             return None
         if p_values.min() > NOISE:
             return "noise"
