@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -17,7 +18,6 @@ from ..inference.describing.variables import own_variables
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.cluster import clusters
 from ..methods.cluster.fit import cluster
-from ..methods.cluster.result import with_classes
 from ..table.labels import as_list
 from ..table.table import Table
 from ..table.variables.given import typed_frame
@@ -332,7 +332,7 @@ def HCPC(
         after = clusters.consolidated(coord[at], alike, after, False)
     after = Partition(after.codes[np.argsort(at)], nb_clust)
     rank = np.argsort(np.argsort(after.means(first[:, None], alike)[:, 0]))
-    clustering = with_classes(clustering, rank[before.codes], rank[after.codes])
+    clustering = replace(clustering, _codes=(rank[before.codes], rank[after.codes]))
     labels = r_vector(clustering.labels)
     data, counts = own_variables(result, side)
     frame = (cast(Table, counts).to_frame() if data is None else data).set_axis(labels.index)

@@ -17,7 +17,6 @@ from .._input_files import note_read
 from .._sides import Side
 from .._typing import Array, FilePath, RecordsLike
 from ..core.analysis import Analysis
-from ..core.factor_result import with_fit
 from ..core.geometry import passive
 from ..io.read.formats.rfiles import CLASS, r_value
 from ..methods.ca import ca
@@ -370,4 +369,4 @@ def from_rds(path: FilePath, table: TableLike | RecordsLike | None = None) -> An
             f"not keep, or tied axes."
         )
     fit = (result := result._with_signs(signs))._fit
-    return with_fit(result, replace(fit, estimates={**fit.estimates, "agreement": errors}))
+    return replace(result, _fit=replace(fit, estimates={**fit.estimates, "agreement": errors}))

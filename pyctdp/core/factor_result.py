@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -337,10 +337,6 @@ class FactorResult(Result, Generic[Active, Projected]):
 def check_supplementary(result: FactorResult) -> tuple[Any, Any]:
     """Place the supplementary points now, so that one that cannot be placed is refused now."""
     return result.row_sup, result.col_sup
-
-
-def with_fit(result: Factors, fit: Fit) -> Factors:
-    return replace(result, _fit=fit)
 
 
 def has_variables(result: FactorResult) -> bool:

@@ -15,7 +15,7 @@ from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
 from ..core.calls import Call, check_ncp
-from ..core.factor_result import described, with_fit
+from ..core.factor_result import described
 from ..core.fit import Fit
 from ..core.result import Result, axis_names, by_axis
 from ..engine.bands import band_products
@@ -163,7 +163,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
         frame = confirmed(variables.without_identifiers().typed().on(*points))
         second = famd(frame, weights=first.row.mass.to_numpy(), weight_type="survey")
         source = replace(second._fit.source, imputed=note_on_variables(variables))
-        second = with_fit(second, replace(second._fit, source=source))
+        second = replace(second, _fit=replace(second._fit, source=source))
     need_axes(second, Analysis, "coinertia")
     second = cast(Analysis, second)
     if not rows.equals(second.table.rows):

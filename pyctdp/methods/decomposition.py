@@ -14,7 +14,6 @@ from .._errors import InputError, in_words
 from .._records import record
 from .._typing import Array
 from ..core.analysis import Analysis
-from ..core.factor_result import with_fit
 from ..core.plot_options import FigureKind, PlotOptions
 from ..core.result import Result
 from ..table.labels import Labels, unknown
@@ -183,4 +182,4 @@ def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
     turn = blocks._turns[list(blocks).index(key)]
     coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
     singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)
-    return with_fit(block, replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))
+    return replace(block, _fit=replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError
 from ..core.analysis import Analysis, need_axes
-from ..core.factor_result import with_fit
 from ..table.table import TableLike
 
 
@@ -53,7 +54,7 @@ def mixture(
             "A mixture is a mean of profiles only in simple CA. Give the result of ca."
         )
     fit = result._fit
-    result = with_fit(result, fit.method.fit_prepared(fit.source, fit.selection, ncp))
+    result = replace(result, _fit=fit.method.fit_prepared(fit.source, fit.selection, ncp))
     laws = result.row.coord.to_numpy()
     points = result.project(observed).coord
     target = np.append(np.zeros(result.ncp), 1.0)

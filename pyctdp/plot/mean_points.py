@@ -16,7 +16,7 @@ from .._sides import ROWS
 from .._typing import AxesLike
 from ..core.plot_options import MapOptions
 from ..core.result import axis_names
-from ..inference.groups.result import GroupTest, spreads_of
+from ..inference.groups.result import GroupTest
 from ..inference.groups.variance import GroupVariance
 from .axis_titles import titles_of
 from .groups import ellipse_of
@@ -75,7 +75,7 @@ def group_map(
     index = result.means.index
     xy = plane.xy(result.means.reindex(columns=axis_names(n_axes)))
     shown = [result.axes.index(place + 1) for place in plane.at]
-    sizes, covariances = spreads_of(result)
+    sizes, covariances = result._sizes, result._covariances
     covariances = covariances[:, shown][:, :, shown] * np.outer(plane.signs, plane.signs)
 
     # Colours tell the variables apart; or the groups, if there is one variable.

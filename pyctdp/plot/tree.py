@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from scipy.cluster import hierarchy
 
 from .._errors import check_count
+from .._typing import Array
 from ..methods.cluster.clusters import cut
 from ..methods.cluster.factor_tree import FactorTree
 from ..methods.cluster.result import Clustering
@@ -55,20 +59,10 @@ def dendrogram(
     """
     linkage = result.linkage
     count = len(linkage) + 1
-    if isinstance(result, Clustering):
-        side = result.analysis._subjects(result._side).points._side
-        leaf_of_point = result._leaves
-        labels = result.before.labels
-        names = list(texts(side, np.arange(count), False)) if count == len(side) else []
-        own_title = "Ward's tree"
-    else:
-        leaf_of_point = np.arange(count)
-        labels = result.labels
-        signs = np.where(result.members["sign"] < 0, "(-)", "(+)")
-        points = texts(result._members, leaf_of_point, False)
-        names = [f"{text_of(point, 38)} {sign}" for point, sign in zip(points, signs, strict=True)]
-        own_title = "Factor tree"
+    own_title = "Ward's tree" if isinstance(result, Clustering) else "Factor tree"
+    leaf_of_point, labels, names = _leaves(result)
     shown = min(count, max(check_count("leaves", leaves, 2), result.k))
+    # SciPy numbers the leaves, and then the merges. A merge above the cut has no class.
     classes = np.full(2 * count - 1, -1)
     classes[leaf_of_point] = labels.to_numpy() - 1
     for node in range(count - result.k):
@@ -94,3 +88,16 @@ def dendrogram(
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.tick_params(axis="y", length=0)
     return name(ax, own_title if title is None else title, "Inertia lost by the merge")
+
+
+def _leaves(result: Clustering | FactorTree) -> tuple[Array, pd.Series, list[Any]]:
+    """Each point's leaf and class; and the leaves' names, if each leaf is one point."""
+    every_leaf = np.arange(len(result.linkage) + 1)
+    if isinstance(result, Clustering):
+        side = result.analysis._subjects(result._side).points._side
+        names = list(texts(side, every_leaf, False)) if len(every_leaf) == len(side) else []
+        return result._leaves, result.before.labels, names
+    signs = np.where(result.members["sign"] < 0, "(-)", "(+)")
+    points = texts(result._members, every_leaf, False)
+    names = [f"{text_of(point, 38)} {sign}" for point, sign in zip(points, signs, strict=True)]
+    return every_leaf, result.labels, names

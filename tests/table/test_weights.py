@@ -1,12 +1,13 @@
 """Weights mean one thing everywhere, and no input is silently taken for another."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
 
 import pyctdp as ctdp
-from pyctdp.methods.cluster.result import with_classes
 
 from ..helpers import close, same_analysis, survey
 
@@ -17,7 +18,7 @@ WEIGHTS = pd.Series(np.random.default_rng(0).uniform(0.3, 3, 120))
 def aids(res, data):
     # Answers tie in Ward's method, so the classes are set here.
     codes = (res.row.coord.iloc[:, :2] > 0).sum(axis=1).to_numpy()
-    found = with_classes(ctdp.cluster(res, 3), codes, codes)
+    found = replace(ctdp.cluster(res, 3), _codes=(codes, codes))
     described = (found.describe().categories, ctdp.describe_classes(found, data).categories)
     axes = ctdp.describe_axes(res, data).categories.sort_index()
     return [res.v_test, axes["test_value"], *(np.sort(one["test_value"]) for one in described)]

@@ -116,8 +116,3 @@ class Homogeneity(GroupTest):
     def overall(self) -> pd.DataFrame:
         """All the groups together: Pillai's trace, which on one axis is eta2, and its test."""
         return self._frames["overall"].copy()
-
-
-def spreads_of(test: GroupTest) -> tuple[Array, Array]:
-    """The groups' sizes, and their own covariance matrices."""
-    return test._sizes, test._covariances

@@ -11,7 +11,7 @@ from ..._sides import ROWS
 from ..._typing import Seed, Unit, VariableLike
 from ...core.analysis import Analysis, need_axes
 from ...core.calls import Call, seed_number
-from ...core.factor_result import Described, with_fit
+from ...core.factor_result import Described
 from ...core.fit import Fit
 from ...engine import storage
 from ...engine.model import ModelKind
@@ -142,7 +142,7 @@ def first_axes(result: Analysis) -> Analysis:
     """The result, with no more axes than a quick verdict tests."""
     fit = result._fit
     coord = tuple(points[:, :TESTED] for points in fit.axes.coord)
-    return with_fit(result, replace(fit, axes=replace(fit.axes, coord=coord)))
+    return replace(result, _fit=replace(fit, axes=replace(fit.axes, coord=coord)))
 
 
 def refuse_if_units_disagree(result: Analysis, seed: int) -> None:

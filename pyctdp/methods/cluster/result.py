@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -228,8 +228,3 @@ def is_clustering(groups: object) -> bool:
     if isinstance(groups, pd.Series):
         return _CLUSTERED in groups.attrs
     return isinstance(groups, Clustering)
-
-
-def with_classes(clustering: Clustering, before: Array, after: Array) -> Clustering:
-    """The same tree, with classes that another rule made."""
-    return replace(clustering, _codes=(before, after))
