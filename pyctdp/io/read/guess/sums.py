@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from ...._errors import ignoring
 from ...._typing import Array, Counts
 
 #: A match is proof if its chance, times the number of sums that were tried, is below these.
@@ -69,7 +70,9 @@ class Lines:
         #: The size of one count. Densities may come in steps of 20, and shares in steps of 0.01.
         self.unit = precision or 1e-9 * float(some.max(initial=1))
         if not precision and not (some % 1).any():
-            self.unit = float(max(np.gcd.reduce(some.clip(0, 2**53).astype(np.int64)), 1))
+            self.unit = float(
+                max(np.gcd.reduce(some.astype(float).clip(0, 2**53).astype(np.int64)), 1)
+            )
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -188,8 +191,9 @@ def scattered(lines: Lines, among: Array) -> Iterator[tuple[int, Array, float]]:
 def _solved(design: Array, target: Array) -> Array:
     """Which columns of the design have a weight nearer to 1 than to 0."""
     try:
-        return scipy.optimize.nnls(design, target)[0] > 0.5
-    except RuntimeError:  # It did not settle.
+        with ignoring("Ill-conditioned"):
+            return scipy.optimize.nnls(design, target)[0] > 0.5
+    except (RuntimeError, np.linalg.LinAlgError):  # It did not settle.
         return np.zeros(design.shape[1], bool)
 
 
