@@ -18,7 +18,8 @@ from ..engine.significance import explained_p
 
 #: A departure is reported only if it is this unlikely by chance,
 UNLIKELY = 0.01
-#: and if the totals, or the variances, differ by this factor.
+#: and, for the totals, if they differ by this factor. Variances have no such margin: with many
+#: columns, F varies so little under the null that even a small excess of variance moves it.
 LARGE_FACTOR = 2
 
 
@@ -59,10 +60,8 @@ def _small_group_varies_more(groups: Partition, variances: Array) -> bool:
     distances = np.sqrt(variances)
     means = groups.sums(distances) / sizes
     widest = int(means.argmax())
-    others = distances[is_used & (groups.codes != widest)]
-    if sizes[widest] >= sizes.mean() or not len(others):
-        return False
-    if means[widest] ** 2 <= LARGE_FACTOR * others.mean() ** 2:
+    has_others = (is_used & (groups.codes != widest)).any()
+    if sizes[widest] >= sizes.mean() or not has_others:
         return False
     share_between = means[groups.codes][is_used].var() / distances[is_used].var()
     return bool(explained_p(share_between, (sizes > 1).sum(), is_used.sum()) < UNLIKELY)
