@@ -133,12 +133,8 @@ def rao_scott(table: Stacked, units: SampledUnits, inertia: float) -> RaoScott |
     """
     n_rows, n_cols = table.shape
     shares = storage.dense(table.counts, "Rao and Scott's test").ravel() / table.total
-    records, rows, cols, sizes = units.cells()
     design = units.design
-    by_record = sparse.csr_array(
-        (sizes, (records, rows * n_cols + cols)), (len(design.weights), len(shares))
-    )
-    totals = design.cluster_totals(by_record) / table.total
+    totals = units.cluster_tables() / table.total
     # The shares are ratios to the grand total, which varies too.
     to_shares = np.eye(len(shares)) - shares[:, None]
     covariance = to_shares @ design.covariance(totals) @ to_shares.T

@@ -81,6 +81,19 @@ class SampledUnits:
         weighted = storage.scaled_rows(self.sides[ROWS], self.design.weights)
         return storage.canonical(sparse.csr_array(weighted.T) @ self.sides[COLS])
 
+    def cluster_tables(self) -> sparse.csr_array:
+        """Each cluster's own table, as one line: clusters x cells."""
+        in_rows, in_cols = self.sides
+        n_rows = in_rows.shape[1]
+        clusters = self.design.clusters
+        records = storage.entry_rows(in_rows)
+        # One product gives all the tables, one under another.
+        lines = clusters.codes[records].astype(np.int64) * n_rows + in_rows.indices
+        weights = in_rows.data * self.design.weights[records]
+        shape = clusters.size * n_rows, in_rows.shape[0]
+        tables = sparse.csr_array((weights, (lines, records)), shape) @ in_cols
+        return sparse.csr_array(tables.reshape(clusters.size, -1))
+
     def n_records(self, side: Side) -> Array:
         """The weighted number of records in each row, or in each column."""
         return self.design.weights @ self.sides[side]
