@@ -44,6 +44,8 @@ def main(words: list[str], share: float) -> int:
         for name, trials in chosen(levels.lines()).items():
             samples = round(share * max(NULLS, FEWEST_NULLS / len(trials)))
             missed += summary(name, strata.outcomes(pool, trials, samples))
+        for name, trials in chosen(levels.BEYOND_ANY_TEST).items():
+            summary(name, strata.outcomes(pool, trials, round(share * NULLS)))
         for name, trials in chosen(LARGE_SPARSE).items():
             missed += summary(name, strata.outcomes(pool, trials, round(share * SAMPLES)))
 

@@ -21,7 +21,7 @@ from .populations import CODINGS, answers, counts, ratings, sample, sites
 POPULATION = 10_000
 
 
-def _inside(boot, side: str, true) -> list[bool]:
+def inside_ellipses(boot, side: str, true) -> list[bool]:
     x, y, major, minor, angle = boot.ellipses(side).to_numpy().T
     offset = (true[:, 0] - x + 1j * (true[:, 1] - y)) * np.exp(-1j * np.radians(angle))
     return list((offset.real / major) ** 2 + (offset.imag / minor) ** 2 <= 1)
@@ -48,9 +48,9 @@ def of_counts(method, expected, how: str, replicates: int, seed: int) -> list[fl
         fit, SingleReplicate(fit, truth._fit, list(map(np.arange, res.table.shape))), list(Side)
     )
     for side in Side:
-        inside += _inside(boot, side.key, aligned.positions(side, how)[0])
+        inside += inside_ellipses(boot, side.key, aligned.positions(side, how)[0])
         if (found := aligned.supplementary(side, how)) is not None:
-            inside += _inside(boot, f"{side.prefix}_sup", found[0][0])
+            inside += inside_ellipses(boot, f"{side.prefix}_sup", found[0][0])
     return _rates(boot, inside, truth)
 
 
@@ -85,7 +85,7 @@ def of_rows(name: str, how: str, replicates: int, seed: int) -> list[float]:
         true = true @ orthogonal_procrustes(true * root, res.col.coord.to_numpy() * root)[0]
     else:
         true = truth._fit.transition(COLS, res.project(data).coord.to_numpy() / res._fit.singular)
-    return _rates(boot, _inside(boot, "cols", true), truth)
+    return _rates(boot, inside_ellipses(boot, "cols", true), truth)
 
 
 REGIONS = {
@@ -161,7 +161,7 @@ def _of_sampled_rows(name: str, replicates: int, seed: int) -> Outcome:
         true = truth._fit.transition(COLS, rows / res._fit.singular)
         strata = design.strata("rows", "margins")
     boot = ctdp.bootstrap(res, replicates, unit="rows", seed=seed)
-    return Outcome(strata, 1 - np.mean(_inside(boot, "cols", true)), np.nan)
+    return Outcome(strata, 1 - np.mean(inside_ellipses(boot, "cols", true)), np.nan)
 
 
 #: For designs drawn at random, the share of the points that their regions miss.

@@ -10,6 +10,7 @@ import pandas as pd
 import pyctdp as ctdp
 from pyctdp._errors import collecting
 from pyctdp._registry import REGISTERED
+from pyctdp.inference.nulls.choice import has_power_by_rows
 from pyctdp.methods.decomposition import PARTS
 
 from . import designs
@@ -22,6 +23,7 @@ PEOPLE_STRATA = "rows", "columns", "margins", "true axes", "weights"
 #: The methods that need bands, and those that need two crossed column factors.
 NEED_BANDS = {"between_ca", "intra_ca", "sa", "mfact", "statis"}
 NEED_CROSSED = {"interaction_ca", "ternary_ca"}
+WITH_NO_UNIT = "ca", "ica", "ibca", "between_ca"
 EUCLIDEAN = [
     name
     for name, method in REGISTERED.items()
@@ -72,7 +74,7 @@ def _flows(design, rng):
     )
 
 
-def axes_of_table(name, unit, seed):
+def _fit_of_table(name, unit, seed):
     rng = np.random.default_rng(seed)
     design = Design.draw(rng)
     if unit == "counts":
@@ -96,8 +98,23 @@ def axes_of_table(name, unit, seed):
         options["model"] = [table.factors[:n_row_factors], table.factors[n_row_factors:]]
     elif name == "lra":
         options["pseudocount"] = 0.5
-    result = REGISTERED[name].function(table, ncp=design.n_axes + 1, **options)
+    return REGISTERED[name].function(table, ncp=design.n_axes + 1, **options), design
+
+
+def axes_of_table(name, unit, seed):
+    result, design = _fit_of_table(name, unit, seed)
     return _of_axes(result, design, design.strata(*TABLE_STRATA), seed, unit)
+
+
+def axes_with_no_unit(name, has_power, seed):
+    """Only the studies in which the test of whole rows has power, or only those where it has none.
+
+    A test with no power does not count, so overdispersion then passes for an axis.
+    """
+    result, design = _fit_of_table(name, None, seed)
+    if has_power_by_rows(result._fit, design.n_axes + 1)[-1] != has_power:
+        return None
+    return _of_axes(result, design, design.strata(*TABLE_STRATA), seed)
 
 
 def _mixed(answers, numbers):
@@ -258,7 +275,7 @@ def lines():
     }
     return tests | {
         "`axes_test` | not given": {
-            name: partial(axes_of_table, name, None) for name in ("ca", "ica", "ibca", "between_ca")
+            name: partial(axes_with_no_unit, name, True) for name in WITH_NO_UNIT
         },
         "`axes_test` | individuals": {name: partial(axes_of_people, name) for name in OF_PEOPLE},
         "`axes_test` of `cca` | rows": {"cca": partial(of_variables, "axes")},
@@ -276,3 +293,11 @@ def lines():
         "`spectrum` | counts": {"ca": by_chi_square},
         "`interactions` | counts": {"three-way": three_way},
     }
+
+
+#: No test can hold its level here, so the rate is printed and has no goal.
+BEYOND_ANY_TEST = {
+    "`axes_test` | not given, and too few columns for the test of rows": {
+        name: partial(axes_with_no_unit, name, False) for name in WITH_NO_UNIT
+    }
+}

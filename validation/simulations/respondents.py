@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
+from pyctdp._sides import ROWS
 
+from .coverage import inside_ellipses
 from .levels import N, Outcome
 
 QUESTIONS = [f"q{n}" for n in range(5)]
@@ -73,22 +75,20 @@ def of_cells(design, seed):
 
 
 def of_regions(design, seed):
-    """The rows' profiles on fixed axes: does each ellipse hold the population's point?"""
+    """Does each row's ellipse hold the population's point, on the sample's axes?"""
     rng = np.random.default_rng(seed)
     result = ctdp.ca(_table(design, rng, 0.5, ["group"]), ncp=2)
-    truth = result.project(_population()).coord.to_numpy()
-    ellipses = ctdp.bootstrap(result, 100, seed=seed).ellipses()
-    offsets = truth - ellipses[["x", "y"]].to_numpy()
-    turned = (offsets @ [1, 1j]) * np.exp(-1j * np.radians(ellipses["angle"].to_numpy()))
-    is_missed = (turned.real / ellipses["major"]) ** 2 + (turned.imag / ellipses["minor"]) ** 2 > 1
-    return Outcome({}, is_missed.mean(), np.nan)
+    # A point is a profile less the mean profile, and the population has its own mean.
+    truth = _population()._fit.transition(ROWS, result.col.standard.to_numpy())
+    is_inside = inside_ellipses(ctdp.bootstrap(result, 100, seed=seed), "rows", truth)
+    return Outcome({}, 1 - np.mean(is_inside), np.nan)
 
 
 @cache
 def _population():
     rng = np.random.default_rng(0)
     people = pd.concat([survey(rng, SIZE, 0.5) for _ in range(500)], ignore_index=True)
-    return ctdp.crosstab(people, "group", questions=QUESTIONS)
+    return ctdp.ca(ctdp.crosstab(people, "group", questions=QUESTIONS), ncp=2)
 
 
 def _panel(rng):
