@@ -83,7 +83,7 @@ def _statistics(sampler: CountSampler, tables: Tables, axis: int | None) -> Draw
     """The eigenvalue of this axis in each random table; or, with None, its inertia."""
     fit = sampler.fit
 
-    def in_stacks(count: int) -> Array:
+    def by_batches(count: int) -> Array:
         values = []
         for stack_size in stacks(fit, count, "Monte Carlo"):
             batch = batch_of(fit, tables(stack_size))
@@ -105,7 +105,7 @@ def _statistics(sampler: CountSampler, tables: Tables, axis: int | None) -> Draw
             )
         return np.array(values)
 
-    return in_stacks if batchable(fit) else one_by_one
+    return by_batches if batchable(fit) else one_by_one
 
 
 def _chance_of_loss(totals: Array) -> float:

@@ -15,7 +15,7 @@ from ...core.null import FIT_SECONDS, STACKED_SECONDS, Draw, Null, same_for_ever
 from ...engine import storage
 from ...engine.centring import Centring
 from ...engine.partition import Partition, ratio
-from ..sampling.replicates import LARGE_CELLS, STACK, padded
+from ..sampling.replicates import LARGE_CELLS, in_stacks, padded
 from ..sampling.samplers import PointSampler
 from .signs import percents_of_rest
 
@@ -115,7 +115,8 @@ class _PermutedResiduals:
         self, fit: Fit, side: Side, n_axes: int, repeats: Array, rng: np.random.Generator
     ) -> None:
         self._rng = rng
-        self._design = fit.source.design
+        design = fit.source.design
+        self._clusters = None if design is None or design.cluster_codes is None else design.clusters
         rows = np.repeat(np.arange(len(repeats)), repeats)
         ensure_fits("The permuted residuals", 4, len(rows), fit.table.shape[side.other])
         root_repeats = np.sqrt(repeats[rows])[:, None]
@@ -137,30 +138,28 @@ class _PermutedResiduals:
         self._col_axes = Centring(v, v)
 
     def __call__(self, count: int) -> Array:
-        stack_size = max(1, STACK // self._residuals.size)
-        starts = range(0, count, stack_size)
-        percents = []
-        for step in steps("Permutations", len(starts)):
-            percents.append(self._first_percents(min(stack_size, count - starts[step])))
-        return np.concatenate(percents)
+        n_cells = self._residuals.size
+        return in_stacks("Permutations", count, n_cells, self._drawn, self._first_percents)
 
-    def _unlinked(self, count: int) -> Array:
-        """A stack of the residuals, without the links between the variables."""
-        variables = self._variables
-        n_rows, n_cols = self._residuals.shape
-        if self._design is not None and self._design.cluster_codes is not None:
+    def _drawn(self, count: int) -> Array:
+        """For each replicate, row and variable: the row to take, or the sign of its cluster."""
+        n_variables = self._variables.size
+        if self._clusters is not None:
             # A permutation would also break up the clusters. A sign for each keeps them whole.
-            clusters = self._design.clusters
-            signs = self._rng.choice([-1.0, 1.0], (count, clusters.size, variables.size))
-            return self._residuals * signs[:, clusters.codes[:, None], variables.codes]
-        orders = self._strata.shuffled(self._rng, count * variables.size)
-        orders = orders.reshape(count, variables.size, n_rows).mT
-        return self._residuals[orders[:, :, variables.codes], np.arange(n_cols)]
+            signs = self._rng.choice([-1.0, 1.0], (count, self._clusters.size, n_variables))
+            return signs[:, self._clusters.codes]
+        orders = self._strata.shuffled(self._rng, count * n_variables)
+        return orders.reshape(count, n_variables, -1).mT
 
-    def _first_percents(self, count: int) -> Array:
+    def _first_percents(self, drawn: Array) -> Array:
         variables = self._variables
         n_rows, n_cols = self._residuals.shape
-        z = self._means.of_columns(self._unlinked(count) * self._root)
+        by_column = drawn[:, :, variables.codes]
+        if self._clusters is None:
+            unlinked = self._residuals[by_column, np.arange(n_cols)]
+        else:
+            unlinked = self._residuals * by_column
+        z = self._means.of_columns(unlinked * self._root)
         # Under unequal masses a permutation changes a variable's inertia, which a fit would not.
         inertias = variables.across(np.square(z).sum(axis=1))
         z *= np.sqrt(ratio(self._inertias, inertias))[:, None, variables.codes]

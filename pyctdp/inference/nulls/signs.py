@@ -8,7 +8,6 @@ Here "rows" are the side that was sampled.
 
 from __future__ import annotations
 
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,7 @@ from ...engine import storage
 from ...engine.axes import probes
 from ...engine.centring import Centring
 from ...engine.partition import Partition, ratio
-from ..sampling.replicates import STACK, is_large
+from ..sampling.replicates import in_stacks, is_large
 
 #: Up to this many points on the shorter side, LAPACK finds an eigenvalue faster than ARPACK.
 SHORT_SIDE = 600
@@ -197,8 +196,8 @@ def _less_axes(squares: Array, z: Any, left: Array, right: Array) -> Array:
     return (squares + change).clip(0)
 
 
-def _with_random_signs(values: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-    return values * (1 - 2 * rng.integers(2, size=shape, dtype=np.int8))
+def _random_signs(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    return 1 - 2 * rng.integers(2, size=shape, dtype=np.int8)
 
 
 class _InStacks:
@@ -221,18 +220,15 @@ class _InStacks:
             self._to_variances = np.linalg.pinv(self._centring**2, 1e-9)
 
     def __call__(self, count: int) -> Array:
-        stack_size = max(1, STACK // max(prod(self._cells.shape), len(self._variances) ** 2))
-        starts = range(0, count, stack_size)
-        shares = [
-            self._first_shares(min(stack_size, count - starts[step]))
-            for step in steps("Random signs", len(starts))
-        ]
-        return 100 * np.concatenate(shares)
+        cells_each = max(self._cells.size, len(self._variances) ** 2)
+        return 100 * in_stacks("Random signs", count, cells_each, self._signs, self._first_shares)
 
-    def _first_shares(self, count: int) -> Array:
+    def _signs(self, count: int) -> Array:
+        return _random_signs((count, *self._cells.shape), self._rng)
+
+    def _first_shares(self, signs: Array) -> Array:
         rest = self._rest
-        z = _with_random_signs(self._cells, (count, *self._cells.shape), self._rng)
-        z = rest.cols.of_rows(z)
+        z = rest.cols.of_rows(self._cells * signs)
         # Each row keeps its length, as overdispersion sets that, and not the signs.
         z *= ratio(self._lengths, np.sqrt(np.vecdot(z, z)))[:, :, None]
         z = rest.rows.of_columns(z)
@@ -271,10 +267,10 @@ class _ByProducts:
 
         rest = self._rest
         if sparse.issparse(self._cells):
-            values = _with_random_signs(self._cells.data, self._cells.data.shape, self._rng)
+            values = self._cells.data * _random_signs(self._cells.data.shape, self._rng)
             cells = storage.with_entries(self._cells, values)
         else:
-            cells = _with_random_signs(self._cells, self._cells.shape, self._rng)
+            cells = self._cells * _random_signs(self._cells.shape, self._rng)
 
         def gram_times(vector: Array) -> Array:
             scores = cells @ rest.cols.T.of_columns(vector * rest.col_scales)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import prod
 from typing import Protocol
 
 import numpy as np
 
 from ..._errors import collecting
-from ..._progress import steps
+from ..._progress import steps, steps_over
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.fit import Fit
@@ -19,6 +19,7 @@ from ...engine import storage
 from ...engine.batch import Batch, residuals
 from ...engine.partition import ratio
 from ...engine.solvers import leading_axes_only
+from ...engine.threads import cores, threads
 from .draws import NO_MASS
 
 #: Tables up to this many cells are resampled many at a time, in stacks of at most `STACK` cells.
@@ -85,6 +86,28 @@ def stacks(fit: Fit, total: int, label: str) -> Iterator[int]:
     """The sizes of the stacks that make ``total`` replicates."""
     most = max(1, STACK // prod(fit.table.shape))
     return (min(most, total - most * n) for n in steps(label, -(-total // most)))
+
+
+def in_stacks(
+    label: str,
+    count: int,
+    cells_each: int,
+    draw: Callable[[int], Array],
+    statistics_of: Callable[[Array], Array],
+) -> Array:
+    """The statistics of ``count`` replicates, which are analysed on every core.
+
+    Only the calling thread draws them, so the result does not depend on the number of cores.
+    """
+    stack_size = max(1, STACK // cells_each)
+    sizes = [min(stack_size, count - start) for start in range(0, count, stack_size)]
+    n_at_once = cores()
+    values: list[Array] = []
+    with threads(len(sizes)) as each:
+        for start in steps_over(label, range(0, len(sizes), n_at_once)):
+            drawn = [draw(size) for size in sizes[start : start + n_at_once]]
+            values.extend(each(statistics_of, drawn))
+    return np.concatenate(values)
 
 
 def batch_of(fit: Fit, counts: Array) -> Batch:
