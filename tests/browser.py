@@ -19,22 +19,29 @@ FLAGS = """headless disable-gpu disable-quic no-first-run disable-background-net
     disable-component-update disable-sync window-size=1200,900"""
 
 
-@pytest.fixture(scope="session")
-def browser(tmp_path_factory):
+def chromium(profile):
+    """A driver that keeps its profile in this folder; None if Chromium is not installed."""
     binary, driver = shutil.which("chromium"), shutil.which("chromedriver")
     if not (binary and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
+        return None
     from selenium import webdriver
 
     options = webdriver.ChromeOptions()
     options.binary_location = binary
     root = hasattr(os, "geteuid") and os.geteuid() == 0
-    profile = f"user-data-dir={tmp_path_factory.mktemp('profile')}"
-    for flag in (*FLAGS.split(), profile, *["no-sandbox"] * root):
+    for flag in (*FLAGS.split(), f"user-data-dir={profile}", *["no-sandbox"] * root):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as found:
-        yield found
+    return webdriver.Chrome(options, webdriver.ChromeService(driver))
+
+
+@pytest.fixture(scope="session")
+def browser(tmp_path_factory):
+    driver = chromium(tmp_path_factory.mktemp("profile"))
+    if driver is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
+    with driver:
+        yield driver
 
 
 def find(parent, selector):

@@ -4,10 +4,7 @@ import compileall
 import functools
 import io
 import re
-import statistics
-import subprocess
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -20,7 +17,7 @@ import pyctdp as ctdp
 
 from .. import workloads
 from .common import folder, goal, head, line
-from .measure import paired
+from .measure import paired, process
 
 
 def _wide(scale, floats=False):
@@ -157,15 +154,6 @@ dudi <- ade4::dudi.coa(data.frame(tab[-(1:2)], row.names = tab[[2]]), FALSE, 5)
 cat(ade4::witwit.coa(dudi, rle(tab[[1]])$lengths, rle(bands)$lengths, FALSE, 5)$eig[1])"""
 
 
-def _process(command, times):
-    seconds = []
-    for _ in range(times):
-        start = time.perf_counter()
-        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds), printed
-
-
 def files():
     head("File", "Size", "Time", "Memory", "By hand", "Memory", "Time ratio", "Memory ratio")
     for name, file in FILES.items():
@@ -186,8 +174,8 @@ def files():
     head("Process", "Time", "Rscript with read.csv and ade4", "Times faster")
     path = written(FILES["wide integers"], 1)
     compileall.compile_dir(Path(ctdp.__file__).parent, quiet=1)  # As an install does.
-    mine, summary = _process([sys.executable, "-m", "pyctdp", "ica", str(path)], 5)
-    theirs, first = _process(["Rscript", "-e", _R.replace("\n", "; "), str(path)], 1)
+    mine, summary = process([sys.executable, "-m", "pyctdp", "ica", str(path)], 5)
+    theirs, first = process(["Rscript", "-e", _R.replace("\n", "; "), str(path)], 1)
     assert re.search(rf"Dim 1 +{float(first):.3f}", summary), "R answers otherwise"
     line(
         "pyctdp ica tall.csv",

@@ -4,6 +4,7 @@ import gc
 import multiprocessing
 import re
 import statistics
+import subprocess
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -45,6 +46,16 @@ def measure(prepare, *arguments) -> Measure:
     """``prepare`` loads the input and returns the job: the median of nine runs, or of 8 s."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_run, prepare, arguments).result()
+
+
+def process(command, times):
+    """The median time of a whole process, and what it printed."""
+    seconds = []
+    for _ in range(times):
+        start = time.perf_counter()
+        printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds), printed
 
 
 def ticks():

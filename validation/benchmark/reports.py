@@ -1,7 +1,6 @@
 """What a user waits for: the reading, the report, the bootstrap and a small command."""
 
-import statistics
-import subprocess
+import compileall
 import sys
 import time
 from pathlib import Path
@@ -10,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 import pyctdp as ctdp
+import r_bridge
+from tests.browser import chromium
+from tests.report.explorer_page import Page
 
 from .common import folder, goal, head, line
-from .measure import measure
+from .measure import measure, process
 
 #: The goals, in fits of the same table: a third of the 400 and the 970 that were first measured.
 REPORT_FITS = 133
@@ -36,15 +38,6 @@ def _after_a_fit(job, out):
     return lambda: run() is None
 
 
-def _seconds(command):
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
 def reports():
     def seconds(job):
         return measure(_after_a_fit, job, folder().name).seconds
@@ -58,14 +51,36 @@ def reports():
         )
     line("The report of 2,000 respondents", f"{seconds('respondents'):.3g} s", "")
 
-    head("Process", "Time", "Importing pandas and xarray", "Rscript with ade4", "Ratio to R")
+    _search()
+    _small_command()
+
+
+def _search():
+    head("In the explorer of 50,000 rows", "Time", "Times drawn")
+    counts = np.random.default_rng(0).poisson(5, (50_000, 8)) + 1
+    path = Path(folder().name, "map.html")
+    ctdp.ca(pd.DataFrame(counts).rename(index="site {}".format), ncp=2).explore(path)
+    with chromium(Path(folder().name, "profile")) as browser:
+        page = Page(browser, path)
+        page.js("(window.draws = 0, $('map').on('plotly_react', () => draws++), 0)")
+        start = time.perf_counter()
+        page.type("search", "site 49999")
+        seconds = time.perf_counter() - start
+        assert page.listed == ["site 49999"]
+        n_draws = page.js("draws")
+    line("Typing a name of 10 keys", f"{seconds:.3g} s", goal(str(n_draws), n_draws == 1))
+
+
+def _small_command():
+    peer = "pamctdp" if r_bridge.available("pamctdp") else "ade4"
+    head("Process", "Time", "Importing pandas and xarray", f"Rscript with {peer}", "Ratio to R")
     path = Path(folder().name, "schools.csv")
-    pd.DataFrame(ctdp.datasets.schools().counts).rename(index="d{}".format).add_prefix("s").to_csv(
-        path
-    )
-    ours = _seconds([sys.executable, "-m", "pyctdp", "ca", path])
-    imports = _seconds([sys.executable, "-c", "import pandas, scipy.sparse, xarray"])
-    code = "ade4::dudi.coa(read.csv(commandArgs(TRUE)[1], row.names = 1), scannf = FALSE)"
-    theirs = _seconds(["Rscript", "-e", code, path])
+    counts = pd.DataFrame(ctdp.datasets.schools().counts)
+    counts.rename(index="d{}".format).add_prefix("s").to_csv(path)
+    compileall.compile_dir(Path(ctdp.__file__).parent, quiet=1)  # As an install does.
+    ours = process([sys.executable, "-m", "pyctdp", "ca", path], 5)[0]
+    imports = process([sys.executable, "-c", "import pandas, scipy.sparse, xarray"], 5)[0]
+    code = f"library({peer}); dudi.coa(read.csv(commandArgs(TRUE)[1], row.names = 1), FALSE)"
+    theirs = process(["Rscript", "-e", code, path], 5)[0]
     ratio = goal(f"{ours / theirs:.3g}", ours < theirs)
     line("pyctdp ca schools.csv", f"{ours:.3g} s", f"{imports:.3g} s", f"{theirs:.3g} s", ratio)
