@@ -167,7 +167,8 @@ class _LargeText:
 
 def _frame(data: bytes, sep: str, decimal: str, text_columns: list[int]) -> pd.DataFrame:
     # The usual parser of older versions counts the zeros of 0.000... among its 17 digits.
-    has_long_fractions = decimal.encode() in data and re.search(rb"[.,]0\d{16}", data)
+    # A pattern that starts with plain characters is found many times faster.
+    has_long_fractions = re.search(re.escape(decimal.encode()) + rb"0\d{16}", data)
     exact: dict[str, Any] = {"float_precision": "round_trip"} if has_long_fractions else {}
     return pd.read_csv(
         io.BytesIO(data),
