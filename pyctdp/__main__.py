@@ -1,6 +1,6 @@
 """``python -m pyctdp``."""
 
-from .cli import main
+from .cli import command
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(command())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -45,6 +46,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         return _fail(_wording(error), 1)
     return 0
+
+
+def command() -> int:
+    """`main`, for a process that then ends."""
+    status = main()
+    gc.freeze()  # Python would otherwise search all the libraries' objects for garbage on leaving.
+    return status
 
 
 def _wording(error: Exception) -> str:

@@ -41,11 +41,14 @@ class Centring:
 
     def of_columns(self, values: Array) -> Array:
         """Centre each column of a table, or of a stack of tables."""
-        return values - self.left @ (self.right.T @ values)
+        fitted = self.left @ (self.right.T @ values)
+        return np.subtract(values, fitted, out=fitted)
 
     def of_rows(self, values: Array) -> Array:
         """Centre each row."""
-        return values - (values @ self.right) @ self.left.T
+        rows = values.reshape(-1, values.shape[-1])  # A whole stack then takes one product.
+        fitted = np.dot(np.dot(rows, self.right), self.left.T).reshape(values.shape)
+        return np.subtract(values, fitted, out=fitted)
 
     def matrix(self) -> Array:
         return np.eye(len(self.left)) - self.left @ self.right.T

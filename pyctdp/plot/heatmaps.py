@@ -54,6 +54,7 @@ def _heat(
     # Rounding noise is not stretched over the whole scale.
     most = most if most > ROUNDING else 1.0
     image = ax.imshow(values, scale_colors("RdBu_r"), aspect="auto", vmin=-most, vmax=most)
+    image.set_interpolation_stage("data")  # Cells that share a pixel are averaged, then coloured.
     color_bar(ax, image, measure)
     lines = (ax.axhline, ax.axvline)
     for axis, tick_labels, line, cuts in zip(
