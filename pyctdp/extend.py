@@ -10,7 +10,7 @@ from ._records import record
 from ._registry import register_method
 from .core import method as core
 from .core.analysis import Analysis
-from .core.calls import Call
+from .core.calls import Call, Code
 from .core.fit import Estimates
 from .core.geometry import Geometry
 from .core.selection import Selection, select
@@ -76,6 +76,6 @@ def analyse(
             "extend.Method."
         )
     arguments = {field.name: getattr(method, field.name) for field in dataclasses.fields(method)}
-    call = Call(name, **arguments, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call(name, **arguments, ncp=Code(repr(ncp)), row_sup=row_sup, col_sup=col_sup)
     selection = select(table, row_sup, col_sup)
     return method.analyse(selection, ncp, method.title, call.removeprefix("ctdp."))

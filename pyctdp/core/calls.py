@@ -38,9 +38,9 @@ class Call(Code):
     def __new__(cls, function: str, /, *positional: str, **arguments: Any) -> Call:
         """The ``positional`` arguments are code. The others are values, and None is left out."""
         keywords = {
-            name: Code(_literal(name, value))
+            name: value if isinstance(value, Code) else Code(_literal(name, value))
             for name, value in arguments.items()
-            if value is not None or name in ("ncp", "weighting")  # None is not their default.
+            if value is not None
         }
         positional = positional or ("table",)
         texts = [*positional, *(f"{name}={code}" for name, code in keywords.items())]
@@ -57,32 +57,54 @@ class Call(Code):
     def of(cls, function: Callable[..., Any], values: Mapping[str, Any], **shown: Any) -> Call:
         """The running call of a function, from its signature and its ``locals()``.
 
-        The first argument is the data, and is shown by its name; or a result, shown by its own
-        call. ``shown`` takes the place of any other argument's value.
+        ``shown`` takes the place of an argument's value, and there None leaves a keyword out.
         """
-        values = {**values, **shown}
-        first, *others = inspect.signature(function).parameters.values()
-        arguments = {}
-        for parameter in others:
-            value = values[parameter.name]
-            # A number is always shown, since a paper reports it. A default choice is not.
-            if not (isinstance(value, str | bool) and value == parameter.default):
-                arguments[parameter.name] = value
-        is_result = first.name in ("result", "parts")
-        data = values[first.name].call if is_result else first.name
-        return cls(function.__name__, data, **arguments)
+        positional = []
+        keywords = {}
+        for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+            name = parameter.name
+            value = shown.get(name, values[name])
+            code = _code_of(parameter, value, is_data=place == 0)
+            if parameter.default is parameter.empty:
+                positional.append(code)
+            elif shown.get(name, code) is not None and not _goes_without_saying(parameter, value):
+                keywords[name] = code
+        return cls(function.__name__, *positional, **keywords)
+
+
+def _goes_without_saying(parameter: inspect.Parameter, value: Any) -> bool:
+    """A default is left out, unless it is a plain number, which a paper would report."""
+    if type(value) in (int, float):
+        return False
+    return value is parameter.default or (isinstance(value, str) and value == parameter.default)
+
+
+def _code_of(parameter: inspect.Parameter, value: Any, is_data: bool) -> Code:
+    """A result is shown by its own call, and data by the parameter's name.
+
+    So is whatever holds a value for each point, since no page or saved file may list those.
+    """
+    if isinstance(value, Code):
+        return value
+    if isinstance(call := getattr(value, "call", None), str):
+        return call if isinstance(call, Code) else Code(call)
+    annotation = str(parameter.annotation)
+    is_for_each_point = "VariableLike" in annotation and not isinstance(value, str)
+    if value is not None and (is_data or is_for_each_point or "RecordsLike" in annotation):
+        return Code(parameter.name)
+    return Code(_literal(parameter.name, value))
 
 
 def _literal(name: str, value: Any) -> str:
     if isinstance(value, Code):
-        return str(value)
+        return value
     if isinstance(value, Table) or getattr(value, "ndim", 0) >= 2:
         return name
-    if name in ("clusters", "strata") and not isinstance(value, str):
-        return name  # Their values are identifiers, which no saved file may hold.
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, list | tuple) and not isinstance(value, Mapping):
+    if isinstance(value, list | tuple):
+        if len(value) > LONGEST_LITERAL:
+            return name
         items = [_literal(name, item) for item in value]
         inner = ", ".join(items) + ("," if isinstance(value, tuple) and len(items) == 1 else "")
         text = f"[{inner}]" if isinstance(value, list) else f"({inner})"

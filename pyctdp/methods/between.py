@@ -122,14 +122,9 @@ def between_ca(
         if sides[side]:
             need_bands(selection.table, side, f"between_ca(between={between!r})")
             points[side] = Labels(points[side].bands)
-    subsets = {
-        "row_subset": row_subset,
-        "col_subset": col_subset,
-        "exclude": category_list(exclude),
-    }
-    method = Between(*sides, excluded=outside_subset(points, **subsets))
-    options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = Call("between_ca", between=between, **options, **subsets)
+    exclude = category_list(exclude)
+    method = Between(*sides, excluded=outside_subset(points, row_subset, col_subset, exclude))
+    call = Call.of(between_ca, locals())
     return method.analyse(selection, ncp, "Between-band correspondence analysis", call)
 
 

@@ -14,7 +14,7 @@ from .._records import record
 from .._sides import COLS, ROWS
 from .._typing import Array, RecordsLike
 from ..core.analysis import Analysis, eigenvalue_frame, need_axes
-from ..core.calls import Call, check_ncp
+from ..core.calls import Call, Code, check_ncp
 from ..core.factor_result import described
 from ..core.fit import Fit
 from ..core.result import Result, axis_names, by_axis
@@ -156,7 +156,9 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     """
     need_axes(first, Analysis, "coinertia")
     rows = first.table.rows
-    shown = second.call if isinstance(second, Analysis) else "data"
+    call = Call.of(
+        coinertia, locals(), second=second if isinstance(second, Result) else Code("data")
+    )
     if not isinstance(second, Result):
         points = described(first, ROWS)
         variables = Variables.of(second, "the variables", points.labels)
@@ -189,7 +191,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
     rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
     return Coinertia(
-        Call("coinertia", first.call, shown, ncp=ncp),
+        call,
         first,
         second,
         solution.singular,

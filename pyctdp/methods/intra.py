@@ -148,14 +148,10 @@ def intra_ca(
     side = Side.of_bands(within, "within")
     selection = select(table, row_sup, col_sup)
     need_bands(selection.table, side, f"intra_ca(within={within!r})")
-    subsets = {
-        "row_subset": row_subset,
-        "col_subset": col_subset,
-        "exclude": category_list(exclude),
-    }
-    method = Within(within, excluded=outside_subset(selection.table.sides, **subsets))
-    options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = Call("intra_ca", within=within, **options, **subsets)
+    exclude = category_list(exclude)
+    excluded = outside_subset(selection.table.sides, row_subset, col_subset, exclude)
+    method = Within(within, excluded=excluded)
+    call = Call.of(intra_ca, locals())
     title = f"Intra-{side.noun}-band correspondence analysis"
     return method.analyse(selection, ncp, title, call)
 

@@ -15,7 +15,7 @@ from .._records import record
 from .._sides import COLS, ROWS, Side
 from .._typing import Array, CountsLike, Unit
 from ..core.analysis import Analysis
-from ..core.calls import Call
+from ..core.calls import Call, Code
 from ..core.fit import Estimates, Fit
 from ..core.geometry import Geometry, GivenGeometry
 from ..core.method import Method
@@ -182,11 +182,8 @@ def local_ca(
         _graph(graph, s, whole.sides[s], selection.table.sides[s])
         for s, graph in zip(Side, (rows, cols), strict=True)
     )
-    shown = [
-        f"{side.key}={side.prefix}_graph"
-        for side, graph in zip(Side, (down, across), strict=True)
-        if graph is not None
-    ]
-    call = Call("local_ca", "table", *shown, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    row_graph = None if down is None else Code("row_graph")
+    col_graph = None if across is None else Code("col_graph")
+    call = Call.of(local_ca, locals(), rows=row_graph, cols=col_graph)
     title = "Correspondence analysis of local differences"
     return Local((down, across)).analyse(selection, ncp, title, call)

@@ -79,12 +79,9 @@ def separate_ca(
                 "method that made it, or give separate_ca the table."
             )
         whole = table
-        call = Call("separate_ca", table.call, by=by, ncp=ncp, rotate=rotate or None)
     else:
         whole = ibca(table, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
-        call = Call(
-            "separate_ca", by=by, ncp=ncp, row_sup=row_sup, col_sup=col_sup, rotate=rotate or None
-        )
+    call = Call.of(separate_ca, locals())
     active = whole._fit.table
     split = [by != "col_bands", by != "row_bands"]
     members = [

@@ -13,13 +13,14 @@ from math import prod
 from typing import Any
 
 from .._errors import collecting, require
-from .._sides import Side
+from .._sides import COLS, ROWS, Side
 from .._typing import FilePath
 from ..core.analysis import Analysis, need_axes
 from ..core.calls import Call, Code
 from ..core.chi_square import counted
 from ..core.factor_result import FactorResult
 from ..core.selection import Selection
+from ..engine.model import ModelKind
 from ..io.atomic import replacing
 from ..methods.intra import Within
 from . import views
@@ -27,6 +28,14 @@ from .individuals import Individuals, code_of
 
 POLICY = (
     "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+)
+#: The analyses to switch to: each one's name, model and function, and the sides that need bands.
+_MODELS = (
+    ("CA", ModelKind.INDEPENDENCE, "ca", ()),
+    ("CA within column bands", ModelKind.COL_BANDS, "intra_ca", (COLS,)),
+    ("CA within row bands", ModelKind.ROW_BANDS, "intra_ca", (ROWS,)),
+    ("ICA", ModelKind.INTERNAL, "ica", (ROWS, COLS)),
+    ("IBCA", ModelKind.BLOCKS, "ibca", (ROWS, COLS)),
 )
 
 
@@ -47,26 +56,21 @@ def _plotly() -> str:
 def _other_models(result: FactorResult, hidden: Individuals | None) -> list[dict[str, Any]]:
     """The analyses of the same table that take out other parts of it."""
     fit = result._fit
-    rows, cols = (len(labels.bands) > 1 for labels in fit.table.sides)
-    if not counted(fit.table) or not (rows or cols) or prod(fit.table.shape) > views.CELLS:
+    banded = {side for side in Side if len(fit.table.sides[side].bands) > 1}
+    if not counted(fit.table) or not banded or prod(fit.table.shape) > views.CELLS:
         return []
-    models: dict[str, tuple[str, str, str | None]] = {"CA": ("independence", "ca", None)}
-    if cols:
-        models["CA within column bands"] = "col_bands", "intra_ca", "col_bands"
-    if rows:
-        models["CA within row bands"] = "row_bands", "intra_ca", "row_bands"
-    if rows and cols:
-        models |= {"ICA": ("internal", "ica", None), "IBCA": ("blocks", "ibca", None)}
     data, supplementary = _same_data(result)
     # The page shows no points that the printed call would lack.
     aside = fit.selection.sup if supplementary else (None, None)
     alternatives = []
-    for name, (kind, function, within) in models.items():
-        if isinstance(result, Analysis) and fit.geometry.plain and fit.geometry.kind == kind:
+    for name, kind, function, needed in _MODELS:
+        is_own = isinstance(result, Analysis) and fit.geometry.plain and fit.geometry.kind is kind
+        if is_own or not banded.issuperset(needed):
             continue
         with collecting():
             other = Within(kind).analyse(Selection(fit.table, aside), 5, name, "")
             if other.ncp:
+                within = kind.value if function == "intra_ca" else None
                 code: str = Call(function, data, within=within, **supplementary)
                 if hidden is not None:
                     code = hidden.left_out_of(code)

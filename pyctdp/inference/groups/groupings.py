@@ -10,6 +10,7 @@ import pandas as pd
 from ..._errors import InputError, show
 from ..._sides import ROWS
 from ..._typing import Array
+from ...core.calls import Code
 from ...core.factor_result import FactorResult, described
 from ...engine.partition import Partition
 from ...methods.canonical.result import CanonicalAnalysis
@@ -97,9 +98,10 @@ def _named_variables(result: FactorResult, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame({name: known[name] for name in names})
 
 
-def groups_in_call(result: FactorResult, groups: Any) -> str:
+def groups_in_call(result: FactorResult, groups: Any) -> Code:
+    """The names of variables are shown, and a label for each row is not."""
     n_rows = len(described(result, ROWS).labels)
-    return repr(groups) if _are_names(groups, n_rows) else "groups"
+    return Code(repr(groups) if _are_names(groups, n_rows) else "groups")
 
 
 def group_index(groupings: list[Grouping]) -> pd.MultiIndex:

@@ -14,7 +14,7 @@ from ..._typing import Array, AxesLike, Seed, VariableLike
 from ...core.calls import Call, seed_number
 from ...core.factor_result import FactorResult
 from ...methods.cluster.result import Clustering, is_clustering
-from ..testing.monte_carlo import FEWEST_REPLICATES, DefaultCount, n_in_call
+from ..testing.monte_carlo import FEWEST_REPLICATES, DefaultCount
 from .circular import circular_variables
 from .cloud import ReferenceCloud
 from .groupings import Grouping, group_index, groupings_of, groups_in_call
@@ -82,8 +82,7 @@ def typicality_test(
     cloud, groupings = _prepared(result, groups, axes, n, "typicality_test")
     rng = np.random.default_rng(seed)
     tables = [_typicality(cloud, grouping, n, rng) for grouping in groupings]
-    options = {"axes": axes, "n": n_in_call(n), "seed": seed}
-    call = Call("typicality_test", result.call, groups_in_call(result, groups), **options)
+    call = Call.of(typicality_test, locals(), groups=groups_in_call(result, groups))
     null = "Null: a group is any subset of the rows, of its size."
     frames = _by_axis_and_plane(cloud, groupings, tables)
     notes = [null, *_withhold_circular(result, groups, groupings, frames)]
@@ -143,8 +142,7 @@ def homogeneity_test(
     tables = [_homogeneity(cloud, grouping, float(limit), n, rng) for grouping in groupings]
     frames = _by_axis_and_plane(cloud, groupings, [pairs for pairs, _ in tables])
     frames["overall"] = _by_variable(groupings, [overall for _, overall in tables])
-    options = {"axes": axes, "limit": limit, "n": n_in_call(n), "seed": seed}
-    call = Call("homogeneity_test", result.call, groups_in_call(result, groups), **options)
+    call = Call.of(homogeneity_test, locals(), groups=groups_in_call(result, groups))
     notes = [
         "Null: the groups are any division of the rows into groups of their sizes.",
         f"A difference is large beyond {limit:g} standard deviations of its axis, and negligible "

@@ -155,7 +155,7 @@ def group_variance(result: FactorResult, groups: str | Clustering | VariableLike
     if len(factors) == 1:
         index = index.get_level_values(0)
     return GroupVariance(
-        Call("group_variance", result.call, groups_in_call(result, groups)),
+        Call.of(group_variance, locals(), groups=groups_in_call(result, groups)),
         result,
         by_axis(np.array(list(parts.values())), pd.Index(parts, name="part")),
         pd.DataFrame({"rows": cells.sizes, "mass": weights}, index),

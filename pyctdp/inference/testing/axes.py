@@ -22,7 +22,7 @@ from ...table.learned_bands import BIASED, has_learned_bands
 from ...table.table import wrap_table
 from ..nulls.choice import axes_null, has_power_by_rows, has_test_by_rows, is_between_bands
 from ..sampling.units import possible_units, unit_text
-from .monte_carlo import DefaultCount, n_in_call
+from .monte_carlo import DefaultCount
 from .orders import Restriction, groupings_in
 from .result import MonteCarloTest, by_counts_and_rows, run_null
 
@@ -116,6 +116,7 @@ def axes_test(
     ):
         raise InputError(BIASED)
     check_flag("approximate", approximate)
+    call = Call.of(axes_test, locals())
     restriction = Restriction(blocks, plots, permutations)
     shuffle = _restricted_shuffle(fit, restriction, unit)
     wanted = "rows" if restriction.is_given else unit
@@ -133,8 +134,6 @@ def axes_test(
         test = by_counts_and_rows(test, test_by("rows"), has_power_by_rows(fit, result.ncp))
     elif len(units) > 1:
         refuse_if_units_disagree(result, seed)
-    options = {"n": n_in_call(n), "unit": unit, "size": size, "seed": seed}
-    call = Call("axes_test", result.call, **restriction.in_call, **options, approximate=approximate)
     return replace(test, title="Monte Carlo test of the axes", call=call)
 
 

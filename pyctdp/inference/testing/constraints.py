@@ -95,6 +95,7 @@ def constraints_test(
     rows = described(result, ROWS)
     shuffle = restriction.shuffle(rows, geometry.partition(ROWS), method.groupings)
     n_orders = int(restriction.count(n))
+    call = Call.of(constraints_test, locals(), n=n_orders)
     columns = method.columns_by_term()
 
     notes = []
@@ -135,11 +136,10 @@ def constraints_test(
         # The shuffle is made again, since it may go through the user's own permutations.
         again = restriction.shuffle(rows, geometry.partition(ROWS), method.groupings)
         further.append(run_second_test(second, chosen, names, again, n_orders, seed))
-    options = {"n": n_orders, "by": None if by == "margin" else by, "seed": seed}
     given = "the others" if by == "margin" else "the terms before it"
     return MonteCarloTest(
         "Permutation test of the constraints",
-        Call("constraints_test", result.call, **restriction.in_call, **options),
+        call,
         frame["F"],
         simulated,
         False,

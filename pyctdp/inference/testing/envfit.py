@@ -276,13 +276,8 @@ def envfit(
     is_star = ~is_number & names.isin(list(tests))
     members = values[:, is_star].T * masses
     centroids = ratio(members @ scores.to_numpy(), members.sum(axis=1, keepdims=True))
-    options: dict[str, object] = {
-        "formula": formula,
-        "missing": None if missing == "category" else missing,
-    }
-    options |= {"axes": axes, "n": n_orders, "scaling": scaling, "seed": seed}
     return VariableFit(
-        Call("envfit", result.call, "data", **restriction.in_call, **options),
+        Call.of(envfit, locals(), n=n_orders),
         result,
         chosen,
         scaling,

@@ -50,11 +50,6 @@ def n_to_draw(n: int, seconds_each: float) -> int:
     return min(count, max(n.fewest, 100 * hundreds - 1))
 
 
-def n_in_call(n: int) -> int | None:
-    """The text of a call leaves the default out, so that it draws the same replicates again."""
-    return None if isinstance(n, DefaultCount) else n
-
-
 def n_reaching(simulated: Array, observed: Array | float) -> Array:
     """How many replicates are at least as large as the observed statistic."""
     return (simulated >= observed - TIE * np.abs(observed)).sum(axis=0)

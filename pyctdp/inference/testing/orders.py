@@ -13,7 +13,6 @@ import pandas as pd
 
 from ..._errors import InputError, LabelError, check_count, listing, show, warn
 from ..._typing import Array
-from ...core.calls import Code
 from ...core.factor_result import Described
 from ...core.fit import Fit
 from ...core.null import TRIAL_ORDERS
@@ -34,13 +33,6 @@ class Restriction(NamedTuple):
     @property
     def is_given(self) -> bool:
         return any(value is not None for value in self)
-
-    @property
-    def in_call(self) -> dict[str, str]:
-        given = {name: value for name, value in self._asdict().items() if value is not None}
-        return {
-            name: value if isinstance(value, str) else Code(name) for name, value in given.items()
-        }
 
     def unit_text(self, rows: str = "whole rows") -> str:
         if self.permutations is not None:

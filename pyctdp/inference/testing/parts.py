@@ -23,7 +23,7 @@ from ..nulls.respondents import respondents_null
 from ..nulls.signs import FEW
 from ..sampling.respondents import with_clusters
 from ..sampling.units import Derived, checked_unit, known_unit, possible_units, unit_text
-from .monte_carlo import DefaultCount, n_in_call
+from .monte_carlo import DefaultCount
 from .result import MonteCarloTest, by_counts_and_rows, run_null
 
 
@@ -95,6 +95,7 @@ def parts_test(
         raise InputError(
             "The four parts have already been fitted. Give row_sup= and col_sup= to decompose."
         )
+    call = Call.of(parts_test, locals(), row_sup=None, col_sup=None)  # Those are decompose's.
     whole = parts["within_within"]._fit
     if has_learned_bands(whole.source.table):
         raise InputError(BIASED)
@@ -123,8 +124,6 @@ def parts_test(
     if len(units) > 1 and rows.banded:
         has_power = np.full(len(PARTS), len(rows) - len(rows.bands) > FEW)
         test = by_counts_and_rows(test, test_by("rows"), has_power)
-    options = {"n": n_in_call(n), "unit": unit, "size": size, "clusters": clusters, "seed": seed}
-    call = Call("parts_test", parts.call, **options, approximate=approximate)
     return replace(test, title="Monte Carlo test of the parts of the inertia", call=call)
 
 

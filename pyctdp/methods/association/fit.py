@@ -113,7 +113,7 @@ def loglinear(
     aside = _absent_cells(absent, counts)
     fitted, df = fit_terms(counts, terms, aside, check_count("max_iter", max_iter), True)
     title = "Log-linear model " + "".join(f"[{', '.join(term)}]" for term in terms)
-    call = Call("loglinear", model=list(terms), absent=absent)
+    call = Call.of(loglinear, locals(), model=list(terms))
     return LogLinearModel(title, call, wrap_table(counts), fitted, df, True, terms, aside)
 
 

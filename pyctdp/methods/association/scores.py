@@ -165,9 +165,7 @@ def rc(
         f"RC({count}) {'correlation' if squares else 'association'} model"
         + ", with constrained scores" * is_constrained
     )
-    call = Call(
-        "rc", ncp=ncp, row_scores=row_scores, col_scores=col_scores, fit=fit if squares else None
-    )
+    call = Call.of(rc, locals())
     return RCModel(
         title,
         call,

@@ -14,7 +14,7 @@ from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, RecordsLike, Unit
 from ...core.analysis import Analysis
-from ...core.calls import Call
+from ...core.calls import Call, Code
 from ...core.exchangeable import second_tests
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
@@ -267,13 +267,12 @@ def cca(
     given = [one.variables for one in (constraining, conditioning) if one is not None]
     selection = replace(selection, imputed=note_on_variables(*given))
     rows = selection.table.row_labels
-    arguments = ["table", _in_call(constraints, "constraints", data)]
-    if condition is not None:
-        arguments.append(_in_call(condition, "condition", data))
-    if data is not None:
-        arguments.append("data=data")
-    options = {"ncp": ncp, "row_sup": row_sup, "col_sup": col_sup}
-    call = Call("cca", *arguments, **options, missing=None if missing == "category" else missing)
+    formulas = {
+        name: Code(repr(value))
+        for name, value in (("constraints", constraints), ("condition", condition))
+        if isinstance(value, str) and data is not None  # Without data, a text is a file's path.
+    }
+    call = Call.of(cca, locals(), **formulas)
 
     conditioned = condition_of(conditioning, selection)
     if constraining is None:
@@ -285,8 +284,3 @@ def cca(
     groupings = groupings_of(constraining.offered.on(rows, selection.given[ROWS]))
     method = Canonical(design.values, design.terms, *conditioned, design.owners, groupings)
     return method.analyse(selection, ncp, "Canonical correspondence analysis", call)
-
-
-def _in_call(variables: object, name: str, data: object) -> str:
-    is_formula = isinstance(variables, str) and data is not None
-    return repr(variables) if is_formula or variables is None else name

@@ -209,12 +209,6 @@ def _discriminant(
     return Discriminant(title, call, wrap_table(table), names, categorical, rule, truth, held_out)
 
 
-def _classes_text(classes: Any) -> str:
-    if isinstance(classes, str):
-        return repr(classes)
-    return "classes"
-
-
 @register_method("records")
 def bda(
     data: RecordsLike | TableLike,
@@ -258,14 +252,7 @@ def bda(
     ['dog']
     """
     seed = seed_number(seed)
-    call = Call(
-        "bda",
-        "data",
-        _classes_text(classes),
-        kind=None if kind == "auto" else kind,
-        folds=folds,
-        seed=seed,
-    )
+    call = Call.of(bda, locals())
     return _discriminant(
         "Barycentric discriminant analysis", call, data, classes, kind, _barycentric, folds, seed
     )
@@ -332,17 +319,7 @@ def disqual(
     check_ncp(ncp)
     if not 0 < inertia <= 1:
         raise InputError(f"inertia={inertia!r} cannot be used. Give a share between 0 and 1.")
-    options = {
-        "ncp": ncp,
-        "inertia": inertia,
-        "priors": priors,
-        "rule": None if rule == "linear" else rule,
-        "folds": folds,
-        "seed": seed,
-    }
-    call = Call(
-        "disqual", "data", _classes_text(classes), kind=None if kind == "auto" else kind, **options
-    )
+    call = Call.of(disqual, locals())
 
     def learn(counts: Counts, groups: Partition) -> Rule:
         return (_linear if rule == "linear" else _logistic)(

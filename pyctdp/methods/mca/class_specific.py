@@ -11,7 +11,7 @@ from ..._errors import InputError, collecting
 from ..._records import record
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, LabelsLike
-from ...core.calls import Call
+from ...core.calls import Call, Code
 from ...core.fit import Estimates, Fit
 from ...core.geometry import PASSIVE, WeightedGeometry
 from ...core.selection import Selection
@@ -113,7 +113,7 @@ def class_specific(
     method = ClassSpecific(
         False, fit.method.excluded, totals / totals.sum(), has_imputed=fit.method.has_imputed
     )
-    call = Call("class_specific", result.call, "rows", ncp=ncp)
+    call = Call.of(class_specific, locals(), rows=Code("rows"))
     of_class = method.analyse(selection, ncp, "Class-specific analysis", call)
     numbers = numbers_of(result)
     return of_class if numbers is None else with_numbers(of_class, numbers.iloc[members])

@@ -13,7 +13,15 @@ from ..._errors import InputError, check_choice, warn
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import ROWS, Side
-from ..._typing import CategoriesLike, LabelsLike, RecordsLike, Unit, Unseen, WeightsLike
+from ..._typing import (
+    CategoriesLike,
+    LabelsLike,
+    RecordsLike,
+    Unit,
+    Unseen,
+    VariableLike,
+    WeightsLike,
+)
 from ...codings.crossings import Burt
 from ...core.analysis import Analysis
 from ...core.calls import Call
@@ -138,8 +146,8 @@ def mca(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
-    clusters: WeightsLike = None,
-    strata: WeightsLike = None,
+    clusters: str | VariableLike | None = None,
+    strata: str | VariableLike | None = None,
     missing: Literal["category", "exclude", "drop", "error", "impute"] = "category",
     exclude: CategoriesLike = None,
 ) -> MultipleAnalysis:

@@ -136,6 +136,6 @@ def joint_ca(data: RecordsLike | Table | MultipleAnalysis, *, ncp: int = 2) -> A
         raise InputError("Joint CA needs every category. Leave exclude= out.")
     if len(fit.table.col_labels.bands) < 2:
         raise InputError("Joint CA fits pairs of variables. Give at least two.")
-    call = Call("joint_ca", first.call if first is data else "data", ncp=ncp)
+    call = Call.of(joint_ca, locals())
     method = Joint(True, rank=check_count("ncp", ncp))
     return method.analyse(fit.source, ncp, "Joint correspondence analysis", call)

@@ -19,12 +19,13 @@ from ..._typing import (
     RecordsLike,
     Unit,
     Unseen,
+    VariableLike,
     WeightsLike,
 )
 from ...codings.mixed import Mixed, counts_of
 from ...codings.scales import without_constants
 from ...core.analysis import Analysis
-from ...core.calls import Call
+from ...core.calls import Call, Code
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry, subset_geometry
 from ...core.incomplete import imputed_respondents
@@ -240,8 +241,8 @@ def famd(
     quanti_sup: LabelsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
-    clusters: WeightsLike = None,
-    strata: WeightsLike = None,
+    clusters: str | VariableLike | None = None,
+    strata: str | VariableLike | None = None,
     missing: Literal["category", "impute"] = "category",
     exclude: CategoriesLike = None,
 ) -> MixedAnalysis:
@@ -336,8 +337,8 @@ def mfa(
     row_sup: LabelsLike | RecordsLike = None,
     weights: WeightsLike = None,
     weight_type: Literal["auto", "frequency", "survey"] = "auto",
-    clusters: WeightsLike = None,
-    strata: WeightsLike = None,
+    clusters: str | VariableLike | None = None,
+    strata: str | VariableLike | None = None,
     exclude: CategoriesLike = None,
 ) -> MixedAnalysis:
     """Multiple factor analysis of groups of numbers, categories and counts: FactoMineR's ``MFA``.
@@ -419,23 +420,7 @@ def mfa(
     sampling = sampling.with_values(variables)
     respondents = Respondents.of(_typed(variables, roles), row_sup, sampling.weights)
     source = replace(_source(respondents, roles, sampling), imputed=note_on_variables(variables))
-    call = Call(
-        "mfa",
-        "data",
-        repr(members) if len(group_of) < MOST_SHOWN else "groups",
-        frequency=frequency,
-        unscaled=unscaled,
-        supplementary=supplementary,
-        quali_sup=quali_sup,
-        quanti_sup=quanti_sup,
-        ncp=ncp,
-        row_sup=row_sup,
-        weights=weights,
-        weight_type=None if weight_type == "auto" else weight_type,
-        clusters=clusters,
-        strata=strata,
-        exclude=exclude,
-    )
+    call = Call.of(mfa, locals(), groups=members if len(group_of) < MOST_SHOWN else Code("groups"))
     method = Balanced("rows", excluded=_excluded(source, exclude))
     return method.analyse(source, ncp, "Multiple factor analysis", call)
 

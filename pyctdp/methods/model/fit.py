@@ -13,7 +13,7 @@ from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, CountsLike
 from ...core.analysis import Analysis
-from ...core.calls import Call
+from ...core.calls import Call, Code
 from ...core.method import Method
 from ...core.selection import Selection, select
 from ...core.supplementary import among
@@ -95,13 +95,7 @@ def model_ca(
         expected = model.model if isinstance(model, FittedModel) else model
         given, rows, cols = _expected(expected, whole, selection)
         method = Fixed(given, (rows, cols), generalised)
-    options = {
-        "generalised": generalised or None,
-        "ncp": ncp,
-        "row_sup": row_sup,
-        "col_sup": col_sup,
-    }
-    call = Call("model_ca", "table", shown, **options)
+    call = Call.of(model_ca, locals(), model=Code(shown))
     result = method.analyse(selection, ncp, title + " (generalised)" * generalised, call)
     if not generalised:
         _check_margins(result._fit.estimates["model"], selection.table)

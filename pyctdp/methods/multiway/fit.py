@@ -163,7 +163,7 @@ def ca3(
         kept = tuple(min(rank, int(np.prod(kept)) // rank) for rank in kept)
     array = weighted_dependence(cube.to_numpy(), part)
     core, bases = tensor.tucker(array, kept, check_count("max_iter", max_iter))
-    call = Call("ca3", ranks=kept, factors=factors, part=None if part == "all" else part)
+    call = Call.of(ca3, locals(), ranks=kept)
     return ThreeWayAnalysis(call, cube, core, bases, True, part)
 
 

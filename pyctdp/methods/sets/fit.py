@@ -15,7 +15,7 @@ from ..._records import record
 from ..._registry import register_method
 from ..._sides import Side
 from ..._typing import Array, SideName
-from ...core.calls import Call, need_bands
+from ...core.calls import Call, Code, need_bands
 from ...core.fit import Estimates, Fit
 from ...core.geometry import Geometry
 from ...core.groups import cosines
@@ -144,10 +144,6 @@ def band_measures(geometry: Geometry, side: Side, measure: str) -> Array:
     return sizes
 
 
-def sets_call(method: str, shared: str, **arguments: Any) -> str:
-    return Call(method, **arguments, shared=None if shared == "rows" else shared)
-
-
 @register_method("tables")
 def sa(
     tables: TableLike,
@@ -216,7 +212,7 @@ def sa(
             weighting = dict(cast(Any, weighting))
         else:
             weighting = [alpha[band] for band in bands]
-    call = sets_call("sa", shared, weighting=weighting, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(sa, locals(), tables=Code("table"))
     return Simultaneous(shared, alpha).analyse(selection, ncp, "Simultaneous analysis", call)
 
 
@@ -285,7 +281,7 @@ def mfact(
     >>> bool((res.group.coord <= 1).all(axis=None))
     True
     """
-    call = sets_call("mfact", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(mfact, locals(), tables=Code("table"))
     title = "Multiple factor analysis of contingency tables (MFACT)"
     return Mfact(shared).analyse(
         selected_tables("mfact", tables, shared, row_sup, col_sup), ncp, title, call
@@ -334,6 +330,6 @@ def statis(
     >>> ctdp.statis(ctdp.datasets.schools()).interstructure.shape
     (3, 3)
     """
-    call = sets_call("statis", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(statis, locals(), tables=Code("table"))
     selection = selected_tables("statis", tables, shared, row_sup, col_sup)
     return Statis(shared).analyse(selection, ncp, "STATIS", call)

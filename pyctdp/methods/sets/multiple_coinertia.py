@@ -13,6 +13,7 @@ from ..._frozen import frozen
 from ..._records import record
 from ..._sides import Side
 from ..._typing import Array, SideName, Unit
+from ...core.calls import Call, Code
 from ...core.fit import Axes, Estimates, Fit
 from ...core.geometry import Geometry
 from ...core.points import Points, scaled_squares
@@ -22,7 +23,7 @@ from ...engine.axes import NOISE, signs
 from ...engine.bands import inverses
 from ...engine.partition import ratio
 from ...table.table import PointsLike, TableLike
-from .fit import Sets, band_measures, selected_tables, sets_call
+from .fit import Sets, band_measures, selected_tables
 from .result import SetAnalysis
 
 
@@ -158,6 +159,6 @@ def mcoa(
     >>> bool(np.allclose(res.group.coord.sum(), res.eig["eigenvalue"]))
     True
     """
-    call = sets_call("mcoa", shared, ncp=ncp, row_sup=row_sup, col_sup=col_sup)
+    call = Call.of(mcoa, locals(), tables=Code("table"))
     selection = selected_tables("mcoa", tables, shared, row_sup, col_sup)
     return MultipleCoinertia(shared).analyse(selection, ncp, "Multiple co-inertia analysis", call)
