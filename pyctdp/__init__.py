@@ -27,7 +27,7 @@ from .core.groups import Groups
 from .core.partial import PartialPoints
 from .core.points import Bands, Cloud, Points, Supplementary
 from .core.result import Result
-from .imputation.fit import imputation_errors, impute
+from .imputation import imputation_errors, impute
 from .inference.describing.axes import describe_axes
 from .inference.describing.classes import describe_classes
 from .inference.groups.result import Homogeneity, Typicality
@@ -74,7 +74,7 @@ from .methods.mca.result import Categories, MultipleAnalysis
 from .methods.mixed.fit import famd, mfa
 from .methods.mixed.result import CategoryMeans, MixedAnalysis
 from .methods.mixture import mixture
-from .methods.model.fit import model_ca
+from .methods.model import model_ca
 from .methods.multiple_response import mr_ca
 from .methods.multiway.fit import ca3, interactions, ternary_ca
 from .methods.multiway.result import Interactions, ThreeWayAnalysis

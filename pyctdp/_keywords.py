@@ -36,11 +36,16 @@ def with_keywords(function: Callable[..., Any], defaults: Mapping[str, Any]) -> 
     return signature.replace(parameters=[*own, *keywords])
 
 
+def _entry(heading: str, text: str) -> str:
+    """A parameter's entry in a docstring."""
+    return f"{heading}\n{textwrap.indent(textwrap.fill(text, 92), '    ')}"
+
+
 def with_entries(function: Callable[..., Any], texts: Mapping[str, str]) -> str:
     """The docstring, with an entry for each option that it does not describe in its own way."""
     docstring = inspect.getdoc(function) or ""
     entries = [
-        f"{name}\n{textwrap.indent(textwrap.fill(text, 92), '    ')}"
+        _entry(name, text)
         for name, text in texts.items()
         if not re.search(rf"^{name}( : .*)?$", docstring, re.M)
     ]
@@ -88,8 +93,7 @@ def share_entries(functions: Iterable[Any], known: Mapping[str, Any]) -> None:
         shared_type, shared = entry_of(known[source], name)
         if not shared:
             return reference[0]
-        text = textwrap.fill(" ".join([shared, *addition.split()]), 92)
-        return f"{name}{own_type or shared_type}\n{textwrap.indent(text, '    ')}"
+        return _entry(name + (own_type or shared_type), " ".join([shared, *addition.split()]))
 
     def share(function: Any) -> None:
         if function not in done and "As in `" in (function.__doc__ or ""):

@@ -4,7 +4,6 @@ import pytest
 
 import pyctdp as ctdp
 import r_bridge
-from pyctdp.inference.testing.result import replicates_of
 
 from .cases import orders, r_data
 from .compare import Agree
@@ -43,10 +42,10 @@ def test_shared_permutations_give_vegans_replicates(vegan, name):
         test = test_of(result, permutations=orders(len(result.row.coord)))
         first = test.tables()["tests"].iloc[0]
         agree(first["F"], theirs[prefix + "F"], "F")
-        agree(replicates_of(test).iloc[:, 0], theirs[prefix + "replicates"], "replicates")
+        agree(test._replicates.iloc[:, 0], theirs[prefix + "replicates"], "replicates")
         agree(first["p_value"], theirs[prefix + "p"], "p")
     by_terms = ctdp.constraints_test(result, by="terms", permutations=orders(len(result.row.coord)))
-    agree(replicates_of(by_terms).iloc[:, 1], theirs["term_replicates"], "the first term")
+    agree(by_terms._replicates.iloc[:, 1], theirs["term_replicates"], "the first term")
 
 
 @pytest.mark.parametrize("by", ["terms", "margin"])
@@ -65,7 +64,7 @@ def test_later_axes(vegan):
     ours = ctdp.axes_test(model("varespec"), permutations=orders(24))
     for axis, theirs in enumerate(vegan[0]["forward"], start=1):
         agree(ours.tables()["tests"]["F"].iloc[axis], theirs["F"], "F")
-        agree(replicates_of(ours).iloc[:, axis], theirs["replicates"], "replicates")
+        agree(ours._replicates.iloc[:, axis], theirs["replicates"], "replicates")
 
 
 def test_the_procedure_of_the_paper(r, vegan):
@@ -88,7 +87,7 @@ def test_the_procedure_of_the_paper(r, vegan):
         "A1 + Management + Condition(Use)",
         data=r_data("dune.env", "vegan"),
     )
-    ours = replicates_of(ctdp.constraints_test(result, permutations=orders(20)))["Management"]
+    ours = ctdp.constraints_test(result, permutations=orders(20))._replicates["Management"]
     r("constraints_test: shared orders", "stats")(ours, theirs)
 
 

@@ -22,8 +22,7 @@ from ..core.factor_result import FactorResult
 from ..io.read.formats.opening import OPTIONS_OF
 from ..io.read.options import RecordOptions, TableOptions
 from ..table.labels import as_list
-from .commands import methods
-from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, flags_of, reader
+from .flags import COUNT_OR_ALL, NAMES, WHOLE_NUMBERS, flags_of, methods, reader
 
 #: The width of the list of commands, and where their descriptions start.
 _WIDTH = 79

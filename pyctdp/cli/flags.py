@@ -1,4 +1,4 @@
-"""A function's arguments as flags: their types from its annotations, their help from its docs."""
+"""The methods that have a command, and their arguments as flags."""
 
 from __future__ import annotations
 
@@ -11,13 +11,30 @@ from typing import Any, Literal, NamedTuple, TypeAlias, Union, get_args, get_ori
 import pyctdp
 
 from .._keywords import entry_of
+from .._registry import REGISTERED, RegisteredMethod
 from .._typing import SupportsArray
+from ..methods.canonical.fit import cca
+from ..methods.mca.joint import joint_ca
+from ..methods.mixed.fit import famd, mfa
+from ..methods.multiple_response import mr_ca
+from ..methods.multiway.triadic import pta
+from ..methods.sets.multiple_coinertia import mcoa
 
 #: What is still to do with a flag's value once the data are read: find its labels among the
 #: data's, split it into pairs, or read the table in the file that it names.
 Meaning: TypeAlias = Literal["plain", "labels", "pairs", "groups", "table"]
 #: Arguments whose own names are taken by the command's flags.
 _RENAMED = {"kind": "method_kind", "clusters": "sample_clusters"}
+#: These read the numbers among their variables as numbers.
+WITH_NUMBERS = (famd, mfa)
+
+
+def methods() -> dict[str, RegisteredMethod]:
+    """The registered methods, and those that need more than a table and so have no accessor."""
+    of_records = {one.__name__: RegisteredMethod(one, "records") for one in (famd, mfa, joint_ca)}
+    of_tables = {one.__name__: RegisteredMethod(one, "table") for one in (cca, mr_ca, pta)}
+    of_tables["mcoa"] = RegisteredMethod(mcoa, "tables")
+    return REGISTERED | of_tables | of_records
 
 
 class Flag(NamedTuple):

@@ -27,8 +27,7 @@ from ..table.juxtapose import juxtapose
 from ..table.table import Table, stacked, wrap_table
 from ..table.variables.given import typed_frame
 from .arguments import OF_RECORDS, READING, in_flags
-from .commands import WITH_NUMBERS, methods
-from .flags import NAMES, Flag, flags_of
+from .flags import NAMES, WITH_NUMBERS, Flag, flags_of, methods
 from .output import EXPORTS, Together, paths_beside, write
 
 

@@ -14,7 +14,6 @@ from ..core.analysis import Analysis
 from ..core.factor_result import points_of
 from ..inference.testing.monte_carlo import n_reaching
 from ..inference.testing.parts import parts_test
-from ..inference.testing.result import replicates_of
 from ..io.write.ade4 import acm_fields, band_fields, dudi_fields
 from ..io.write.r_names import r_frame, r_vector
 from ..methods.between import between_ca, decompose
@@ -442,7 +441,7 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     nrepet = check_count("nrepet", nrepet)
     parts = decompose(table, ncp=1)
     test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
-    sim = replicates_of(test)["between_within"].to_numpy() / parts.total_inertia
+    sim = test._replicates["between_within"].to_numpy() / parts.total_inertia
     obs = float(parts.inertia["between_within"] / parts.total_inertia)
     moments = {
         "Std.Obs": (obs - sim.mean()) / sim.std(ddof=1),

@@ -15,10 +15,10 @@ from xarray.core import indexing
 
 from .._options import ensure_fits
 from .._typing import Array
-from ..table.cube import cube_places, factor_coords, four_way
 from ..table.labels import Labels, free_name
+from ..table.reshape import cube_places, factor_coords, four_way
 from ..table.stacked import Stacked
-from .points import Cloud, aids_of
+from .points import Cloud
 from .result import axis_names
 
 
@@ -94,7 +94,8 @@ class Cube:
             dims = banded[0]
         else:
             dims = (self._dimension(name, labels.index),)
-        for aid, by_axis in aids_of(cloud).items():
+        for aid in cloud._aids():
+            by_axis = aid not in ("dist2", "mass", "inertia")
             compute = functools.partial(getattr, cloud, aid)
             self.add(f"{name}_{aid}", [*dims, *[self.axis] * by_axis], compute, *table_sides)
 

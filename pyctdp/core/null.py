@@ -19,6 +19,8 @@ from .exchangeable import SecondTest
 #: Gives the statistic of so many further replicates.
 Draw: TypeAlias = Callable[[int], Array]
 
+#: A replicate within this share of the observed statistic reaches it.
+TIE = 1e-8
 #: Rough costs on one core, which only choose how many replicates are drawn by default: the seconds
 #: for each cell, for a replicate in a stack, and for a whole fit.
 CELL_SECONDS = 1e-7
@@ -44,6 +46,11 @@ class Null(NamedTuple):
     observed: pd.DataFrame | None = None
     #: Second tests, each under its label, which this design needs. The largest p-value counts.
     further: tuple[tuple[str, Null], ...] = ()
+
+
+def least_reaching(observed: Array | float) -> Array | float:
+    """The least value that counts as reaching the statistic, since a tie may be rounded down."""
+    return observed - TIE * np.abs(observed)
 
 
 def seconds_for(table: Stacked, overhead: float) -> float:

@@ -175,11 +175,6 @@ class Bands(Cloud):
         return side_by_side(ncp, first, ctr=self.contrib, cos2=self.cos2)
 
 
-def aids_of(cloud: Cloud) -> dict[str, bool]:
-    """The names of a cloud's aids, and whether each has a value on every axis."""
-    return {name: name not in ("dist2", "mass", "inertia") for name in cloud._aids()}
-
-
 def eigenvalues_of(cloud: Cloud) -> Array:
     """The inertia of each axis; ones, for points that have none."""
     if isinstance(cloud, Points):

@@ -22,7 +22,7 @@ from ..table.labels import as_list
 from ..table.reshape import flattened
 from ..table.stacked import Stacked
 from ..table.table import PointsLike, TableLike, stacked
-from .model.given import Given
+from .model import Given
 
 
 @record("interaction")

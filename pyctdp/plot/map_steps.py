@@ -36,8 +36,8 @@ from .colors import Painted, painted
 from .groups import Group, asked_for, draw_summaries
 from .legend import MapLegend
 from .plane import MANY, Plane
+from .point_values import with_sizes
 from .settings import MapSettings
-from .sizes import with_sizes
 from .style import GREY, INK, PALE, ink, marker_of
 
 SHOWN = {"both": (ROWS, COLS), "rows": (ROWS,), "cols": (COLS,), None: ()}

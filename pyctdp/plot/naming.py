@@ -15,7 +15,7 @@ from .._sides import Side
 from .._typing import Array
 from ..table.labels import Labels, as_list, unknown
 from .clouds import Layer
-from .options import for_side, is_automatic, n_labelled
+from .options import asked_for, for_side, is_automatic, n_labelled
 from .style import COLORS
 
 #: A cloud of up to this many points is labelled in full.
@@ -50,15 +50,9 @@ def labelled(layer: Layer, mask: Array, labels: Any) -> Array:
     labels = for_side("labels", labels, layer.side, "auto")
     order = layer.ranking()
     order = order[mask[order]]
-    count = n_labelled(labels, len(order))
-    if count is not None:
-        return order[:count]
     if is_automatic(labels):
         return _worth_a_label(layer, order)
-    index = layer.labels.index
-    wanted = as_list(labels)
-    is_named = index.get_level_values(-1).isin(wanted) | index.to_flat_index().isin(wanted)
-    return order[is_named[order]]
+    return asked_for(labels, layer.labels.index, order)
 
 
 def _worth_a_label(layer: Layer, order: Array) -> Array:

@@ -8,10 +8,13 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from .._errors import InputError, LabelError, check_choice, check_count
 from .._sides import Side
+from .._typing import Array
+from ..table.labels import as_list
 
 
 def check_options(figure: str, names: Sequence[str], options: Mapping[str, Any]) -> None:
@@ -56,3 +59,13 @@ def n_labelled(labels: Any, n_points: int) -> int | None:
     if isinstance(labels, int | np.integer):
         return check_count("labels", labels, 0)
     return None
+
+
+def asked_for(labels: Any, names: pd.Index, order: Array) -> Array:
+    """Of the points in ``order``, the first so many, or those that ``labels`` names."""
+    count = n_labelled(labels, len(order))
+    if count is not None:
+        return order[:count]
+    wanted = as_list(labels)
+    is_named = names.get_level_values(-1).isin(wanted) | names.to_flat_index().isin(wanted)
+    return order[is_named[order]]

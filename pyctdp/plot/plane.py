@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import is_color_like
@@ -17,7 +18,7 @@ from ..table.labels import as_list, unknown
 from .axis_titles import Titles, filled_in
 from .labels import Placer
 from .legend import LONGEST, MapLegend
-from .options import is_automatic, n_labelled
+from .options import asked_for, is_automatic, n_labelled
 from .palette import Palette
 from .settings import MapSettings
 from .style import (
@@ -177,14 +178,12 @@ class Plane:
         """Label the points that ``labels`` asks for, from the farthest out. They have no aids."""
         labels = self.how.labels
         order = np.argsort(-(xy**2).sum(axis=1).round(9), kind="stable")
-        count = most if is_automatic(labels) else n_labelled(labels, len(order))
-        if count is not None:
-            order = order[:count]
-        elif isinstance(labels, dict):
+        if isinstance(labels, dict):
             raise InputError("This map has no rows and columns to label apart. Give one labels=.")
-        else:
-            self._names += texts
-            order = order[[texts[at] in as_list(labels) for at in order]]
+        if not is_automatic(labels) and n_labelled(labels, 0) is None:
+            self._names += texts  # Once all are drawn, a name that no point has is refused.
+        names = pd.Index(texts, object, tupleize_cols=False)
+        order = order[:most] if is_automatic(labels) else asked_for(labels, names, order)
         for at in order:
             self.label(xy[at], texts[at], colors if isinstance(colors, str) else colors[at])
 

@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from .._sides import ROWS, Side
 from .._typing import AxesLike
 from ..core.plot_options import MapOptions
+from ..engine.partition import Partition
 from ..methods.association.result import RCModel
-from ..methods.discriminant.result import Discriminant, true_classes
+from ..methods.discriminant.result import Discriminant
 from ..methods.multiway.result import ThreeWayAnalysis
 from .axis_titles import AxisTitle, numbered
 from .groups import SUMMARIES, Group, draw_summaries
@@ -164,7 +165,7 @@ def discriminant_map(
     plane = Plane.plain(MapSettings(options), scores.shape[1], axes)
     xy = plane.xy(scores)
     centres = plane.xy(result.centres)
-    classes = true_classes(result)
+    classes = Partition(result._truth, len(result.classes))
     groups = []
     for k, (name, at) in enumerate(zip(result.classes, classes.members(), strict=True)):
         style = plane.palette.color(name, color_of(k), k, classes.size), marker_of(ROWS, k)

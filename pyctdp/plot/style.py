@@ -4,25 +4,28 @@ from __future__ import annotations
 
 import functools
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import matplotlib
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import Colormap, hsv_to_rgb, to_hex, to_rgb, to_rgba
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 
 from .._errors import InputError, listing, worded
 from .._sides import Side
 from ..core.result import figures_of
 from ..table.labels import Labels
-from .fonts import FOR_LATEX, letter
 from .options import check_options
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -46,6 +49,33 @@ NARROW = 4.5
 LETTERS_PER_INCH = 130
 #: Whether new figures are for a file, and so stay out of pyplot.
 DETACHED = ContextVar("detached", default=False)
+FOR_LATEX = str.maketrans(
+    {sign: rf"\{sign}" for sign in "%&_#${}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+_EAST_ASIAN = re.compile("[\\u1100-\\u11ff\\u2e80-\\u9fff\\uac00-\\ud7af\\uff00-\\uffef]")
+#: Parts of the names of the usual fonts on Linux, macOS and Windows.
+_NAMES = (
+    "Sans CJK",
+    "Source Han",
+    "WenQuanYi",
+    "PingFang",
+    "Hiragino",
+    "Apple SD Gothic",
+    "YaHei",
+    "Yu Gothic",
+    "Malgun",
+    "Arial Unicode",
+    "Droid Sans Fallback",
+    "CJK",
+)
 
 
 def drawing(function: F, signature: inspect.Signature | None = None) -> F:
@@ -221,3 +251,24 @@ def key(ax: Axes, handles: Sequence[Any], labels: Sequence[Any], **place: Any) -
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=text_of(label, 40), parse_math=False)
     return legend
+
+
+@cache
+def _installed() -> list[str]:
+    names = sorted({font.name for font in font_manager.fontManager.ttflist})
+    return list(
+        dict.fromkeys(filter(None, (next((n for n in names if part in n), "") for part in _NAMES)))
+    )
+
+
+def letter(figure: FigureBase) -> None:
+    """Make users' text print as it is written, whatever its script and under ``text.usetex``.
+
+    Chinese, Japanese and Korean text falls back on the fonts that are installed.
+    """
+    for text in figure.findobj(Text):
+        if text.get_usetex() and not text.get_parse_math():
+            text.set_text(text.get_text().translate(FOR_LATEX))
+            text.set_parse_math(True)  # So the next figure on this page does not escape it again.
+        if _EAST_ASIAN.search(text.get_text()):
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *_installed()])))

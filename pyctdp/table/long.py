@@ -1,16 +1,19 @@
 """Tables from records: one per cell, or one per observation."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._errors import InputError, listing, show
+from .._options import ensure_fits
 from .._typing import Array, Counts
 from .labels import combine, unknown
-from .tally import tally
 from .variables.non_answers import frequency_column, holds_counts
 from .variables.spelling import respellings
 
@@ -20,6 +23,24 @@ VALUE_NAMES = re.compile(
     r"|weight|(.*[ _.])(count|freq)",
     re.I,
 )
+#: A table of more cells than this, with under one record for every four, is held sparse.
+SPARSE_FROM = 1_000_000
+
+
+def tally(
+    rows: Array, cols: Array, values: Array, shape: tuple[int, int], as_sparse: bool | None
+) -> Counts:
+    """Add the records up by cell. With ``as_sparse=None``, the table's size decides."""
+    n_cells = shape[0] * shape[1]
+    if as_sparse is None:
+        as_sparse = n_cells > max(SPARSE_FROM, 4 * len(values))
+    if as_sparse:
+        counts = sparse.csr_array((values, (rows, cols)), shape=shape)
+        counts.eliminate_zeros()
+        return counts
+    ensure_fits("The dense table", *shape, remedy="Use Table.from_long(sparse=True)")
+    cells = rows.astype(np.intp, copy=False) * shape[1] + cols
+    return np.bincount(cells, values, n_cells).reshape(shape)
 
 
 def check_columns(columns: pd.Index, rows: Sequence[Any], cols: Sequence[Any], count: Any) -> None:

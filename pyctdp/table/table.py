@@ -25,7 +25,7 @@ from .._typing import (
     Unit,
 )
 from ..engine import storage
-from . import cube, long, reshape
+from . import long, reshape
 from .build import built, check, with_unit
 from .duck import wrapped
 from .foreign import as_pandas
@@ -193,7 +193,7 @@ class Table:
     @property
     def cube(self) -> xr.DataArray:
         """The array with dimensions (A, B, C, D). A cell that does not exist is NaN."""
-        return cube.four_way(cube.unstacked(self._stacked), self._stacked.sides)
+        return reshape.four_way(reshape.unstacked(self._stacked), self._stacked.sides)
 
     @property
     def T(self) -> Table:

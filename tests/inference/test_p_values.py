@@ -6,7 +6,6 @@ import pytest
 from scipy import sparse, stats
 
 import pyctdp as ctdp
-from pyctdp.inference.testing.result import replicates_of
 
 from ..helpers import close, survey
 
@@ -53,7 +52,7 @@ def test_the_p_value_counts_the_replicates_of_the_printed_statistic(name, tmp_pa
     test = TESTS[name]()
     table = test.tables()["tests"].query("replicates > 0")
     assert (table["replicates"] == 39).all()
-    reached = (replicates_of(test)[table.index] >= table.iloc[:, 0] * (1 - 1e-8)).sum()
+    reached = (test._replicates[table.index] >= table.iloc[:, 0] * (1 - 1e-8)).sum()
     p_values = (1 + reached) / 40
     own = table.get("p_permutation", table["p_value"])  # A second test may raise the p-value.
     close(own, p_values.cummax() if table.index.name == "axis" else p_values)
@@ -116,7 +115,7 @@ def test_blocks_may_be_named_even_after_saving(tmp_path):
     result = ctdp.load(tmp_path / "r.nc")
     for test in (ctdp.constraints_test, ctdp.axes_test):
         named, given, free = (
-            replicates_of(test(result, 19, blocks=one)) for one in ("field", SITES["field"], None)
+            test(result, 19, blocks=one)._replicates for one in ("field", SITES["field"], None)
         )
         assert named.equals(given)
         assert not named.equals(free)
@@ -130,7 +129,7 @@ def test_plots_need_equal_sizes_only_within_a_block():
     result = cca("care", COUNTS.loc[kept.index], kept)
     test = ctdp.constraints_test(result, 200, plots="field", blocks="size")
     # In each of the two blocks, any of three fields may be the odd one.
-    assert replicates_of(test).round(9).nunique().tolist() == [9]
+    assert test._replicates.round(9).nunique().tolist() == [9]
 
 
 def test_envfit_goes_on_into_the_unconstrained_axes():
@@ -165,7 +164,7 @@ def test_frequency_weights_are_tested_as_their_individuals():
     weighted = ctdp.mca(patterns.index.to_frame(index=False), weights=patterns.to_numpy(), ncp=2)
     ours, plain = (ctdp.axes_test(one, 999) for one in (weighted, ctdp.mca(answers, ncp=2)))
     close(ours.tables()["tests"].iloc[:, 0], plain.tables()["tests"].iloc[:, 0])
-    assert np.allclose(replicates_of(ours).mean(), replicates_of(plain).mean(), rtol=0.02)
+    assert np.allclose(ours._replicates.mean(), plain._replicates.mean(), rtol=0.02)
 
 
 @pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
@@ -178,7 +177,7 @@ def test_random_tables_keep_their_margins(storage):
         row_bands=np.arange(len(counts)).astype(str),
         col_bands=list("abcdefghijkl"),
     )
-    replicates = replicates_of(ctdp.parts_test(table, 2000))["between_between"]
+    replicates = ctdp.parts_test(table, 2000)._replicates["between_between"]
     mean = (len(counts) - 1) * 11 / (counts.sum() - 1)
     assert abs(replicates.mean() - mean) < 4 * replicates.sem()
 

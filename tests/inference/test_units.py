@@ -10,7 +10,7 @@ import pytest
 import pyctdp as ctdp
 from pyctdp import codings
 from pyctdp._sides import Side
-from pyctdp.inference.regions.alignment import Aligned
+from pyctdp.inference.regions.bootstrap import Aligned
 from pyctdp.inference.sampling.replicates import ReplicateBatch, SingleReplicate, refit
 
 from ..helpers import close

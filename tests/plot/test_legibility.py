@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.path import Path
 
 import pyctdp as ctdp
-from pyctdp.plot import fonts
+from pyctdp.plot import style
 
 from ..helpers import close, survey
 
@@ -101,7 +101,7 @@ def test_dates_and_east_asian_labels(brands):
     )
     res = ctdp.ca(frame)
     assert "2020-01-02" in [text.get_text() for text in res.plot().texts]
-    installed = [font_manager.get_font(font_manager.findfont(name)) for name in fonts._installed()]
+    installed = [font_manager.get_font(font_manager.findfont(name)) for name in style._installed()]
     for sign in "東京서울北":
         if not any(font.get_char_index(ord(sign)) for font in installed):
             pytest.skip(f"no font has the sign U+{ord(sign):X}")

@@ -9,7 +9,7 @@ from scipy.linalg import orthogonal_procrustes
 
 import pyctdp as ctdp
 from pyctdp._sides import COLS, Side
-from pyctdp.inference.regions.alignment import Aligned
+from pyctdp.inference.regions.bootstrap import Aligned
 from pyctdp.inference.sampling.replicates import SingleReplicate
 
 from . import designs

@@ -16,12 +16,12 @@ from ..._sides import ROWS
 from ..._typing import Array, AxesLike
 from ...core.analysis import need_axes
 from ...core.factor_result import FactorResult
-from ...core.null import CELL_SECONDS
+from ...core.null import CELL_SECONDS, least_reaching
 from ...core.selection import refuse_design, refuse_if_imputed
 from ...engine.partition import Partition
 from ...table.labels import as_list
 from ..describing.axes import EVEN
-from ..testing.monte_carlo import TIE, n_reaching, n_to_draw
+from ..testing.monte_carlo import n_reaching, n_to_draw
 from .groupings import row_coordinates
 
 #: Up to this many subsets are all tried. It covers every subset of 20 rows.
@@ -133,8 +133,7 @@ class ReferenceCloud:
         """The typicality of several groups of one size, among all the subsets of that size."""
         (sums,) = self._every_division(np.array([size, self.size - size]))
         of_subsets = np.sort(self.squares(sums[:, 0] / size), axis=0)
-        observed = self.squares(means) - ROUNDING
-        observed -= TIE * np.abs(observed)
+        observed = np.asarray(least_reaching(self.squares(means) - ROUNDING))
         n_below = np.column_stack(list(map(np.searchsorted, of_subsets.T, observed.T)))
         return Combinatorial((len(sums) - n_below) / len(sums), len(sums), True)
 

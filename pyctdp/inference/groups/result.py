@@ -45,6 +45,18 @@ class GroupTest(Result):
         """The mean point of each group."""
         return self._means.copy()
 
+    @property
+    def by_axis(self) -> pd.DataFrame:
+        """The tests on each axis."""
+        return self._frames["by_axis"].copy()
+
+    @property
+    def plane(self) -> pd.DataFrame:
+        """The tests on the axes together, with the Mahalanobis distances."""
+        if "plane" not in self._frames:
+            raise InputError("One axis was tested, so there is no plane. Use by_axis.")
+        return self._frames["plane"].copy()
+
     def _header(self) -> list[str]:
         return [f"{self.title}, on: {self.analysis.title}", f"Call: {self.call}", *self._notes]
 
@@ -63,11 +75,6 @@ class GroupTest(Result):
             note = f"The p-values are from {drawn.iloc[0]:,.0f} random subsets."
         return frame.drop(columns=_PROCEDURE_COLUMNS), note
 
-    def _on_plane(self) -> pd.DataFrame:
-        if "plane" not in self._frames:
-            raise InputError("One axis was tested, so there is no plane. Use by_axis.")
-        return self._frames["plane"].copy()
-
     def tables(self) -> dict[str, pd.DataFrame]:
         """The result's tables, by name: what the exports write."""
         return {name: frame.copy() for name, frame in self._frames.items()} | {"means": self.means}
@@ -78,39 +85,23 @@ class GroupTest(Result):
 class Typicality(GroupTest):
     """Each group's mean against the whole cloud.
 
+    ``by_axis`` has a group's mean, its scaled deviation and its test value. ``plane`` has its
+    distance from the centre.
+
     ``p_value`` is combinatorial. It comes from so many ``subsets``, which are all that there are if
     it is ``exact``. ``approximate_p_value`` comes from the normal or the chi-square law.
     """
-
-    @property
-    def by_axis(self) -> pd.DataFrame:
-        """On each axis: a group's mean, its scaled deviation, and its test value."""
-        return self._frames["by_axis"].copy()
-
-    @property
-    def plane(self) -> pd.DataFrame:
-        """On the axes together: a group's Mahalanobis distance from the centre, and its test."""
-        return self._on_plane()
 
 
 @record("homogeneity", "title call analysis axes means sizes covariances frames notes")
 @dataclass(frozen=True, eq=False, repr=False)
 class Homogeneity(GroupTest):
-    """The groups' means against each other. The p-values are as in `Typicality`."""
+    """The groups' means against each other. The p-values are as in `Typicality`.
 
-    @property
-    def by_axis(self) -> pd.DataFrame:
-        """On each axis: the first group's mean less the second's, its test, and its probabilities.
-
-        ``prob_large`` is the posterior probability that the true difference passes the limit, in
-        the direction observed. ``prob_negligible`` is that it is within the limit, either way.
-        """
-        return self._frames["by_axis"].copy()
-
-    @property
-    def plane(self) -> pd.DataFrame:
-        """On the axes together: the Mahalanobis distance between two groups, and its test."""
-        return self._on_plane()
+    ``by_axis`` has the first group's mean less the second's, and ``plane`` their distance.
+    ``prob_large`` is the posterior probability that the true difference passes the limit, in the
+    direction observed. ``prob_negligible`` is that it is within the limit, either way.
+    """
 
     @property
     def overall(self) -> pd.DataFrame:

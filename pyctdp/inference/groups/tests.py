@@ -168,9 +168,9 @@ def _withhold_circular(
     variables = pd.DataFrame(
         {one.name: np.array(one.groups, object)[one.rows.codes] for one in groupings}
     )
+    if is_clustering(groups):  # Its labels carry a mark, which the variables must keep.
+        variables.attrs = (groups.labels if isinstance(groups, Clustering) else groups).attrs
     reasons = circular_variables(result, variables)
-    if is_clustering(groups):
-        reasons = dict.fromkeys(variables, "The groups come from a clustering, so have no p-value.")
     for name, frame in frames.items():
         probabilities = frame.columns.intersection(_PROBABILITIES)
         frames[name] = frame = frame.copy()

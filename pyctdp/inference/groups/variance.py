@@ -20,8 +20,10 @@ from ...core.result import Result, by_axis
 from ...core.selection import imputation_note
 from ...engine.partition import Partition, ratio
 from ...methods.cluster.result import Clustering
-from .cloud import ROUNDING
 from .groupings import Grouping, groupings_of, groups_in_call, row_coordinates
+
+#: Indicators are 0 or 1, so what centring leaves of them below this is rounding, and no effect.
+NESTED = 1e-12
 
 
 @record("group_variance", "call analysis variance groups means variances")
@@ -189,8 +191,8 @@ def _crossed_parts(
     additive = more.means(means, weights)[more.codes]
     roots = np.sqrt(weights)[:, None]
     # Where one factor is nested in the other, centring leaves only rounding errors.
-    design[np.abs(design) < ROUNDING] = 0
-    additive += design @ np.linalg.lstsq(design * roots, (means - additive) * roots, ROUNDING)[0]
+    design[np.abs(design) < NESTED] = 0
+    additive += design @ np.linalg.lstsq(design * roots, (means - additive) * roots, NESTED)[0]
     parts["additive"] = weights @ additive**2
     parts["interaction"] = weights @ (means - additive) ** 2
     return parts

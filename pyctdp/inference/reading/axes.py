@@ -16,7 +16,7 @@ from ...core.factor_result import named_sides, points_of
 from ...core.leaders import above_mean
 from ...core.result import percent
 from ...methods.canonical.result import CanonicalAnalysis
-from .nouns import bands_noun, dims, names_of, points_noun, singular
+from .nouns import bands_noun, dims, points_noun, singular
 from .result import Fact, Reading
 from .support import Support
 from .traps import traps
@@ -62,7 +62,7 @@ def _of_table(result: Analysis, axis: int) -> list[str]:
     clauses = []
     for side in named_sides(result):
         points = points_of(result, side)
-        positive, negative = (list(names_of(points, end)) for end in _ends(result, side, axis))
+        positive, negative = (list(points._side.spoken[end]) for end in _ends(result, side, axis))
         clauses.append(_opposes(points_noun(result, side), positive, negative))
     return clauses
 
@@ -151,7 +151,7 @@ def _plane_of_flows(result: Analysis) -> Fact:
     """The axes of net flows come in tied pairs, so neither means anything alone."""
     flows = (result.reconstruct(2) - result.model).to_numpy()
     largest = np.argsort(-flows, axis=None, kind="stable")[:3]
-    places = names_of(result.row, np.arange(len(flows)))
+    places = result.row._side.spoken[np.arange(len(flows))]
     pairs = zip(*np.unravel_index(largest, flows.shape), strict=True)
     routes = in_words([f"from {worded(places[i])} to {worded(places[k])}" for i, k in pairs])
     sentence = (
@@ -174,7 +174,7 @@ def _badly_shown(result: Analysis, n_axes: int) -> Iterator[Fact]:
         places = places[np.argsort(-inertia[places], kind="stable")]
         n_points += len(places)
         if len(places):
-            phrases.append(_named(points_noun(result, side), list(names_of(points, places))))
+            phrases.append(_named(points_noun(result, side), list(points._side.spoken[places])))
     if phrases:
         where = "Dim 1" if n_axes == 1 else "The first plane"
         sentence = f"{where} hides most of what sets apart {', and '.join(phrases)}."
@@ -206,7 +206,7 @@ def _disagreement(result: Analysis, n_axes: int) -> Iterator[Fact]:
             shares = partial.within_contrib.to_numpy()[:, axis]
             n_named = np.clip((shares >= shares.mean()).sum(), 1, 3)
             farthest = np.argsort(-shares.round(9), kind="stable")[:n_named]
-            names = in_words(names_of(points_of(result, side), farthest))
+            names = in_words(points_of(result, side)._side.spoken[farthest])
             sentence += f", and differ most on {names}"
         yield Fact("bands", rule, similarity, f"{sentence}.")
 

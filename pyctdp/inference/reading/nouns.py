@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import pandas as pd
-
 from ..._errors import in_words
 from ..._sides import Side
-from ..._typing import Array
 from ...core.factor_result import FactorResult, has_variables, named_sides
-from ...core.points import Points
 from ...table.labels import DEFAULT_NAMES, Labels
 
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -69,8 +65,3 @@ def bands_noun(result: FactorResult, side: Side) -> str:
     name = _labels(result, side).names[0]
     is_ours = name == DEFAULT_NAMES[side.noun][0]
     return (None if is_ours else _plural(name)) or f"{side.noun} bands"
-
-
-def names_of(points: Points, places: Array) -> pd.Index:
-    """The points' labels, with their bands only where those tell them apart."""
-    return points._side.spoken[places]

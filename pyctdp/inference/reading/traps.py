@@ -24,7 +24,7 @@ from ...methods.ca import NEAR_DIAGONAL
 from ...table.answers import Answers
 from ...table.labels import Labels
 from ..sampling.replicates import refit
-from .nouns import dims, names_of
+from .nouns import dims
 from .result import Fact
 
 #: An axis is captured if up to three points of this many percent each make over half of it, and
@@ -55,7 +55,7 @@ def _captured(result: Analysis, side: Side, axis: int) -> Fact | None:
     share = contrib[leaders].sum()
     if share <= 50:
         return None
-    names = names_of(points, leaders)
+    names = points._side.spoken[leaders]
     option = f"{side.prefix}_sup"
     labels = list(names)
     has_variables = table.coding is not None and table.coding.variables is not None

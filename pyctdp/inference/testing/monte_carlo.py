@@ -10,11 +10,9 @@ import scipy
 from ..._errors import check_count
 from ..._progress import steps
 from ..._typing import Array
-from ...core.null import Null
+from ...core.null import Null, least_reaching
 
 FEWEST_REPLICATES = 10
-#: A replicate within this share of the observed statistic reaches it.
-TIE = 1e-8
 #: A test that would take longer than this many seconds stops at an axis that is clearly noise.
 QUICK = 0.3
 #: It first draws this many replicates, and then doubles them, round by round.
@@ -52,7 +50,7 @@ def n_to_draw(n: int, seconds_each: float) -> int:
 
 def n_reaching(simulated: Array, observed: Array | float) -> Array:
     """How many replicates are at least as large as the observed statistic."""
-    return (simulated >= observed - TIE * np.abs(observed)).sum(axis=0)
+    return (simulated >= least_reaching(observed)).sum(axis=0)
 
 
 def is_far_beyond(replicates: Array, observed: float) -> bool:

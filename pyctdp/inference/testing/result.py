@@ -95,6 +95,11 @@ class MonteCarloTest(Result):
         return [one for test in self._further for one in (test, *test._all_further())]
 
     @property
+    def _replicates(self) -> pd.DataFrame:
+        """Replicates x statistics."""
+        return pd.DataFrame(self._simulated, columns=self._observed.index)
+
+    @property
     def _n_drawn(self) -> Array:
         return np.isfinite(self._simulated).sum(axis=0)
 
@@ -194,11 +199,6 @@ def without_constant_replicates(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]
     if "replicates" not in frame or frame["replicates"].nunique() > 1:
         return frame, ""
     return frame.drop(columns="replicates"), f"{frame['replicates'].iloc[0]:,.0f} replicates."
-
-
-def replicates_of(test: MonteCarloTest) -> pd.DataFrame:
-    """Replicates x statistics."""
-    return pd.DataFrame(test._simulated, columns=test._observed.index)
 
 
 def run_null(

@@ -14,8 +14,8 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array, Counts
 from ...engine import storage
 from ...table.labels import Labels
+from ...table.long import tally
 from ...table.stacked import Notes, Stacked
-from ...table.tally import tally
 from .body import Extent, body_of
 from .grid import Grid
 from .raw import Raw

@@ -29,7 +29,7 @@ from ...methods.interaction import Interaction
 from ...methods.intra import Within
 from ...methods.mca.fit import Multiple
 from ...methods.mca.result import MultipleAnalysis
-from ...methods.model.given import Fixed, LogLinear
+from ...methods.model import Fixed, LogLinear
 from ...methods.sets.fit import Mfact, Simultaneous, Statis
 from ...methods.taxicab.fit import Interbattery, Taxicab
 from ...methods.taxicab.result import TaxicabAnalysis

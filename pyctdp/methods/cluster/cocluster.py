@@ -14,23 +14,29 @@ from ..._progress import steps
 from ..._records import record
 from ..._registry import register_method
 from ..._sides import COLS, ROWS, Side
-from ..._typing import Array, Seed
+from ..._typing import Array, Counts, Seed
 from ...core.calls import Call, seed_number
 from ...core.result import Result
 from ...core.selection import select
 from ...engine import storage
-from ...engine.partition import Partition
+from ...engine.margins import times
+from ...engine.partition import Partition, ratio
 from ...table.learned_bands import with_learned_bands
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike, wrap_table
 from ..ca import CA
-from . import croki
 from .fit import cluster
 
 #: Over this many stored cells there are fewer starts and rounds, as each takes seconds.
 LARGE = 100_000
 #: An axis counts if its eigenvalue is this many times the largest that noise would give.
 CLEAR_OF_NOISE = 1.2
+#: From this many points, a few of them keep moving long after the inertia has settled.
+MANY_POINTS = 1000
+#: The climb stops at this relative gain in inertia.
+SETTLED = 1e-12
+#: Or at this one, with many points.
+NEARLY_SETTLED = 1e-5
 
 
 @record("coclustering", "call table blocks total_inertia suggested")
@@ -70,7 +76,7 @@ class Coclustering(Result):
     @property
     def inertia(self) -> float:
         """The inertia of the table of blocks: its chi-square over the total count."""
-        return croki.inertia(self._blocks)
+        return inertia(self._blocks)
 
     def _header(self) -> list[str]:
         rows, cols = self._blocks.shape
@@ -189,8 +195,7 @@ def cocluster(
     ]
     pair = active.raw, storage.transposed(active.raw)
     climbs = (
-        croki.climbed(pair, starts[n], 30 if large else 200)
-        for n in steps("Co-clustering", len(starts))
+        climbed(pair, starts[n], 30 if large else 200) for n in steps("Co-clustering", len(starts))
     )
     _, parts, blocks = max(climbs, key=lambda climb: round(climb[0], 12))
     orders = _along_first_axis(blocks)
@@ -207,3 +212,48 @@ def cocluster(
 def _along_first_axis(blocks: Array) -> list[Array]:
     coord = CA().fit_prepared(selection := select(blocks), selection, 1).axes.coord
     return [np.argsort(-points.sum(axis=1), kind="stable") for points in coord]
+
+
+def inertia(blocks: Array) -> float:
+    """The phi-square of a table of blocks."""
+    return float(
+        (blocks * ratio(blocks, np.outer(blocks.sum(axis=1), blocks.sum(axis=0)))).sum() - 1
+    )
+
+
+def _moved(sums: Array, start: Partition) -> Partition:
+    """Weighted k-means of the rows' profiles, in the chi-square metric. No class stays empty."""
+    masses = sums.sum(axis=1)
+    codes = start.codes
+    points = sums / masses[:, None] * ratio(1.0, np.sqrt(sums.sum(axis=0)))
+    for _ in range(3):
+        centres = Partition(codes, start.size).means(points, masses)
+        costs = np.square(centres).sum(axis=1) - 2 * points @ centres.T
+        new = costs.argmin(axis=1)
+        for lost in np.flatnonzero(np.bincount(new, minlength=start.size) == 0):
+            gaps = masses * np.square(points - centres[new]).sum(axis=1)
+            new[np.argmax(np.where(np.bincount(new, minlength=start.size)[new] > 1, gaps, -1))] = (
+                lost
+            )
+        if np.array_equal(new, codes):
+            break
+        codes = new
+    return Partition(codes, start.size)
+
+
+def climbed(
+    pair: tuple[Counts, Counts], start: list[Partition], rounds: int
+) -> tuple[float, list[Partition], Array]:
+    """The inertia, the classes and the blocks that a start leads to. ``pair`` is (F, F')."""
+    parts = list(start)
+    best = -1.0
+    for _ in range(rounds):
+        for side in Side:
+            sums = times(pair[side], parts[side.other].indicator.toarray())
+            parts[side] = _moved(sums, parts[side])
+        blocks = parts[COLS].sums(sums).T
+        before = best
+        best = inertia(blocks)
+        if best <= before * (1 + (SETTLED if len(sums) < MANY_POINTS else NEARLY_SETTLED)):
+            break
+    return best, parts, blocks

@@ -16,7 +16,7 @@ from ..._typing import Array, Counts, RecordsLike, Unseen
 from ...core.result import Result, by_axis
 from ...core.supplementary import conform, new_individuals
 from ...engine.margins import times
-from ...engine.partition import Partition, ratio
+from ...engine.partition import ratio
 from ...table import answers
 from ...table.stacked import Stacked
 from ...table.table import Table, TableLike
@@ -152,7 +152,3 @@ class Discriminant(Result):
             "class_coord": self.centres,
             "loadings": self.loadings,
         }
-
-
-def true_classes(result: Discriminant) -> Partition:
-    return Partition(result._truth, len(result.classes))

@@ -1,10 +1,20 @@
-"""The taxicab SVD: Choulakian (2021), equations 1 to 6."""
+"""The taxicab SVD: Choulakian (2021), equations 1 to 6.
+
+The exact search looks at every sign vector u, and rules out nearly all by a bound.
+For any positive weights w, Cauchy-Schwarz gives
+
+    |X u|_1^2 <= sum(w) * u' X' diag(1 / w) X u,
+
+and with u split into a head and a tail, that quadratic form is one small matrix product for all
+pairs. Only the pairs whose bound reaches the best value so far get their city-block distance.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ..._errors import TooLargeError
 from ..._options import ensure_fits
@@ -15,7 +25,7 @@ from ...engine.axes import signs
 from ...engine.residual import Operator, Transposed
 from ...engine.solvers import SMALL
 from ...engine.storage import is_dask, is_sparse
-from . import exact
+from ...engine.threads import threads
 
 #: The estimated seconds for one axis up to which the exact search is chosen, and allowed.
 AFFORDABLE = 5.0
@@ -28,6 +38,11 @@ NO_DISPERSION = 1e-12
 POLISHED_CELLS = 4000
 #: A sparse or Dask table of more cells than this is made dense only if the user asks for a proof.
 MOST_MADE_DENSE = 4e6
+#: Values this close, relatively, are tied.
+TIE = 1e-12
+#: Rough seconds, on one core, for a bound and for one term of a distance.
+_BOUND_COST = 5e-10
+_TERM_COST = 1.5e-9
 
 
 def sign(scores: Array) -> Array:
@@ -97,7 +112,7 @@ def _polished(matrix: Array, u: Array, rng: np.random.Generator) -> tuple[Array,
         scores = matrix @ u
         values = np.abs(scores).sum(axis=0)
         after_flip = np.abs(scores.T[:, :, None] - 2 * matrix * u.T[:, None]).sum(axis=1)
-        rising = np.flatnonzero(after_flip.max(axis=1) > values * (1 + exact.TIE))
+        rising = np.flatnonzero(after_flip.max(axis=1) > values * (1 + TIE))
         if not len(rising):
             return u, values
         u[after_flip[rising].argmax(axis=1), rising] *= -1
@@ -120,7 +135,7 @@ def ascent(
         while len(live):
             scores = x.dot(u[:, live])
             reached = np.abs(scores).sum(axis=0)
-            rising = reached > values[live] * (1 + exact.TIE)
+            rising = reached > values[live] * (1 + TIE)
             values[live] = reached
             live = live[rising]
             if len(live):
@@ -130,7 +145,7 @@ def ascent(
         better, reached = _polished(x.dense(), u, rng)
         u = np.hstack([u, better])
         values = np.append(values, reached)
-    best = u[:, values >= values.max() * (1 - exact.TIE)]
+    best = u[:, values >= values.max() * (1 - TIE)]
     best = best * best[0]
     return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]
 
@@ -189,13 +204,13 @@ def _exact(x: Deflated, guess: Array, must: bool) -> Array | None:
     """Search over the shorter side, if the estimated cost allows."""
     limit = ALLOWED if must else AFFORDABLE
     wide = x.shape[0] < x.shape[1]
-    seconds = exact.least_seconds(min(x.shape))
+    seconds = least_seconds(min(x.shape))
     if seconds <= limit:
         matrix = x.dense().T if wide else x.dense()
         start = (sign(x.dot(guess)) if wide else guess)[:, 0]
-        seconds = exact.estimated_seconds(matrix, start)
+        seconds = estimated_seconds(matrix, start)
     if seconds <= limit:
-        best = exact.search(matrix, start)[:, None]
+        best = search(matrix, start)[:, None]
         return sign(x.tdot(best)) if wide else best
     if must:
         hours = seconds / 3600
@@ -218,3 +233,91 @@ def _settled(x: Deflated, u: Array) -> tuple[Array, Array]:
         if (u == before).all():
             break
     return u, sign(x.dot(u))
+
+
+def _signs(codes: Array, width: int) -> Array:
+    """Bit 0 is +1, and the first column is the highest bit: codes follow dictionary order."""
+    return 1.0 - 2.0 * ((codes[:, None] >> np.arange(width - 1, -1, -1)) & 1)
+
+
+def _form(matrix: Array, guess: Array) -> Array:
+    """The bound's matrix. The weights follow both the rows' lengths and their best known scores."""
+    lengths = np.linalg.norm(matrix, axis=1)
+    scores = np.abs(matrix @ guess)
+    weights = lengths / lengths.sum() + scores / scores.sum()
+    scaled = matrix[weights > 0] / np.sqrt(weights[weights > 0])[:, None]
+    return weights.sum() * scaled.T @ scaled
+
+
+def estimated_seconds(matrix: Array, guess: Array) -> float:
+    """The cost of `search` on one core, from the share of a fixed sample that passes the bound."""
+    height, width = matrix.shape
+    sample = np.random.default_rng(0).choice([-1.0, 1.0], (4096, width))
+    bounds = ((sample @ _form(matrix, guess)) * sample).sum(axis=1)
+    passing = np.mean(bounds >= np.abs(matrix @ guess).sum() ** 2)
+    return least_seconds(width) * (1 + min(passing, 0.4) * height * _TERM_COST / _BOUND_COST)
+
+
+def least_seconds(width: int) -> float:
+    """The cost of the bounds alone."""
+    return 2.0 ** min(width - 1, 900) * _BOUND_COST
+
+
+def search(matrix: Array, guess: Array) -> Array:
+    """The best signs for the columns: among equals, the first in dictionary order, + before -."""
+    height, width = matrix.shape
+    best = float(np.abs(matrix @ guess).sum())
+    matrix = matrix / best
+    form = _form(matrix, guess)
+    best = 1.0
+    room = max(1, int(np.log2(2**22 / height)))
+    tail = min(width // 2, 11, room)
+    head = width - tail
+    tails = _signs(np.arange(2**tail), tail)
+    tail_sums = tails @ matrix[:, head:].T
+    tail_form = ((tails @ form[head:, head:]) * tails).sum(axis=1)
+    right = np.column_stack([tails, tail_form, np.ones(len(tails))]).T.astype(np.float32)
+    heads_total = 2 ** (head - 1)
+    step = min(heads_total, 2**room, max(1, 2**18 >> tail))
+    # Single precision is enough to rule pairs out, given this much room for its rounding.
+    margin = 1e-5 * (1 + np.abs(form).sum())
+
+    def tile(start: int) -> tuple[float, int]:
+        nonlocal best
+        heads = _signs(np.arange(start, start + step), head)
+        mixed = heads @ form[:head]
+        of_heads = (mixed[:, :head] * heads).sum(axis=1)
+        left = np.column_stack([2 * mixed[:, head:], np.ones(step), of_heads]).astype(np.float32)
+        bounds = left @ right
+        floor = best**2 - margin
+        if bounds.max() < floor:
+            return 0.0, 0
+        pairs = np.flatnonzero(bounds >= floor)
+        head_sums = heads @ matrix[:, :head].T
+        if len(pairs) > bounds.size // 3:
+            values = scipy.spatial.distance.cdist(head_sums, -tail_sums, "cityblock").ravel()[pairs]
+        else:
+            batches = np.array_split(pairs, 1 + len(pairs) * height // 2**16)
+            sums = (head_sums[at >> tail] + tail_sums[at & (len(tails) - 1)] for at in batches)
+            values = np.concatenate([np.abs(part, out=part).sum(axis=1) for part in sums])
+        top = float(values.max())
+        best = max(best, top)
+        return top, (start << tail) + int(pairs[np.argmax(values >= top * (1 - TIE))])
+
+    def run(first: int) -> list[tuple[float, int]]:
+        candidates = (tile(start) for start in range(first, min(first + span, heads_total), step))
+        return [pair for pair in candidates if pair[0] >= best * (1 - TIE)]
+
+    span = step * max(1, heads_total // step // 1024)
+    starts = range(0, heads_total, span)
+    finalists = []
+    with (
+        Progress("Exact taxicab search", len(starts)) as progress,
+        threads(len(starts)) as each,
+    ):
+        for run_best in each(run, starts):
+            finalists += run_best
+            progress.update()
+    top = max(value for value, _ in finalists)
+    code = min(code for value, code in finalists if value >= top * (1 - TIE))
+    return _signs(np.array([code]), width)[0]

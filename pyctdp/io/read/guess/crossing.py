@@ -11,7 +11,7 @@ import pandas as pd
 from ...._errors import Answer, InputError, listing, plural, question, show
 from ...._typing import Array
 from ....table.labels import as_list, combine, unknown
-from ....table.tally import tally
+from ....table.long import tally
 from ....table.total_names import Naming, namings
 from ....table.variables.spelling import respelled_codes
 from ..body import Body, Extent, Numbers, body_of

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...._typing import Array
-from ....table.texts import label_texts
+from ....table.total_names import label_texts
 
 
 class Program(NamedTuple):

@@ -10,8 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...._typing import Array
-from ....table.texts import joined, label_texts
-from ....table.total_names import MEAN_WORD, TOTAL_WORD, Naming, namings
+from ....table.total_names import MEAN_WORD, TOTAL_WORD, Naming, joined, label_texts, namings
 from . import sums
 from .sums import Lines, Match
 

@@ -1,1 +1,0 @@
-"""Filling the missing values of a table or of variables from their own axes."""

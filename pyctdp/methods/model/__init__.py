@@ -1,1 +1,0 @@
-"""Correspondence analysis with respect to a model that the engine does not fit."""
