@@ -90,6 +90,7 @@ def _errors(
     known = np.flatnonzero(~incomplete.is_missing)
     errors = np.zeros(len(choices))
     for _ in steps("Cross-validation", check_count("n", n)):
+        # Hide some known values, impute them with each number of axes, and measure the misses.
         is_hidden = np.zeros(incomplete.is_missing.shape, bool)
         is_hidden.flat[rng.choice(known, max(1, round(HIDDEN * len(known))), replace=False)] = True
         for ncp in choices:

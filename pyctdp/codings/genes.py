@@ -185,9 +185,11 @@ def _count(genes: list[str]) -> tuple[Array, Array]:
     in_frame = "".join(gene[: 3 * n] for gene, n in zip(genes, n_codons, strict=True))
     letters_of_all = np.frombuffer(in_frame.encode("ascii", "replace"), np.uint8)
     bases = base_codes[letters_of_all].reshape(-1, 3)
+    # A codon is a number in base 4. Any ambiguous base makes that number too large.
     places = np.minimum(16 * bases[:, 0] + 4 * bases[:, 1] + bases[:, 2], AMBIGUOUS)
 
     width = AMBIGUOUS + 1
+    # Every gene has its own run of cells, so one count serves them all.
     cells = np.repeat(width * np.arange(len(genes)), n_codons) + places
     counts = np.bincount(cells, minlength=width * len(genes)).reshape(-1, width)
     last = np.full(len(genes), AMBIGUOUS)

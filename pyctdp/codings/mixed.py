@@ -164,6 +164,8 @@ class Mixed(Coding):
         for name, at in places.items():
             values, masses = self._pair(table, at)
             new_values = restandardised(values, masses, name not in self.unscaled)
+            # A number t has the poles (1 + t) / 2 and (1 - t) / 2, which move in opposite
+            # directions.
             change = masses * (new_values - values) / 2
             changes += [change, -change]
         at = np.concatenate(list(places.values()))

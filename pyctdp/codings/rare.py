@@ -49,6 +49,7 @@ def downweight(table: TableLike, fraction: float = 5) -> Table:
             "table of counts."
         )
     counts = storage.gathered(counted.counts, "Downweighting").astype(float)
+    # A species' effective number of sites: (sum of its counts)^2 / (sum of their squares).
     occurrences = ratio(counted.margins.cols**2, (counts * counts).sum(axis=0))
     weights = np.minimum(1, ratio(occurrences * fraction, occurrences.max()))
     weighted = counts * weights

@@ -320,6 +320,7 @@ def inertia_dudi(x: Fields, row_inertia: bool = False, col_inertia: bool = False
             aids = {
                 "contrib": (100 * points.inertia / result.total_inertia).set_axis(labels),
                 "abs": r_frame(points.contrib, "Axis", labels),
+                # ade4 gives a squared cosine the sign of its coordinate.
                 "rel": r_frame(100 * points.cos2 * np.sign(points.coord), "Axis", labels),
                 "cum": pd.DataFrame(
                     np.column_stack([cumulated, 100 - cumulated[:, -1]]), labels, names
@@ -441,6 +442,7 @@ def randtest(xtest: Fields, nrepet: int = 999, seed: Seed = 0) -> Fields:
     nrepet = check_count("nrepet", nrepet)
     parts = decompose(table, ncp=1)
     test = parts_test(parts, nrepet, unit="rows", seed=seed, approximate=False)
+    # ade4's statistic is the share of the inertia that lies between the classes.
     sim = test._replicates["between_within"].to_numpy() / parts.total_inertia
     obs = float(parts.inertia["between_within"] / parts.total_inertia)
     moments = {

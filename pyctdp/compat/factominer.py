@@ -133,6 +133,7 @@ def _categories(result: Analysis, indicator: Stacked) -> dict[str, pd.DataFrame]
     points = result.project(pd.DataFrame(sums, names, table.cols))
     sizes = sums.sum(axis=1, keepdims=True)
     coord = points.coord.to_numpy()
+    # The variance between a variable's categories, over that of the axis, which is its eigenvalue.
     eta2 = (
         indicator.col_labels.partition.sums(sizes * coord**2)
         / table.total

@@ -109,6 +109,7 @@ class Analysis(FactorResult[Points, Supplementary]):
         values = self.eig["eigenvalue"]
         table = self._fit.table
         later = np.cumsum(values.to_numpy()[::-1])[::-1]
+        # Lanczos finds only the first eigenvalues. The others are the rest of the total inertia.
         left = later + (self.total_inertia - values.sum() if self.solver == "lanczos" else 0)
         frame = pd.DataFrame({"chi2": table.total * values, "percent_of_rest": 100 * values / left})
         simple = self._geometry.simple and counted(table)
@@ -116,7 +117,9 @@ class Analysis(FactorResult[Points, Supplementary]):
             table is not self._fit.source.table and has_learned_bands(self._fit.source.table)
         ):
             return frame
+        # What s - 1 axes leave has (I - s) (K - s) degrees of freedom.
         df = np.prod(np.array(table.shape) - np.arange(1, len(values) + 1)[:, None], axis=1)
+        # An axis counts only if those before it do.
         p = np.maximum.accumulate(
             [chi2_tail(*one) for one in zip(table.total * left, df, strict=True)] or [1.0]
         )

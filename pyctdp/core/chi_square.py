@@ -194,6 +194,7 @@ class ChiSquareTest(Result):
         table = self.table._stacked
         if table.respondents is not None:
             return table.frame(cell_test_values(table.respondents, np.eye(table.shape[ROWS]))[0])
+        # The variance of a Pearson residual is (1 - r) (1 - c), since the margins were fitted.
         rows, cols = (1 - totals / self.table.total for totals in self.table._stacked.margins[:2])
         return self.pearson_residuals * ratio(1.0, np.sqrt(np.outer(rows, cols)))
 

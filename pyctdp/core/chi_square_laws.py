@@ -76,6 +76,7 @@ def has_large_counts(table: Stacked, size: float | None = None) -> bool:
     """Cochran's rule: at most a fifth of the expected counts are under 5."""
     rows, cols, _ = table.margins
     least = 5 * table.total / (size or table.total)
+    # For each row, count the columns with which it expects too few. No table is built.
     n_small = np.searchsorted(np.sort(cols), least * table.total / rows).sum()
     return bool(n_small <= len(rows) * len(cols) / 5)
 
@@ -139,6 +140,7 @@ def rao_scott(table: Stacked, units: SampledUnits, inertia: float) -> RaoScott |
     to_shares = np.eye(len(shares)) - shares[:, None]
     covariance = to_shares @ design.covariance(totals) @ to_shares.T
 
+    # Any basis of the interaction gives the same Delta. Helmert's is orthonormal.
     contrasts = np.kron(*(scipy.linalg.helmert(size).T for size in table.shape))
     scaled = contrasts * ratio(1.0, shares)[:, None]
     information = contrasts.T @ scaled
@@ -152,5 +154,6 @@ def rao_scott(table: Stacked, units: SampledUnits, inertia: float) -> RaoScott |
     design_df = has_answers.sum() - len(np.unique(design.strata.codes[has_answers]))
     if trace <= 0 or design_df < 1:
         return None
+    # Satterthwaite's approximation: the scaled chi-square that has the same mean and variance.
     df = trace**2 / np.sum(delta * delta.T)
     return RaoScott(float(inertia / trace), float(df), float(df * design_df))

@@ -61,6 +61,7 @@ def _small_group_varies_more(groups: Partition, variances: Array) -> bool:
     means = groups.sums(distances) / sizes
     widest = int(means.argmax())
     has_others = (is_used & (groups.codes != widest)).any()
+    # If a large group varies most, the permutation test is only cautious.
     if sizes[widest] >= sizes.mean() or not has_others:
         return False
     share_between = means[groups.codes][is_used].var() / distances[is_used].var()

@@ -46,6 +46,7 @@ class Axes:
             (solution.left, solution.row_squares, rows, z.b),
             (solution.right, solution.col_squares, cols, z.a),
         ):
+            # A principal coordinate is sqrt(eigenvalue) u / sqrt(mass).
             scores *= (1 / np.sqrt(weights))[:, None]
             squares /= weights
             snap(scores, squares, z.scale, other.max() * np.sqrt(geometry.table.total))
@@ -125,6 +126,7 @@ class Fit:
         Replicates ask this often, so the caller checks that shared counts have not changed.
         """
         weights = self.geometry.weights
+        # F = diag(r)^(-1/2) Z diag(c)^(1/2) G, for the standard coordinates G.
         vectors = standard * np.sqrt(weights[side.other])[:, None]
         coord = self.geometry.residual_along(side).dot(vectors)
         coord *= 1 / np.sqrt(weights[side])[:, None]

@@ -175,6 +175,7 @@ class Geometry:
                 sums = totals_across(whole, active).T
             else:
                 sums = band_totals(whole, active)
+            # An active band keeps its fitted model. A new band is centred on its own totals.
             of_new_bands = band_totals(counts, rows)[active.size :]
             by_band = sparse.vstack([sparse.csr_array(sums), of_new_bands], format="csr")
             if self.kind is ModelKind.BLOCKS:

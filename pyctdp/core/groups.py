@@ -84,6 +84,7 @@ class Groups:
             first = self._eig["eigenvalue"].iloc[0] * self._scale
         else:
             first = 1.0
+        # The last line is the whole analysis: all the bands, over its first eigenvalue.
         together = np.vstack([np.eye(len(alive)), np.full(len(alive), 1 / first)])
         return together @ products @ together.T
 

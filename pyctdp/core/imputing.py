@@ -74,7 +74,10 @@ def fitted_counts(table: Stacked, ncp: int) -> Callable[[Array], Array]:
         singular = axes.singular[: min(ncp, axes.count)]
         left_over = axes.row_squares.sum() - singular @ singular
         noise = _noise(left_over, table.shape, (row_df - ncp) * (col_df - ncp))
+        # The noise is taken to be no more than the first eigenvalue that is left out.
         noise = min(noise, np.square(axes.singular[ncp:]).max(initial=0))
+        # Each axis is shrunk by (eigenvalue - noise) / eigenvalue, so that it does not fit the
+        # noise.
         shares = ratio(_shrunk(singular, noise), singular)
         explained = (axes.left[:, :ncp] * shares) @ axes.right[:, :ncp].T
         return geometry.rebuilt(explained).clip(0)

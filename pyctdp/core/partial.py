@@ -131,6 +131,7 @@ class PartialCloud:
         weighted = self.coord * self.mass[:, :, None]
         products = np.tensordot(weighted, self.fit.axes.coord[self.side], (0, 0))
         norms = np.sqrt(self.projected)
+        # A band that sees no spread on an axis has no correlation with it.
         norms *= norms > NO_SPREAD * norms.max(axis=0)
         return ratio(products, norms[:, :, None] * self.fit.singular)
 

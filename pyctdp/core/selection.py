@@ -51,6 +51,7 @@ class Selection:
             return np.ones(self.table.shape[ROWS])
         shares = self.weights / self.weights.max()
         if self.survey:
+            # Kish's effective size is (sum of w)^2 / (sum of w^2).
             return shares * shares.sum() / (shares @ shares)
         return self.weights
 

@@ -179,6 +179,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
         )
     fits = first._fit, second._fit
     x, y = (fit.geometry.operator() for fit in fits)
+    # The axes are those of the cross-covariance Y'X. Only the narrower table is made dense.
     narrow = min(x, y, key=lambda z: z.shape[1])
     cross = (y if narrow is x else x).tdot(narrow.dense())
     identity = np.eye(narrow.shape[1])
@@ -189,6 +190,7 @@ def coinertia(first: Analysis, second: Analysis | RecordsLike, *, ncp: int | Non
     vectors = (solution.right / singular, solution.left / singular)
     root = np.sqrt(fits[0].geometry.weights[ROWS])[:, None]
     scores = x.dot(vectors[0]) / root, y.dot(vectors[1]) / root
+    # RV = |Y'X|^2 / (|X'X| |Y'Y|), with the Frobenius norm.
     rv = float(np.square(cross).sum() / _norm(fits[0]) / _norm(fits[1]))
     return Coinertia(
         call,

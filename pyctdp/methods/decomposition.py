@@ -181,5 +181,6 @@ def as_drawn(blocks: SeparateAnalyses, key: Any) -> Analysis:
     fit = block._fit
     turn = blocks._turns[list(blocks).index(key)]
     coord = tuple(one[:, : len(turn)] @ turn for one in fit.axes.coord)
+    # The variance along a turned axis is a weighted mean of the eigenvalues.
     singular = np.sqrt(fit.singular[: len(turn)] ** 2 @ turn**2)
     return replace(block, _fit=replace(fit, axes=replace(fit.axes, singular=singular, coord=coord)))

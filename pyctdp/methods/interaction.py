@@ -36,10 +36,13 @@ class Interaction(Given):
         cols = table.col_labels
         totals = table.margins.cols
         designs = [np.eye(len(labels))[codes] for codes, labels in map(cols.factor, cols.names)]
+        # Cazes (2011), section VI 2.2. It is the least-squares fit only if the two factors are
+        # independent.
         if self.formula == "printed":
             shares = sum((counts @ one / (totals @ one)) @ one.T for one in designs)
             return (shares - counts.sum(axis=1, keepdims=True) / table.total) * totals
         root = np.sqrt(totals)
+        # Otherwise project each row on the two factors' indicators, under the columns' masses.
         basis = scipy.linalg.orth(np.hstack(designs) * root[:, None], rcond=1e-12)
         return ((counts / root) @ basis) @ basis.T * root
 

@@ -52,6 +52,7 @@ class NonSymmetric(Method):
     def notes(self, result: Analysis) -> list[str]:
         fit = result._fit
         shares = fit.table.totals(Side.named(self.response)) / fit.table.total
+        # The share of the response's Gini variance, 1 - sum(c^2), that the other side predicts.
         tau = fit.inertia / len(shares) / (1 - shares @ shares)
         return [f"Goodman and Kruskal's tau: {tau:.4g}."]
 

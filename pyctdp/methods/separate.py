@@ -139,5 +139,6 @@ def _oriented(block: Analysis, whole: Analysis, places: list[Array]) -> Analysis
 
 def _turn(block: Analysis, whole: Analysis, places: list[Array]) -> Array:
     count = min(2, block.ncp, whole.ncp)
+    # Procrustes rotation of the block's plane onto that of the whole table.
     u, _, vt = np.linalg.svd(_agreement(block, whole, places)[:count, :count])
     return u @ vt

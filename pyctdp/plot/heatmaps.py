@@ -208,6 +208,8 @@ def block_heatmap(
     for side, classes in zip(table.sides, result.blocks.axes, strict=True):
         codes = classes.get_indexer(side.index.get_level_values(0))
         order = np.argsort(codes, kind="stable")
+        # A long side is pooled into some hundreds of strips, none of which crosses a class's
+        # border.
         keys = codes[order] * len(order) + np.arange(len(order)) * min(300, len(order)) // len(
             order
         )

@@ -132,6 +132,7 @@ class SurveyDesign:
         if sparse.issparse(totals):
             products = products.toarray()
             sums = sums.toarray()
+        # Centring last keeps the totals sparse: sum(t t') m / (m - 1) - sum(t) sum(t)' / (m - 1).
         return products - (sums.T / (sizes - 1)) @ sums
 
     def link_tests(

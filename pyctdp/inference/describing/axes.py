@@ -165,6 +165,7 @@ class _Axes:
         coord = points.coord.to_numpy()
         if by_ranks:
             masses = np.ones(len(masses))
+            # Rounding lets equal points share a rank.
             coord = pd.DataFrame(coord).round(12).rank().to_numpy()
         self.size = len(masses) if self.worth is None else self.worth.sum()
         self.weights = masses * self.size / masses.sum()
@@ -260,6 +261,7 @@ def _replicates(axes: _Axes) -> dict[str, Array]:
 
 def _by_counts(axes: _Axes, table: Stacked) -> Columns:
     totals = table.margins.cols
+    # Each observation has the coordinate of its row. A column is then a group of observations.
     sums = np.asarray(table.counts.T @ axes.coord).T
     shares = table.margins.rows / table.total
     centre = shares @ axes.coord
@@ -288,8 +290,10 @@ def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[Columns, Columns]:
     variables = indicator.col_labels.partition
     sizes = indicator.counts.T @ axes.weights
     means = (indicator.counts.T @ (axes.coord * axes.weights[:, None])).T / sizes
+    # The correlation ratio: the variance between the categories, over the whole variance.
     eta2 = variables.across(means**2 * sizes) / (axes.size * axes.spread**2)
     tests = mean_test_values(means, sizes, axes.size, axes.spread)
+    # A test value is sqrt(n - 1) times the correlation of the axis with the category's indicator.
     correlation = tests / np.sqrt(axes.size - 1)
     further = {}
     if axes.permutations is None:
@@ -299,6 +303,7 @@ def _by_categories(axes: _Axes, indicator: Stacked) -> tuple[Columns, Columns]:
         category_p, variable_p = axes.permutations.of_categories(indicator.raw, variables)
         tests = -np.sign(means) * scipy.special.ndtri(category_p / 2)
         further = {"correlation": correlation, **_replicates(axes)}
+    # The effects of a variable's categories add up to zero, as in FactoMineR's dimdesc.
     estimates = means - (variables.across(means) / variables.sizes)[:, variables.codes]
     columns = {"test_value": tests, "p_value": category_p, "mean": means, "estimate": estimates}
     of_variables = {"eta2": eta2, "p_value": variable_p, **_replicates(axes)}
@@ -330,10 +335,12 @@ class AxisPermutations:
         x = np.where(is_known, values, 0)
         means = ratio(x.sum(axis=0), is_known.sum(axis=0))
         x = (x - means) * is_known
+        # A variable that differs only by rounding is constant.
         x *= np.abs(x).max(axis=0) > ROUNDING * np.abs(means)
         x_squared = x**2
 
         def squared_correlations(masses: Array, y: Array) -> Array:
+            # Weighted sums over the points that have each variable: r2 = cov^2 / (var x var y).
             known_mass = masses.T @ is_known
             x_sums = masses.T @ x
             y_sums = (masses * y).T @ is_known
@@ -351,6 +358,8 @@ class AxisPermutations:
             sums = (indicator.T @ np.hstack([masses, masses * y])).T
             category_masses = sums[:1]
             between = ratio(sums[1:] ** 2, category_masses)
+            # A category against all the others has r2 = (its part of the variance) / (1 - its
+            # mass).
             others = np.where(1 - category_masses > ROUNDING, 1 - category_masses, 0)
             eta2 = variables.across(between)
             return np.hstack([ratio(between, others), eta2 * (variables.sizes > 1)])

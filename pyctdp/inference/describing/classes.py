@@ -223,6 +223,7 @@ def _by_numbers(
     totals = weights.sum(axis=0)
     overall = ratio((np.where(known, values, 0) * weights).sum(axis=0), totals)
     centred = np.where(known, values - overall, 0)
+    # A variable that differs only by rounding is constant.
     centred *= np.abs(centred).max(axis=0) > ROUNDING * np.abs(overall)
     means = ratio(groups.sums(centred * weights), sizes)
     spread = np.sqrt(ratio((centred**2 * weights).sum(axis=0), totals))
@@ -236,6 +237,7 @@ def _by_numbers(
         "sd": np.sqrt(ratio(groups.sums((centred - means[groups.codes]) ** 2 * weights), sizes)),
         "sd_overall": spread,
     }
+    # The correlation ratio: the variance between the classes, over the whole variance.
     eta2 = ratio((sizes * means**2).sum(axis=0), totals * spread**2)
     used = (sizes > 0).sum(axis=0)
     lines = zip(eta2, used - 1, explained_p(eta2, used, totals), strict=True)

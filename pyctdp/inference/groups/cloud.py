@@ -74,6 +74,7 @@ class ReferenceCloud:
                 f"The rows do not vary along all of the axes {self.axes}. Choose others with axes=."
             )
         self.spread = np.sqrt(covariance.diagonal())
+        # After this change of axes, the Mahalanobis distance is the ordinary one.
         self._whitening = directions / np.sqrt(variances)
 
     def sizes(self, groups: Partition) -> Array:

@@ -117,6 +117,7 @@ class _PermutedResiduals:
         self._rng = rng
         design = fit.source.design
         self._clusters = None if design is None or design.cluster_codes is None else design.clusters
+        # A row with the frequency m becomes m individuals, each with 1 / m of its mass.
         rows = np.repeat(np.arange(len(repeats)), repeats)
         ensure_fits("The permuted residuals", 4, len(rows), fit.table.shape[side.other])
         root_repeats = np.sqrt(repeats[rows])[:, None]
@@ -125,7 +126,9 @@ class _PermutedResiduals:
         u = fit.singular_vectors(side)[rows, :n_axes] / root_repeats
         v = fit.singular_vectors(side.other)[:, :n_axes]
         z = fit.geometry.operator(side).dense()[rows] / root_repeats
+        # Take out the earlier axes.
         z -= (u * fit.singular[:n_axes]) @ v.T
+        # The values are permuted, and the masses stay in their places.
         self._residuals = z / self._root
 
         self._variables = fit.geometry.partition(side.other)

@@ -87,6 +87,7 @@ def _inertias_left(z: Array, u: Array, v: Array) -> Array:
     along_rows = u.T @ z
     along_both = np.square(along_rows @ v).cumsum(axis=0).cumsum(axis=1).diagonal()
     along_either = np.square(along_rows).sum(axis=1) + np.square(z @ v).sum(axis=0)
+    # |(1 - UU') Z (1 - VV')|^2 = |Z|^2 - |U'Z|^2 - |ZV|^2 + |U'ZV|^2
     return (np.square(z).sum() - np.r_[0, along_either.cumsum() - along_both]).clip(0)
 
 

@@ -57,6 +57,7 @@ def _freedom(fit: Fit, side: Side, axis: int) -> tuple[int, int]:
     n_rows, n_cols = side.pair(*fit.table.shape)
     n_dimensions = n_cols - _bands(fit, side.other).size - axis
     n_fitted = _bands(fit, side).size + _covariates(fit, side).shape[1] + axis
+    # A covariance matrix in d dimensions has d (d + 1) / 2 entries. The variances use up one each.
     return n_rows - n_fitted, n_dimensions * (n_dimensions + 1) // 2 - n_cols
 
 
@@ -192,6 +193,7 @@ def _less_axes(squares: Array, z: Any, left: Array, right: Array) -> Array:
     """The rows' sums of squares of ``Z - left @ right.T``, from those of Z."""
     if not left.size:
         return squares
+    # |z - f|^2 = |z|^2 + |f|^2 - 2 z . f, where f is a row of the earlier axes.
     change = np.vecdot(left @ (right.T @ right) - 2 * z.dot(right), left)
     return (squares + change).clip(0)
 
@@ -209,6 +211,8 @@ class _InStacks:
         cells = rest.dense()
         squares = np.square(cells)
         n_rows, n_cols = cells.shape
+        # Centring shrinks the noise. The cells are first grown by as much, since each replicate is
+        # centred again.
         row_growth = _growth(rest.rows, squares.sum(axis=1))
         self._lengths = np.sqrt(squares.sum(axis=1)) * row_growth
         self._cells = cells * row_growth[:, None] * _growth(rest.cols, squares.sum(axis=0))
@@ -217,6 +221,7 @@ class _InStacks:
         self._is_pinned = n_cols <= max(n_rows, SHORT_SIDE // 4)
         if self._is_pinned:
             self._centring = rest.cols.matrix()
+            # With Q the centring, the variances after it are Q^2 times those before, cell by cell.
             self._to_variances = np.linalg.pinv(self._centring**2, 1e-9)
 
     def __call__(self, count: int) -> Array:

@@ -47,6 +47,7 @@ class Aligned:
         products: Any = sum(
             (new.coord[s] * new.weights[s][:, :, None]).mT @ old[s] for s in self.sides
         )
+        # Procrustes rotation: if the weighted cross-product is U S V', the best rotation is U V'.
         u, _, vt = np.linalg.svd(products)
         return u @ vt
 
@@ -131,6 +132,7 @@ class _Scatter:
     def covariance(self, with_bias: bool) -> Array:
         times = self.draws.clip(2)[:, None, None]
         if with_bias:
+            # The mean square about the point itself, which is the variance plus the squared bias.
             return self.squares / times
         return (self.squares - self.sums[:, :, None] * self.sums[:, None] / times) / (times - 1)
 

@@ -90,6 +90,7 @@ class Bootstrap(Result):
             coord = cast(CanonicalAnalysis, self.analysis).effects
         else:
             coord = clouds_of(self.analysis)[_CLOUDS[side]].coord
+        # A covariance is uncertain both from the few replicates and from the few observations.
         df = 1 / (1 / (draws[kept] - 1) + 1 / (sizes[kept] - 1).clip(1))
         return coord[kept], covariance[kept], np.where(np.isinf(sizes[kept]), 1e15, df.clip(4))
 

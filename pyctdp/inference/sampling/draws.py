@@ -48,6 +48,7 @@ def draw(expected: Counts, total: float, size: int, rng: np.random.Generator) ->
         return expected.map_blocks(_poisson_block, scale, seed, meta=expected._meta.astype(float))
     is_sparse = sparse.issparse(expected)
     values = expected.data if is_sparse else expected
+    # A multinomial sample has the exact size. Poisson counts can be drawn piece by piece.
     if values.size < _APART:
         drawn = rng.multinomial(size, values.ravel() / values.sum(dtype=float)).astype(float)
     else:

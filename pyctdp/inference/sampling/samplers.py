@@ -190,6 +190,7 @@ class PointSampler:
         """
         parts = np.square(self.fit.geometry.operator(self.side).dense())
         parts *= np.square(self.fit.singular_vectors(self.side)[:, :2]).sum(axis=1, keepdims=True)
+        # For a sum S of independent parts, the degrees of freedom are 2 E(S)^2 / var(S).
         worth = ratio(2 * parts.sum(axis=0) ** 2, len(parts) * parts.var(axis=0))
         return np.where(worth > 0, worth, np.inf).clip(max=len(parts))
 

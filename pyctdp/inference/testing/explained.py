@@ -47,6 +47,7 @@ def _shares(
     orders = (shuffle(rng, 1)[0] for _ in steps("Permutations", n))
     by_chance = np.mean([r2_of(basis[order]) for order in orders])
     r2 = r2_of(basis)
+    # Peres-Neto et al. (2006): the R2 that permuted variables reach is what chance alone explains.
     return np.array([r2, 1 - (1 - r2) / (1 - by_chance)])
 
 

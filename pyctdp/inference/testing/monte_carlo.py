@@ -56,6 +56,7 @@ def n_reaching(simulated: Array, observed: Array | float) -> Array:
 def is_far_beyond(replicates: Array, observed: float) -> bool:
     count = len(replicates)
     spread = replicates.std(ddof=1) * np.sqrt(1 + 1 / count)
+    # The upper end of Student's prediction interval for one more replicate.
     limit = replicates.mean() + scipy.special.stdtrit(count - 1, 1 - FAR_BEYOND) * spread
     return bool(observed > limit and not n_reaching(replicates, observed))
 

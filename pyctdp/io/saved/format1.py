@@ -191,6 +191,7 @@ def _check(fit: Fit) -> None:
     axes = fit.axes
     weights = fit.geometry.weights
     singular = fit.singular
+    # Three identities: an axis's variance is its eigenvalue; Z v = s u; and the inertias add up.
     gaps = [np.sqrt(weights[side] @ axes.coord[side] ** 2) - singular for side in Side]
     if len(singular):
         vectors = fit.singular_vectors(COLS)

@@ -176,6 +176,7 @@ def _variables(result: MixedAnalysis) -> dict[str, Any]:
         numbers, answers, counts = (
             owners.isin(coding.named(kind)) for kind in (tuple, list, type(None))
         )
+        # A number is coded as two poles. R shows it once, with the contribution of both.
         if numbers.any():
             variable_aids = {
                 n: aid[numbers].iloc[::2].droplevel(1) * (1 + (n == "contrib"))
@@ -187,6 +188,8 @@ def _variables(result: MixedAnalysis) -> dict[str, Any]:
         if answers.any():
             totals = pd.Series(table.margins.rows, index)[answers]
             sizes = size * totals / totals.groupby(level=0, sort=False).transform("sum")
+            # R puts a category at the mean of its individuals, which is sqrt(eigenvalue) times our
+            # point.
             coord = aids["coord"][answers]
             variable_aids = {
                 "coord": coord * fit.singular,

@@ -195,10 +195,12 @@ def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> t
 
     def fitted(values: Array) -> tuple[Array, Array]:
         logs = (values @ design.T + other[:, 0]).clip(-300, 300)
+        # Each row's Poisson log-likelihood. Rows that share a span can only be judged together.
         gains = (counts * logs - np.exp(logs)).sum(axis=1)
         return np.exp(logs), gains if span is None else np.full(len(gains), gains.sum())
 
     means, before = fitted(scores)
+    # Poisson regression: the information is X' diag(m) X, and the score is X' (y - m).
     curvature = np.einsum("ik,ka,kb->iab", means, design, design)
     slope = (counts - means) @ design
     if span is None:
@@ -206,6 +208,7 @@ def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> t
     else:
         step = _within(span, curvature, slope)
     size = float(np.abs(step @ design.T).max())
+    # Halve each step that would lower the likelihood.
     for _ in range(40):
         worse = fitted(scores + step)[1] < before - ROUNDING * np.abs(before)
         if not worse.any():
@@ -216,6 +219,7 @@ def _newton(counts: Array, scores: Array, other: Array, span: Array | None) -> t
 
 def _within(span: Array, curvature: Array, slope: Array) -> Array:
     """The step when the scores are ``span @ B``. Each row's main effect is solved for first."""
+    # Eliminating the main effects leaves the Schur complement of the information.
     lead = curvature[:, 0, 1:] / curvature[:, :1, 0]
     rest = curvature[:, 1:, 1:] - lead[:, :, None] * curvature[:, :1, 1:]
     pull = span.T @ (slope[:, 1:] - lead * slope[:, :1])
@@ -239,6 +243,7 @@ def fit_rc(
     cols = np.column_stack([np.log(c), col_scores])
     with Progress("RC model") as progress:
         for _ in range(max_iter):
+            # Given the columns' scores, each row is a Poisson regression; and the other way round.
             rows, one = _newton(counts / total, rows, cols, spans[0])
             cols, other = _newton(counts.T / total, cols, rows, spans[1])
             progress.settle(max(one, other), SETTLED)
@@ -253,6 +258,8 @@ def fit_rc(
             "grow without end: merge rare categories, lower ncp, or use ca. If the table has no "
             "empty cell, raise max_iter."
         )
+    # The scores are identified only once the products are centred both ways, and decomposed under
+    # the masses.
     products -= r @ products
     products -= (products @ c)[:, None]
     u, values, vt = np.linalg.svd(products * np.sqrt(np.outer(r, c)), full_matrices=False)

@@ -75,6 +75,7 @@ def contiguous_ward(points: Array, weights: Array) -> Array:
     after = {node: node + 1 for node in range(count - 1)}
 
     def merge_of(left: int, right: int) -> tuple[float, int, int]:
+        # Ward's criterion: the inertia that the merge loses.
         mass = masses[left] * masses[right] / (masses[left] + masses[right])
         return mass * np.square(centres[left] - centres[right]).sum(), left, right
 
@@ -175,12 +176,15 @@ def _transfer(points: Array, weights: Array, codes: Array, classes: int) -> bool
         lines = np.arange(len(at))
         w = weights[at]
         squares = scipy.spatial.distance.cdist(points[at], centres, "sqeuclidean")
+        # Joining a class of mass m adds w d^2 m / (m + w) to the inertia, and leaving one takes w
+        # d^2 m / (m - w) away.
         costs = squares * masses / (masses + w[:, None])
         staying = (
             squares[lines, current]
             * masses[current]
             / np.maximum(masses[current] - w, 1e-300 + 1e-16 * w)
         )
+        # A point stays on a tie, and so does the last point of a class.
         costs[lines, current] = np.where(sizes[current] > 1, staying * (1 - 1e-12), -1)
         best = costs.argmin(axis=1)
         return np.where(costs[lines, best] < costs[lines, current], best, current)

@@ -228,8 +228,11 @@ def _moved(sums: Array, start: Partition) -> Partition:
     points = sums / masses[:, None] * ratio(1.0, np.sqrt(sums.sum(axis=0)))
     for _ in range(3):
         centres = Partition(codes, start.size).means(points, masses)
+        # The squared distance, less the point's own squared length, which is the same for every
+        # class.
         costs = np.square(centres).sum(axis=1) - 2 * points @ centres.T
         new = costs.argmin(axis=1)
+        # An empty class takes the point that fits its own class worst.
         for lost in np.flatnonzero(np.bincount(new, minlength=start.size) == 0):
             gaps = masses * np.square(points - centres[new]).sum(axis=1)
             new[np.argmax(np.where(np.bincount(new, minlength=start.size)[new] > 1, gaps, -1))] = (

@@ -48,6 +48,7 @@ class Merges(NamedTuple):
 def _second_eigenvalues(first: Array | float, second: Array, covariance: Array) -> Array:
     """The smaller eigenvalue of 2 x 2 matrices, from their two variances and their covariance."""
     larger = (first + second) / 2 + np.hypot((first - second) / 2, covariance)
+    # The determinant over the larger root keeps its digits, where a subtraction would lose them.
     smaller = ratio(first * second - covariance**2, larger)
     return np.where(smaller > PROPORTIONAL * larger, smaller, 0.0)
 
@@ -120,6 +121,7 @@ def basis(merges: Merges) -> Array:
     for step, (left_loading, right_loading) in enumerate(merges.loadings):
         is_left = tops == merges.linkage[step, 0]
         is_right = tops == merges.linkage[step, 1]
+        # The component is (a, b) on the two branches, so the contrast at right angles is (-b, a).
         vectors[is_left, step] = -right_loading * on_top[is_left]
         vectors[is_right, step] = left_loading * on_top[is_right]
         on_top[is_left] *= left_loading

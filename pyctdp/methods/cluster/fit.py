@@ -91,6 +91,7 @@ def cluster(
         stage = FIRST_STAGE if len(mass) > MOST_FOR_WARD and not contiguous else len(mass)
     else:
         stage = check_count("first_stage", first_stage, 2)
+    # Ward's method is slow on many points, so k-means may first gather them into small classes.
     leaves = Partition(np.arange(len(mass)), len(mass))
     if check_count("first_stage", stage, 2) < len(mass):
         leaves = clusters.first_stage(coord, mass, stage, seed)

@@ -71,6 +71,7 @@ def _logistic(factors: Array, standard: Array, classes: Partition, priors: str) 
         model.fit(factors / spread, classes.codes)
     slopes = model.coef_ / spread
     levels = model.intercept_
+    # scikit-learn gives every class a slope. The odds are taken against the first class.
     if classes.size > 2:
         slopes = slopes[1:] - slopes[0]
         levels = levels[1:] - levels[0]

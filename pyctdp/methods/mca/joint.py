@@ -50,6 +50,8 @@ class Joint(Multiple):
         is_diagonal = _diagonal(table)
         with Progress("Joint analysis") as progress:
             for _ in range(MAX_ROUNDS):
+                # A question crossed with itself says nothing. Those blocks are treated as missing:
+                # the first axes fill them in, and the axes are found again.
                 values, vectors = (part[..., -self.rank :] for part in np.linalg.eigh(z))
                 fitted = ((vectors * values.clip(0)) @ vectors.T)[is_diagonal]
                 change = np.abs(fitted - z[is_diagonal]).max()

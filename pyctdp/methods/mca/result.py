@@ -95,6 +95,8 @@ class MultipleAnalysis(Analysis):
     def _category_aids(self, coord: Array, totals: Array, bands: Partition) -> tuple[Array, Array]:
         """Test values and correlation ratios, from categories' coordinates and their counts."""
         roots = np.sqrt(self._indicator_values[: self.ncp])
+        # On an axis of variance 1, a category's principal coordinate is the mean of its
+        # individuals.
         means = coord * roots / self._fit.singular
         shares = bands.shares(totals)[:, None]
         size = self._fit.source.sizes.sum()
@@ -214,6 +216,7 @@ class MultipleAnalysis(Analysis):
         k = self.table.shape[COLS]
         squares = (values**2).sum()
         specific = self._is_specific
+        # The sum of all the squared eigenvalues is the inertia of the Burt table.
         if self.solver == "lanczos" and not specific:
             ones = source.table.raw
             burt = sparse.csr_array(ones.T @ weighted(source.table, source.weights).raw)
@@ -223,11 +226,15 @@ class MultipleAnalysis(Analysis):
             if every:
                 values = np.linalg.eigvalsh(storage.dense(burt, "The Burt table"))[::-1][1:]
         factor = q / max(q - 1, 1)
+        # Benzécri's correction: (Q / (Q - 1) (eigenvalue - 1 / Q))^2, for the eigenvalues above 1 /
+        # Q.
         adjusted = (factor * (values[values > (1 + 1e-10) / q] - 1 / q)) ** 2
         columns = {"eigenvalue": adjusted}
         if (every and not specific) or self.solver != "lanczos":
             columns["benzecri"] = 100 * ratio(adjusted, adjusted.sum())
         if not specific:
+            # Greenacre divides by the mean inertia of the blocks that cross two different
+            # questions.
             columns["greenacre"] = 100 * ratio(adjusted, factor * (squares - (k - q) / q**2))
         return pd.DataFrame(columns, axis_names(len(adjusted)))
 

@@ -132,6 +132,7 @@ class MixedAnalysis(SetAnalysis):
         standard, _, shares = self._by_variable(list)
         is_chosen = standard.index.get_level_values(0).isin(names)
         labels = Labels.of(standard.index[is_chosen])
+        # These are the means of the categories' individuals, on axes of variance 1.
         means = standard.to_numpy()[is_chosen]
         sizes = shares.to_numpy()[is_chosen, None]
         total = self._fit.source.sizes.sum()

@@ -82,6 +82,7 @@ class Interactions(Multiway):
         if self._test != "loglinear" or len(term) == 2:
             return self._terms[term] * cube.sum(), prod(cube.shape[axis] - 1 for axis in term)
         counts = cube.sum(axis=tuple(axis for axis in range(cube.ndim) if axis not in term))
+        # The term is absent in the model that keeps every margin of one factor less.
         lower = list(combinations(range(len(term)), len(term) - 1))
         fitted = ipf.fit(counts, np.ones(counts.shape), lower)
         return ratio((counts - fitted) ** 2, fitted).sum(), ipf.degrees_of_freedom(fitted, lower)
@@ -296,6 +297,7 @@ class ThreeWayAnalysis(Multiway):
         check_choice("reference", reference, self.factors)
         axis = self.factors.index(reference)
         at = check_count("component", component, 1, self.ranks[axis]) - 1
+        # The SVD of this slice of the core. The two factors share each singular value equally.
         u, values, vt = np.linalg.svd(self._core.take(at, axis), full_matrices=False)
         first, second = (frame for name, frame in self.components.items() if name != reference)
         scale = np.sqrt(values) * signs(second.to_numpy() @ vt.T)

@@ -51,6 +51,7 @@ class Triadic(Method):
         mean = self.frequencies.to_numpy().mean(axis=0)
         scaled = self.departures / np.sqrt(np.outer(mean.sum(axis=1), mean.sum(axis=0)))
         flat = scaled.reshape(len(scaled), -1)
+        # A table that is independent but for rounding has no direction.
         flat = flat * (np.linalg.norm(flat, axis=1, keepdims=True) > NOISE)
         return flat @ flat.T
 

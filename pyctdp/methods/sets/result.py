@@ -104,6 +104,8 @@ class SetAnalysis(Analysis):
         active = self._fit.table.sides[side]
         lines = z.dense("The supplementary bands")
         products = self._geometry.operator(side.other).tdot(lines)
+        # Lg of two bands is the sum of the squared inner products of their columns. RV is Lg over
+        # their norms.
         lg = bands.sums(active.partition.sums(products**2).T)
         norms = np.outer(band_sizes(z, bands, "norm"), np.sqrt(np.diagonal(self.group.Lg)[:-1]))
         return SupplementaryGroups(
@@ -146,6 +148,8 @@ class SimultaneousAnalysis(SetAnalysis):
     def _parts(self) -> tuple[Array, Array]:
         partial = self._partial
         scores = partial.coord * np.sqrt(partial.mass * partial.shares)[:, :, None]
+        # The square of a sum over the tables: each table's own square, and its products with the
+        # others.
         return scores**2, scores * (scores.sum(axis=1, keepdims=True) - scores)
 
     @frozen

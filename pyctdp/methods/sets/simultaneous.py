@@ -109,6 +109,7 @@ class SimultaneousGeometry(Geometry):
         codes, new = band_codes(points.row_labels, self.table.sides[side], side)
         bands = Partition(codes, self._tables.size + len(new))
         counts = storage.dense(points.raw, f"The new {side.noun}s")
+        # A new point is compared with the margin of its own table. A new table brings its own.
         masses = np.vstack([self._sums.T, bands.sums(counts)[self._tables.size :]])[codes]
         masses /= masses.sum(axis=1, keepdims=True)
         stray = ((masses == 0) & (counts > 0)).any(axis=1)

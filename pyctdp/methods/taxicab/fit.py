@@ -305,6 +305,7 @@ def ranks_within_blocks(table: Stacked, rows: Array, cols: Array) -> tuple[Array
     n_rows = len(rows)
     counts = storage.dense(table.counts, "The seriated table")
     links = sparse.csr_array(counts != 0)
+    # Rows and columns are the nodes, and a count links its row with its column.
     graph = sparse.block_array([[None, links], [links.T, None]])
     n_blocks, blocks = sparse.csgraph.connected_components(graph, directed=False)
     if n_blocks == 1 or table.signed:
@@ -322,6 +323,7 @@ def ranks_within_blocks(table: Stacked, rows: Array, cols: Array) -> tuple[Array
         tied_blocks[members] = block + 1
         for part in (down, across):
             scores[part] = rounding * np.round(scores[part].mean() / rounding)
+        # The axis puts this whole block at one place, so the block's own first axis orders it.
         own = ca(counts[np.ix_(down, across - n_rows)], ncp=1)
         if own.ncp:
             own_scores[members] = np.r_[own.row.coord["Dim 1"], own.col.coord["Dim 1"]]

@@ -56,6 +56,8 @@ def quality_frame(result: FactorResult) -> pd.DataFrame:
     for axis, table in enumerate(covariances(result)):
         rows = halves(result, ROWS, axis)
         cols = halves(result, COLS, axis)
+        # The signed and the absolute sum of each quadrant. Their ratio is 1 or -1 if all its signs
+        # agree.
         sums = (rows.T @ table @ cols)[at]
         sizes = (rows.T @ np.abs(table) @ cols)[at]
         dispersion = sums @ [1, 1, -1, -1]

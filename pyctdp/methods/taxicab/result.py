@@ -144,6 +144,7 @@ class TaxicabAnalysis(FactorResult[TaxicabPoints, Cloud]):
         z = self._geometry.project(side, points, model)
         signs = self._fit.axes.signs[side.other]
         plain = z.dot(signs / z.b[:, None]) / np.sqrt(self.table.total)
+        # Taking the axes out one after another is a triangular system.
         overlap = signs.T @ self._fit.axes.scores[side.other] / self._fit.axes.dispersion
         coord = scipy.linalg.solve_triangular(overlap, plain.T, lower=True, unit_diagonal=True).T
         return Cloud(points.row_labels, coord)

@@ -139,6 +139,8 @@ def ascent(
             values[live] = reached
             live = live[rising]
             if len(live):
+                # The best row signs for these column signs, and then the reverse. No step lowers
+                # the dispersion.
                 u[:, live] = sign(x.tdot(sign(scores[:, rising])))
             progress.reach(len(values) - len(live))
     if x.is_small:
@@ -146,6 +148,7 @@ def ascent(
         u = np.hstack([u, better])
         values = np.append(values, reached)
     best = u[:, values >= values.max() * (1 - TIE)]
+    # u and -u are the same axis. Among ties, take the first in dictionary order, with + before -.
     best = best * best[0]
     return best[:, [max(range(best.shape[1]), key=lambda n: (best[:, n] > 0).tobytes())]]
 
@@ -287,6 +290,7 @@ def search(matrix: Array, guess: Array) -> Array:
         heads = _signs(np.arange(start, start + step), head)
         mixed = heads @ form[:head]
         of_heads = (mixed[:, :head] * heads).sum(axis=1)
+        # With u = (h, t), u' A u = 2 h' A t + t' A t + h' A h. One product gives it for every pair.
         left = np.column_stack([2 * mixed[:, head:], np.ones(step), of_heads]).astype(np.float32)
         bounds = left @ right
         floor = best**2 - margin
@@ -294,6 +298,7 @@ def search(matrix: Array, guess: Array) -> Array:
             return 0.0, 0
         pairs = np.flatnonzero(bounds >= floor)
         head_sums = heads @ matrix[:, :head].T
+        # When many pairs pass the bound, it is quicker to measure them all.
         if len(pairs) > bounds.size // 3:
             values = scipy.spatial.distance.cdist(head_sums, -tail_sums, "cityblock").ravel()[pairs]
         else:

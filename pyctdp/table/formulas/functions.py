@@ -105,6 +105,7 @@ def _poly(x: Value, degree: Value = TRUE, *, raw: Value = FALSE) -> Value:
     known = given[is_known]
     if len(np.unique(known)) <= highest:
         raise Meaningless("needs more distinct values than its degree. Lower the degree")
+    # Orthogonalise the powers. As in R, each polynomial has a positive leading coefficient.
     q, r = np.linalg.qr(((known - known.mean()) / known.std())[:, None] ** exponents)
     polynomials = np.full((len(given), int(highest)), np.nan)
     polynomials[is_known] = (q * np.sign(np.diag(r)))[:, 1:]

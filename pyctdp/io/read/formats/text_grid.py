@@ -92,6 +92,7 @@ class _LargeText:
                 return None
             head = self._lines(1, head_end).decode()
             tail = self._lines(tail_start, n_lines).decode()
+            # An odd number of quotes means that the sample was cut inside a cell.
             if not (head.count('"') % 2 or tail.count('"') % 2):
                 break
             head_end += head.count('"') % 2

@@ -202,6 +202,7 @@ def subset(lines: Lines, line: int, among: Array) -> Array:
 
     Meet in the middle: the sums of every subset of each half are matched on one checksum.
     """
+    # Lines that add up in every cell also do so under random weights, and others almost never do.
     checksums = lines.counts @ np.random.default_rng(0).uniform(1, 2, lines.counts.shape[1])
     halves = np.array_split(among, 2)
     first, second = (_subset_sums(checksums[half]) for half in halves)
