@@ -126,7 +126,7 @@ def plural(count: int, noun: str) -> str:
 def check_choice(name: str, value: Any, choices: Collection[Any]) -> None:
     """Refuse an argument that is not one of its choices."""
     if not (value is None or isinstance(value, str)) or value not in choices:
-        raise InputError(f"{name}={value!r} is not known. Use one of {listing(choices, 30)}.")
+        raise InputError(f"{name}={value!r:.60} is not known. Use one of {listing(choices, 30)}.")
 
 
 def check_flag(name: str, value: Any) -> None:

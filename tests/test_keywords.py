@@ -137,3 +137,15 @@ def test_the_same_call_has_the_same_fingerprint(name):
             first, second = (CALLS[name][0](**(others | {keyword: value})) for _ in range(2))
             assert fingerprint(first) == fingerprint(second)
             return
+
+
+@pytest.mark.parametrize("name", [name for name in CALLS if "." not in name])
+def test_the_call_of_a_result_names_each_argument_that_was_given(name):
+    for keyword in (keyword for owner, keyword in KEYWORDS if owner == name):
+        value, others = other_value(name, keyword)
+        if value is IGNORED or isinstance(value, Refused):
+            continue
+        call = getattr(CALLS[name][0](**(others | {keyword: value})), "call", "")
+        if not call.startswith(f"ctdp.{name}("):
+            pytest.skip("It gives no result that has its call.")
+        assert f"{keyword}=" in call

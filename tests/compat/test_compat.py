@@ -2,6 +2,8 @@
 
 import pickle
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import pyctdp as ctdp
@@ -50,3 +52,24 @@ def test_block_sizes_count_the_empty_rows_too(schools):
 def test_bad_arguments(brands, call, words):
     with pytest.raises(ctdp.InputError, match=words):
         call(brands)
+
+
+def test_pamctdp_gives_the_squared_cosines_in_percent(schools):
+    dudi = compat.witwit_model(compat.dudi_coa(schools.to_frame()), [7, 8, 7, 7], [4, 4, 4], nf=3)
+    result = dudi.result
+    partial = compat.partial_wwm(dudi, dil=False)
+    close(partial.row_rel, 100 * result.partial_rows.cos2)
+    close(partial.col_rel, 100 * result.partial_cols.cos2)
+    close(partial.betj, 100 * result.partial_rows.similarity)
+    close(partial.quaj, 100 * result.partial_rows.cloud_cos2)
+    bands = compat.inertia_wwm(dudi)
+    close(bands.rel_row, 100 * result.row_bands.cos2)
+    close(bands.rel_col, 100 * result.col_bands.cos2)
+    close(bands.abs_row, result.row_bands.contrib)
+
+
+def test_the_types_of_an_mfa_say_which_numbers_are_categories():
+    frame = pd.DataFrame(np.random.default_rng(0).integers(3, size=(30, 4)), columns=list("abcd"))
+    theirs = compat.MFA(frame, [2, 2], ["n", "s"]).result
+    typed = frame.astype({"a": "category", "b": "category"})
+    same_analysis(theirs, ctdp.mfa(typed, {"first": ["a", "b"], "second": ["c", "d"]}))

@@ -313,3 +313,26 @@ def test_records_under_two_header_lines_ask(read):
 def test_the_coarser_of_two_nested_factors_is_the_band(read, schools):
     long = schools.to_long()[["department", "group", "shift", "score", "count"]]
     assert read(long.to_csv(index=False)).equals(schools)
+
+
+@pytest.mark.parametrize("note", ["Source: our survey,,", ",See the annex,", "2024,,"])
+def test_a_lone_cell_under_a_gap_is_a_footnote(read, note):
+    assert read(f",a,b\nx,1,2\ny,3,4\nz,5,9\n,,\n{note}\n").shape == (3, 2)
+
+
+@pytest.mark.filterwarnings("ignore::pyctdp.DataWarning")
+def test_lines_with_no_counts_name_the_bands_below_them(read):
+    table = read(",a,b\nNorth,,\nx,1,2\ny,3,4\nSouth,,\nz,5,9\nw,7,1\n")
+    assert table.row_bands.to_dict() == {"North": 2, "South": 2}
+
+
+@pytest.mark.filterwarnings("ignore::pyctdp.DataWarning")
+@pytest.mark.parametrize(("values", "n_cols"), [([10, 20, 30, 40, 50], 2), ([9, 4, 30, 12, 7], 3)])
+def test_a_column_called_id_is_left_out_if_it_goes_in_steps(read, values, n_cols):
+    counts = pd.DataFrame({"id": values, "a": [5, 8, 3, 9, 2], "b": [7, 1, 6, 6, 4]}, list("vwxyz"))
+    assert read(counts.to_csv()).shape == (5, n_cols)
+
+
+def test_a_question_gives_the_line_of_the_file(read):
+    with pytest.raises(ctdp.InputError, match="Line 3 "):
+        read("\n\nx,7,2\ny,3,4\nz,5,9\n")

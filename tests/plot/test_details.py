@@ -117,3 +117,31 @@ def test_the_classes_of_the_columns_are_named_along_the_top(brands):
     ax = ctdp.cocluster(brands, 3, 2).plot()
     n_names = {(len(outer.get_xticks()), len(outer.get_yticks())) for outer in ax.child_axes}
     assert {(2, 0), (0, 3)} <= n_names
+
+
+def _noise(shape):
+    return np.random.default_rng(0).poisson(20, shape)
+
+
+@pytest.mark.parametrize("shape", [(60, 5), (5, 60)])
+def test_only_the_shorter_side_of_a_long_table_has_regions(shape):
+    boot = ctdp.bootstrap(ctdp.ca(_noise(shape)), 10, unit="counts")
+    assert len(boot.plot().patches) == 5
+    assert len(boot.plot(show="both").patches) == 65
+
+
+def test_a_heat_map_grows_with_its_table():
+    small, tall, wide = (
+        ctdp.ca(_noise(shape)).plot("residuals").figure.get_size_inches()
+        for shape in [(15, 10), (30, 10), (15, 20)]
+    )
+    assert tall[1] > small[1] == wide[1]
+    assert wide[0] > small[0] == tall[0]
+
+
+def test_a_map_without_aids_labels_the_points_that_are_named(brands):
+    joint = ctdp.coinertia(ctdp.ca(brands), {"x": range(12), "y": [0, 1, 5] * 4})
+    assert [text.get_text() for text in joint.plot(labels=["Nokia"]).texts] == ["Nokia"]
+    assert len(joint.plot(labels=3).texts) == 3
+    with pytest.raises(ctdp.InputError, match="'Nokya'"):
+        joint.plot(labels=["Nokya"])

@@ -88,3 +88,11 @@ def test_empty_rows_and_columns_are_named_and_left_out(schools, method):
     assert caught[0].filename.endswith(("test_errors.py", "helpers.py"))
     assert "Huila" in res.summary()
     same_analysis(res, method(schools.drop("Huila", [("morning", "low")])))
+
+
+@pytest.mark.parametrize("row_sup", [None, "Nokia"])
+def test_unequal_lengths_count_the_active_rows_if_some_are_not(brands, row_sup):
+    with pytest.raises(ctdp.InputError, match="12 points") as raised:
+        ctdp.cca(brands, np.arange(5.0), row_sup=row_sup)
+    assert ("11 are active" in str(raised.value)) == (row_sup is not None)
+    assert "12 are active" not in str(raised.value)

@@ -99,3 +99,18 @@ def test_a_long_sum_is_an_ordinary_formula():
 def test_a_huge_range_of_columns_is_refused(read):
     with pytest.raises(ctdp.InputError, match="use_cols"):
         read("site,a,b\nx,1,2\ny,3,1\n", use_cols=range(2, 10**20))
+
+
+@pytest.mark.parametrize(
+    ("within", "past"),
+    [
+        ("as.numeric(cut(a, 1000))", "as.numeric(cut(a, 1001))"),
+        ("round(a, 15)", "round(a, 16)"),
+        ("round(a * 1e15, -15)", "round(a * 1e15, -16)"),
+        ("I(round(a) %in% 5:1000004)", "I(round(a) %in% 5:1000005)"),
+    ],
+)
+def test_the_limits_are_those_of_the_manual(within, past):
+    assert inertia(within) > 0
+    with pytest.raises(ctdp.InputError):
+        inertia(past)

@@ -159,3 +159,16 @@ def test_sparse_counts_compute_as_numpy_does(operation):
 def test_sparse_counts_refuse_what_they_cannot_do(operation):
     with pytest.raises((TypeError, ValueError, IndexError)):
         operation(duck())
+
+
+@pytest.mark.parametrize("operation", [np.add, np.subtract, np.maximum, np.not_equal])
+def test_two_sparse_tables_combine_at_the_cells_of_either(operation):
+    first, second = np.array([[1, 0, 2], [0, 3, 0]]), np.array([[0, 4, 1], [5, 0, 0]])
+    arrays = [ctdp.Table(sparse.csr_array(one)).flat.data for one in (first, second)]
+    close(np.asarray(operation(*arrays)), operation(first, second))
+
+
+def test_invented_labels_follow_their_side_when_the_sides_are_exchanged():
+    array = xr.DataArray([[1, 2, 3], [4, 0, 6]], {"site": [1, 0]}, ["site", "kind"])
+    assert ctdp.Table(array)._stacked.invented == (False, True)
+    assert ctdp.Table(array, rows="kind", cols="site")._stacked.invented == (True, False)
