@@ -70,9 +70,9 @@ from .methods.logratio import lra
 from .methods.mca.class_specific import class_specific
 from .methods.mca.fit import mca
 from .methods.mca.joint import joint_ca
-from .methods.mca.result import Categories, MultipleAnalysis
+from .methods.mca.result import Categories, CategoryMeans, MultipleAnalysis
 from .methods.mixed.fit import famd, mfa
-from .methods.mixed.result import CategoryMeans, MixedAnalysis
+from .methods.mixed.result import MixedAnalysis
 from .methods.mixture import mixture
 from .methods.model import model_ca
 from .methods.multiple_response import mr_ca

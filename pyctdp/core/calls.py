@@ -13,6 +13,7 @@ from .._sides import Side
 from .._typing import Seed
 from ..table.stacked import Stacked
 from ..table.table import Table
+from .result import Result
 
 #: A list of more characters than this is shown by its name.
 LONGEST_LITERAL = 2000
@@ -86,8 +87,8 @@ def _code_of(parameter: inspect.Parameter, value: Any, is_data: bool) -> Code:
     """
     if isinstance(value, Code):
         return value
-    if isinstance(call := getattr(value, "call", None), str):
-        return call if isinstance(call, Code) else Code(call)
+    if isinstance(value, Result) and (call := getattr(value, "call", None)):
+        return call if isinstance(call, Code) else Code(call)  # A saved file holds only the text.
     annotation = str(parameter.annotation)
     is_for_each_point = "VariableLike" in annotation and not isinstance(value, str)
     if value is not None and (is_data or is_for_each_point or "RecordsLike" in annotation):

@@ -17,7 +17,7 @@ from ..._sides import COLS, ROWS, Side
 from ..._typing import Array
 from ...core.analysis import Analysis
 from ...core.factor_result import Subjects
-from ...core.points import Points, Supplementary
+from ...core.points import Cloud, Points, Supplementary
 from ...core.result import axis_names, by_axis, side_by_side
 from ...engine import storage
 from ...engine.partition import Partition, ratio
@@ -32,8 +32,8 @@ MOST_CATEGORIES = 1500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Categories(Supplementary):
-    """The categories of supplementary variables."""
+class CategoryMeans(Cloud):
+    """Categories, each at the mean of its individuals."""
 
     _v_test: Array
     _eta2: Array
@@ -47,6 +47,11 @@ class Categories(Supplementary):
     def eta2(self) -> pd.DataFrame:
         """Each variable's squared correlation ratio with each axis."""
         return by_axis(self._eta2.copy(), self._side.bands)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Categories(CategoryMeans, Supplementary):
+    """The categories of supplementary variables."""
 
     def _section(self, ncp: int) -> pd.DataFrame:
         return side_by_side(ncp, {}, coord=self.coord, cos2=self.cos2, v_test=self.v_test)

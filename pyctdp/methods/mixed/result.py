@@ -11,34 +11,16 @@ import pandas as pd
 from ..._frozen import frozen
 from ..._records import record
 from ..._sides import COLS, Side
-from ..._typing import Array
 from ...codings.mixed import Mixed
 from ...core.factor_result import Subjects
-from ...core.points import Cloud, Points, Supplementary
+from ...core.points import Points, Supplementary
 from ...core.result import by_axis
 from ...engine.significance import mean_test_values
 from ...table import answers
 from ...table.labels import Labels
 from ...table.stacked import Stacked
+from ..mca.result import CategoryMeans
 from ..sets.result import SetAnalysis
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CategoryMeans(Cloud):
-    """Categories, each at the mean of its individuals."""
-
-    _v_test: Array
-    _eta2: Array
-
-    @frozen
-    def v_test(self) -> pd.DataFrame:
-        """Each category's test value: how many standard errors its mean is from the origin."""
-        return by_axis(self._v_test, self._side.index)
-
-    @property
-    def eta2(self) -> pd.DataFrame:
-        """Each variable's squared correlation ratio with each axis."""
-        return by_axis(self._eta2.copy(), self._side.bands)
 
 
 @record("mixed_analysis", "title call fit")
