@@ -67,7 +67,7 @@ def optional(module, name=None):
 def missing_library(error):
     """The optional library whose absence caused this error, if one did."""
     while error is not None:
-        library = (getattr(error, "name", None) or "").partition(".")[0]
+        library = (getattr(error, "name", None) or "").partition(".")[0].lstrip("_")
         if isinstance(error, ImportError) and library in LIBRARIES:
             return library
         error = error.__cause__ or error.__context__
