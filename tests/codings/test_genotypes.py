@@ -171,3 +171,10 @@ def test_drawing_loci_gives_the_standard_error_of_their_mean():
     close(turned.standard_errors("col_sup"), drawn.standard_errors("row_sup"), 1e-6)
     with pytest.raises(ctdp.InputError, match="needs row bands"):
         ctdp.bootstrap(res, 10, unit="row_bands")
+
+
+def test_a_first_column_of_names_labels_the_individuals():
+    calls = pd.DataFrame({"cat": list("pqrs"), "L1": ["1/2", "1/1", "2/2", "1/2"], "L2": "3/4"})
+    table = ctdp.codings.alleles(calls)
+    assert table.rows.get_level_values(-1).tolist() == list("pqrs")
+    assert list(table.col_bands.index) == ["L1", "L2"]

@@ -1,5 +1,7 @@
 """The numbers around the tests, against their definitions."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -126,3 +128,38 @@ def test_a_small_group_with_under_twice_the_variance_gets_welchs_test(rng):
     counts = rng.poisson(200 * rng.gamma(shapes, 1 / shapes, (100, 60)))
     test = ctdp.parts_test(ctdp.Table(counts, [15, 85]), 19, unit="rows")
     assert "p_welch" in test.tables()["tests"]
+
+
+def test_a_category_is_correlated_with_an_axis_as_its_indicator_is(rng):
+    result = ctdp.ca(random_table(1, (30, 8)))
+    groups = rng.choice(list("abc"), 30)
+    found = ctdp.describe_axes(result, {"group": groups}, n=19).categories
+    masses, coord = result.row.mass.to_numpy(), result.row.coord["Dim 1"].to_numpy()
+    for group in "abc":
+        covariance = np.cov(groups == group, coord, aweights=masses)
+        expected = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
+        close(found.loc[("Dim 1", "group", group), "correlation"], expected)
+
+
+def test_the_reading_says_which_way_each_number_runs(rng):
+    trait = rng.normal(size=(200, 1))
+    numbers = pd.DataFrame(trait * [1, 1, -1] + rng.normal(0, 0.3, (200, 3)), columns=list("xyz"))
+    result = ctdp.famd(numbers)
+    text = str(result.interpret())
+    named = re.search(r"rises with ([xyz])", text)[1]
+    assert result.correlations.loc[named, "Dim 1"] > 0
+
+
+def test_a_supplementary_category_follows_the_design_as_a_description_does(rng):
+    answers = survey(size=120)
+    design = {"weights": rng.uniform(0.5, 3, 120), "clusters": np.arange(120) // 4}
+    result = ctdp.mca(answers, quali_sup="q3", ncp=2, **design)
+    described = ctdp.describe_axes(result, answers[["q3"]]).categories.loc["Dim 1"]
+    close(result.quali_sup.v_test["Dim 1"], described["test_value"].sort_index())
+
+
+def test_the_bootstrap_of_a_given_model_of_independence_is_that_of_ca(brands):
+    simple = ctdp.ca(brands, ncp=2)
+    modelled = ctdp.model_ca(brands, simple.model, ncp=2)
+    ours, expected = (ctdp.bootstrap(one, 20, unit="counts") for one in (modelled, simple))
+    close(ours.standard_errors(), expected.standard_errors(), 1e-6)

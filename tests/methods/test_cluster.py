@@ -125,3 +125,12 @@ def test_rounding_does_not_choose_among_tied_merges():
     with ctdp.set_options(solver="gram"):
         again = ctdp.mca(survey(size=120))
     close(ctdp.cluster(res, 3).indices, ctdp.cluster(again, 3).indices)
+
+
+def test_a_coclustering_suggests_each_sides_own_number_of_classes():
+    means = np.kron([[90, 10], [60, 40], [10, 90]], np.ones((6, 5)))
+    counts = np.random.default_rng(0).poisson(means)
+    suggested = [ctdp.cluster(ctdp.ca(counts), side=side).k for side in ("rows", "cols")]
+    found = ctdp.cocluster(counts)
+    assert list(found.suggested) == suggested
+    assert "({} x {} suggested)".format(*suggested) in found.summary()

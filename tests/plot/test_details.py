@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex
 
 import pyctdp as ctdp
@@ -145,3 +146,29 @@ def test_a_map_without_aids_labels_the_points_that_are_named(brands):
     assert len(joint.plot(labels=3).texts) == 3
     with pytest.raises(ctdp.InputError, match="'Nokya'"):
         joint.plot(labels=["Nokya"])
+
+
+def test_markers_are_about_as_large_as_the_text(brands):
+    ax = ctdp.ca(brands).plot()
+    clouds = [one for one in ax.collections if isinstance(one, PathCollection)]
+    widths = np.sqrt(np.concatenate([one.get_sizes() for one in clouds]))
+    assert (
+        ax.texts[0].get_fontsize() / 3 < widths.min() <= widths.max() < ax.texts[0].get_fontsize()
+    )
+
+
+def test_the_borders_of_a_coclustering_lie_between_its_classes(brands):
+    found = ctdp.cocluster(brands, 3, 2)
+    *across, down = found.plot().lines
+    sizes = [found.row_classes.value_counts(), found.col_classes.value_counts()]
+    rows, cols = (
+        size[labels].cumsum()[:-1] - 0.5
+        for size, labels in zip(sizes, found.blocks.axes, strict=True)
+    )
+    assert [line.get_ydata()[0] for line in across] == rows.tolist()
+    assert [down.get_xdata()[0]] == cols.tolist()
+
+
+def test_the_tiles_of_a_mosaic_fill_its_frame(brands):
+    ax = ctdp.chi2_test(brands).plot("mosaic")
+    assert ax.get_xlim()[1] == pytest.approx(ax.dataLim.x1)

@@ -114,3 +114,9 @@ def test_the_limits_are_those_of_the_manual(within, past):
     assert inertia(within) > 0
     with pytest.raises(ctdp.InputError):
         inertia(past)
+
+
+def test_the_levels_of_a_factor_give_its_codes():
+    data = DATA.assign(ready=DATA.f.map({"wood": 1, "hay": 2, "pasture": 3}))
+    term = "as.numeric(factor(f, levels = c('wood', 'hay', 'pasture')))"
+    close(inertia(term, data), inertia("ready", data))
