@@ -74,8 +74,8 @@ def test_times() -> dict[str, float]:
 def _is_in_a_body(node) -> bool:
     """Whether the node is run by a function, and is not a part of a signature."""
     while node.parent is not None:
-        if node.type == "suite" and node.parent.type == "funcdef":
-            return True
+        if node.parent.type == "funcdef":
+            return node.type == "suite"
         node = node.parent
     return False
 
@@ -102,6 +102,8 @@ def tests_of(fault: dict, data: coverage.CoverageData, times: dict[str, float]) 
     # A statement of several lines may be recorded at its first.
     lines = (line for line in range(fault["line"], fault["line"] - 4, -1) if by_line.get(line))
     names = {context.rpartition("|")[0] for context in by_line.get(next(lines, 0), [])}
+    if names == {""}:  # The line runs only on import, when it builds the signatures and the help.
+        return ["tests/test_annotations.py", "tests/test_public_names.py"]
     seen: Counter[str] = Counter()
     ranked = []
     for name in sorted(names & times.keys(), key=lambda name: (times[name], name)):
