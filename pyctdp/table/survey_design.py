@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from .variables import kinds
 
 #: A variance below this share of the squares that it was computed from is rounding.
 ROUNDING = 1e-12
+#: Totals with this share of their cells filled are multiplied far faster as a dense array.
+FULL = 0.25
 
 
 @record("survey_design", "weights clusters strata")
@@ -125,6 +128,8 @@ class SurveyDesign:
 
         Each stratum adds m / (m - 1) times the centred cross-product of its m clusters.
         """
+        if sparse.issparse(totals) and totals.nnz > FULL * prod(totals.shape):
+            totals = totals.toarray()
         sizes = self.strata.sizes
         growth = sparse.diags_array((sizes / (sizes - 1))[self.strata.codes])
         products = totals.T @ (growth @ totals)
