@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -420,9 +420,14 @@ def _array(counts: Counts, sides: tuple[Labels, Labels], notes: Notes) -> xr.Dat
             if name not in factors:
                 coord_name = free_name(str(name), {*variables, "rows", "columns"})
                 variables[coord_name] = xr.Variable([dim], column.to_numpy())
-    return xr.DataArray(wrapped(counts), xr.Coordinates(variables, indexes), dims, name="count")
+    return xr.DataArray(_variable(dims, counts), xr.Coordinates(variables, indexes), name="count")
 
 
 def _holding(array: xr.DataArray, counts: Counts) -> xr.DataArray:
     """The same coordinates, on other counts."""
-    return array.copy(deep=False, data=wrapped(counts))
+    return array.copy(deep=False, data=_variable(array.dims, counts))
+
+
+def _variable(dims: Sequence[Hashable], counts: Counts) -> xr.Variable:
+    """The counts as they are. To check their type, xarray would import Dask, which is slow."""
+    return xr.Variable(dims, wrapped(counts), fastpath=True)

@@ -77,14 +77,10 @@ def test_millions_of_records_make_a_sparse_table_without_a_dense_step():
 
 
 def test_importing_loads_nothing_heavy():
-    # xarray looks for Dask when it makes its first array. That is done first, and forgotten.
     code = """if True:
-        import sys, pyctdp, xarray
-        at_import = set(sys.modules)
-        xarray.DataArray([0.0])
-        by_xarray = set(sys.modules) - at_import
+        import sys, pyctdp
         pyctdp.ibca(pyctdp.datasets.schools()).summary()
-        print(*(set(sys.modules) - by_xarray))
+        print(*sys.modules)
     """
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "pyctdp.engine.solvers" in loaded
