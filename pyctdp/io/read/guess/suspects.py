@@ -26,8 +26,15 @@ MOSTLY = 0.75
 UNLIKELY = 1e-3
 
 
-def _has_fractions(values: Array) -> Array:
-    return (values % 1 != 0).mean(axis=0)
+def _has_fractions_alone(values: Array, counts: Array) -> bool:
+    """Whether these values are mostly fractions, in rows where the ``counts`` are whole."""
+    is_fraction = values % 1 != 0
+    # A table of plant cover writes a trace as 0.1 or 0.5.
+    if not is_fraction.any() or np.isin(values, (0, 0.1, 0.5)).all():
+        return False
+    # A sample that was scaled up has fractions in all its cells, but only in its own row.
+    is_whole_row = ~(counts % 1).any(axis=1)
+    return bool(is_whole_row.mean() > MOSTLY and is_fraction[is_whole_row].mean() > 0.5)
 
 
 def _repeats(values: Array) -> Array:
@@ -37,11 +44,7 @@ def _repeats(values: Array) -> Array:
 
 def _reason(values: Array, counts: Array) -> str | None:
     """Why these values are not of a kind with the ``counts``."""
-    # A sample that was scaled up has fractions in all its cells, but only in its own row.
-    is_whole_row = ~(counts % 1).any(axis=1)
-    has_fractions = is_whole_row.mean() > MOSTLY and _has_fractions(values[is_whole_row]) > 0.5
-    # A table of plant cover writes a trace as 0.1 or 0.5.
-    if has_fractions and not np.isin(values, (0, 0.1, 0.5)).all():
+    if _has_fractions_alone(values, counts):
         return "has fractions among whole numbers"
     if values.max() <= 1:  # A species may be present everywhere.
         return None
