@@ -98,6 +98,20 @@ def test_labels_that_hold_the_separator_go_to_pandas(tmp_path, monkeypatch, by_p
     assert {*by_pandas} == {True}
 
 
+@pytest.mark.parametrize("label", ["007", "1.50", "TRUE", "1e3", "inf", "9" * 25, None])
+def test_a_block_of_labels_that_look_like_numbers_stays_text(
+    tmp_path, monkeypatch, by_pandas, label
+):
+    frame = records()
+    frame.loc[400:3500, "doc"] = label
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    for name, size in {"LARGE": 10_000, "BLOCK_BYTES": 2000, "BLOCK_LINES": 500}.items():
+        monkeypatch.setattr(text_grid, name, size)
+    found = ctdp.read_records(tmp_path / "t.csv")
+    assert found["doc"].fillna("").tolist() == frame["doc"].fillna("").tolist()
+    assert {*by_pandas} == {True}
+
+
 def test_texts_are_coded_as_pandas_codes_them():
     values = np.array(["", "b", "a", "unused", "b", "", "c"], object)
     codes = np.random.default_rng(0).choice([0, 1, 2, 4, 5, 6], 7000)

@@ -20,7 +20,7 @@ from ...._options import ensure_fits
 from ...._typing import Array
 from ....engine.threads import threads
 from ..body import Body, Extent, FrameBody
-from ..grid import Grid
+from ..grid import BLANK, TEXT, Grid
 from ..guess.extent import refuse_ragged
 from ..numbers import proven_notation
 from ..options import Options
@@ -136,13 +136,17 @@ class _LargeText:
         n_blocks = max(min(len(self.data) // BLOCK_BYTES, len(lines) // BLOCK_LINES), 1)
         blocks = np.array_split(np.arange(len(lines)), n_blocks)
 
-        def read(block: Array, text_columns: list[int]) -> tuple[pd.DataFrame, Array, Array]:
-            """The texts, the empty lines and the columns that are no plain numbers.
+        # pandas reads words much faster if it is left to see that they are text.
+        words = [k for k in extent.text_columns if np.isin(sample.kinds[:, k], (TEXT, BLANK)).all()]
+        declared = [k for k in extent.text_columns if k not in words]
+
+        def read(block: Array, declared: list[int]) -> tuple[pd.DataFrame, Array, list[int]]:
+            """The texts, the empty lines and the columns that must be declared as text.
 
             The numbers go straight to their place, which halves the memory.
             """
             data = self._lines(lines[block[0]], lines[block[-1]])
-            frame = _frame(data, self.sep, decimal, text_columns)
+            frame = _frame(data, self.sep, decimal, declared)
             is_empty = _empty_lines(frame, data, self.sep, (len(block), n_fields))
             # With no decimal mark proven, 1.200 may be a thousand and more.
             may_misread = notation.decimal != decimal and b"." in data
@@ -150,15 +154,15 @@ class _LargeText:
             is_plain = np.isin(kinds, list("iu" if may_misread else "iuf")) & (not sample.meanings)
             place = values[block[0] : block[-1] + 1]
             place[:, slice(None) if is_plain.all() else is_plain] = frame[numeric[is_plain]]
-            return frame[text_columns], is_empty, numeric[~is_plain]
+            converted = [k for k in words if not pd.api.types.is_string_dtype(frame[k].dropna())]
+            texts = frame[np.union1d(words, declared).astype(int)]
+            return texts, is_empty, [*numeric[~is_plain], *converted]
 
         with threads(n_blocks) as each:
-            parts = list(each(partial(read, text_columns=list(extent.text_columns)), blocks))
-            written = np.unique(np.concatenate([part[2] for part in parts])).tolist()
+            parts = list(each(partial(read, declared=declared), blocks))
+            written = sorted({int(column) for part in parts for column in part[2]})
             if written:
-                parts = list(
-                    each(partial(read, text_columns=[*extent.text_columns, *written]), blocks)
-                )
+                parts = list(each(partial(read, declared=[*declared, *written]), blocks))
         texts = pd.concat([part[0] for part in parts], ignore_index=True)
         is_empty = np.concatenate([part[1] for part in parts])
         if is_empty.any():
