@@ -93,6 +93,15 @@ def test_a_small_group_that_varies_more_gets_welchs_ratio():
     assert "p_welch" in ctdp.axes_test(ctdp.between_ca(table), 19).tables()["tests"]
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("bands", [[8, 32], [32, 8]])
+def test_a_part_with_no_inertia_needs_no_second_test(bands):
+    """With one band of columns, no row varies in the part between_between."""
+    counts = np.random.default_rng(0).poisson(20, (40, 8))
+    tests = ctdp.parts_test(ctdp.Table(counts, bands), 19, unit="rows").tables()["tests"]
+    assert "p_welch" not in tests
+
+
 def test_a_variable_that_sets_the_totals_is_tested_on_the_profiles_too():
     x = RNG.normal(size=30)
     counts = RNG.poisson(np.exp(x)[:, None] * CLUMPED) + 1
