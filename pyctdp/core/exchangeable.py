@@ -64,10 +64,8 @@ def _small_group_varies_more(groups: Partition, variances: Array) -> bool:
     # If a large group varies most, the permutation test is only cautious.
     if sizes[widest] >= sizes.mean() or not has_others:
         return False
-    total_variance = distances[is_used].var()
-    if total_variance == 0:  # A part of a table may have no inertia.
-        return False
-    share_between = means[groups.codes][is_used].var() / total_variance
+    # In a part of a table that has no inertia, both variances are zero, and so is the share.
+    share_between = ratio(means[groups.codes][is_used].var(), distances[is_used].var())
     return bool(explained_p(share_between, (sizes > 1).sum(), is_used.sum()) < UNLIKELY)
 
 

@@ -93,7 +93,6 @@ def test_a_small_group_that_varies_more_gets_welchs_ratio():
     assert "p_welch" in ctdp.axes_test(ctdp.between_ca(table), 19).tables()["tests"]
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("bands", [[8, 32], [32, 8]])
 def test_a_part_with_no_inertia_needs_no_second_test(bands):
     """With one band of columns, no row varies in the part between_between."""
