@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_string_dtype
 
 from ...._options import ensure_fits
 from ...._typing import Array
@@ -137,16 +138,17 @@ class _LargeText:
         blocks = np.array_split(np.arange(len(lines)), n_blocks)
 
         # pandas reads words much faster if it is left to see that they are text.
-        words = [k for k in extent.text_columns if np.isin(sample.kinds[:, k], (TEXT, BLANK)).all()]
-        declared = [k for k in extent.text_columns if k not in words]
+        has_only_words = np.all(np.isin(sample.kinds, (TEXT, BLANK)), axis=0)
+        word_columns = [k for k in extent.text_columns if has_only_words[k]]
+        declared_text = [k for k in extent.text_columns if not has_only_words[k]]
 
-        def read(block: Array, declared: list[int]) -> tuple[pd.DataFrame, Array, list[int]]:
+        def read(block: Array, declared_text: list[int]) -> tuple[pd.DataFrame, Array, list[int]]:
             """The texts, the empty lines and the columns that must be declared as text.
 
             The numbers go straight to their place, which halves the memory.
             """
             data = self._lines(lines[block[0]], lines[block[-1]])
-            frame = _frame(data, self.sep, decimal, declared)
+            frame = _frame(data, self.sep, decimal, declared_text)
             is_empty = _empty_lines(frame, data, self.sep, (len(block), n_fields))
             # With no decimal mark proven, 1.200 may be a thousand and more.
             may_misread = notation.decimal != decimal and b"." in data
@@ -154,15 +156,17 @@ class _LargeText:
             is_plain = np.isin(kinds, list("iu" if may_misread else "iuf")) & (not sample.meanings)
             place = values[block[0] : block[-1] + 1]
             place[:, slice(None) if is_plain.all() else is_plain] = frame[numeric[is_plain]]
-            converted = [k for k in words if not pd.api.types.is_string_dtype(frame[k].dropna())]
-            texts = frame[np.union1d(words, declared).astype(int)]
-            return texts, is_empty, [*numeric[~is_plain], *converted]
+            # Outside the sample, a column of words may hold only labels such as 007.
+            misread_words = [k for k in word_columns if not is_string_dtype(frame[k].dropna())]
+            texts = frame[sorted({*word_columns, *declared_text})]
+            return texts, is_empty, [*numeric[~is_plain].tolist(), *misread_words]
 
         with threads(n_blocks) as each:
-            parts = list(each(partial(read, declared=declared), blocks))
-            written = sorted({int(column) for part in parts for column in part[2]})
-            if written:
-                parts = list(each(partial(read, declared=[*declared, *written]), blocks))
+            parts = list(each(partial(read, declared_text=declared_text), blocks))
+            to_declare = {column for _, _, columns in parts for column in columns}
+            if to_declare:
+                declared_text += sorted(to_declare)
+                parts = list(each(partial(read, declared_text=declared_text), blocks))
         texts = pd.concat([part[0] for part in parts], ignore_index=True)
         is_empty = np.concatenate([part[1] for part in parts])
         if is_empty.any():
